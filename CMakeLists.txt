@@ -1,0 +1,51 @@
+cmake_minimum_required(VERSION 3.25)
+# C is for the sake of VTK's and HDF5's package files.
+project(barywave VERSION 0.1.0 LANGUAGES C CXX)
+
+option(BARYWAVE_TESTS "Build the tests and benchmarks" ON)
+option(BARYWAVE_WERROR "Treat compiler warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+include(cmake/Dependencies.cmake)
+include(cmake/Modules.cmake)
+
+# Data flows down this list: a module may include only those before it.
+barywave_module(core)
+barywave_module(model)
+barywave_module(mesh Boost::headers)
+barywave_module(geometry Gmsh::Gmsh)
+barywave_module(hodge)
+barywave_module(physics)
+barywave_module(engine hwy::hwy)
+barywave_module(analysis)
+barywave_module(io tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json HDF5::HDF5 VTK::IOXML VTK::CommonDataModel)
+barywave_module(study)
+barywave_check_layers()
+# Highway includes a kernel's file once for each instruction set.
+file(GLOB_RECURSE kernels CONFIGURE_DEPENDS src/engine/*/kernel.cpp)
+set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+add_library(barywave INTERFACE)
+target_link_libraries(barywave INTERFACE barywave_study)
+add_library(barywave::barywave ALIAS barywave)
+
+file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.cpp)
+add_executable(barywave_cli ${cli_sources})
+target_link_libraries(barywave_cli PRIVATE barywave barywave_internal CLI11::CLI11)
+set_target_properties(barywave_cli PROPERTIES OUTPUT_NAME barywave)
+
+if(BARYWAVE_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+  add_subdirectory(validation/benchmarks)
+endif()

@@ -1,0 +1,110 @@
+#pragma once
+
+#include <array>
+#include <complex>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+/// What a run found, in SI units (docs/results.md). Phasors go as exp(+j w t). Structs gain members in later
+/// releases, so use them by name.
+namespace barywave {
+
+/// One value for each of `Results::frequencies`.
+using Spectrum = std::vector<std::complex<double>>;
+
+struct Signal {
+  std::string name;
+  std::string unit;
+  double start = 0;  ///< the time of the first value
+  double step = 0;
+  std::vector<double> values;
+  Spectrum spectrum;  ///< the signal's Fourier transform over the pulse's
+};
+
+/// One excitation: of a port, or of all sources at once.
+struct Response {
+  std::string name;
+  Signal pulse;
+  std::vector<Signal> signals;
+};
+
+struct PortResult {
+  std::string name;
+  double z0 = 0;
+  double eps_eff = 0;
+  double reference = 0;
+};
+
+struct LineResult {
+  std::string name;
+  double z_peak = 0;
+  double z_vi = 0;  ///< this and the next three: real parts at the band's centre
+  double z_pv = 0;
+  double z_pi = 0;
+  double eps_eff = 0;
+  Signal z_against_time;   ///< NaN where the current is too small to divide by
+  Spectrum z_vi_spectrum;  ///< this and the next three: NaN where the line is too short in wavelengths
+  Spectrum z_pv_spectrum;
+  Spectrum z_pi_spectrum;
+  Spectrum eps_eff_spectrum;
+};
+
+struct Resonance {
+  double frequency = 0;
+  double q = 0;
+  bool q_is_lower_bound = false;  ///< the decay was too slow to measure
+};
+
+/// The cells that a plane cuts. Their corners are given along the next two axes, in cyclic order.
+struct FieldCut {
+  int axis = 2;
+  double level = 0;
+  std::vector<std::vector<std::array<float, 2>>> polygons;
+  std::vector<float> eps_r;
+  std::vector<float> strength;  ///< the root mean square of |E| over the first excitation
+};
+
+/// A figure beside the answer that the case names for it.
+struct Comparison {
+  std::string figure;
+  double value = 0;
+  double reference = 0;
+  std::string source;
+  std::optional<double> tolerance;
+
+  double error() const { return value / reference - 1; }
+};
+
+struct Results {
+  std::string engine;
+  std::int64_t cells = 0;
+  std::int64_t steps = 0;  ///< of the longest excitation
+  std::int64_t total_steps = 0;
+  double time_step = 0;
+  double meshing_seconds = 0;
+  double setup_seconds = 0;  ///< meshing included
+  double stepping_seconds = 0;
+  std::optional<double> energy_drift;  ///< absent where the run ended before its sources
+  bool settled = true;
+
+  std::vector<double> frequencies;
+  std::vector<PortResult> ports;
+  std::vector<std::vector<Spectrum>> s;  ///< s[i][j]: out of port i, into port j
+  std::vector<LineResult> lines;
+  std::map<std::string, double> probe_peaks;  ///< of the other probes, by "NAME.QUANTITY"
+  std::optional<std::vector<Resonance>> resonances;
+  std::vector<Comparison> comparisons;
+  std::vector<Response> responses;
+  std::vector<FieldCut> cuts;
+
+  std::vector<std::string> notes;
+  std::vector<std::string> warnings;
+};
+
+/// The physical scalars of the results under their dotted keys of summary.json, such as "probes.mid.z_vi".
+std::map<std::string, double> figures_of(const Results& results);
+
+}  // namespace barywave

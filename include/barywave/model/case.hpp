@@ -1,0 +1,132 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+/// What the user described. Members mirror the keys of a case file (docs/case-format.md). Every value is SI,
+/// lengths too; only `parameters` go to the geometry as they are. Structs gain members in later releases, so
+/// set them by name.
+namespace barywave {
+
+using Triple = std::array<double, 3>;
+
+/// A Gmsh physical group: its name, or its number in digits.
+using GroupName = std::string;
+
+struct MeshSettings {
+  std::filesystem::path file;
+  int refine = 0;
+};
+
+struct Band {
+  double min = 0;
+  double max = 0;
+  int points = 401;
+};
+
+/// exp(-((t - delay) / width)^2), times sin(2 pi frequency (t - delay)) where `frequency` is not zero.
+struct Excitation {
+  std::optional<double> width;
+  std::optional<double> delay;
+  std::optional<double> frequency;
+};
+
+/// Each property is the diagonal of a tensor.
+struct Material {
+  std::vector<GroupName> regions;
+  Triple eps_r{1, 1, 1};
+  Triple mu_r{1, 1, 1};
+  Triple sigma{0, 0, 0};
+};
+
+enum class BoundaryType { pec, pmc };
+
+struct Boundary {
+  std::vector<GroupName> surfaces;
+  BoundaryType type = BoundaryType::pec;
+};
+
+enum class PortType { tem };
+
+struct Port {
+  std::string name;
+  GroupName surface;
+  PortType type = PortType::tem;
+  std::optional<double> impedance;
+  std::optional<Triple> signal;  ///< a point on or near the signal conductor
+};
+
+enum class SourceType { dipole };
+
+struct Source {
+  SourceType type = SourceType::dipole;
+  Triple position{};
+  Triple direction{};
+  double moment = 1;  ///< peak current times length
+};
+
+enum class ProbeType { point, voltage, current, line };
+
+struct Probe {
+  std::string name;
+  ProbeType type = ProbeType::point;
+  Triple position{};         ///< point
+  std::vector<Triple> path;  ///< voltage and current
+  std::string port;          ///< line
+  double distance = 0;       ///< line
+};
+
+enum class EngineType { dsi, dsi_classic };
+enum class Precision { float32, float64 };
+
+struct Solver {
+  EngineType engine = EngineType::dsi;
+  Precision precision = Precision::float32;
+  std::optional<std::int64_t> steps;
+  std::optional<double> time_step;
+  double settle = 1e-4;
+  int smoothing = 0;
+  int segments = 2;    ///< dsi-classic
+  double damping = 0;  ///< dsi-classic
+};
+
+struct Output {
+  std::optional<double> snapshot_interval;
+};
+
+/// A known answer: a number, or the impedance of a line that has a closed form.
+struct Reference {
+  std::vector<std::string> figures;  ///< keys of summary.json; none means every line probe's z_peak and z_vi
+  std::optional<double> value;
+  std::string line;
+  std::map<std::string, double> dimensions;  ///< the line's, by name
+  std::optional<double> tolerance;           ///< relative
+};
+
+struct Case {
+  std::filesystem::path file;  ///< where it was read from, for messages
+  std::string units = "m";     ///< of the lengths in the mesh file
+  std::map<std::string, double> parameters;
+  MeshSettings mesh;
+  Band frequency;
+  Excitation excitation;
+  std::vector<Material> materials;
+  std::vector<Boundary> boundaries;
+  std::vector<Port> ports;
+  std::vector<Source> sources;
+  std::vector<Probe> probes;
+  bool resonances = false;
+  Solver solver;
+  Output output;
+  std::vector<Reference> references;
+};
+
+/// Throws an InputError that names the first key whose value cannot be used.
+void validate(const Case& description);
+
+}  // namespace barywave

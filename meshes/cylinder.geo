@@ -1,0 +1,13 @@
+// A closed circular cavity along z, in prisms.
+SetFactory("OpenCASCADE");
+DefineConstant[ radius = 60, height = 60, size = 5 ];
+
+Circle(1) = {0, 0, 0, radius};
+Curve Loop(1) = {1};
+Plane Surface(1) = {1};
+Extrude {0, 0, height} { Surface{1}; Layers{Max(1, Round(height / size))}; Recombine; }
+Physical Volume("fill") = Volume{:};
+Physical Surface("walls") = Surface{:};
+
+Mesh.MeshSizeMin = size;
+Mesh.MeshSizeMax = size;

@@ -1,0 +1,11 @@
+#pragma once
+
+#include <CLI/CLI.hpp>
+
+/// Each adds its subcommands to the program. One that ends with a status other than 0 throws
+/// CLI::RuntimeError.
+namespace barywave {
+
+void add_run_commands(CLI::App& program);
+
+}  // namespace barywave

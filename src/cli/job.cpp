@@ -1,0 +1,50 @@
+#include "cli/job.hpp"
+
+#include <fmt/format.h>
+
+#include "model/keywords.hpp"
+
+namespace barywave {
+
+void Job::add_to(CLI::App& command) {
+  command.add_option("CASE", file_, "The case file (TOML)")->required()->type_name("");
+  command.add_option("--out", out_, "The folder for the results (default: beside the case)")
+      ->type_name("DIR");
+  command.add_option("--engine", engine_, fmt::format("{}", fmt::join(keywords(EngineType{}), ", ")))
+      ->type_name("NAME");
+  command.add_option("--threads", threads_, "How many threads to use (default: all)")
+      ->check(CLI::Range(1, 4096).description(""))
+      ->type_name("N");
+  command.add_option("--set", settings_, "Overrides a dotted key of the case; may be repeated")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+  command.add_flag("--quiet", quiet_, "No progress or notes; warnings and results still show");
+}
+
+std::vector<std::string> Job::overrides() const {
+  std::vector<std::string> result = settings_;
+  if (!engine_.empty()) result.push_back("solver.engine=" + engine_);
+  return result;
+}
+
+RunOptions Job::options(const std::string& suffix) {
+  RunOptions result;
+  result.out = out_.empty() ? std::filesystem::path(file_).replace_extension(suffix) : out_;
+  result.threads = threads_;
+  if (quiet_) return result;
+  result.on_progress = [this](const Progress& progress) { display_.show(progress); };
+  result.on_note = [this](const std::string& note) { display_.say(note); };
+  return result;
+}
+
+void Job::warn(const std::vector<std::string>& warnings) {
+  std::fflush(stdout);
+  for (const std::string& warning : warnings) display_.say("warning: " + warning);
+}
+
+void Job::finish(const RunOptions& options) {
+  std::fflush(stdout);
+  if (!quiet_) display_.say(fmt::format("results: {}", (options.out / "report.html").string()));
+}
+
+}  // namespace barywave

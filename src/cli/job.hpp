@@ -1,0 +1,36 @@
+#pragma once
+
+#include <CLI/CLI.hpp>
+
+#include "cli/progress.hpp"
+
+namespace barywave {
+
+/// The arguments that every command on a case shares.
+class Job {
+ public:
+  void add_to(CLI::App& command);
+
+  const std::filesystem::path& file() const { return file_; }
+  /// Those of --set, then that of --engine.
+  std::vector<std::string> overrides() const;
+  Case load() const { return load_case(file_, overrides()); }
+
+  /// `suffix` replaces the case's own in the name of the default folder.
+  RunOptions options(const std::string& suffix = ".out");
+
+  void warn(const std::vector<std::string>& warnings);
+  /// Says where the results are.
+  void finish(const RunOptions& options);
+
+ private:
+  std::filesystem::path file_;
+  std::filesystem::path out_;
+  std::string engine_;
+  std::vector<std::string> settings_;
+  int threads_ = 0;
+  bool quiet_ = false;
+  ProgressDisplay display_;
+};
+
+}  // namespace barywave

@@ -1,0 +1,52 @@
+#include <fmt/format.h>
+
+#include "barywave/core/error.hpp"
+#include "cli/commands.hpp"
+#include "core/names.hpp"
+
+namespace barywave {
+namespace {
+
+constexpr int bad_input_status = 2, failed_status = 3;
+
+int dispatch(int argc, char** argv) {
+  CLI::App program("Barywave: a time-domain Maxwell solver on the true shape.", "barywave");
+  program.set_version_flag("--version", "barywave " BARYWAVE_VERSION);
+  program.require_subcommand(1);
+  add_run_commands(program);
+  program.footer("Exit status: 0 done; 2 bad input; 3 the run failed.");
+  try {
+    program.parse(argc, argv);
+    return 0;
+  } catch (const CLI::RuntimeError& verdict) {
+    return verdict.get_exit_code();
+  } catch (const CLI::ParseError& error) {
+    if (error.get_exit_code() != 0 && argc > 1 && argv[1][0] != '-' && program.get_subcommands().empty()) {
+      std::vector<std::string> names;
+      for (const CLI::App* command : program.get_subcommands({})) names.push_back(command->get_name());
+      throw InputError(fmt::format("'{}' is not a command. {}", argv[1], suggestion(argv[1], names)));
+    }
+    return program.exit(error) == 0 ? 0 : bad_input_status;
+  }
+}
+
+int fail(const char* message, int status) {
+  std::fprintf(stderr, "error: %s\n", message);
+  return status;
+}
+
+}  // namespace
+}  // namespace barywave
+
+int main(int argc, char** argv) {
+  using namespace barywave;
+  try {
+    return dispatch(argc, argv);
+  } catch (const InputError& error) {
+    return fail(one_line(error.what()).c_str(), bad_input_status);
+  } catch (const std::bad_alloc&) {
+    return fail("out of memory. Use fewer cells; 'barywave check' shows what a case needs.", failed_status);
+  } catch (const std::exception& error) {
+    return fail(one_line(error.what()).c_str(), failed_status);
+  }
+}

@@ -1,0 +1,31 @@
+#include <fmt/format.h>
+
+#include "cli/commands.hpp"
+#include "cli/job.hpp"
+#include "io/headlines.hpp"
+
+namespace barywave {
+namespace {
+
+void run_case(Job& job) {
+  const RunOptions options = job.options();
+  const Results results = run(job.load(), options);
+  fmt::print("\n{}\n\n", run_line(results));
+  for (const Rows& rows : headline_tables(results)) fmt::print("{}\n", plain_table(rows));
+  job.warn(results.warnings);
+  job.finish(options);
+}
+
+}  // namespace
+
+void add_run_commands(CLI::App& program) {
+  const auto job = std::make_shared<Job>();
+  job->add_to(*program.add_subcommand("run", "Mesh, step, write the results and print the main figures")
+                   ->callback([job] { run_case(*job); }));
+  job->add_to(
+      *program
+           .add_subcommand("check", "Validate a case; show its mesh, walls, time step, memory and run time")
+           ->callback([job] { fmt::print("{}", check(job->load(), job->options())); }));
+}
+
+}  // namespace barywave

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <exception>
+
+namespace barywave {
+
+/// Calls `body(id)` for 0 .. count - 1 on all threads, and rethrows the exception of the lowest id that
+/// threw.
+template <class Id = int, class Body>
+void parallel_for(int count, const Body& body, int grain = 256) {
+  std::exception_ptr failure;
+  int failed_at = count;
+#pragma omp parallel for schedule(dynamic, grain) if (count > grain)
+  for (int i = 0; i < count; ++i) {
+    try {
+      body(static_cast<Id>(i));
+    } catch (...) {
+#pragma omp critical(barywave_parallel_for)
+      if (i < failed_at) {
+        failed_at = i;
+        failure = std::current_exception();
+      }
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace barywave

@@ -1,0 +1,111 @@
+#include "core/units.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <vector>
+
+#include "core/fail.hpp"
+#include "core/names.hpp"
+
+namespace barywave {
+namespace {
+
+struct Unit {
+  std::string name;
+  double factor;
+};
+
+std::vector<Unit> units_of(Quantity quantity) {
+  switch (quantity) {
+    case Quantity::length:
+      return {{"m", 1},     {"cm", 1e-2},   {"mm", 1e-3},    {"um", 1e-6},
+              {"nm", 1e-9}, {"in", 0.0254}, {"mil", 2.54e-5}};
+    case Quantity::frequency:
+      return {{"Hz", 1}, {"kHz", 1e3}, {"MHz", 1e6}, {"GHz", 1e9}, {"THz", 1e12}};
+    case Quantity::time:
+      return {{"s", 1}, {"ms", 1e-3}, {"us", 1e-6}, {"ns", 1e-9}, {"ps", 1e-12}, {"fs", 1e-15}};
+    case Quantity::resistance:
+      return {{"ohm", 1}, {"mohm", 1e-3}, {"kohm", 1e3}, {"Mohm", 1e6}};
+    case Quantity::conductivity:
+      return {{"S/m", 1}, {"mS/m", 1e-3}, {"kS/m", 1e3}, {"MS/m", 1e6}};
+    case Quantity::inductance:
+      return {{"H", 1}, {"mH", 1e-3}, {"uH", 1e-6}, {"nH", 1e-9}, {"pH", 1e-12}};
+    case Quantity::capacitance:
+      return {{"F", 1}, {"mF", 1e-3}, {"uF", 1e-6}, {"nF", 1e-9}, {"pF", 1e-12}, {"fF", 1e-15}};
+  }
+  return {};
+}
+
+/// Spells the signs for micro and ohm, in both of Unicode's forms, as ASCII, and drops spaces of all kinds.
+std::string plain_spelling(std::string_view unit) {
+  static const std::vector<std::pair<std::string_view, std::string_view>> spellings = {
+      {"\u00b5", "u"}, {"\u03bc", "u"}, {"\u03a9", "ohm"}, {"\u2126", "ohm"},
+      {"ohms", "ohm"}, {"Ohms", "ohm"}, {"Ohm", "ohm"},    {"\u00a0", ""},
+      {"\u202f", ""},  {" ", ""},       {"\t", ""}};
+  std::string text(unit);
+  for (const auto& [from, to] : spellings) {
+    for (std::size_t at = text.find(from); at != std::string::npos; at = text.find(from)) {
+      text.replace(at, from.size(), to);
+    }
+  }
+  return text;
+}
+
+double factor_of(std::string_view given, Quantity quantity) {
+  const std::vector<Unit> units = units_of(quantity);
+  const std::string name = plain_spelling(given);
+  std::vector<std::string> names;
+  std::vector<Unit> alike;
+  for (const Unit& unit : units) {
+    if (unit.name == name) return unit.factor;
+    if (lower_case(unit.name) == lower_case(name)) alike.push_back(unit);
+    names.push_back(unit.name);
+  }
+  if (name == "mHz") bad_input("'mHz' is millihertz. Write 'MHz' for megahertz.");
+  if (alike.size() > 1)
+    bad_input("'{}' could be '{}' or '{}'. Write one of them.", given, alike[0].name, alike[1].name);
+  if (alike.empty()) bad_input("'{}' is not a unit of this quantity. {}", given, suggestion(name, names));
+  return alike[0].factor;
+}
+
+}  // namespace
+
+double parse_quantity(std::string_view text, Quantity quantity) {
+  text = trimmed(text);
+  if (text.starts_with('+')) text.remove_prefix(1);
+  double value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc() || !std::isfinite(value)) {
+    bad_input("'{}' does not start with a number. Write it like \"2.5 {}\".", text,
+              units_of(quantity)[2].name);
+  }
+  const std::string_view unit = trimmed(text.substr(end - text.data()));
+  if (unit.starts_with(',')) {
+    bad_input("'{}' has a comma, which may mark decimals or thousands. Use a decimal point and no comma.",
+              text);
+  }
+  if (unit.empty()) bad_input("'{}' is text without a unit. Add the unit, or drop the quotes.", text);
+  return value * factor_of(unit, quantity);
+}
+
+double metres_per(std::string_view name) { return factor_of(name, Quantity::length); }
+
+std::string with_prefix(double value, std::string_view unit, int digits) {
+  static const std::array<std::string_view, 10> prefixes = {"f", "p", "n", "u", "m", "", "k", "M", "G", "T"};
+  const bool ordinary = value != 0 && std::isfinite(value);
+  const int power =
+      ordinary ? std::clamp(static_cast<int>(std::floor(std::log10(std::abs(value)) / 3 + 1e-9)), -5, 4) : 0;
+  return fmt::format("{:.{}g} {}{}", value / std::pow(1e3, power), std::max(digits, 3), prefixes[power + 5],
+                     unit);
+}
+
+std::string LengthUnit::text(double length) const { return fmt::format("{:.4g} {}", length / metres, name); }
+
+std::string LengthUnit::text(const Vec3& point) const {
+  const auto shown = [&](double x) { return std::abs(x) > 1e-9 * point.norm() ? x / metres : 0.0; };
+  return fmt::format("({:.5g}, {:.5g}, {:.5g}) {}", shown(point.x()), shown(point.y()), shown(point.z()),
+                     name);
+}
+
+}  // namespace barywave

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <span>
+
+#include "core/tap.hpp"
+#include "hodge/blocks.hpp"
+
+namespace barywave {
+
+/// A resistor across a tap of edges: the conductance w w' / R, centred in time, so passive for any R.
+struct Load {
+  Tap tap;
+  double resistance = 0;
+};
+
+/// Values of one field that can be read between calls of `advance`.
+struct Gauge {
+  Field field = Field::e;
+  std::vector<int> indices;
+};
+
+/// All that an engine knows of ports, sources and probes.
+struct Wiring {
+  std::vector<Tap> sources;  ///< over edges: a current I enters as j = w I
+  std::vector<Load> loads;
+  std::vector<Tap> probes;
+  std::vector<Gauge> gauges;
+  int record_every = 1;  ///< steps between readings of the probes
+};
+
+/// The leapfrog. Step n, counted from 0, is
+///   b(n+1/2) = b(n-1/2) - dt C e(n),   h = M b,   d(n+1) = d(n) + dt (C' h - j(n+1/2)),   e = Q d.
+/// After it, e is read at time (n + 1) dt, and b and h at (n + 1/2) dt.
+class Engine {
+ public:
+  Engine() = default;
+  Engine(const Engine&) = delete;
+  Engine& operator=(const Engine&) = delete;
+  virtual ~Engine() = default;
+
+  /// Takes as many steps as `currents` has columns; its rows are the sources' amperes. Returns a column of
+  /// the probes' values for every `record_every` steps, counted from the start of this call.
+  virtual Matrix advance(const Matrix& currents) = 0;
+
+  virtual Vector read(int gauge) const = 0;
+
+  /// (e(n) . d(n) + b(n-1/2) . M b(n+1/2)) / 2, in joules: constant without sources and loss.
+  virtual double energy() const = 0;
+
+  /// Sets all fields to zero.
+  virtual void reset() = 0;
+};
+
+/// The currents that the loads draw in one step, which depend on each other through Q.
+class LoadCurrents {
+ public:
+  LoadCurrents() = default;
+  /// `coupling(i, j)` is the voltage by which load i falls when load j draws one ampere for one step.
+  LoadCurrents(const std::vector<Load>& loads, const Matrix& coupling);
+
+  /// Takes the voltages that the loads would have after the step if they drew nothing.
+  Vector draw(const Vector& open_voltages);
+  void reset() { voltages_.setZero(); }
+
+ private:
+  Matrix coupling_;
+  Matrix admittance_;
+  Vector voltages_;
+};
+
+/// Treats numbers too small for full speed as zero, on this thread, while it lives. Fields that die away
+/// reach them.
+class FlushDenormals {
+ public:
+  FlushDenormals();
+  FlushDenormals(const FlushDenormals&) = delete;
+  FlushDenormals& operator=(const FlushDenormals&) = delete;
+  ~FlushDenormals();
+
+ private:
+  unsigned saved_ = 0;
+};
+
+}  // namespace barywave

@@ -1,0 +1,122 @@
+#include "engine/sparse_engine.hpp"
+
+namespace barywave {
+namespace {
+
+Sparse rows_of(const std::vector<Tap>& taps, Field field, Eigen::Index columns) {
+  Triplets entries;
+  for (int row = 0; row < count_of(taps); ++row) {
+    if (taps[row].field != field) continue;
+    for (const Term& term : taps[row].terms) entries.emplace_back(row, term.index, term.weight);
+  }
+  return sparse_from(count_of(taps), static_cast<int>(columns), entries);
+}
+
+/// x(n+1) = keep x(n) + gain y is dx/dt = y - rate x, centred in time.
+struct Decay {
+  Vector keep;
+  Vector gain;
+  bool any;
+
+  Decay(const Vector& rates, double dt)
+      : keep((2 - dt * rates.array()) / (2 + dt * rates.array())),
+        gain(2 * dt / (2 + dt * rates.array())),
+        any(!rates.isZero(0)) {}
+};
+
+class SparseEngine final : public Engine {
+ public:
+  SparseEngine(const AssembledOperators& operators, double dt, const Wiring& wiring, double damping)
+      : o_(operators),
+        curl_transposed_(operators.curl.transpose()),
+        dt_(dt),
+        damping_(damping),
+        electric_(operators.electric_rates, dt),
+        magnetic_(operators.magnetic_rates, dt),
+        sources_(rows_of(wiring.sources, Field::e, o_.q.rows())),
+        gauges_(wiring.gauges),
+        record_every_(wiring.record_every) {
+    std::vector<Tap> load_taps;
+    for (const Load& load : wiring.loads) load_taps.push_back(load.tap);
+    loads_ = rows_of(load_taps, Field::e, o_.q.rows());
+    load_voltages_ = loads_ * o_.q;
+    loads_ = (loads_ * electric_.gain.asDiagonal()).eval();
+    load_currents_ = LoadCurrents(wiring.loads, Matrix(load_voltages_ * loads_.transpose()));
+    sources_ = (sources_ * electric_.gain.asDiagonal()).eval();
+    probes_ = {rows_of(wiring.probes, Field::e, o_.q.rows()), rows_of(wiring.probes, Field::h, o_.m.rows()),
+               rows_of(wiring.probes, Field::b, o_.m.rows())};
+    reset();
+  }
+
+  Matrix advance(const Matrix& currents) override {
+    Matrix record(probes_[0].rows(), currents.cols() / record_every_);
+    const FlushDenormals flush;
+    for (int n = 1; n <= currents.cols(); ++n) {
+      step(currents.col(n - 1));
+      if (n % record_every_ == 0)
+        record.col(n / record_every_ - 1) = probes_[0] * e_ + probes_[1] * h_ + probes_[2] * b_;
+    }
+    return record;
+  }
+
+  Vector read(int gauge) const override {
+    const Field field = gauges_[gauge].field;
+    return (field == Field::e ? e_ : field == Field::h ? h_ : b_)(gauges_[gauge].indices);
+  }
+
+  double energy() const override { return (e_.dot(d_) + h_.dot(b_ - dt_ * (o_.curl * e_))) / 2; }
+
+  void reset() override {
+    e_ = d_ = earlier_e_ = Vector::Zero(o_.q.rows());
+    h_ = b_ = Vector::Zero(o_.m.rows());
+    load_currents_.reset();
+  }
+
+ private:
+  void step(const Vector& currents) {
+    if (damping_ > 0) e_ += damping_ * (e_ - std::exchange(earlier_e_, e_)).eval();
+    if (magnetic_.any) {
+      b_ = magnetic_.keep.cwiseProduct(b_) - magnetic_.gain.cwiseProduct(o_.curl * e_);
+    } else {
+      b_.noalias() -= dt_ * (o_.curl * e_);
+    }
+    h_.noalias() = o_.m * b_;
+    if (electric_.any) {
+      d_ = electric_.keep.cwiseProduct(d_) + electric_.gain.cwiseProduct(curl_transposed_ * h_);
+    } else {
+      d_.noalias() += dt_ * (curl_transposed_ * h_);
+    }
+    d_.noalias() -= sources_.transpose() * currents;
+    d_.noalias() -= loads_.transpose() * load_currents_.draw(load_voltages_ * d_);
+    e_.noalias() = o_.q * d_;
+  }
+
+  const AssembledOperators& o_;
+  Sparse curl_transposed_;
+  double dt_;
+  double damping_;
+  Decay electric_;
+  Decay magnetic_;
+  Sparse sources_;
+  Sparse loads_;
+  Sparse load_voltages_;
+  LoadCurrents load_currents_;
+  std::array<Sparse, 3> probes_;
+  std::vector<Gauge> gauges_;
+  int record_every_;
+  Vector e_, d_, h_, b_, earlier_e_;
+};
+
+}  // namespace
+
+std::unique_ptr<Engine> make_sparse_engine(const AssembledOperators& operators, double time_step,
+                                           const Wiring& wiring, double damping) {
+  return std::make_unique<SparseEngine>(operators, time_step, wiring, damping);
+}
+
+WaveOperator wave_operator(const AssembledOperators& o) {
+  return {static_cast<int>(o.q.rows()), [&o](const Vector& d) -> Vector { return o.q * d; },
+          [&o](const Vector& e) -> Vector { return o.curl.transpose() * (o.m * (o.curl * e)); }};
+}
+
+}  // namespace barywave

@@ -1,0 +1,89 @@
+#include "engine/spectrum.hpp"
+
+#include <Eigen/Eigenvalues>
+#include <random>
+
+#include "core/fail.hpp"
+
+namespace barywave {
+namespace {
+
+// From a random start, k steps of Lanczos fall short of lambda_max by more than a share x with a probability
+// under 1.65 sqrt(n) exp(-(2 k - 1) sqrt(x)) (Kuczynski and Wozniakowski). These two make that 1e-9 for 1e9
+// edges.
+constexpr int lanczos_steps = 80;
+constexpr double margin = 0.98;
+
+Vector random_vector(int size) {
+  std::mt19937 random(1);
+  std::normal_distribution<double> normal;
+  return Vector::NullaryExpr(size, [&] { return normal(random); });
+}
+
+struct Tridiagonal {
+  std::vector<double> diagonal;
+  std::vector<double> beside;
+};
+
+/// K Q is symmetric in the product <x, y> = x' Q y. `visit(step, d, e)` sees each basis vector d and its e =
+/// Q d.
+template <class Visit>
+Tridiagonal lanczos(const WaveOperator& wave, const Visit& visit) {
+  Tridiagonal t;
+  Vector d = random_vector(wave.size), previous = Vector::Zero(wave.size);
+  for (int step = 0; step < lanczos_steps; ++step) {
+    Vector e = wave.q(d);
+    const double norm = std::sqrt(std::max(d.dot(e), 0.0));
+    if (norm == 0 || (step > 0 && norm < 1e-5 * t.diagonal.back())) break;  // A tiny mesh has no more modes.
+    if (step > 0) t.beside.push_back(norm);
+    d /= norm;
+    e /= norm;
+    visit(step, d, e);
+    Vector next = wave.k(e);
+    t.diagonal.push_back(next.dot(e));
+    next -= t.diagonal.back() * d + norm * previous;
+    previous = std::exchange(d, std::move(next));
+  }
+  return t;
+}
+
+void need_modes(double eigenvalue) {
+  if (!(eigenvalue > 0))
+    bad_input("every edge of the mesh lies on metal, so it can hold no field. Use smaller cells.");
+}
+
+}  // namespace
+
+StepLimit symmetric_step_limit(const WaveOperator& wave, bool find_edge) {
+  const Tridiagonal t = lanczos(wave, [](int, const Vector&, const Vector&) {});
+  const int n = count_of(t.diagonal);
+  need_modes(n == 0 ? 0 : t.diagonal[0]);
+  const double scale = t.diagonal[0];
+  Eigen::SelfAdjointEigenSolver<Matrix> solver;
+  solver.computeFromTridiagonal(Vector::Map(t.diagonal.data(), n) / scale,
+                                Vector::Map(t.beside.data(), n - 1) / scale);
+  StepLimit limit{margin * 2 / std::sqrt(scale * solver.eigenvalues()[n - 1])};
+  if (!find_edge) return limit;
+  Vector mode_d = Vector::Zero(wave.size), mode_e = mode_d;
+  lanczos(wave, [&](int step, const Vector& d, const Vector& e) {
+    mode_d += solver.eigenvectors()(step, n - 1) * d;
+    mode_e += solver.eigenvectors()(step, n - 1) * e;
+  });
+  mode_d.cwiseProduct(mode_e).maxCoeff(&limit.edge);
+  return limit;
+}
+
+StepLimit general_step_limit(const WaveOperator& wave) {
+  Vector e = wave.q(random_vector(wave.size));
+  double growth = 0;
+  for (int step = 0; step < 200; ++step) {
+    e = wave.q(wave.k(e.normalized()));
+    growth = e.norm();
+  }
+  need_modes(growth);
+  StepLimit limit{0.95 * 2 / std::sqrt(growth)};
+  e.cwiseAbs().maxCoeff(&limit.edge);
+  return limit;
+}
+
+}  // namespace barywave

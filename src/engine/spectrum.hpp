@@ -1,0 +1,29 @@
+#pragma once
+
+#include <functional>
+
+#include "hodge/blocks.hpp"
+
+namespace barywave {
+
+using LinearMap = std::function<Vector(const Vector&)>;
+
+/// The two halves of the wave operator on edges: `q` is Q and `k` is C' M C.
+struct WaveOperator {
+  int size = 0;
+  LinearMap q;
+  LinearMap k;
+};
+
+struct StepLimit {
+  double time_step = 0;  ///< safely under 2 / sqrt(lambda_max(Q C' M C))
+  int edge = -1;         ///< where the fastest mode is strongest; only found on request
+};
+
+/// By Lanczos iteration, for symmetric Q and M.
+StepLimit symmetric_step_limit(const WaveOperator& wave, bool find_edge);
+
+/// By power iteration, for any Q and M.
+StepLimit general_step_limit(const WaveOperator& wave);
+
+}  // namespace barywave

@@ -1,0 +1,132 @@
+#include "geometry/load.hpp"
+
+#include <gmsh.h>
+
+#include "core/fail.hpp"
+#include "core/files.hpp"
+#include "core/machine.hpp"
+#include "core/names.hpp"
+#include "geometry/gmsh_model.hpp"
+#include "geometry/gmsh_session.hpp"
+#include "geometry/script.hpp"
+#include "geometry/surfaces.hpp"
+#include "model/keywords.hpp"
+
+namespace barywave {
+namespace {
+
+void check_parameters(const Case& description, const std::vector<std::string>& known) {
+  for (const auto& entry : description.parameters) {
+    if (index_of(known, entry.first) < count_of(known)) continue;
+    bad_input("{}: {} has no parameter '{}' (one that DefineConstant declares). {}",
+              place(description, "parameters." + entry.first), description.mesh.file.filename().string(),
+              entry.first, suggestion(entry.first, known));
+  }
+}
+
+/// DefineConstant leaves a variable alone that is already set, so a script of ours goes first.
+void set_parameters(const Case& description) {
+  std::string script;
+  for (const auto& [name, value] : description.parameters)
+    script += fmt::format("{} = {:.17g};\n", name, value);
+  const ScratchFolder scratch;
+  write_bytes(scratch.path() / "parameters.geo", script);
+  gmsh::merge((scratch.path() / "parameters.geo").string());
+}
+
+// Files are merged, not opened: gmsh::open would also run a neighbouring NAME.opt as a script.
+
+GmshMesh mesh_script(const Case& description, ReadOptions options) {
+  check_parameters(description, script_parameters(description.mesh.file));
+  GmshSession::attempt(options.origin + ": Gmsh cannot run this script",
+                       "Correct the script or its parameters.", [&] {
+                         if (!description.parameters.empty()) set_parameters(description);
+                         gmsh::merge(options.origin);
+                       });
+  GmshSession::attempt(options.origin + ": Gmsh cannot mesh this geometry",
+                       "Try smaller cells, or mend the geometry.", [&] {
+                         gmsh::option::setNumber("Mesh.SecondOrderIncomplete", 1);
+                         gmsh::model::mesh::generate(3);
+                         if (description.mesh.refine > 0) gmsh::model::mesh::setOrder(2);
+                       });
+  options.grouped_volumes_only = true;
+  return read_gmsh_mesh(options);
+}
+
+GmshMesh read_mesh_file(const Case& description, ReadOptions options) {
+  check_parameters(description, {});
+  // Gmsh runs whatever does not start like a mesh as a script.
+  const std::string start = read_bytes(description.mesh.file, 32);
+  if (!start.starts_with("$MeshFormat")) {
+    bad_input("{}: this is not a Gmsh mesh, which starts with $MeshFormat. Export it as version 2.2 or 4.1.",
+              options.origin);
+  }
+  const auto merge = [&] {
+    GmshSession::attempt(options.origin + ": Gmsh cannot read this mesh",
+                         "It may be cut short: copy or export it again.",
+                         [&] { gmsh::merge(options.origin); });
+  };
+  merge();
+  // In format 2 each element names its own group, but Gmsh hands an entity's groups to all of its elements.
+  if (trimmed(start.substr(11)).starts_with('2') && groups_share_entities()) {
+    gmsh::clear();
+    gmsh::option::setNumber("Mesh.SwitchElementTags", 1);
+    merge();
+    gmsh::option::setNumber("Mesh.SwitchElementTags", 0);
+    options.entities_are_groups = true;
+  }
+  return read_gmsh_mesh(options);
+}
+
+void check_size(const Case& description, const Elements& elements) {
+  if (elements.shapes.empty()) {
+    bad_input("{}: there are no 3-D cells. Mesh the volumes (gmsh -3), and put them in a Physical Volume.",
+              elements.origin);
+  }
+  constexpr double least_bytes_per_cell = 700;
+  const double cells = count_of(elements.shapes) * std::pow(8.0, description.mesh.refine);
+  if (cells * least_bytes_per_cell > usable_memory() || cells > 1e8) {
+    bad_input("{}: {:.3g} cells need at least {} of memory, and there are {}. Refine less.",
+              place(description, "mesh.refine"), cells, with_prefix(cells * least_bytes_per_cell, "B"),
+              with_prefix(usable_memory(), "B"));
+  }
+}
+
+}  // namespace
+
+Geometry load_geometry(const Case& description) {
+  const std::string extension = lower_case(description.mesh.file.extension().string());
+  const bool is_script = extension == ".geo";
+  if (!is_script && extension != ".msh") {
+    bad_input("{}: '{}' is neither a .geo nor a .msh file.", place(description, "mesh.file"),
+              description.mesh.file.string());
+  }
+  ReadOptions options;
+  options.origin = description.mesh.file.string();
+  options.unit = {description.units, metres_per(description.units)};
+  const GmshSession session;
+  GmshMesh mesh = is_script ? mesh_script(description, options) : read_mesh_file(description, options);
+  check_size(description, mesh.elements);
+
+  Geometry geometry;
+  if (mesh.volumes_left_out > 0) {
+    geometry.notes.push_back(
+        fmt::format("{} volumes are in no Physical Volume and are left out, as Gmsh leaves them.",
+                    mesh.volumes_left_out));
+  }
+  if (mesh.curved.order > 1 && description.mesh.refine == 0) {
+    geometry.notes.emplace_back("Curved cells are used by their corners. mesh.refine follows their curves.");
+  }
+  const Node first_new{count_of(mesh.elements.points)};
+  geometry.elements =
+      refined(std::move(mesh.elements), description.mesh.refine,
+              [&](const std::vector<ReferencePoint>& where) { return mesh.curved.place(where); });
+  mark_flat_patches(geometry.elements);
+  if (is_script) {
+    snap_to_cad(geometry.elements, first_new);
+    join_tangent_patches(geometry.elements);
+  }
+  return geometry;
+}
+
+}  // namespace barywave

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "mesh/elements.hpp"
+
+/// What is known of the surfaces that the facets approximate. Patch ids are the tags of Gmsh's surfaces.
+namespace barywave {
+
+void mark_flat_patches(Elements& elements);
+
+/// Moves the nodes from `first_new` on that lie on curved facets onto the open model's exact surfaces.
+void snap_to_cad(Elements& elements, Node first_new);
+
+/// Gives one patch id to surfaces of the open model that meet without a crease.
+void join_tangent_patches(Elements& elements);
+
+}  // namespace barywave

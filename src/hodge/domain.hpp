@@ -1,0 +1,31 @@
+#pragma once
+
+#include "mesh/dual.hpp"
+
+namespace barywave {
+
+/// A linear material, in SI units. The tensors are symmetric.
+struct Medium {
+  Mat3 eps = eps0 * Mat3::Identity();
+  Mat3 nu = Mat3::Identity() / mu0;  ///< the inverse of the permeability
+  Mat3 sigma = Mat3::Zero();
+  double magnetic_rate = 0;  ///< magnetic conductivity over permeability, in 1/s
+};
+
+/// A mesh with its materials and walls. A boundary face that is not metal is a magnetic wall.
+struct Domain {
+  Mesh mesh;
+  Dual dual;
+  std::vector<Medium> media;
+  Table<Cell, int> medium_of;
+  Table<Face, bool> metal_faces;
+  Table<Edge, bool> metal_edges;
+
+  const Medium& medium(Cell cell) const { return media[medium_of[cell]]; }
+};
+
+/// `metal_faces` must all be on the boundary: cut the mesh along thin sheets first.
+Domain make_domain(Mesh mesh, Table<Face, bool> metal_faces, std::vector<Medium> media,
+                   Table<Cell, int> medium_of);
+
+}  // namespace barywave

@@ -1,0 +1,191 @@
+#include "hodge/local_form.hpp"
+
+#include <Eigen/Dense>
+
+namespace barywave {
+namespace {
+
+/// The distinct media at a node.
+std::vector<int> media_at(const Domain& domain, Node node) {
+  std::vector<int> media;
+  for (const Cell cell : domain.mesh.node_cells[node]) {
+    if (index_of(media, domain.medium_of[cell]) == count_of(media)) media.push_back(domain.medium_of[cell]);
+  }
+  return media;
+}
+
+/// The conditions that one face puts on the fields of all the media at a node, three columns for each medium.
+Matrix face_conditions(const Domain& domain, Face face, const std::vector<int>& media) {
+  const auto [inner, outer] = domain.mesh.face_cells[face];
+  const Vec3 normal = domain.dual.face_areas[face].normalized();
+  const Mat3 tangential = Mat3::Identity() - normal * normal.transpose();
+  Matrix rows = Matrix::Zero(4, 3 * count_of(media));
+  const auto put = [&](Cell cell, double tangential_weight, double normal_weight) {
+    const int column = 3 * index_of(media, domain.medium_of[cell]);
+    rows.block<3, 3>(0, column) += tangential_weight * tangential;
+    rows.block<1, 3>(3, column) += normal_weight * normal.transpose() * domain.medium(cell).eps / eps0;
+  };
+  if (outer != Cell::none) {
+    put(inner, 1, 1);
+    put(outer, -1, -1);
+  } else if (domain.metal_faces[face]) {
+    put(inner, 1, 0);
+  } else {
+    put(inner, 0, 1);
+  }
+  rows.row(3).normalize();
+  return rows;
+}
+
+/// A basis of the fields that are uniform in each medium and meet the conditions of the faces at the node. On
+/// a faceted curve no field meets them exactly, so those that nearly do count.
+Matrix allowed_fields(const Domain& domain, Node node, const std::vector<int>& media) {
+  const Mesh& mesh = domain.mesh;
+  const int n = 3 * count_of(media);
+  Matrix violation = Matrix::Zero(n, n);
+  int faces = 0;
+  for (const Cell cell : mesh.node_cells[node]) {
+    for (const Signed<Face> face : mesh.cell_faces[cell]) {
+      if (face.sign() < 0 || std::ranges::count(mesh.face_nodes[face.id()], node) == 0) continue;
+      const Cell other = mesh.across(face.id(), cell);
+      if (other != Cell::none && domain.medium_of[other] == domain.medium_of[cell]) continue;
+      const Matrix rows = face_conditions(domain, face.id(), media);
+      violation += rows.transpose() * rows;
+      ++faces;
+    }
+  }
+  if (faces == 0) return Matrix::Identity(n, n);
+  const Eigen::SelfAdjointEigenSolver<Matrix> solver(violation / faces);
+  const double nearly = 0.05 / count_of(media);
+  const int k = static_cast<int>((solver.eigenvalues().array() < nearly).count());
+  return solver.eigenvectors().leftCols(std::min(k, 3));
+}
+
+void add_uniform_fields(const Domain& domain, const Dual& dual, Node node, LocalForm& form) {
+  const std::vector<int> media = media_at(domain, node);
+  const Matrix fields = allowed_fields(domain, node, media);
+  const int n = count_of(form.members);
+  form.given = form.wanted = Matrix::Zero(n, fields.cols());
+  form.along.assign(n, Eigen::Matrix3Xd::Zero(3, fields.cols()));
+  std::vector<int> corners(n, 0);
+  for (const Cell cell : domain.mesh.node_cells[node]) {
+    const Eigen::Matrix3Xd field = fields.middleRows(3 * index_of(media, domain.medium_of[cell]), 3);
+    for (const Arm& arm : corner_of(domain.mesh, dual, cell, node).arms) {
+      const int i = index_of(form.members, to_int(arm.edge.id()));
+      if (i == n) continue;
+      form.given.row(i) += arm.edge.sign() * arm.half.transpose() * field;
+      form.wanted.row(i) += arm.edge.sign() * arm.dual_area.transpose() * domain.medium(cell).eps * field;
+      form.along[i] += arm.edge.sign() * field;
+      ++corners[i];
+    }
+  }
+  for (int i = 0; i < n; ++i) {
+    form.given.row(i) /= corners[i];
+    form.along[i] /= corners[i];
+  }
+}
+
+}  // namespace
+
+Matrix consistent_matrix(const LocalForm& form) {
+  const Matrix& w = form.corner_energy;
+  if (form.given.cols() == 0 || form.given.rows() < form.given.cols()) return w;
+  const Matrix t = form.wanted.transpose() * form.given;
+  const Matrix symmetric = (t + t.transpose()) / 2;
+  const Matrix reference = form.given.transpose() * w * form.given;
+  const Matrix margin =
+      symmetric - 0.1 * reference - 1e-9 * reference.trace() * Matrix::Identity(t.rows(), t.cols());
+  if (margin.llt().info() != Eigen::Success) return w;
+  const Matrix p =
+      Matrix::Identity(w.rows(), w.cols()) - form.given * t.partialPivLu().solve(form.wanted.transpose());
+  return form.wanted * symmetric_inverse(symmetric) * form.wanted.transpose() + p.transpose() * w * p;
+}
+
+bool has_exact_corners(const Mesh& mesh, Cell cell) {
+  const Shape shape = mesh.shapes[cell];
+  if (shape != Shape::prism && shape != Shape::hexahedron) return shape == Shape::tetrahedron;
+  const auto at = [&](int k) { return mesh.points[mesh.cell_nodes[cell][k]]; };
+  return std::ranges::all_of(faces_of(shape), [&](const std::vector<int>& face) {
+    if (face.size() == 3) return true;
+    const Vec3 diagonal = at(face[2]) - at(face[0]);
+    return (at(face[1]) + at(face[3]) - at(face[0]) - at(face[2])).norm() < 1e-8 * diagonal.norm();
+  });
+}
+
+std::vector<int> free_edges(const Domain& domain, Node node) {
+  const Mesh& mesh = domain.mesh;
+  std::vector<int> edges;
+  for (const Cell cell : mesh.node_cells[node]) {
+    for (const Signed<Face> face : mesh.cell_faces[cell]) {
+      const int at = index_of(mesh.face_nodes[face.id()], node);
+      const int n = count_of(mesh.face_nodes[face.id()]);
+      if (at == n) continue;
+      const Edge leaving = mesh.face_edges[face.id()][face.sign() > 0 ? at : (at + n - 1) % n].id();
+      if (!domain.metal_edges[leaving] && index_of(edges, to_int(leaving)) == count_of(edges))
+        edges.push_back(to_int(leaving));
+    }
+  }
+  std::ranges::sort(edges);
+  return edges;
+}
+
+Matrix node_energy(const Domain& domain, const Dual& dual, Node node, const std::vector<int>& edges,
+                   Mat3 Medium::*tensor) {
+  const int n = count_of(edges);
+  Matrix energy = Matrix::Zero(n, n);
+  for (const Cell cell : domain.mesh.node_cells[node]) {
+    const Corner corner = corner_of(domain.mesh, dual, cell, node);
+    Directions solve = edge_reconstruction(corner);
+    boost::container::small_vector<int, 4> rows;
+    for (std::size_t k = 0; k < solve.size(); ++k) {
+      solve[k] *= corner.arms[k].edge.sign();
+      rows.push_back(index_of(edges, to_int(corner.arms[k].edge.id())));
+    }
+    for (std::size_t a = 0; a < solve.size(); ++a) {
+      const Vec3 flux = corner.volume * (domain.medium(cell).*tensor * solve[a]);
+      for (std::size_t b = 0; b < solve.size(); ++b) {
+        if (rows[a] < n && rows[b] < n) energy(rows[a], rows[b]) += flux.dot(solve[b]);
+      }
+    }
+  }
+  return energy;
+}
+
+LocalForm node_form(const Domain& domain, const Dual& dual, Node node, bool with_uniform_fields) {
+  LocalForm form;
+  form.members = free_edges(domain, node);
+  form.corner_energy = node_energy(domain, dual, node, form.members, &Medium::eps);
+  if (with_uniform_fields) add_uniform_fields(domain, dual, node, form);
+  return form;
+}
+
+LocalForm cell_form(const Domain& domain, const Dual& dual, Cell cell, bool with_uniform_fields) {
+  const Mesh& mesh = domain.mesh;
+  const auto faces = mesh.cell_faces[cell];
+  const Mat3& nu = domain.medium(cell).nu;
+  const int n = count_of(faces);
+  LocalForm form;
+  form.members.reserve(n);
+  for (const Signed<Face> face : faces) form.members.push_back(to_int(face.id()));
+  form.corner_energy = Matrix::Zero(n, n);
+  for (const Node node : mesh.cell_nodes[cell]) {
+    const Corner corner = corner_of(mesh, dual, cell, node);
+    const Directions solve = face_reconstruction(mesh, dual, cell, corner);
+    for (std::size_t a = 0; a < solve.size(); ++a) {
+      const Vec3 h = corner.volume * (nu * solve[a]);
+      for (std::size_t b = 0; b < solve.size(); ++b)
+        form.corner_energy(corner.sides[a], corner.sides[b]) += h.dot(solve[b]);
+    }
+  }
+  if (!with_uniform_fields) return form;
+  form.given = form.wanted = Matrix(n, 3);
+  for (int i = 0; i < n; ++i) {
+    const Face face = faces[i].id();
+    form.along.emplace_back(faces[i].sign() * nu);
+    form.given.row(i) = dual.face_areas[face];
+    form.wanted.row(i) = (dual.face_points[face] - dual.cell_centres[cell]).transpose() * form.along[i];
+  }
+  return form;
+}
+
+}  // namespace barywave

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <map>
+
+#include "hodge/blocks.hpp"
+#include "hodge/domain.hpp"
+
+namespace barywave {
+
+/// The material operators of the symmetric scheme: h = M b and e = Q d, with M the sum of the cells' matrices
+/// and Q the sum of the inverses of the nodes'.
+struct SymmetricOperators {
+  Blocks cells;                        ///< M_cell over the cell's faces, in 1/H
+  Blocks nodes;                        ///< A over the node's edges that are not metal, in F
+  std::map<Node, Matrix> conductance;  ///< G beside A, in S, for the nodes that have any
+  Table<Cell, double> magnetic_rates;  ///< in 1/s
+};
+
+/// `skew_tolerance` ends the search for split points. The error that it leaves in an energy is its square.
+SymmetricOperators symmetric_operators(const Domain& domain, double skew_tolerance = 1e-4);
+
+/// C, the incidence of faces and edges: b changes by -C e.
+Sparse curl_matrix(const Mesh& mesh);
+
+}  // namespace barywave

@@ -1,0 +1,148 @@
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "barywave/io/case_file.hpp"
+#include "core/units.hpp"
+#include "io/formats.hpp"
+#include "model/keywords.hpp"
+
+namespace barywave {
+namespace {
+
+/// Writes keys in the order given, which toml++ does not. JSON's strings, numbers and lists are also TOML's.
+class Writer {
+ public:
+  explicit Writer(double metres) : metres_(metres) {}
+
+  void table(std::string_view header) { text += fmt::format("\n{}\n", header); }
+
+  template <class T>
+  void put(std::string_view key, const T& value) {
+    if constexpr (std::is_enum_v<T>) {
+      put(key, keyword(value));
+    } else {
+      text +=
+          fmt::format("{} = {}\n", key,
+                      nlohmann::json(value).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace));
+    }
+  }
+
+  template <class T>
+  void put(std::string_view key, const std::optional<T>& value) {
+    if (value) put(key, *value);
+  }
+
+  /// A length in the case's units, without the last digit that the conversion disturbs.
+  double length(double value) const { return std::stod(fmt::format("{:.15g}", value / metres_)); }
+  Triple point(const Triple& p) const { return {length(p[0]), length(p[1]), length(p[2])}; }
+
+  std::string text;
+
+ private:
+  double metres_;
+};
+
+void write(Writer& w, const Material& material) {
+  w.table("[[materials]]");
+  w.put("regions", material.regions);
+  w.put("eps_r", material.eps_r);
+  w.put("mu_r", material.mu_r);
+  w.put("sigma", material.sigma);
+}
+
+void write(Writer& w, const Boundary& boundary) {
+  w.table("[[boundaries]]");
+  w.put("surfaces", boundary.surfaces);
+  w.put("type", boundary.type);
+}
+
+void write(Writer& w, const Port& port) {
+  w.table("[[ports]]");
+  w.put("name", port.name);
+  w.put("surface", port.surface);
+  w.put("type", port.type);
+  w.put("impedance", port.impedance);
+  if (port.signal) w.put("signal", w.point(*port.signal));
+}
+
+void write(Writer& w, const Source& source) {
+  w.table("[[sources]]");
+  w.put("type", source.type);
+  w.put("position", w.point(source.position));
+  w.put("direction", source.direction);
+  w.put("moment", source.moment);
+}
+
+void write(Writer& w, const Probe& probe) {
+  w.table("[[probes]]");
+  w.put("name", probe.name);
+  w.put("type", probe.type);
+  if (probe.type == ProbeType::point) {
+    w.put("position", w.point(probe.position));
+  } else if (probe.type == ProbeType::line) {
+    w.put("port", probe.port);
+    w.put("distance", w.length(probe.distance));
+  } else {
+    std::vector<Triple> path = probe.path;
+    for (Triple& point : path) point = w.point(point);
+    w.put("path", path);
+  }
+}
+
+void write(Writer& w, const Reference& reference) {
+  w.table("[[references]]");
+  w.put("figures", reference.figures);
+  w.put("value", reference.value);
+  w.put("tolerance", reference.tolerance);
+  if (!reference.line.empty()) w.put("line", reference.line);
+  for (const auto& [name, value] : reference.dimensions)
+    w.put("dimensions." + name, name == "eps_r" ? value : w.length(value));
+}
+
+void write(Writer& w, const Solver& solver) {
+  w.table("[solver]");
+  w.put("engine", solver.engine);
+  w.put("precision", solver.precision);
+  w.put("steps", solver.steps);
+  w.put("time_step", solver.time_step);
+  w.put("settle", solver.settle);
+  w.put("smoothing", solver.smoothing);
+  w.put("segments", solver.segments);
+  w.put("damping", solver.damping);
+}
+
+}  // namespace
+
+std::string to_toml(const Case& description) {
+  const Case& c = description;
+  Writer w(metres_per(c.units));
+  w.put("version", case_version);
+  w.put("units", c.units);
+  w.table("[parameters]");
+  for (const auto& [name, value] : c.parameters) w.put(name, value);
+  w.table("[mesh]");
+  w.put("file", c.mesh.file.lexically_proximate(c.file.parent_path()).string());
+  w.put("refine", c.mesh.refine);
+  w.table("[frequency]");
+  w.put("min", c.frequency.min);
+  w.put("max", c.frequency.max);
+  w.put("points", c.frequency.points);
+  w.table("[excitation]");
+  w.put("width", c.excitation.width);
+  w.put("delay", c.excitation.delay);
+  w.put("frequency", c.excitation.frequency);
+  for (const Material& entry : c.materials) write(w, entry);
+  for (const Boundary& entry : c.boundaries) write(w, entry);
+  for (const Port& entry : c.ports) write(w, entry);
+  for (const Source& entry : c.sources) write(w, entry);
+  for (const Probe& entry : c.probes) write(w, entry);
+  for (const Reference& entry : c.references) write(w, entry);
+  if (c.resonances) w.table("[resonances]");
+  write(w, c.solver);
+  w.table("[output]");
+  w.put("snapshot_interval", c.output.snapshot_interval);
+  return w.text;
+}
+
+}  // namespace barywave

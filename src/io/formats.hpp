@@ -1,0 +1,23 @@
+#pragma once
+
+#include "barywave/analysis/results.hpp"
+#include "barywave/model/case.hpp"
+
+/// The result files, as docs/results.md describes them.
+namespace barywave {
+
+// A release must still open what earlier ones stored: raise a version only beside a reader for the old one.
+inline constexpr int case_version = 1;
+inline constexpr int summary_version = 1;
+inline constexpr int hdf5_version = 1;
+
+std::string summary_json(const Results& results);
+
+std::string touchstone(const Results& results);
+
+/// The bytes of results.h5. It is built in memory, so that a full disk is met by our code, not the library's.
+std::string hdf5_image(const Case& description, const Results& results);
+
+std::string report_html(const Case& description, const Results& results);
+
+}  // namespace barywave

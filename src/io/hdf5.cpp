@@ -1,0 +1,132 @@
+#include <H5Cpp.h>
+
+#include "barywave/io/case_file.hpp"
+#include "core/fail.hpp"
+#include "io/formats.hpp"
+
+namespace barywave {
+namespace {
+
+H5::StrType text_type() {
+  H5::StrType type(H5::PredType::C_S1, H5T_VARIABLE);
+  type.setCset(H5T_CSET_UTF8);
+  return type;
+}
+
+void label(const H5::H5Object& object, const std::string& name, const std::string& text) {
+  object.createAttribute(name, text_type(), H5::DataSpace()).write(text_type(), text);
+}
+
+void label(const H5::H5Object& object, const std::string& name, double value) {
+  object.createAttribute(name, H5::PredType::NATIVE_DOUBLE, H5::DataSpace())
+      .write(H5::PredType::NATIVE_DOUBLE, &value);
+}
+
+H5::DataSet store(const H5::Group& group, const std::string& name, const H5::DataType& type,
+                  const void* values, const std::vector<hsize_t>& shape, const std::string& unit) {
+  H5::DataSet set =
+      group.createDataSet(name, type, H5::DataSpace(static_cast<int>(shape.size()), shape.data()));
+  if (shape[0] > 0) set.write(values, type);
+  label(set, "unit", unit);
+  return set;
+}
+
+H5::DataSet store(const H5::Group& group, const std::string& name, const std::vector<double>& values,
+                  const std::string& unit) {
+  return store(group, name, H5::PredType::NATIVE_DOUBLE, values.data(), {values.size()}, unit);
+}
+
+/// In the form that h5py reads as complex numbers.
+void store(const H5::Group& group, const std::string& name, const Spectrum& values, const std::string& unit,
+           const std::vector<hsize_t>& shape = {}) {
+  H5::CompType type(sizeof(std::complex<double>));
+  type.insertMember("r", 0, H5::PredType::NATIVE_DOUBLE);
+  type.insertMember("i", sizeof(double), H5::PredType::NATIVE_DOUBLE);
+  store(group, name, type, values.data(), shape.empty() ? std::vector<hsize_t>{values.size()} : shape, unit);
+}
+
+void store(const H5::Group& group, const std::string& name, const Signal& signal) {
+  const H5::DataSet set = store(group, name, signal.values, signal.unit);
+  label(set, "start", signal.start);
+  label(set, "step", signal.step);
+}
+
+void store_ports(const H5::Group& root, const Results& results) {
+  const std::size_t n = results.ports.size();
+  const H5::Group ports = root.createGroup("ports");
+  for (std::size_t i = 0; i < n; ++i) {
+    const H5::Group port = ports.createGroup(results.ports[i].name);
+    label(port, "number", static_cast<double>(i + 1));
+    label(port, "z0", results.ports[i].z0);
+    label(port, "eps_eff", results.ports[i].eps_eff);
+    label(port, "reference", results.ports[i].reference);
+  }
+  Spectrum s;
+  for (std::size_t k = 0; k < results.frequencies.size() * n * n; ++k)
+    s.push_back(results.s[k / n % n][k % n][k / (n * n)]);
+  if (n > 0) store(root, "s", s, "1", {results.frequencies.size(), n, n});
+}
+
+void store_responses(const H5::Group& root, const Results& results) {
+  const H5::Group all = root.createGroup("excitations");
+  for (std::size_t i = 0; i < results.responses.size(); ++i) {
+    const Response& response = results.responses[i];
+    const H5::Group group = all.createGroup(std::to_string(i + 1));
+    label(group, "name", response.name);
+    store(group, "pulse", response.pulse);
+    const H5::Group signals = group.createGroup("signals"), spectra = group.createGroup("spectra");
+    for (const Signal& signal : response.signals) {
+      store(signals, signal.name, signal);
+      store(spectra, signal.name, signal.spectrum, signal.unit);
+    }
+  }
+}
+
+void store_figures(const H5::Group& root, const Results& results) {
+  const H5::Group lines = root.createGroup("lines");
+  for (const LineResult& line : results.lines) {
+    const H5::Group group = lines.createGroup(line.name);
+    store(group, "z_against_time", line.z_against_time);
+    store(group, "z_vi", line.z_vi_spectrum, "ohm");
+    store(group, "z_pv", line.z_pv_spectrum, "ohm");
+    store(group, "z_pi", line.z_pi_spectrum, "ohm");
+    store(group, "eps_eff", line.eps_eff_spectrum, "1");
+  }
+  if (!results.resonances) return;
+  std::vector<double> frequencies, qs;
+  for (const Resonance& resonance : *results.resonances) {
+    frequencies.push_back(resonance.frequency);
+    qs.push_back(resonance.q);
+  }
+  const H5::Group group = root.createGroup("resonances");
+  store(group, "frequency", frequencies, "Hz");
+  store(group, "q", qs, "1");
+}
+
+}  // namespace
+
+std::string hdf5_image(const Case& description, const Results& results) {
+  try {
+    H5::Exception::dontPrint();
+    const H5::FileAccPropList in_memory;
+    in_memory.setCore(1 << 20, false);
+    const H5::H5File file("results.h5 in memory", H5F_ACC_TRUNC, H5::FileCreatPropList::DEFAULT, in_memory);
+    label(file, "format", "barywave results");
+    label(file, "version", hdf5_version);
+    file.createDataSet("case", text_type(), H5::DataSpace()).write(to_toml(description), text_type());
+    file.createDataSet("summary", text_type(), H5::DataSpace()).write(summary_json(results), text_type());
+    store(file, "frequency", results.frequencies, "Hz");
+    store_ports(file, results);
+    store_responses(file, results);
+    store_figures(file, results);
+    file.flush(H5F_SCOPE_GLOBAL);
+    std::string image(std::max<ssize_t>(H5Fget_file_image(file.getId(), nullptr, 0), 0), '\0');
+    if (H5Fget_file_image(file.getId(), image.data(), image.size()) <= 0)
+      run_failed("cannot build results.h5.");
+    return image;
+  } catch (const H5::Exception& error) {
+    run_failed("cannot build results.h5: {}.", error.getDetailMsg());
+  }
+}
+
+}  // namespace barywave

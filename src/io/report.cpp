@@ -1,0 +1,115 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "barywave/io/case_file.hpp"
+#include "io/formats.hpp"
+#include "io/headlines.hpp"
+#include "io/plot.hpp"
+
+namespace barywave {
+namespace {
+
+const Axis time_axis{"time", "s"};
+const Axis frequency_axis{"frequency", "Hz"};
+
+Curve against_time(const std::string& name, const Signal& signal) {
+  Curve curve{name, {}, signal.values};
+  for (std::size_t k = 0; k < signal.values.size(); ++k)
+    curve.x.push_back(signal.start + static_cast<double>(k) * signal.step);
+  return curve;
+}
+
+template <class Form>
+Curve against_frequency(const std::string& name, const Results& results, const Spectrum& spectrum,
+                        const Form& form) {
+  Curve curve{name, results.frequencies, {}};
+  for (const std::complex<double>& value : spectrum) curve.y.push_back(form(value));
+  return curve;
+}
+
+double real_part(std::complex<double> value) { return value.real(); }
+
+void add_impedances(Page& page, const Results& results) {
+  for (const LineResult& line : results.lines) {
+    page.heading(fmt::format("Impedance at '{}'", line.name));
+    const Axis ohms{.name = "impedance", .unit = "ohm", .least_span = 0.004 * std::abs(line.z_vi)};
+    Plot spectra{"Against frequency, real part", frequency_axis, ohms};
+    spectra.curves = {against_frequency("Zvi", results, line.z_vi_spectrum, real_part),
+                      against_frequency("Zpv", results, line.z_pv_spectrum, real_part),
+                      against_frequency("Zpi", results, line.z_pi_spectrum, real_part)};
+    const auto known =
+        std::ranges::find(results.comparisons, "probes." + line.name + ".z_vi", &Comparison::figure);
+    if (known != results.comparisons.end()) {
+      spectra.curves.push_back({"reference",
+                                {results.frequencies.front(), results.frequencies.back()},
+                                {known->reference, known->reference},
+                                true});
+    }
+    page.pictures({plot_svg(spectra), plot_svg({"Against time, during the incident pulse",
+                                                time_axis,
+                                                ohms,
+                                                {against_time("V / I", line.z_against_time)}})});
+  }
+}
+
+void add_s_parameters(Page& page, const Results& results) {
+  const std::size_t n = results.s.size();
+  if (n == 0) return;
+  page.heading("S-parameters");
+  std::vector<std::string> pictures;
+  for (std::size_t j = 0; j < n; ++j) {
+    Plot magnitude{fmt::format("Magnitude, from '{}'", results.ports[j].name),
+                   frequency_axis,
+                   {.name = "|S|", .unit = "dB", .floor = -120, .least_span = 0.1}};
+    Plot phase{fmt::format("Phase, from '{}'", results.ports[j].name), frequency_axis, {"phase", "degrees"}};
+    for (std::size_t i = 0; i < n; ++i) {
+      magnitude.curves.push_back(against_frequency(s_name(i, j, n), results, results.s[i][j], decibels));
+      // The phase of next to nothing is noise.
+      phase.curves.push_back(against_frequency(
+          s_name(i, j, n), results, results.s[i][j],
+          [](std::complex<double> s) { return std::abs(s) > 1e-3 ? std::arg(s) * 180 / pi : std::nan(""); }));
+    }
+    pictures.insert(pictures.end(), {plot_svg(magnitude), plot_svg(phase)});
+  }
+  page.pictures(pictures);
+}
+
+void add_signals(Page& page, const Response& response) {
+  page.heading("Signals: " + response.name);
+  std::vector<std::string> pictures;
+  for (const auto& [name, unit] :
+       {std::pair{"voltage", "V"}, {"current", "A"}, {"electric field", "V/m"}, {"magnetic field", "A/m"}}) {
+    Plot plot{
+        fmt::format("{}{}", static_cast<char>(std::toupper(name[0])), name + 1), time_axis, {name, unit}};
+    for (const Signal& signal : response.signals) {
+      if (signal.unit == unit) plot.curves.push_back(against_time(signal.name, signal));
+    }
+    if (!plot.curves.empty()) pictures.push_back(plot_svg(plot));
+  }
+  if (pictures.empty())
+    pictures.push_back(
+        plot_svg({"The pulse", time_axis, {"amplitude", ""}, {against_time("pulse", response.pulse)}}));
+  page.pictures(pictures);
+}
+
+}  // namespace
+
+std::string report_html(const Case& description, const Results& results) {
+  Page page("Barywave: " + description.file.filename().string());
+  page.paragraph(run_line(results));
+  for (const std::string& warning : results.warnings) page.paragraph(warning, true);
+  for (const Rows& rows : headline_tables(results)) page.table(rows);
+  add_impedances(page, results);
+  add_s_parameters(page, results);
+  for (const Response& response : results.responses) add_signals(page, response);
+  page.heading("Mesh and field");
+  const LengthUnit unit{description.units, metres_per(description.units)};
+  for (const FieldCut& cut : results.cuts) page.pictures({mesh_svg(cut, unit), field_svg(cut, unit)});
+  page.heading("The case");
+  for (const std::string& note : results.notes) page.paragraph(note);
+  page.listing("As it was run", to_toml(description));
+  return page.html();
+}
+
+}  // namespace barywave

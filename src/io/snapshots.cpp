@@ -1,0 +1,83 @@
+#include "io/snapshots.hpp"
+
+#include <fmt/format.h>
+#include <vtkCellData.h>
+#include <vtkFloatArray.h>
+#include <vtkNew.h>
+#include <vtkPoints.h>
+#include <vtkUnstructuredGrid.h>
+#include <vtkXMLUnstructuredGridWriter.h>
+
+namespace barywave {
+namespace {
+
+void insert_cell(vtkUnstructuredGrid& grid, const Elements& cells, Cell cell) {
+  std::vector<vtkIdType> nodes, faces;
+  for (const Node node : cells.cell_nodes[cell]) nodes.push_back(to_int(node));
+  const Shape shape = cells.shapes[cell];
+  if (shape == Shape::prism) {  // VTK's turns the other way.
+    std::swap(nodes[1], nodes[2]);
+    std::swap(nodes[4], nodes[5]);
+  }
+  if (shape != Shape::polyhedron) {
+    grid.InsertNextCell(std::array{VTK_TETRA, VTK_PYRAMID, VTK_WEDGE, VTK_HEXAHEDRON}[to_int(shape)],
+                        count_of(nodes), nodes.data());
+    return;
+  }
+  cells.for_each_face(cell, [&](std::span<const Node> loop) {
+    faces.push_back(count_of(loop));
+    for (const Node node : loop) faces.push_back(to_int(node));
+  });
+  grid.InsertNextCell(VTK_POLYHEDRON, count_of(nodes), nodes.data(), count_of(cells.cell_loops[cell]),
+                      faces.data());
+}
+
+void attach(vtkUnstructuredGrid& grid, const char* name, const std::vector<Eigen::Vector3f>& vectors) {
+  const vtkNew<vtkFloatArray> array;
+  array->SetName(name);
+  array->SetNumberOfComponents(3);
+  for (const Eigen::Vector3f& vector : vectors) array->InsertNextTypedTuple(vector.data());
+  grid.GetCellData()->AddArray(array);
+}
+
+}  // namespace
+
+struct SnapshotSeries::Grid {
+  vtkNew<vtkUnstructuredGrid> vtk;
+};
+
+SnapshotSeries::SnapshotSeries(OutputFolder& folder, std::string name, const Elements& cells)
+    : folder_(folder), name_(std::move(name)), grid_(std::make_unique<Grid>()) {
+  const vtkNew<vtkPoints> points;
+  for (const Vec3& point : cells.points) points->InsertNextPoint(Vec3(point / cells.unit.metres).data());
+  grid_->vtk->SetPoints(points);
+  grid_->vtk->Allocate(count_of(cells.shapes));
+  for (const Cell cell : cells.shapes.ids()) insert_cell(*grid_->vtk, cells, cell);
+}
+
+SnapshotSeries::~SnapshotSeries() = default;
+
+void SnapshotSeries::add(double time, const CellFields& fields) {
+  attach(*grid_->vtk, "E", fields.electric);
+  attach(*grid_->vtk, "H", fields.magnetic);
+  grid_->vtk->GetCellData()->SetActiveVectors("E");
+  const vtkNew<vtkXMLUnstructuredGridWriter> writer;
+  writer->SetInputData(grid_->vtk);
+  writer->SetCompressionLevel(1);
+  writer->WriteToOutputStringOn();
+  writer->Write();
+  const std::string file = fmt::format("fields/{}-{:05}.vtu", name_, entries_.size());
+  folder_.write(file, writer->GetOutputString());
+  entries_.push_back(fmt::format(R"(    <DataSet timestep="{:.9g}" part="0" file="{}"/>)", time, file));
+}
+
+void SnapshotSeries::finish() {
+  folder_.write(
+      name_ + ".pvd",
+      fmt::format(
+          "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n  <Collection>\n{}\n"
+          "  </Collection>\n</VTKFile>\n",
+          fmt::join(entries_, "\n")));
+}
+
+}  // namespace barywave

@@ -1,0 +1,62 @@
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "io/formats.hpp"
+
+namespace barywave {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+/// The value under a dotted key, made where absent. Only resonances are a list, whatever a port or probe is
+/// named.
+Json& at_key(Json& root, const std::string& key) {
+  Json* node = &root;
+  std::string parent;
+  for (std::size_t start = 0, depth = 0; start <= key.size(); ++depth) {
+    const std::size_t dot = std::min(key.find('.', start), key.size());
+    const std::string part = key.substr(start, dot - start);
+    node = depth == 1 && parent == "resonances" ? &(*node)[std::stoul(part)] : &(*node)[part];
+    parent = part;
+    start = dot + 1;
+  }
+  return *node;
+}
+
+}  // namespace
+
+std::string summary_json(const Results& results) {
+  Json root = {{"version", summary_version},
+               {"program", "barywave " BARYWAVE_VERSION},
+               {"engine", results.engine},
+               {"cells", results.cells},
+               {"steps", results.steps},
+               {"total_steps", results.total_steps},
+               {"time_step", results.time_step},
+               {"settled", results.settled},
+               {"seconds",
+                {{"meshing", results.meshing_seconds},
+                 {"setup", results.setup_seconds},
+                 {"stepping", results.stepping_seconds}}}};
+  if (results.energy_drift) root["energy"]["drift"] = *results.energy_drift;
+  for (const PortResult& port : results.ports) root["ports"][port.name]["reference"] = port.reference;
+  if (results.resonances) {
+    root["resonances"] = Json::array();
+    for (const Resonance& resonance : *results.resonances) {
+      root["resonances"].push_back({{"frequency", resonance.frequency},
+                                    {"q", resonance.q},
+                                    {"q_is_lower_bound", resonance.q_is_lower_bound}});
+    }
+  }
+  for (const auto& [key, value] : figures_of(results)) at_key(root, key) = value;
+  for (const Comparison& comparison : results.comparisons) {
+    Json& entry = at_key(root["references"], comparison.figure);
+    entry = {{"value", comparison.reference}, {"error", comparison.error()}, {"source", comparison.source}};
+    if (comparison.tolerance) entry["tolerance"] = *comparison.tolerance;
+  }
+  root["notes"] = results.notes;
+  root["warnings"] = results.warnings;
+  return root.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+}  // namespace barywave

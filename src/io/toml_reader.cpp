@@ -1,0 +1,209 @@
+#include "io/toml_reader.hpp"
+
+#include "core/fail.hpp"
+#include "core/files.hpp"
+
+namespace barywave {
+namespace {
+
+constexpr std::string_view override_origin = "--set";
+
+/// A value as TOML spells it, or else as plain text.
+toml::table parse_value(std::string_view text) {
+  try {
+    toml::table parsed = toml::parse(fmt::format("value = {}", text), override_origin);
+    if (parsed.size() == 1) return parsed;
+  } catch (const toml::parse_error&) {
+    return toml::table{{"value", std::string(text)}};
+  }
+  bad_input("--set: '{}' is more than one value.", text);
+}
+
+toml::node& array_entry(toml::array& array, const std::string& part, const std::string& setting) {
+  std::vector<std::string> known;
+  for (std::size_t i = 0; i < array.size(); ++i) {
+    known.push_back(toml::node_view(array[i])["name"].value_or(std::to_string(i)));
+    if (part == known.back() || part == std::to_string(i)) return array[i];
+  }
+  bad_input("--set {}: there is no entry '{}'. {}", setting, part, suggestion(part, known));
+}
+
+void apply_override(toml::table& root, const std::string& setting) {
+  const std::size_t equals = setting.find('=');
+  if (equals == std::string::npos)
+    bad_input("--set {}: write it as KEY=VALUE, such as solver.steps=1000.", setting);
+  std::string key(trimmed(setting.substr(0, equals)));
+  toml::node* node = &root;
+  for (std::size_t dot = key.find('.'); dot != std::string::npos; dot = key.find('.')) {
+    const std::string part = key.substr(0, dot);
+    key.erase(0, dot + 1);
+    if (toml::table* table = node->as_table()) {
+      node = &table->emplace<toml::table>(part).first->second;
+    } else if (toml::array* array = node->as_array()) {
+      node = &array_entry(*array, part, setting);
+    }
+  }
+  if (!node->is_table())
+    bad_input("--set {}: '{}' is not a key of a table. Name an entry first, as in ports.0.impedance.",
+              setting, key);
+  parse_value(trimmed(setting.substr(equals + 1)))["value"].visit(
+      [&](const auto& value) { node->as_table()->insert_or_assign(key, value); });
+}
+
+}  // namespace
+
+toml::table parse_with_overrides(const std::filesystem::path& file,
+                                 const std::vector<std::string>& overrides) {
+  toml::table root;
+  try {
+    root = toml::parse(read_bytes(file), file.string());
+  } catch (const toml::parse_error& error) {
+    bad_input("{}:{}:{}: {}. A case is TOML: text and quantities with units go in quotes, as in \"4 GHz\".",
+              file.string(), error.source().begin.line, error.source().begin.column, error.description());
+  }
+  for (const std::string& setting : overrides) apply_override(root, setting);
+  return root;
+}
+
+TableReader::TableReader(const toml::table& table, std::string file, std::string path, double metres)
+    : table_(&table), file_(std::move(file)), path_(std::move(path)), metres_(metres) {}
+
+void TableReader::fail(const std::string& key, const std::string& complaint) const {
+  const toml::source_region& source = has(key) ? table_->get(key)->source() : table_->source();
+  const bool in_file = source.path && *source.path == file_;
+  const std::string line = in_file ? fmt::format(":{}", source.begin.line) : has(key) ? " (with --set)" : "";
+  bad_input("{}{}: {}: {}", file_, line, path_of(key), complaint);
+}
+
+std::vector<std::string> TableReader::keys() const {
+  std::vector<std::string> result;
+  for (const auto& entry : *table_) result.emplace_back(entry.first.str());
+  return result;
+}
+
+void TableReader::allow(const std::vector<std::string>& allowed) const {
+  for (const std::string& key : keys()) {
+    if (index_of(allowed, key) == count_of(allowed)) fail(key, "unknown key. " + suggestion(key, allowed));
+  }
+}
+
+void TableReader::require(const std::vector<std::string>& required) const {
+  for (const std::string& key : required) {
+    if (!has(key)) fail(key, "this key is missing. Add it.");
+  }
+}
+
+TableReader TableReader::table(const std::string& key) const {
+  static const toml::table empty;
+  if (has(key) && !table_->get(key)->is_table())
+    fail(key, fmt::format("must be one table. Write [{}].", path_of(key)));
+  return {has(key) ? *table_->get(key)->as_table() : empty, file_, path_of(key), metres_};
+}
+
+std::vector<TableReader> TableReader::tables(const std::string& key) const {
+  std::vector<TableReader> result;
+  if (!has(key)) return result;
+  const toml::array* array = table_->get(key)->as_array();
+  if (array == nullptr || !(array->empty() || array->is_array_of_tables()))
+    fail(key, fmt::format("must be a list of tables. Write [[{}]].", key));
+  for (const toml::node& entry : *array)
+    result.emplace_back(*entry.as_table(), file_, entry_key(path_of(key), result.size()), metres_);
+  return result;
+}
+
+double TableReader::number_from(const toml::node& node, const std::string& key,
+                                std::optional<Quantity> quantity) const {
+  if (node.is_string() && quantity) {
+    try {
+      return parse_quantity(node.as_string()->get(), *quantity);
+    } catch (const InputError& error) {
+      fail(key, error.what());
+    }
+  }
+  if (!node.is_number())
+    fail(key, quantity ? "must be a number, or a number and its unit in quotes."
+                       : "must be a number, without quotes.");
+  const double value =
+      node.is_integer() ? static_cast<double>(node.as_integer()->get()) : node.as_floating_point()->get();
+  if (!std::isfinite(value)) fail(key, "must be a finite number.");
+  return quantity == Quantity::length ? value * metres_ : value;
+}
+
+std::string TableReader::name_from(const toml::node& node, const std::string& key) const {
+  if (node.is_integer()) return std::to_string(node.as_integer()->get());
+  if (!node.is_string()) fail(key, "must be text in quotes.");
+  return node.as_string()->get();
+}
+
+Triple TableReader::triple_from(const toml::node& node, const std::string& key,
+                                std::optional<Quantity> quantity) const {
+  const toml::array* array = node.as_array();
+  if (array == nullptr || array->size() != 3) fail(key, "needs three numbers, as in [1, 0, 2.5].");
+  return {number_from((*array)[0], key, quantity), number_from((*array)[1], key, quantity),
+          number_from((*array)[2], key, quantity)};
+}
+
+int TableReader::choice(const std::string& key, const std::vector<std::string>& words) const {
+  const std::string given = name_from(*table_->get(key), key);
+  const int at = index_of(words, lower_case(trimmed(given)));
+  if (at == count_of(words)) fail(key, fmt::format("'{}' is not known. {}", given, suggestion(given, words)));
+  return at;
+}
+
+void TableReader::read(const std::string& key, bool& value) const {
+  if (!has(key)) return;
+  if (!table_->get(key)->is_boolean()) fail(key, "must be true or false, without quotes.");
+  value = table_->get(key)->as_boolean()->get();
+}
+
+void TableReader::read(const std::string& key, std::int64_t& value) const {
+  if (!has(key)) return;
+  const double number = number_from(*table_->get(key), key, {});
+  if (number != std::floor(number) || std::abs(number) > 1e15) fail(key, "must be a whole number.");
+  value = static_cast<std::int64_t>(number);
+}
+
+void TableReader::read(const std::string& key, int& value) const {
+  std::int64_t wide = value;
+  read(key, wide);
+  if (std::abs(wide) > 1000000000) fail(key, "is far too large.");
+  value = static_cast<int>(wide);
+}
+
+void TableReader::read(const std::string& key, double& value, std::optional<Quantity> quantity) const {
+  if (has(key)) value = number_from(*table_->get(key), key, quantity);
+}
+
+void TableReader::read(const std::string& key, std::string& value) const {
+  if (has(key)) value = name_from(*table_->get(key), key);
+}
+
+void TableReader::read(const std::string& key, std::vector<std::string>& value) const {
+  if (!has(key)) return;
+  value.clear();
+  if (const toml::array* array = table_->get(key)->as_array()) {
+    for (const toml::node& entry : *array) value.push_back(name_from(entry, key));
+  } else {
+    value.push_back(name_from(*table_->get(key), key));
+  }
+}
+
+void TableReader::read(const std::string& key, Triple& value, std::optional<Quantity> quantity) const {
+  if (has(key)) value = triple_from(*table_->get(key), key, quantity);
+}
+
+void TableReader::read(const std::string& key, std::vector<Triple>& value) const {
+  if (!has(key)) return;
+  const toml::array* array = table_->get(key)->as_array();
+  if (array == nullptr) fail(key, "must be a list of points, as in [[0, 0, 0], [0, 0, 1]].");
+  for (const toml::node& point : *array) value.push_back(triple_from(point, key, Quantity::length));
+}
+
+void TableReader::read_diagonal(const std::string& key, Triple& value,
+                                std::optional<Quantity> quantity) const {
+  if (!has(key)) return;
+  if (table_->get(key)->is_array()) return read(key, value, quantity);
+  value.fill(number_from(*table_->get(key), key, quantity));
+}
+
+}  // namespace barywave

@@ -1,0 +1,52 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/ids.hpp"
+#include "io/formats.hpp"
+
+namespace barywave {
+namespace {
+
+/// Some readers take options from comments, so a name keeps only its letters and digits there.
+std::string plain(std::string name) {
+  std::ranges::replace_if(
+      name, [](unsigned char c) { return c > 127 || (std::isalnum(c) == 0 && c != '-'); }, '_');
+  return name;
+}
+
+}  // namespace
+
+std::string touchstone(const Results& results) {
+  const int n = count_of(results.ports);
+  std::string text = "! Barywave " BARYWAVE_VERSION ", power waves, exp(+jwt)\n";
+  std::vector<std::string> references;
+  for (int i = 0; i < n; ++i) {
+    text += fmt::format("! Port[{}] = {}\n", i + 1, plain(results.ports[i].name));
+    references.push_back(fmt::format("{:.10g}", results.ports[i].reference));
+  }
+  const bool version_2 = std::ranges::count(references, references[0]) != n;
+  if (version_2) text += "[Version] 2.0\n";
+  text += fmt::format("# Hz S RI R {}\n", references[0]);
+  if (version_2) {
+    text +=
+        fmt::format("[Number of Ports] {}\n{}[Number of Frequencies] {}\n[Reference] {}\n[Network Data]\n", n,
+                    n == 2 ? "[Two-Port Data Order] 21_12\n" : "", results.frequencies.size(),
+                    fmt::join(references, " "));
+  }
+  for (std::size_t k = 0; k < results.frequencies.size(); ++k) {
+    text += fmt::format("{:.12g}", results.frequencies[k]);
+    for (int i = 0; i < n; ++i) {
+      for (int j = 0; j < n; ++j) {
+        // Two ports go by columns on one line; more go by rows, four entries to a line.
+        const std::complex<double> s = n == 2 ? results.s[j][i][k] : results.s[i][j][k];
+        if (n > 2 && j % 4 == 0 && i + j > 0) text += "\n";
+        text += fmt::format(" {: .9e} {: .9e}", s.real(), s.imag());
+      }
+    }
+    text += "\n";
+  }
+  return version_2 ? text + "[End]\n" : text;
+}
+
+}  // namespace barywave

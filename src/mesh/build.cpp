@@ -1,0 +1,198 @@
+#include <algorithm>
+#include <numeric>
+
+#include "core/fail.hpp"
+#include "mesh/graph.hpp"
+#include "mesh/mesh.hpp"
+
+namespace barywave {
+namespace {
+
+/// Every edge once, as (lower node, higher node), in ascending order.
+Links find_links(const Elements& elements) {
+  Adjacency<Node, Node> higher = group_by<Node, Node>(count_of(elements.points), [&](const auto& emit) {
+    for (const Cell cell : elements.shapes.ids()) {
+      elements.for_each_face(cell, [&](std::span<const Node> loop) {
+        for (std::size_t k = 0; k < loop.size(); ++k) {
+          if (const Node next = loop[(k + 1) % loop.size()]; loop[k] < next) emit(loop[k], next);
+        }
+      });
+    }
+  });
+  Links links;
+  for (const Node node : higher.ids()) {
+    const std::span<Node> others = higher[node];
+    std::ranges::sort(others);
+    const auto end = std::unique(others.begin(), others.end());
+    for (auto other = others.begin(); other != end; ++other) links.emplace_back(to_int(node), to_int(*other));
+  }
+  return links;
+}
+
+/// Keeps the nodes in `order`, and renames them everywhere; the others become `none`.
+void renumber_nodes(Elements& elements, const std::vector<int>& order) {
+  Table<Node, Node> renamed(elements.points.size(), Node::none);
+  Table<Node, Vec3> points;
+  points.reserve(order.size());
+  for (const int old : order) renamed[Node{old}] = points.add(elements.points[Node{old}]);
+  elements.points = std::move(points);
+  for (const std::span<Node> nodes :
+       {elements.cell_nodes.values(), elements.loops.values(), elements.facets.values()}) {
+    for (Node& node : nodes) node = renamed[node];
+  }
+}
+
+std::vector<int> used_nodes(const Elements& elements) {
+  Table<Node, bool> used(elements.points.size(), false);
+  for (const Node node : elements.cell_nodes.values()) used[node] = true;
+  std::vector<int> nodes;
+  for (const Node node : used.ids()) {
+    if (used[node]) nodes.push_back(to_int(node));
+  }
+  return nodes;
+}
+
+void refuse_repeated_nodes(const Elements& elements) {
+  for (const Cell cell : elements.shapes.ids()) {
+    const auto nodes = elements.cell_nodes[cell];
+    for (int k = 0; k < count_of(nodes); ++k) {
+      if (index_of(nodes, nodes[k]) == k) continue;
+      bad_input("{}: the cell at {} is collapsed: it uses one node twice. Mesh that part again.",
+                elements.origin, elements.unit.text(elements.points[nodes[k]]));
+    }
+  }
+}
+
+/// Adds cells to a mesh one by one, making each face when it is first met.
+class Assembler {
+ public:
+  Assembler(Mesh& mesh, const Links& links) : mesh_(mesh), first_edge_(mesh.points.size() + 1, 0) {
+    mesh.edge_nodes.reserve(links.size());
+    for (const auto& [a, b] : links) {
+      mesh.edge_nodes.add({Node{a}, Node{b}});
+      ++first_edge_[a + 1];
+    }
+    std::partial_sum(first_edge_.begin(), first_edge_.end(), first_edge_.begin());
+    last_face_.assign(links.size(), Face::none);
+  }
+
+  Cell add(const Elements& elements, Cell source) {
+    const Cell cell = mesh_.shapes.add(elements.shapes[source]);
+    mesh_.cell_nodes.add(elements.cell_nodes[source]);
+    sides_.clear();
+    elements.for_each_face(source, [&](std::span<const Node> loop) { sides_.push_back(attach(loop, cell)); });
+    return mesh_.cell_faces.add(sides_);
+  }
+
+  /// The face with these nodes, in either sense, or `none`.
+  Face find(std::span<const Node> loop) const {
+    if (std::ranges::min(loop) == Node::none) return Face::none;
+    const Edge key = key_edge(loop);
+    if (key == Edge::none) return Face::none;
+    for (Face face = last_face_[key]; face != Face::none; face = earlier_face_[face]) {
+      if (std::ranges::is_permutation(mesh_.face_nodes[face], loop)) return face;
+    }
+    return Face::none;
+  }
+
+ private:
+  Edge edge_between(Node a, Node b) const {
+    if (b < a) std::swap(a, b);
+    for (int edge = first_edge_[to_int(a)]; edge < first_edge_[to_int(a) + 1]; ++edge) {
+      if (mesh_.edge_nodes[Edge{edge}][1] == b) return Edge{edge};
+    }
+    return Edge::none;
+  }
+
+  /// Faces are filed under the edge from their lowest node to its lower neighbour.
+  Edge key_edge(std::span<const Node> loop) const {
+    const std::size_t n = loop.size();
+    const std::size_t low = std::ranges::min_element(loop) - loop.begin();
+    return edge_between(loop[low], std::min(loop[(low + 1) % n], loop[(low + n - 1) % n]));
+  }
+
+  Signed<Face> attach(std::span<const Node> loop, Cell cell) {
+    const Face face = find(loop);
+    if (face == Face::none) return {make_face(loop, cell), 1};
+    const auto known = mesh_.face_nodes[face];
+    const bool opposed = known[(index_of(known, loop[1]) + 1) % known.size()] == loop[0];
+    if (!mesh_.on_boundary(face) || !opposed) {
+      bad_input("{}: cells overlap or are tangled at {}. Mesh that part again, finer where it curves.",
+                mesh_.origin, mesh_.unit.text(mesh_.points[loop[0]]));
+    }
+    mesh_.face_cells[face][1] = cell;
+    return {face, -1};
+  }
+
+  Face make_face(std::span<const Node> loop, Cell cell) {
+    rim_.clear();
+    for (std::size_t k = 0; k < loop.size(); ++k) {
+      const Node next = loop[(k + 1) % loop.size()];
+      rim_.emplace_back(edge_between(loop[k], next), loop[k] < next ? 1 : -1);
+    }
+    mesh_.face_nodes.add(loop);
+    mesh_.face_edges.add(rim_);
+    const Face face = mesh_.face_cells.add({cell, Cell::none});
+    earlier_face_.add(std::exchange(last_face_[key_edge(loop)], face));
+    return face;
+  }
+
+  Mesh& mesh_;
+  std::vector<int> first_edge_;
+  Table<Edge, Face> last_face_;
+  Table<Face, Face> earlier_face_;
+  std::vector<Signed<Face>> sides_;
+  std::vector<Signed<Edge>> rim_;
+};
+
+/// A facet that is no face of a cell becomes `Face::none` in its groups: an error only if the case uses one.
+void tag_faces(Mesh& mesh, const Elements& elements, const Assembler& assembler) {
+  std::vector<Face> faces;
+  for (const int facet : elements.facets.ids()) {
+    faces.push_back(assembler.find(elements.facets[facet]));
+    if (faces.back() != Face::none && !elements.facet_patches.empty())
+      mesh.patches[faces.back()] = elements.facet_patches[facet];
+  }
+  for (const Group<int>& source : elements.surfaces) {
+    Group<Face> group{source.name, source.number, {}};
+    for (const int facet : source.members) group.members.push_back(faces[facet]);
+    std::ranges::sort(group.members);
+    group.members.erase(std::unique(group.members.begin(), group.members.end()), group.members.end());
+    mesh.surfaces.push_back(std::move(group));
+  }
+}
+
+}  // namespace
+
+Mesh build_mesh(Elements elements, Table<Cell, Cell>* new_cells) {
+  refuse_repeated_nodes(elements);
+  orient_cells(elements);
+  renumber_nodes(elements, used_nodes(elements));
+  renumber_nodes(elements, banded_order(count_of(elements.points), find_links(elements)));
+  const Links links = find_links(elements);
+  const auto by_lowest_node = group_by<Node, Cell>(count_of(elements.points), [&](const auto& emit) {
+    for (const Cell cell : elements.shapes.ids()) emit(std::ranges::min(elements.cell_nodes[cell]), cell);
+  });
+
+  Mesh mesh;
+  mesh.origin = elements.origin;
+  mesh.unit = elements.unit;
+  mesh.patches_from_cad = elements.patches_from_cad;
+  mesh.points = std::move(elements.points);
+  Assembler assembler(mesh, links);
+  Table<Cell, Cell> renamed(elements.shapes.size());
+  for (const Cell cell : by_lowest_node.values()) renamed[cell] = assembler.add(elements, cell);
+  mesh.face_nodes.shrink_to_fit();
+  mesh.face_edges.shrink_to_fit();
+  link_nodes_to_cells(mesh);
+
+  mesh.regions = std::move(elements.regions);
+  for (Group<Cell>& region : mesh.regions) {
+    for (Cell& cell : region.members) cell = renamed[cell];
+  }
+  tag_faces(mesh, elements, assembler);
+  if (new_cells != nullptr) *new_cells = std::move(renamed);
+  return mesh;
+}
+
+}  // namespace barywave

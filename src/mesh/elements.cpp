@@ -1,0 +1,85 @@
+#include "mesh/elements.hpp"
+
+#include <algorithm>
+
+namespace barywave {
+namespace {
+
+/// Six times the volume, negative for a cell that is inside out.
+double signed_volume(const Elements& elements, Cell cell) {
+  const Vec3& origin = elements.points[elements.cell_nodes[cell][0]];
+  double volume = 0;
+  elements.for_each_face(cell, [&](std::span<const Node> loop) {
+    Vec3 middle = Vec3::Zero();
+    for (const Node node : loop) middle += (elements.points[node] - origin) / count_of(loop);
+    for (std::size_t k = 0; k < loop.size(); ++k) {
+      volume += middle.dot(
+          (elements.points[loop[k]] - origin).cross(elements.points[loop[(k + 1) % loop.size()]] - origin));
+    }
+  });
+  return volume;
+}
+
+void mirror(Elements& elements, Cell cell) {
+  const std::span<Node> nodes = elements.cell_nodes[cell];
+  switch (elements.shapes[cell]) {
+    case Shape::hexahedron:
+      std::swap(nodes[5], nodes[7]);
+      [[fallthrough]];
+    case Shape::pyramid:
+      std::swap(nodes[1], nodes[3]);
+      break;
+    case Shape::prism:
+      std::swap(nodes[4], nodes[5]);
+      [[fallthrough]];
+    case Shape::tetrahedron:
+      std::swap(nodes[1], nodes[2]);
+      break;
+    case Shape::polyhedron:
+      for (const int loop : elements.cell_loops[cell]) std::ranges::reverse(elements.loops[loop]);
+  }
+}
+
+}  // namespace
+
+const std::vector<std::vector<int>>& faces_of(Shape shape) {
+  static const std::array<std::vector<std::vector<int>>, 5> faces = {{
+      {{0, 2, 1}, {0, 1, 3}, {0, 3, 2}, {1, 2, 3}},
+      {{0, 3, 2, 1}, {0, 1, 4}, {1, 2, 4}, {2, 3, 4}, {3, 0, 4}},
+      {{0, 2, 1}, {3, 4, 5}, {0, 1, 4, 3}, {1, 2, 5, 4}, {2, 0, 3, 5}},
+      {{0, 3, 2, 1}, {4, 5, 6, 7}, {0, 1, 5, 4}, {1, 2, 6, 5}, {2, 3, 7, 6}, {3, 0, 4, 7}},
+      {},
+  }};
+  return faces[to_int(shape)];
+}
+
+std::string plural_name(Shape shape) {
+  return std::array{"tetrahedra", "pyramids", "prisms", "hexahedra", "polyhedra"}[to_int(shape)];
+}
+
+Cell Elements::add(Shape shape, std::span<const Node> nodes) {
+  shapes.add(shape);
+  return cell_nodes.add(nodes);
+}
+
+Cell Elements::add_polyhedron(const std::vector<std::vector<Node>>& faces) {
+  std::vector<Node> nodes;
+  std::vector<int> own_loops;
+  for (const std::vector<Node>& face : faces) {
+    own_loops.push_back(loops.add(face));
+    for (const Node node : face) {
+      if (index_of(nodes, node) == count_of(nodes)) nodes.push_back(node);
+    }
+  }
+  while (cell_loops.size() < shapes.size()) cell_loops.add({});
+  cell_loops.add(own_loops);
+  return add(Shape::polyhedron, nodes);
+}
+
+void orient_cells(Elements& elements) {
+  for (const Cell cell : elements.shapes.ids()) {
+    if (signed_volume(elements, cell) < 0) mirror(elements, cell);
+  }
+}
+
+}  // namespace barywave

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <string>
+
+#include "core/ids.hpp"
+#include "core/units.hpp"
+
+namespace barywave {
+
+/// The standard shapes list their nodes in Gmsh's order.
+enum class Shape : std::uint8_t { tetrahedron, pyramid, prism, hexahedron, polyhedron };
+
+/// A standard shape's faces as loops of its nodes, anticlockwise seen from outside.
+const std::vector<std::vector<int>>& faces_of(Shape shape);
+
+std::string plural_name(Shape shape);
+
+template <class Id>
+struct Group {
+  std::string name;  ///< may be empty
+  int number = 0;
+  std::vector<Id> members;
+
+  std::string label() const { return name.empty() ? std::to_string(number) : name; }
+};
+
+/// A piece of the model's surface. Where two patches meet, the drawn surface may have a crease.
+struct Patch {
+  int id = -1;
+  bool flat = false;
+};
+
+/// A mesh as files hold it: cells and tagged facets by their nodes, with no edges or faces yet.
+struct Elements {
+  std::string origin;  ///< the file, for messages
+  LengthUnit unit;
+  Table<Node, Vec3> points;  ///< metres
+
+  Table<Cell, Shape> shapes;
+  Adjacency<Cell, Node> cell_nodes;
+  /// The outward face loops of general polyhedra, and which of them bound each cell. Empty without any.
+  Adjacency<int, Node> loops;
+  Adjacency<Cell, int> cell_loops;
+
+  Adjacency<int, Node> facets;
+  std::vector<Patch> facet_patches;  ///< empty, or one for each facet
+  bool patches_from_cad = false;     ///< then each patch is known to be smooth, however coarse its facets
+
+  std::vector<Group<Cell>> regions;
+  std::vector<Group<int>> surfaces;  ///< of facets
+
+  Cell add(Shape shape, std::span<const Node> nodes);
+  Cell add_polyhedron(const std::vector<std::vector<Node>>& faces);
+
+  /// Calls `visit(loop)` for each face of a cell.
+  template <class Visit>
+  void for_each_face(Cell cell, const Visit& visit) const {
+    if (shapes[cell] == Shape::polyhedron) {
+      for (const int loop : cell_loops[cell]) visit(loops[loop]);
+      return;
+    }
+    const auto nodes = cell_nodes[cell];
+    for (const std::vector<int>& face : faces_of(shapes[cell])) {
+      std::array<Node, 4> loop{};
+      for (std::size_t k = 0; k < face.size(); ++k) loop[k] = nodes[face[k]];
+      visit(std::span<const Node>(loop.data(), face.size()));
+    }
+  }
+};
+
+/// Turns every cell that is inside out, so that its faces point outwards.
+void orient_cells(Elements& elements);
+
+}  // namespace barywave

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "barywave/model/case.hpp"
+
+namespace barywave {
+
+/// How a case file spells each value of an enumeration, in the order of the values.
+inline std::vector<std::string> keywords(BoundaryType) { return {"pec", "pmc"}; }
+inline std::vector<std::string> keywords(PortType) { return {"tem"}; }
+inline std::vector<std::string> keywords(SourceType) { return {"dipole"}; }
+inline std::vector<std::string> keywords(ProbeType) { return {"point", "voltage", "current", "line"}; }
+inline std::vector<std::string> keywords(EngineType) { return {"dsi", "dsi-classic"}; }
+inline std::vector<std::string> keywords(Precision) { return {"single", "double"}; }
+
+template <class Enum>
+std::string keyword(Enum value) {
+  return keywords(value)[static_cast<int>(value)];
+}
+
+/// "coax.toml: ports.0.surface", the start of a message about that key.
+std::string place(const Case& description, const std::string& key);
+
+/// The key of one entry of an array of tables: "ports.0".
+std::string entry_key(const std::string& array, std::size_t index);
+
+}  // namespace barywave

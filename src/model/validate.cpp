@@ -1,0 +1,156 @@
+#include <algorithm>
+#include <cmath>
+
+#include "barywave/model/case.hpp"
+#include "core/fail.hpp"
+#include "core/ids.hpp"
+#include "core/names.hpp"
+#include "core/units.hpp"
+#include "model/keywords.hpp"
+
+namespace barywave {
+namespace {
+
+class Rules {
+ public:
+  explicit Rules(const Case& description) : case_(description) {}
+
+  void need(bool holds, const std::string& key, const std::string& complaint) const {
+    if (!holds) bad_input("{}: {}", place(case_, key), complaint);
+  }
+
+  void positive(std::optional<double> value, const std::string& key) const {
+    if (value)
+      need(*value > 0 && std::isfinite(*value), key, fmt::format("must be above zero, not {}.", *value));
+  }
+
+  void within(double value, double low, double high, const std::string& key) const {
+    need(value >= low && value <= high, key,
+         fmt::format("must be from {:g} to {:g}, not {:g}.", low, high, value));
+  }
+
+  /// Names become parts of dotted result keys and of HDF5 paths.
+  template <class Entry>
+  void distinct_names(const std::vector<Entry>& entries, const std::string& array) const {
+    std::vector<std::string> seen;
+    for (const Entry& entry : entries) {
+      const std::string key = entry_key(array, seen.size()) + ".name";
+      need(!entry.name.empty() && entry.name == one_line(entry.name) &&
+               entry.name.find_first_of("./") == std::string::npos,
+           key, "a name is one line of text without '.' or '/'.");
+      need(index_of(seen, entry.name) == count_of(seen), key,
+           fmt::format("'{}' is used twice. Rename one.", entry.name));
+      seen.push_back(entry.name);
+    }
+  }
+
+ private:
+  const Case& case_;
+};
+
+void validate_band(const Case& c, const Rules& rules) {
+  rules.positive(c.frequency.max, "frequency.max");
+  rules.need(c.frequency.min >= 0 && c.frequency.min < c.frequency.max, "frequency.min",
+             "must be zero or more, and below frequency.max.");
+  rules.within(c.frequency.points, 2, 100001, "frequency.points");
+  rules.positive(c.excitation.width, "excitation.width");
+  rules.positive(c.excitation.delay, "excitation.delay");
+  rules.need(c.excitation.frequency.value_or(0) >= 0, "excitation.frequency", "must not be negative.");
+}
+
+void validate_materials(const Case& c, const Rules& rules) {
+  for (std::size_t i = 0; i < c.materials.size(); ++i) {
+    const std::string key = entry_key("materials", i);
+    rules.need(!c.materials[i].regions.empty(), key + ".regions", "name at least one region.");
+    for (const double value : c.materials[i].eps_r) rules.positive(value, key + ".eps_r");
+    for (const double value : c.materials[i].mu_r) rules.positive(value, key + ".mu_r");
+    for (const double value : c.materials[i].sigma) rules.within(value, 0, 1e9, key + ".sigma");
+  }
+  for (std::size_t i = 0; i < c.boundaries.size(); ++i) {
+    rules.need(!c.boundaries[i].surfaces.empty(), entry_key("boundaries", i) + ".surfaces",
+               "name at least one surface.");
+  }
+}
+
+void validate_drives(const Case& c, const Rules& rules) {
+  rules.distinct_names(c.ports, "ports");
+  for (std::size_t i = 0; i < c.ports.size(); ++i)
+    rules.positive(c.ports[i].impedance, entry_key("ports", i) + ".impedance");
+  for (std::size_t i = 0; i < c.sources.size(); ++i) {
+    const std::string key = entry_key("sources", i);
+    rules.need(to_vec(c.sources[i].direction).norm() > 0, key + ".direction", "must not be zero.");
+    rules.need(c.sources[i].moment != 0, key + ".moment", "must not be zero.");
+  }
+  const bool driven = !c.ports.empty() || !c.sources.empty();
+  rules.need(driven || c.resonances, "ports",
+             "nothing drives the fields. Add [[ports]], [[sources]] or [resonances].");
+  rules.need(driven || c.probes.empty(), "probes", "a probe needs a port or a source to measure. Add one.");
+}
+
+void validate_probes(const Case& c, const Rules& rules) {
+  rules.distinct_names(c.probes, "probes");
+  std::vector<std::string> ports;
+  ports.reserve(c.ports.size());
+  for (const Port& port : c.ports) ports.push_back(port.name);
+  for (std::size_t i = 0; i < c.probes.size(); ++i) {
+    const Probe& probe = c.probes[i];
+    const std::string key = entry_key("probes", i);
+    rules.need(probe.type != ProbeType::voltage || probe.path.size() >= 2, key + ".path",
+               "give two points or more.");
+    rules.need(probe.type != ProbeType::current || probe.path.size() >= 3, key + ".path",
+               "give three points or more.");
+    if (probe.type != ProbeType::line) continue;
+    rules.need(index_of(ports, probe.port) < count_of(ports), key + ".port",
+               fmt::format("there is no port '{}'. {}", probe.port, suggestion(probe.port, ports)));
+    rules.need(probe.distance >= 0, key + ".distance", "must not be negative.");
+  }
+}
+
+void validate_references(const Case& c, const Rules& rules) {
+  for (std::size_t i = 0; i < c.references.size(); ++i) {
+    const Reference& reference = c.references[i];
+    const std::string key = entry_key("references", i);
+    rules.need(reference.value.has_value() == reference.line.empty(), key, "give either a value or a line.");
+    rules.need(reference.value != 0.0, key + ".value", "must not be zero, since errors are relative to it.");
+    rules.positive(reference.tolerance, key + ".tolerance");
+  }
+}
+
+void validate_solver(const Case& c, const Rules& rules) {
+  const Solver& solver = c.solver;
+  if (solver.steps) rules.within(static_cast<double>(*solver.steps), 1, 1e12, "solver.steps");
+  rules.positive(solver.time_step, "solver.time_step");
+  rules.within(solver.settle, 1e-7, 0.1, "solver.settle");
+  rules.within(solver.smoothing, 0, 1000, "solver.smoothing");
+  rules.within(solver.segments, 1, 2, "solver.segments");
+  rules.within(solver.damping, 0, 10, "solver.damping");
+  const std::string classic_only = "only dsi-classic has this setting. Remove it, or choose that engine.";
+  const bool classic = solver.engine == EngineType::dsi_classic;
+  rules.need(classic || solver.damping == 0, "solver.damping", classic_only);
+  rules.need(classic || solver.segments == 2, "solver.segments", classic_only);
+  rules.positive(c.output.snapshot_interval, "output.snapshot_interval");
+}
+
+}  // namespace
+
+std::string place(const Case& description, const std::string& key) {
+  return description.file.empty() ? key : fmt::format("{}: {}", description.file.string(), key);
+}
+
+std::string entry_key(const std::string& array, std::size_t index) {
+  return fmt::format("{}.{}", array, index);
+}
+
+void validate(const Case& description) {
+  const Rules rules(description);
+  rules.need(!description.mesh.file.empty(), "mesh.file", "name a geometry or mesh file.");
+  rules.within(description.mesh.refine, 0, 10, "mesh.refine");
+  validate_band(description, rules);
+  validate_materials(description, rules);
+  validate_drives(description, rules);
+  validate_probes(description, rules);
+  validate_solver(description, rules);
+  validate_references(description, rules);
+}
+
+}  // namespace barywave

@@ -1,0 +1,154 @@
+#include "physics/assign.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "core/fail.hpp"
+#include "mesh/cut.hpp"
+#include "model/keywords.hpp"
+#include "physics/groups.hpp"
+
+namespace barywave {
+namespace {
+
+Medium medium_from(const Material& material) {
+  Medium medium;
+  medium.eps = (eps0 * to_vec(material.eps_r)).asDiagonal();
+  medium.nu = (mu0 * to_vec(material.mu_r)).cwiseInverse().asDiagonal();
+  medium.sigma = to_vec(material.sigma).asDiagonal();
+  return medium;
+}
+
+std::string describe(const Material& material) {
+  const auto shown = [](const Triple& v) {
+    return v[0] == v[1] && v[1] == v[2] ? fmt::format("{:g}", v[0])
+                                        : fmt::format("[{:g}]", fmt::join(v, ", "));
+  };
+  std::string text = "eps_r " + shown(material.eps_r);
+  if (material.mu_r != Material().mu_r) text += ", mu_r " + shown(material.mu_r);
+  if (material.sigma != Material().sigma) text += ", sigma " + shown(material.sigma) + " S/m";
+  return text;
+}
+
+/// Medium 0 is vacuum; medium i + 1 is the case's material i.
+Table<Cell, int> assign_materials(const Case& description, const Mesh& mesh) {
+  Table<Cell, int> medium_of(mesh.shapes.size(), 0);
+  for (int i = 0; i < count_of(description.materials); ++i) {
+    const std::string where = place(description, entry_key("materials", i) + ".regions");
+    for (const GroupName& name : description.materials[i].regions) {
+      for (const Cell cell : find_region(mesh, name, where).members) {
+        if (const int before = std::exchange(medium_of[cell], i + 1); before != 0 && before != i + 1) {
+          bad_input("{}: cells of the region '{}' already have materials.{}. Give each region one material.",
+                    where, name, before - 1);
+        }
+      }
+    }
+  }
+  return medium_of;
+}
+
+/// What the case makes of a surface.
+struct Claim {
+  GroupName surface;
+  std::string where;
+  std::string role;
+  bool metal;
+  bool wall;
+};
+
+std::vector<Claim> claims_of(const Case& description) {
+  std::vector<Claim> claims;
+  for (std::size_t i = 0; i < description.boundaries.size(); ++i) {
+    const bool metal = description.boundaries[i].type == BoundaryType::pec;
+    for (const GroupName& surface : description.boundaries[i].surfaces) {
+      claims.push_back({surface, place(description, entry_key("boundaries", i) + ".surfaces"),
+                        metal ? "perfect conductor" : "magnetic wall", metal, true});
+    }
+  }
+  for (std::size_t i = 0; i < description.ports.size(); ++i) {
+    const Port& port = description.ports[i];
+    claims.push_back({port.surface, place(description, entry_key("ports", i) + ".surface"),
+                      fmt::format("port '{}'", port.name), false, false});
+  }
+  return claims;
+}
+
+/// For each face, its claim's number, or -1.
+Table<Face, int> claim_faces(const std::vector<Claim>& claims, const Mesh& mesh) {
+  Table<Face, int> claim_of(mesh.face_cells.size(), -1);
+  for (int i = 0; i < count_of(claims); ++i) {
+    for (const Face face : find_surface(mesh, claims[i].surface, claims[i].where).members) {
+      if (const int before = std::exchange(claim_of[face], i);
+          before >= 0 && claims[before].role != claims[i].role) {
+        bad_input("{}: faces of '{}' would be both a {} and, as part of '{}', a {}. Take them out of one.",
+                  claims[i].where, claims[i].surface, claims[i].role, claims[before].surface,
+                  claims[before].role);
+      }
+    }
+  }
+  return claim_of;
+}
+
+template <class Id, class RoleOf>
+void list_roles(const std::string& kind, const std::string& unit, const std::vector<Group<Id>>& groups,
+                const RoleOf& role_of, std::vector<std::string>& lines) {
+  for (const Group<Id>& group : groups) {
+    std::set<std::string> roles;
+    for (const Id id : group.members) roles.insert(id == Id::none ? "not on the cells" : role_of(id));
+    lines.push_back(fmt::format("{} '{}' ({} {}): {}", kind, group.label(), group.members.size(), unit,
+                                fmt::join(roles, "; ")));
+  }
+}
+
+}  // namespace
+
+Assignment assign(const Case& description, Mesh mesh) {
+  Assignment result;
+  Table<Cell, int> medium_of = assign_materials(description, mesh);
+  std::vector<Medium> media(1);
+  std::vector<std::string> materials{"vacuum"};
+  for (const Material& material : description.materials) {
+    media.push_back(medium_from(material));
+    materials.push_back(describe(material));
+  }
+  list_roles(
+      "region", "cells", mesh.regions, [&](Cell cell) { return materials[medium_of[cell]]; }, result.roles);
+  if (const auto vacuum = std::ranges::count(medium_of, 0); vacuum > 0) {
+    result.notes.push_back(fmt::format("{} cells are in no listed region and are vacuum.", vacuum));
+  }
+
+  const std::vector<Claim> claims = claims_of(description);
+  Table<Face, int> claim_of = claim_faces(claims, mesh);
+  const auto role_of = [&](Face face) -> std::string {
+    if (claim_of[face] >= 0) return claims[claim_of[face]].role;
+    return mesh.on_boundary(face) ? "perfect conductor (unlisted)" : "no effect (inner and unlisted)";
+  };
+  list_roles("surface", "faces", mesh.surfaces, role_of, result.roles);
+  std::vector<Face> walls;
+  int unlisted = 0;
+  for (const Face face : mesh.faces()) {
+    if (claim_of[face] >= 0 && claims[claim_of[face]].wall) walls.push_back(face);
+    if (claim_of[face] < 0 && mesh.on_boundary(face)) ++unlisted;
+  }
+  if (unlisted > 0)
+    result.notes.push_back(
+        fmt::format("{} outer faces are in no listed surface and are perfect conductors.", unlisted));
+  for (const Group<Face>& surface : mesh.surfaces) {
+    if (std::ranges::any_of(surface.members, [&](Face face) {
+          return face != Face::none && claim_of[face] < 0 && !mesh.on_boundary(face);
+        })) {
+      result.notes.push_back(
+          fmt::format("The inner surface '{}' is not listed, so it has no effect.", surface.label()));
+    }
+  }
+
+  mesh = cut_along(std::move(mesh), walls);
+  claim_of = claim_faces(claims, mesh);
+  Table<Face, bool> metal;
+  for (const Face face : mesh.faces())
+    metal.add(claim_of[face] >= 0 ? claims[claim_of[face]].metal : mesh.on_boundary(face));
+  result.domain = make_domain(std::move(mesh), std::move(metal), std::move(media), std::move(medium_of));
+  return result;
+}
+
+}  // namespace barywave

@@ -1,0 +1,184 @@
+#include "physics/line_probe.hpp"
+
+#include <algorithm>
+
+#include "core/fail.hpp"
+#include "core/partition.hpp"
+#include "hodge/statics.hpp"
+
+namespace barywave {
+namespace {
+
+/// A stretch of the line. Heights are measured along it from the probe's plane.
+struct Stretch {
+  Piece piece;
+  std::vector<double> heights;
+  std::vector<int> conductors;
+  int signal = -1;
+  std::vector<bool> attached;  ///< whether a node is in the same part of the stretch as the signal conductor
+
+  double middle(const Piece::Link& edge) const { return (heights[edge.from] + heights[edge.to]) / 2; }
+  double rise(const Piece::Link& edge) const { return heights[edge.to] - heights[edge.from]; }
+};
+
+Stretch stretch_between(const Space& space, const Vec3& anchor, const Vec3& axis, double low, double high) {
+  Stretch s;
+  s.piece = space.piece([&](const Box& box) {
+    const double centre = axis.dot(box.center() - anchor), reach = axis.cwiseAbs().dot(box.sizes()) / 2;
+    return centre + reach > low && centre - reach < high;
+  });
+  for (const Vec3& point : s.piece.points) s.heights.push_back(axis.dot(point - anchor));
+  s.conductors = conductors_of(s.piece);
+  const int node = nearest_node(s.piece, anchor, [&](int n) { return s.conductors[n] >= 0; });
+  if (node < 0) return s;
+  Partition parts(count_of(s.heights));
+  for (const Piece::Link& edge : s.piece.edges) parts.join(edge.from, edge.to);
+  bool has_ground = false;
+  for (int n = 0; n < count_of(s.heights); ++n) {
+    s.attached.push_back(parts.root(n) == parts.root(node));
+    has_ground =
+        has_ground || (s.attached[n] && s.conductors[n] >= 0 && s.conductors[n] != s.conductors[node]);
+  }
+  if (has_ground) s.signal = s.conductors[node];
+  return s;
+}
+
+/// 1 on the signal conductor and 0 on the others, through edges that conduct as `weights` say.
+Vector potential(const Stretch& s, const Vector& weights) {
+  Triplets entries;
+  for (int i = 0; i < weights.size(); ++i) {
+    const auto [a, b] = std::pair(s.piece.edges[i].from, s.piece.edges[i].to);
+    if (weights[i] > 0)
+      entries.insert(entries.end(),
+                     {{a, a, weights[i]}, {b, b, weights[i]}, {a, b, -weights[i]}, {b, a, -weights[i]}});
+  }
+  const int n = count_of(s.heights);
+  return least_energy(sparse_from(n, n, entries), unit_potential_on(s.signal, s.conductors, n));
+}
+
+template <class ValueOf>
+Vector on_edges(const Stretch& s, const ValueOf& value_of) {
+  return Vector::NullaryExpr(count_of(s.piece.edges),
+                             [&](Eigen::Index i) { return value_of(s.piece.edges[i]); });
+}
+
+void locate(Station& station, const Vector& shares, const Vector& heights) {
+  station.position = shares.dot(heights) / shares.sum();
+  station.variance = shares.dot((heights.array() - station.position).square().matrix()) / shares.sum();
+}
+
+/// A unit flux from the signal conductor to ground without divergence: the mean over many paths of their
+/// voltages.
+Station voltage_station(const Stretch& s, double height, double spacing) {
+  const Vector weights = on_edges(s, [&](const Piece::Link& edge) {
+    const double window = 1 - std::abs(s.middle(edge) - height) / spacing;
+    return window > 1e-6 && !edge.metal ? window * edge.permittance : 0;
+  });
+  const Vector psi = potential(s, weights);
+  const Vector drops = on_edges(s, [&](const Piece::Link& edge) { return psi[edge.from] - psi[edge.to]; });
+  const Vector flux = weights.cwiseProduct(drops);
+  const double total = flux.dot(drops);
+  Station station;
+  for (int i = 0; i < flux.size(); ++i) station.tap.terms.push_back({s.piece.edges[i].id, flux[i] / total});
+  station.tap.compress();
+  locate(station, flux.cwiseProduct(drops),
+         on_edges(s, [&](const Piece::Link& edge) { return s.middle(edge); }));
+  return station;
+}
+
+/// Rises from 0 to 1 across one layer.
+Vector ramp(const Stretch& s, double low, double spacing) {
+  return Vector::NullaryExpr(count_of(s.heights), [&](Eigen::Index node) {
+    const double share = (s.heights[node] - low) / spacing;
+    return share < 1e-6 ? 0 : share > 1 - 1e-6 ? 1 : share;
+  });
+}
+
+/// The mean over the level lines of `psi` of the loop integral of H: (C v) . h with v = psi d(chi).
+Station current_station(const Stretch& s, const Vector& psi, const Vector& chi, const Vec3& anchor,
+                        const Vec3& axis) {
+  const auto mean_psi = [&](const Piece::Link& edge) { return (psi[edge.from] + psi[edge.to]) / 2; };
+  const Vector weights = s.piece.circulation(
+      on_edges(s, [&](const Piece::Link& edge) { return mean_psi(edge) * (chi[edge.to] - chi[edge.from]); }));
+  const Vector mode_flux = s.piece.circulation(
+      on_edges(s, [&](const Piece::Link& edge) { return mean_psi(edge) * s.rise(edge); }));
+  Station station;
+  station.tap.field = Field::h;
+  Vector shares(weights.size()), heights(weights.size());
+  for (int i = 0; i < weights.size(); ++i) {
+    const Piece::Loop& face = s.piece.faces[i];
+    station.tap.terms.push_back({face.id, weights[i]});
+    shares[i] = weights[i] * face.reluctance * mode_flux[i];
+    heights[i] = axis.dot(face.centre - anchor);
+  }
+  station.tap.compress();
+  locate(station, shares, heights);
+  return station;
+}
+
+/// The scheme's own Poynting flux: the rate at which the energy beyond the ramp `chi` grows.
+std::vector<PowerTerm> power_terms(const Stretch& s, const Vector& chi) {
+  const Vector share =
+      on_edges(s, [&](const Piece::Link& edge) { return (chi[edge.from] + chi[edge.to]) / 2; });
+  std::vector<PowerTerm> terms;
+  for (const int face : s.piece.face_edges.ids()) {
+    const auto rim = s.piece.face_edges[face];
+    double mean = 0;
+    for (const Signed<int> side : rim) mean += share[side.id()] / count_of(rim);
+    for (const Signed<int> side : rim) {
+      const Piece::Link& edge = s.piece.edges[side.id()];
+      const double weight = side.sign() * (share[side.id()] - mean);
+      if (!edge.metal && s.attached[edge.from] && std::abs(weight) > 1e-12)
+        terms.push_back({edge.id, s.piece.faces[face].id, weight});
+    }
+  }
+  return terms;
+}
+
+LineProbe stations_of(const Stretch& s, double low, double spacing, int layers, const Vec3& anchor,
+                      const Vec3& axis) {
+  LineProbe probe;
+  const Vector psi = potential(s, on_edges(s, [](const Piece::Link& edge) { return edge.permittance; }));
+  for (int k = 0; k <= layers; ++k) probe.voltages.push_back(voltage_station(s, low + k * spacing, spacing));
+  for (int k = 0; k < layers; ++k) {
+    const Vector chi = ramp(s, low + k * spacing, spacing);
+    probe.currents.push_back(current_station(s, psi, chi, anchor, axis));
+    probe.powers.push_back(power_terms(s, chi));
+  }
+  return probe;
+}
+
+}  // namespace
+
+LineProbe line_probe(const Space& space, const PortMode& port, double distance, const std::string& where) {
+  const Vec3& axis = port.inward;
+  const Vec3 anchor = port.signal_point + distance * axis;
+  const double slack = 1e-7 * space.facts().bounds.diagonal().norm();
+  // The stations are one cell apart, by the longest cell at the plane, and start from the nearest node.
+  const Stretch at_plane = stretch_between(space, anchor, axis, -slack, slack);
+  double spacing = 0, start = infinity;
+  for (const Piece::Link& edge : at_plane.piece.edges) {
+    if (at_plane.signal < 0 || !at_plane.attached[edge.from] ||
+        std::abs(at_plane.middle(edge)) > std::abs(at_plane.rise(edge)) / 2 + slack)
+      continue;
+    spacing = std::max(spacing, std::abs(at_plane.rise(edge)));
+    for (const int node : {edge.from, edge.to})
+      start = std::abs(at_plane.heights[node]) < std::abs(start) ? at_plane.heights[node] : start;
+  }
+  // Near an end of the line, the stations move to one side, or are fewer.
+  for (const auto& [first, last] :
+       {std::pair{-2, 2}, {-1, 3}, {-3, 1}, {0, 4}, {-4, 0}, {-1, 1}, {0, 2}, {-2, 0}}) {
+    if (spacing == 0) break;
+    const double low = start + first * spacing, high = start + last * spacing;
+    if (low < -distance - slack) continue;
+    const Stretch s = stretch_between(space, anchor, axis, low - spacing + slack, high + spacing - slack);
+    if (s.signal >= 0 && std::ranges::max(s.heights) > high - slack)
+      return stations_of(s, low, spacing, last - first, anchor, axis);
+  }
+  bad_input(
+      "{}: the port's line does not run straight through the plane {} from it, with two cells to spare. Move "
+      "the probe onto the line.",
+      where, space.facts().unit.text(distance));
+}
+
+}  // namespace barywave

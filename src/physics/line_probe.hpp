@@ -1,0 +1,32 @@
+#pragma once
+
+#include "physics/port.hpp"
+
+namespace barywave {
+
+/// A tap that reads a line's voltage or current, averaged over a short stretch of it.
+struct Station {
+  Tap tap;
+  double position = 0;  ///< the mean of that stretch, from the probe's plane
+  double variance = 0;
+};
+
+/// The power through a layer, along the line: the sum of `weight * e[edge] * h[face]`.
+struct PowerTerm {
+  int edge;
+  int face;
+  double weight;
+};
+
+/// Voltages on a few planes around the probe, and between each two of them the current and the power. Each is
+/// exact for a static field on any mesh, and on a layered mesh it is the scheme's own value on one plane or
+/// layer.
+struct LineProbe {
+  std::vector<Station> voltages;
+  std::vector<Station> currents;
+  std::vector<std::vector<PowerTerm>> powers;
+};
+
+LineProbe line_probe(const Space& space, const PortMode& port, double distance, const std::string& where);
+
+}  // namespace barywave

@@ -1,0 +1,180 @@
+#include "physics/mesh_section.hpp"
+
+#include "core/fail.hpp"
+#include "hodge/symmetric.hpp"
+#include "mesh/cut.hpp"
+#include "physics/mesh_space.hpp"
+
+namespace barywave {
+namespace {
+
+Vec3 inward_normal(const Domain& domain, const std::vector<Face>& faces, const std::string& where) {
+  const Vec3 normal = domain.dual.face_areas[faces[0]].normalized();
+  Box box;
+  for (const Face face : faces) box.extend(domain.dual.face_points[face]);
+  for (const Face face : faces) {
+    const Vec3& point = domain.dual.face_points[face];
+    if (!domain.mesh.on_boundary(face)) {
+      bad_input("{}: the surface is inside the domain, at {}. This kind of port must be on the outside.",
+                where, domain.mesh.unit.text(point));
+    }
+    const bool in_plane =
+        std::abs(normal.dot(point - domain.dual.face_points[faces[0]])) <= 1e-3 * box.diagonal().norm();
+    if (!in_plane || normal.dot(domain.dual.face_areas[face].normalized()) < 0.9999) {
+      bad_input(
+          "{}: the surface is not one plane; it leaves it at {}. Give each flat face a port of its own.",
+          where, domain.mesh.unit.text(point));
+    }
+  }
+  return -normal;
+}
+
+/// Its first face is `base`, with the nodes in the same order. A node's twin on top is the next node.
+void add_column(Elements& elements, const std::vector<Node>& base) {
+  const std::size_t n = base.size();
+  const auto above = [](Node node) { return Node{to_int(node) + 1}; };
+  std::vector<Node> nodes;
+  for (std::size_t k = 0; k < 2 * n; ++k) nodes.push_back(k < n ? base[(n - k) % n] : above(nodes[k - n]));
+  if (n <= 4) {
+    elements.add(n == 3 ? Shape::prism : Shape::hexahedron, nodes);
+    return;
+  }
+  std::vector<std::vector<Node>> loops = {base, {nodes.begin() + count_of(base), nodes.end()}};
+  for (std::size_t k = 0; k < n; ++k)
+    loops.push_back({nodes[k], nodes[(k + 1) % n], nodes[n + (k + 1) % n], nodes[n + k]});
+  elements.add_polyhedron(loops);
+}
+
+struct Layer {
+  Domain domain;
+  std::vector<Face> bases;  ///< the copy of each of the port's faces
+  double thickness = 0;
+};
+
+Layer extrude(const Domain& domain, const std::vector<Face>& faces, const Vec3& inward) {
+  const Mesh& mesh = domain.mesh;
+  Layer layer;
+  for (const Face face : faces)
+    layer.thickness += std::sqrt(domain.dual.face_areas[face].norm()) / count_of(faces);
+  Elements elements;
+  elements.origin = mesh.origin;
+  elements.unit = mesh.unit;
+  elements.surfaces.emplace_back();
+  std::unordered_map<Node, Node> copies;
+  for (const Face face : faces) {
+    std::vector<Node> base;
+    for (const Node node : mesh.face_nodes[face]) {
+      const auto [copy, is_new] = copies.try_emplace(node, Node{count_of(elements.points)});
+      base.push_back(copy->second);
+      if (!is_new) continue;
+      elements.points.add(mesh.points[node]);
+      elements.points.add(mesh.points[node] + layer.thickness * inward);
+    }
+    add_column(elements, base);
+    for (std::size_t k = 0; k < base.size(); ++k) {
+      if (!domain.metal_edges[mesh.face_edges[face][k].id()]) continue;
+      const Node a = base[k], b = base[(k + 1) % base.size()];
+      elements.surfaces[0].members.push_back(
+          elements.facets.add(std::array{a, b, Node{to_int(b) + 1}, Node{to_int(a) + 1}}));
+    }
+  }
+  Table<Cell, Cell> cells;
+  Mesh slab = build_mesh(std::move(elements), &cells);
+  const std::vector<Face> walls = slab.surfaces[0].members;
+  slab = cut_along(std::move(slab), walls);
+  Table<Face, bool> metal(slab.face_cells.size(), false);
+  for (const Face face : slab.surfaces[0].members) metal[face] = true;
+  Table<Cell, int> medium_of(faces.size());
+  for (int i = 0; i < count_of(faces); ++i) {
+    medium_of[cells[Cell{i}]] = domain.medium_of[mesh.face_cells[faces[i]][0]];
+    layer.bases.push_back(slab.cell_faces[cells[Cell{i}]][0].id());
+  }
+  layer.domain = make_domain(std::move(slab), std::move(metal), domain.media, std::move(medium_of));
+  return layer;
+}
+
+/// Where the base of the layer lies in the outline. Other nodes and edges have -1.
+struct Correspondence {
+  Table<Node, int> nodes;
+  Table<Edge, Signed<int>> edges;
+  Table<Edge, bool> in_base;
+};
+
+Correspondence correspond(const Domain& domain, const std::vector<Face>& faces, const Layer& layer,
+                          PieceBuilder& outline) {
+  const Mesh& slab = layer.domain.mesh;
+  Correspondence map{Table<Node, int>(slab.points.size(), -1),
+                     Table<Edge, Signed<int>>(slab.edge_nodes.size()),
+                     Table<Edge, bool>(slab.edge_nodes.size(), false)};
+  for (std::size_t i = 0; i < faces.size(); ++i) {
+    outline.face(faces[i]);
+    for (std::size_t k = 0; k < domain.mesh.face_nodes[faces[i]].size(); ++k) {
+      const Signed<Edge> edge = domain.mesh.face_edges[faces[i]][k],
+                         copy = slab.face_edges[layer.bases[i]][k];
+      map.nodes[slab.face_nodes[layer.bases[i]][k]] = outline.node(domain.mesh.face_nodes[faces[i]][k]);
+      map.edges[copy.id()] = {outline.edge(edge.id()), edge.sign() * copy.sign()};
+      map.in_base[copy.id()] = true;
+    }
+  }
+  return map;
+}
+
+/// Each half edge's voltage is a difference between a node's potential and one at the edge's split point.
+void add_electric(const Layer& layer, const Blocks& nodes, const Correspondence& map, Section& section) {
+  const Mesh& slab = layer.domain.mesh;
+  const int node_count = count_of(section.outline.points), edge_count = count_of(section.outline.edges);
+  Triplets energy, flux;
+  for (const Node node : slab.nodes()) {
+    if (map.nodes[node] < 0) continue;
+    const auto members = nodes.members(to_int(node));
+    const Matrix a = nodes.matrix(to_int(node)) / (layer.thickness / 2);
+    const auto leaving = [&](int i) { return slab.edge_nodes[Edge{members[i]}][0] == node ? 1 : -1; };
+    for (int i = 0; i < a.rows(); ++i) {
+      for (int j = 0; j < a.rows(); ++j) {
+        if (!map.in_base[Edge{members[i]}] || !map.in_base[Edge{members[j]}]) continue;
+        const Signed<int> row = map.edges[Edge{members[i]}];
+        const int column = node_count + map.edges[Edge{members[j]}].id();
+        for (const auto& [potential, sign] :
+             {std::pair{map.nodes[node], leaving(j)}, std::pair{column, -leaving(j)}}) {
+          energy.emplace_back(map.nodes[node], potential, leaving(i) * a(i, j) * sign);
+          energy.emplace_back(node_count + row.id(), potential, -leaving(i) * a(i, j) * sign);
+          flux.emplace_back(row.id(), potential,
+                            row.sign() * a(i, j) * sign / 2);  // Both halves carry the same.
+        }
+      }
+    }
+  }
+  section.electric = sparse_from(node_count + edge_count, node_count + edge_count, energy);
+  section.flux = sparse_from(edge_count, node_count + edge_count, flux);
+}
+
+void add_magnetic(const Layer& layer, const Blocks& cells, const Correspondence& map, Section& section) {
+  const Mesh& slab = layer.domain.mesh;
+  Triplets entries;
+  for (const Edge edge : slab.edges()) {
+    const int from = map.nodes[slab.edge_nodes[edge][0]], to = map.nodes[slab.edge_nodes[edge][1]];
+    if ((from < 0) != (to < 0))
+      entries.emplace_back(to_int(edge), std::max(from, to), from < 0 ? -layer.thickness : layer.thickness);
+  }
+  const Sparse fluxes =
+      curl_matrix(slab) * sparse_from(count_of(slab.edge_nodes), count_of(section.outline.points), entries);
+  section.magnetic =
+      Sparse(fluxes.transpose()) * cells.sum(count_of(slab.face_cells)) * fluxes / layer.thickness;
+}
+
+}  // namespace
+
+Section section_of(const Domain& domain, const std::vector<Face>& faces, const std::string& where) {
+  Section section;
+  section.inward = inward_normal(domain, faces, where);
+  const Layer layer = extrude(domain, faces, section.inward);
+  PieceBuilder outline(domain);
+  const Correspondence map = correspond(domain, faces, layer, outline);
+  section.outline = std::move(outline.piece);
+  const SymmetricOperators operators = symmetric_operators(layer.domain);
+  add_electric(layer, operators.nodes, map, section);
+  add_magnetic(layer, operators.cells, map, section);
+  return section;
+}
+
+}  // namespace barywave

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "hodge/domain.hpp"
+#include "physics/space.hpp"
+
+namespace barywave {
+
+/// Extrudes the faces into one layer of cells and takes the static operators from that layer's 3-D ones, so
+/// that on an extruded mesh a port's mode is exactly the one that the engine carries.
+Section section_of(const Domain& domain, const std::vector<Face>& faces, const std::string& where);
+
+}  // namespace barywave

@@ -1,0 +1,182 @@
+#include "physics/mesh_space.hpp"
+
+#include "core/parallel.hpp"
+#include "mesh/conductors.hpp"
+#include "mesh/interpolate.hpp"
+#include "physics/groups.hpp"
+#include "physics/mesh_section.hpp"
+
+namespace barywave {
+
+double refractive_index(const Medium& medium) {
+  return c0 * std::sqrt(medium.eps.diagonal().maxCoeff() / medium.nu.diagonal().minCoeff());
+}
+
+PieceBuilder::PieceBuilder(const Domain& domain)
+    : domain_(domain), on_metal_(domain.mesh.points.size(), false) {
+  for (const Edge id : domain.mesh.edges()) {
+    if (!domain.metal_edges[id]) continue;
+    for (const Node end : domain.mesh.edge_nodes[id]) on_metal_[end] = true;
+  }
+}
+
+int PieceBuilder::node(Node id) {
+  const auto [entry, is_new] =
+      nodes_.try_emplace(on_metal_[id] ? original_of(domain_.mesh, id) : id, count_of(nodes_));
+  if (is_new) piece.points.push_back(domain_.mesh.points[id]);
+  return entry->second;
+}
+
+int PieceBuilder::edge(Edge id) {
+  const auto [entry, is_new] = edges_.try_emplace(id, count_of(edges_));
+  const auto [from, to] = domain_.mesh.edge_nodes[id];
+  if (is_new) piece.edges.push_back({to_int(id), node(from), node(to), domain_.metal_edges[id], 0});
+  return entry->second;
+}
+
+int PieceBuilder::face(Face id) {
+  const auto [entry, is_new] = faces_.try_emplace(id, count_of(faces_));
+  if (is_new) {
+    std::vector<Signed<int>> rim;
+    for (const Signed<Edge> side : domain_.mesh.face_edges[id])
+      rim.emplace_back(edge(side.id()), side.sign());
+    piece.face_edges.add(rim);
+    piece.faces.push_back({to_int(id), domain_.dual.face_points[id], 0});
+  }
+  return entry->second;
+}
+
+void PieceBuilder::add(Cell cell) {
+  const Dual& dual = domain_.dual;
+  const Medium& medium = domain_.medium(cell);
+  for (const Signed<Face> side : domain_.mesh.cell_faces[cell]) {
+    const Vec3 normal = dual.face_areas[side.id()].normalized();
+    const double length = std::abs(normal.dot(dual.face_points[side.id()] - dual.cell_centres[cell]));
+    const int own = face(side.id());
+    piece.faces[own].reluctance +=
+        normal.dot(medium.nu * normal) * length / dual.face_areas[side.id()].norm();
+  }
+  for (const Node id : domain_.mesh.cell_nodes[cell]) {
+    for (const Arm& arm : corner_of(domain_.mesh, dual, cell, id).arms) {
+      const Vec3 along = arm.half.normalized();
+      const int own = edge(arm.edge.id());
+      piece.edges[own].permittance +=
+          along.dot(medium.eps * along) * std::abs(arm.dual_area.dot(along)) / (4 * arm.half.norm());
+    }
+  }
+}
+
+MeshSpace::MeshSpace(const Domain& domain) : domain_(domain) {
+  const Mesh& mesh = domain.mesh;
+  facts_ = {mesh.unit, mesh.bounds(), count_of(mesh.shapes), count_of(mesh.edge_nodes),
+            count_of(mesh.face_cells)};
+  for (const Medium& medium : domain.media) {
+    facts_.largest_index = std::max(facts_.largest_index, refractive_index(medium));
+    facts_.lossless = facts_.lossless && medium.sigma.isZero(0) && medium.magnetic_rate == 0;
+  }
+}
+
+Piece MeshSpace::piece(const std::function<bool(const Box&)>& wanted) const {
+  PieceBuilder builder(domain_);
+  for (const Cell cell : domain_.mesh.cells()) {
+    if (wanted(domain_.mesh.bounds(cell))) builder.add(cell);
+  }
+  return std::move(builder.piece);
+}
+
+Section MeshSpace::section(const GroupName& surface, const std::string& where) const {
+  return section_of(domain_, find_surface(domain_.mesh, surface, where).members, where);
+}
+
+Vec3 MeshSpace::conductor_centre(const Vec3& point) const {
+  const Mesh& mesh = domain_.mesh;
+  const Table<Node, int> conductors = find_conductors(mesh, domain_.metal_faces);
+  Node nearest = Node::none;
+  for (const Node node : mesh.nodes()) {
+    if (conductors[node] >= 0 &&
+        (nearest == Node::none || (mesh.points[node] - point).norm() < (mesh.points[nearest] - point).norm()))
+      nearest = node;
+  }
+  Box box;
+  for (const Node node : mesh.nodes()) {
+    if (conductors[node] == conductors[nearest]) box.extend(mesh.points[node]);
+  }
+  return box.center();
+}
+
+std::array<Tap, 3> MeshSpace::field_in(Cell cell, const Vec3& point, Field field) const {
+  if (field == Field::e) {
+    std::array<Tap, 3> taps = interpolate(domain_.mesh, domain_.dual, cell, point, Field::e);
+    for (Tap& tap : taps) std::erase_if(tap.terms, [&](const Term& term) { return is_metal(term.index); });
+    return taps;
+  }
+  const std::array<Tap, 3> b = interpolate(domain_.mesh, domain_.dual, cell, point, Field::b);
+  std::array<Tap, 3> h;
+  for (int i = 0; i < 3; ++i) {
+    h[i].field = Field::b;
+    for (int j = 0; j < 3; ++j) h[i].add(b[j], domain_.medium(cell).nu(i, j));
+    h[i].compress();
+  }
+  return h;
+}
+
+std::optional<std::array<Tap, 3>> MeshSpace::field_at(const Vec3& point, Field field) const {
+  const Cell cell = locate(domain_.mesh, domain_.dual, point);
+  if (cell == Cell::none) return std::nullopt;
+  return field_in(cell, point, field);
+}
+
+Cut MeshSpace::cut(int axis, double level) const {
+  Cut result{axis, level, {}, {}, {}};
+  for (const Cell cell : domain_.mesh.cells()) {
+    std::vector<Vec3> polygon = slice(domain_.mesh, cell, axis, level);
+    if (polygon.size() < 3) continue;
+    Vec3 middle = Vec3::Zero();
+    for (const Vec3& corner : polygon) middle += corner / count_of(polygon);
+    result.polygons.push_back(std::move(polygon));
+    result.eps_r.push_back(domain_.medium(cell).eps.diagonal().maxCoeff() / eps0);
+    result.electric.push_back(field_in(cell, middle, Field::e));
+  }
+  return result;
+}
+
+Elements MeshSpace::drawing() const {
+  const Mesh& mesh = domain_.mesh;
+  Elements elements;
+  elements.unit = mesh.unit;
+  elements.points = mesh.points;
+  for (const Cell cell : mesh.cells()) {
+    if (mesh.shapes[cell] != Shape::polyhedron) {
+      elements.add(mesh.shapes[cell], mesh.cell_nodes[cell]);
+      continue;
+    }
+    std::vector<std::vector<Node>> loops;
+    for (const Signed<Face> face : mesh.cell_faces[cell]) loops.push_back(outward_loop(mesh, face));
+    elements.add_polyhedron(loops);
+  }
+  return elements;
+}
+
+// The sums of flux times dual edge, and of voltage times dual area, are the volume times a uniform field.
+CellFields MeshSpace::cell_fields(const Vector& e, const Vector& b) const {
+  const Mesh& mesh = domain_.mesh;
+  const Dual& dual = domain_.dual;
+  CellFields fields{std::vector<Eigen::Vector3f>(facts_.cells), std::vector<Eigen::Vector3f>(facts_.cells)};
+  parallel_for<Cell>(facts_.cells, [&](Cell cell) {
+    Vec3 electric = Vec3::Zero(), induction = Vec3::Zero();
+    for (const Signed<Face> face : mesh.cell_faces[cell]) {
+      const Vec3 out = face.sign() * (dual.face_points[face.id()] - dual.cell_centres[cell]);
+      induction += b[to_int(face.id())] * out;
+      for (const Signed<Edge> edge : mesh.face_edges[face.id()]) {
+        electric += edge.sign() * e[to_int(edge.id())] *
+                    out.cross(mesh.middle(edge.id()) - dual.cell_centres[cell]) / 2;
+      }
+    }
+    const double volume = volume_of(mesh, dual, cell);
+    fields.electric[to_int(cell)] = (electric / volume).cast<float>();
+    fields.magnetic[to_int(cell)] = (domain_.medium(cell).nu * induction / volume).cast<float>();
+  });
+  return fields;
+}
+
+}  // namespace barywave

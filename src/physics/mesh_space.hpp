@@ -1,0 +1,53 @@
+#pragma once
+
+#include "hodge/domain.hpp"
+#include "physics/space.hpp"
+
+namespace barywave {
+
+/// A polyhedral mesh as a `Space`. It refers to the domain.
+class MeshSpace final : public Space {
+ public:
+  explicit MeshSpace(const Domain& domain);
+
+  const SpaceFacts& facts() const override { return facts_; }
+  Piece piece(const std::function<bool(const Box&)>& wanted) const override;
+  Section section(const GroupName& surface, const std::string& where) const override;
+  Vec3 conductor_centre(const Vec3& point) const override;
+  std::optional<std::array<Tap, 3>> field_at(const Vec3& point, Field field) const override;
+  bool is_metal(int edge) const override { return domain_.metal_edges[Edge{edge}]; }
+  Cut cut(int axis, double level) const override;
+  Elements drawing() const override;
+  CellFields cell_fields(const Vector& e, const Vector& b) const override;
+
+ private:
+  std::array<Tap, 3> field_in(Cell cell, const Vec3& point, Field field) const;
+
+  const Domain& domain_;
+  SpaceFacts facts_;
+};
+
+/// Collects a `Piece` of a domain. The two sides of a metal sheet share their nodes in it.
+class PieceBuilder {
+ public:
+  explicit PieceBuilder(const Domain& domain);
+
+  int node(Node id);
+  int edge(Edge id);
+  int face(Face id);
+  void add(Cell cell);
+
+  Piece piece;
+
+ private:
+  const Domain& domain_;
+  Table<Node, bool> on_metal_;
+  std::unordered_map<Node, int> nodes_;
+  std::unordered_map<Edge, int> edges_;
+  std::unordered_map<Face, int> faces_;
+};
+
+/// The largest index of refraction of a medium, over all directions.
+double refractive_index(const Medium& medium);
+
+}  // namespace barywave

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "barywave/model/case.hpp"
+#include "core/tap.hpp"
+#include "mesh/elements.hpp"
+#include "physics/piece.hpp"
+
+namespace barywave {
+
+/// The static operators of an endless line whose cross-section is a port's faces, per metre of it, as the
+/// engine would discretise that line.
+struct Section {
+  Piece outline;  ///< the nodes and edges of the port's faces
+  Vec3 inward;    ///< the unit normal into the domain
+  /// phi' K phi is twice the electric energy. The potentials are the nodes', then any more that the scheme
+  /// needs.
+  Sparse electric;
+  Sparse flux;      ///< from those potentials to the electric flux across each edge's dual
+  Sparse magnetic;  ///< a' K a is twice the magnetic energy, for the axial vector potential on the nodes
+};
+
+/// The cells that a plane cuts, for a picture.
+struct Cut {
+  int axis = 2;
+  double level = 0;
+  std::vector<std::vector<Vec3>> polygons;
+  std::vector<double> eps_r;
+  std::vector<std::array<Tap, 3>> electric;
+};
+
+/// E and H at the centres of all cells.
+struct CellFields {
+  std::vector<Eigen::Vector3f> electric;
+  std::vector<Eigen::Vector3f> magnetic;
+};
+
+/// What a space is, apart from its cells.
+struct SpaceFacts {
+  LengthUnit unit;
+  Box bounds;
+  int cells = 0;
+  int edges = 0;  ///< one more than the largest index of an edge
+  int faces = 0;
+  double largest_index = 1;  ///< of refraction
+  bool lossless = true;
+};
+
+/// The one view of edges and faces against which ports, sources and probes are written, for every engine.
+class Space {
+ public:
+  Space() = default;
+  Space(const Space&) = delete;
+  Space& operator=(const Space&) = delete;
+  virtual ~Space() = default;
+
+  virtual const SpaceFacts& facts() const = 0;
+
+  /// The cells whose bounding boxes are `wanted`.
+  virtual Piece piece(const std::function<bool(const Box&)>& wanted) const = 0;
+
+  /// `where` starts the message of the InputError for a surface that cannot be a port.
+  virtual Section section(const GroupName& surface, const std::string& where) const = 0;
+
+  /// The centre of the whole conductor that is nearest to a point.
+  virtual Vec3 conductor_centre(const Vec3& point) const = 0;
+
+  /// Taps for the components of E (`Field::e`) or H (`Field::h`) at a point; nothing for a point outside.
+  virtual std::optional<std::array<Tap, 3>> field_at(const Vec3& point, Field field) const = 0;
+
+  virtual bool is_metal(int edge) const = 0;
+
+  virtual Cut cut(int axis, double level) const = 0;
+
+  /// The cells' shapes, and their fields from all the values of e and b, in one order.
+  virtual Elements drawing() const = 0;
+  virtual CellFields cell_fields(const Vector& e, const Vector& b) const = 0;
+};
+
+}  // namespace barywave

@@ -1,0 +1,90 @@
+#include <algorithm>
+#include <numeric>
+
+#include "core/fail.hpp"
+#include "hodge/statics.hpp"
+#include "physics/port.hpp"
+
+namespace barywave {
+namespace {
+
+struct Outline {
+  int conductor = 0;
+  Box box;
+  Vec3 point;
+
+  double size() const { return box.diagonal().norm(); }
+};
+
+/// The conductors, the smallest first.
+std::vector<Outline> outlines_of(const Piece& piece, const std::vector<int>& conductors) {
+  std::vector<Outline> outlines(std::ranges::max(conductors) + 1);
+  for (std::size_t node = 0; node < conductors.size(); ++node) {
+    if (conductors[node] < 0) continue;
+    Outline& outline = outlines[conductors[node]];
+    outline.conductor = conductors[node];
+    outline.box.extend(piece.points[node]);
+    outline.point = piece.points[node];
+  }
+  std::ranges::sort(outlines, {}, &Outline::size);
+  return outlines;
+}
+
+/// The smallest conductor. Of two equal ones, such as parallel plates, the one that lies higher as a whole,
+/// so that all ports agree on the sign however the line bends.
+Outline choose_signal(const Space& space, const Port& port, const Piece& piece,
+                      const std::vector<int>& conductors, const std::string& where) {
+  const std::vector<Outline> outlines = outlines_of(piece, conductors);
+  if (outlines.size() < 2) {
+    bad_input(
+        "{}: a TEM port needs two separate conductors on its face, and '{}' has {}. A hollow guide has no "
+        "TEM mode. "
+        "List a strip as pec, or the open sides of parallel plates as pmc.",
+        where, port.surface, outlines.size());
+  }
+  if (port.signal) {
+    const int node = nearest_node(piece, to_vec(*port.signal), [&](int n) { return conductors[n] >= 0; });
+    return *std::ranges::find(outlines, conductors[node], &Outline::conductor);
+  }
+  if (outlines[1].size() > 1.01 * outlines[0].size()) return outlines[0];
+  if (outlines.size() > 2) {
+    bad_input(
+        "{}: the conductors at {} and {} are alike, so either could carry the signal. Choose one with signal "
+        "= [x, y, z].",
+        where, space.facts().unit.text(outlines[0].point), space.facts().unit.text(outlines[1].point));
+  }
+  Vec3 rise = space.conductor_centre(outlines[1].point) - space.conductor_centre(outlines[0].point);
+  if (rise.norm() < 1e-6 * outlines[0].size()) rise = outlines[1].box.center() - outlines[0].box.center();
+  return outlines[rise.dot(generic_direction()) > 0 ? 1 : 0];
+}
+
+}  // namespace
+
+PortMode tem_port(const Space& space, const Port& port, const std::string& where) {
+  const Section section = space.section(port.surface, where + ".surface");
+  const std::vector<int> conductors = conductors_of(section.outline);
+  const Outline signal = choose_signal(space, port, section.outline, conductors, where);
+
+  // At 1 V the energy is C / 2; at a flux of 1 Wb per metre it is 1 / (2 L).
+  const Vector potential = least_energy(
+      section.electric, unit_potential_on(signal.conductor, conductors, section.electric.rows()));
+  const Vector flux_function = least_energy(
+      section.magnetic, unit_potential_on(signal.conductor, conductors, section.magnetic.rows()));
+  const double capacitance = potential.dot(section.electric * potential);
+  const double inductance = 1 / flux_function.dot(section.magnetic * flux_function);
+  if (!(capacitance > 1e-9 * eps0))
+    bad_input("{}: no field can pass between the conductors of '{}'. Check its faces.", where, port.surface);
+
+  PortMode mode{{},
+                std::sqrt(inductance / capacitance),
+                c0 * c0 * inductance * capacitance,
+                signal.point,
+                section.inward};
+  const Vector flux = section.flux * potential;
+  for (int edge = 0; edge < flux.size(); ++edge)
+    mode.tap.terms.push_back({section.outline.edges[edge].id, flux[edge] / capacitance});
+  mode.tap.compress();
+  return mode;
+}
+
+}  // namespace barywave

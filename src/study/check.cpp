@@ -1,0 +1,58 @@
+#include <fmt/format.h>
+
+#include "core/machine.hpp"
+#include "core/names.hpp"
+#include "study/ending.hpp"
+#include "study/setup.hpp"
+
+namespace barywave {
+namespace {
+
+double seconds_per_step(const Setup& setup) {
+  const std::unique_ptr<Engine> engine =
+      setup.discretisation->make_engine(setup.pace.time_step, setup.rig.wiring);
+  const Matrix currents = Matrix::Zero(count_of(setup.rig.wiring.sources), 16);
+  engine->advance(currents);
+  const Stopwatch watch;
+  double steps = 0;
+  for (; watch.seconds() < 0.2; steps += static_cast<double>(currents.cols())) engine->advance(currents);
+  return watch.seconds() / steps;
+}
+
+double expected_steps(const Setup& setup) {
+  double steps = 0;
+  for (const Drive& drive : setup.rig.drives) {
+    const Ending ending(setup.resolved, setup.discretisation->space().facts(), drive);
+    const double guess =
+        ending.expected_time({&setup.rig, &drive, setup.pace, History(0), History(0)}) / setup.pace.time_step;
+    steps += setup.resolved.solver.steps ? static_cast<double>(*setup.resolved.solver.steps) : guess;
+  }
+  return steps;
+}
+
+}  // namespace
+
+std::string check(const Case& description, const RunOptions& options) {
+  const ThreadCount threads(options.threads);
+  const Setup setup = set_up(description, options);
+  const SpaceFacts& facts = setup.discretisation->space().facts();
+  std::vector<std::string> lines = setup.discretisation->describe();
+  lines.insert(lines.begin(), fmt::format("extent: {} to {}", facts.unit.text(facts.bounds.min()),
+                                          facts.unit.text(facts.bounds.max())));
+  lines.push_back("time step: " + with_prefix(setup.pace.time_step, "s"));
+  for (const RiggedPort& port : setup.rig.ports) {
+    lines.push_back(fmt::format("port '{}': Z0 {:.6g} ohm, eps_eff {:.5g}, signal conductor at {}", port.name,
+                                port.mode.z0, port.mode.eps_eff, facts.unit.text(port.mode.signal_point)));
+  }
+  const double steps = expected_steps(setup), seconds = steps * seconds_per_step(setup);
+  lines.push_back(fmt::format("memory: {} of {}", with_prefix(peak_memory(), "B", 3),
+                              with_prefix(usable_memory(), "B", 3)));
+  lines.push_back(fmt::format("run time: about {:.1f} s for {:.0f} steps{}", seconds, steps,
+                              description.solver.steps ? "" : "; more if the structure rings"));
+  for (const std::string& warning : setup.discretisation->warnings) lines.push_back("warning: " + warning);
+  std::string text;
+  for (const std::string& line : lines) text += one_line(line) + "\n";
+  return text;
+}
+
+}  // namespace barywave

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <memory>
+
+#include "barywave/study/run.hpp"
+#include "engine/engine.hpp"
+#include "physics/space.hpp"
+
+namespace barywave {
+
+/// A case's geometry as one engine sees it. All that follows is the same for every engine.
+class Discretisation {
+ public:
+  Discretisation() = default;
+  Discretisation(const Discretisation&) = delete;
+  Discretisation& operator=(const Discretisation&) = delete;
+  virtual ~Discretisation() = default;
+
+  virtual const Space& space() const = 0;
+  virtual double stable_time_step() const = 0;
+  /// The engine refers to this object.
+  virtual std::unique_ptr<Engine> make_engine(double time_step, const Wiring& wiring) const = 0;
+  /// Lines for `check`: the cells' quality, what each group became, and what limits the time step.
+  virtual std::vector<std::string> describe() const = 0;
+
+  std::vector<std::string> notes;
+  std::vector<std::string> warnings;
+};
+
+/// For dsi and dsi-classic.
+std::unique_ptr<Discretisation> discretise_mesh(const Case& description, Elements elements);
+
+}  // namespace barywave

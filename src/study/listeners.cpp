@@ -1,0 +1,174 @@
+#include "study/listeners.hpp"
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+namespace barywave {
+namespace {
+
+std::vector<int> all_of(int count) {
+  std::vector<int> indices(count);
+  std::iota(indices.begin(), indices.end(), 0);
+  return indices;
+}
+
+/// Across the longest side, and along it where the space is thinnest and so shows the most. The planes are a
+/// little off the middle, where a sheet or a plane of nodes often is.
+std::vector<Cut> middle_cuts(const Space& space) {
+  const Box& box = space.facts().bounds;
+  int longest = 0, shortest = 0;
+  (box.sizes().array() * Eigen::Array3d(1, 1.02, 1.04)).maxCoeff(&longest);
+  (box.sizes().array() * Eigen::Array3d(1.02, 1, 1.04) +
+   (Eigen::Array3i(0, 1, 2) == longest).cast<double>() * box.sizes().sum())
+      .minCoeff(&shortest);
+  std::vector<Cut> cuts;
+  for (const int axis : {longest, shortest}) {
+    Cut cut = space.cut(axis, box.center()[axis] + 1e-6 * box.sizes()[axis]);
+    cut.level = std::abs(box.center()[axis]) < 1e-3 * box.sizes()[axis] ? 0 : box.center()[axis];
+    if (!cut.polygons.empty()) cuts.push_back(std::move(cut));
+  }
+  return cuts;
+}
+
+}  // namespace
+
+PowerListener::PowerListener(Rig& rig, int line, const Band& band)
+    : line_(rig.lines[line]),
+      frequencies_(evenly_spaced(band.min, band.max, 17)),
+      layers_{0, count_of(line_.stations.powers) - 1} {
+  std::vector<int> edges, faces;
+  for (int k = 0; k < 2; ++k) {
+    terms_[k] = line_.stations.powers[layers_[k]];
+    for (const PowerTerm& term : terms_[k]) {
+      edges.push_back(term.edge);
+      faces.push_back(term.face);
+    }
+  }
+  e_gauge_ = add_gauge(rig.wiring, Field::e, edges);
+  h_gauge_ = add_gauge(rig.wiring, Field::h, faces);
+  const Gauge &e_gauge = rig.wiring.gauges[e_gauge_], &h_gauge = rig.wiring.gauges[h_gauge_];
+  for (auto& terms : terms_) {
+    for (PowerTerm& term : terms)
+      term = {place_in(e_gauge, term.edge), place_in(h_gauge, term.face), term.weight};
+  }
+  e_.setZero(count_of(e_gauge.indices), count_of(frequencies_));
+  h_.setZero(count_of(h_gauge.indices), count_of(frequencies_));
+  stations_.setZero(count_of(line_.stations.voltages) + count_of(line_.stations.currents),
+                    count_of(frequencies_));
+}
+
+// H and I share their half-step lag, which so drops out of the ratio.
+void PowerListener::hear(const Engine& engine, const Recording& recording) {
+  if (recording.drive != &recording.rig->drives[line_.port]) return;
+  const Vector e = engine.read(e_gauge_), h = engine.read(h_gauge_);
+  const Vector stations =
+      recording.probes.matrix().rightCols<1>().segment(line_.first_probe, stations_.rows());
+  for (int k = 0; k < count_of(frequencies_); ++k) {
+    const Complex phasor = std::polar(1.0, -2 * pi * frequencies_[k] * recording.time());
+    e_.col(k) += phasor * e;
+    h_.col(k) += phasor * h;
+    stations_.col(k) += phasor * stations;
+  }
+}
+
+Eigen::VectorXcd PowerListener::power_ratios(const std::vector<double>& frequencies) const {
+  std::vector<Complex> known;
+  for (int k = 0; k < count_of(frequencies_); ++k) {
+    // Least squares over two layers, of which at most one is at a null.
+    Complex product = 0;
+    double weight = 0;
+    for (int side = 0; side < 2; ++side) {
+      const int layer = layers_[side];
+      Complex power = 0;
+      for (const PowerTerm& term : terms_[side])
+        power += term.weight * e_(term.edge, k) * std::conj(h_(term.face, k));
+      const Complex vi = (stations_(layer, k) + stations_(layer + 1, k)) / 2.0 *
+                         std::conj(stations_(count_of(line_.stations.voltages) + layer, k));
+      product += power * std::conj(vi);
+      weight += std::norm(vi);
+    }
+    known.push_back(product / weight);
+  }
+  if (frequencies_[0] == 0) known[0] = known[1];  // At DC a shorted or open line carries no power.
+  return Eigen::VectorXcd::NullaryExpr(count_of(frequencies), [&](Eigen::Index i) {
+    const double at = (frequencies[i] - frequencies_[0]) / (frequencies_[1] - frequencies_[0]);
+    const int k = std::clamp(static_cast<int>(at), 0, count_of(known) - 2);
+    return known[k] + (at - k) * (known[k + 1] - known[k]);
+  });
+}
+
+CutListener::CutListener(Rig& rig, const Space& space) {
+  std::vector<Tap> taps;
+  std::vector<int> edges;
+  for (const Cut& cut : middle_cuts(space)) {
+    FieldCut& picture =
+        cuts_.emplace_back(FieldCut{cut.axis, cut.level, {}, {cut.eps_r.begin(), cut.eps_r.end()}, {}});
+    for (const std::vector<Vec3>& polygon : cut.polygons) {
+      auto& flat = picture.polygons.emplace_back();
+      for (const Vec3& p : polygon)
+        flat.push_back(
+            {static_cast<float>(p[(cut.axis + 1) % 3]), static_cast<float>(p[(cut.axis + 2) % 3])});
+    }
+    for (const auto& components : cut.electric) taps.insert(taps.end(), components.begin(), components.end());
+  }
+  for (const Tap& tap : taps) {
+    for (const Term& term : tap.terms) edges.push_back(term.index);
+  }
+  gauge_ = add_gauge(rig.wiring, Field::e, edges);
+  Triplets entries;
+  for (int row = 0; row < count_of(taps); ++row) {
+    for (const Term& term : taps[row].terms)
+      entries.emplace_back(row, place_in(rig.wiring.gauges[gauge_], term.index), term.weight);
+  }
+  components_ = sparse_from(count_of(taps), count_of(rig.wiring.gauges[gauge_].indices), entries);
+  squares_.setZero(count_of(taps));
+}
+
+void CutListener::hear(const Engine& engine, const Recording& recording) {
+  const bool sources_hide_modes =
+      recording.drive->kind == Drive::Kind::resonances && !recording.energy_at_pulse_end;
+  // A long run needs no more readings than a short one.
+  if (done_ || sources_hide_modes || recording.steps < last_step_ + readings_ * recording.pace.batch / 200)
+    return;
+  squares_ += (components_ * engine.read(gauge_)).cwiseAbs2();
+  last_step_ = recording.steps;
+  ++readings_;
+}
+
+std::vector<FieldCut> CutListener::cuts() const {
+  std::vector<FieldCut> result = cuts_;
+  Eigen::Index row = 0;
+  for (FieldCut& cut : result) {
+    for (std::size_t i = 0; i < cut.polygons.size(); ++i, row += 3) {
+      cut.strength.push_back(
+          static_cast<float>(std::sqrt(squares_.segment<3>(row).sum() / std::max(readings_, 1))));
+    }
+  }
+  return result;
+}
+
+SnapshotListener::SnapshotListener(Rig& rig, const Space& space, OutputFolder& folder, double interval)
+    : space_(space),
+      folder_(folder),
+      interval_(interval),
+      e_gauge_(add_gauge(rig.wiring, Field::e, all_of(space.facts().edges))),
+      b_gauge_(add_gauge(rig.wiring, Field::b, all_of(space.facts().faces))),
+      next_time_(interval) {}
+
+void SnapshotListener::hear(const Engine& engine, const Recording& recording) {
+  if (recording.time() + recording.witness_clock().step / 2 < next_time_) return;
+  next_time_ += interval_;
+  if (!series_)
+    series_ =
+        std::make_unique<SnapshotSeries>(folder_, fmt::format("fields-{}", drives_ + 1), space_.drawing());
+  series_->add(recording.time(), space_.cell_fields(engine.read(e_gauge_), engine.read(b_gauge_)));
+}
+
+void SnapshotListener::drive_ended() {
+  if (series_) std::exchange(series_, nullptr)->finish();
+  next_time_ = interval_;
+  ++drives_;
+}
+
+}  // namespace barywave

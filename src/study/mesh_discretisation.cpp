@@ -1,0 +1,133 @@
+#include <algorithm>
+
+#include "core/fail.hpp"
+#include "engine/dsi/dsi_engine.hpp"
+#include "engine/sparse_engine.hpp"
+#include "mesh/quality.hpp"
+#include "physics/assign.hpp"
+#include "physics/mesh_space.hpp"
+#include "study/discretisation.hpp"
+
+namespace barywave {
+namespace {
+
+class MeshDiscretisation : public Discretisation {
+ public:
+  MeshDiscretisation(const Case& description, Assignment assignment)
+      : solver_(description.solver),
+        domain_(std::move(assignment.domain)),
+        roles_(std::move(assignment.roles)),
+        quality_(assess(domain_.mesh, domain_.dual)),
+        space_(domain_) {
+    notes = std::move(assignment.notes);
+    warn_of_coarse_cells(description.frequency.max);
+  }
+
+  const Space& space() const override { return space_; }
+  double stable_time_step() const override { return step_limit(false).time_step; }
+
+  std::vector<std::string> describe() const override {
+    const Mesh& mesh = domain_.mesh;
+    std::vector<std::string> counts;
+    for (const auto& [shape, count] : quality_.counts)
+      counts.push_back(fmt::format("{} {}", count, plural_name(shape)));
+    std::vector<std::string> lines = {
+        fmt::format("mesh: {}; {} nodes, {} edges, {} faces", fmt::join(counts, ", "), mesh.points.size(),
+                    mesh.edge_nodes.size(), mesh.face_cells.size()),
+        fmt::format("edges: from {} to {}", mesh.unit.text(quality_.shortest_edge),
+                    mesh.unit.text(quality_.longest_edge)),
+        fmt::format("worst corner: {:.3g} (a brick's is 1, a flat one 0), in the cell at {}",
+                    quality_.worst_corner, mesh.unit.text(domain_.dual.cell_centres[quality_.worst_cell]))};
+    lines.insert(lines.end(), roles_.begin(), roles_.end());
+    const Cell cell = smallest_cell_at(Edge{step_limit(true).edge});
+    lines.push_back(fmt::format("the time step is limited by the cell at {}, of volume ({})^3",
+                                mesh.unit.text(domain_.dual.cell_centres[cell]),
+                                mesh.unit.text(std::cbrt(volume_of(mesh, domain_.dual, cell)))));
+    return lines;
+  }
+
+ protected:
+  virtual StepLimit step_limit(bool find_edge) const = 0;
+
+  Solver solver_;
+  Domain domain_;
+
+ private:
+  Cell smallest_cell_at(Edge edge) const {
+    const Mesh& mesh = domain_.mesh;
+    const auto [from, to] = mesh.edge_nodes[edge];
+    return std::ranges::min(mesh.node_cells[from], {}, [&, other = to](Cell cell) {
+      return std::ranges::count(mesh.cell_nodes[cell], other) > 0 ? volume_of(mesh, domain_.dual, cell)
+                                                                  : infinity;
+    });
+  }
+
+  void warn_of_coarse_cells(double frequency) {
+    const Mesh& mesh = domain_.mesh;
+    const auto per_wavelength = [&](Cell cell) {
+      return c0 / (frequency * refractive_index(domain_.medium(cell)) * mesh.bounds(cell).sizes().maxCoeff());
+    };
+    Cell worst{0};
+    double fewest = infinity;
+    for (const Cell cell : mesh.cells()) {
+      if (const double count = per_wavelength(cell); count < fewest)
+        std::tie(worst, fewest) = std::pair(cell, count);
+    }
+    if (fewest >= 6) return;
+    warnings.push_back(
+        fmt::format("The mesh is too coarse for {}: it has {:.2g} cells to a wavelength at {}, and needs "
+                    "about 10. Refine it, lower "
+                    "frequency.max, or check the units.",
+                    with_prefix(frequency, "Hz"), fewest, mesh.unit.text(domain_.dual.cell_centres[worst])));
+  }
+
+  std::vector<std::string> roles_;
+  Quality quality_;
+  MeshSpace space_;
+};
+
+class Symmetric final : public MeshDiscretisation {
+ public:
+  using MeshDiscretisation::MeshDiscretisation;
+
+  std::unique_ptr<Engine> make_engine(double time_step, const Wiring& wiring) const override {
+    return make_dsi_engine(domain_.mesh, operators_, time_step, wiring, solver_.precision);
+  }
+
+ private:
+  StepLimit step_limit(bool find_edge) const override {
+    return dsi_step_limit(domain_.mesh, operators_, find_edge);
+  }
+
+  SymmetricOperators operators_ = symmetric_operators(domain_);
+};
+
+class Classic final : public MeshDiscretisation {
+ public:
+  using MeshDiscretisation::MeshDiscretisation;
+
+  std::unique_ptr<Engine> make_engine(double time_step, const Wiring& wiring) const override {
+    return make_sparse_engine(operators_, time_step, wiring, solver_.damping);
+  }
+
+ private:
+  StepLimit step_limit(bool) const override {
+    StepLimit limit = general_step_limit(wave_operator(operators_));
+    limit.time_step /= std::sqrt(1 + 2 * solver_.damping);
+    return limit;
+  }
+
+  AssembledOperators operators_ = classic_operators(domain_, solver_.segments);
+};
+
+}  // namespace
+
+std::unique_ptr<Discretisation> discretise_mesh(const Case& description, Elements elements) {
+  Mesh mesh = build_mesh(std::move(elements));
+  Assignment assignment = assign(description, smoothed(std::move(mesh), description.solver.smoothing));
+  if (description.solver.engine == EngineType::dsi_classic)
+    return std::make_unique<Classic>(description, std::move(assignment));
+  return std::make_unique<Symmetric>(description, std::move(assignment));
+}
+
+}  // namespace barywave

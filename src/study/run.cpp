@@ -1,0 +1,147 @@
+#include "barywave/study/run.hpp"
+
+#include <fmt/format.h>
+
+#include "core/machine.hpp"
+#include "io/formats.hpp"
+#include "model/keywords.hpp"
+#include "study/references.hpp"
+#include "study/responses.hpp"
+#include "study/setup.hpp"
+#include "study/stepping.hpp"
+
+namespace barywave {
+namespace {
+
+struct Audience {
+  std::vector<std::unique_ptr<PowerListener>> powers;
+  std::unique_ptr<CutListener> cuts;
+  std::unique_ptr<SnapshotListener> snapshots;
+  std::vector<Listener*> all;
+};
+
+Audience gather_audience(Setup& setup, OutputFolder* folder) {
+  const Space& space = setup.discretisation->space();
+  Audience audience;
+  for (int line = 0; line < count_of(setup.rig.lines); ++line) {
+    audience.all.push_back(
+        audience.powers
+            .emplace_back(std::make_unique<PowerListener>(setup.rig, line, setup.resolved.frequency))
+            .get());
+  }
+  audience.cuts = std::make_unique<CutListener>(setup.rig, space);
+  audience.all.push_back(audience.cuts.get());
+  if (const auto interval = setup.resolved.output.snapshot_interval; interval && folder != nullptr) {
+    audience.snapshots = std::make_unique<SnapshotListener>(setup.rig, space, *folder, *interval);
+    audience.all.push_back(audience.snapshots.get());
+  }
+  return audience;
+}
+
+Results first_results(const Setup& setup) {
+  const Band& band = setup.resolved.frequency;
+  Results results;
+  results.engine = keyword(setup.resolved.solver.engine);
+  results.cells = setup.discretisation->space().facts().cells;
+  results.time_step = setup.pace.time_step;
+  results.meshing_seconds = setup.meshing_seconds;
+  results.notes = setup.discretisation->notes;
+  results.warnings = setup.discretisation->warnings;
+  results.frequencies = evenly_spaced(band.min, band.max, band.points);
+  for (const RiggedPort& port : setup.rig.ports)
+    results.ports.push_back({port.name, port.mode.z0, port.mode.eps_eff, port.reference});
+  results.s.resize(results.ports.size());
+  return results;
+}
+
+void tell_of_ending(const Case& description, const Outcome& outcome, Results& results) {
+  const Recording& recording = outcome.recording;
+  const Drive& drive = *recording.drive;
+  results.steps = std::max(results.steps, recording.steps);
+  results.total_steps += recording.steps;
+  if (const auto start = recording.energy_at_pulse_end; start && *start != 0) {
+    results.energy_drift =
+        std::max(results.energy_drift.value_or(0), std::abs(recording.energy / *start - 1));
+  }
+  const double left = 100 * recording.energy / recording.peak_energy;
+  if (outcome.state == Ending::State::ringing) {
+    results.notes.push_back(
+        fmt::format("After the {}, {:.2g} % of the energy rings on without loss. Probes' spectra show it as "
+                    "peaks, as wide "
+                    "as the run is short; [resonances] gives their frequencies.",
+                    drive.name, left));
+  }
+  if (outcome.state != Ending::State::out_of_time) return;
+  results.settled = false;
+  const std::string cure =
+      description.solver.steps ? "Raise solver.steps, or leave it out." : "Set solver.steps to run longer.";
+  if (drive.kind == Drive::Kind::resonances) {
+    results.warnings.push_back(
+        "Not every resonance could be told from its neighbours, so the list may lack some. Narrow the "
+        "band. " +
+        cure);
+  } else if (!results.ports.empty() || !description.probes.empty()) {
+    results.warnings.push_back(
+        fmt::format("The run of the {} stopped with {:.2g} % of its energy left, so spectra may be wrong. {}",
+                    drive.name, left, cure));
+  }
+}
+
+void add_response(const Recording& recording, const Audience& audience, Results& results) {
+  const Rig& rig = *recording.rig;
+  if (results.responses.empty()) results.probe_peaks = probe_peaks(recording);
+  results.responses.push_back(response_of(recording, results.frequencies));
+  if (recording.drive->kind != Drive::Kind::port) return;
+  const Eigen::MatrixXcd s = recording.s_column(results.frequencies);
+  for (int i = 0; i < s.rows(); ++i) results.s[i].emplace_back(s.row(i).begin(), s.row(i).end());
+  results.lines.resize(rig.lines.size());
+  for (std::size_t i = 0; i < rig.lines.size(); ++i) {
+    if (&rig.drives[rig.lines[i].port] != recording.drive) continue;
+    results.lines[i] =
+        line_result(recording, rig.lines[i], *audience.powers[i], results.frequencies, results.warnings);
+  }
+}
+
+void write_results(const Case& description, const Results& results, OutputFolder& folder) {
+  folder.write("results.h5", hdf5_image(description, results));
+  if (!results.ports.empty())
+    folder.write(fmt::format("sparameters.s{}p", results.ports.size()), touchstone(results));
+  folder.write("report.html", report_html(description, results));
+  folder.write("summary.json", summary_json(results));
+  folder.commit();
+}
+
+}  // namespace
+
+Results run(const Case& description, const RunOptions& options) {
+  const ThreadCount threads(options.threads);
+  const Stopwatch watch;
+  Setup setup = set_up(description, options);
+  const std::unique_ptr<OutputFolder> folder =
+      options.out.empty() ? nullptr : std::make_unique<OutputFolder>(options.out);
+  const Audience audience = gather_audience(setup, folder.get());
+  const std::unique_ptr<Engine> engine =
+      setup.discretisation->make_engine(setup.pace.time_step, setup.rig.wiring);
+  const Bench bench{setup.resolved, options, setup.rig, setup.pace, *engine, audience.all};
+  Results results = first_results(setup);
+  results.setup_seconds = watch.seconds();
+
+  for (const Drive& drive : setup.rig.drives) {
+    Ending ending(setup.resolved, setup.discretisation->space().facts(), drive);
+    const Stopwatch stepping;
+    const Outcome outcome = excite(bench, drive, ending);
+    results.stepping_seconds += stepping.seconds();
+    tell_of_ending(description, outcome, results);
+    if (drive.kind == Drive::Kind::resonances) {
+      results.resonances = ending.resonances();
+    } else {
+      add_response(outcome.recording, audience, results);
+    }
+  }
+  results.cuts = audience.cuts->cuts();
+  compare(setup.expected, results);
+  if (folder) write_results(setup.resolved, results, *folder);
+  return results;
+}
+
+}  // namespace barywave

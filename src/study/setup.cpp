@@ -1,0 +1,77 @@
+#include "study/setup.hpp"
+
+#include <malloc.h>
+#include <omp.h>
+
+#include "core/fail.hpp"
+#include "core/machine.hpp"
+#include "geometry/load.hpp"
+#include "model/keywords.hpp"
+#include "study/references.hpp"
+#include "study/stepping.hpp"
+
+namespace barywave {
+namespace {
+
+Case with_pulse(Case description) {
+  if (description.ports.empty() && description.sources.empty()) return description;
+  const Pulse pulse = choose_pulse(description);
+  description.excitation = {pulse.width, pulse.delay, pulse.carrier};
+  return description;
+}
+
+double choose_time_step(const Case& description, const Discretisation& discretisation) {
+  const double stable = discretisation.stable_time_step();
+  const double step = description.solver.time_step.value_or(stable);
+  if (step > stable) {
+    bad_input("{}: {} would be unstable on this mesh. Use at most {}, or leave the key out.",
+              place(description, "solver.time_step"), with_prefix(step, "s"),
+              with_prefix(0.9995 * stable, "s"));
+  }
+  const SpaceFacts& facts = discretisation.space().facts();
+  const double steps_in_period = 1 / (description.frequency.max * step);
+  if (steps_in_period < 4 || steps_in_period > 1e7) {
+    bad_input(
+        "{}: a period at {} would take {:.3g} time steps: the mesh is {} across, and the wavelength is {}. "
+        "Check the units and the band.",
+        place(description, "frequency.max"), with_prefix(description.frequency.max, "Hz"), steps_in_period,
+        facts.unit.text(facts.bounds.diagonal().norm()), facts.unit.text(c0 / description.frequency.max));
+  }
+  return step;
+}
+
+}  // namespace
+
+ThreadCount::ThreadCount(int threads) : before_(omp_get_max_threads()) {
+  if (threads > 0) omp_set_num_threads(threads);
+}
+
+ThreadCount::~ThreadCount() { omp_set_num_threads(before_); }
+
+Setup set_up(const Case& description, const RunOptions& options) {
+  const auto begin = [&](const std::string& task) {
+    if (options.on_progress) options.on_progress({task});
+  };
+  validate(description);
+  Setup setup{with_pulse(description), expected_figures(description), {}, {}, {}};
+
+  begin("meshing");
+  const Stopwatch watch;
+  Geometry geometry = load_geometry(description);
+  malloc_trim(0);  // Gmsh has freed its mesh in pieces too small for the C library to give back by itself.
+  setup.meshing_seconds = watch.seconds();
+
+  begin(fmt::format("setting up {} cells", geometry.elements.shapes.size()));
+  setup.discretisation = discretise_mesh(description, std::move(geometry.elements));
+  Discretisation& discretisation = *setup.discretisation;
+  discretisation.notes.insert(discretisation.notes.begin(), geometry.notes.begin(), geometry.notes.end());
+  for (const std::string& note : discretisation.notes) {
+    if (options.on_note) options.on_note(note);
+  }
+  setup.rig = make_rig(setup.resolved, discretisation.space());
+  setup.pace = choose_pace(description, setup.rig, choose_time_step(description, discretisation));
+  setup.rig.wiring.record_every = setup.pace.record_every;
+  return setup;
+}
+
+}  // namespace barywave

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "study/discretisation.hpp"
+#include "study/recording.hpp"
+
+namespace barywave {
+
+/// Sets the number of threads while it lives.
+class ThreadCount {
+ public:
+  explicit ThreadCount(int threads);
+  ThreadCount(const ThreadCount&) = delete;
+  ThreadCount& operator=(const ThreadCount&) = delete;
+  ~ThreadCount();
+
+ private:
+  int before_;
+};
+
+/// A case made ready for its engine.
+struct Setup {
+  Case resolved;  ///< with the pulse that was chosen
+  std::vector<Comparison> expected;
+  std::unique_ptr<Discretisation> discretisation;
+  Rig rig;
+  Pace pace;
+  double meshing_seconds = 0;
+};
+
+Setup set_up(const Case& description, const RunOptions& options);
+
+}  // namespace barywave

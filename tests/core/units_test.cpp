@@ -1,0 +1,41 @@
+#include "core/units.hpp"
+
+#include "core/names.hpp"
+#include "support/cases.hpp"
+
+namespace barywave::test {
+
+using testing::HasSubstr;
+
+TEST(Units, ReadsQuantitiesAsPeopleWriteThem) {
+  EXPECT_DOUBLE_EQ(parse_quantity("4 GHz", Quantity::frequency), 4e9);
+  EXPECT_DOUBLE_EQ(parse_quantity(" 2.5e2mhz", Quantity::frequency), 2.5e8);
+  EXPECT_DOUBLE_EQ(parse_quantity("150 ps", Quantity::time), 150e-12);
+  EXPECT_DOUBLE_EQ(parse_quantity("35 \u00b5m", Quantity::length), 35e-6);
+  EXPECT_DOUBLE_EQ(parse_quantity("1.5 k\u03a9", Quantity::resistance), 1500);
+  EXPECT_DOUBLE_EQ(metres_per("mil"), 25.4e-6);
+}
+
+TEST(Units, RefusesWhatIsAmbiguous) {
+  const auto complaint = [](const char* text, Quantity quantity) {
+    return complaint_of([&] { parse_quantity(text, quantity); });
+  };
+  EXPECT_THAT(complaint("900 mHz", Quantity::frequency), HasSubstr("MHz"));
+  EXPECT_THAT(complaint("2,5 GHz", Quantity::frequency), HasSubstr("comma"));
+  EXPECT_THAT(complaint("4 ns", Quantity::frequency), HasSubstr("GHz"));
+  EXPECT_THAT(complaint("1 MOHM", Quantity::resistance), HasSubstr("could be"));
+  EXPECT_THAT(complaint("fast", Quantity::time), HasSubstr("number"));
+}
+
+TEST(Units, ChoosesPrefixes) {
+  EXPECT_EQ(with_prefix(1e9, "Hz"), "1 GHz");
+  EXPECT_EQ(with_prefix(-1.5e-13, "s"), "-150 fs");
+  EXPECT_EQ(with_prefix(0, "V"), "0 V");
+}
+
+TEST(Names, OffersTheNearestOnlyWhenItIsNear) {
+  EXPECT_THAT(suggestion("lenght", {"layers", "length"}), HasSubstr("Did you mean 'length'"));
+  EXPECT_EQ(suggestion("zzz", {"layers", "length"}), "Choose from: layers, length.");
+}
+
+}  // namespace barywave::test

@@ -1,0 +1,195 @@
+#include <hwy/targets.h>
+
+#include <random>
+
+#include "analysis/resonances.hpp"
+#include "engine/dsi/dsi_engine.hpp"
+#include "engine/sparse_engine.hpp"
+#include "physics/mesh_space.hpp"
+#include "physics/probes.hpp"
+#include "study/setup.hpp"
+#include "support/cases.hpp"
+#include "support/zoo.hpp"
+
+namespace barywave::test {
+namespace {
+
+Tap random_tap(const Domain& domain, Field field, unsigned seed) {
+  std::mt19937 random(seed);
+  std::normal_distribution<double> normal;
+  Tap tap{field, {}};
+  for (const int edge : random_edges(MeshSpace(domain), 6, seed)) {
+    tap.terms.push_back(
+        {field == Field::e ? edge : static_cast<int>(random() % domain.mesh.face_cells.size()),
+         normal(random)});
+  }
+  return tap;
+}
+
+Wiring random_wiring(const Domain& domain, bool with_loads) {
+  Wiring wiring;
+  wiring.sources = {random_tap(domain, Field::e, 1)};
+  if (with_loads)
+    wiring.loads = {{wiring.sources[0], 50},
+                    {random_tap(domain, Field::e, 2), 1e-3},
+                    {random_tap(domain, Field::e, 3), 1e6}};
+  wiring.probes = {random_tap(domain, Field::e, 4), random_tap(domain, Field::h, 5),
+                   random_tap(domain, Field::b, 6)};
+  return wiring;
+}
+
+/// Rough enough to stir every mode, and without charge.
+Matrix kick(int steps) {
+  Matrix currents = Matrix::Zero(1, steps);
+  currents.leftCols(4) << 1, -3, 1, 1;
+  return currents;
+}
+
+double difference(const Matrix& a, const Matrix& b) {
+  return ((a - b).rowwise().norm().array() / b.rowwise().norm().array()).maxCoeff();
+}
+
+void expect_equal_to_twin(const Domain& domain) {
+  const SymmetricOperators blocks = symmetric_operators(domain);
+  const AssembledOperators assembled = assembled_operators(domain, blocks);
+  const double dt = dsi_step_limit(domain.mesh, blocks).time_step;
+  const Wiring wiring = random_wiring(domain, true);
+  const Matrix expected = make_sparse_engine(assembled, dt, wiring)->advance(kick(120));
+  EXPECT_LT(
+      difference(make_dsi_engine(domain.mesh, blocks, dt, wiring, Precision::float64)->advance(kick(120)),
+                 expected),
+      1e-11);
+  const auto single = make_dsi_engine(domain.mesh, blocks, dt, wiring, Precision::float32);
+  single->advance(kick(7));
+  single->reset();
+  EXPECT_LT(difference(single->advance(kick(120)), expected), 2e-4);
+}
+
+/// The error of the box's lowest mode, with that of the time step taken out.
+double lowest_mode_error(Kind kind, int n) {
+  const Domain domain = zoo_domain(zoo_elements(kind, n));
+  const SymmetricOperators blocks = symmetric_operators(domain);
+  const double dt = dsi_step_limit(domain.mesh, blocks).time_step,
+               exact = c0 / 2 * std::hypot(1 / 1.0, 1 / 0.8);
+  Wiring wiring = random_wiring(domain, false);
+  wiring.probes.clear();
+  for (unsigned seed = 10; seed < 30; ++seed) wiring.probes.push_back(random_tap(domain, Field::e, seed));
+  wiring.record_every = static_cast<int>(1 / (5 * exact * dt));
+  const Pulse pulse = ringing_pulse({0.8 * exact, 1.2 * exact});
+  const auto engine = make_dsi_engine(domain.mesh, blocks, dt, wiring, Precision::float64);
+  engine->advance(Matrix::NullaryExpr(1, std::lround(pulse.end() / dt) + 1, [&](Eigen::Index k) {
+    return pulse((static_cast<double>(k) + 0.5) * dt);
+  }));
+  const auto modes = find_modes(engine->advance(Matrix::Zero(1, 60 * wiring.record_every)),
+                                wiring.record_every * dt, 0.8 * exact, 1.1 * exact);
+  if (!modes || modes->size() != 1) return std::nan("");
+  return std::sin(pi * modes->front().frequency * dt) / (pi * dt) / exact - 1;
+}
+
+}  // namespace
+
+TEST_P(ZooTest, TheKernelEqualsItsTwin) {
+  expect_equal_to_twin(zoo_domain(zoo_elements(GetParam(), 4), [](const Vec3& p) { return p.x() < 0.7; }));
+}
+
+TEST_P(ZooTest, TheKernelEqualsItsTwinWithLoss) {
+  Medium medium = medium_with({2, 3, 4});
+  medium.sigma = 2e8 * medium.eps;
+  medium.magnetic_rate = 1e8;
+  expect_equal_to_twin(zoo_domain(zoo_elements(GetParam(), 4), {}, {medium}));
+}
+
+TEST_P(ZooTest, TheTimeStepIsJustUnderTheLimit) {
+  const Domain domain = zoo_domain(zoo_elements(GetParam(), 4));
+  const SymmetricOperators blocks = symmetric_operators(domain);
+  const double dt = dsi_step_limit(domain.mesh, blocks).time_step;
+  const auto growth = [&](double step) {
+    const Matrix record =
+        make_dsi_engine(domain.mesh, blocks, step, random_wiring(domain, false), Precision::float64)
+            ->advance(kick(600));
+    return record.rightCols(100).norm() / record.leftCols(100).norm();
+  };
+  EXPECT_LT(growth(1.015 * dt), 10);
+  EXPECT_GT(growth(1.025 * dt), 1e6);
+}
+
+TEST_P(ZooTest, LoadsAndLossOnlyRemoveEnergy) {
+  Medium metal_like = medium_with({2, 3, 4});
+  metal_like.sigma = Vec3(1e3, 1e-2, 0).asDiagonal();
+  const Domain domain = zoo_domain(zoo_elements(GetParam(), 4), {}, {Medium(), metal_like},
+                                   [](const Vec3& p) { return p.x() > 0.7 ? 1 : 0; });
+  const SymmetricOperators blocks = symmetric_operators(domain);
+  const auto engine = make_dsi_engine(domain.mesh, blocks, dsi_step_limit(domain.mesh, blocks).time_step,
+                                      random_wiring(domain, true), Precision::float64);
+  engine->advance(kick(5));
+  const double start = engine->energy();
+  double before = start;
+  for (int step = 0; step < 200; ++step) {
+    engine->advance(Matrix::Zero(1, 1));
+    ASSERT_LE(engine->energy(), std::exchange(before, engine->energy()) * (1 + 1e-12));
+  }
+  EXPECT_LT(before, 0.99 * start);
+}
+
+TEST(Dsi, IsTheSameForEveryInstructionSetAndThreadCount) {
+  const Domain domain = zoo_domain(zoo_elements(Kind::mixed, 12));
+  int threads = 0;
+  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    SCOPED_TRACE(hwy::TargetName(target));
+    const ThreadCount count(threads++ % 3 + 1);
+    hwy::SetSupportedTargetsForTest(target);
+    expect_equal_to_twin(domain);
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST(Dsi, HasTheCourantStepOnBricks) {
+  const int n = 6;
+  const Domain domain = zoo_domain(zoo_elements(Kind::bricks, n));
+  const double exact = 1 / (c0 * n * std::cos(pi / (2 * n)) * box_size.cwiseInverse().norm());
+  EXPECT_THAT(dsi_step_limit(domain.mesh, symmetric_operators(domain)).time_step, Within(0.98 * exact, 1e-5));
+}
+
+TEST(Dsi, ConvergesAtSecondOrder) {
+  for (const Kind kind : {Kind::tetrahedra, Kind::jittered}) {
+    const double coarse = lowest_mode_error(kind, 8), fine = lowest_mode_error(kind, 16);
+    EXPECT_NEAR(std::log2(coarse / fine), 2, 0.2) << coarse << " then " << fine;
+    EXPECT_LT(std::abs(fine), 0.003);
+  }
+}
+
+TEST(Dsi, KeepsItsEnergyForAMillionStepsWhereTheClassicSchemeBlowsUp) {
+  for (const Kind kind : {Kind::chevron, Kind::jittered, Kind::tetrahedra}) {
+    const Domain domain = zoo_domain(zoo_elements(kind, kind == Kind::tetrahedra ? 3 : 5));
+    Wiring wiring = random_wiring(domain, false);
+    wiring.record_every = 1000;
+    const SymmetricOperators blocks = symmetric_operators(domain);
+    const auto engine = make_dsi_engine(domain.mesh, blocks, dsi_step_limit(domain.mesh, blocks).time_step,
+                                        wiring, Precision::float64);
+    engine->advance(kick(5));
+    const double start = engine->energy();
+    engine->advance(Matrix::Zero(1, 1000000));
+    EXPECT_THAT(engine->energy(), Within(start, 1e-9));
+
+    for (const int segments : {1, 2}) {
+      const AssembledOperators classic = classic_operators(domain, segments);
+      const Matrix record =
+          make_sparse_engine(classic, general_step_limit(wave_operator(classic)).time_step / 2, wiring)
+              ->advance(kick(40000));
+      EXPECT_FALSE(record.rightCols(1).norm() < 1e6 * record.col(0).norm())
+          << to_int(kind) << " with " << segments << " segments";
+    }
+  }
+}
+
+TEST(Dsi, DampingHoldsTheClassicSchemeDown) {
+  const Domain domain = zoo_domain(zoo_elements(Kind::chevron, 5));
+  const AssembledOperators classic = classic_operators(domain, 2);
+  const double damping = 0.3,
+               dt = general_step_limit(wave_operator(classic)).time_step / std::sqrt(1 + 2 * damping);
+  const Matrix record =
+      make_sparse_engine(classic, dt, random_wiring(domain, false), damping)->advance(kick(20000));
+  EXPECT_LT(record.rightCols(100).norm(), 1e-6 * record.leftCols(100).norm());
+}
+
+}  // namespace barywave::test

@@ -1,0 +1,69 @@
+#include "core/constants.hpp"
+#include "support/cases.hpp"
+
+namespace barywave::test {
+namespace {
+
+const std::string box_band = "frequency = {min = '1 GHz', max = '3.3 GHz'}\n";
+const std::string dipole = "sources = [{type = 'dipole', position = [50, 40, 30], direction = [0, 0, 1]}]\n";
+
+double box_mode(int l, int m, int n) { return c0 / 2 * std::hypot(l / 0.1, m / 0.08, n / 0.06); }
+
+}  // namespace
+
+TEST(Cavities, ABoxHasItsModesAndNoOthers) {
+  for (const char* rough : {"parameters={size = 7}", "parameters={size = 14, rough = 1}"}) {
+    const Results r = run(Desk().load("box.geo", box_band + "[resonances]", {rough}));
+    const std::vector<Resonance> modes = r.resonances.value_or(std::vector<Resonance>());
+    EXPECT_TRUE(r.settled);
+    ASSERT_EQ(modes.size(), 3);
+    EXPECT_THAT(modes[0].frequency, Within(box_mode(1, 1, 0), 0.005));
+    EXPECT_THAT(modes[1].frequency, Within(box_mode(1, 0, 1), 0.007));
+    EXPECT_THAT(modes[2].frequency, Within(box_mode(0, 1, 1), 0.007));
+    for (const Resonance& mode : modes) EXPECT_TRUE(mode.q_is_lower_bound);
+  }
+}
+
+TEST(Cavities, ConductivityGivesTheQ) {
+  const Results r =
+      run(Desk().load("box.geo", box_band + "materials = [{regions = 'fill', sigma = 1e-4}]\n[resonances]"));
+  const std::vector<Resonance> modes = r.resonances.value_or(std::vector<Resonance>());
+  ASSERT_EQ(modes.size(), 3);
+  for (const Resonance& mode : modes)
+    EXPECT_THAT(mode.q, Within(2 * pi * mode.frequency * eps0 / 1e-4, 0.003));
+}
+
+TEST(Cavities, ALosslessRunEndsByItself) {
+  const Results r = run(Desk().load("box.geo", box_band + dipole, {"parameters.size=12"}));
+  EXPECT_TRUE(r.settled);
+  EXPECT_LT(r.energy_drift.value_or(1), 1e-4);
+  EXPECT_THAT(r.notes, testing::Contains(testing::HasSubstr("rings on")));
+}
+
+TEST(Cavities, AStaticFieldDoesNotKeepARunGoing) {
+  // A Gaussian current leaves its charge behind, and the ports drain all else.
+  const Desk desk;
+  desk.write("plates.geo", plates_geo);
+  const Results r = run(desk.load("plates.geo", two_ports + R"(frequency.max = '10 GHz'
+    boundaries = [{surfaces = 'sides', type = 'pmc'}]
+    sources = [{type = 'dipole', position = [2, 0.5, 7], direction = [0, 1, 0], moment = 1e-3}])"));
+  EXPECT_TRUE(r.settled);
+  EXPECT_LT(static_cast<double>(r.steps) * r.time_step, 1.5e-9);
+  // The dipole is a current of moment / b between the plates, into both halves of the line.
+  EXPECT_THAT(std::abs(r.responses[2].signals[0].spectrum[100]), Within(1.0 * eta0 / 4 / 2, 0.002));
+}
+
+TEST(Cavities, TheClassicSchemeIsStoppedWhenItGrowsAndCuredByDamping) {
+  const Desk desk;
+  const std::vector<std::string> classic = {"solver={engine = 'dsi-classic', steps = 20000}",
+                                            "parameters.size=20"};
+  EXPECT_THAT([&] { run(desk.load("box.geo", box_band + dipole, classic)); },
+              testing::ThrowsMessage<RunError>(
+                  testing::AllOf(testing::HasSubstr("unstable"), testing::HasSubstr("--engine dsi"))));
+  EXPECT_EQ(run(desk.load("box.geo", box_band + dipole,
+                          {classic[0], classic[1], "solver.damping=2", "solver.smoothing=5"}))
+                .steps,
+            20000);
+}
+
+}  // namespace barywave::test

@@ -75,18 +75,27 @@ std::optional<std::vector<Mode>> find_modes(const Eigen::Ref<const MatrixXd>& sa
   return modes;
 }
 
-std::vector<Mode> confirmed(const std::vector<Mode>& modes, const std::vector<Mode>& earlier,
-                            double tolerance) {
-  std::vector<Mode> result;
+Agreement agreement(const std::vector<Mode>& modes, const std::vector<Mode>& earlier, double tolerance,
+                    double duration) {
+  Agreement result;
   for (const Mode& mode : modes) {
     const double omega = 2 * pi * mode.frequency;
     const auto matches = [&](const Mode& other) {
       return 2 * pi * std::abs(other.frequency - mode.frequency) <
                  tolerance * omega + 0.01 * std::abs(mode.decay) &&
-             std::abs(other.decay - mode.decay) < 0.02 * tolerance * omega + 0.005 * std::abs(mode.decay);
+             std::abs(other.decay - mode.decay) < 0.01 * (tolerance * omega + std::abs(mode.decay));
     };
-    if (std::ranges::any_of(earlier, matches)) result.push_back(mode);
+    if (std::ranges::any_of(earlier, matches)) result.confirmed.push_back(mode);
   }
+  // A degenerate pair that the mesh has barely split shows as one steady pole and a shadow that wanders
+  // around it.
+  const auto explained = [&](const Mode& mode) {
+    return std::ranges::any_of(result.confirmed, [&](const Mode& other) {
+      return 2 * pi * std::abs(other.frequency - mode.frequency) <
+             0.2 / duration + 0.01 * std::abs(other.decay) + 2 * pi * tolerance * other.frequency;
+    });
+  };
+  result.complete = std::ranges::all_of(modes, explained) && std::ranges::all_of(earlier, explained);
   return result;
 }
 

@@ -19,8 +19,13 @@ struct Mode {
 std::optional<std::vector<Mode>> find_modes(const Eigen::Ref<const Eigen::MatrixXd>& samples, double step,
                                             double low, double high);
 
-/// Those of `modes` that `earlier`, from a shorter record, has too. A spurious mode is not found twice.
-std::vector<Mode> confirmed(const std::vector<Mode>& modes, const std::vector<Mode>& earlier,
-                            double tolerance);
+struct Agreement {
+  std::vector<Mode> confirmed;  ///< the modes that both records have: a spurious one is not found twice
+  bool complete = false;        ///< neither record has any other
+};
+
+/// Compares the modes of a record of this `duration` with those of a shorter one.
+Agreement agreement(const std::vector<Mode>& modes, const std::vector<Mode>& earlier, double tolerance,
+                    double duration);
 
 }  // namespace barywave

@@ -4,6 +4,7 @@
 #include <omp.h>
 
 #include "core/fail.hpp"
+#include "core/files.hpp"
 
 namespace barywave {
 namespace {
@@ -13,19 +14,28 @@ std::mutex gmsh_mutex;
 }  // namespace
 
 GmshSession::GmshSession() : lock_(gmsh_mutex), threads_(omp_get_max_threads()) {
-  gmsh::initialize(0, nullptr, false);
+  // Gmsh is never finalised: that leaves its tables of pyramids dangling for the next model.
+  static std::once_flag started;
+  std::call_once(started, [] { gmsh::initialize(0, nullptr, false); });
+  gmsh::option::setNumber("General.Terminal", 0);
+  run_script("Delete Options;\n");
   gmsh::option::setNumber("General.Terminal", 0);
   // Stop meshing at an error, but do not throw: Gmsh would throw from inside its parallel loops.
   gmsh::option::setNumber("General.AbortOnError", 1);
-  // This forgets the variables of earlier scripts, which outlive gmsh::finalize.
+  // This forgets the variables of earlier scripts.
   gmsh::clear();
   gmsh::onelab::clear();
 }
 
 GmshSession::~GmshSession() {
   gmsh::clear();
-  gmsh::finalize();
   omp_set_num_threads(threads_);  // Gmsh sets it to one.
+}
+
+void GmshSession::run_script(const std::string& text) {
+  const ScratchFolder scratch;
+  write_bytes(scratch.path() / "script.geo", text);
+  gmsh::merge((scratch.path() / "script.geo").string());
 }
 
 void GmshSession::attempt(const std::string& what, const std::string& cure,

@@ -19,6 +19,9 @@ class GmshSession {
   /// `cure`"
   static void attempt(const std::string& what, const std::string& cure, const std::function<void()>& calls);
 
+  /// Runs a script of our own.
+  static void run_script(const std::string& text);
+
  private:
   std::unique_lock<std::mutex> lock_;
   int threads_;

@@ -24,25 +24,25 @@ void check_parameters(const Case& description, const std::vector<std::string>& k
   }
 }
 
-/// DefineConstant leaves a variable alone that is already set, so a script of ours goes first.
-void set_parameters(const Case& description) {
+// Gmsh would run a NAME.opt that lies beside a file NAME that it is asked to open. So a script is included by
+// one of ours, and a mesh is read through a link in an empty folder.
+
+/// DefineConstant leaves a variable alone that is already set.
+std::string including_script(const Case& description) {
+  const std::string path = std::filesystem::absolute(description.mesh.file).string();
+  if (path.find('"') != std::string::npos)
+    bad_input("{}: Gmsh cannot open a path with a double quote in it. Rename it.", path);
   std::string script;
   for (const auto& [name, value] : description.parameters)
     script += fmt::format("{} = {:.17g};\n", name, value);
-  const ScratchFolder scratch;
-  write_bytes(scratch.path() / "parameters.geo", script);
-  gmsh::merge((scratch.path() / "parameters.geo").string());
+  return script + fmt::format("Include \"{}\";\n", path);
 }
-
-// Files are merged, not opened: gmsh::open would also run a neighbouring NAME.opt as a script.
 
 GmshMesh mesh_script(const Case& description, ReadOptions options) {
   check_parameters(description, script_parameters(description.mesh.file));
+  const std::string script = including_script(description);
   GmshSession::attempt(options.origin + ": Gmsh cannot run this script",
-                       "Correct the script or its parameters.", [&] {
-                         if (!description.parameters.empty()) set_parameters(description);
-                         gmsh::merge(options.origin);
-                       });
+                       "Correct the script or its parameters.", [&] { GmshSession::run_script(script); });
   GmshSession::attempt(options.origin + ": Gmsh cannot mesh this geometry",
                        "Try smaller cells, or mend the geometry.", [&] {
                          gmsh::option::setNumber("Mesh.SecondOrderIncomplete", 1);
@@ -61,10 +61,13 @@ GmshMesh read_mesh_file(const Case& description, ReadOptions options) {
     bad_input("{}: this is not a Gmsh mesh, which starts with $MeshFormat. Export it as version 2.2 or 4.1.",
               options.origin);
   }
+  const ScratchFolder scratch;
+  const std::filesystem::path link = scratch.path() / "mesh.msh";
+  std::filesystem::create_symlink(std::filesystem::absolute(description.mesh.file), link);
   const auto merge = [&] {
     GmshSession::attempt(options.origin + ": Gmsh cannot read this mesh",
                          "It may be cut short: copy or export it again.",
-                         [&] { gmsh::merge(options.origin); });
+                         [&] { gmsh::merge(link.string()); });
   };
   merge();
   // In format 2 each element names its own group, but Gmsh hands an entity's groups to all of its elements.

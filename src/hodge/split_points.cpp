@@ -73,7 +73,8 @@ class Equations {
     double steepness = gradient.squaredNorm();
     for (int iteration = 0; iteration < 2000; ++iteration) {
       const double misfit = residual.norm();
-      if (misfit <= goal || steepness <= square(1e-4 * misfit)) break;
+      // What only long shifts could mend is left.
+      if (misfit <= goal || steepness <= square(2e-3 * misfit)) break;
       image.noalias() = a * direction;
       const double step = steepness / image.squaredNorm();
       x += step * direction;
@@ -120,13 +121,46 @@ std::vector<Id> marked(const Table<Id, bool>& flags) {
 
 }  // namespace
 
+// Flux that passes along or across a tapered cell meets the resistance of its logarithmic mean width. That
+// width is as far from the mean of the nodes towards the narrow end as the centroid is towards the wide one.
+void centre_tapered_cells(const Mesh& mesh, const Table<Cell, bool>& rough, Dual& dual) {
+  Table<Cell, Vec3> shifts(mesh.shapes.size(), Vec3::Zero());
+
+  for (const Cell cell : mesh.cells()) {
+    if (!rough[cell] || mesh.shapes[cell] != Shape::hexahedron) continue;
+    for (const Signed<Face> face : mesh.cell_faces[cell]) {
+      const Vec3 out = dual.face_points[face.id()] - dual.cell_centres[cell];
+      shifts[cell] -= face.sign() * dual.face_areas[face.id()].dot(out) / 4 * out;
+    }
+    shifts[cell] /= volume_of(mesh, dual, cell);
+  }
+  // Only a taper that a cell shares with its neighbours says anything about the field; others are noise.
+  Table<Cell, bool> tapered;
+  for (const Cell cell : mesh.cells()) {
+    const auto agrees = [&](Signed<Face> face) {
+      const Vec3& other = shifts[mesh.on_boundary(face.id()) ? cell : mesh.across(face.id(), cell)];
+      return shifts[cell].dot(other) > 0.6 * shifts[cell].norm() * other.norm();
+    };
+    tapered.add(std::ranges::all_of(mesh.cell_faces[cell], agrees));
+    if (tapered[cell]) dual.cell_centres[cell] += shifts[cell];
+  }
+  for (const Face face : mesh.faces()) {
+    const Cell inner = mesh.face_cells[face][0],
+               outer = mesh.on_boundary(face) ? inner : mesh.face_cells[face][1];
+    if (!tapered[inner] || !tapered[outer]) continue;
+    const Vec3 normal = dual.face_areas[face].normalized(), shift = (shifts[inner] + shifts[outer]) / 2;
+    dual.face_points[face] = shift - normal.dot(shift) * normal;
+    for (const Node node : mesh.face_nodes[face]) dual.face_points[face] += mesh.points[node] / 4;
+  }
+}
+
 void move_face_points(const Domain& domain, const Table<Cell, bool>& rough, double tolerance, Dual& dual) {
   const Mesh& mesh = domain.mesh;
   std::vector<Mat3> freedom(mesh.face_cells.size(), Mat3::Zero());
   for (const Face face : mesh.faces()) {
     const auto [inner, outer] = mesh.face_cells[face];
     if (!rough[inner] || (outer != Cell::none && !rough[outer])) continue;
-    // Always within the face: that is enough, and it keeps thin cells whole.
+    // A shift along the normal would not change the skew.
     const Vec3 normal = dual.face_areas[face].normalized();
     freedom[to_int(face)] =
         std::sqrt(dual.face_areas[face].norm()) * (Mat3::Identity() - normal * normal.transpose());

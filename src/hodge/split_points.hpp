@@ -6,7 +6,12 @@
 /// converge to the wrong answer. These move the points by the least amount that makes every T symmetric.
 namespace barywave {
 
-/// Moves the points where dual edges cross faces. Only warped faces give it anything to do.
+/// Moves the dual's points in tapered hexahedra towards their narrow ends. Any points give a consistent
+/// scheme; these take the leading error out of a field that spreads as the cells do, such as a coax's on
+/// polar zones.
+void centre_tapered_cells(const Mesh& mesh, const Table<Cell, bool>& rough, Dual& dual);
+
+/// Moves the points where dual edges cross faces.
 void move_face_points(const Domain& domain, const Table<Cell, bool>& rough, double tolerance, Dual& dual);
 
 /// The shifts of the edges' split points from their middles. Only edges between `active` nodes move.

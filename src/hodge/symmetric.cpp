@@ -72,6 +72,7 @@ SymmetricOperators symmetric_operators(const Domain& domain, double skew_toleran
   const bool any_rough = std::ranges::count(rough, true) > 0;
   if (any_rough) {
     moved = domain.dual;
+    centre_tapered_cells(mesh, rough, moved);
     move_face_points(domain, rough, skew_tolerance, moved);
     shifts = edge_shifts(domain, moved, active, skew_tolerance);
   }

@@ -13,7 +13,10 @@ inline constexpr int hdf5_version = 1;
 
 std::string summary_json(const Results& results);
 
-std::string touchstone(const Results& results);
+bool needs_touchstone_2(const Results& results);
+
+/// Version 2 asks two-ports for a line on their data order, at which older releases of scikit-rf fail.
+std::string touchstone(const Results& results, bool with_data_order);
 
 /// The bytes of results.h5. It is built in memory, so that a full disk is met by our code, not the library's.
 std::string hdf5_image(const Case& description, const Results& results);

@@ -17,7 +17,13 @@ std::string plain(std::string name) {
 
 }  // namespace
 
-std::string touchstone(const Results& results) {
+bool needs_touchstone_2(const Results& results) {
+  return std::ranges::any_of(results.ports, [&](const PortResult& port) {
+    return std::abs(port.reference / results.ports[0].reference - 1) > 1e-6;
+  });
+}
+
+std::string touchstone(const Results& results, bool with_data_order) {
   const int n = count_of(results.ports);
   std::string text = "! Barywave " BARYWAVE_VERSION ", power waves, exp(+jwt)\n";
   std::vector<std::string> references;
@@ -25,14 +31,14 @@ std::string touchstone(const Results& results) {
     text += fmt::format("! Port[{}] = {}\n", i + 1, plain(results.ports[i].name));
     references.push_back(fmt::format("{:.10g}", results.ports[i].reference));
   }
-  const bool version_2 = std::ranges::count(references, references[0]) != n;
+  const bool version_2 = needs_touchstone_2(results);
   if (version_2) text += "[Version] 2.0\n";
   text += fmt::format("# Hz S RI R {}\n", references[0]);
   if (version_2) {
     text +=
-        fmt::format("[Number of Ports] {}\n{}[Number of Frequencies] {}\n[Reference] {}\n[Network Data]\n", n,
-                    n == 2 ? "[Two-Port Data Order] 21_12\n" : "", results.frequencies.size(),
-                    fmt::join(references, " "));
+        fmt::format("[Number of Ports] {}\n{}[Number of Frequencies] {}\n[Reference]\n{}\n[Network Data]\n",
+                    n, n == 2 && with_data_order ? "[Two-Port Data Order] 21_12\n" : "",
+                    results.frequencies.size(), fmt::join(references, " "));
   }
   for (std::size_t k = 0; k < results.frequencies.size(); ++k) {
     text += fmt::format("{:.12g}", results.frequencies[k]);

@@ -52,6 +52,32 @@ std::vector<int> used_nodes(const Elements& elements) {
   return nodes;
 }
 
+/// Halves the nodes across their longest extent, again and again.
+void order_in_boxes(const Elements& elements, std::span<int> nodes) {
+  if (nodes.size() <= 4) return;
+  Box box;
+  for (const int node : nodes) box.extend(elements.points[Node{node}]);
+  int axis = 0;
+  box.sizes().maxCoeff(&axis);
+  const std::size_t half = nodes.size() / 2;
+  std::ranges::nth_element(nodes, nodes.begin() + count_of(nodes) / 2, {},
+                           [&](int node) { return elements.points[Node{node}][axis]; });
+  order_in_boxes(elements, nodes.first(half));
+  order_in_boxes(elements, nodes.subspan(half));
+}
+
+/// A banded order cuts the mesh into slabs that touch only their neighbours, for threads to share. But it
+/// sweeps a whole front between two visits to an edge, more than a cache holds, so each slab is then ordered
+/// in boxes.
+std::vector<int> local_order(const Elements& elements) {
+  std::vector<int> order = banded_order(count_of(elements.points), find_links(elements));
+  const auto slab = static_cast<std::size_t>(14 * std::pow(count_of(order), 2.0 / 3));
+  for (std::size_t first = 0; first < order.size(); first += slab) {
+    order_in_boxes(elements, std::span(order).subspan(first, std::min(slab, order.size() - first)));
+  }
+  return order;
+}
+
 void refuse_repeated_nodes(const Elements& elements) {
   for (const Cell cell : elements.shapes.ids()) {
     const auto nodes = elements.cell_nodes[cell];
@@ -168,7 +194,7 @@ Mesh build_mesh(Elements elements, Table<Cell, Cell>* new_cells) {
   refuse_repeated_nodes(elements);
   orient_cells(elements);
   renumber_nodes(elements, used_nodes(elements));
-  renumber_nodes(elements, banded_order(count_of(elements.points), find_links(elements)));
+  renumber_nodes(elements, local_order(elements));
   const Links links = find_links(elements);
   const auto by_lowest_node = group_by<Node, Cell>(count_of(elements.points), [&](const auto& emit) {
     for (const Cell cell : elements.shapes.ids()) emit(std::ranges::min(elements.cell_nodes[cell]), cell);

@@ -96,7 +96,7 @@ Quality assess(const Mesh& mesh, const Dual& dual) {
 Mesh smoothed(Mesh mesh, int passes) {
   if (passes == 0) return mesh;
   const Table<Node, bool> pinned = pinned_nodes(mesh);
-  const double floor = std::ranges::min(cell_measures(mesh, barycentric_dual(mesh)));
+  const double floor = std::ranges::min(cell_measures(mesh, barycentric_dual(mesh))) / 2;
   for (int pass = 0; pass < passes; ++pass) {
     const Table<Node, Vec3> before = mesh.points;
     Table<Node, Vec3> pull(before.size(), Vec3::Zero());

@@ -19,7 +19,7 @@ struct Quality {
 Quality assess(const Mesh& mesh, const Dual& dual);
 
 /// Moves each node that is on no boundary, tagged surface or region border towards the mean of its
-/// neighbours, `passes` times. A move that would make a corner worse than the mesh's worst is not made.
+/// neighbours, `passes` times. A move that would nearly flatten a corner is not made.
 Mesh smoothed(Mesh mesh, int passes);
 
 }  // namespace barywave

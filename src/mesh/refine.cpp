@@ -101,7 +101,7 @@ Vec3 mean_of(Mean mean, const PointOf& point_of) {
 }
 
 /// The new nodes of one level. The middle of an edge, a face or a cell is known by how many nodes that has,
-/// and by the lowest four of them.
+/// and by the lowest five of them.
 class Middles {
  public:
   Node& slot(std::span<const Node> nodes, Mean mean) {
@@ -112,11 +112,12 @@ class Middles {
       if ((mean >> k & 1U) != 0) sorted[count++] = to_int(nodes[k]);
     }
     std::ranges::sort(sorted);
-    return nodes_.try_emplace({count, sorted[0], sorted[1], sorted[2], sorted[3]}, Node::none).first->second;
+    return nodes_.try_emplace({count, sorted[0], sorted[1], sorted[2], sorted[3], sorted[4]}, Node::none)
+        .first->second;
   }
 
  private:
-  using Key = std::array<int, 5>;
+  using Key = std::array<int, 6>;
   std::unordered_map<Key, Node, boost::hash<Key>> nodes_;
 };
 

@@ -62,9 +62,21 @@ Vector on_edges(const Stretch& s, const ValueOf& value_of) {
                              [&](Eigen::Index i) { return value_of(s.piece.edges[i]); });
 }
 
-void locate(Station& station, const Vector& shares, const Vector& heights) {
+template <class Item>
+Station make_station(Field field, const std::vector<Item>& items, const Vector& weights, const Vector& shares,
+                     const Vector& heights) {
+  Station station{{field, {}}, 0, 0, {field, {}}};
   station.position = shares.dot(heights) / shares.sum();
   station.variance = shares.dot((heights.array() - station.position).square().matrix()) / shares.sum();
+  const double least = 1e-13 * weights.cwiseAbs().maxCoeff(), reach = heights.maxCoeff() - heights.minCoeff();
+  for (int i = 0; i < weights.size(); ++i) {
+    if (std::abs(weights[i]) <= least) continue;
+    station.tap.terms.push_back({items[i].id, weights[i]});
+    const double distance = heights[i] - station.position;
+    if (std::abs(distance) > 1e-9 * reach)
+      station.offset.terms.push_back({items[i].id, weights[i] * distance});
+  }
+  return station;
 }
 
 /// A unit flux from the signal conductor to ground without divergence: the mean over many paths of their
@@ -77,13 +89,8 @@ Station voltage_station(const Stretch& s, double height, double spacing) {
   const Vector psi = potential(s, weights);
   const Vector drops = on_edges(s, [&](const Piece::Link& edge) { return psi[edge.from] - psi[edge.to]; });
   const Vector flux = weights.cwiseProduct(drops);
-  const double total = flux.dot(drops);
-  Station station;
-  for (int i = 0; i < flux.size(); ++i) station.tap.terms.push_back({s.piece.edges[i].id, flux[i] / total});
-  station.tap.compress();
-  locate(station, flux.cwiseProduct(drops),
-         on_edges(s, [&](const Piece::Link& edge) { return s.middle(edge); }));
-  return station;
+  return make_station(Field::e, s.piece.edges, flux / flux.dot(drops), flux.cwiseProduct(drops),
+                      on_edges(s, [&](const Piece::Link& edge) { return s.middle(edge); }));
 }
 
 /// Rises from 0 to 1 across one layer.
@@ -102,18 +109,13 @@ Station current_station(const Stretch& s, const Vector& psi, const Vector& chi, 
       on_edges(s, [&](const Piece::Link& edge) { return mean_psi(edge) * (chi[edge.to] - chi[edge.from]); }));
   const Vector mode_flux = s.piece.circulation(
       on_edges(s, [&](const Piece::Link& edge) { return mean_psi(edge) * s.rise(edge); }));
-  Station station;
-  station.tap.field = Field::h;
   Vector shares(weights.size()), heights(weights.size());
   for (int i = 0; i < weights.size(); ++i) {
     const Piece::Loop& face = s.piece.faces[i];
-    station.tap.terms.push_back({face.id, weights[i]});
     shares[i] = weights[i] * face.reluctance * mode_flux[i];
     heights[i] = axis.dot(face.centre - anchor);
   }
-  station.tap.compress();
-  locate(station, shares, heights);
-  return station;
+  return make_station(Field::h, s.piece.faces, weights, shares, heights);
 }
 
 /// The scheme's own Poynting flux: the rate at which the energy beyond the ramp `chi` grows.

@@ -9,6 +9,9 @@ struct Station {
   Tap tap;
   double position = 0;  ///< the mean of that stretch, from the probe's plane
   double variance = 0;
+  /// `tap`, with each weight times its distance from `position`. That rests on a rough guess at the mode; the
+  /// ratio of the two taps' readings is what the true mode adds to it.
+  Tap offset;
 };
 
 /// The power through a layer, along the line: the sum of `weight * e[edge] * h[face]`.

@@ -90,13 +90,13 @@ Ending::State Ending::look_at_modes(const Recording& recording, double share) {
   // mode.
   std::optional<std::vector<Mode>> modes = find_modes(witnesses.middleCols(first, count), clock.step,
                                                       std::max(band_.min, 1e-3 * band_.max), band_.max);
-  bool agreed = false;
-  if (modes && last_modes_) {
-    confirmed_ = confirmed(*modes, *last_modes_, tolerance_ / 10);
-    agreed = confirmed_.size() == modes->size() && modes->size() == last_modes_->size();
-  }
+  // Without loss, any decay is the fit's error.
+  for (std::size_t k = 0; modes && lossless_ && recording.rig->ports.empty() && k < modes->size(); ++k)
+    (*modes)[k].decay = 0;
+  if (modes && last_modes_)
+    agreement_ = agreement(*modes, *last_modes_, tolerance_ / 5, static_cast<double>(count) * clock.step);
   last_modes_ = std::move(modes);
-  return agreed ? State::settled : State::running;
+  return agreement_.complete ? State::settled : State::running;
 }
 
 double Ending::expected_time(const Recording& recording) const {
@@ -112,7 +112,7 @@ double Ending::expected_time(const Recording& recording) const {
 
 std::vector<Resonance> Ending::resonances() const {
   std::vector<Resonance> result;
-  for (const Mode& mode : confirmed_) {
+  for (const Mode& mode : agreement_.confirmed) {
     const double decay = mode.decay / (2 * pi * mode.frequency);
     result.push_back({mode.frequency, 1 / (2 * std::max(decay, slowest_decay)), decay < slowest_decay});
   }

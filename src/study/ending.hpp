@@ -47,7 +47,7 @@ class Ending {
   double next_look_;
   std::vector<Look> looks_;
   std::optional<std::vector<Mode>> last_modes_;
-  std::vector<Mode> confirmed_;
+  Agreement agreement_;
 };
 
 }  // namespace barywave

@@ -40,7 +40,7 @@ struct Recording {
   double energy = 0;  ///< as last measured
   double peak_energy = 0;
   std::optional<double> energy_at_pulse_end{};
-  double faint_from = infinity;  ///< when, after the pulse, the energy fell under a millionth of its peak
+  double faint_from = infinity;  ///< when, after the pulse, the fields fell to ten times their settled level
 
   double time() const { return static_cast<double>(steps) * pace.time_step; }
 

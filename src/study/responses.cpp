@@ -19,10 +19,18 @@ Signal signal_of(std::string name, std::string unit, const Clock& clock, const V
           {spectrum.begin(), spectrum.end()}};
 }
 
-std::vector<Spot> spots_of(const std::vector<Station>& stations) {
+/// Where the voltages (`Field::e`) or the currents of a line were read.
+std::vector<Spot> spots_of(const Recording& recording, const RiggedLine& line, Field field) {
+  const int nv = count_of(line.stations.voltages), all = nv + count_of(line.stations.currents);
+  const auto samples = recording.probes.matrix();
   std::vector<Spot> spots;
-  spots.reserve(stations.size());
-  for (const Station& station : stations) spots.push_back({station.position, station.variance});
+  for (const Station& station : field == Field::e ? line.stations.voltages : line.stations.currents) {
+    const int row = line.first_probe + (field == Field::e ? 0 : nv) + count_of(spots);
+    const double strength = samples.row(row).squaredNorm();
+    spots.push_back(
+        {station.position + (strength > 0 ? samples.row(row + all).dot(samples.row(row)) / strength : 0),
+         station.variance});
+  }
   return spots;
 }
 
@@ -36,8 +44,8 @@ struct LineSignals {
 LineSignals line_signals(const Recording& recording, const RiggedLine& line) {
   const int nv = count_of(line.stations.voltages), ni = count_of(line.stations.currents);
   LineSignals signals{Matrix::Zero(2, nv + ni), {}, {}};
-  signals.weights.row(0).head(nv) = weights_at_zero(spots_of(line.stations.voltages));
-  signals.weights.row(1).tail(ni) = weights_at_zero(spots_of(line.stations.currents));
+  signals.weights.row(0).head(nv) = weights_at_zero(spots_of(recording, line, Field::e));
+  signals.weights.row(1).tail(ni) = weights_at_zero(spots_of(recording, line, Field::h));
   const Matrix both = signals.weights * recording.probes.matrix().middleRows(line.first_probe, nv + ni);
   signals.voltage = both.row(0);
   signals.current = advanced(both.row(1), 0.5 / recording.pace.record_every);
@@ -64,7 +72,8 @@ void add_port_signals(const Recording& recording, const std::vector<double>& fre
 void fit_spectra(const Recording& recording, const RiggedLine& line, const PowerListener& power,
                  const std::vector<double>& frequencies, LineResult& result, double& misfit) {
   const PortMode& mode = recording.rig->ports[line.port].mode;
-  const std::vector<Spot> at_v = spots_of(line.stations.voltages), at_i = spots_of(line.stations.currents);
+  const std::vector<Spot> at_v = spots_of(recording, line, Field::e),
+                          at_i = spots_of(recording, line, Field::h);
   const Eigen::MatrixXcd spectra =
       recording.spectra(line.first_probe, count_of(at_v) + count_of(at_i), frequencies);
   const Eigen::VectorXcd ratios = power.power_ratios(frequencies);

@@ -65,8 +65,10 @@ void add_line(Rig& rig, const Probe& probe, const Space& space, const std::strin
   const auto port = std::ranges::find(rig.ports, probe.port, &RiggedPort::name);
   RiggedLine line{probe.name, static_cast<int>(port - rig.ports.begin()), probe.distance,
                   line_probe(space, port->mode, probe.distance, where), count_of(rig.wiring.probes)};
-  for (const Station& station : line.stations.voltages) add_probe(rig, station.tap);
-  for (const Station& station : line.stations.currents) add_probe(rig, station.tap);
+  for (const auto tap : {&Station::tap, &Station::offset}) {
+    for (const Station& station : line.stations.voltages) add_probe(rig, station.*tap);
+    for (const Station& station : line.stations.currents) add_probe(rig, station.*tap);
+  }
   rig.lines.push_back(std::move(line));
 }
 

@@ -23,7 +23,7 @@ struct RiggedPort {
   double reference = 0;
 };
 
-/// Its voltages, then its currents, are the probes from `first_probe` on.
+/// Its voltages, then its currents, are the probes from `first_probe` on. Their offsets follow.
 struct RiggedLine {
   std::string name;
   int port = 0;

@@ -105,7 +105,8 @@ void add_response(const Recording& recording, const Audience& audience, Results&
 void write_results(const Case& description, const Results& results, OutputFolder& folder) {
   folder.write("results.h5", hdf5_image(description, results));
   if (!results.ports.empty())
-    folder.write(fmt::format("sparameters.s{}p", results.ports.size()), touchstone(results));
+    folder.write(fmt::format("sparameters.s{}p", results.ports.size()), touchstone(results, false));
+  if (needs_touchstone_2(results)) folder.write("sparameters.ts", touchstone(results, true));
   folder.write("report.html", report_html(description, results));
   folder.write("summary.json", summary_json(results));
   folder.commit();

@@ -48,7 +48,8 @@ void measure_energy(const Bench& bench, double work, Recording& recording) {
   }
   if (!recording.energy_at_pulse_end && recording.time() >= recording.drive->pulse.end())
     recording.energy_at_pulse_end = recording.energy;
-  if (recording.energy_at_pulse_end && recording.energy < 1e-6 * recording.peak_energy)
+  if (recording.energy_at_pulse_end &&
+      recording.energy < square(10 * bench.description.solver.settle) * recording.peak_energy)
     recording.faint_from = std::min(recording.faint_from, recording.time());
 }
 

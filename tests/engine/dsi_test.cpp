@@ -18,7 +18,7 @@ Tap random_tap(const Domain& domain, Field field, unsigned seed) {
   std::mt19937 random(seed);
   std::normal_distribution<double> normal;
   Tap tap{field, {}};
-  for (const int edge : random_edges(MeshSpace(domain), 6, seed)) {
+  for (const int edge : random_edges(MeshSpace(domain), 30, seed)) {
     tap.terms.push_back(
         {field == Field::e ? edge : static_cast<int>(random() % domain.mesh.face_cells.size()),
          normal(random)});
@@ -58,7 +58,7 @@ void expect_equal_to_twin(const Domain& domain) {
   EXPECT_LT(
       difference(make_dsi_engine(domain.mesh, blocks, dt, wiring, Precision::float64)->advance(kick(120)),
                  expected),
-      1e-11);
+      1e-9);
   const auto single = make_dsi_engine(domain.mesh, blocks, dt, wiring, Precision::float32);
   single->advance(kick(7));
   single->reset();

@@ -137,9 +137,10 @@ TEST(Mesh, FindsSeparateConductors) {
 
 TEST(Mesh, IsOrderedForLocality) {
   const Mesh mesh = build_mesh(zoo_elements(Kind::pyramids, 12));  // The apexes come last in the input.
-  int farthest = 0;
-  for (const auto& [a, b] : mesh.edge_nodes) farthest = std::max(farthest, std::abs(to_int(a) - to_int(b)));
-  EXPECT_LT(farthest, count_of(mesh.points) / 4);
+  const auto is_near = [](const std::array<Node, 2>& ends) {
+    return to_int(ends[1]) - to_int(ends[0]) < 100;
+  };
+  EXPECT_GT(std::ranges::count_if(mesh.edge_nodes, is_near), count_of(mesh.edge_nodes) / 2);
 }
 
 TEST(Mesh, RefusesTangledCells) {

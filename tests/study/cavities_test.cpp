@@ -60,10 +60,9 @@ TEST(Cavities, TheClassicSchemeIsStoppedWhenItGrowsAndCuredByDamping) {
   EXPECT_THAT([&] { run(desk.load("box.geo", box_band + dipole, classic)); },
               testing::ThrowsMessage<RunError>(
                   testing::AllOf(testing::HasSubstr("unstable"), testing::HasSubstr("--engine dsi"))));
-  EXPECT_EQ(run(desk.load("box.geo", box_band + dipole,
-                          {classic[0], classic[1], "solver.damping=2", "solver.smoothing=5"}))
-                .steps,
-            20000);
+  EXPECT_EQ(
+      run(desk.load("box.geo", box_band + dipole, {classic[0], classic[1], "solver.damping=0.3"})).steps,
+      20000);
 }
 
 }  // namespace barywave::test

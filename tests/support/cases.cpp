@@ -17,14 +17,18 @@ Case Desk::load(const std::string& mesh, const std::string& rest,
       overrides);
 }
 
-const std::string two_ports = "ports = [{surface = 'in', type = 'tem'}, {surface = 'out', type = 'tem'}]\n";
-
 const std::string plates_geo = R"(
 DefineConstant[ a = 4, b = 1, part = 5, size = 0.5, tilt = 0, layers = 0 ];
 Point(1) = {0, 0, 0, size};
-side[] = Extrude {a, 0, 0} { Point{1}; };
-end[] = Extrude {0, b, 0} { Curve{side[1]}; };
-faces[0] = end[1];
+Point(2) = {a, 0, 0, size};
+Point(3) = {a, b, 0, size};
+Point(4) = {0, b, 0, size};
+For k In {1:4}
+  Line(k) = {k, k % 4 + 1};
+EndFor
+Curve Loop(1) = {1:4};
+Plane Surface(1) = {1};
+faces[0] = 1;
 Rotate {{1, 2, 3}, {0, 0, 0}, tilt} { Surface{faces[0]}; }
 // The z axis, turned alike.
 c = Cos(tilt); s = Sin(tilt) / Sqrt(14); v = (1 - c) / 14;

@@ -22,7 +22,8 @@ class Desk {
 };
 
 /// Ports "in" and "out", as case text.
-extern const std::string two_ports;
+inline const std::string two_ports =
+    "ports = [{surface = 'in', type = 'tem'}, {surface = 'out', type = 'tem'}]\n";
 
 /// A parallel-plate line along z, a by b by 3 part, in three regions; the plates are at y = 0 and y = b.
 /// Groups: front, middle, back; in, out, sides, window (between front and middle). It is turned by `tilt`

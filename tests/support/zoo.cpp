@@ -12,11 +12,11 @@ Vec3 lattice_point(Kind kind, const Eigen::Array3i& at, int n, std::mt19937& ran
   const double amount = kind == Kind::jittered                                                  ? 0.25
                         : kind == Kind::bricks || kind == Kind::graded || kind == Kind::chevron ? 0
                                                                                                 : 0.15;
+  const bool in_columns = kind == Kind::prisms || kind == Kind::pyramids || kind == Kind::mixed;
   std::mt19937 by_column(at[0] * 1000 + at[1] + 1);
   for (int axis = 0; axis < 3; ++axis) {
-    const bool pinned =
-        at[axis] == 0 || at[axis] == n || (axis == 2 && (2 * at[2] == n || kind == Kind::prisms));
-    if (!pinned) x[axis] += amount * jitter(kind == Kind::prisms ? by_column : random);
+    const bool pinned = at[axis] == 0 || at[axis] == n || (axis == 2 && (2 * at[2] == n || in_columns));
+    if (!pinned) x[axis] += amount * jitter(in_columns ? by_column : random);
   }
   if (kind == Kind::chevron && at[0] > 0 && at[0] < n) x[0] += at[1] % 2 == 0 ? 0.35 : -0.35;
   x /= n;
@@ -92,14 +92,14 @@ Elements honeycomb(int n) {
 
 const std::vector<Kind>& all_kinds() {
   static const std::vector<Kind> kinds = {
-      Kind::bricks, Kind::graded,       Kind::jittered, Kind::chevron, Kind::tetrahedra,
-      Kind::prisms, Kind::rough_prisms, Kind::pyramids, Kind::mixed,   Kind::polyhedra};
+      Kind::bricks,       Kind::graded,   Kind::jittered, Kind::chevron,   Kind::tetrahedra,  Kind::prisms,
+      Kind::rough_prisms, Kind::pyramids, Kind::mixed,    Kind::polyhedra, Kind::warped_mixed};
   return kinds;
 }
 
 std::string name_of(const testing::TestParamInfo<Kind>& info) {
-  return std::array{"bricks", "graded",       "jittered", "chevron", "tetrahedra",
-                    "prisms", "rough_prisms", "pyramids", "mixed",   "polyhedra"}[to_int(info.param)];
+  return std::array{"bricks",       "graded",   "jittered", "chevron",   "tetrahedra",  "prisms",
+                    "rough_prisms", "pyramids", "mixed",    "polyhedra", "warped_mixed"}[to_int(info.param)];
 }
 
 Elements zoo_elements(Kind kind, int n, unsigned seed) {
@@ -113,7 +113,7 @@ Elements zoo_elements(Kind kind, int n, unsigned seed) {
     const int i = index % n, j = index / n % n, first = i + m * (j + m * (index / (n * n)));
     std::array<Node, 8> corners{};
     for (int k = 0; k < 8; ++k) corners[k] = Node{first + std::array{0, 1, m + 1, m}[k % 4] + k / 4 * m * m};
-    add_block(elements, kind, corners, i + j);
+    add_block(elements, kind == Kind::warped_mixed ? Kind::mixed : kind, corners, i + j);
   }
   return elements;
 }

@@ -21,7 +21,8 @@ enum class Kind {
   rough_prisms,
   pyramids,
   mixed,
-  polyhedra
+  polyhedra,
+  warped_mixed
 };
 
 const std::vector<Kind>& all_kinds();

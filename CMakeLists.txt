@@ -18,6 +18,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 include(cmake/Dependencies.cmake)
 include(cmake/Modules.cmake)
+include(cmake/Templates.cmake)
 
 # Data flows down this list: a module may include only those before it.
 barywave_module(core)
@@ -30,6 +31,7 @@ barywave_module(engine hwy::hwy)
 barywave_module(analysis)
 barywave_module(io tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json HDF5::HDF5 VTK::IOXML VTK::CommonDataModel)
 barywave_module(study)
+barywave_embed_templates(barywave_study)
 barywave_check_layers()
 # Highway includes a kernel's file once for each instruction set.
 file(GLOB_RECURSE kernels CONFIGURE_DEPENDS src/engine/*/kernel.cpp)

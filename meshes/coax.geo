@@ -1,15 +1,30 @@
-// A round coaxial line along z. The inner conductor may be off centre.
+// A round or faceted coaxial line along z. The inner conductor may be off centre.
 // Groups: fill; in (z = 0), out (z = length), inner, outer.
 SetFactory("OpenCASCADE");
 DefineConstant[
   inner_radius = 7, outer_radius = 16, offset = 0, length = 100,
+  sides = 0,    // 0: round; otherwise a polygon with its corners on each circle
   size = 1.5,   // of the cells across the line
   layers = 25   // of prisms along it; 0 gives tetrahedra
 ];
 
-Disk(1) = {0, 0, 0, outer_radius};
-Disk(2) = {offset, 0, 0, inner_radius};
-BooleanDifference(3) = { Surface{1}; Delete; }{ Surface{2}; Delete; };
+For wall In {1:2}
+  radius = wall == 1 ? outer_radius : inner_radius;
+  centre = wall == 1 ? 0 : offset;
+  first = 1000 * wall;
+  If (sides == 0)
+    Circle(first) = {centre, 0, 0, radius};
+  Else
+    For k In {0:sides - 1}
+      Point(first + k) = {centre + radius * Cos(2 * Pi * k / sides), radius * Sin(2 * Pi * k / sides), 0};
+    EndFor
+    For k In {0:sides - 1}
+      Line(first + k) = {first + k, first + (k + 1) % sides};
+    EndFor
+  EndIf
+  Curve Loop(wall) = {first:first + Max(sides - 1, 0)};
+EndFor
+Plane Surface(3) = {1, 2};
 If (layers > 0)
   Extrude {0, 0, length} { Surface{3}; Layers{layers}; Recombine; }
 Else

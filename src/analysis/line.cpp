@@ -6,11 +6,12 @@
 namespace barywave {
 namespace {
 
-double span_of(const std::vector<Spot>& spots) { return spots.back().position - spots.front().position; }
+double span_of(std::span<const Spot> spots) { const auto [low, high] = std::ranges::minmax(spots, {}, &Spot::position);
+  return high.position - low.position; }
 
 }  // namespace
 
-Eigen::VectorXd weights_at_zero(const std::vector<Spot>& spots) {
+Eigen::VectorXd weights_at_zero(std::span<const Spot> spots) {
   const auto count = static_cast<Eigen::Index>(spots.size());
   const double span = span_of(spots);
   Eigen::MatrixXd moments(4, count);

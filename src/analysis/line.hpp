@@ -1,6 +1,7 @@
 #pragma once
 
 #include "analysis/signals.hpp"
+#include <span>
 
 /// A transmission line from voltages and currents that were read at different places along it.
 namespace barywave {
@@ -12,7 +13,7 @@ struct Spot {
 };
 
 /// The weights of the readings that give the value at position zero, exactly for polynomials up to cubics.
-Eigen::VectorXd weights_at_zero(const std::vector<Spot>& spots);
+Eigen::VectorXd weights_at_zero(std::span<const Spot> spots);
 
 struct LineReadings {
   std::vector<Spot> spots;

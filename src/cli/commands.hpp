@@ -7,5 +7,8 @@
 namespace barywave {
 
 void add_run_commands(CLI::App& program);
+void add_study_commands(CLI::App& program);
+void add_line_command(CLI::App& program);
+void add_new_command(CLI::App& program);
 
 }  // namespace barywave

@@ -21,15 +21,15 @@ void Job::add_to(CLI::App& command) {
   command.add_flag("--quiet", quiet_, "No progress or notes; warnings and results still show");
 }
 
-std::vector<std::string> Job::overrides() const {
-  std::vector<std::string> result = settings_;
-  if (!engine_.empty()) result.push_back("solver.engine=" + engine_);
+CaseSource Job::source() const {
+ CaseSource result{file_, settings_};
+ if (!engine_.empty()) result.overrides.push_back("solver.engine=" + engine_);
   return result;
 }
 
-RunOptions Job::options(const std::string& suffix) {
+RunOptions Job::options() {
   RunOptions result;
-  result.out = out_.empty() ? std::filesystem::path(file_).replace_extension(suffix) : out_;
+  result.out = out_.empty() ? std::filesystem::path(file_).replace_extension(".out") : out_;
   result.threads = threads_;
   if (quiet_) return result;
   result.on_progress = [this](const Progress& progress) { display_.show(progress); };

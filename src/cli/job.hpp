@@ -3,6 +3,7 @@
 #include <CLI/CLI.hpp>
 
 #include "cli/progress.hpp"
+#include "barywave/study/studies.hpp"
 
 namespace barywave {
 
@@ -11,13 +12,10 @@ class Job {
  public:
   void add_to(CLI::App& command);
 
-  const std::filesystem::path& file() const { return file_; }
-  /// Those of --set, then that of --engine.
-  std::vector<std::string> overrides() const;
-  Case load() const { return load_case(file_, overrides()); }
+  CaseSource source() const;
+  Case load() const { return load_case(file_, source().overrides); }
 
-  /// `suffix` replaces the case's own in the name of the default folder.
-  RunOptions options(const std::string& suffix = ".out");
+  RunOptions options();
 
   void warn(const std::vector<std::string>& warnings);
   /// Says where the results are.

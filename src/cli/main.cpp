@@ -14,7 +14,10 @@ int dispatch(int argc, char** argv) {
   program.set_version_flag("--version", "barywave " BARYWAVE_VERSION);
   program.require_subcommand(1);
   add_run_commands(program);
-  program.footer("Exit status: 0 done; 2 bad input; 3 the run failed.");
+  add_study_commands(program);
+  add_line_command(program);
+  add_new_command(program);
+  program.footer("Exit status: 0 done; 2 bad input; 3 the run failed; 4 converge missed its tolerance.");
   try {
     program.parse(argc, argv);
     return 0;

@@ -5,8 +5,12 @@
 
 namespace barywave {
 
+/// Whether the facets stand for curved surfaces, and whether refining can follow those.
+enum class Curves { none, known, unknown };
+
 struct Geometry {
-  Elements elements;
+ Elements elements;
+ Curves curves = Curves::none;
   std::vector<std::string> notes;  ///< what was decided for the user
 };
 

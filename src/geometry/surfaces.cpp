@@ -67,11 +67,7 @@ void snap_to_cad(Elements& elements, Node first_new) {
 
 void join_tangent_patches(Elements& elements) {
   std::map<int, int> numbers;
-  std::map<int, bool> flat;
-  for (const Patch& patch : elements.facet_patches) {
-    numbers.try_emplace(patch.id, count_of(numbers));
-    flat[patch.id] = patch.flat;
-  }
+  for (const Patch& patch : elements.facet_patches) numbers.try_emplace(patch.id, count_of(numbers));
   Partition smooth(count_of(numbers));
   gmsh::vectorpair curves;
   gmsh::model::getEntities(curves, 1);
@@ -81,7 +77,7 @@ void join_tangent_patches(Elements& elements) {
     std::erase_if(surfaces, [&](int surface) { return !numbers.contains(surface); });
     for (const int a : surfaces) {
       for (const int b : surfaces) {
-        if (a >= b || (flat[a] && flat[b])) continue;
+        if (a >= b) continue;
         if (std::abs(normal_along(curve, a).dot(normal_along(curve, b))) > std::cos(2 * pi / 180))
           smooth.join(numbers[a], numbers[b]);
       }

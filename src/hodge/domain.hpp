@@ -10,6 +10,7 @@ struct Medium {
   Mat3 nu = Mat3::Identity() / mu0;  ///< the inverse of the permeability
   Mat3 sigma = Mat3::Zero();
   double magnetic_rate = 0;  ///< magnetic conductivity over permeability, in 1/s
+  double eps_r = 1;  ///< as the case gives it, for pictures
 };
 
 /// A mesh with its materials and walls. A boundary face that is not metal is a magnetic wall.
@@ -20,8 +21,11 @@ struct Domain {
   Table<Cell, int> medium_of;
   Table<Face, bool> metal_faces;
   Table<Edge, bool> metal_edges;
+  /// Once sharp edges are corrected: for each medium, the one that it was before.
+  std::vector<int> uncorrected{};
 
   const Medium& medium(Cell cell) const { return media[medium_of[cell]]; }
+  int plain_medium(Cell cell) const { return uncorrected.empty() ? medium_of[cell] : uncorrected[medium_of[cell]]; }
 };
 
 /// `metal_faces` must all be on the boundary: cut the mesh along thin sheets first.

@@ -4,6 +4,31 @@
 
 namespace barywave {
 
+Electrostatics electrostatics(const Mesh& mesh, const Blocks& nodes, const std::function<bool(Node)>& wanted) {
+  const int node_count = count_of(mesh.points), size = node_count + count_of(mesh.edge_nodes);
+  Triplets energy, flux;
+  for (const Node node : mesh.nodes()) {
+    if (wanted && !wanted(node)) continue;
+    const auto members = nodes.members(to_int(node));
+    const Matrix a = nodes.matrix(to_int(node));
+    const auto leaving = [&](int i) { return mesh.edge_nodes[Edge{members[i]}][0] == node ? 1 : -1; };
+    for (int i = 0; i < a.rows(); ++i) {
+      const auto add = [&](int potential, double slope) {
+        energy.emplace_back(to_int(node), potential, leaving(i) * slope);
+        energy.emplace_back(node_count + members[i], potential, -leaving(i) * slope);
+        flux.emplace_back(members[i], potential, slope / 2);  // Both halves carry the same.
+      };
+      double own = 0;
+      for (int j = 0; j < a.rows(); ++j) {
+        own += a(i, j) * leaving(j);
+        if (a(i, j) != 0) add(node_count + members[j], -a(i, j) * leaving(j));
+      }
+      add(to_int(node), own);
+    }
+  }
+  return {sparse_from(size, size, energy), sparse_from(count_of(mesh.edge_nodes), size, flux)};
+}
+
 Vector all_unknown(Eigen::Index size) {
   return Vector::Constant(size, std::numeric_limits<double>::quiet_NaN());
 }

@@ -20,9 +20,13 @@ Material read_material(const TableReader& t) {
 Boundary read_boundary(const TableReader& t) {
   Boundary boundary;
   t.read("type", boundary.type);
-  t.allow({"surfaces", "type"});
-  t.require({"surfaces", "type"});
+  t.allow({"surfaces", "type", "layers", "sigma", "thickness"});
+ t.require({"surfaces", "type"});
+ if (boundary.type != BoundaryType::graded) t.allow({"surfaces", "type"});
   t.read("surfaces", boundary.surfaces);
+ t.read("layers", boundary.layers);
+ t.read("sigma", boundary.sigma, Quantity::conductivity);
+ t.read("thickness", boundary.thickness, Quantity::length);
   return boundary;
 }
 
@@ -94,12 +98,13 @@ Reference read_reference(const TableReader& t, const Case& c) {
 }
 
 void read_mesh(const TableReader& t, Case& c) {
-  t.allow({"file", "refine"});
+  t.allow({"file", "refine", "follow_curves"});
   t.require({"file"});
   std::string file;
   t.read("file", file);
   c.mesh.file = c.file.parent_path() / file;
   t.read("refine", c.mesh.refine);
+ t.read("follow_curves", c.mesh.follow_curves);
 }
 
 void read_band(const TableReader& t, Band& band) {
@@ -118,12 +123,13 @@ void read_excitation(const TableReader& t, Excitation& excitation) {
 }
 
 void read_solver(const TableReader& t, Solver& solver) {
-  t.allow({"engine", "precision", "steps", "time_step", "settle", "smoothing", "segments", "damping"});
+  t.allow({"engine", "precision", "steps", "time_step", "settle", "edge_correction", "smoothing", "segments", "damping"});
   t.read("engine", solver.engine);
   t.read("precision", solver.precision);
   t.read("steps", solver.steps);
   t.read("time_step", solver.time_step, Quantity::time);
   t.read("settle", solver.settle);
+ t.read("edge_correction", solver.edge_correction);
   t.read("smoothing", solver.smoothing);
   t.read("segments", solver.segments);
   t.read("damping", solver.damping);

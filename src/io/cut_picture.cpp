@@ -8,7 +8,7 @@
 namespace barywave {
 namespace {
 
-constexpr int width = 560, margin = 20, top = 32, tallest = 330;
+constexpr int picture_width = 560, margin = 20, head_room = 32, tallest = 330;
 
 /// Paths are in tenths of a pixel, which keeps their numbers short.
 constexpr double fineness = 10;
@@ -21,10 +21,10 @@ class Frame {
       for (const auto& [u, v] : polygon) box_.extend(Eigen::Vector2d(u, v));
     }
     across_ = box_.sizes()[1] > 1.2 * box_.sizes()[0] ? 1 : 0;
-    scale_ = std::min((width - 2 * margin) / box_.sizes()[across_], tallest / box_.sizes()[1 - across_]);
+    scale_ = std::min((picture_width - 2 * margin) / box_.sizes()[across_], tallest / box_.sizes()[1 - across_]);
   }
 
-  double bottom() const { return top + scale_ * box_.sizes()[1 - across_]; }
+  double bottom() const { return head_room + scale_ * box_.sizes()[1 - across_]; }
 
   /// One path for each shade. Without an `outline`, a stroke of the fill's colour hides the seams.
   std::string cells(const std::vector<int>& shades, const std::vector<std::string>& colours,
@@ -49,7 +49,7 @@ class Frame {
       return fmt::format("{} from {:.4g} to {}", "xyz"[(cut_.axis + 1 + k) % 3],
                          shown(box_.min()[k]) / unit.metres, unit.text(shown(box_.max()[k])));
     };
-    return svg_text(width / 2.0, bottom() + 18, "middle",
+    return svg_text(picture_width / 2.0, bottom() + 18, "middle",
                     fmt::format("across: {};  up: {}", range(across_), range(1 - across_)));
   }
 
@@ -58,8 +58,8 @@ class Frame {
     std::array<long, 2> last{};
     for (const auto& corner : polygon) {
       const std::array here = {
-          std::lround(fineness * (width / 2.0 + scale_ * (corner[across_] - box_.center()[across_]))),
-          std::lround(fineness * (top + scale_ * (box_.max()[1 - across_] - corner[1 - across_])))};
+          std::lround(fineness * (picture_width / 2.0 + scale_ * (corner[across_] - box_.center()[across_]))),
+          std::lround(fineness * (head_room + scale_ * (box_.max()[1 - across_] - corner[1 - across_])))};
       path +=
           fmt::format("{}{} {}", &corner == polygon.data() ? 'M' : 'l', here[0] - last[0], here[1] - last[1]);
       last = here;
@@ -103,11 +103,11 @@ std::string mesh_svg(const FieldCut& cut, const LengthUnit& unit) {
   for (const float eps_r : cut.eps_r) shades.push_back(index_of(materials, eps_r) % count_of(colours));
   const Frame frame(cut);
   std::string svg =
-      svg_start(width, static_cast<int>(frame.bottom()) + 52, "Mesh at " + plane_name(cut, unit)) +
+      svg_start(picture_width, static_cast<int>(frame.bottom()) + 52, "Mesh at " + plane_name(cut, unit)) +
       frame.cells(shades, colours, true) + frame.caption(unit);
   const int shown = std::min(count_of(materials), 5);
   for (int k = 0; k < shown; ++k) {
-    const double x = width / 2.0 + 100 * (k - shown / 2.0);
+    const double x = picture_width / 2.0 + 100 * (k - shown / 2.0);
     svg += swatch(x, frame.bottom() + 30, 16, colours[k]) +
            svg_text(x + 20, frame.bottom() + 40, "start", fmt::format("eps_r {:.4g}", materials[k]));
   }
@@ -127,7 +127,7 @@ std::string field_svg(const FieldCut& cut, const LengthUnit& unit) {
   for (const float strength : cut.strength)
     shades.push_back(static_cast<int>(std::min(levels * strength / full, levels - 1.0)));
   const Frame frame(cut);
-  std::string svg = svg_start(width, static_cast<int>(frame.bottom()) + 52,
+  std::string svg = svg_start(picture_width, static_cast<int>(frame.bottom()) + 52,
                               "|E|, root mean square, at " + plane_name(cut, unit)) +
                     frame.cells(shades, colours, false) + frame.caption(unit);
   for (int k = 0; k < levels; ++k) svg += swatch(180 + 5 * k, frame.bottom() + 30, 5.5, colours[k]);

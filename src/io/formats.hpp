@@ -23,4 +23,8 @@ std::string hdf5_image(const Case& description, const Results& results);
 
 std::string report_html(const Case& description, const Results& results);
 
+std::string sweep_json(const Sweep& sweep);
+std::string sweep_csv(const Sweep& sweep);
+std::string sweep_html(const std::filesystem::path& case_file, const Sweep& sweep);
+
 }  // namespace barywave

@@ -12,7 +12,7 @@ body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430; background: #fff; 
 main { max-width: 1160px; margin: 0 auto; padding: 12px 24px 48px }
 h1 { font-size: 24px } h2 { font-size: 18px; margin-top: 28px; border-bottom: 1px solid #d8dde5 }
 p { margin: 6px 0 }
-table { border-collapse: collapse; margin: 10px 0; font-variant-numeric: tabular-nums }
+table { display: block; overflow-x: auto; white-space: nowrap; border-collapse: collapse; margin: 10px 0; font-variant-numeric: tabular-nums }
 th, td { text-align: left; padding: 3px 24px 3px 0; border-bottom: 1px solid #e8ebf0 }
 .warning { background: #fff4e0; border-left: 4px solid #e08a00; padding: 6px 12px }
 .pictures { display: grid; grid-template-columns: repeat(auto-fill, minmax(460px, 1fr)); gap: 16px }

@@ -132,12 +132,12 @@ std::string stroke(const std::string& path, const Curve& curve, std::size_t numb
 
 }  // namespace
 
-std::string svg_start(int picture_width, int height, const std::string& title) {
+std::string svg_start(int pixels, int height, const std::string& title) {
   return fmt::format(
       R"(<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {0} {1}" width="{0}" height="{1}" role="img" )"
       R"(font-family="sans-serif" font-size="12" fill="#1c2430"><rect width="100%" height="100%" fill="#fff"/>)"
       R"(<text x="{2}" y="18" text-anchor="middle" font-weight="bold" font-size="13">{3}</text>)",
-      picture_width, height, picture_width / 2, escaped(title));
+      pixels, height, pixels / 2, escaped(title));
 }
 
 std::string svg_text(double x, double y, std::string_view anchor, const std::string& text) {

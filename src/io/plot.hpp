@@ -37,7 +37,7 @@ std::string mesh_svg(const FieldCut& cut, const LengthUnit& unit);
 std::string field_svg(const FieldCut& cut, const LengthUnit& unit);
 
 /// The parts that the pictures share.
-std::string svg_start(int width, int height, const std::string& title);
+std::string svg_start(int pixels, int height, const std::string& title);
 std::string svg_text(double x, double y, std::string_view anchor, const std::string& text);
 
 }  // namespace barywave

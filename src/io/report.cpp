@@ -6,6 +6,7 @@
 #include "io/formats.hpp"
 #include "io/headlines.hpp"
 #include "io/plot.hpp"
+#include "io/study_report.hpp"
 
 namespace barywave {
 namespace {
@@ -99,6 +100,8 @@ std::string report_html(const Case& description, const Results& results) {
   Page page("Barywave: " + description.file.filename().string());
   page.paragraph(run_line(results));
   for (const std::string& warning : results.warnings) page.paragraph(warning, true);
+  if (results.convergence) add_convergence(page, results);
+  if (results.convergence) page.heading("The finest level");
   for (const Rows& rows : headline_tables(results)) page.table(rows);
   add_impedances(page, results);
   add_s_parameters(page, results);

@@ -23,6 +23,26 @@ Json& at_key(Json& root, const std::string& key) {
   return *node;
 }
 
+Json estimate_json(const Estimate& estimate) {
+  Json entry = {{"value", estimate.value}, {"error", estimate.error}, {"order", estimate.order}, {"asymptotic", estimate.asymptotic}, {"values", estimate.values}};
+  if (estimate.faceting_error) entry["faceting_error"] = *estimate.faceting_error;
+  if (estimate.field_error) entry["field_error"] = *estimate.field_error;
+  return entry;
+}
+
+Json convergence_json(const Convergence& convergence) {
+  Json root;
+  for (const Level& level : convergence.levels) {
+    root["levels"].push_back({{"setting", level.setting}, {"size", level.size}, {"cells", level.cells}, {"seconds", level.seconds}});
+  }
+  if (convergence.tolerance) root["tolerance"] = {{"value", *convergence.tolerance}, {"met", convergence.tolerance_met}};
+  for (const auto& [key, estimate] : convergence.figures) at_key(root, key) = estimate_json(estimate);
+  if (convergence.s_estimate) (root["s"] = estimate_json(*convergence.s_estimate)).erase("value");
+  return root;
+}
+
+std::string text_of(const Json& root) { return root.dump(2, ' ', false, Json::error_handler_t::replace) + "\n"; }
+
 }  // namespace
 
 std::string summary_json(const Results& results) {
@@ -54,9 +74,21 @@ std::string summary_json(const Results& results) {
     entry = {{"value", comparison.reference}, {"error", comparison.error()}, {"source", comparison.source}};
     if (comparison.tolerance) entry["tolerance"] = *comparison.tolerance;
   }
+  if (results.convergence) root["convergence"] = convergence_json(*results.convergence);
   root["notes"] = results.notes;
   root["warnings"] = results.warnings;
-  return root.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+  return text_of(root);
+}
+
+std::string sweep_json(const Sweep& sweep) {
+  Json root = {{"version", summary_version}, {"program", "barywave " BARYWAVE_VERSION}, {"sweep", Json::array()}};
+  for (const SweepPoint& point : sweep.points) {
+    Json entry = {{"folder", point.folder}, {"cells", point.cells}, {"warnings", point.warnings}};
+    for (std::size_t k = 0; k < sweep.keys.size(); ++k) entry["settings"][sweep.keys[k]] = point.values[k];
+    for (const auto& [key, value] : point.figures) at_key(entry, key) = value;
+    root["sweep"].push_back(entry);
+  }
+  return text_of(root);
 }
 
 }  // namespace barywave

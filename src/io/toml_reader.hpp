@@ -17,8 +17,8 @@ class TableReader {
   TableReader(const toml::table& table, std::string file, std::string path, double metres);
 
   /// Fails on any key but these. Call it first, so that a misspelt key is not reported as a missing one.
-  void allow(const std::vector<std::string>& keys) const;
-  void require(const std::vector<std::string>& keys) const;
+  void allow(const std::vector<std::string>& allowed) const;
+  void require(const std::vector<std::string>& required) const;
   [[noreturn]] void fail(const std::string& key, const std::string& complaint) const;
 
   bool has(const std::string& key) const { return table_->contains(key); }

@@ -26,7 +26,7 @@ struct Arm {
 };
 
 /// A (cell, node) pair. It has as many faces as edges: three, or more at an apex.
-struct Corner {
+struct Corner {  // NOLINT(bugprone-exception-escape): Boost does not mark small_vector's move as noexcept
   double volume = 0;  ///< of its barycentric sub-cell
   boost::container::small_vector<Arm, 4> arms;
   boost::container::small_vector<int, 4> sides;  ///< places in the cell's list of faces

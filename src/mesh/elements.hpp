@@ -51,6 +51,8 @@ struct Elements {
 
   Cell add(Shape shape, std::span<const Node> nodes);
   Cell add_polyhedron(const std::vector<std::vector<Node>>& faces);
+  /// A cell between two loops. Its first face is `base`, which must be anticlockwise seen from outside the cell.
+  Cell add_column(const std::vector<Node>& base, const std::vector<Node>& top);
 
   /// Calls `visit(loop)` for each face of a cell.
   template <class Visit>

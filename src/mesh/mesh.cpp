@@ -16,6 +16,45 @@ Box Mesh::bounds(Cell cell) const {
   return box;
 }
 
+Cell copy_cell(const Mesh& mesh, Cell cell, const std::function<Node(Node)>& rename, Elements& elements) {
+  const auto renamed = [&](std::vector<Node> nodes) {
+    for (Node& node : nodes) node = rename(node);
+    return nodes;
+  };
+  if (mesh.shapes[cell] != Shape::polyhedron) return elements.add(mesh.shapes[cell], renamed({mesh.cell_nodes[cell].begin(), mesh.cell_nodes[cell].end()}));
+  std::vector<std::vector<Node>> loops;
+  for (const Signed<Face> face : mesh.cell_faces[cell]) loops.push_back(renamed(outward_loop(mesh, face)));
+  return elements.add_polyhedron(loops);
+}
+
+Elements elements_of(const Mesh& mesh, std::vector<Face>* faces) {
+  Elements elements;
+  elements.origin = mesh.origin;
+  elements.unit = mesh.unit;
+  elements.points = mesh.points;
+  elements.regions = mesh.regions;
+  elements.patches_from_cad = mesh.patches_from_cad;
+  for (const Cell cell : mesh.cells()) copy_cell(mesh, cell, std::identity(), elements);
+  std::unordered_map<Face, int> facets;
+  const auto facet_of = [&](Face face) {
+    const auto [entry, is_new] = facets.try_emplace(face, count_of(facets));
+    if (!is_new) return entry->second;
+    static const std::array<Node, 3> off_the_cells{};
+    elements.facets.add(face == Face::none ? off_the_cells : mesh.face_nodes[face]);
+    elements.facet_patches.push_back(mesh.patches.contains(face) ? mesh.patches.at(face) : Patch());
+    if (faces != nullptr) faces->push_back(face);
+    return entry->second;
+  };
+  for (const Face face : mesh.faces()) {
+    if (mesh.patches.contains(face)) facet_of(face);
+  }
+  for (const Group<Face>& surface : mesh.surfaces) {
+    Group<int>& group = elements.surfaces.emplace_back(Group<int>{surface.name, surface.number, {}});
+    for (const Face face : surface.members) group.members.push_back(facet_of(face));
+  }
+  return elements;
+}
+
 void link_nodes_to_cells(Mesh& mesh) {
   mesh.node_cells = group_by<Node, Cell>(count_of(mesh.points), [&](const auto& emit) {
     for (const Cell cell : mesh.cells()) {

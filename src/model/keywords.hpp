@@ -8,7 +8,7 @@
 namespace barywave {
 
 /// How a case file spells each value of an enumeration, in the order of the values.
-inline std::vector<std::string> keywords(BoundaryType) { return {"pec", "pmc"}; }
+inline std::vector<std::string> keywords(BoundaryType) { return {"pec", "pmc", "graded"}; }
 inline std::vector<std::string> keywords(PortType) { return {"tem"}; }
 inline std::vector<std::string> keywords(SourceType) { return {"dipole"}; }
 inline std::vector<std::string> keywords(ProbeType) { return {"point", "voltage", "current", "line"}; }

@@ -69,6 +69,9 @@ void validate_materials(const Case& c, const Rules& rules) {
   for (std::size_t i = 0; i < c.boundaries.size(); ++i) {
     rules.need(!c.boundaries[i].surfaces.empty(), entry_key("boundaries", i) + ".surfaces",
                "name at least one surface.");
+    rules.within(c.boundaries[i].layers.value_or(1), 1, 1000, entry_key("boundaries", i) + ".layers");
+    rules.positive(c.boundaries[i].sigma, entry_key("boundaries", i) + ".sigma");
+    rules.positive(c.boundaries[i].thickness, entry_key("boundaries", i) + ".thickness");
   }
 }
 

@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <set>
+#include <map>
 
 #include "core/fail.hpp"
 #include "mesh/cut.hpp"
 #include "model/keywords.hpp"
 #include "physics/groups.hpp"
+#include "physics/absorber.hpp"
+#include "physics/edge_correction.hpp"
 
 namespace barywave {
 namespace {
@@ -16,6 +19,7 @@ Medium medium_from(const Material& material) {
   medium.eps = (eps0 * to_vec(material.eps_r)).asDiagonal();
   medium.nu = (mu0 * to_vec(material.mu_r)).cwiseInverse().asDiagonal();
   medium.sigma = to_vec(material.sigma).asDiagonal();
+  medium.eps_r = std::ranges::max(material.eps_r);
   return medium;
 }
 
@@ -59,10 +63,10 @@ struct Claim {
 std::vector<Claim> claims_of(const Case& description) {
   std::vector<Claim> claims;
   for (std::size_t i = 0; i < description.boundaries.size(); ++i) {
-    const bool metal = description.boundaries[i].type == BoundaryType::pec;
+    const BoundaryType type = description.boundaries[i].type;
+    const std::string role = std::array{"perfect conductor", "magnetic wall", "graded absorber"}[to_int(type)];
     for (const GroupName& surface : description.boundaries[i].surfaces) {
-      claims.push_back({surface, place(description, entry_key("boundaries", i) + ".surfaces"),
-                        metal ? "perfect conductor" : "magnetic wall", metal, true});
+      claims.push_back({surface, place(description, entry_key("boundaries", i) + ".surfaces"), role, type == BoundaryType::pec, type != BoundaryType::graded});
     }
   }
   for (std::size_t i = 0; i < description.ports.size(); ++i) {
@@ -100,24 +104,54 @@ void list_roles(const std::string& kind, const std::string& unit, const std::vec
   }
 }
 
+/// Each cell of an absorber gets its own medium again, with that loss added.
+void add_matched_loss(const Table<Cell, LossRates>& rates, std::vector<Medium>& media, Table<Cell, int>& medium_of) {
+  std::map<std::pair<int, LossRates>, int> made;
+  for (const Cell cell : rates.ids()) {
+    if (rates[cell] == LossRates()) continue;
+    const auto [entry, is_new] = made.try_emplace({medium_of[cell], rates[cell]}, count_of(media));
+    if (is_new) {
+      Medium medium = media[medium_of[cell]];
+      medium.sigma += rates[cell].electric * medium.eps;
+      medium.magnetic_rate = rates[cell].magnetic / rates[cell].mu_scale;
+ medium.eps *= rates[cell].eps_scale;
+ medium.nu /= rates[cell].mu_scale;
+      media.push_back(medium);
+    }
+    medium_of[cell] = entry->second;
+  }
+}
+
+void correct_edges(const std::vector<Claim>& claims, const Table<Face, int>& claim_of, Assignment& result) {
+  // A port's current flows on its face, which so is no wall for the fields at its rim.
+  const EdgeCorrection done = correct_sharp_edges(result.domain, [&](Face face) { return claim_of[face] >= 0 && !claims[claim_of[face]].wall; });
+  result.roles.push_back(fmt::format("sharp conductor edges: {}, corrected in {} cells", done.lines, done.cells));
+  if (done.left_out > 0) {
+    result.notes.push_back(fmt::format("{} mesh edges on sharp conductor edges bend too tightly for their cells to be corrected.", done.left_out));
+  }
+}
+
 }  // namespace
 
 Assignment assign(const Case& description, Mesh mesh) {
   Assignment result;
-  Table<Cell, int> medium_of = assign_materials(description, mesh);
-  std::vector<Medium> media(1);
+ std::vector<Medium> media(1);
   std::vector<std::string> materials{"vacuum"};
   for (const Material& material : description.materials) {
     media.push_back(medium_from(material));
     materials.push_back(describe(material));
   }
+  const std::vector<Claim> claims = claims_of(description);
+  claim_faces(claims, mesh);  // Mistakes show before anything is built on them.
+  result.own_cells = count_of(mesh.shapes);
+  const Table<Cell, LossRates> rates = add_absorbers(description, media, assign_materials(description, mesh), mesh);
+  Table<Cell, int> medium_of = assign_materials(description, mesh);
   list_roles(
       "region", "cells", mesh.regions, [&](Cell cell) { return materials[medium_of[cell]]; }, result.roles);
   if (const auto vacuum = std::ranges::count(medium_of, 0); vacuum > 0) {
     result.notes.push_back(fmt::format("{} cells are in no listed region and are vacuum.", vacuum));
   }
 
-  const std::vector<Claim> claims = claims_of(description);
   Table<Face, int> claim_of = claim_faces(claims, mesh);
   const auto role_of = [&](Face face) -> std::string {
     if (claim_of[face] >= 0) return claims[claim_of[face]].role;
@@ -147,7 +181,10 @@ Assignment assign(const Case& description, Mesh mesh) {
   Table<Face, bool> metal;
   for (const Face face : mesh.faces())
     metal.add(claim_of[face] >= 0 ? claims[claim_of[face]].metal : mesh.on_boundary(face));
+  add_matched_loss(rates, media, medium_of);
   result.domain = make_domain(std::move(mesh), std::move(metal), std::move(media), std::move(medium_of));
+  result.quality = assess(result.domain.mesh, result.domain.dual);
+  if (description.solver.edge_correction) correct_edges(claims, claim_of, result);
   return result;
 }
 

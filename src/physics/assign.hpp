@@ -2,11 +2,14 @@
 
 #include "barywave/model/case.hpp"
 #include "hodge/domain.hpp"
+#include "mesh/quality.hpp"
 
 namespace barywave {
 
 struct Assignment {
   Domain domain;
+  int own_cells = 0;  ///< without those of absorbers
+  Quality quality;
   std::vector<std::string> roles;  ///< a line for each region and surface: what it became
   std::vector<std::string> notes;  ///< what the case left unsaid, and what was assumed
 };

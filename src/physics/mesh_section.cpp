@@ -4,6 +4,8 @@
 #include "hodge/symmetric.hpp"
 #include "mesh/cut.hpp"
 #include "physics/mesh_space.hpp"
+#include "hodge/statics.hpp"
+#include "physics/edge_correction.hpp"
 
 namespace barywave {
 namespace {
@@ -29,20 +31,14 @@ Vec3 inward_normal(const Domain& domain, const std::vector<Face>& faces, const s
   return -normal;
 }
 
-/// Its first face is `base`, with the nodes in the same order. A node's twin on top is the next node.
-void add_column(Elements& elements, const std::vector<Node>& base) {
-  const std::size_t n = base.size();
-  const auto above = [](Node node) { return Node{to_int(node) + 1}; };
-  std::vector<Node> nodes;
-  for (std::size_t k = 0; k < 2 * n; ++k) nodes.push_back(k < n ? base[(n - k) % n] : above(nodes[k - n]));
-  if (n <= 4) {
-    elements.add(n == 3 ? Shape::prism : Shape::hexahedron, nodes);
-    return;
+/// The surface that each metal edge of the port runs on along the line.
+std::unordered_map<Edge, Patch> patches_at_edges(const Domain& domain) {
+  std::unordered_map<Edge, Patch> patches;
+  for (const auto& [face, patch] : domain.mesh.patches) {
+    if (!domain.metal_faces[face]) continue;
+    for (const Signed<Edge> edge : domain.mesh.face_edges[face]) patches[edge.id()] = patch;
   }
-  std::vector<std::vector<Node>> loops = {base, {nodes.begin() + count_of(base), nodes.end()}};
-  for (std::size_t k = 0; k < n; ++k)
-    loops.push_back({nodes[k], nodes[(k + 1) % n], nodes[n + (k + 1) % n], nodes[n + k]});
-  elements.add_polyhedron(loops);
+  return patches;
 }
 
 struct Layer {
@@ -60,22 +56,26 @@ Layer extrude(const Domain& domain, const std::vector<Face>& faces, const Vec3& 
   elements.origin = mesh.origin;
   elements.unit = mesh.unit;
   elements.surfaces.emplace_back();
+ elements.patches_from_cad = mesh.patches_from_cad;
+ std::unordered_map<Edge, Patch> patches = patches_at_edges(domain);
   std::unordered_map<Node, Node> copies;
   for (const Face face : faces) {
-    std::vector<Node> base;
-    for (const Node node : mesh.face_nodes[face]) {
+    std::vector<Node> base, top;
+ for (const Node node : mesh.face_nodes[face]) {
       const auto [copy, is_new] = copies.try_emplace(node, Node{count_of(elements.points)});
       base.push_back(copy->second);
+ top.push_back(Node{to_int(copy->second) + 1});
       if (!is_new) continue;
       elements.points.add(mesh.points[node]);
       elements.points.add(mesh.points[node] + layer.thickness * inward);
     }
-    add_column(elements, base);
+    elements.add_column(base, top);
     for (std::size_t k = 0; k < base.size(); ++k) {
-      if (!domain.metal_edges[mesh.face_edges[face][k].id()]) continue;
-      const Node a = base[k], b = base[(k + 1) % base.size()];
-      elements.surfaces[0].members.push_back(
-          elements.facets.add(std::array{a, b, Node{to_int(b) + 1}, Node{to_int(a) + 1}}));
+      const Edge edge = mesh.face_edges[face][k].id();
+      if (!domain.metal_edges[edge]) continue;
+      const std::size_t next = (k + 1) % base.size();
+      elements.surfaces[0].members.push_back(elements.facets.add(std::array{base[k], base[next], top[next], top[k]}));
+      elements.facet_patches.push_back(patches[edge]);
     }
   }
   Table<Cell, Cell> cells;
@@ -86,10 +86,11 @@ Layer extrude(const Domain& domain, const std::vector<Face>& faces, const Vec3& 
   for (const Face face : slab.surfaces[0].members) metal[face] = true;
   Table<Cell, int> medium_of(faces.size());
   for (int i = 0; i < count_of(faces); ++i) {
-    medium_of[cells[Cell{i}]] = domain.medium_of[mesh.face_cells[faces[i]][0]];
+    medium_of[cells[Cell{i}]] = domain.plain_medium(mesh.face_cells[faces[i]][0]);
     layer.bases.push_back(slab.cell_faces[cells[Cell{i}]][0].id());
   }
   layer.domain = make_domain(std::move(slab), std::move(metal), domain.media, std::move(medium_of));
+ if (!domain.uncorrected.empty()) correct_sharp_edges(layer.domain, {});
   return layer;
 }
 
@@ -119,33 +120,23 @@ Correspondence correspond(const Domain& domain, const std::vector<Face>& faces, 
   return map;
 }
 
-/// Each half edge's voltage is a difference between a node's potential and one at the edge's split point.
+/// The base's nodes hold half of the layer's energy, and nothing varies along it.
 void add_electric(const Layer& layer, const Blocks& nodes, const Correspondence& map, Section& section) {
   const Mesh& slab = layer.domain.mesh;
   const int node_count = count_of(section.outline.points), edge_count = count_of(section.outline.edges);
-  Triplets energy, flux;
+  Triplets potentials, edges;
   for (const Node node : slab.nodes()) {
-    if (map.nodes[node] < 0) continue;
-    const auto members = nodes.members(to_int(node));
-    const Matrix a = nodes.matrix(to_int(node)) / (layer.thickness / 2);
-    const auto leaving = [&](int i) { return slab.edge_nodes[Edge{members[i]}][0] == node ? 1 : -1; };
-    for (int i = 0; i < a.rows(); ++i) {
-      for (int j = 0; j < a.rows(); ++j) {
-        if (!map.in_base[Edge{members[i]}] || !map.in_base[Edge{members[j]}]) continue;
-        const Signed<int> row = map.edges[Edge{members[i]}];
-        const int column = node_count + map.edges[Edge{members[j]}].id();
-        for (const auto& [potential, sign] :
-             {std::pair{map.nodes[node], leaving(j)}, std::pair{column, -leaving(j)}}) {
-          energy.emplace_back(map.nodes[node], potential, leaving(i) * a(i, j) * sign);
-          energy.emplace_back(node_count + row.id(), potential, -leaving(i) * a(i, j) * sign);
-          flux.emplace_back(row.id(), potential,
-                            row.sign() * a(i, j) * sign / 2);  // Both halves carry the same.
-        }
-      }
-    }
+    if (map.nodes[node] >= 0) potentials.emplace_back(to_int(node), map.nodes[node], 1);
   }
-  section.electric = sparse_from(node_count + edge_count, node_count + edge_count, energy);
-  section.flux = sparse_from(edge_count, node_count + edge_count, flux);
+  for (const Edge edge : slab.edges()) {
+    const int foot = std::max(map.nodes[slab.edge_nodes[edge][0]], map.nodes[slab.edge_nodes[edge][1]]);
+    if (foot >= 0) potentials.emplace_back(count_of(slab.points) + to_int(edge), map.in_base[edge] ? node_count + map.edges[edge].id() : foot, 1);
+    if (map.in_base[edge]) edges.emplace_back(map.edges[edge].id(), to_int(edge), map.edges[edge].sign());
+  }
+  const Electrostatics base = electrostatics(slab, nodes, [&](Node node) { return map.nodes[node] >= 0; });
+  const Sparse spread = sparse_from(static_cast<int>(base.energy.rows()), node_count + edge_count, potentials);
+  section.electric = Sparse(spread.transpose()) * base.energy * spread / (layer.thickness / 2);
+  section.flux = sparse_from(edge_count, count_of(slab.edge_nodes), edges) * base.flux * spread / (layer.thickness / 2);
 }
 
 void add_magnetic(const Layer& layer, const Blocks& cells, const Correspondence& map, Section& section) {

@@ -70,7 +70,8 @@ MeshSpace::MeshSpace(const Domain& domain) : domain_(domain) {
   const Mesh& mesh = domain.mesh;
   facts_ = {mesh.unit, mesh.bounds(), count_of(mesh.shapes), count_of(mesh.edge_nodes),
             count_of(mesh.face_cells)};
-  for (const Medium& medium : domain.media) {
+  for (const Cell cell : mesh.cells()) {
+ const Medium& medium = domain.media[domain.plain_medium(cell)];
     facts_.largest_index = std::max(facts_.largest_index, refractive_index(medium));
     facts_.lossless = facts_.lossless && medium.sigma.isZero(0) && medium.magnetic_rate == 0;
   }
@@ -114,7 +115,7 @@ std::array<Tap, 3> MeshSpace::field_in(Cell cell, const Vec3& point, Field field
   std::array<Tap, 3> h;
   for (int i = 0; i < 3; ++i) {
     h[i].field = Field::b;
-    for (int j = 0; j < 3; ++j) h[i].add(b[j], domain_.medium(cell).nu(i, j));
+    for (int j = 0; j < 3; ++j) h[i].add(b[j], domain_.media[domain_.plain_medium(cell)].nu(i, j));
     h[i].compress();
   }
   return h;
@@ -134,28 +135,13 @@ Cut MeshSpace::cut(int axis, double level) const {
     Vec3 middle = Vec3::Zero();
     for (const Vec3& corner : polygon) middle += corner / count_of(polygon);
     result.polygons.push_back(std::move(polygon));
-    result.eps_r.push_back(domain_.medium(cell).eps.diagonal().maxCoeff() / eps0);
+    result.eps_r.push_back(domain_.medium(cell).eps_r);
     result.electric.push_back(field_in(cell, middle, Field::e));
   }
   return result;
 }
 
-Elements MeshSpace::drawing() const {
-  const Mesh& mesh = domain_.mesh;
-  Elements elements;
-  elements.unit = mesh.unit;
-  elements.points = mesh.points;
-  for (const Cell cell : mesh.cells()) {
-    if (mesh.shapes[cell] != Shape::polyhedron) {
-      elements.add(mesh.shapes[cell], mesh.cell_nodes[cell]);
-      continue;
-    }
-    std::vector<std::vector<Node>> loops;
-    for (const Signed<Face> face : mesh.cell_faces[cell]) loops.push_back(outward_loop(mesh, face));
-    elements.add_polyhedron(loops);
-  }
-  return elements;
-}
+Elements MeshSpace::drawing() const { return elements_of(domain_.mesh); }
 
 // The sums of flux times dual edge, and of voltage times dual area, are the volume times a uniform field.
 CellFields MeshSpace::cell_fields(const Vector& e, const Vector& b) const {
@@ -174,7 +160,7 @@ CellFields MeshSpace::cell_fields(const Vector& e, const Vector& b) const {
     }
     const double volume = volume_of(mesh, dual, cell);
     fields.electric[to_int(cell)] = (electric / volume).cast<float>();
-    fields.magnetic[to_int(cell)] = (domain_.medium(cell).nu * induction / volume).cast<float>();
+    fields.magnetic[to_int(cell)] = (domain_.media[domain_.plain_medium(cell)].nu * induction / volume).cast<float>();
   });
   return fields;
 }

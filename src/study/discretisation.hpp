@@ -23,6 +23,7 @@ class Discretisation {
   /// Lines for `check`: the cells' quality, what each group became, and what limits the time step.
   virtual std::vector<std::string> describe() const = 0;
 
+  int own_cells = 0;  ///< without those added for absorbers
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
 };

@@ -17,9 +17,10 @@ class MeshDiscretisation : public Discretisation {
       : solver_(description.solver),
         domain_(std::move(assignment.domain)),
         roles_(std::move(assignment.roles)),
-        quality_(assess(domain_.mesh, domain_.dual)),
+        quality_(std::move(assignment.quality)),
         space_(domain_) {
     notes = std::move(assignment.notes);
+ own_cells = assignment.own_cells;
     warn_of_coarse_cells(description.frequency.max);
   }
 
@@ -65,7 +66,7 @@ class MeshDiscretisation : public Discretisation {
   void warn_of_coarse_cells(double frequency) {
     const Mesh& mesh = domain_.mesh;
     const auto per_wavelength = [&](Cell cell) {
-      return c0 / (frequency * refractive_index(domain_.medium(cell)) * mesh.bounds(cell).sizes().maxCoeff());
+      return c0 / (frequency * refractive_index(domain_.media[domain_.plain_medium(cell)]) * mesh.bounds(cell).sizes().maxCoeff());
     };
     Cell worst{0};
     double fewest = infinity;

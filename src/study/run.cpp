@@ -9,6 +9,7 @@
 #include "study/responses.hpp"
 #include "study/setup.hpp"
 #include "study/stepping.hpp"
+#include "study/finished_run.hpp"
 
 namespace barywave {
 namespace {
@@ -42,7 +43,7 @@ Results first_results(const Setup& setup) {
   const Band& band = setup.resolved.frequency;
   Results results;
   results.engine = keyword(setup.resolved.solver.engine);
-  results.cells = setup.discretisation->space().facts().cells;
+  results.cells = setup.discretisation->own_cells;
   results.time_step = setup.pace.time_step;
   results.meshing_seconds = setup.meshing_seconds;
   results.notes = setup.discretisation->notes;
@@ -102,19 +103,25 @@ void add_response(const Recording& recording, const Audience& audience, Results&
   }
 }
 
-void write_results(const Case& description, const Results& results, OutputFolder& folder) {
-  folder.write("results.h5", hdf5_image(description, results));
-  if (!results.ports.empty())
-    folder.write(fmt::format("sparameters.s{}p", results.ports.size()), touchstone(results, false));
-  if (needs_touchstone_2(results)) folder.write("sparameters.ts", touchstone(results, true));
-  folder.write("report.html", report_html(description, results));
+}  // namespace
+
+void write_results(const FinishedRun& finished, OutputFolder& folder) {
+  const Results& results = finished.results;
+  folder.write("results.h5", hdf5_image(finished.resolved, results));
+  if (!results.ports.empty()) write_touchstone("sparameters", results, folder);
+  folder.write("report.html", report_html(finished.resolved, results));
   folder.write("summary.json", summary_json(results));
   folder.commit();
 }
 
-}  // namespace
+void write_touchstone(const std::string& stem, const Results& results, OutputFolder& folder) {
+  folder.write(fmt::format("{}.s{}p", stem, results.ports.size()), touchstone(results, false));
+  if (needs_touchstone_2(results)) folder.write(stem + ".ts", touchstone(results, true));
+}
 
-Results run(const Case& description, const RunOptions& options) {
+Results run(const Case& description, const RunOptions& options) { return run_to_end(description, options).results; }
+
+FinishedRun run_to_end(const Case& description, const RunOptions& options) {
   const ThreadCount threads(options.threads);
   const Stopwatch watch;
   Setup setup = set_up(description, options);
@@ -141,8 +148,9 @@ Results run(const Case& description, const RunOptions& options) {
   }
   results.cuts = audience.cuts->cuts();
   compare(setup.expected, results);
-  if (folder) write_results(setup.resolved, results, *folder);
-  return results;
+  FinishedRun finished{setup.resolved, std::move(results), setup.curves};
+  if (folder) write_results(finished, *folder);
+  return finished;
 }
 
 }  // namespace barywave

@@ -60,6 +60,7 @@ Setup set_up(const Case& description, const RunOptions& options) {
   Geometry geometry = load_geometry(description);
   malloc_trim(0);  // Gmsh has freed its mesh in pieces too small for the C library to give back by itself.
   setup.meshing_seconds = watch.seconds();
+  setup.curves = geometry.curves;
 
   begin(fmt::format("setting up {} cells", geometry.elements.shapes.size()));
   setup.discretisation = discretise_mesh(description, std::move(geometry.elements));

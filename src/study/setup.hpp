@@ -2,6 +2,7 @@
 
 #include "study/discretisation.hpp"
 #include "study/recording.hpp"
+#include "geometry/load.hpp"
 
 namespace barywave {
 
@@ -25,6 +26,7 @@ struct Setup {
   Rig rig;
   Pace pace;
   double meshing_seconds = 0;
+  Curves curves = Curves::none;
 };
 
 Setup set_up(const Case& description, const RunOptions& options);

@@ -50,7 +50,8 @@ def test_unequal_references_make_touchstone_2(tmp_path):
     barywave("run", COAX, "--out", tmp_path, *COARSE, "--set", "ports.out.impedance=100")
     assert "[Version] 2.0" in (tmp_path / "sparameters.s2p").read_text()
     network = skrf.Network(str(tmp_path / "sparameters.s2p"))
-    assert network.z0[0].real == pytest.approx([Z0, 100], rel=0.004)
+    assert skrf.io.Touchstone(str(tmp_path / "sparameters.s2p")).reference == pytest.approx([Z0, 100], rel=0.004)
+    assert "[Two-Port Data Order] 21_12" in (tmp_path / "sparameters.ts").read_text()
     assert abs(network.s[100, 0, 0]) == pytest.approx((100 - Z0) / (100 + Z0), abs=0.003)
 
 

@@ -13,24 +13,11 @@ int layer_of(const Vec3& p) { return p.z() > 0.3 ? 1 : 0; }
 /// The least of sum u' A u over the potentials of nodes and split points, with 1 V between the plates.
 Vector solve_between_plates(const Domain& domain, const Blocks& nodes, double& capacitance) {
   const Mesh& mesh = domain.mesh;
-  const int n = count_of(mesh.points), size = n + count_of(mesh.edge_nodes);
-  Triplets entries;
-  Vector given = all_unknown(size);
+  const Sparse k = electrostatics(mesh, nodes).energy;
+  Vector given = all_unknown(k.rows());
   for (const Node node : mesh.nodes()) {
     if (is_plate(mesh.points[node])) given[to_int(node)] = layer_of(mesh.points[node]);
-    const auto members = nodes.members(to_int(node));
-    const Matrix a = nodes.matrix(to_int(node));
-    const auto sign = [&](int i) { return mesh.edge_nodes[Edge{members[i]}][0] == node ? 1 : -1; };
-    for (int k = 0; k < a.size(); ++k) {
-      const int i = k % count_of(members), j = k / count_of(members), own = to_int(node);
-      const double value = sign(i) * sign(j) * a(i, j);
-      entries.insert(entries.end(), {{own, own, value},
-                                     {n + members[i], n + members[j], value},
-                                     {own, n + members[j], -value},
-                                     {n + members[i], own, -value}});
-    }
   }
-  const Sparse k = sparse_from(size, size, entries);
   Vector potential = least_energy(k, given);
   capacitance = potential.dot(k * potential);
   return potential;

@@ -11,7 +11,6 @@
 #include "engine/dsi/dsi_engine.hpp"
 #include "engine/sparse_engine.hpp"
 #include "geometry/load.hpp"
-#include "mesh/quality.hpp"
 #include "physics/assign.hpp"
 #include "physics/mesh_space.hpp"
 #include "physics/probes.hpp"
@@ -63,7 +62,6 @@ void run_all(const char* mesh_file) {
 
   const Stopwatch watch;
   const Domain domain = assign(description, build_mesh(std::move(geometry.elements))).domain;
-  assess(domain.mesh, domain.dual);
   const SymmetricOperators operators = symmetric_operators(domain);
   const double dt = dsi_step_limit(domain.mesh, operators).time_step;
   Wiring wiring;

@@ -78,6 +78,35 @@ struct Comparison {
   double error() const { return value / reference - 1; }
 };
 
+/// One figure of a convergence study. Errors are absolute.
+struct Estimate {
+  std::vector<double> values;  ///< on each level, the coarsest first
+  double value = 0;            ///< extrapolated to cells of no size
+  double error = 0;            ///< the error bar of `value`
+  double order = 0;            ///< as observed; NaN where the levels show none
+  bool asymptotic = false;
+  /// Of the finest level: the part of its error that flat facets on curved surfaces make, and the rest.
+  std::optional<double> faceting_error;
+  std::optional<double> field_error;
+};
+
+struct Level {
+  std::string setting;
+  double size = 1;  ///< of its cells, over that of the first level's
+  std::int64_t cells = 0;
+  double seconds = 0;
+};
+
+struct Convergence {
+  std::vector<Level> levels;
+  std::map<std::string, Estimate> figures;
+  /// Of S, over all entries and frequencies. Its `values` are each level's largest distance from `s`.
+  std::optional<Estimate> s_estimate;
+  std::vector<std::vector<Spectrum>> s;  ///< extrapolated
+  std::optional<double> tolerance;
+  bool tolerance_met = true;
+};
+
 struct Results {
   std::string engine;
   std::int64_t cells = 0;
@@ -99,9 +128,23 @@ struct Results {
   std::vector<Comparison> comparisons;
   std::vector<Response> responses;
   std::vector<FieldCut> cuts;
+  std::optional<Convergence> convergence;  ///< from `converge`; all else is then the finest level's
 
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
+};
+
+struct SweepPoint {
+  std::vector<std::string> values;  ///< one for each of the sweep's keys
+  std::string folder;               ///< of this run's own files, inside the sweep's
+  std::int64_t cells = 0;
+  std::map<std::string, double> figures;
+  std::vector<std::string> warnings;
+};
+
+struct Sweep {
+  std::vector<std::string> keys;
+  std::vector<SweepPoint> points;
 };
 
 /// The physical scalars of the results under their dotted keys of summary.json, such as "probes.mid.z_vi".

@@ -21,6 +21,7 @@ using GroupName = std::string;
 struct MeshSettings {
   std::filesystem::path file;
   int refine = 0;
+  bool follow_curves = true;
 };
 
 struct Band {
@@ -44,11 +45,14 @@ struct Material {
   Triple sigma{0, 0, 0};
 };
 
-enum class BoundaryType { pec, pmc };
+enum class BoundaryType { pec, pmc, graded };
 
 struct Boundary {
   std::vector<GroupName> surfaces;
   BoundaryType type = BoundaryType::pec;
+  std::optional<int> layers;
+  std::optional<double> sigma;
+  std::optional<double> thickness;
 };
 
 enum class PortType { tem };
@@ -90,6 +94,7 @@ struct Solver {
   std::optional<std::int64_t> steps;
   std::optional<double> time_step;
   double settle = 1e-4;
+  bool edge_correction = true;
   int smoothing = 0;
   int segments = 2;    ///< dsi-classic
   double damping = 0;  ///< dsi-classic

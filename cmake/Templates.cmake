@@ -1,0 +1,25 @@
+# Builds the templates of `barywave new` into the program. Each is a validation case with its geometry.
+function(barywave_embed_templates target)
+  set(templates
+      coax=coax/coax.toml
+      zoned-coax=coax/zoned.toml
+      stripline=stripline/stripline.toml
+      beveled-stripline=stripline/beveled.toml
+      cavity=cavity/cylinder.toml)
+  set(entries "")
+  foreach(template IN LISTS templates)
+    string(REGEX MATCH "(.*)=(.*)" unused ${template})
+    set(name ${CMAKE_MATCH_1})
+    set(case_file ${PROJECT_SOURCE_DIR}/validation/${CMAKE_MATCH_2})
+    file(READ ${case_file} case_text)
+    string(REGEX MATCH "\\.\\./\\.\\./(meshes/[a-z-]+\\.geo)" reference "${case_text}")
+    set(geometry_file ${PROJECT_SOURCE_DIR}/${CMAKE_MATCH_1})
+    file(READ ${geometry_file} geometry_text)
+    string(REPLACE "${reference}" "${name}.geo" case_text "${case_text}")
+    string(APPEND entries "{\"${name}\", R\"text(${case_text})text\", R\"text(${geometry_text})text\"},\n")
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${case_file} ${geometry_file})
+  endforeach()
+  file(CONFIGURE OUTPUT generated/templates.inc CONTENT "@entries@" @ONLY)
+  set_source_files_properties(src/study/templates.cpp PROPERTIES INCLUDE_DIRECTORIES ${PROJECT_BINARY_DIR}/generated
+                                                                 SKIP_UNITY_BUILD_INCLUSION ON)
+endfunction()

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "barywave/study/run.hpp"
+
+/// Studies that run one case several times.
+namespace barywave {
+
+/// The arguments of `load_case`.
+struct CaseSource {
+  std::filesystem::path file;
+  std::vector<std::string> overrides;
+};
+
+/// A dotted key of the case, and the values that it takes, each as for an override.
+struct Variation {
+  std::string key;
+  std::vector<std::string> values;
+};
+
+struct ConvergePlan {
+  /// How many levels; with a tolerance, the most. Default: three, or as many as `along` has values.
+  std::optional<int> levels;
+  /// Refine until every error bar is under this share of its figure, and that of S under this amount.
+  std::optional<double> tolerance;
+  /// The figures that the tolerance applies to; "s" is the S-matrix. Default: all.
+  std::vector<std::string> figures;
+  /// Keys that change together in place of mesh.refine. The first is a cell size if it falls, a count if it rises.
+  std::vector<Variation> along;
+};
+
+/// Refines and extrapolates. Returns the finest level's results, with `convergence` filled in.
+Results converge(const CaseSource& source, const ConvergePlan& plan = {}, const RunOptions& options = {});
+
+/// One run for each combination of the values.
+Sweep sweep(const CaseSource& source, const std::vector<Variation>& variations, const RunOptions& options = {});
+
+}  // namespace barywave

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "barywave/analysis/results.hpp"
+#include "io/page.hpp"
+
+namespace barywave {
+
+/// The levels, the extrapolated figures, and those beside the case's references.
+std::vector<Rows> convergence_tables(const Results& results);
+
+/// Those tables, and each figure's distance from its limit on logarithmic axes.
+void add_convergence(Page& page, const Results& results);
+
+Rows sweep_table(const Sweep& sweep);
+
+}  // namespace barywave

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "hodge/domain.hpp"
+#include "physics/wedge.hpp"
+
+namespace barywave {
+
+/// One mesh edge at which the field fills more than half a turn between two conductors' faces, or more than a
+/// quarter between a conductor's and a magnetic wall.
+struct CreaseEdge {
+  Edge edge;
+  Node from, to;
+  Mat3 frame;  ///< its rows: along the first wall away from the edge, into the field, and along the edge
+  std::array<bool, 2> metal;  ///< the first wall and the last
+  std::vector<Wedge::Sector> eps;
+  std::vector<Wedge::Sector> nu;
+};
+
+/// Such edges, end to end, for as long as the line that they make neither branches nor turns a corner.
+using Crease = std::vector<CreaseEdge>;
+
+using FaceFilter = std::function<bool(Face)>;
+
+/// The edges of a polygon that the user drew count. Those between the facets of a smooth surface do not, nor those
+/// of `ignored` faces.
+std::vector<Crease> find_creases(const Domain& domain, const FaceFilter& ignored);
+
+/// The mean of a tensor over the directions across an edge.
+double across(const Mat3& tensor, const Vec3& along);
+
+}  // namespace barywave

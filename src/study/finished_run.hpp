@@ -1,0 +1,23 @@
+#pragma once
+
+#include "barywave/study/run.hpp"
+#include "geometry/load.hpp"
+#include "io/output_folder.hpp"
+
+namespace barywave {
+
+/// What `run` returns, and what studies need beside it.
+struct FinishedRun {
+  Case resolved;
+  Results results;
+  Curves curves = Curves::none;
+};
+
+FinishedRun run_to_end(const Case& description, const RunOptions& options);
+
+/// Writes a run's files and commits the folder.
+void write_results(const FinishedRun& finished, OutputFolder& folder);
+
+void write_touchstone(const std::string& stem, const Results& results, OutputFolder& folder);
+
+}  // namespace barywave

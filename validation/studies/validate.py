@@ -1,0 +1,40 @@
+"""Runs the long studies and writes docs/validation.md and its figures. Given names, it only prints those studies."""
+import sys
+
+import error_bars
+import signals
+import zoning
+from harness import ROOT
+
+STUDIES = [zoning.round_coax, zoning.faceted_coax, zoning.uniform_strips, zoning.graded_strips,
+           zoning.unstructured_strips, signals.absorber, signals.half_cell, error_bars.error_bars]
+
+INTRODUCTION = """# Validation
+
+`./dev validate` writes this page from the studies in `validation/studies/`. Impedances are in ohms: `z_vi` of a line
+probe on a shorted line, from the stepped fields.
+
+"The report" is Lawrence Livermore's study of its DSI3D code on coaxial lines and striplines. `dsi-classic` is that code's
+scheme with two-segment dual edges and no edge correction; a d marks a run that grew and was repeated with
+`solver.damping = 0.3`. Exact values are closed forms, but for faceted coax and thick strips, where they come from graded
+quadratic finite elements.
+"""
+
+
+def main(names: list[str]) -> int:
+    sections = [study() for study in STUDIES if not names or study.__name__ in names]
+    if not sections:
+        print("choose from:", *(study.__name__ for study in STUDIES), file=sys.stderr)
+        return 2
+    text = "\n".join(section.text for section in sections)
+    if names:
+        print("\n" + text)
+    else:
+        (ROOT / "docs" / "validation.md").write_text(INTRODUCTION + "\n" + text)
+    failures = [claim for section in sections for claim in section.failures]
+    print("", *(f"does not hold: {claim}" for claim in failures), sep="\n", file=sys.stderr)
+    return 1 if failures else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -23,8 +23,11 @@ struct Domain {
   Table<Edge, bool> metal_edges;
   /// Once sharp edges are corrected: for each medium, the one that it was before.
   std::vector<int> uncorrected{};
+  /// In a patch cut from a larger mesh: the outer faces that are no walls. Empty otherwise.
+  Table<Face, bool> open_faces{};
 
   const Medium& medium(Cell cell) const { return media[medium_of[cell]]; }
+  bool is_open(Face face) const { return !open_faces.empty() && open_faces[face]; }
   int plain_medium(Cell cell) const { return uncorrected.empty() ? medium_of[cell] : uncorrected[medium_of[cell]]; }
 };
 

@@ -159,7 +159,7 @@ void move_face_points(const Domain& domain, const Table<Cell, bool>& rough, doub
   std::vector<Mat3> freedom(mesh.face_cells.size(), Mat3::Zero());
   for (const Face face : mesh.faces()) {
     const auto [inner, outer] = mesh.face_cells[face];
-    if (!rough[inner] || (outer != Cell::none && !rough[outer])) continue;
+    if (!rough[inner] || (outer == Cell::none ? domain.is_open(face) : !rough[outer])) continue;
     // A shift along the normal would not change the skew.
     const Vec3 normal = dual.face_areas[face].normalized();
     freedom[to_int(face)] =
@@ -183,7 +183,7 @@ Table<Edge, Vec3> edge_shifts(const Domain& domain, const Dual& dual, const Tabl
     if (!is_border(domain, face)) continue;
     const Vec3 normal = dual.face_areas[face].normalized();
     for (const Signed<Edge> edge : mesh.face_edges[face])
-      freedom[to_int(edge.id())] += normal * normal.transpose();
+      freedom[to_int(edge.id())] += domain.is_open(face) ? Mat3(1e3 * Mat3::Identity()) : Mat3(normal * normal.transpose());
   }
   parallel_for<Edge>(count_of(freedom), [&](Edge edge) {
     const bool moves = active[mesh.edge_nodes[edge][0]] && active[mesh.edge_nodes[edge][1]];

@@ -64,7 +64,7 @@ Matrix conductance_of(const Domain& domain, const Dual& dual, const Blocks& node
 SymmetricOperators symmetric_operators(const Domain& domain, double skew_tolerance) {
   const Mesh& mesh = domain.mesh;
   Table<Cell, bool> rough;
-  for (const Cell cell : mesh.cells()) rough.add(!has_exact_corners(mesh, cell));
+  for (const Cell cell : mesh.cells()) rough.add(!has_exact_corners(mesh, cell) );
   const Table<Node, bool> active = nodes_near(mesh, rough);
 
   Dual moved;
@@ -72,7 +72,7 @@ SymmetricOperators symmetric_operators(const Domain& domain, double skew_toleran
   const bool any_rough = std::ranges::count(rough, true) > 0;
   if (any_rough) {
     moved = domain.dual;
-    centre_tapered_cells(mesh, rough, moved);
+    if (domain.open_faces.empty()) centre_tapered_cells(mesh, rough, moved);
     move_face_points(domain, rough, skew_tolerance, moved);
     shifts = edge_shifts(domain, moved, active, skew_tolerance);
   }

@@ -13,6 +13,7 @@ namespace {
 
 /// Cells around the edge in each direction. Further out the field is smooth enough for the plain scheme.
 constexpr int rings = 3;
+constexpr int most_rings = 16;
 
 /// A patch in unstructured cells has ragged ends, which matter less the longer it is.
 constexpr int longest_run = 12;
@@ -154,12 +155,16 @@ class Corrector {
     std::set<Cell> seen;
     std::set<Node> nodes = {run.edge(run.first).from};
     for (int k = run.first; k <= run.last; ++k) nodes.insert(run.edge(k).to);
-    for (int ring = 0; ring < size; ++ring) {
+    // Slender cells need more rings across than along to make the patch round.
+    double reach = 0;
+    for (int ring = 0; ring < (size == rings ? most_rings : size); ++ring) {
       for (const Node node : std::exchange(nodes, {})) {
         for (const Cell cell : domain_.mesh.node_cells[node]) {
           if (!seen.insert(cell).second) continue;
           const Vec3 centre = local(domain_.dual.cell_centres[cell]);
           if (centre.z() < 0 || centre.z() >= local.length() || !fits(cell, run, centre, electric)) continue;
+          if (ring >= size && centre.head<2>().norm() > rings * reach) continue;
+          if (ring == 0) reach = std::max(reach, 1.2 * centre.head<2>().norm());
           cells.push_back(cell);
           nodes.insert(domain_.mesh.cell_nodes[cell].begin(), domain_.mesh.cell_nodes[cell].end());
         }

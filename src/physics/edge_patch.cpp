@@ -39,6 +39,8 @@ class PatchProblem {
     }
     domain_ = make_domain(std::move(mesh), std::move(metal), std::vector<Medium>(kinds_.size()), std::move(medium_of));
     curl_ = curl_matrix(domain_.mesh);
+    domain_.open_faces.assign(domain_.metal_faces.size(), false);
+    for (const Face face : rim_) domain_.open_faces[face] = !domain_.metal_faces[face] && !is_end(face);
     hold_rim();
   }
 
@@ -74,6 +76,9 @@ class PatchProblem {
     return std::abs(theta) < 0.01 ? 0 : std::abs(theta - wedges_[0]->angle()) < 0.01 ? 1 : -1;
   }
 
+  /// No electric flux passes a face across the edge, so it needs no potentials.
+  bool is_end(Face face) const { return std::abs(domain_.dual.face_areas[face].normalized().z()) > 1 - 1e-9; }
+
   /// The exact energy is the integral of f a grad f over the rim.
   void hold_rim() {
     const Mesh& mesh = domain_.mesh;
@@ -82,13 +87,11 @@ class PatchProblem {
     for (const Face face : rim_) {
       const Vec3& near = domain_.dual.cell_centres[mesh.face_cells[face][0]];
       const auto value = [&](int field, const Vec3& p) { return domain_.metal_faces[face] ? 0 : wedges_[field]->value(p.head<2>().norm(), angle_about_edge(p, near)); };
-      // No electric flux passes a face across the edge, so it needs no potentials.
-      const bool is_end = std::abs(domain_.dual.face_areas[face].normalized().z()) > 1 - 1e-9;
       for (const Signed<Edge> edge : mesh.face_edges[face]) {
         const auto [from, to] = mesh.edge_nodes[edge.id()];
         const Vec3 start = mesh.points[from], along = mesh.vector(edge.id());
         vector_potential_[to_int(edge.id())] = along.z() * mean_from_0_to_1([&](double t) { return value(1, start + t * along); });
-        if (is_end) continue;
+        if (is_end(face)) continue;
         for (const Node node : {from, to}) potentials_[to_int(node)] = value(0, mesh.points[node]);
         potentials_[count_of(mesh.points) + to_int(edge.id())] = value(0, mesh.middle(edge.id()));
         const Vec3 apex = domain_.dual.face_points[face], area = edge.sign() * (start - apex).cross(along);

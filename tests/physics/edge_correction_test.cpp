@@ -75,7 +75,7 @@ TEST(EdgeCorrection, HelpsWhereTwoEdgesAreOneCellApart) {
 }
 
 TEST(EdgeCorrection, ASectorBetweenMagneticWallsIsTheWholeLine) {
-  const std::vector<std::string> whole = {"parameters={round = 0, radial = 8, across = 8, layers = 2}"};
+  const std::vector<std::string> whole = {"parameters={round = 0, radial = 8, across = 16, layers = 2}"};
   const double sector = port_impedance("zoned-coax.geo", "boundaries = [{surfaces = 'flanks', type = 'pmc'}]", {whole[0], "parameters.sector=1"}) / 8;
   EXPECT_THAT(sector, Within(octagon_ohms, 0.001));
   EXPECT_THAT(sector, Within(port_impedance("zoned-coax.geo", "", whole), 3e-4));
@@ -91,8 +91,7 @@ TEST(EdgeCorrection, CutsTheErrorFivefoldInTetrahedra) {
   EXPECT_LT(5 * error("solver.edge_correction=true"), error("solver.edge_correction=false"));
 }
 
-// A disk midway between plates. By symmetry, its lowest mode with E of opposite signs above and below is that of the
-// disk's fringing field, which converges at first order without the correction.
+// The TM11 mode of a disk midway between two plates converges at first order without the correction.
 TEST(EdgeCorrection, FollowsACurvedRimAndKeepsTheEnergy) {
   const Desk desk;
   desk.write("disk.geo", R"(SetFactory("OpenCASCADE"); DefineConstant[size = 2];
@@ -102,7 +101,7 @@ TEST(EdgeCorrection, FollowsACurvedRimAndKeepsTheEnergy) {
     Physical Surface("disk") = Surface In BoundingBox{-9, -9, -1, 9, 9, 1};
     Mesh.MeshSizeMax = size;)");
   const auto frequency = [&](int refine, const char* corrected) {
-    const Results r = run(desk.load("disk.geo", "frequency = {min = 8.4e9, max = 10.2e9}\nboundaries = [{surfaces = 'disk', type = 'pec'}]\n[resonances]",
+    const Results r = run(desk.load("disk.geo", "frequency = {min = 8.6e9, max = 10.2e9}\nboundaries = [{surfaces = 'disk', type = 'pec'}]\n[resonances]",
                                     {fmt::format("mesh.refine={}", refine), corrected}));
     EXPECT_LT(r.energy_drift.value_or(1), 1e-4);
     return r.resonances.value_or(std::vector<Resonance>(1)).at(0).frequency;

@@ -61,15 +61,15 @@ of this study is not available.
 def faceted_coax() -> Section:
     published = dict(zip(POLYGONS, ("44.56", "48.98", "49.41", "49.49", "49.52", "49.54")))
     text, errors = compare("sides", [
-        Row(str(n), "zoned-coax.geo", coax(sides=n, round=0, sector=1, radial=8, across=8), exact, published[n], n, n)
+        Row(str(n), "zoned-coax.geo", coax(sides=n, round=0, sector=1, radial=8, across=16), exact, published[n], n, n)
         for n, exact in POLYGONS.items()
     ], Chart("coax-sides", "sides", "|error| (%)"))
     return Section(f"""## Faceted coax
 
-The corners lie on the circles. One side is meshed, in 8 x 8 zones, between magnetic walls. The report's values are from
+The corners lie on the circles. One side is meshed, in 8 x 16 zones, between magnetic walls. The report's values are from
 a frequency-domain code.
 
-{text}""").need(max(map(abs, errors["`dsi`"][1:])) < 0.1, "coax of 8 to 24 sides within 0.1 %")
+{text}""").need(max(map(abs, errors["`dsi`"])) < 0.1, "coax of 4 to 24 sides within 0.1 %")
 
 
 def uniform_strips() -> Section:

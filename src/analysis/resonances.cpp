@@ -39,9 +39,9 @@ std::optional<std::vector<Mode>> find_modes(const Eigen::Ref<const MatrixXd>& sa
                                                           : MatrixXd(now * now.transpose()));
   const Eigen::VectorXd& powers = gram.eigenvalues();
   const Index size = powers.size();
-  // The record is long enough once a fifth of its directions hold nothing but noise.
-  const double noise = std::max(powers[size / 5], 1e-14 * powers[size - 1]);
-  if (noise > 1e-7 * powers[size - 1]) return std::nullopt;
+  // The record is long enough once some of its directions hold nothing but noise: next to nothing, or a flat floor.
+  const double noise = std::max(powers[size / 5], 1e-14 * powers[size - 1]), level = noise / powers[size - 1];
+  if (level > (powers[size / 2] < 10 * noise ? 1e-5 : 1e-7)) return std::nullopt;
   const Index rank = (powers.array() > 100 * noise).count();
   if (rank == 0) return std::vector<Mode>();
   const MatrixXd basis =
@@ -59,7 +59,7 @@ std::optional<std::vector<Mode>> find_modes(const Eigen::Ref<const MatrixXd>& sa
   for (Index k = 0; k < rank; ++k) {
     const Complex pole = poles.eigenvalues()[k];
     // Poles that only fit the noise are faint, and die within the record.
-    if (mode_powers[k] < 1e-7 * powers[size - 1] &&
+    if (mode_powers[k] < std::max(1e-7 * powers[size - 1], 1e3 * noise) &&
         std::abs(std::log(std::abs(pole))) * static_cast<double>(columns) > 0.1)
       continue;
     const Mode mode{std::arg(pole) / (2 * pi * step), -std::log(std::abs(pole)) / step};

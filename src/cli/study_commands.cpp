@@ -5,6 +5,8 @@
 #include "core/fail.hpp"
 #include "core/names.hpp"
 #include "io/study_report.hpp"
+#include "model/keywords.hpp"
+#include "core/ids.hpp"
 
 namespace barywave {
 namespace {
@@ -17,6 +19,7 @@ struct StudyJob {
   std::optional<int> levels;
   std::string tolerance;
   std::vector<std::string> figures;
+  std::string engines = "dsi,yee";
 };
 
 /// "KEY=A,B,C". A comma inside brackets or quotes belongs to its value.
@@ -64,6 +67,23 @@ void converge_case(StudyJob& study) {
   if (results.convergence && !results.convergence->tolerance_met) throw CLI::RuntimeError(disagreement_status);
 }
 
+void crosscheck_case(StudyJob& study) {
+  const std::vector<std::string> names = parse_variation("=" + study.engines).values, known = keywords(EngineType());
+  if (names.size() != 2) bad_input("--engines {}: name two, as in dsi,yee.", study.engines);
+  const auto engine = [&](const std::string& name) {
+    if (index_of(known, name) == count_of(known)) bad_input("--engines: '{}' is not an engine. {}", name, suggestion(name, known));
+    return static_cast<EngineType>(index_of(known, name));
+  };
+  const RunOptions options = study.job.options();
+  const CrosscheckPlan plan{engine(names[0]), engine(names[1]), parse_tolerance(study.tolerance).value_or(CrosscheckPlan().tolerance)};
+  const Results results = crosscheck(study.job.load(), plan, options);
+  const Crosscheck check = results.crosscheck.value_or(Crosscheck());
+  fmt::print("\n{}\n{}\n", plain_table(crosscheck_table(results, check)), crosscheck_verdict(results, check));
+  study.job.warn(results.warnings);
+  study.job.finish(options);
+  if (!check.agree) throw CLI::RuntimeError(disagreement_status);
+}
+
 void sweep_case(StudyJob& study) {
   const RunOptions options = study.job.options();
   const Sweep result = sweep(study.job.source(), variations_of(study), options);
@@ -87,6 +107,11 @@ void add_study_commands(CLI::App& program) {
   converging->add_option("--levels", study->levels, "How many levels (default: 3); with --tolerance, the most")->type_name("N");
   converging->add_option("--tolerance", study->tolerance, "Refine until the error bars are under this, such as 0.1%")->type_name("X");
   converging->add_option("--figure", study->figures, "Apply the tolerance to this figure only, or to s; may be repeated")->type_name("KEY")->allow_extra_args(false);
+  CLI::App* crossing = program.add_subcommand("crosscheck", "Run two engines and compare them")->callback([study] { crosscheck_case(*study); });
+  study->job.add_to(*crossing);
+  crossing->remove_option(crossing->get_option("--engine"));
+  crossing->add_option("--engines", study->engines, "The two engines (default: dsi,yee)")->type_name("A,B");
+  crossing->add_option("--tolerance", study->tolerance, "By how much a figure may differ (default: 1%)")->type_name("X");
   CLI::App* sweeping = program.add_subcommand("sweep", "One run for each value, and one table")->callback([study] { sweep_case(*study); });
   add_vary(sweeping, "A dotted key of the case and its values; repeated keys give every combination")->required();
 }

@@ -13,6 +13,9 @@ struct Medium {
   double eps_r = 1;  ///< as the case gives it, for pictures
 };
 
+/// The largest, over the axes.
+inline double refractive_index(const Medium& medium) { return c0 * std::sqrt(medium.eps.diagonal().maxCoeff() / medium.nu.diagonal().minCoeff()); }
+
 /// A mesh with its materials and walls. A boundary face that is not metal is a magnetic wall.
 struct Domain {
   Mesh mesh;

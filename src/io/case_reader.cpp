@@ -107,6 +107,26 @@ void read_mesh(const TableReader& t, Case& c) {
  t.read("follow_curves", c.mesh.follow_curves);
 }
 
+void read_grid(const TableReader& t, GridSettings& grid) {
+  t.allow({"size", "ratio", "cells_per_wavelength", "conformal", "x", "y", "z", "intervals"});
+  t.read("size", grid.size, Quantity::length);
+  t.read("ratio", grid.ratio);
+  t.read("cells_per_wavelength", grid.cells_per_wavelength);
+  t.read("conformal", grid.conformal);
+  for (int axis = 0; axis < 3; ++axis) t.read(keywords(GridAxis())[axis], grid.lines[axis]);
+  for (const TableReader& entry : t.tables("intervals")) {
+    entry.allow({"axis", "from", "to", "smallest", "ratio", "fine_at"});
+    entry.require({"axis", "from", "to", "smallest"});
+    GridInterval& interval = grid.intervals.emplace_back();
+    entry.read("axis", interval.axis);
+    entry.read("from", interval.from, Quantity::length);
+    entry.read("to", interval.to, Quantity::length);
+    entry.read("smallest", interval.smallest, Quantity::length);
+    entry.read("ratio", interval.ratio);
+    entry.read("fine_at", interval.fine_at);
+  }
+}
+
 void read_band(const TableReader& t, Band& band) {
   t.allow({"min", "max", "points"});
   t.require({"max"});
@@ -147,7 +167,7 @@ double read_header(const TableReader& t, Case& c) {
   if (version != case_version)
     t.fail("version", fmt::format("this Barywave reads version {}, not {}. Use a later release.",
                                   case_version, version));
-  t.allow({"version", "units", "parameters", "mesh", "frequency", "excitation", "materials", "boundaries",
+  t.allow({"version", "units", "parameters", "mesh", "grid", "frequency", "excitation", "materials", "boundaries",
            "ports", "sources", "probes", "resonances", "solver", "output", "references"});
   t.require({"version", "units"});
   t.read("units", c.units);
@@ -168,6 +188,7 @@ Case load_case(const std::filesystem::path& file, const std::vector<std::string>
   for (const std::string& name : t.table("parameters").keys())
     t.table("parameters").read(name, c.parameters[name]);
   read_mesh(t.table("mesh"), c);
+  read_grid(t.table("grid"), c.grid);
   read_band(t.table("frequency"), c.frequency);
   read_excitation(t.table("excitation"), c.excitation);
   for (const TableReader& entry : t.tables("materials")) c.materials.push_back(read_material(entry));

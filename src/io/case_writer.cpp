@@ -103,6 +103,28 @@ void write(Writer& w, const Reference& reference) {
     w.put("dimensions." + name, name == "eps_r" ? value : w.length(value));
 }
 
+void write(Writer& w, const GridSettings& grid) {
+  w.table("[grid]");
+  if (grid.size) w.put("size", w.length(*grid.size));
+  w.put("ratio", grid.ratio);
+  w.put("cells_per_wavelength", grid.cells_per_wavelength);
+  w.put("conformal", grid.conformal);
+  for (int axis = 0; axis < 3; ++axis) {
+    std::vector<double> lines = grid.lines[axis];
+    for (double& line : lines) line = w.length(line);
+    if (!lines.empty()) w.put(keywords(GridAxis())[axis], lines);
+  }
+  for (const GridInterval& interval : grid.intervals) {
+    w.table("[[grid.intervals]]");
+    w.put("axis", interval.axis);
+    w.put("from", w.length(interval.from));
+    w.put("to", w.length(interval.to));
+    w.put("smallest", w.length(interval.smallest));
+    w.put("ratio", interval.ratio);
+    w.put("fine_at", interval.fine_at);
+  }
+}
+
 void write(Writer& w, const Solver& solver) {
   w.table("[solver]");
   w.put("engine", solver.engine);
@@ -129,6 +151,7 @@ std::string to_toml(const Case& description) {
   w.put("file", c.mesh.file.lexically_proximate(c.file.parent_path()).string());
   w.put("refine", c.mesh.refine);
  w.put("follow_curves", c.mesh.follow_curves);
+  write(w, c.grid);
   w.table("[frequency]");
   w.put("min", c.frequency.min);
   w.put("max", c.frequency.max);

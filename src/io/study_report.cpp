@@ -142,6 +142,21 @@ void add_convergence(Page& page, const Results& results) {
   page.pictures(pictures);
 }
 
+Rows crosscheck_table(const Results& results, const Crosscheck& check) {
+  Rows rows = {{"figure", results.engine, check.engine, "difference", ""}};
+  for (const auto& [key, d] : check.figures) {
+    rows.push_back({key, figure_text(key, d.first), figure_text(key, d.second), fmt::format("{:+.3f} %", 100 * d.relative()), d.agree ? "" : "differs"});
+  }
+  if (const auto s = check.s_difference) rows.push_back({"S, over the band", "", "", fmt::format("{:.2g}", *s), *s <= check.s_tolerance ? "" : "differs"});
+  return rows;
+}
+
+std::string crosscheck_verdict(const Results& results, const Crosscheck& check) {
+  const std::string for_s = check.s_difference ? fmt::format(", and {:g} in S", check.s_tolerance) : "";
+  return fmt::format("{} and {} {} within {:g} %{}. {}{}", results.engine, check.engine, check.agree ? "agree" : "do not agree", 100 * check.tolerance, for_s,
+                     fmt::join(check.remarks, " "), check.agree ? "" : " Converge each to see which is too coarse.");
+}
+
 Rows sweep_table(const Sweep& sweep) {
   return sweep_rows(sweep, [](const std::string& key, double value) { return figure_text(key, value); });
 }

@@ -11,6 +11,10 @@ std::vector<Rows> convergence_tables(const Results& results);
 /// Those tables, and each figure's distance from its limit on logarithmic axes.
 void add_convergence(Page& page, const Results& results);
 
+/// Each figure from both engines, and the verdict in words.
+Rows crosscheck_table(const Results& results, const Crosscheck& check);
+std::string crosscheck_verdict(const Results& results, const Crosscheck& check);
+
 Rows sweep_table(const Sweep& sweep);
 
 }  // namespace barywave

@@ -41,6 +41,13 @@ Json convergence_json(const Convergence& convergence) {
   return root;
 }
 
+Json crosscheck_json(const Results& results, const Crosscheck& check) {
+  Json root = {{"agree", check.agree}, {"engines", {results.engine, check.engine}}, {"tolerance", check.tolerance}, {"remarks", check.remarks}};
+  for (const auto& [key, d] : check.figures) at_key(root, key) = {{"values", {d.first, d.second}}, {"difference", d.relative()}, {"agree", d.agree}};
+  if (check.s_difference) root["s"] = {{"difference", *check.s_difference}, {"agree", *check.s_difference <= check.s_tolerance}};
+  return root;
+}
+
 std::string text_of(const Json& root) { return root.dump(2, ' ', false, Json::error_handler_t::replace) + "\n"; }
 
 }  // namespace
@@ -75,6 +82,7 @@ std::string summary_json(const Results& results) {
     if (comparison.tolerance) entry["tolerance"] = *comparison.tolerance;
   }
   if (results.convergence) root["convergence"] = convergence_json(*results.convergence);
+  if (results.crosscheck) root["crosscheck"] = crosscheck_json(results, *results.crosscheck);
   root["notes"] = results.notes;
   root["warnings"] = results.warnings;
   return text_of(root);

@@ -38,6 +38,7 @@ class TableReader {
   void read(const std::string& key, std::vector<std::string>& value) const;  ///< one of those, or a list
   void read(const std::string& key, Triple& value, std::optional<Quantity> quantity = {}) const;
   void read(const std::string& key, std::vector<Triple>& value) const;  ///< points
+  void read(const std::string& key, std::vector<double>& value) const;  ///< lengths
   void read_diagonal(const std::string& key, Triple& value, std::optional<Quantity> quantity = {}) const;
 
   template <class T, class... Args>

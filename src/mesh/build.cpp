@@ -106,7 +106,7 @@ class Assembler {
     const Cell cell = mesh_.shapes.add(elements.shapes[source]);
     mesh_.cell_nodes.add(elements.cell_nodes[source]);
     sides_.clear();
-    elements.for_each_face(source, [&](std::span<const Node> loop) { sides_.push_back(attach(loop, cell)); });
+    elements.for_each_face(source, [&](std::span<const Node> loop) { sides_.push_back(attach(loop, cell, elements.may_tangle)); });
     return mesh_.cell_faces.add(sides_);
   }
 
@@ -137,15 +137,14 @@ class Assembler {
     return edge_between(loop[low], std::min(loop[(low + 1) % n], loop[(low + n - 1) % n]));
   }
 
-  Signed<Face> attach(std::span<const Node> loop, Cell cell) {
+  Signed<Face> attach(std::span<const Node> loop, Cell cell, bool may_tangle) {
     const Face face = find(loop);
     if (face == Face::none) return {make_face(loop, cell), 1};
     const auto known = mesh_.face_nodes[face];
     const bool opposed = known[(index_of(known, loop[1]) + 1) % known.size()] == loop[0];
-    if (!mesh_.on_boundary(face) || !opposed) {
-      bad_input("{}: cells overlap or are tangled at {}. Mesh that part again, finer where it curves.",
-                mesh_.origin, mesh_.unit.text(mesh_.points[loop[0]]));
-    }
+    const auto where = [&] { return fmt::format("{}: at {}", mesh_.origin, mesh_.unit.text(mesh_.points[loop[0]])); };
+    if (!mesh_.on_boundary(face)) bad_input("{}, three cells share a face. Fragment the volumes so that none overlap.", where());
+    if (!opposed && !may_tangle) throw TangledMesh(where() + ", cells are tangled.");
     mesh_.face_cells[face][1] = cell;
     return {face, -1};
   }
@@ -203,6 +202,7 @@ Mesh build_mesh(Elements elements, Table<Cell, Cell>* new_cells) {
   Mesh mesh;
   mesh.origin = elements.origin;
   mesh.unit = elements.unit;
+  mesh.may_tangle = elements.may_tangle;
   mesh.patches_from_cad = elements.patches_from_cad;
   mesh.points = std::move(elements.points);
   Assembler assembler(mesh, links);

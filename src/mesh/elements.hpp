@@ -4,8 +4,15 @@
 
 #include "core/ids.hpp"
 #include "core/units.hpp"
+#include "barywave/core/error.hpp"
 
 namespace barywave {
+
+/// A mesh that is whole, but on whose cells no field can be reconstructed.
+class TangledMesh : public InputError {
+ public:
+  using InputError::InputError;
+};
 
 /// The standard shapes list their nodes in Gmsh's order.
 enum class Shape : std::uint8_t { tetrahedron, pyramid, prism, hexahedron, polyhedron };
@@ -48,6 +55,7 @@ struct Elements {
 
   std::vector<Group<Cell>> regions;
   std::vector<Group<int>> surfaces;  ///< of facets
+  bool may_tangle = false;  ///< for a grid, which needs only the surfaces
 
   Cell add(Shape shape, std::span<const Node> nodes);
   Cell add_polyhedron(const std::vector<std::vector<Node>>& faces);

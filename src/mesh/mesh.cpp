@@ -31,6 +31,7 @@ Elements elements_of(const Mesh& mesh, std::vector<Face>* faces) {
   Elements elements;
   elements.origin = mesh.origin;
   elements.unit = mesh.unit;
+  elements.may_tangle = mesh.may_tangle;
   elements.points = mesh.points;
   elements.regions = mesh.regions;
   elements.patches_from_cad = mesh.patches_from_cad;

@@ -30,6 +30,7 @@ struct Mesh {
   std::vector<Group<Face>> surfaces;
   std::unordered_map<Face, Patch> patches;
   bool patches_from_cad = false;
+  bool may_tangle = false;
   /// For each node that `cut_along` made, the node that it is a copy of.
   std::unordered_map<Node, Node> copied_from;
 

@@ -15,7 +15,7 @@ struct Quality {
   Cell worst_cell = Cell::none;
 };
 
-/// Throws an InputError where a cell is flat or tangled, since no field can be reconstructed there.
+/// Throws a TangledMesh where a cell is flat or tangled, since no field can be reconstructed there.
 Quality assess(const Mesh& mesh, const Dual& dual);
 
 /// Moves each node that is on no boundary, tagged surface or region border towards the mean of its

@@ -12,7 +12,10 @@ inline std::vector<std::string> keywords(BoundaryType) { return {"pec", "pmc", "
 inline std::vector<std::string> keywords(PortType) { return {"tem"}; }
 inline std::vector<std::string> keywords(SourceType) { return {"dipole"}; }
 inline std::vector<std::string> keywords(ProbeType) { return {"point", "voltage", "current", "line"}; }
-inline std::vector<std::string> keywords(EngineType) { return {"dsi", "dsi-classic"}; }
+inline std::vector<std::string> keywords(EngineType) { return {"dsi", "dsi-classic", "yee", "auto"}; }
+inline std::vector<std::string> keywords(GridAxis) { return {"x", "y", "z"}; }
+inline std::vector<std::string> keywords(IntervalEnd) { return {"both", "from", "to"}; }
+inline std::vector<std::string> keywords(Conformal) { return {"area", "length", "staircase"}; }
 inline std::vector<std::string> keywords(Precision) { return {"single", "double"}; }
 
 template <class Enum>

@@ -109,6 +109,20 @@ void validate_probes(const Case& c, const Rules& rules) {
   }
 }
 
+void validate_grid(const GridSettings& grid, const Rules& rules) {
+  rules.positive(grid.size, "grid.size");
+  rules.within(grid.ratio, 1.1, 10, "grid.ratio");
+  rules.within(grid.cells_per_wavelength, 4, 1000, "grid.cells_per_wavelength");
+  for (std::size_t i = 0; i < grid.intervals.size(); ++i) {
+    const GridInterval& interval = grid.intervals[i];
+    const std::string key = entry_key("grid.intervals", i);
+    rules.need(interval.from < interval.to, key + ".to", "must be above from.");
+    rules.need(grid.lines[to_int(interval.axis)].empty(), key + ".axis", "that axis has its lines given. Use lines or intervals on it.");
+    rules.positive(interval.smallest, key + ".smallest");
+    rules.within(interval.ratio.value_or(1), 1, 10, key + ".ratio");
+  }
+}
+
 void validate_references(const Case& c, const Rules& rules) {
   for (std::size_t i = 0; i < c.references.size(); ++i) {
     const Reference& reference = c.references[i];
@@ -154,6 +168,7 @@ void validate(const Case& description) {
   validate_probes(description, rules);
   validate_solver(description, rules);
   validate_references(description, rules);
+  validate_grid(description.grid, rules);
 }
 
 }  // namespace barywave

@@ -6,7 +6,7 @@
 #include "mesh/extrude.hpp"
 #include "model/keywords.hpp"
 #include "physics/groups.hpp"
-#include "physics/mesh_space.hpp"
+
 
 namespace barywave {
 namespace {

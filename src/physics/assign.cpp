@@ -58,6 +58,7 @@ struct Claim {
   std::string role;
   bool metal;
   bool wall;
+  bool port = false;
 };
 
 std::vector<Claim> claims_of(const Case& description) {
@@ -72,7 +73,7 @@ std::vector<Claim> claims_of(const Case& description) {
   for (std::size_t i = 0; i < description.ports.size(); ++i) {
     const Port& port = description.ports[i];
     claims.push_back({port.surface, place(description, entry_key("ports", i) + ".surface"),
-                      fmt::format("port '{}'", port.name), false, false});
+                      fmt::format("port '{}'", port.name), false, false, true});
   }
   return claims;
 }
@@ -122,16 +123,14 @@ void add_matched_loss(const Table<Cell, LossRates>& rates, std::vector<Medium>& 
   }
 }
 
-void correct_edges(const std::vector<Claim>& claims, const Table<Face, int>& claim_of, Assignment& result) {
-  // A port's current flows on its face, which so is no wall for the fields at its rim.
-  const EdgeCorrection done = correct_sharp_edges(result.domain, [&](Face face) { return claim_of[face] >= 0 && !claims[claim_of[face]].wall; });
-  result.roles.push_back(fmt::format("sharp conductor edges: {}, corrected in {} cells", done.lines, done.cells));
+}  // namespace
+
+void Assignment::tell_of(const EdgeCorrection& done) {
+  roles.push_back(fmt::format("sharp conductor edges: {}, corrected in {} cells", done.lines, done.cells));
   if (done.left_out > 0) {
-    result.notes.push_back(fmt::format("{} mesh edges on sharp conductor edges bend too tightly for their cells to be corrected.", done.left_out));
+    notes.push_back(fmt::format("{} mesh edges on sharp conductor edges bend too tightly for their cells to be corrected.", done.left_out));
   }
 }
-
-}  // namespace
 
 Assignment assign(const Case& description, Mesh mesh) {
   Assignment result;
@@ -183,8 +182,7 @@ Assignment assign(const Case& description, Mesh mesh) {
     metal.add(claim_of[face] >= 0 ? claims[claim_of[face]].metal : mesh.on_boundary(face));
   add_matched_loss(rates, media, medium_of);
   result.domain = make_domain(std::move(mesh), std::move(metal), std::move(media), std::move(medium_of));
-  result.quality = assess(result.domain.mesh, result.domain.dual);
-  if (description.solver.edge_correction) correct_edges(claims, claim_of, result);
+  for (const int claim : claim_of) result.port_faces.add(claim >= 0 && claims[claim].port);
   return result;
 }
 

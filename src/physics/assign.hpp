@@ -2,16 +2,19 @@
 
 #include "barywave/model/case.hpp"
 #include "hodge/domain.hpp"
-#include "mesh/quality.hpp"
+#include "physics/edge_correction.hpp"
 
 namespace barywave {
 
 struct Assignment {
   Domain domain;
   int own_cells = 0;  ///< without those of absorbers
-  Quality quality;
+  /// A port's current flows on its faces, which so are no walls for the fields at their rim.
+  Table<Face, bool> port_faces;
   std::vector<std::string> roles;  ///< a line for each region and surface: what it became
   std::vector<std::string> notes;  ///< what the case left unsaid, and what was assumed
+
+  void tell_of(const EdgeCorrection& done);
 };
 
 /// Gives a mesh the case's materials and walls. A port's face is a magnetic wall but for the port's own

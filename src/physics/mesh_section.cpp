@@ -10,27 +10,6 @@
 namespace barywave {
 namespace {
 
-Vec3 inward_normal(const Domain& domain, const std::vector<Face>& faces, const std::string& where) {
-  const Vec3 normal = domain.dual.face_areas[faces[0]].normalized();
-  Box box;
-  for (const Face face : faces) box.extend(domain.dual.face_points[face]);
-  for (const Face face : faces) {
-    const Vec3& point = domain.dual.face_points[face];
-    if (!domain.mesh.on_boundary(face)) {
-      bad_input("{}: the surface is inside the domain, at {}. This kind of port must be on the outside.",
-                where, domain.mesh.unit.text(point));
-    }
-    const bool in_plane =
-        std::abs(normal.dot(point - domain.dual.face_points[faces[0]])) <= 1e-3 * box.diagonal().norm();
-    if (!in_plane || normal.dot(domain.dual.face_areas[face].normalized()) < 0.9999) {
-      bad_input(
-          "{}: the surface is not one plane; it leaves it at {}. Give each flat face a port of its own.",
-          where, domain.mesh.unit.text(point));
-    }
-  }
-  return -normal;
-}
-
 /// The surface that each metal edge of the port runs on along the line.
 std::unordered_map<Edge, Patch> patches_at_edges(const Domain& domain) {
   std::unordered_map<Edge, Patch> patches;
@@ -154,6 +133,27 @@ void add_magnetic(const Layer& layer, const Blocks& cells, const Correspondence&
 }
 
 }  // namespace
+
+Vec3 inward_normal(const Domain& domain, const std::vector<Face>& faces, const std::string& where) {
+  const Vec3 normal = domain.dual.face_areas[faces[0]].normalized();
+  Box box;
+  for (const Face face : faces) box.extend(domain.dual.face_points[face]);
+  for (const Face face : faces) {
+    const Vec3& point = domain.dual.face_points[face];
+    if (!domain.mesh.on_boundary(face)) {
+      bad_input("{}: the surface is inside the domain, at {}. This kind of port must be on the outside.",
+                where, domain.mesh.unit.text(point));
+    }
+    const bool in_plane =
+        std::abs(normal.dot(point - domain.dual.face_points[faces[0]])) <= 1e-3 * box.diagonal().norm();
+    if (!in_plane || normal.dot(domain.dual.face_areas[face].normalized()) < 0.9999) {
+      bad_input(
+          "{}: the surface is not one plane; it leaves it at {}. Give each flat face a port of its own.",
+          where, domain.mesh.unit.text(point));
+    }
+  }
+  return -normal;
+}
 
 Section section_of(const Domain& domain, const std::vector<Face>& faces, const std::string& where) {
   Section section;

@@ -8,10 +8,6 @@
 
 namespace barywave {
 
-double refractive_index(const Medium& medium) {
-  return c0 * std::sqrt(medium.eps.diagonal().maxCoeff() / medium.nu.diagonal().minCoeff());
-}
-
 PieceBuilder::PieceBuilder(const Domain& domain)
     : domain_(domain), on_metal_(domain.mesh.points.size(), false) {
   for (const Edge id : domain.mesh.edges()) {

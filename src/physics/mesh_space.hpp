@@ -47,7 +47,6 @@ class PieceBuilder {
   std::unordered_map<Face, int> faces_;
 };
 
-/// The largest index of refraction of a medium, over all directions.
-double refractive_index(const Medium& medium);
+
 
 }  // namespace barywave

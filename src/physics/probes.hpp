@@ -18,6 +18,9 @@ Tap voltage_tap(const Space& space, const std::vector<Triple>& path, const std::
 /// by the right-hand rule.
 Tap current_tap(const Space& space, const std::vector<Triple>& path, const std::string& where);
 
+/// Currents all over the space that leave no mode up to this frequency unexcited.
+Tap stirring_tap(const Space& space, double frequency);
+
 /// Edges off the metal, drawn at random; the same ones for the same seed.
 std::vector<int> random_edges(const Space& space, int count, unsigned seed);
 

@@ -64,17 +64,6 @@ class Ladder {
   std::vector<std::pair<std::string, std::vector<double>>> along_;
 };
 
-/// Only the first run's notes are passed on; the others' would repeat them.
-RunOptions level_options(const RunOptions& options, const std::string& name, bool with_notes) {
-  RunOptions result{{}, options.threads, {}, with_notes ? options.on_note : nullptr};
-  if (!options.on_progress) return result;
-  result.on_progress = [&options, name](Progress progress) {
-    progress.task = name + ": " + progress.task;
-    options.on_progress(progress);
-  };
-  return result;
-}
-
 void check_chosen_figures(const ConvergePlan& plan, const Results& results) {
   std::vector<std::string> known;
   for (const auto& entry : figures_of(results)) known.push_back(entry.first);
@@ -127,7 +116,7 @@ Climb climb(const Ladder& ladder, const ConvergePlan& plan, const RunOptions& op
       }
     }
     const Stopwatch watch;
-    done.finest = run_to_end(ladder.load(level), level_options(options, setting, level == 0));
+    done.finest = run_to_end(ladder.load(level), part_options(options, setting, level == 0));
     const Results& results = done.results.emplace_back(done.finest.results);
     done.levels.push_back({setting, ladder.size(level), results.cells, watch.seconds()});
     if (level == 0) check_chosen_figures(plan, results);
@@ -179,7 +168,7 @@ Results converge(const CaseSource& source, const ConvergePlan& plan, const RunOp
   if (plan.along.empty() && done.finest.curves == Curves::known && first.mesh.follow_curves && first.mesh.refine == 0) {
     Case faceted = ladder.load(1);
     faceted.mesh.follow_curves = false;
-    split_faceting(run(faceted, level_options(options, "with the first level's facets", false)), results, convergence);
+    split_faceting(run(faceted, part_options(options, "with the first level's facets", false)), results, convergence);
   }
   std::ranges::copy(done.warnings, std::back_inserter(results.warnings));
   add_verdicts(plan, done.finest.curves, convergence, results.warnings);

@@ -31,4 +31,7 @@ class Discretisation {
 /// For dsi and dsi-classic.
 std::unique_ptr<Discretisation> discretise_mesh(const Case& description, Elements elements);
 
+/// For yee.
+std::unique_ptr<Discretisation> discretise_grid(const Case& description, Elements elements);
+
 }  // namespace barywave

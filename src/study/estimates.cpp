@@ -8,8 +8,27 @@
 namespace barywave {
 namespace {
 
-/// A level's figures, with its resonances numbered as the finest level's. Where the two have not as many, because
-/// one has crossed the band's end or a pair has merged, each goes by the nearest frequency.
+void estimate_s(const std::vector<double>& sizes, const std::vector<Results>& results, double settle, Convergence& convergence) {
+  std::vector<Eigen::VectorXcd> values;
+  for (const Results& level : results) {
+    if (level.s.empty() || level.frequencies != results.back().frequencies) return;
+    values.push_back(flattened(level.s));
+  }
+  const Extrapolation limit = extrapolate(sizes, values, settle);
+  Estimate estimate{{}, 0, limit.error, limit.order, limit.asymptotic, {}, {}};
+  for (const Eigen::VectorXcd& level : values) estimate.values.push_back((level - limit.value).cwiseAbs().maxCoeff());
+  convergence.s_estimate = estimate;
+  convergence.s = results.back().s;
+  const std::complex<double>* next = limit.value.data();
+  for (auto& row : convergence.s) {
+    for (Spectrum& entry : row) {
+      for (std::complex<double>& value : entry) value = *next++;
+    }
+  }
+}
+
+}  // namespace
+
 std::map<std::string, double> matched_figures(const Results& level, const Results& finest) {
   Results view;
   view.ports = level.ports;
@@ -32,27 +51,6 @@ Eigen::VectorXcd flattened(const std::vector<std::vector<Spectrum>>& s) {
   }
   return Eigen::VectorXcd::Map(all.data(), static_cast<Eigen::Index>(all.size()));
 }
-
-void estimate_s(const std::vector<double>& sizes, const std::vector<Results>& results, double settle, Convergence& convergence) {
-  std::vector<Eigen::VectorXcd> values;
-  for (const Results& level : results) {
-    if (level.s.empty() || level.frequencies != results.back().frequencies) return;
-    values.push_back(flattened(level.s));
-  }
-  const Extrapolation limit = extrapolate(sizes, values, settle);
-  Estimate estimate{{}, 0, limit.error, limit.order, limit.asymptotic, {}, {}};
-  for (const Eigen::VectorXcd& level : values) estimate.values.push_back((level - limit.value).cwiseAbs().maxCoeff());
-  convergence.s_estimate = estimate;
-  convergence.s = results.back().s;
-  const std::complex<double>* next = limit.value.data();
-  for (auto& row : convergence.s) {
-    for (Spectrum& entry : row) {
-      for (std::complex<double>& value : entry) value = *next++;
-    }
-  }
-}
-
-}  // namespace
 
 Convergence estimate_limits(const std::vector<Level>& levels, const std::vector<Results>& results, double settle) {
   Convergence convergence;

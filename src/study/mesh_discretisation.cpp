@@ -13,11 +13,11 @@ namespace {
 
 class MeshDiscretisation : public Discretisation {
  public:
-  MeshDiscretisation(const Case& description, Assignment assignment)
+  MeshDiscretisation(const Case& description, Assignment assignment, Quality quality)
       : solver_(description.solver),
         domain_(std::move(assignment.domain)),
         roles_(std::move(assignment.roles)),
-        quality_(std::move(assignment.quality)),
+        quality_(std::move(quality)),
         space_(domain_) {
     notes = std::move(assignment.notes);
  own_cells = assignment.own_cells;
@@ -126,9 +126,10 @@ class Classic final : public MeshDiscretisation {
 std::unique_ptr<Discretisation> discretise_mesh(const Case& description, Elements elements) {
   Mesh mesh = build_mesh(std::move(elements));
   Assignment assignment = assign(description, smoothed(std::move(mesh), description.solver.smoothing));
-  if (description.solver.engine == EngineType::dsi_classic)
-    return std::make_unique<Classic>(description, std::move(assignment));
-  return std::make_unique<Symmetric>(description, std::move(assignment));
+  const Quality quality = assess(assignment.domain.mesh, assignment.domain.dual);
+  if (description.solver.edge_correction) assignment.tell_of(correct_sharp_edges(assignment.domain, [&](Face face) { return assignment.port_faces[face]; }));
+  if (description.solver.engine == EngineType::dsi_classic) return std::make_unique<Classic>(description, std::move(assignment), quality);
+  return std::make_unique<Symmetric>(description, std::move(assignment), quality);
 }
 
 }  // namespace barywave

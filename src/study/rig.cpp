@@ -1,7 +1,7 @@
 #include "study/rig.hpp"
 
 #include <algorithm>
-#include <random>
+
 
 #include "core/fail.hpp"
 #include "model/keywords.hpp"
@@ -48,13 +48,8 @@ void add_dipoles(Rig& rig, const Case& description, const Space& space) {
   rig.drives.push_back(drive);
 }
 
-/// Currents on edges all over the space leave no mode unexcited.
 void add_ringing(Rig& rig, const Case& description, const Space& space) {
-  std::mt19937 random(2);
-  std::normal_distribution<double> normal;
-  Tap tap;
-  for (const int edge : random_edges(space, 512, 2)) tap.terms.push_back({edge, normal(random)});
-  tap.compress();
+  const Tap tap = stirring_tap(space, description.frequency.max);
   rig.drives.push_back({Drive::Kind::resonances,
                         "resonances",
                         ringing_pulse(description.frequency),

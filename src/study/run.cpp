@@ -114,6 +114,16 @@ void write_results(const FinishedRun& finished, OutputFolder& folder) {
   folder.commit();
 }
 
+RunOptions part_options(const RunOptions& options, const std::string& name, bool with_notes) {
+  RunOptions result{{}, options.threads, {}, with_notes ? options.on_note : nullptr};
+  if (!options.on_progress) return result;
+  result.on_progress = [&options, name](Progress progress) {
+    progress.task = name + ": " + progress.task;
+    options.on_progress(progress);
+  };
+  return result;
+}
+
 void write_touchstone(const std::string& stem, const Results& results, OutputFolder& folder) {
   folder.write(fmt::format("{}.s{}p", stem, results.ports.size()), touchstone(results, false));
   if (needs_touchstone_2(results)) folder.write(stem + ".ts", touchstone(results, true));

@@ -20,6 +20,23 @@ Case with_pulse(Case description) {
   return description;
 }
 
+/// Settles an engine of "auto".
+std::unique_ptr<Discretisation> discretise(Case& description, Elements elements) {
+  EngineType& engine = description.solver.engine;
+  if (engine == EngineType::yee) return discretise_grid(description, std::move(elements));
+  std::optional<Elements> spare;
+  if (engine == EngineType::automatic) std::tie(spare, engine) = std::pair(elements, EngineType::dsi);
+  try {
+    return discretise_mesh(description, std::move(elements));
+  } catch (const TangledMesh& error) {
+    if (!spare) bad_input("{} Mesh that part again, finer where it curves; or use --engine yee, which needs only the surfaces.", error.what());
+    engine = EngineType::yee;
+    std::unique_ptr<Discretisation> grid = discretise_grid(description, std::move(*spare));
+    grid->warnings.push_back(fmt::format("The engine is yee, since dsi cannot use this mesh. {}", error.what()));
+    return grid;
+  }
+}
+
 double choose_time_step(const Case& description, const Discretisation& discretisation) {
   const double stable = discretisation.stable_time_step();
   const double step = description.solver.time_step.value_or(stable);
@@ -62,8 +79,8 @@ Setup set_up(const Case& description, const RunOptions& options) {
   setup.meshing_seconds = watch.seconds();
   setup.curves = geometry.curves;
 
-  begin(fmt::format("setting up {} cells", geometry.elements.shapes.size()));
-  setup.discretisation = discretise_mesh(description, std::move(geometry.elements));
+  begin(fmt::format("setting up from a mesh of {} cells", geometry.elements.shapes.size()));
+  setup.discretisation = discretise(setup.resolved, std::move(geometry.elements));
   Discretisation& discretisation = *setup.discretisation;
   discretisation.notes.insert(discretisation.notes.begin(), geometry.notes.begin(), geometry.notes.end());
   for (const std::string& note : discretisation.notes) {

@@ -69,6 +69,16 @@ def test_sweep_makes_one_table_and_keeps_text_as_text(tmp_path):
     assert not (tmp_path / "bad").exists()
 
 
+def test_crosscheck_gives_a_verdict(tmp_path):
+    done = barywave("crosscheck", COAX, "--out", tmp_path, *SMALL, "--set", "parameters.size=1.5")
+    check = summary_of(tmp_path)["crosscheck"]
+    assert check["agree"] and "dsi and yee agree" in done.stdout
+    assert check["probes"]["mid"]["z_vi"]["values"] == pytest.approx([Z0, Z0], rel=0.003)
+    assert "S21, yee" in (tmp_path / "report.html").read_text()
+    barywave("crosscheck", COAX, "--out", tmp_path, *SMALL, "--set", "grid.conformal=staircase", status=4)
+    assert summary_of(tmp_path)["crosscheck"]["agree"] is False
+
+
 def test_line_answers_both_ways():
     strip = ["line", "stripline", "--height", "1.52", "--gap", "0.152 cm", "--eps-r", "2.94"]
     assert "49.3817 ohm" in barywave(*strip, "--width", "1.02").stdout

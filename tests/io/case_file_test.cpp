@@ -17,6 +17,7 @@ probes = [{name = "p", type = "point", position = [1, 2, 3]}, {name = "v", type 
 references = [{line = "coax", dimensions = {inner_radius = "r", outer_radius = 16, eps_r = 2}, tolerance = 0.01}]
 resonances = {}
 solver = {engine = "dsi-classic", precision = "double", steps = 1e3, time_step = "1 ps", settle = 1e-3, smoothing = 2, segments = 1, damping = 0.1}
+grid = {size = 0.5, conformal = "length", x = [1, "2 cm"], intervals = [{axis = "z", from = 0, to = 5, smallest = 0.1, fine_at = "to"}]}
 output.snapshot_interval = "50 ps"
 )";
 
@@ -42,6 +43,8 @@ TEST(CaseFile, WritesWhatItReads) {
   EXPECT_EQ(to_toml(second), to_toml(first));
   EXPECT_EQ(second.boundaries[0].surfaces[0], "a \"wall\"");
   EXPECT_EQ(second.probes[1].path, first.probes[1].path);
+  EXPECT_EQ(second.grid.lines[0], (std::vector{0.001, 0.02}));
+  EXPECT_EQ(second.grid.intervals[0].fine_at, IntervalEnd::to);
   EXPECT_EQ(second.solver.damping, 0.1);
 }
 

@@ -16,7 +16,9 @@ const std::string metal_strip = "materials = [{regions = 'fill', eps_r = 2.94}]\
 // By elliptic functions, and by graded quadratic finite elements.
 constexpr double thin_ohms = 49.3817, rectangular_ohms = 45.599, beveled_ohms = 47.793, octagon_ohms = 48.9808;
 
-Domain domain_of(const Case& description) { return assign(description, build_mesh(load_geometry(description).elements)).domain; }
+Domain domain_of(const Case& description) { Assignment done = assign(description, build_mesh(load_geometry(description).elements));
+ if (description.solver.edge_correction) correct_sharp_edges(done.domain, [&](Face face) { return done.port_faces[face]; });
+ return done.domain; }
 
 double port_impedance(const std::string& mesh, const std::string& text, const std::vector<std::string>& overrides) {
   const Desk desk;

@@ -14,6 +14,7 @@
 #include "physics/assign.hpp"
 #include "physics/mesh_space.hpp"
 #include "physics/probes.hpp"
+#include "mesh/quality.hpp"
 
 namespace barywave {
 namespace {
@@ -61,7 +62,9 @@ void run_all(const char* mesh_file) {
   const double cells = count_of(geometry.elements.shapes);
 
   const Stopwatch watch;
-  const Domain domain = assign(description, build_mesh(std::move(geometry.elements))).domain;
+  Domain domain = assign(description, build_mesh(std::move(geometry.elements))).domain;
+  assess(domain.mesh, domain.dual);
+  correct_sharp_edges(domain, {});
   const SymmetricOperators operators = symmetric_operators(domain);
   const double dt = dsi_step_limit(domain.mesh, operators).time_step;
   Wiring wiring;

@@ -1,13 +1,14 @@
 """Runs the long studies and writes docs/validation.md and its figures. Given names, it only prints those studies."""
 import sys
 
+import cavities
 import error_bars
 import signals
 import zoning
 from harness import ROOT
 
 STUDIES = [zoning.round_coax, zoning.faceted_coax, zoning.uniform_strips, zoning.graded_strips,
-           zoning.unstructured_strips, signals.absorber, signals.half_cell, error_bars.error_bars]
+           zoning.unstructured_strips, signals.absorber, signals.half_cell, cavities.cylinders, cavities.orders, error_bars.error_bars]
 
 INTRODUCTION = """# Validation
 

@@ -107,6 +107,28 @@ struct Convergence {
   bool tolerance_met = true;
 };
 
+/// One figure from two engines.
+struct Difference {
+  double first = 0;
+  double second = 0;
+  bool agree = true;
+
+  double relative() const { return second / first - 1; }
+};
+
+struct Crosscheck {
+  std::string engine;  ///< the second
+  double tolerance = 0;
+  bool agree = true;
+  std::map<std::string, Difference> figures;
+  std::optional<double> s_difference;  ///< the largest, over all entries and frequencies
+  std::vector<std::string> remarks;
+  std::vector<std::vector<Spectrum>> s;  ///< this and the next two: the second engine's
+  std::vector<LineResult> lines;
+  std::vector<FieldCut> cuts;
+  double s_tolerance = 0;
+};
+
 struct Results {
   std::string engine;
   std::int64_t cells = 0;
@@ -129,6 +151,7 @@ struct Results {
   std::vector<Response> responses;
   std::vector<FieldCut> cuts;
   std::optional<Convergence> convergence;  ///< from `converge`; all else is then the finest level's
+  std::optional<Crosscheck> crosscheck;  ///< from `crosscheck`; all else is then the first engine's
 
   std::vector<std::string> notes;
   std::vector<std::string> warnings;

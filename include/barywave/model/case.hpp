@@ -24,6 +24,30 @@ struct MeshSettings {
   bool follow_curves = true;
 };
 
+enum class GridAxis { x, y, z };
+enum class IntervalEnd { both, from, to };
+
+/// How the grid follows curved metal: by cut lengths and areas, by cut lengths alone, or not at all.
+enum class Conformal { area, length, staircase };
+
+struct GridInterval {
+  GridAxis axis = GridAxis::x;
+  double from = 0;
+  double to = 0;
+  double smallest = 0;
+  std::optional<double> ratio;
+  IntervalEnd fine_at = IntervalEnd::both;
+};
+
+struct GridSettings {
+  std::optional<double> size;
+  double ratio = 1.3;
+  double cells_per_wavelength = 15;
+  Conformal conformal = Conformal::area;
+  std::array<std::vector<double>, 3> lines;  ///< the keys x, y and z
+  std::vector<GridInterval> intervals;
+};
+
 struct Band {
   double min = 0;
   double max = 0;
@@ -85,7 +109,7 @@ struct Probe {
   double distance = 0;       ///< line
 };
 
-enum class EngineType { dsi, dsi_classic };
+enum class EngineType { dsi, dsi_classic, yee, automatic };
 enum class Precision { float32, float64 };
 
 struct Solver {
@@ -129,6 +153,7 @@ struct Case {
   Solver solver;
   Output output;
   std::vector<Reference> references;
+  GridSettings grid;
 };
 
 /// Throws an InputError that names the first key whose value cannot be used.

@@ -31,6 +31,15 @@ struct ConvergePlan {
 /// Refines and extrapolates. Returns the finest level's results, with `convergence` filled in.
 Results converge(const CaseSource& source, const ConvergePlan& plan = {}, const RunOptions& options = {});
 
+struct CrosscheckPlan {
+  EngineType first = EngineType::dsi;
+  EngineType second = EngineType::yee;
+  double tolerance = 0.01;  ///< relative, for each figure; an entry of S may differ by three times this amount
+};
+
+/// Runs two engines. Returns the first one's results, with `crosscheck` filled in.
+Results crosscheck(const Case& description, const CrosscheckPlan& plan = {}, const RunOptions& options = {});
+
 /// One run for each combination of the values.
 Sweep sweep(const CaseSource& source, const std::vector<Variation>& variations, const RunOptions& options = {});
 

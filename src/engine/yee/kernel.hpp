@@ -1,0 +1,46 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+namespace barywave {
+
+/// Where the six components lie in a row of the grid, each `length` values long. Reading one value before hy or hz
+/// must give zero, and so each follows a component that has no value at the last node.
+inline constexpr std::array<int, 3> electric_slots = {3, 0, 1};
+inline constexpr std::array<int, 3> magnetic_slots = {2, 4, 5};
+
+/// The coefficients of one field along one row. A grid has few distinct registers' worth of them once the row's
+/// own widths are taken out, and they are kept in one pool.
+template <class Real>
+struct RowCoefficients {
+  /// Offsets into the pool, of the three components for each register in turn.
+  const std::uint32_t* gains = nullptr;
+  const std::uint32_t* keeps = nullptr;  ///< null without loss
+  std::array<Real, 3> scales{};
+};
+
+template <class Real>
+struct RowTask {
+  Real* own;
+  const Real* beside_y;  ///< the next row for H, the one before for E
+  const Real* beside_z;
+  const RowCoefficients<Real>* coefficients;
+};
+
+template <class Real>
+struct RowKernels {
+  /// h(n+1/2) = keep h(n-1/2) - gain C e(n), in amperes and volts, with gain = dt M / (1 + rate dt / 2).
+  void (*magnetic)(const RowTask<Real>& task, const Real* pool, int length);
+  /// e(n+1) = keep e(n) + gain C' h(n+1/2), with gain = dt Q / (1 + rate dt / 2).
+  void (*electric)(const RowTask<Real>& task, const Real* pool, int length);
+  /// The row's e . e / (dt Q) + h . (h / (dt M) - C e). The task is that of H.
+  double (*energy)(const RowTask<Real>& task, const RowCoefficients<Real>& electric, const Real* pool, int length);
+  int lanes;
+};
+
+/// For this processor's widest instructions.
+void choose_kernels(RowKernels<float>& kernels);
+void choose_kernels(RowKernels<double>& kernels);
+
+}  // namespace barywave

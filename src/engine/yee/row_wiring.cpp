@@ -1,0 +1,71 @@
+#include "engine/yee/row_wiring.hpp"
+
+#include <algorithm>
+
+#include "grid/coefficients.hpp"
+
+namespace barywave {
+namespace {
+
+/// The kernel keeps h, so a flux b is read as h / M.
+std::pair<Slot, double> reading_of(const Grid& grid, const RowLayout& layout, Field field, const Term& term) {
+  const GridItem item = grid.item(term.index);
+  const double m = field == Field::b ? face_coefficient(grid, item).gain : 1;
+  return {layout.slot(item, field), m > 0 ? term.weight / m : 0};
+}
+
+}  // namespace
+
+RowWiring::RowWiring(const Grid& grid, const RowLayout& layout, double time_step, const Wiring& wiring) : sources(count_of(wiring.sources)) {
+  const auto injections = [&](const std::vector<Tap>& taps, int first) {
+    return group_by<int, Injection>(layout.rows(), [&](const auto& emit) {
+      for (int i = 0; i < count_of(taps); ++i) {
+        for (const Term& term : taps[i].terms) {
+          const Slot slot = layout.slot(grid.item(term.index), Field::e);
+          emit(slot.row, Injection{slot.offset, first + i, term.weight * stepped_gain(grid, grid.item(term.index), Field::e, time_step)});
+        }
+      }
+    });
+  };
+  std::vector<Tap> loads;
+  for (const Load& load : wiring.loads) loads.push_back(load.tap);
+  from_sources = injections(wiring.sources, 0);
+  from_loads = injections(loads, sources);
+
+  load_coupling = Matrix::Zero(count_of(loads), count_of(loads));
+  for (int i = 0; i < count_of(loads); ++i) {
+    auto& tap = load_taps.emplace_back();
+    for (const Term& term : loads[i].terms) {
+      const Slot slot = tap.emplace_back(reading_of(grid, layout, Field::e, term)).first;
+      for (const Injection& other : from_loads[slot.row]) load_coupling(i, other.current - sources) += other.offset == slot.offset ? term.weight * other.weight : 0;
+    }
+  }
+  for (const int row : from_loads.ids()) {
+    if (!from_loads[row].empty()) load_rows.push_back(row);
+  }
+
+  std::vector<Slot> slots;
+  for (const Tap& tap : wiring.probes) {
+    for (const Term& term : tap.terms) slots.push_back(layout.slot(grid.item(term.index), tap.field));
+  }
+  std::ranges::sort(slots);
+  slots.erase(std::unique(slots.begin(), slots.end()), slots.end());
+  watched = group_by<int, int>(layout.rows(), [&](const auto& emit) {
+    for (const Slot& slot : slots) emit(slot.row, slot.offset);
+  });
+  Triplets entries;
+  for (int i = 0; i < count_of(wiring.probes); ++i) {
+    for (const Term& term : wiring.probes[i].terms) {
+      const auto [slot, weight] = reading_of(grid, layout, wiring.probes[i].field, term);
+      entries.emplace_back(i, std::ranges::lower_bound(slots, slot) - slots.begin(), weight);
+    }
+  }
+  probes = sparse_from(count_of(wiring.probes), count_of(slots), entries);
+
+  for (const Gauge& gauge : wiring.gauges) {
+    auto& readings = gauges.emplace_back();
+    for (const int index : gauge.indices) readings.push_back(reading_of(grid, layout, gauge.field, {index, 1}));
+  }
+}
+
+}  // namespace barywave

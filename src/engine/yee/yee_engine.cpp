@@ -1,0 +1,281 @@
+#include "engine/yee/yee_engine.hpp"
+
+#include <omp.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <thread>
+
+#include "engine/yee/row_wiring.hpp"
+
+namespace barywave {
+namespace {
+
+constexpr int deepest = 8;
+
+/// For each row, how many rows away the nearest load is, diagonals counting as one; at most `limit`.
+std::vector<int> distances_to_loads(const RowLayout& layout, const std::vector<int>& load_rows, int limit) {
+  std::vector<int> distances(layout.rows(), limit), front = load_rows;
+  for (const int row : front) distances[row] = 0;
+  for (int distance = 1; distance < limit; ++distance) {
+    for (const int row : std::exchange(front, {})) {
+      const Index3 at(0, row % layout.ny(), row / layout.ny());
+      for_each_place((at - Index3(0, 1, 1)).max(0), (at + Index3(0, 1, 1)).min(Index3(0, layout.ny() - 1, layout.nz() - 1)), [&](const Index3& near) {
+        const int other = near.y() + layout.ny() * near.z();
+        if (distances[other] > distance) distances[front.emplace_back(other)] = distance;
+      });
+    }
+  }
+  return distances;
+}
+
+/// The share of all row updates that finding the loads' currents ahead would add.
+double cost_of_looking_ahead(const Grid& grid, const RowLayout& layout, const Wiring& wiring) {
+  std::vector<int> rows;
+  for (const Load& load : wiring.loads) {
+    for (const Term& term : load.tap.terms) rows.push_back(layout.slot(grid.item(term.index), Field::e).row);
+  }
+  double updates = 0;
+  for (const int distance : distances_to_loads(layout, rows, deepest + 1)) updates += deepest + 1 - distance;
+  return updates / (deepest * layout.rows());
+}
+
+/// Long rows that waste few lanes, and that lie in the ports' planes, so that few of them touch a load.
+int best_row_axis(const Grid& grid, const Wiring& wiring, int lanes) {
+  return std::ranges::min(std::array{0, 1, 2}, {}, [&](int axis) {
+    const RowLayout layout(grid, axis, lanes);
+    return (layout.length() + 2.0 * lanes) * layout.rows() * (1 + std::min(cost_of_looking_ahead(grid, layout, wiring), 1.0));
+  });
+}
+
+template <class Real>
+RowKernels<Real> chosen_kernels() {
+  RowKernels<Real> kernels{};
+  choose_kernels(kernels);
+  return kernels;
+}
+
+/// Steps in skewed tiles: a tile is some rows wide and several steps deep, and slides along z. Each step in it lies
+/// one row back in y and z from the step before, so all that it needs is done and still in the cache.
+///
+/// A load ties all the edges of its port together in each step, which no tile can serve. But its current over the
+/// next few steps depends only on the rows within that many of it. So those are first stepped in a copy, and the
+/// tiles then take the currents as given.
+template <class Real>
+class YeeEngine final : public Engine {
+ public:
+  YeeEngine(const Grid& grid, double time_step, const Wiring& wiring, const YeeTuning& tuning)
+      : layout_(grid, tuning.row_axis ? *tuning.row_axis : best_row_axis(grid, wiring, kernels_.lanes), kernels_.lanes),
+        table_(grid, layout_, time_step, kernels_.lanes),
+        wiring_(grid, layout_, time_step, wiring),
+        loads_(wiring.loads, wiring_.load_coupling),
+        dt_(time_step),
+        record_every_(wiring.record_every),
+        threads_(std::clamp(grid.node_count() / 20000, 1, omp_get_max_threads())) {
+    const std::size_t row_bytes = layout_.row_size() * sizeof(Real), cache = std::max(sysconf(_SC_LEVEL2_CACHE_SIZE), 1L << 19);
+    const bool worth_tiling = row_bytes * layout_.rows() > cache * threads_ && cost_of_looking_ahead(grid, layout_, wiring) < 0.6;
+    depth_ = tuning.depth.value_or(worth_tiling ? deepest : 1);
+    width_ = tuning.width.value_or(fitting_width(static_cast<int>(cache / row_bytes)));
+    nothing_ = allocate_rows(1);
+    Real* next = allocate_rows(layout_.rows());
+    for (int row = 0; row < layout_.rows(); ++row, next += layout_.row_size()) fields_.push_back(next);
+    if (depth_ > 1) make_copy();
+    for (int row = 0; depth_ == 1 && row < layout_.rows(); ++row) all_rows_.push_back(row);
+  }
+
+  Matrix advance(const Matrix& currents) override {
+    const int steps = static_cast<int>(currents.cols()), passes = (steps + depth_ - 1) / depth_;
+    currents_.resize(wiring_.sources + count_of(wiring_.load_taps), steps);
+    currents_.topRows(wiring_.sources) = currents;
+    Matrix record(wiring_.probes.rows(), steps / record_every_);
+    watched_.resize(wiring_.probes.cols(), depth_);
+    progress_ = std::vector<Progress>((layout_.ny() + depth_ + width_ - 2) / width_);
+#pragma omp parallel num_threads(threads_)
+    {
+      const FlushDenormals flush;
+      for (int pass = 0; pass < passes; ++pass) {
+        const int first = static_cast<int>(1L * steps * pass / passes), depth = static_cast<int>(1L * steps * (pass + 1) / passes) - first;
+        depth_ == 1 ? plain_pass(first) : tiled_pass(first, depth, pass);
+        for (int step = first; step < first + depth; ++step) {
+          if (!is_recorded(step)) continue;
+#pragma omp for schedule(dynamic)
+          for (int probe = 0; probe < record.rows(); ++probe) record(probe, step / record_every_) = wiring_.probes.row(probe).dot(watched_.col(step - first));
+        }
+      }
+    }
+    return record;
+  }
+
+  Vector read(int gauge) const override {
+    const auto& readings = wiring_.gauges[gauge];
+    return Vector::NullaryExpr(count_of(readings), [&](Eigen::Index i) { return readings[i].second * fields_[readings[i].first.row][readings[i].first.offset]; });
+  }
+
+  double energy() const override {
+    Vector rows(layout_.rows());
+#pragma omp parallel num_threads(threads_)
+    {
+      const FlushDenormals flush;
+#pragma omp for
+      for (int row = 0; row < layout_.rows(); ++row) {
+        rows[row] = kernels_.energy(magnetic_task(fields_, row % layout_.ny(), row / layout_.ny()), table_.electric(row), table_.pool(), layout_.length());
+      }
+    }
+    return dt_ / 2 * rows.sum();
+  }
+
+  void reset() override {
+    for (Real* row : fields_) std::fill_n(row, layout_.row_size(), Real{0});
+    loads_.reset();
+  }
+
+  std::size_t bytes() const { return arena_.bytes() + table_.bytes(); }
+
+ private:
+  using Rows = std::vector<Real*>;
+
+  /// How far a tile has slid, counted on through the passes of one call.
+  struct alignas(64) Progress {
+    std::atomic<std::int64_t> planes{0};
+  };
+
+  /// With a register to spare at each end, since the kernel reads one value beyond.
+  Real* allocate_rows(int count) { return arena_.allocate<Real>(static_cast<std::size_t>(count) * layout_.row_size() + 2 * kernels_.lanes).data() + kernels_.lanes; }
+
+  /// As wide as stays in the cache, in a number of tiles that the threads share evenly.
+  int fitting_width(int rows_in_cache) const {
+    const int span = layout_.ny() + depth_ - 1, widest = std::max(3 * rows_in_cache / (4 * (depth_ + 1)) - 2, 4);
+    const int tiles = ((span + widest - 1) / widest + threads_ - 1) / threads_ * threads_;
+    return (span + tiles - 1) / tiles;
+  }
+
+  void make_copy() {
+    const std::vector<int> distances = distances_to_loads(layout_, wiring_.load_rows, depth_ + 1);
+    copy_.assign(layout_.rows(), nothing_);
+    rows_within_.resize(depth_ + 1);
+    for (int row = 0; row < layout_.rows(); ++row) {
+      if (distances[row] <= depth_) copy_[row] = allocate_rows(1);
+      for (int distance = distances[row]; distance <= depth_; ++distance) rows_within_[distance].push_back(row);
+    }
+  }
+
+  bool is_recorded(int step) const { return (step + 1) % record_every_ == 0; }
+
+  RowTask<Real> magnetic_task(const Rows& rows, int j, int k) const {
+    const int row = j + layout_.ny() * k;
+    return {rows[row], j + 1 < layout_.ny() ? rows[row + 1] : nothing_, k + 1 < layout_.nz() ? rows[row + layout_.ny()] : nothing_, &table_.magnetic(row)};
+  }
+
+  void update_magnetic(const Rows& rows, int j, int k) const { kernels_.magnetic(magnetic_task(rows, j, k), table_.pool(), layout_.length()); }
+
+  void update_electric(const Rows& rows, int j, int k, int step) const {
+    const int row = j + layout_.ny() * k;
+    kernels_.electric({rows[row], j > 0 ? rows[row - 1] : nothing_, k > 0 ? rows[row - layout_.ny()] : nothing_, &table_.electric(row)}, table_.pool(), layout_.length());
+    inject(wiring_.from_sources[row], rows[row], step);
+  }
+
+  void inject(std::span<const RowWiring::Injection> injections, Real* row, int step) const {
+    for (const auto& [offset, current, weight] : injections) row[offset] -= static_cast<Real>(weight * currents_(current, step));
+  }
+
+  void watch(int row, int column) {
+    double* next = watched_.col(column).data() + wiring_.watched.first(row);
+    for (const int offset : wiring_.watched[row]) *next++ = fields_[row][offset];
+  }
+
+  /// One step, of H on some rows and then of E on some, which finds the loads' currents. All threads call it.
+  void sweep(const Rows& rows, const std::vector<int>& magnetic, const std::vector<int>& electric, int step) {
+#pragma omp for schedule(static)
+    for (const int row : magnetic) update_magnetic(rows, row % layout_.ny(), row / layout_.ny());
+#pragma omp for schedule(static)
+    for (const int row : electric) update_electric(rows, row % layout_.ny(), row / layout_.ny(), step);
+    if (wiring_.load_taps.empty()) return;
+#pragma omp single
+    {
+      Vector open = Vector::Zero(count_of(wiring_.load_taps));
+      for (int load = 0; load < open.size(); ++load) {
+        for (const auto& [slot, weight] : wiring_.load_taps[load]) open[load] += weight * rows[slot.row][slot.offset];
+      }
+      currents_.col(step).tail(open.size()) = loads_.draw(open);
+    }
+#pragma omp for schedule(static)
+    for (const int row : wiring_.load_rows) inject(wiring_.from_loads[row], rows[row], step);
+  }
+
+  void plain_pass(int step) {
+    sweep(fields_, all_rows_, all_rows_, step);
+    if (!is_recorded(step)) return;
+#pragma omp for schedule(static)
+    for (int row = 0; row < layout_.rows(); ++row) watch(row, 0);
+  }
+
+  void tiled_pass(int first, int depth, int pass) {
+    if (!wiring_.load_rows.empty()) {
+#pragma omp for schedule(static)
+      for (const int row : rows_within_[depth]) std::copy_n(fields_[row], layout_.row_size(), copy_[row]);
+      for (int t = 0; t < depth; ++t) sweep(copy_, rows_within_[depth - t], rows_within_[depth - t - 1], first + t);
+    }
+    const std::int64_t planes_before = static_cast<std::int64_t>(pass) * (layout_.nz() + depth_);
+    for (int tile = omp_get_thread_num(); tile < count_of(progress_); tile += omp_get_num_threads()) {
+      for (int plane = 0; plane < layout_.nz() + depth - 1; ++plane) {
+        for (int spins = 0; tile > 0 && progress_[tile - 1].planes.load(std::memory_order_acquire) <= planes_before + plane; ++spins) {
+          if (spins > 10000) std::this_thread::yield();
+        }
+        for (int t = std::max(0, plane - layout_.nz() + 1); t < std::min(depth, plane + 1); ++t) step_strip(tile * width_ - t, plane - t, first, t);
+        progress_[tile].planes.store(planes_before + plane + 1, std::memory_order_release);
+      }
+    }
+#pragma omp barrier
+  }
+
+  /// E follows H one row behind, by when its stores have landed.
+  void step_strip(int first_j, int k, int first_step, int t) {
+    const int begin = std::max(first_j, 0), end = std::min(first_j + width_, layout_.ny());
+    const bool recorded = is_recorded(first_step + t);
+    for (int j = begin; j <= end; ++j) {
+      if (j < end) update_magnetic(fields_, j, k);
+      if (j == begin) continue;
+      const int row = j - 1 + layout_.ny() * k;
+      update_electric(fields_, j - 1, k, first_step + t);
+      inject(wiring_.from_loads[row], fields_[row], first_step + t);
+      if (recorded) watch(row, t);
+    }
+  }
+
+  RowKernels<Real> kernels_ = chosen_kernels<Real>();
+  RowLayout layout_;
+  RowTable<Real> table_;
+  RowWiring wiring_;
+  LoadCurrents loads_;
+  double dt_;
+  int record_every_;
+  int threads_;
+  int depth_ = 1;
+  int width_ = 1;
+
+  Arena arena_;
+  Real* nothing_ = nullptr;  ///< a row of zeros, beyond the grid
+  Rows fields_;
+  Rows copy_;
+  std::vector<int> all_rows_;
+  std::vector<std::vector<int>> rows_within_;  ///< each distance of a load
+
+  Matrix currents_;  ///< of the sources and the loads, in each step of this call
+  Matrix watched_;   ///< what the probes read, in each step of this pass
+  std::vector<Progress> progress_;
+};
+
+template <class Real>
+std::unique_ptr<Engine> make_yee(const Grid& grid, double time_step, const Wiring& wiring, const YeeTuning& tuning, std::size_t* bytes) {
+  auto engine = std::make_unique<YeeEngine<Real>>(grid, time_step, wiring, tuning);
+  if (bytes != nullptr) *bytes = engine->bytes();
+  return engine;
+}
+
+}  // namespace
+
+std::unique_ptr<Engine> make_yee_engine(const Grid& grid, double time_step, const Wiring& wiring, Precision precision, const YeeTuning& tuning, std::size_t* bytes) {
+  return (precision == Precision::float32 ? make_yee<float> : make_yee<double>)(grid, time_step, wiring, tuning, bytes);
+}
+
+}  // namespace barywave

@@ -1,0 +1,105 @@
+#include "grid/coefficients.hpp"
+
+#include <Eigen/Eigenvalues>
+
+#include "core/parallel.hpp"
+
+namespace barywave {
+namespace {
+
+/// The square of the highest angular frequency of one cell.
+double fastest_mode(const Grid& grid, const Index3& cell) {
+  Eigen::Matrix<double, 6, 12> curl = Eigen::Matrix<double, 6, 12>::Zero();
+  const auto faces = faces_of(cell);
+  for (int f = 0; f < 6; ++f) {
+    const auto rim = edges_around(faces[f]);
+    for (int k = 0; k < 4; ++k) {
+      const double permittance = permittance_share(grid, cell, rim[k]);
+      if (permittance > 0) curl(f, place_of(cell, rim[k])) = (k < 2 ? 1 : -1) * std::sqrt(reluctance_share(grid, cell, faces[f]) / permittance);
+    }
+  }
+  const Eigen::Matrix<double, 6, 6> gram = curl.lazyProduct(curl.transpose());
+  return Eigen::SelfAdjointEigenSolver<Eigen::Matrix<double, 6, 6>>(gram, Eigen::EigenvaluesOnly).eigenvalues()[5];
+}
+
+bool is_plain(const Grid& grid, const Index3& cell) {
+  for (int corner = 0; corner < 7; ++corner) {
+    if (grid.is_marked(cell + Index3(corner % 2, corner / 2 % 2, corner / 4))) return false;
+  }
+  return true;
+}
+
+bool has_reduced_face(const Grid& grid, const Index3& cell) {
+  return !is_plain(grid, cell) && std::ranges::any_of(faces_of(cell), [&](const GridItem& face) { return grid.free_area(face) < 1; });
+}
+
+}  // namespace
+
+double permittance_share(const Grid& grid, const Index3& cell, const GridItem& edge) {
+  const double free = grid.free_length(edge);
+  const Vec3 widths = grid.widths(cell);
+  return free > 0 ? grid.medium(cell).eps[edge.axis] * widths.prod() / (4 * square(widths[edge.axis]) * free) : 0;
+}
+
+double reluctance_share(const Grid& grid, const Index3& cell, const GridItem& face) {
+  const Vec3 widths = grid.widths(cell);
+  return grid.medium(cell).nu[face.axis] * square(widths[face.axis]) / (2 * widths.prod() * grid.free_area(face));
+}
+
+Coefficient edge_coefficient(const Grid& grid, const GridItem& edge) {
+  const int a = edge.axis, u = (a + 1) % 3, v = (a + 2) % 3;
+  double eps = 0, sigma = 0;
+  for (int k = 0; k < 4; ++k) {
+    Index3 cell = edge.node;
+    cell[u] -= k % 2;
+    cell[v] -= k / 2;
+    if (const int medium = grid.medium_of(cell); medium != 0) {
+      const double area = grid.width(u, cell[u]) * grid.width(v, cell[v]) / 4;
+      eps += grid.media[medium].eps[a] * area;
+      sigma += grid.media[medium].sigma[a] * area;
+    }
+  }
+  return eps > 0 ? Coefficient{grid.free_length(edge) * grid.width(a, edge.node[a]) / eps, sigma / eps} : Coefficient();
+}
+
+Coefficient face_coefficient(const Grid& grid, const GridItem& face) {
+  const int a = face.axis, u = (a + 1) % 3, v = (a + 2) % 3;
+  double nu = 0, loss = 0;
+  for (int k = 0; k < 2; ++k) {
+    Index3 cell = face.node;
+    cell[a] -= k;
+    if (const int medium = grid.medium_of(cell); medium != 0) {
+      const double part = grid.media[medium].nu[a] * grid.width(a, cell[a]) / 2;
+      nu += part;
+      loss += part * grid.media[medium].magnetic_rate;
+    }
+  }
+  return nu > 0 ? Coefficient{nu / (grid.free_area(face) * grid.width(u, face.node[u]) * grid.width(v, face.node[v])), loss / nu} : Coefficient();
+}
+
+GridStep stable_step(const Grid& grid) {
+  std::vector<std::pair<double, Index3>> fastest(grid.cells().z(), {0, Index3::Zero()});
+  const auto search_layer = [&](int k) {
+    std::pair<int, Vec3> last_plain{0, Vec3::Zero()};
+    for_each_place({0, 0, k}, {grid.cells().x() - 1, grid.cells().y() - 1, k}, [&](const Index3& cell) {
+      if (grid.medium_of(cell) == 0) return;
+      const GridMedium& medium = grid.medium(cell);
+      const Vec3 widths = grid.widths(cell);
+      double rate = 4 * medium.nu.maxCoeff() / medium.eps.minCoeff() * widths.cwiseInverse().squaredNorm();
+      if (has_reduced_face(grid, cell)) {
+        rate = fastest_mode(grid, cell);
+      } else if (rate > fastest[k].first && !(medium.eps.isConstant(medium.eps[0]) && medium.nu.isConstant(medium.nu[0]))) {
+        // The bound is loose for a tensor. Metal on a cell's edges can only slow it.
+        if (last_plain.first == grid.medium_of(cell) && (widths.array() >= (1 - 1e-9) * last_plain.second.array()).all()) return;
+        rate = fastest_mode(grid, cell);
+        if (is_plain(grid, cell)) last_plain = {grid.medium_of(cell), widths};
+      }
+      if (rate > fastest[k].first) fastest[k] = {rate, cell};
+    });
+  };
+  parallel_for(grid.cells().z(), search_layer, 1);
+  const auto& [rate, cell] = *std::ranges::max_element(fastest, {}, &std::pair<double, Index3>::first);
+  return {0.995 * 2 / std::sqrt(rate), cell};
+}
+
+}  // namespace barywave

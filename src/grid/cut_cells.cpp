@@ -1,0 +1,141 @@
+#include "grid/cut_cells.hpp"
+
+#include <algorithm>
+
+#include "core/parallel.hpp"
+
+namespace barywave {
+namespace {
+
+/// An edge with less of its length free than this is on the metal.
+constexpr double least_length = 1e-3;
+
+/// With this much area for each share of its edges' mean length, no face brings the step under 0.7 of Courant's.
+constexpr double area_per_length = 0.665;
+
+/// What is free of an edge, in shares of its length.
+struct FreePart {
+  double from = 1, to = 0, total = 0;
+};
+
+struct CutCell {
+  Index3 cell;
+  int medium = -1;
+  std::array<FreePart, 12> edges{};
+  std::array<double, 6> areas{};
+  std::array<const Facet*, 6> walls{};
+};
+
+/// Rays run just inside the cell, so that a flat wall in one of its faces is not met edge on.
+void measure_edges(const RayCaster& caster, const Grid& grid, CutCell& cut) {
+  const Box box = grid.box(cut.cell);
+  double longest = 0;
+  for (const GridItem& edge : edges_of(cut.cell)) {
+    const Vec3 start = grid.point(edge.node);
+    const double length = box.sizes()[edge.axis], origin = start[edge.axis];
+    FreePart& part = cut.edges[place_of(cut.cell, edge)];
+    caster.cast(edge.axis, start + 1e-6 * (box.center() - start).cwiseProduct(generic_direction())).for_each_part(origin, origin + length, [&](double from, double to, int medium) {
+      if (medium < 0) return;
+      part = {std::min(part.from, (from - origin) / length), (to - origin) / length, part.total + (to - from) / length};
+      if ((to - from) / length > longest) std::tie(longest, cut.medium) = std::pair((to - from) / length, medium);
+    });
+  }
+}
+
+/// The free part of a face is the polygon through the ends of its edges' free parts.
+void measure_face(const RayCaster& caster, const Grid& grid, int number, CutCell& cut) {
+  const GridItem face = faces_of(cut.cell)[number];
+  const auto rim = edges_around(face);
+  std::vector<Vec3> polygon;
+  for (int k = 0; k < 4; ++k) {
+    const FreePart& part = cut.edges[place_of(cut.cell, rim[k])];
+    if (part.total < least_length) continue;
+    for (const double share : {k < 2 ? part.from : part.to, k < 2 ? part.to : part.from}) {
+      polygon.emplace_back((rim[k].node - cut.cell).cast<double>().matrix() + share * Vec3::Unit(rim[k].axis));
+    }
+  }
+  if (polygon.empty()) return;
+  Vec3 middle = Vec3::Zero();
+  for (std::size_t k = 0; k < polygon.size(); ++k) {
+    cut.areas[number] += polygon[k].cross(polygon[(k + 1) % polygon.size()])[face.axis] / 2;
+    middle += polygon[k] / count_of(polygon);
+  }
+  middle += 1e-6 * (Vec3::Constant(0.5) - middle).cwiseProduct(generic_direction()) + 1e-9 * generic_direction();
+  for (const auto& [at, facet] : caster.cast(face.axis, grid.point(cut.cell) + middle.cwiseProduct(grid.widths(cut.cell))).crossings) {
+    if (at == grid.point(face.node)[face.axis] && facet->kind != Facet::Kind::border && facet->axis() == face.axis) cut.walls[number] = facet;
+  }
+}
+
+double whole_area(const Grid& grid, const GridItem& face) {
+  const int u = (face.axis + 1) % 3, v = (face.axis + 2) % 3;
+  return grid.width(u, face.node[u]) * grid.width(v, face.node[v]);
+}
+
+/// The share of its area that a face must have. An edge counts by the inverse square of the distance across.
+double needed_area(const Grid& grid, const GridItem& face) {
+  double lengths = 0, weights = 0;
+  for (const GridItem& edge : edges_around(face)) {
+    const double weight = square(grid.width(edge.axis, edge.node[edge.axis]));
+    lengths += weight * grid.free_length(edge);
+    weights += weight;
+  }
+  return area_per_length * lengths / weights;
+}
+
+}  // namespace
+
+void add_wall(const Facet& facet, const GridItem& face, Grid& grid) {
+  const bool metal = facet.kind == Facet::Kind::metal;
+  if (facet.axis() == face.axis && facet.corners[0][face.axis] == grid.point(face.node)[face.axis]) grid.walls[grid.id(face)] = {facet.face, metal};
+  if (!metal) return;
+  for (const GridItem& edge : edges_around(face)) grid.shorten(edge, 0);
+}
+
+void cut_cells(const RayCaster& caster, Conformal treatment, Grid& grid) {
+  std::vector<int> ids(grid.cut_cells.begin(), grid.cut_cells.end());
+  std::ranges::sort(ids);
+  std::vector<CutCell> cuts(ids.size());
+  parallel_for(count_of(ids), [&](int i) {
+    cuts[i].cell = grid.node_of(ids[i]);
+    measure_edges(caster, grid, cuts[i]);
+    for (int face = 0; face < 6; ++face) measure_face(caster, grid, face, cuts[i]);
+  });
+  for (const CutCell& cut : cuts) {
+    if (grid.medium_of(cut.cell) == 0) grid.set_medium(cut.cell, cut.medium + 1);
+    for (const GridItem& edge : edges_of(cut.cell)) {
+      const double free = cut.edges[place_of(cut.cell, edge)].total;
+      grid.shorten(edge, free < least_length ? 0 : free > 1 - 1e-5 ? 1 : free);
+    }
+    for (int k = 0; k < 6; ++k) {
+      const GridItem face = faces_of(cut.cell)[k];
+      if (cut.walls[k] != nullptr) add_wall(*cut.walls[k], face, grid);
+      if (treatment == Conformal::area && cut.areas[k] < std::min(1 - 1e-5, grid.free_area(face))) grid.set_free_area(face, std::max(cut.areas[k], 1e-9));
+    }
+  }
+}
+
+void enlarge_small_faces(Grid& grid) {
+  std::vector<int> ids;
+  for (const auto& entry : grid.reduced_faces()) ids.push_back(entry.first);
+  std::ranges::sort(ids);
+  for (const int id : ids) {
+    const GridItem face = grid.item(id);
+    const double needed = needed_area(grid, face), lack = (needed - grid.free_area(face)) * whole_area(grid, face);
+    if (needed == 0) grid.set_free_area(face, 1);  // Within metal nothing stirs it.
+    if (lack <= 0) continue;
+    std::vector<std::pair<GridItem, double>> lenders;
+    double all_spare = 0;
+    const auto rim = edges_around(face);
+    for (int k = 0; k < 4; ++k) {
+      const GridItem other{face.node + (k == 1 || k == 2 ? 1 : -1) * unit_step(3 - face.axis - rim[k].axis), face.axis};
+      if (grid.free_length(rim[k]) == 0 || (grid.medium_of(other.node) == 0 && grid.medium_of(other.node - unit_step(face.axis)) == 0)) continue;
+      all_spare += lenders.emplace_back(other, std::max(grid.free_area(other) - needed_area(grid, other), 0.0) * whole_area(grid, other)).second;
+    }
+    for (const auto& [other, spare] : lenders) {
+      if (spare > 0) grid.set_free_area(other, std::max(grid.free_area(other) - std::min(lack / all_spare, 1.0) * spare / whole_area(grid, other), 1e-9));
+    }
+    grid.set_free_area(face, needed);
+  }
+}
+
+}  // namespace barywave

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "barywave/model/case.hpp"
+#include "grid/skin.hpp"
+
+namespace barywave {
+
+struct FilledGrid {
+  Grid grid;
+  std::vector<std::string> warnings;
+};
+
+/// Lays a grid over a tagged mesh. Throws an InputError where the grid would lose metal, or join two conductors.
+FilledGrid make_grid(const Case& description, const Domain& domain);
+
+GridMedium diagonal_of(const Medium& medium);
+
+}  // namespace barywave

@@ -1,0 +1,211 @@
+#include "physics/grid_space.hpp"
+
+#include <set>
+
+#include "core/fail.hpp"
+#include "core/parallel.hpp"
+#include "grid/coefficients.hpp"
+#include "physics/groups.hpp"
+#include "physics/mesh_section.hpp"
+
+namespace barywave {
+namespace {
+
+class GridPieceBuilder {
+ public:
+  explicit GridPieceBuilder(const Grid& grid) : grid_(grid) {}
+
+  int edge(const GridItem& item) {
+    const auto [entry, is_new] = edges_.try_emplace(grid_.id(item), count_of(edges_));
+    if (is_new) piece.edges.push_back({grid_.id(item), node(item.node), node(item.node + unit_step(item.axis)), grid_.free_length(item) == 0, 0});
+    return entry->second;
+  }
+
+  void add(const Index3& cell) {
+    for (const GridItem& item : edges_of(cell)) {
+      const int own = edge(item);
+      piece.edges[own].permittance += permittance_share(grid_, cell, item);
+    }
+    for (const GridItem& item : faces_of(cell)) {
+      const int own = face(item);
+      piece.faces[own].reluctance += reluctance_share(grid_, cell, item);
+    }
+  }
+
+  Piece piece;
+
+ private:
+  int node(const Index3& at) {
+    const auto [entry, is_new] = nodes_.try_emplace(grid_.node_id(at), count_of(nodes_));
+    if (is_new) piece.points.push_back(grid_.point(at));
+    return entry->second;
+  }
+
+  int face(const GridItem& item) {
+    const auto [entry, is_new] = faces_.try_emplace(grid_.id(item), count_of(faces_));
+    if (!is_new) return entry->second;
+    std::vector<Signed<int>> rim;
+    for (const GridItem& side : edges_around(item)) rim.emplace_back(edge(side), rim.size() < 2 ? 1 : -1);
+    piece.face_edges.add(rim);
+    piece.faces.push_back({grid_.id(item), (grid_.point(item.node) + grid_.point(item.node + 1 - unit_step(item.axis))) / 2, 0});
+    return entry->second;
+  }
+
+  const Grid& grid_;
+  std::unordered_map<int, int> nodes_, edges_, faces_;
+};
+
+/// The faces of the grid that a port's surface lies in, in ascending order.
+std::vector<int> faces_in(const Grid& grid, const Domain& source, const GroupName& surface, const Vec3& inward, const std::string& where) {
+  if (inward.cwiseAbs().maxCoeff() < 1 - 1e-9) bad_input("{}: on the grid a port must face along x, y or z. Turn the model, or use --engine dsi.", where);
+  const std::vector<Face>& members = find_surface(source.mesh, surface, where).members;
+  const std::set<Face> own(members.begin(), members.end());
+  std::vector<int> ids;
+  for (const auto& [id, wall] : grid.walls) {
+    if (own.contains(wall.face)) ids.push_back(id);
+  }
+  if (ids.empty()) bad_input("{}: '{}' covers no face of the grid. Put a line in its plane, or lower grid.size.", where, surface);
+  std::ranges::sort(ids);
+  return ids;
+}
+
+}  // namespace
+
+Elements bricks_of(const Grid& grid, const std::vector<Index3>& cells, std::unordered_map<int, Node>& nodes) {
+  Elements elements;
+  elements.unit = grid.unit();
+  for (const Index3& cell : cells) {
+    std::array<Node, 8> corners{};
+    for (int k = 0; k < 8; ++k) {
+      const Index3 at = cell + Index3((k + 1) / 2 % 2, k / 2 % 2, k / 4);
+      const auto [entry, is_new] = nodes.try_emplace(grid.node_id(at), Node{count_of(elements.points)});
+      if (is_new) elements.points.add(grid.point(at));
+      corners[k] = entry->second;
+    }
+    elements.add(Shape::hexahedron, corners);
+  }
+  return elements;
+}
+
+GridSpace::GridSpace(const Grid& grid, const Domain& source) : grid_(grid), source_(source), facts_(MeshSpace(source).facts()) {
+  facts_.cells = grid.cells().prod();
+  facts_.edges = facts_.faces = 3 * grid.node_count();
+}
+
+std::vector<Index3> GridSpace::inner_cells() const {
+  std::vector<Index3> cells;
+  for_each_place(Index3::Zero(), grid_.cells() - 1, [&](const Index3& cell) {
+    if (grid_.medium_of(cell) != 0) cells.push_back(cell);
+  });
+  return cells;
+}
+
+Piece GridSpace::piece(const std::function<bool(const Box&)>& wanted) const {
+  GridPieceBuilder builder(grid_);
+  for_each_place(Index3::Zero(), grid_.cells() - 1, [&](const Index3& cell) {
+    if (grid_.medium_of(cell) != 0 && wanted(grid_.box(cell))) builder.add(cell);
+  });
+  return std::move(builder.piece);
+}
+
+// The cells on the port's faces are the line's first layer. An edge in the port's plane has half of that layer's
+// permittance, and the face that stands on it all of its reluctance.
+Section GridSpace::section(const GroupName& surface, const std::string& where) const {
+  Section section;
+  section.inward = inward_normal(source_, find_surface(source_.mesh, surface, where).members, where);
+  GridPieceBuilder outline(grid_);
+  Triplets electric, magnetic, flux;
+  for (const int id : faces_in(grid_, source_, surface, section.inward, where)) {
+    const GridItem base = grid_.item(id);
+    const Index3 cell = base.node - (section.inward[base.axis] < 0 ? 1 : 0) * unit_step(base.axis);
+    const double thickness = grid_.widths(cell)[base.axis];
+    for (const GridItem& edge : edges_around(base)) {
+      const int row = outline.edge(edge), a = outline.piece.edges[row].from, b = outline.piece.edges[row].to;
+      GridItem standing{edge.node, 3 - base.axis - edge.axis};
+      standing.node[base.axis] = cell[base.axis];
+      const double c = permittance_share(grid_, cell, edge) / (thickness / 2), m = c > 0 ? reluctance_share(grid_, cell, standing) * thickness : 0;
+      electric.insert(electric.end(), {{a, a, c}, {b, b, c}, {a, b, -c}, {b, a, -c}});
+      magnetic.insert(magnetic.end(), {{a, a, m}, {b, b, m}, {a, b, -m}, {b, a, -m}});
+      flux.insert(flux.end(), {{row, a, c}, {row, b, -c}});
+    }
+  }
+  section.outline = std::move(outline.piece);
+  const int nodes = count_of(section.outline.points);
+  section.electric = sparse_from(nodes, nodes, electric);
+  section.magnetic = sparse_from(nodes, nodes, magnetic);
+  section.flux = sparse_from(count_of(section.outline.edges), nodes, flux);
+  return section;
+}
+
+bool GridSpace::is_metal(int edge) const { return edge_coefficient(grid_, grid_.item(edge)).gain == 0; }
+
+// Each component is linear across its edges or along its faces' normal, as on a mesh of bricks.
+std::array<Tap, 3> GridSpace::field_in(const Index3& cell, const Vec3& point, Field field) const {
+  const Vec3 widths = grid_.widths(cell), share = (point - grid_.point(cell)).cwiseQuotient(widths).cwiseMax(0).cwiseMin(1);
+  const auto nearness = [&](const GridItem& item, int axis) { return item.node[axis] == cell[axis] ? 1 - share[axis] : share[axis]; };
+  std::array<Tap, 3> taps;
+  if (field == Field::e) {
+    for (const GridItem& edge : edges_of(cell)) {
+      const double length = grid_.free_length(edge) * widths[edge.axis];
+      if (length > 0) taps[edge.axis].terms.push_back({grid_.id(edge), nearness(edge, (edge.axis + 1) % 3) * nearness(edge, (edge.axis + 2) % 3) / length});
+    }
+    return taps;
+  }
+  for (const GridItem& face : faces_of(cell)) {
+    const double area = grid_.free_area(face) * widths.prod() / widths[face.axis];
+    taps[face.axis].field = Field::b;
+    taps[face.axis].terms.push_back({grid_.id(face), nearness(face, face.axis) * grid_.medium(cell).nu[face.axis] / area});
+  }
+  return taps;
+}
+
+std::optional<std::array<Tap, 3>> GridSpace::field_at(const Vec3& point, Field field) const {
+  // The mesh knows better than a cut cell or a staircase what is inside.
+  if (!MeshSpace(source_).field_at(point, Field::e)) return std::nullopt;
+  std::pair<double, Index3> nearest{infinity, Index3::Zero()};
+  const Index3 own = grid_.cell_at(point);
+  for_each_place(own - 1, own + 1, [&](const Index3& cell) {
+    if (grid_.medium_of(cell) == 0) return;
+    if (const double distance = (cell == own).all() ? -1 : grid_.box(cell).exteriorDistance(point); distance < nearest.first) nearest = {distance, cell};
+  });
+  if (nearest.first == infinity) return std::nullopt;
+  return field_in(nearest.second, point, field);
+}
+
+Cut GridSpace::cut(int axis, double level) const {
+  Cut result{axis, level, {}, {}, {}};
+  const Index3 first = grid_.cell_along(axis, level) * unit_step(axis);
+  for_each_place(first, first + (grid_.cells() - 1) * (1 - unit_step(axis)), [&](const Index3& cell) {
+    if (grid_.medium_of(cell) == 0) return;
+    const Index3 u = unit_step((axis + 1) % 3), v = unit_step((axis + 2) % 3);
+    result.polygons.push_back({grid_.point(cell), grid_.point(cell + u), grid_.point(cell + u + v), grid_.point(cell + v)});
+    result.eps_r.push_back(grid_.medium(cell).eps_r);
+    result.electric.push_back(field_in(cell, grid_.box(cell).center(), Field::e));
+  });
+  return result;
+}
+
+Elements GridSpace::drawing() const {
+  std::unordered_map<int, Node> nodes;
+  return bricks_of(grid_, inner_cells(), nodes);
+}
+
+CellFields GridSpace::cell_fields(const Vector& e, const Vector& b) const {
+  const std::vector<Index3> cells = inner_cells();
+  CellFields fields{std::vector<Eigen::Vector3f>(cells.size()), std::vector<Eigen::Vector3f>(cells.size())};
+  parallel_for(count_of(cells), [&](int i) {
+    const auto read = [&](Field field, const Vector& values) -> Eigen::Vector3f {
+      const std::array<Tap, 3> taps = field_in(cells[i], grid_.box(cells[i]).center(), field);
+      Vec3 sum = Vec3::Zero();
+      for (int axis = 0; axis < 3; ++axis) {
+        for (const Term& term : taps[axis].terms) sum[axis] += term.weight * values[term.index];
+      }
+      return sum.cast<float>();
+    };
+    fields.electric[i] = read(Field::e, e);
+    fields.magnetic[i] = read(Field::h, b);
+  });
+  return fields;
+}
+
+}  // namespace barywave

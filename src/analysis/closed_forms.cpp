@@ -12,28 +12,50 @@
 namespace barywave {
 
 const std::vector<LineKind>& line_kinds() {
-  const Dimension width{"width", "of the strip", {}}, eps_r{"eps_r", "relative permittivity", 1}, thickness{"thickness", "of the strip", 0};
+  const Dimension width{"width", "of the strip", {}}, eps_r{"eps_r", "relative permittivity", 1},
+      thickness{"thickness", "of the strip", 0};
   const Dimension slot{"gap", "between the strip and each ground", {}};
   static const std::vector<LineKind> kinds = {
-      {"coax", "round coax", "Exact, for any offset.",
-       {{"inner_radius", "of the inner conductor", {}}, {"outer_radius", "of the outer conductor", {}}, {"offset", "between their centres", 0}, eps_r},
-       coax_line, coax_cutoffs},
-      {"stripline", "stripline",
-       "Exact for zero thickness (elliptic functions). With thickness, Wheeler's formula: 0.5 % for thickness / height up to 0.25, "
+      {"coax",
+       "round coax",
+       "Exact, for any offset.",
+       {{"inner_radius", "of the inner conductor", {}},
+        {"outer_radius", "of the outer conductor", {}},
+        {"offset", "between their centres", 0},
+        eps_r},
+       coax_line,
+       coax_cutoffs},
+      {"stripline",
+       "stripline",
+       "Exact for zero thickness (elliptic functions). With thickness, Wheeler's formula: 0.5 % for "
+       "thickness / height up to 0.25, "
        "width / height up to 10 and gap / height from 0.5.",
-       {width, {"height", "between the two ground planes", {}}, {"gap", "from the strip's edge to each side wall", infinity}, thickness, eps_r},
+       {width,
+        {"height", "between the two ground planes", {}},
+        {"gap", "from the strip's edge to each side wall", infinity},
+        thickness,
+        eps_r},
        stripline},
-      {"microstrip", "microstrip",
-       "Hammerstad and Jensen's static formulas: 0.2 % for width / height from 0.01 to 100 and eps_r up to 128; about 1 % with a thickness, "
+      {"microstrip",
+       "microstrip",
+       "Hammerstad and Jensen's static formulas: 0.2 % for width / height from 0.01 to 100 and eps_r up to "
+       "128; about 1 % with a thickness, "
        "up to 0.2 of the height and of the width.",
-       {width, {"height", "of the substrate", {}}, thickness, eps_r}, microstrip},
-      {"cpw", "coplanar waveguide",
-       "Static, by conformal mapping, for thin metal and wide grounds: exact on a thick substrate, about 1 % for a height down to half of "
+       {width, {"height", "of the substrate", {}}, thickness, eps_r},
+       microstrip},
+      {"cpw",
+       "coplanar waveguide",
+       "Static, by conformal mapping, for thin metal and wide grounds: exact on a thick substrate, about 1 % "
+       "for a height down to half of "
        "width + 2 gap.",
-       {width, slot, {"height", "of the substrate", infinity}, eps_r}, coplanar},
-      {"grounded-cpw", "grounded coplanar waveguide",
-       "Static, by conformal mapping, for thin metal and wide grounds: about 2 % for a height down to twice the gap.",
-       {width, slot, {"height", "of the substrate", {}}, eps_r}, grounded_coplanar}};
+       {width, slot, {"height", "of the substrate", infinity}, eps_r},
+       coplanar},
+      {"grounded-cpw",
+       "grounded coplanar waveguide",
+       "Static, by conformal mapping, for thin metal and wide grounds: about 2 % for a height down to twice "
+       "the gap.",
+       {width, slot, {"height", "of the substrate", {}}, eps_r},
+       grounded_coplanar}};
   return kinds;
 }
 
@@ -51,18 +73,22 @@ Dimensions with_defaults(const LineKind& kind, Dimensions given) {
   names.reserve(kind.dimensions.size());
   for (const Dimension& dimension : kind.dimensions) names.push_back(dimension.name);
   for (const auto& entry : given) {
-    if (std::ranges::count(names, entry.first) == 0) bad_input("a {} has no '{}'. {}", kind.title, entry.first, suggestion(entry.first, names));
+    if (std::ranges::count(names, entry.first) == 0)
+      bad_input("a {} has no '{}'. {}", kind.title, entry.first, suggestion(entry.first, names));
   }
   for (const Dimension& dimension : kind.dimensions) {
     if (dimension.fallback) given.try_emplace(dimension.name, *dimension.fallback);
-    if (!given.contains(dimension.name)) bad_input("a {} needs its {} ({}).", kind.title, dimension.name, dimension.meaning);
+    if (!given.contains(dimension.name))
+      bad_input("a {} needs its {} ({}).", kind.title, dimension.name, dimension.meaning);
     const double value = given[dimension.name];
     if (!(value > 0) && value != dimension.fallback) bad_input("{} must be above zero.", dimension.name);
   }
   return given;
 }
 
-LineProperties line_properties(const LineKind& kind, Dimensions given) { return kind.formula(with_defaults(kind, std::move(given))); }
+LineProperties line_properties(const LineKind& kind, Dimensions given) {
+  return kind.formula(with_defaults(kind, std::move(given)));
+}
 
 double dimension_for(const LineKind& kind, Dimensions given, const std::string& unknown, double impedance) {
   double scale = 0;
@@ -80,14 +106,18 @@ double dimension_for(const LineKind& kind, Dimensions given, const std::string& 
   };
   double least = infinity, most = -infinity;
   for (int k = -4000; k < 2000; ++k) {
-    const double low = scale * std::pow(10, k / 1000.0), high = scale * std::pow(10, (k + 1) / 1000.0), here = miss(low);
+    const double low = scale * std::pow(10, k / 1000.0), high = scale * std::pow(10, (k + 1) / 1000.0),
+                 here = miss(low);
     if (unknown == "eps_r" && low < 1) continue;
-    if (here * miss(high) <= 0) return boost::math::tools::bisect(miss, low, high, boost::math::tools::eps_tolerance<double>(48)).first;
+    if (here * miss(high) <= 0)
+      return boost::math::tools::bisect(miss, low, high, boost::math::tools::eps_tolerance<double>(48)).first;
     least = std::min(least, here + impedance);
     most = std::max(most, here + impedance);
   }
-  if (least > most) bad_input("no {} makes a {} with these dimensions. Check the others.", unknown, kind.title);
-  bad_input("no {} gives {:g} ohm; this {} reaches from {:.4g} to {:.4g} ohm. Change another dimension.", unknown, impedance, kind.title, least, most);
+  if (least > most)
+    bad_input("no {} makes a {} with these dimensions. Check the others.", unknown, kind.title);
+  bad_input("no {} gives {:g} ohm; this {} reaches from {:.4g} to {:.4g} ohm. Change another dimension.",
+            unknown, impedance, kind.title, least, most);
 }
 
 }  // namespace barywave

@@ -22,8 +22,8 @@ struct Dimension {
 struct LineProperties {
   double impedance = 0;
   double eps_eff = 1;
-  
-  std::vector<std::string> outside_range;               ///< how the dimensions leave the formula's range
+
+  std::vector<std::string> outside_range;  ///< how the dimensions leave the formula's range
 };
 
 struct LineKind {

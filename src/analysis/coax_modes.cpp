@@ -14,7 +14,9 @@ namespace {
 /// J and Y of order n for a TM mode, which vanishes on a wall; their slopes for a TE mode, whose slope does.
 /// The pair is scaled to unit length.
 Eigen::Vector2d on_wall(int n, double x, bool te) {
-  const auto at = [&](int order) { return Eigen::Vector2d(std::cyl_bessel_j(order, x), std::cyl_neumann(order, x)); };
+  const auto at = [&](int order) {
+    return Eigen::Vector2d(std::cyl_bessel_j(order, x), std::cyl_neumann(order, x));
+  };
   return (te ? Eigen::Vector2d(n / x * at(n) - at(n + 1)) : at(n)).stableNormalized();
 }
 
@@ -25,11 +27,13 @@ template <class Function>
 double first_root(const Function& function, double k, double step) {
   const bool starts_positive = function(k) > 0;
   for (int tries = 0; tries < 100000 && (function(k + step) > 0) == starts_positive; ++tries) k += step;
-  return boost::math::tools::bisect(function, k, k + step, boost::math::tools::eps_tolerance<double>(36)).first;
+  return boost::math::tools::bisect(function, k, k + step, boost::math::tools::eps_tolerance<double>(36))
+      .first;
 }
 
-/// Modes about the inner conductor's centre meet its wall one by one. Graf's addition theorem moves them to the outer
-/// one's, where a sum of them must meet that wall too. `parity` is 1 for modes even about the line of the centres.
+/// Modes about the inner conductor's centre meet its wall one by one. Graf's addition theorem moves them to
+/// the outer one's, where a sum of them must meet that wall too. `parity` is 1 for modes even about the line
+/// of the centres.
 double eccentric_determinant(double k, double a, double b, double offset, bool te, int parity) {
   const int first = parity > 0 ? 0 : 1, size = te ? 24 : 36;
   std::vector<Eigen::Vector2d> inner, outer;
@@ -44,14 +48,16 @@ double eccentric_determinant(double k, double a, double b, double offset, bool t
   for (int i = 0; i < size; ++i) {
     for (int j = 0; j < size; ++j) {
       const int m = first + i, n = first + j;
-      const double down = (m < n && (n - m) % 2 == 1 ? -1 : 1) * shift[std::abs(m - n)], up = (n % 2 == 1 ? -1 : 1) * shift[m + n];
+      const double down = (m < n && (n - m) % 2 == 1 ? -1 : 1) * shift[std::abs(m - n)],
+                   up = (n % 2 == 1 ? -1 : 1) * shift[m + n];
       matrix(i, j) = cross_product(inner[j], outer[i]) * (down + parity * up);
     }
     matrix.row(i).stableNormalize();
   }
   // Only the sign matters, and the product of the pivots could underflow.
   const Eigen::PartialPivLU<Eigen::MatrixXd> lu(matrix);
-  return static_cast<double>(lu.permutationP().determinant()) * lu.matrixLU().diagonal().array().sign().prod();
+  return static_cast<double>(lu.permutationP().determinant()) *
+         lu.matrixLU().diagonal().array().sign().prod();
 }
 
 }  // namespace
@@ -62,13 +68,17 @@ std::vector<std::pair<std::string, double>> coax_cutoffs(const Dimensions& d) {
   std::vector<std::pair<std::string, double>> cutoffs;
   if (offset == 0) {
     for (const auto& [te, n] : {std::pair{true, 1}, {true, 2}, {true, 3}, {true, 0}, {false, 0}}) {
-      const auto function = [&, is_te = te, order = n](double k) { return cross_product(on_wall(order, k * a, is_te), on_wall(order, k * b, is_te)); };
-      cutoffs.emplace_back(fmt::format("{}{}1", te ? "TE" : "TM", n), hertz * first_root(function, 0.5 / b, n > 0 ? 0.05 / b : 0.05 / (b - a)));
+      const auto function = [&, is_te = te, order = n](double k) {
+        return cross_product(on_wall(order, k * a, is_te), on_wall(order, k * b, is_te));
+      };
+      cutoffs.emplace_back(fmt::format("{}{}1", te ? "TE" : "TM", n),
+                           hertz * first_root(function, 0.5 / b, n > 0 ? 0.05 / b : 0.05 / (b - a)));
     }
   } else {
     for (const int parity : {1, -1}) {
       const auto function = [&](double k) { return eccentric_determinant(k, a, b, offset, true, parity); };
-      cutoffs.emplace_back(parity > 0 ? "TE11, even" : "TE11, odd", hertz * first_root(function, 0.5 / b, 0.05 / b));
+      cutoffs.emplace_back(parity > 0 ? "TE11, even" : "TE11, odd",
+                           hertz * first_root(function, 0.5 / b, 0.05 / b));
     }
     // In a thin ring the TM modes are far above the TE ones, and too close together for this series.
     if (a < 0.8 * b) {

@@ -11,12 +11,15 @@ double extent(const Eigen::VectorXcd& values) { return values.cwiseAbs().maxCoef
 
 class Series {
  public:
-  Series(const std::vector<double>& sizes, const std::vector<Eigen::VectorXcd>& values) : sizes_(sizes), values_(values) {}
+  Series(const std::vector<double>& sizes, const std::vector<Eigen::VectorXcd>& values)
+      : sizes_(sizes), values_(values) {}
 
   Eigen::VectorXcd change(int level) const { return values_[level] - values_[level - 1]; }
 
   /// The limit, if the errors of this level and the one before go as size^order.
-  Eigen::VectorXcd limit(int level, double order) const { return values_[level] + change(level) / (std::pow(sizes_[level - 1] / sizes_[level], order) - 1); }
+  Eigen::VectorXcd limit(int level, double order) const {
+    return values_[level] + change(level) / (std::pow(sizes_[level - 1] / sizes_[level], order) - 1);
+  }
 
   /// The order that this level and the two before show; NaN where they do not close in from one side.
   double order(int level) const {
@@ -26,7 +29,10 @@ class Series {
       const auto power = [&](int k) { return std::pow(sizes_[level - k], p); };
       return (power(2) - power(1)) / (power(1) - power(0)) - ratio;
     };
-    return miss(0.05) < 0 && miss(10) > 0 ? boost::math::tools::bisect(miss, 0.05, 10.0, boost::math::tools::eps_tolerance<double>(40)).first : std::nan("");
+    return miss(0.05) < 0 && miss(10) > 0
+               ? boost::math::tools::bisect(miss, 0.05, 10.0, boost::math::tools::eps_tolerance<double>(40))
+                     .first
+               : std::nan("");
   }
 
  private:
@@ -36,13 +42,17 @@ class Series {
 
 }  // namespace
 
-Extrapolation extrapolate(const std::vector<double>& sizes, const std::vector<Eigen::VectorXcd>& values, double noise) {
+Extrapolation extrapolate(const std::vector<double>& sizes, const std::vector<Eigen::VectorXcd>& values,
+                          double noise) {
   const Series series(sizes, values);
   const int last = count_of(values) - 1;
   const double p = series.order(last), before = last > 1 ? extent(series.change(last - 1)) : 0;
   const auto correction = [&](double order) { return extent(series.limit(last, order) - values[last]); };
-  const auto drift = [&](double order) { return extent(series.limit(last, order) - series.limit(last - 1, order)); };
-  if (std::max(before, extent(series.change(last))) <= noise) return {values[last], noise, std::nan(""), last > 1};
+  const auto drift = [&](double order) {
+    return extent(series.limit(last, order) - series.limit(last - 1, order));
+  };
+  if (std::max(before, extent(series.change(last))) <= noise)
+    return {values[last], noise, std::nan(""), last > 1};
 
   // With no order to go by, the bar covers first-order convergence from either of the last two changes.
   if (std::isnan(p)) {
@@ -50,14 +60,20 @@ Extrapolation extrapolate(const std::vector<double>& sizes, const std::vector<Ei
     return {last == 1 ? series.limit(last, 2) : values[last], bar + noise, p, false};
   }
   // Near an order that theory gives, that order is used, and the bar is how far its limit still moves.
-  if (std::abs(p - 2) <= 0.4) return {series.limit(last, 2), 0.7 * drift(2) + 0.02 * correction(2) + noise, p, true};
-  if (std::abs(p - 1) <= 0.15) return {series.limit(last, 1), drift(1) + 0.02 * correction(1) + noise, p, true};
+  if (std::abs(p - 2) <= 0.4)
+    return {series.limit(last, 2), 0.7 * drift(2) + 0.02 * correction(2) + noise, p, true};
+  if (std::abs(p - 1) <= 0.15)
+    return {series.limit(last, 1), drift(1) + 0.02 * correction(1) + noise, p, true};
   // Faster than second order is two errors that cancel by chance, and cannot be relied on to go on.
   if (p > 2) return {series.limit(last, 2), std::max(correction(1), drift(2)) + noise, p, false};
-  // Between, a singular edge or corner sets the order. It counts as settled once a further level shows it again.
+  // Between, a singular edge or corner sets the order. It counts as settled once a further level shows it
+  // again.
   const double used = std::max(p, 0.5), earlier = series.order(last - 1);
   if (std::abs(p - earlier) < 0.1 && p > 0.5) {
-    return {series.limit(last, p), 2 * extent(series.limit(last, p) - series.limit(last - 1, earlier)) + 0.05 * correction(p) + noise, p, true};
+    return {
+        series.limit(last, p),
+        2 * extent(series.limit(last, p) - series.limit(last - 1, earlier)) + 0.05 * correction(p) + noise, p,
+        true};
   }
   return {series.limit(last, used), (p > 1 ? 0.5 : 1) * correction(used) + noise, p, false};
 }

@@ -12,8 +12,9 @@ struct Extrapolation {
   bool asymptotic = false;
 };
 
-/// Richardson extrapolation of two or more results, of one number or many, to cells of no size (docs/convergence.md).
-/// `sizes` fall. Differences under `noise` mean nothing.
-Extrapolation extrapolate(const std::vector<double>& sizes, const std::vector<Eigen::VectorXcd>& values, double noise);
+/// Richardson extrapolation of two or more results, of one number or many, to cells of no size
+/// (docs/convergence.md). `sizes` fall. Differences under `noise` mean nothing.
+Extrapolation extrapolate(const std::vector<double>& sizes, const std::vector<Eigen::VectorXcd>& values,
+                          double noise);
 
 }  // namespace barywave

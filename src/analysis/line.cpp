@@ -6,8 +6,10 @@
 namespace barywave {
 namespace {
 
-double span_of(std::span<const Spot> spots) { const auto [low, high] = std::ranges::minmax(spots, {}, &Spot::position);
-  return high.position - low.position; }
+double span_of(std::span<const Spot> spots) {
+  const auto [low, high] = std::ranges::minmax(spots, {}, &Spot::position);
+  return high.position - low.position;
+}
 
 }  // namespace
 

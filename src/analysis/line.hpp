@@ -1,7 +1,7 @@
 #pragma once
 
-#include "analysis/signals.hpp"
 #include <span>
+#include "analysis/signals.hpp"
 
 /// A transmission line from voltages and currents that were read at different places along it.
 namespace barywave {

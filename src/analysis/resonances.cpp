@@ -39,7 +39,8 @@ std::optional<std::vector<Mode>> find_modes(const Eigen::Ref<const MatrixXd>& sa
                                                           : MatrixXd(now * now.transpose()));
   const Eigen::VectorXd& powers = gram.eigenvalues();
   const Index size = powers.size();
-  // The record is long enough once some of its directions hold nothing but noise: next to nothing, or a flat floor.
+  // The record is long enough once some of its directions hold nothing but noise: next to nothing, or a flat
+  // floor.
   const double noise = std::max(powers[size / 5], 1e-14 * powers[size - 1]), level = noise / powers[size - 1];
   if (level > (powers[size / 2] < 10 * noise ? 1e-5 : 1e-7)) return std::nullopt;
   const Index rank = (powers.array() > 100 * noise).count();

@@ -22,8 +22,8 @@ void Job::add_to(CLI::App& command) {
 }
 
 CaseSource Job::source() const {
- CaseSource result{file_, settings_};
- if (!engine_.empty()) result.overrides.push_back("solver.engine=" + engine_);
+  CaseSource result{file_, settings_};
+  if (!engine_.empty()) result.overrides.push_back("solver.engine=" + engine_);
   return result;
 }
 

@@ -2,8 +2,8 @@
 
 #include <CLI/CLI.hpp>
 
-#include "cli/progress.hpp"
 #include "barywave/study/studies.hpp"
+#include "cli/progress.hpp"
 
 namespace barywave {
 

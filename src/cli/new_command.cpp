@@ -12,12 +12,15 @@ void add_new_command(CLI::App& program) {
   Rows rows;
   for (const Template& known : templates()) rows.push_back({"  " + known.name, known.summary()});
   const std::string list = "Templates:\n" + plain_table(rows);
-  CLI::App* command = program.add_subcommand("new", "Write a working, commented case and its geometry to start from")->footer(list);
+  CLI::App* command =
+      program.add_subcommand("new", "Write a working, commented case and its geometry to start from")
+          ->footer(list);
   command->add_option("TEMPLATE", *name, "Which one; without it, they are listed")->type_name("");
   command->add_option("--out", *folder, "The folder to write in (default: this one)")->type_name("DIR");
   command->callback([=] {
     if (name->empty()) return fmt::print("{}", list);
-    fmt::print("Wrote {0} and its geometry. Next: barywave run {0}\n", write_template(*name, *folder).string());
+    fmt::print("Wrote {0} and its geometry. Next: barywave run {0}\n",
+               write_template(*name, *folder).string());
   });
 }
 

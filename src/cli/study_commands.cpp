@@ -3,10 +3,10 @@
 #include "cli/commands.hpp"
 #include "cli/job.hpp"
 #include "core/fail.hpp"
+#include "core/ids.hpp"
 #include "core/names.hpp"
 #include "io/study_report.hpp"
 #include "model/keywords.hpp"
-#include "core/ids.hpp"
 
 namespace barywave {
 namespace {
@@ -53,29 +53,36 @@ std::optional<double> parse_tolerance(const std::string& text) {
   if (text.empty()) return std::nullopt;
   char* end = nullptr;
   const double value = std::strtod(text.c_str(), &end);
-  if (end == text.c_str() || (*end != '\0' && trimmed(end) != "%")) bad_input("--tolerance {}: write it like 0.001 or 0.1%.", text);
+  if (end == text.c_str() || (*end != '\0' && trimmed(end) != "%"))
+    bad_input("--tolerance {}: write it like 0.001 or 0.1%.", text);
   return *end == '\0' ? value : value / 100;
 }
 
 void converge_case(StudyJob& study) {
   const RunOptions options = study.job.options();
-  const Results results = converge(study.job.source(), {study.levels, parse_tolerance(study.tolerance), study.figures, variations_of(study)}, options);
+  const Results results = converge(
+      study.job.source(),
+      {study.levels, parse_tolerance(study.tolerance), study.figures, variations_of(study)}, options);
   for (const Rows& rows : convergence_tables(results)) fmt::print("\n{}", plain_table(rows));
   fmt::print("\n");
   study.job.warn(results.warnings);
   study.job.finish(options);
-  if (results.convergence && !results.convergence->tolerance_met) throw CLI::RuntimeError(disagreement_status);
+  if (results.convergence && !results.convergence->tolerance_met)
+    throw CLI::RuntimeError(disagreement_status);
 }
 
 void crosscheck_case(StudyJob& study) {
-  const std::vector<std::string> names = parse_variation("=" + study.engines).values, known = keywords(EngineType());
+  const std::vector<std::string> names = parse_variation("=" + study.engines).values,
+                                 known = keywords(EngineType());
   if (names.size() != 2) bad_input("--engines {}: name two, as in dsi,yee.", study.engines);
   const auto engine = [&](const std::string& name) {
-    if (index_of(known, name) == count_of(known)) bad_input("--engines: '{}' is not an engine. {}", name, suggestion(name, known));
+    if (index_of(known, name) == count_of(known))
+      bad_input("--engines: '{}' is not an engine. {}", name, suggestion(name, known));
     return static_cast<EngineType>(index_of(known, name));
   };
   const RunOptions options = study.job.options();
-  const CrosscheckPlan plan{engine(names[0]), engine(names[1]), parse_tolerance(study.tolerance).value_or(CrosscheckPlan().tolerance)};
+  const CrosscheckPlan plan{engine(names[0]), engine(names[1]),
+                            parse_tolerance(study.tolerance).value_or(CrosscheckPlan().tolerance)};
   const Results results = crosscheck(study.job.load(), plan, options);
   const Crosscheck check = results.crosscheck.value_or(Crosscheck());
   fmt::print("\n{}\n{}\n", plain_table(crosscheck_table(results, check)), crosscheck_verdict(results, check));
@@ -100,20 +107,41 @@ void add_study_commands(CLI::App& program) {
   const auto study = std::make_shared<StudyJob>();
   const auto add_vary = [&](CLI::App* command, const std::string& help) {
     study->job.add_to(*command);
-    return command->add_option("--vary", study->variations, help)->type_name("KEY=A,B,C")->allow_extra_args(false);
+    return command->add_option("--vary", study->variations, help)
+        ->type_name("KEY=A,B,C")
+        ->allow_extra_args(false);
   };
-  CLI::App* converging = program.add_subcommand("converge", "Refine, extrapolate, and give the order and an error bar")->callback([study] { converge_case(*study); });
+  CLI::App* converging =
+      program.add_subcommand("converge", "Refine, extrapolate, and give the order and an error bar")
+          ->callback([study] { converge_case(*study); });
   add_vary(converging, "Refine along this key in place of mesh.refine; repeated keys change together");
-  converging->add_option("--levels", study->levels, "How many levels (default: 3); with --tolerance, the most")->type_name("N");
-  converging->add_option("--tolerance", study->tolerance, "Refine until the error bars are under this, such as 0.1%")->type_name("X");
-  converging->add_option("--figure", study->figures, "Apply the tolerance to this figure only, or to s; may be repeated")->type_name("KEY")->allow_extra_args(false);
-  CLI::App* crossing = program.add_subcommand("crosscheck", "Run two engines and compare them")->callback([study] { crosscheck_case(*study); });
+  converging
+      ->add_option("--levels", study->levels, "How many levels (default: 3); with --tolerance, the most")
+      ->type_name("N");
+  converging
+      ->add_option("--tolerance", study->tolerance,
+                   "Refine until the error bars are under this, such as 0.1%")
+      ->type_name("X");
+  converging
+      ->add_option("--figure", study->figures,
+                   "Apply the tolerance to this figure only, or to s; may be repeated")
+      ->type_name("KEY")
+      ->allow_extra_args(false);
+  CLI::App* crossing =
+      program.add_subcommand("crosscheck", "Run two engines and compare them")->callback([study] {
+        crosscheck_case(*study);
+      });
   study->job.add_to(*crossing);
   crossing->remove_option(crossing->get_option("--engine"));
   crossing->add_option("--engines", study->engines, "The two engines (default: dsi,yee)")->type_name("A,B");
-  crossing->add_option("--tolerance", study->tolerance, "By how much a figure may differ (default: 1%)")->type_name("X");
-  CLI::App* sweeping = program.add_subcommand("sweep", "One run for each value, and one table")->callback([study] { sweep_case(*study); });
-  add_vary(sweeping, "A dotted key of the case and its values; repeated keys give every combination")->required();
+  crossing->add_option("--tolerance", study->tolerance, "By how much a figure may differ (default: 1%)")
+      ->type_name("X");
+  CLI::App* sweeping =
+      program.add_subcommand("sweep", "One run for each value, and one table")->callback([study] {
+        sweep_case(*study);
+      });
+  add_vary(sweeping, "A dotted key of the case and its values; repeated keys give every combination")
+      ->required();
 }
 
 }  // namespace barywave

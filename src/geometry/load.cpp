@@ -47,7 +47,8 @@ GmshMesh mesh_script(const Case& description, ReadOptions options) {
                        "Try smaller cells, or mend the geometry.", [&] {
                          gmsh::option::setNumber("Mesh.SecondOrderIncomplete", 1);
                          gmsh::model::mesh::generate(3);
-                         if (description.mesh.refine > 0 && description.mesh.follow_curves) gmsh::model::mesh::setOrder(2);
+                         if (description.mesh.refine > 0 && description.mesh.follow_curves)
+                           gmsh::model::mesh::setOrder(2);
                        });
   options.grouped_volumes_only = true;
   return read_gmsh_mesh(options);
@@ -121,8 +122,11 @@ Geometry load_geometry(const Case& description) {
     geometry.notes.emplace_back("Curved cells are used by their corners. mesh.refine follows their curves.");
   }
   const Node first_new{count_of(mesh.elements.points)};
-  const Placement on_curves = [&](const std::vector<ReferencePoint>& where) { return mesh.curved.place(where); };
-  geometry.elements = refined(std::move(mesh.elements), description.mesh.refine, description.mesh.follow_curves ? on_curves : Placement());
+  const Placement on_curves = [&](const std::vector<ReferencePoint>& where) {
+    return mesh.curved.place(where);
+  };
+  geometry.elements = refined(std::move(mesh.elements), description.mesh.refine,
+                              description.mesh.follow_curves ? on_curves : Placement());
   mark_flat_patches(geometry.elements);
   if (is_script && description.mesh.follow_curves) snap_to_cad(geometry.elements, first_new);
   if (is_script) join_tangent_patches(geometry.elements);

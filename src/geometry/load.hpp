@@ -9,8 +9,8 @@ namespace barywave {
 enum class Curves { none, known, unknown };
 
 struct Geometry {
- Elements elements;
- Curves curves = Curves::none;
+  Elements elements;
+  Curves curves = Curves::none;
   std::vector<std::string> notes;  ///< what was decided for the user
 };
 

@@ -15,11 +15,14 @@ double fastest_mode(const Grid& grid, const Index3& cell) {
     const auto rim = edges_around(faces[f]);
     for (int k = 0; k < 4; ++k) {
       const double permittance = permittance_share(grid, cell, rim[k]);
-      if (permittance > 0) curl(f, place_of(cell, rim[k])) = (k < 2 ? 1 : -1) * std::sqrt(reluctance_share(grid, cell, faces[f]) / permittance);
+      if (permittance > 0)
+        curl(f, place_of(cell, rim[k])) =
+            (k < 2 ? 1 : -1) * std::sqrt(reluctance_share(grid, cell, faces[f]) / permittance);
     }
   }
   const Eigen::Matrix<double, 6, 6> gram = curl.lazyProduct(curl.transpose());
-  return Eigen::SelfAdjointEigenSolver<Eigen::Matrix<double, 6, 6>>(gram, Eigen::EigenvaluesOnly).eigenvalues()[5];
+  return Eigen::SelfAdjointEigenSolver<Eigen::Matrix<double, 6, 6>>(gram, Eigen::EigenvaluesOnly)
+      .eigenvalues()[5];
 }
 
 bool is_plain(const Grid& grid, const Index3& cell) {
@@ -30,7 +33,8 @@ bool is_plain(const Grid& grid, const Index3& cell) {
 }
 
 bool has_reduced_face(const Grid& grid, const Index3& cell) {
-  return !is_plain(grid, cell) && std::ranges::any_of(faces_of(cell), [&](const GridItem& face) { return grid.free_area(face) < 1; });
+  return !is_plain(grid, cell) &&
+         std::ranges::any_of(faces_of(cell), [&](const GridItem& face) { return grid.free_area(face) < 1; });
 }
 
 }  // namespace
@@ -38,12 +42,14 @@ bool has_reduced_face(const Grid& grid, const Index3& cell) {
 double permittance_share(const Grid& grid, const Index3& cell, const GridItem& edge) {
   const double free = grid.free_length(edge);
   const Vec3 widths = grid.widths(cell);
-  return free > 0 ? grid.medium(cell).eps[edge.axis] * widths.prod() / (4 * square(widths[edge.axis]) * free) : 0;
+  return free > 0 ? grid.medium(cell).eps[edge.axis] * widths.prod() / (4 * square(widths[edge.axis]) * free)
+                  : 0;
 }
 
 double reluctance_share(const Grid& grid, const Index3& cell, const GridItem& face) {
   const Vec3 widths = grid.widths(cell);
-  return grid.medium(cell).nu[face.axis] * square(widths[face.axis]) / (2 * widths.prod() * grid.free_area(face));
+  return grid.medium(cell).nu[face.axis] * square(widths[face.axis]) /
+         (2 * widths.prod() * grid.free_area(face));
 }
 
 Coefficient edge_coefficient(const Grid& grid, const GridItem& edge) {
@@ -59,7 +65,8 @@ Coefficient edge_coefficient(const Grid& grid, const GridItem& edge) {
       sigma += grid.media[medium].sigma[a] * area;
     }
   }
-  return eps > 0 ? Coefficient{grid.free_length(edge) * grid.width(a, edge.node[a]) / eps, sigma / eps} : Coefficient();
+  return eps > 0 ? Coefficient{grid.free_length(edge) * grid.width(a, edge.node[a]) / eps, sigma / eps}
+                 : Coefficient();
 }
 
 Coefficient face_coefficient(const Grid& grid, const GridItem& face) {
@@ -74,7 +81,10 @@ Coefficient face_coefficient(const Grid& grid, const GridItem& face) {
       loss += part * grid.media[medium].magnetic_rate;
     }
   }
-  return nu > 0 ? Coefficient{nu / (grid.free_area(face) * grid.width(u, face.node[u]) * grid.width(v, face.node[v])), loss / nu} : Coefficient();
+  return nu > 0 ? Coefficient{nu / (grid.free_area(face) * grid.width(u, face.node[u]) *
+                                    grid.width(v, face.node[v])),
+                              loss / nu}
+                : Coefficient();
 }
 
 GridStep stable_step(const Grid& grid) {
@@ -88,9 +98,12 @@ GridStep stable_step(const Grid& grid) {
       double rate = 4 * medium.nu.maxCoeff() / medium.eps.minCoeff() * widths.cwiseInverse().squaredNorm();
       if (has_reduced_face(grid, cell)) {
         rate = fastest_mode(grid, cell);
-      } else if (rate > fastest[k].first && !(medium.eps.isConstant(medium.eps[0]) && medium.nu.isConstant(medium.nu[0]))) {
+      } else if (rate > fastest[k].first &&
+                 !(medium.eps.isConstant(medium.eps[0]) && medium.nu.isConstant(medium.nu[0]))) {
         // The bound is loose for a tensor. Metal on a cell's edges can only slow it.
-        if (last_plain.first == grid.medium_of(cell) && (widths.array() >= (1 - 1e-9) * last_plain.second.array()).all()) return;
+        if (last_plain.first == grid.medium_of(cell) &&
+            (widths.array() >= (1 - 1e-9) * last_plain.second.array()).all())
+          return;
         rate = fastest_mode(grid, cell);
         if (is_plain(grid, cell)) last_plain = {grid.medium_of(cell), widths};
       }

@@ -2,7 +2,8 @@
 
 #include "grid/grid.hpp"
 
-/// Yee's diagonal M and Q. Each entry is a sum over the cells around its edge or face, which averages their media.
+/// Yee's diagonal M and Q. Each entry is a sum over the cells around its edge or face, which averages their
+/// media.
 namespace barywave {
 
 /// One cell's part of an edge's d / e, in farads, and of a face's h / b, in 1/H. Zero for an edge on metal.
@@ -23,8 +24,8 @@ struct GridStep {
   Index3 cell = Index3::Zero();
 };
 
-/// No mode of the grid is faster than the fastest of any one cell taken alone with its shares. For a plain cell that
-/// is Courant's limit, so the bound is sharp, and it needs no iteration. The step is 0.995 of it.
+/// No mode of the grid is faster than the fastest of any one cell taken alone with its shares. For a plain
+/// cell that is Courant's limit, so the bound is sharp, and it needs no iteration. The step is 0.995 of it.
 GridStep stable_step(const Grid& grid);
 
 }  // namespace barywave

@@ -10,7 +10,8 @@ namespace {
 /// An edge with less of its length free than this is on the metal.
 constexpr double least_length = 1e-3;
 
-/// With this much area for each share of its edges' mean length, no face brings the step under 0.7 of Courant's.
+/// With this much area for each share of its edges' mean length, no face brings the step under 0.7 of
+/// Courant's.
 constexpr double area_per_length = 0.665;
 
 /// What is free of an edge, in shares of its length.
@@ -34,11 +35,14 @@ void measure_edges(const RayCaster& caster, const Grid& grid, CutCell& cut) {
     const Vec3 start = grid.point(edge.node);
     const double length = box.sizes()[edge.axis], origin = start[edge.axis];
     FreePart& part = cut.edges[place_of(cut.cell, edge)];
-    caster.cast(edge.axis, start + 1e-6 * (box.center() - start).cwiseProduct(generic_direction())).for_each_part(origin, origin + length, [&](double from, double to, int medium) {
-      if (medium < 0) return;
-      part = {std::min(part.from, (from - origin) / length), (to - origin) / length, part.total + (to - from) / length};
-      if ((to - from) / length > longest) std::tie(longest, cut.medium) = std::pair((to - from) / length, medium);
-    });
+    caster.cast(edge.axis, start + 1e-6 * (box.center() - start).cwiseProduct(generic_direction()))
+        .for_each_part(origin, origin + length, [&](double from, double to, int medium) {
+          if (medium < 0) return;
+          part = {std::min(part.from, (from - origin) / length), (to - origin) / length,
+                  part.total + (to - from) / length};
+          if ((to - from) / length > longest)
+            std::tie(longest, cut.medium) = std::pair((to - from) / length, medium);
+        });
   }
 }
 
@@ -51,7 +55,8 @@ void measure_face(const RayCaster& caster, const Grid& grid, int number, CutCell
     const FreePart& part = cut.edges[place_of(cut.cell, rim[k])];
     if (part.total < least_length) continue;
     for (const double share : {k < 2 ? part.from : part.to, k < 2 ? part.to : part.from}) {
-      polygon.emplace_back((rim[k].node - cut.cell).cast<double>().matrix() + share * Vec3::Unit(rim[k].axis));
+      polygon.emplace_back((rim[k].node - cut.cell).cast<double>().matrix() +
+                           share * Vec3::Unit(rim[k].axis));
     }
   }
   if (polygon.empty()) return;
@@ -60,9 +65,13 @@ void measure_face(const RayCaster& caster, const Grid& grid, int number, CutCell
     cut.areas[number] += polygon[k].cross(polygon[(k + 1) % polygon.size()])[face.axis] / 2;
     middle += polygon[k] / count_of(polygon);
   }
-  middle += 1e-6 * (Vec3::Constant(0.5) - middle).cwiseProduct(generic_direction()) + 1e-9 * generic_direction();
-  for (const auto& [at, facet] : caster.cast(face.axis, grid.point(cut.cell) + middle.cwiseProduct(grid.widths(cut.cell))).crossings) {
-    if (at == grid.point(face.node)[face.axis] && facet->kind != Facet::Kind::border && facet->axis() == face.axis) cut.walls[number] = facet;
+  middle +=
+      1e-6 * (Vec3::Constant(0.5) - middle).cwiseProduct(generic_direction()) + 1e-9 * generic_direction();
+  for (const auto& [at, facet] :
+       caster.cast(face.axis, grid.point(cut.cell) + middle.cwiseProduct(grid.widths(cut.cell))).crossings) {
+    if (at == grid.point(face.node)[face.axis] && facet->kind != Facet::Kind::border &&
+        facet->axis() == face.axis)
+      cut.walls[number] = facet;
   }
 }
 
@@ -86,7 +95,8 @@ double needed_area(const Grid& grid, const GridItem& face) {
 
 void add_wall(const Facet& facet, const GridItem& face, Grid& grid) {
   const bool metal = facet.kind == Facet::Kind::metal;
-  if (facet.axis() == face.axis && facet.corners[0][face.axis] == grid.point(face.node)[face.axis]) grid.walls[grid.id(face)] = {facet.face, metal};
+  if (facet.axis() == face.axis && facet.corners[0][face.axis] == grid.point(face.node)[face.axis])
+    grid.walls[grid.id(face)] = {facet.face, metal};
   if (!metal) return;
   for (const GridItem& edge : edges_around(face)) grid.shorten(edge, 0);
 }
@@ -109,7 +119,8 @@ void cut_cells(const RayCaster& caster, Conformal treatment, Grid& grid) {
     for (int k = 0; k < 6; ++k) {
       const GridItem face = faces_of(cut.cell)[k];
       if (cut.walls[k] != nullptr) add_wall(*cut.walls[k], face, grid);
-      if (treatment == Conformal::area && cut.areas[k] < std::min(1 - 1e-5, grid.free_area(face))) grid.set_free_area(face, std::max(cut.areas[k], 1e-9));
+      if (treatment == Conformal::area && cut.areas[k] < std::min(1 - 1e-5, grid.free_area(face)))
+        grid.set_free_area(face, std::max(cut.areas[k], 1e-9));
     }
   }
 }
@@ -120,19 +131,29 @@ void enlarge_small_faces(Grid& grid) {
   std::ranges::sort(ids);
   for (const int id : ids) {
     const GridItem face = grid.item(id);
-    const double needed = needed_area(grid, face), lack = (needed - grid.free_area(face)) * whole_area(grid, face);
+    const double needed = needed_area(grid, face),
+                 lack = (needed - grid.free_area(face)) * whole_area(grid, face);
     if (needed == 0) grid.set_free_area(face, 1);  // Within metal nothing stirs it.
     if (lack <= 0) continue;
     std::vector<std::pair<GridItem, double>> lenders;
     double all_spare = 0;
     const auto rim = edges_around(face);
     for (int k = 0; k < 4; ++k) {
-      const GridItem other{face.node + (k == 1 || k == 2 ? 1 : -1) * unit_step(3 - face.axis - rim[k].axis), face.axis};
-      if (grid.free_length(rim[k]) == 0 || (grid.medium_of(other.node) == 0 && grid.medium_of(other.node - unit_step(face.axis)) == 0)) continue;
-      all_spare += lenders.emplace_back(other, std::max(grid.free_area(other) - needed_area(grid, other), 0.0) * whole_area(grid, other)).second;
+      const GridItem other{face.node + (k == 1 || k == 2 ? 1 : -1) * unit_step(3 - face.axis - rim[k].axis),
+                           face.axis};
+      if (grid.free_length(rim[k]) == 0 ||
+          (grid.medium_of(other.node) == 0 && grid.medium_of(other.node - unit_step(face.axis)) == 0))
+        continue;
+      all_spare += lenders
+                       .emplace_back(other, std::max(grid.free_area(other) - needed_area(grid, other), 0.0) *
+                                                whole_area(grid, other))
+                       .second;
     }
     for (const auto& [other, spare] : lenders) {
-      if (spare > 0) grid.set_free_area(other, std::max(grid.free_area(other) - std::min(lack / all_spare, 1.0) * spare / whole_area(grid, other), 1e-9));
+      if (spare > 0)
+        grid.set_free_area(other, std::max(grid.free_area(other) - std::min(lack / all_spare, 1.0) * spare /
+                                                                       whole_area(grid, other),
+                                           1e-9));
     }
     grid.set_free_area(face, needed);
   }

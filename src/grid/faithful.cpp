@@ -18,15 +18,18 @@ int conductor_near(const Grid& grid, const std::unordered_map<int, int>& conduct
   const Index3 cell = grid.cell_at(point);
   std::pair<double, int> nearest{infinity, -1};
   const auto look = [&](const Index3& node) {
-    if (const auto found = conductors.find(grid.node_id(node)); found != conductors.end()) nearest = std::min(nearest, {(grid.point(node) - point).norm(), found->second});
+    if (const auto found = conductors.find(grid.node_id(node)); found != conductors.end())
+      nearest = std::min(nearest, {(grid.point(node) - point).norm(), found->second});
   };
   for_each_place(cell, cell + 1, look);
   if (nearest.second < 0) for_each_place((cell - 1).max(0), (cell + 2).min(grid.cells()), look);
   return nearest.second;
 }
 
-/// A flat sheet must lie in a plane of the grid, and cover some of its faces: a strip between two lines has none.
-void check_flat_sheets(const Grid& grid, const Mesh& mesh, const std::vector<Facet>& skin, const std::string& where) {
+/// A flat sheet must lie in a plane of the grid, and cover some of its faces: a strip between two lines has
+/// none.
+void check_flat_sheets(const Grid& grid, const Mesh& mesh, const std::vector<Facet>& skin,
+                       const std::string& where) {
   std::set<Face> kept_faces;
   for (const auto& entry : grid.walls) kept_faces.insert(entry.second.face);
   std::vector<const Facet*> sheets;
@@ -34,14 +37,18 @@ void check_flat_sheets(const Grid& grid, const Mesh& mesh, const std::vector<Fac
     const int axis = facet.axis();
     if (!facet.is_sheet() || facet.kind != Facet::Kind::metal || facet.on_curve || axis < 0) continue;
     if (!std::ranges::binary_search(grid.lines()[axis], facet.corners[0][axis])) {
-      bad_input("{}: the sheet at {} is on no line of the grid. Add {} to grid.{}.", where, grid.unit().text(middle_of(facet)), grid.unit().text(facet.corners[0][axis]), "xyz"[axis]);
+      bad_input("{}: the sheet at {} is on no line of the grid. Add {} to grid.{}.", where,
+                grid.unit().text(middle_of(facet)), grid.unit().text(facet.corners[0][axis]), "xyz"[axis]);
     }
     sheets.push_back(&facet);
   }
   Partition parts(count_of(mesh.points));
-  const auto node_of = [&](const Facet* facet, std::size_t k) { return to_int(original_of(mesh, mesh.face_nodes[facet->face][k])); };
+  const auto node_of = [&](const Facet* facet, std::size_t k) {
+    return to_int(original_of(mesh, mesh.face_nodes[facet->face][k]));
+  };
   for (const Facet* facet : sheets) {
-    for (std::size_t k = 1; k < mesh.face_nodes[facet->face].size(); ++k) parts.join(node_of(facet, 0), node_of(facet, k));
+    for (std::size_t k = 1; k < mesh.face_nodes[facet->face].size(); ++k)
+      parts.join(node_of(facet, 0), node_of(facet, k));
   }
   std::set<int> kept;
   for (const Facet* facet : sheets) {
@@ -49,7 +56,10 @@ void check_flat_sheets(const Grid& grid, const Mesh& mesh, const std::vector<Fac
   }
   for (const Facet* facet : sheets) {
     if (kept.contains(parts.root(node_of(facet, 0)))) continue;
-    bad_input("{}: the sheet at {} is narrower than the cells, and would be lost. Put lines along its sides, or lower grid.size.", where, grid.unit().text(middle_of(*facet)));
+    bad_input(
+        "{}: the sheet at {} is narrower than the cells, and would be lost. Put lines along its sides, or "
+        "lower grid.size.",
+        where, grid.unit().text(middle_of(*facet)));
   }
 }
 
@@ -58,7 +68,9 @@ void check_flat_sheets(const Grid& grid, const Mesh& mesh, const std::vector<Fac
 std::unordered_map<int, int> grid_conductors(const Grid& grid) {
   std::unordered_map<int, int> numbers;
   std::vector<std::pair<int, int>> links;
-  const auto number = [&](const Index3& node) { return numbers.try_emplace(grid.node_id(node), count_of(numbers)).first->second; };
+  const auto number = [&](const Index3& node) {
+    return numbers.try_emplace(grid.node_id(node), count_of(numbers)).first->second;
+  };
   for (const auto& [id, free] : grid.shortened_edges()) {
     if (free > 0) continue;
     const GridItem edge = grid.item(id);
@@ -71,30 +83,44 @@ std::unordered_map<int, int> grid_conductors(const Grid& grid) {
   return numbers;
 }
 
-std::vector<std::string> check_faithful(const Grid& grid, const Domain& domain, const std::vector<Facet>& skin, const std::string& where) {
-  check_flat_sheets(grid, domain.mesh, skin, where);
+std::vector<std::string> check_faithful(const Grid& grid, const Domain& domain,
+                                        const std::vector<Facet>& skin, Doubts doubts, const std::string& where) {
+ check_flat_sheets(grid, domain.mesh, skin, where);
   const std::unordered_map<int, int> on_grid = grid_conductors(grid);
   const Table<Node, int> in_mesh = find_conductors(domain.mesh, domain.metal_faces);
   std::unordered_map<int, int> owners, images;
-  std::map<std::string, Vec3> doubts;
+  
   for (const Facet& facet : skin) {
     const Vec3 middle = middle_of(facet);
-    if (facet.kind == Facet::Kind::magnetic && facet.axis() < 0) doubts.try_emplace("A magnetic wall that is slanted or curved becomes a staircase", middle);
+    if (facet.kind == Facet::Kind::magnetic && facet.axis() < 0)
+      doubts.try_emplace("A magnetic wall that is slanted or curved becomes a staircase", middle);
     if (facet.kind != Facet::Kind::metal) continue;
-    if (facet.is_sheet() && facet.axis() < 0) doubts.try_emplace("A metal sheet that is slanted or curved becomes a staircase", middle);
-    const int image = conductor_near(grid, on_grid, middle), own = in_mesh[domain.mesh.face_nodes[facet.face][0]];
-    if (image < 0) bad_input("{}: the metal at {} is thinner than the cells, and would be lost. Lower grid.size, or put lines through it.", where, grid.unit().text(middle));
+    if (facet.is_sheet() && facet.axis() < 0)
+      doubts.try_emplace("A metal sheet that is slanted or curved becomes a staircase", middle);
+    const int image = conductor_near(grid, on_grid, middle),
+              own = in_mesh[domain.mesh.face_nodes[facet.face][0]];
+    if (image < 0)
+      bad_input(
+          "{}: the metal at {} is thinner than the cells, and would be lost. Lower grid.size, or put lines "
+          "through it.",
+          where, grid.unit().text(middle));
     if (owners.try_emplace(image, own).first->second != own) {
-      bad_input("{}: the cells at {} are too large to keep two conductors apart. Lower grid.size, or put lines between them.", where, grid.unit().text(middle));
+      bad_input(
+          "{}: the cells at {} are too large to keep two conductors apart. Lower grid.size, or put lines "
+          "between them.",
+          where, grid.unit().text(middle));
     }
     if (images.try_emplace(own, image).first->second != image) {
-      bad_input("{}: the cells at {} are so large that they break a conductor. Lower grid.size, or put lines through it.", where, grid.unit().text(middle));
+      bad_input(
+          "{}: the cells at {} are so large that they break a conductor. Lower grid.size, or put lines "
+          "through it.",
+          where, grid.unit().text(middle));
     }
   }
   std::vector<std::string> warnings;
   warnings.reserve(doubts.size());
   for (const auto& [doubt, point] : doubts) {
-    warnings.push_back(fmt::format("{} on the grid, as at {}, which converges at first order only. The engine dsi follows it.", doubt, grid.unit().text(point)));
+    warnings.push_back(fmt::format("{} on the grid, as at {}. Lower grid.size, or check with the engine dsi.", doubt, grid.unit().text(point)));
   }
   return warnings;
 }

@@ -1,12 +1,17 @@
 #pragma once
 
 #include "grid/skin.hpp"
+#include <map>
 
 namespace barywave {
 
-/// Throws an InputError, starting with `where`, if the grid has lost or moved metal or has joined two conductors.
-/// Returns warnings of what it follows only roughly.
-std::vector<std::string> check_faithful(const Grid& grid, const Domain& domain, const std::vector<Facet>& skin, const std::string& where);
+/// What the grid follows only roughly, each with one place where it does.
+using Doubts = std::map<std::string, Vec3>;
+
+/// Throws an InputError, starting with `where`, if the grid has lost or moved metal or has joined two
+/// conductors. Returns warnings of the `doubts`, and of its own.
+std::vector<std::string> check_faithful(const Grid& grid, const Domain& domain,
+                                        const std::vector<Facet>& skin, Doubts doubts, const std::string& where);
 
 /// For each node of the grid that is on metal, by its id, the number of its conductor.
 std::unordered_map<int, int> grid_conductors(const Grid& grid);

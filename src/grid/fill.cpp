@@ -15,11 +15,14 @@ namespace barywave {
 namespace {
 
 void check_memory(const Case& description, const GridLines& lines) {
-  const double nodes = static_cast<double>(lines[0].size()) * static_cast<double>(lines[1].size()) * static_cast<double>(lines[2].size());
+  const double nodes = static_cast<double>(lines[0].size()) * static_cast<double>(lines[1].size()) *
+                       static_cast<double>(lines[2].size());
   const double bytes = nodes * (description.solver.precision == Precision::float32 ? 32 : 56);
   if (bytes > usable_memory() || nodes > 7e8) {
-    bad_input("{}: {} x {} x {} cells need {} of memory, and there are {}; the most is 7e8 cells. Raise grid.size.", place(description, "grid"),
-              lines[0].size() - 1, lines[1].size() - 1, lines[2].size() - 1, with_prefix(bytes, "B", 3), with_prefix(usable_memory(), "B", 3));
+    bad_input(
+        "{}: {} x {} x {} cells need {} of memory, and there are {}; the most is 7e8 cells. Raise grid.size.",
+        place(description, "grid"), lines[0].size() - 1, lines[1].size() - 1, lines[2].size() - 1,
+        with_prefix(bytes, "B", 3), with_prefix(usable_memory(), "B", 3));
   }
 }
 
@@ -40,13 +43,16 @@ std::vector<Facet> snapped(std::vector<Facet> skin, const Grid& grid, double sla
 /// Whether a triangle passes through the inside of a box: no axis separates them.
 bool passes_through(const Facet& facet, const Box& box) {
   const auto separates = [&](const Vec3& axis) {
-    const Vec3 heights(axis.dot(facet.corners[0] - box.center()), axis.dot(facet.corners[1] - box.center()), axis.dot(facet.corners[2] - box.center()));
+    const Vec3 heights(axis.dot(facet.corners[0] - box.center()), axis.dot(facet.corners[1] - box.center()),
+                       axis.dot(facet.corners[2] - box.center()));
     const double reach = (0.5 - 1e-9) * axis.cwiseAbs().dot(box.sizes());
     return heights.minCoeff() > reach || heights.maxCoeff() < -reach;
   };
   if (separates(facet.normal())) return false;
   for (int k = 0; k < 9; ++k) {
-    if (separates(Vec3::Unit(k % 3)) || separates(Vec3::Unit(k % 3).cross(facet.corners[k / 3] - facet.corners[(k / 3 + 1) % 3]))) return false;
+    if (separates(Vec3::Unit(k % 3)) ||
+        separates(Vec3::Unit(k % 3).cross(facet.corners[k / 3] - facet.corners[(k / 3 + 1) % 3])))
+      return false;
   }
   return true;
 }
@@ -56,10 +62,14 @@ std::array<std::unordered_set<int>, 3> cells_passed(const std::vector<Facet>& sk
   std::array<std::unordered_set<int>, 3> passed;
   for (const Facet& facet : skin) {
     const int axis = facet.axis();
-    if (facet.is_sheet() || (axis >= 0 && std::ranges::binary_search(grid.lines()[axis], facet.corners[0][axis]))) continue;
-    for_each_place(grid.cell_at(facet.bounds().min()), grid.cell_at(facet.bounds().max()), [&](const Index3& cell) {
-      if (passes_through(facet, grid.box(cell))) passed[to_int(facet.kind)].insert(grid.node_id(cell));
-    });
+    if (facet.is_sheet() ||
+        (axis >= 0 && std::ranges::binary_search(grid.lines()[axis], facet.corners[0][axis])))
+      continue;
+    for_each_place(grid.cell_at(facet.bounds().min()), grid.cell_at(facet.bounds().max()),
+                   [&](const Index3& cell) {
+                     if (passes_through(facet, grid.box(cell)))
+                       passed[to_int(facet.kind)].insert(grid.node_id(cell));
+                   });
   }
   return passed;
 }
@@ -68,29 +78,37 @@ std::array<std::unordered_set<int>, 3> cells_passed(const std::vector<Facet>& sk
 template <class Visit>
 void for_each_row(const RayCaster& caster, const Grid& grid, int axis, const Visit& visit) {
   for_each_place(Index3::Zero(), (grid.cells() - 1) * (1 - unit_step(axis)), [&](const Index3& first) {
-    visit(first, caster.cast(axis, grid.box(first).center() + 1e-7 * generic_direction().cwiseProduct(grid.widths(first))));
+    visit(first, caster.cast(axis, grid.box(first).center() +
+                                       1e-7 * generic_direction().cwiseProduct(grid.widths(first))));
   });
 }
 
 /// The first cell whose centre is past a coordinate.
 int first_past(const Grid& grid, int axis, double coordinate) {
   const int cell = grid.cell_along(axis, coordinate);
-  return cell + (coordinate >= grid.lines()[axis][cell] + (0.5 + 1e-7 * generic_direction()[axis]) * grid.width(axis, cell) ? 1 : 0);
+  return cell + (coordinate >= grid.lines()[axis][cell] +
+                                   (0.5 + 1e-7 * generic_direction()[axis]) * grid.width(axis, cell)
+                     ? 1
+                     : 0);
 }
 
 void fill_media(const RayCaster& caster, Grid& grid) {
   for_each_row(caster, grid, 0, [&](Index3 cell, const Ray& ray) {
-    ray.for_each_part(grid.lines()[0].front(), grid.lines()[0].back(), [&](double from, double to, int medium) {
-      const int end = first_past(grid, 0, to);
-      for (cell.x() = first_past(grid, 0, from); cell.x() < end; ++cell.x()) grid.set_medium(cell, medium + 1);
-    });
+    ray.for_each_part(grid.lines()[0].front(), grid.lines()[0].back(),
+                      [&](double from, double to, int medium) {
+                        const int end = first_past(grid, 0, to);
+                        for (cell.x() = first_past(grid, 0, from); cell.x() < end; ++cell.x())
+                          grid.set_medium(cell, medium + 1);
+                      });
   });
 }
 
-/// A wall between two cells' centres goes to the face between them, unless a cut cell follows it more closely. Cut
-/// cells cannot follow a sheet, or a plate with a cell's centre on each side.
-void place_walls(const RayCaster& caster, int axis, Grid& grid, std::vector<GridItem>& magnetic_sheets) {
-  const auto is_cut = [&](const Index3& cell) { return grid.has_cell(cell) && grid.cut_cells.contains(grid.node_id(cell)); };
+/// A wall between two cells' centres goes to the face between them, unless a cut cell follows it more
+/// closely. Cut cells cannot follow a sheet, or a plate with a cell's centre on each side.
+void place_walls(const RayCaster& caster, int axis, Grid& grid, std::vector<GridItem>& magnetic_sheets, Doubts& doubts) {
+  const auto is_cut = [&](const Index3& cell) {
+    return grid.has_cell(cell) && grid.cut_cells.contains(grid.node_id(cell));
+  };
   for_each_row(caster, grid, axis, [&](const Index3& first, const Ray& ray) {
     for (std::size_t k = 0; k < ray.crossings.size(); ++k) {
       const auto [at, facet] = ray.crossings[k];
@@ -101,9 +119,13 @@ void place_walls(const RayCaster& caster, int axis, Grid& grid, std::vector<Grid
         magnetic_sheets.push_back({own, axis});
         continue;
       }
-      const bool plate = k > 0 && ray.media[k] < 0 && first_past(grid, axis, ray.crossings[k - 1].at) == face.node[axis] &&
-                         facet->normal().dot(ray.crossings[k - 1].facet->normal()) < -0.5;
-      const bool followed = at == grid.point(face.node)[axis] ? is_cut(face.node) || is_cut(face.node - unit_step(axis)) : is_cut(own);
+      const bool slim = k > 0 && first_past(grid, axis, ray.crossings[k - 1].at) == face.node[axis] && facet->kind == Facet::Kind::metal &&
+                        ray.crossings[k - 1].facet->kind == Facet::Kind::metal && facet->normal().dot(ray.crossings[k - 1].facet->normal()) < -0.5;
+      const bool plate = slim && ray.media[k] < 0;
+      if (slim) doubts.try_emplace(plate ? "Metal that is thinner than a cell becomes a sheet" : "A gap that is narrower than a cell may close", facet->corners[0]);
+      const bool followed = at == grid.point(face.node)[axis]
+                                ? is_cut(face.node) || is_cut(face.node - unit_step(axis))
+                                : is_cut(own);
       if (facet->is_sheet() || plate || !followed) add_wall(*facet, face, grid);
     }
   });
@@ -119,13 +141,19 @@ GridMedium mixture(const RayCaster& caster, const Grid& grid, const Index3& cell
     for (int k = 0; k < n * n; ++k) {
       // No two rays share a coordinate, so a flat border is seen in sixteen steps.
       const int column = k % n, row = k / n;
-      const Vec3 share = (column + (row + 0.5) / n) / n * Vec3::Unit((axis + 1) % 3) + (row + (n - column - 0.5) / n) / n * Vec3::Unit((axis + 2) % 3);
+      const Vec3 share = (column + (row + 0.5) / n) / n * Vec3::Unit((axis + 1) % 3) +
+                         (row + (n - column - 0.5) / n) / n * Vec3::Unit((axis + 2) % 3);
       Eigen::Array4d along = Eigen::Array4d::Zero();
-      caster.cast(axis, box.min() + share.cwiseProduct(box.sizes())).for_each_part(box.min()[axis], box.max()[axis], [&](double from, double to, int medium) {
-        const GridMedium& m = grid.media[medium + 1];
-        if (medium >= 0) along += (to - from) * Eigen::Array4d(1, 1 / m.eps[axis], m.nu[axis], m.sigma[axis] / square(m.eps[axis]));
-      });
-      if (along[0] > 0) across += along[0] * Eigen::Array4d(1, along[0] / along[1], along[0] / along[2], along[3] * along[0] / square(along[1]));
+      caster.cast(axis, box.min() + share.cwiseProduct(box.sizes()))
+          .for_each_part(box.min()[axis], box.max()[axis], [&](double from, double to, int medium) {
+            const GridMedium& m = grid.media[medium + 1];
+            if (medium >= 0)
+              along += (to - from) *
+                       Eigen::Array4d(1, 1 / m.eps[axis], m.nu[axis], m.sigma[axis] / square(m.eps[axis]));
+          });
+      if (along[0] > 0)
+        across += along[0] * Eigen::Array4d(1, along[0] / along[1], along[0] / along[2],
+                                            along[3] * along[0] / square(along[1]));
     }
     if (across[0] == 0) continue;
     mixed.eps[axis] = across[1] / across[0];
@@ -163,7 +191,10 @@ void add_magnetic_sheets(const std::vector<GridItem>& sheets, Grid& grid) {
 
 }  // namespace
 
-GridMedium diagonal_of(const Medium& medium) { return {medium.eps.diagonal(), medium.nu.diagonal(), medium.sigma.diagonal(), medium.magnetic_rate, medium.eps_r}; }
+GridMedium diagonal_of(const Medium& medium) {
+  return {medium.eps.diagonal(), medium.nu.diagonal(), medium.sigma.diagonal(), medium.magnetic_rate,
+          medium.eps_r};
+}
 
 FilledGrid make_grid(const Case& description, const Domain& domain) {
   std::vector<Facet> skin = skin_of(domain);
@@ -174,17 +205,20 @@ FilledGrid make_grid(const Case& description, const Domain& domain) {
   for (const Medium& medium : domain.media) grid.media.push_back(diagonal_of(medium));
 
   auto passed = cells_passed(caster.facets(), grid);
-  if (description.grid.conformal != Conformal::staircase) grid.cut_cells = std::move(passed[to_int(Facet::Kind::metal)]);
+  if (description.grid.conformal != Conformal::staircase)
+    grid.cut_cells = std::move(passed[to_int(Facet::Kind::metal)]);
   for (const int cell : passed[to_int(Facet::Kind::magnetic)]) grid.cut_cells.erase(cell);
   fill_media(caster, grid);
   std::vector<GridItem> magnetic_sheets;
-  for (int axis = 0; axis < 3; ++axis) place_walls(caster, axis, grid, magnetic_sheets);
+  Doubts doubts;
+ for (int axis = 0; axis < 3; ++axis) place_walls(caster, axis, grid, magnetic_sheets, doubts);
   cut_cells(caster, description.grid.conformal, grid);
   enlarge_small_faces(grid);
   mix_media(caster, passed[to_int(Facet::Kind::border)], grid);
   add_magnetic_sheets(magnetic_sheets, grid);
 
-  std::vector<std::string> warnings = check_faithful(grid, domain, caster.facets(), place(description, "grid"));
+  std::vector<std::string> warnings =
+      check_faithful(grid, domain, caster.facets(), std::move(doubts), place(description, "grid"));
   return {std::move(grid), std::move(warnings)};
 }
 

@@ -10,7 +10,8 @@ struct FilledGrid {
   std::vector<std::string> warnings;
 };
 
-/// Lays a grid over a tagged mesh. Throws an InputError where the grid would lose metal, or join two conductors.
+/// Lays a grid over a tagged mesh. Throws an InputError where the grid would lose metal, or join two
+/// conductors.
 FilledGrid make_grid(const Case& description, const Domain& domain);
 
 GridMedium diagonal_of(const Medium& medium);

@@ -9,17 +9,24 @@
 namespace barywave {
 namespace {
 
-/// The fewest cells whose largest allowed sizes reach across, all shrunk alike to fit. That keeps their ratios.
+/// The fewest cells whose largest allowed sizes reach across, all shrunk alike to fit. That keeps their
+/// ratios.
 std::vector<double> cells_of(const Stretch1d& s) {
   const double length = s.to - s.from;
-  if (length / s.largest > 1e6) bad_input("the grid would have over a million lines along one axis, more than any memory holds. Raise grid.size.");
+  if (length / s.largest > 1e6)
+    bad_input(
+        "the grid would have over a million lines along one axis, more than any memory holds. Raise "
+        "grid.size.");
   std::vector<double> rising, falling;
   double sum = 0;
   while (sum < length * (1 - 1e-6)) {
     const double up = std::min(s.largest, rising.empty() ? s.first : rising.back() * s.ratio);
     const double down = std::min(s.largest, falling.empty() ? s.last : falling.back() * s.ratio);
     sum += (up <= down ? rising : falling).emplace_back(std::min({up, down, length}));
-    if (rising.size() > 1000000) bad_input("the grid would have over a million lines along one axis, more than any memory holds. Raise grid.ratio.");
+    if (rising.size() > 1000000)
+      bad_input(
+          "the grid would have over a million lines along one axis, more than any memory holds. Raise "
+          "grid.ratio.");
   }
   rising.insert(rising.end(), falling.rbegin(), falling.rend());
   for (double& cell : rising) cell *= length / sum;
@@ -45,7 +52,8 @@ std::vector<double> graded_lines(std::vector<Stretch1d> stretches) {
       // A ratio near one cannot be met where lengths have no common measure.
       const double ratio = std::max({stretches[k - 1].ratio, stretches[k].ratio, 1.1});
       changed = hold_down(k, stretches[k].first, cells[k].front(), cells[k - 1].back(), ratio) || changed;
-      changed = hold_down(k - 1, stretches[k - 1].last, cells[k - 1].back(), cells[k].front(), ratio) || changed;
+      changed =
+          hold_down(k - 1, stretches[k - 1].last, cells[k - 1].back(), cells[k].front(), ratio) || changed;
     }
   }
   std::vector<double> lines = {stretches.front().from};

@@ -16,8 +16,8 @@ struct Stretch1d {
   double last = infinity;
 };
 
-/// Lines that divide stretches, which follow each other, into few cells that grow geometrically from the small ones.
-/// Throws an InputError rather than make more than a million.
+/// Lines that divide stretches, which follow each other, into few cells that grow geometrically from the
+/// small ones. Throws an InputError rather than make more than a million.
 std::vector<double> graded_lines(std::vector<Stretch1d> stretches);
 
 }  // namespace barywave

@@ -12,7 +12,9 @@ Grid::Grid(GridLines lines, LengthUnit unit)
       marked_(node_count(), false) {}
 
 int Grid::cell_along(int axis, double coordinate) const {
-  return std::clamp(static_cast<int>(std::ranges::upper_bound(lines_[axis], coordinate) - lines_[axis].begin()) - 1, 0, cells_[axis] - 1);
+  return std::clamp(
+      static_cast<int>(std::ranges::upper_bound(lines_[axis], coordinate) - lines_[axis].begin()) - 1, 0,
+      cells_[axis] - 1);
 }
 
 void Grid::shorten(const GridItem& edge, double share) {
@@ -33,7 +35,8 @@ std::array<GridItem, 4> edges_around(const GridItem& face) {
 
 std::array<GridItem, 12> edges_of(const Index3& cell) {
   std::array<GridItem, 12> edges;
-  for (int k = 0; k < 12; ++k) edges[k] = {cell + k % 2 * unit_step((k / 4 + 1) % 3) + k / 2 % 2 * unit_step((k / 4 + 2) % 3), k / 4};
+  for (int k = 0; k < 12; ++k)
+    edges[k] = {cell + k % 2 * unit_step((k / 4 + 1) % 3) + k / 2 % 2 * unit_step((k / 4 + 2) % 3), k / 4};
   return edges;
 }
 

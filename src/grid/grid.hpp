@@ -32,8 +32,8 @@ struct GridMedium {
   double eps_r = 1;  ///< for pictures
 };
 
-/// An edge or a face. An edge runs from its node along its axis. A face is normal to its axis, and its node is its
-/// lowest corner.
+/// An edge or a face. An edge runs from its node along its axis. A face is normal to its axis, and its node
+/// is its lowest corner.
 struct GridItem {
   Index3 node;
   int axis;
@@ -55,16 +55,27 @@ class Grid {
   const Index3& cells() const { return cells_; }
   bool has_cell(const Index3& cell) const { return (cell >= 0).all() && (cell < cells_).all(); }
   double width(int axis, int cell) const { return lines_[axis][cell + 1] - lines_[axis][cell]; }
-  Vec3 widths(const Index3& cell) const { return {width(0, cell.x()), width(1, cell.y()), width(2, cell.z())}; }
-  Vec3 point(const Index3& node) const { return {lines_[0][node.x()], lines_[1][node.y()], lines_[2][node.z()]}; }
+  Vec3 widths(const Index3& cell) const {
+    return {width(0, cell.x()), width(1, cell.y()), width(2, cell.z())};
+  }
+  Vec3 point(const Index3& node) const {
+    return {lines_[0][node.x()], lines_[1][node.y()], lines_[2][node.z()]};
+  }
   Box box(const Index3& cell) const { return {point(cell), point(cell + 1)}; }
   /// The cell that holds a coordinate, or the nearest.
   int cell_along(int axis, double coordinate) const;
-  Index3 cell_at(const Vec3& p) const { return {cell_along(0, p.x()), cell_along(1, p.y()), cell_along(2, p.z())}; }
+  Index3 cell_at(const Vec3& p) const {
+    return {cell_along(0, p.x()), cell_along(1, p.y()), cell_along(2, p.z())};
+  }
 
   int node_count() const { return (cells_ + 1).prod(); }
-  int node_id(const Index3& node) const { return node.x() + (cells_.x() + 1) * (node.y() + (cells_.y() + 1) * node.z()); }
-  Index3 node_of(int id) const { return {id % (cells_.x() + 1), id / (cells_.x() + 1) % (cells_.y() + 1), id / ((cells_.x() + 1) * (cells_.y() + 1))}; }
+  int node_id(const Index3& node) const {
+    return node.x() + (cells_.x() + 1) * (node.y() + (cells_.y() + 1) * node.z());
+  }
+  Index3 node_of(int id) const {
+    return {id % (cells_.x() + 1), id / (cells_.x() + 1) % (cells_.y() + 1),
+            id / ((cells_.x() + 1) * (cells_.y() + 1))};
+  }
   /// The index by which taps know an edge or a face.
   int id(const GridItem& item) const { return 3 * node_id(item.node) + item.axis; }
   GridItem item(int id) const { return {node_of(id / 3), id % 3}; }

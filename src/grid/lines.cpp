@@ -11,14 +11,15 @@ namespace {
 /// Sorts, and keeps one of each run of values within `slack` of its first.
 std::vector<double> merged(std::vector<double> values, double slack) {
   std::ranges::sort(values);
-  values.erase(std::unique(values.begin(), values.end(), [&](double a, double b) { return b - a <= slack; }), values.end());
+  values.erase(std::unique(values.begin(), values.end(), [&](double a, double b) { return b - a <= slack; }),
+               values.end());
   return values;
 }
 
 bool is_magnetic_sheet(const Facet& facet) { return facet.is_sheet() && facet.kind == Facet::Kind::magnetic; }
 
-/// Where a flat part of one kind ends along an axis. A facet of a curved rim that happens to lie so does not count:
-/// it has no straight neighbour, and no corner.
+/// Where a flat part of one kind ends along an axis. A facet of a curved rim that happens to lie so does not
+/// count: it has no straight neighbour, and no corner.
 void add_rims(const std::vector<Facet>& skin, double slack, GridLines& anchors) {
   using Point = std::array<double, 3>;
   using Kind = std::tuple<int, Facet::Kind, bool>;
@@ -40,7 +41,8 @@ void add_rims(const std::vector<Facet>& skin, double slack, GridLines& anchors) 
   for (const auto& [node, edges] : leaving) {
     const double straightness = edges.size() == 2 ? -edges[0].normalized().dot(edges[1].normalized()) : 0;
     for (int axis = 0; axis < 3 && (straightness > 1 - 1e-9 || straightness < 0.5); ++axis) {
-      const bool level = std::ranges::any_of(edges, [&](const Vec3& edge) { return std::abs(edge[axis]) <= slack; });
+      const bool level =
+          std::ranges::any_of(edges, [&](const Vec3& edge) { return std::abs(edge[axis]) <= slack; });
       if (level && axis != std::get<0>(node.first)) anchors[axis].push_back(node.second[axis]);
     }
   }
@@ -50,10 +52,12 @@ GridLines anchors_of(const Case& description, const std::vector<Facet>& skin, co
   const double slack = rounding_slack(bounds);
   GridLines anchors;
   for (const Facet& facet : skin) {
-    if (const int axis = facet.axis(slack); axis >= 0 && !facet.on_curve && !is_magnetic_sheet(facet)) anchors[axis].push_back(facet.corners[0][axis]);
+    if (const int axis = facet.axis(slack); axis >= 0 && !facet.on_curve && !is_magnetic_sheet(facet))
+      anchors[axis].push_back(facet.corners[0][axis]);
   }
   add_rims(skin, slack, anchors);
-  for (const GridInterval& interval : description.grid.intervals) anchors[to_int(interval.axis)].insert(anchors[to_int(interval.axis)].end(), {interval.from, interval.to});
+  for (const GridInterval& interval : description.grid.intervals)
+    anchors[to_int(interval.axis)].insert(anchors[to_int(interval.axis)].end(), {interval.from, interval.to});
   return anchors;
 }
 
@@ -65,20 +69,26 @@ std::vector<double> within(std::vector<double> values, const Box& bounds, int ax
   return merged(std::move(values), slack);
 }
 
-/// A stretch's cells resolve the wavelength in every medium that it meets. Without grid.size they are as large as
-/// the mesh's own there, which is the only hint of how fine the user wants the geometry.
-std::vector<Stretch1d> stretches_between(const std::vector<double>& anchors, int axis, const Case& description, const Domain& domain) {
+/// A stretch's cells resolve the wavelength in every medium that it meets. Without grid.size they are as
+/// large as the mesh's own there, which is the only hint of how fine the user wants the geometry.
+std::vector<Stretch1d> stretches_between(const std::vector<double>& anchors, int axis,
+                                         const Case& description, const Domain& domain) {
   const GridSettings& settings = description.grid;
   std::vector<Stretch1d> stretches;
-  for (std::size_t k = 1; k < anchors.size(); ++k) stretches.push_back({anchors[k - 1], anchors[k], settings.size.value_or(infinity), settings.ratio});
+  for (std::size_t k = 1; k < anchors.size(); ++k)
+    stretches.push_back({anchors[k - 1], anchors[k], settings.size.value_or(infinity), settings.ratio});
   std::vector<std::vector<double>> extents(stretches.size());
   for (const Cell cell : domain.mesh.cells()) {
     const Box box = domain.mesh.bounds(cell);
-    const double extent = box.sizes()[axis], low = box.min()[axis] + 0.01 * extent, high = box.max()[axis] - 0.01 * extent;
-    const double wavelength = c0 / (description.frequency.max * std::max(refractive_index(domain.medium(cell)), 1.0));
-    for (auto s = std::ranges::upper_bound(stretches, low, {}, &Stretch1d::to); s != stretches.end() && s->from < high; ++s) {
+    const double extent = box.sizes()[axis], low = box.min()[axis] + 0.01 * extent,
+                 high = box.max()[axis] - 0.01 * extent;
+    const double wavelength =
+        c0 / (description.frequency.max * std::max(refractive_index(domain.medium(cell)), 1.0));
+    for (auto s = std::ranges::upper_bound(stretches, low, {}, &Stretch1d::to);
+         s != stretches.end() && s->from < high; ++s) {
       s->largest = std::min(s->largest, wavelength / settings.cells_per_wavelength);
-      if (!settings.size) extents[s - stretches.begin()].push_back(std::ldexp(extent, description.mesh.refine));
+      if (!settings.size)
+        extents[s - stretches.begin()].push_back(std::ldexp(extent, description.mesh.refine));
     }
   }
   for (std::size_t k = 0; k < stretches.size(); ++k) {
@@ -90,10 +100,12 @@ std::vector<Stretch1d> stretches_between(const std::vector<double>& anchors, int
   return stretches;
 }
 
-void apply_intervals(const std::vector<GridInterval>& intervals, int axis, double slack, std::vector<Stretch1d>& stretches) {
+void apply_intervals(const std::vector<GridInterval>& intervals, int axis, double slack,
+                     std::vector<Stretch1d>& stretches) {
   for (const GridInterval& interval : intervals) {
     for (Stretch1d& s : stretches) {
-      if (to_int(interval.axis) != axis || s.from < interval.from - slack || s.to > interval.to + slack) continue;
+      if (to_int(interval.axis) != axis || s.from < interval.from - slack || s.to > interval.to + slack)
+        continue;
       s.ratio = interval.ratio.value_or(s.ratio);
       if (s.from < interval.from + slack && interval.fine_at != IntervalEnd::to) s.first = interval.smallest;
       if (s.to > interval.to - slack && interval.fine_at != IntervalEnd::from) s.last = interval.smallest;
@@ -109,8 +121,8 @@ std::vector<double> halved(std::vector<double> lines, int times) {
   return lines;
 }
 
-/// A magnetic wall inside the grid must pass through the cells' centres, where H lies. The lines nearest to it give
-/// way to a pair around it.
+/// A magnetic wall inside the grid must pass through the cells' centres, where H lies. The lines nearest to
+/// it give way to a pair around it.
 void straddle(double wall, const std::vector<double>& anchors, double slack, std::vector<double>& lines) {
   const auto above = std::ranges::upper_bound(lines, wall);
   double half = (*above - *(above - 1)) / 2;

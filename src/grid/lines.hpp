@@ -8,8 +8,8 @@ namespace barywave {
 /// Coordinates that differ by less than this are one, rounded differently.
 double rounding_slack(const Box& bounds);
 
-/// The case's own lines, or else lines on every flat face of the skin and along their straight rims, with graded
-/// cells between. Each level of mesh.refine halves every cell.
+/// The case's own lines, or else lines on every flat face of the skin and along their straight rims, with
+/// graded cells between. Each level of mesh.refine halves every cell.
 GridLines choose_lines(const Case& description, const Domain& domain, const std::vector<Facet>& skin);
 
 }  // namespace barywave

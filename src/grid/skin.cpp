@@ -8,8 +8,8 @@
 namespace barywave {
 namespace {
 
-/// Twice the area of a, b and p seen along an axis. It is the same number from both triangles at an edge, but for
-/// its sign, so that no ray slips between them.
+/// Twice the area of a, b and p seen along an axis. It is the same number from both triangles at an edge, but
+/// for its sign, so that no ray slips between them.
 double side_of(const Vec3& a, const Vec3& b, const Vec3& p, int u, int v) {
   if (std::pair(b[u], b[v]) < std::pair(a[u], a[v])) {
     const double reversed = (a[u] - b[u]) * (p[v] - b[v]) - (a[v] - b[v]) * (p[u] - b[u]);
@@ -44,18 +44,22 @@ std::vector<Facet> skin_of(const Domain& domain) {
         facets[first->second + k - 2].media[1] = domain.medium_of[inner];
         continue;
       }
-      facets.push_back({{mesh.points[loop[0]], mesh.points[loop[k - 1]], mesh.points[loop[k]]},
-                        {domain.medium_of[inner], outer == Cell::none ? -1 : domain.medium_of[outer]},
-                        outer != Cell::none ? Facet::Kind::border : domain.metal_faces[face] ? Facet::Kind::metal : Facet::Kind::magnetic,
-                        face,
-                        mesh.patches.contains(face) && mesh.patches.at(face).id >= 0 && !mesh.patches.at(face).flat});
+      facets.push_back(
+          {{mesh.points[loop[0]], mesh.points[loop[k - 1]], mesh.points[loop[k]]},
+           {domain.medium_of[inner], outer == Cell::none ? -1 : domain.medium_of[outer]},
+           outer != Cell::none        ? Facet::Kind::border
+           : domain.metal_faces[face] ? Facet::Kind::metal
+                                      : Facet::Kind::magnetic,
+           face,
+           mesh.patches.contains(face) && mesh.patches.at(face).id >= 0 && !mesh.patches.at(face).flat});
     }
   }
   return facets;
 }
 
 RayCaster::RayCaster(std::vector<Facet> facets)
-    : facets_(std::move(facets)), bins_(std::clamp(static_cast<int>(std::sqrt(count_of(facets_)) / 2), 1, 1000)) {
+    : facets_(std::move(facets)),
+      bins_(std::clamp(static_cast<int>(std::sqrt(count_of(facets_)) / 2), 1, 1000)) {
   for (const Facet& facet : facets_) bounds_.extend(facet.bounds());
   for (int axis = 0; axis < 3; ++axis) {
     const int u = (axis + 1) % 3, v = (axis + 2) % 3;
@@ -63,7 +67,8 @@ RayCaster::RayCaster(std::vector<Facet> facets)
       for (int k = 0; k < count_of(facets_); ++k) {
         if (std::abs(facets_[k].normal()[axis]) < 1e-12) continue;
         const Box box = facets_[k].bounds();
-        for_each_place({bin_along(u, box.min()[u]), bin_along(v, box.min()[v]), 0}, {bin_along(u, box.max()[u]), bin_along(v, box.max()[v]), 0},
+        for_each_place({bin_along(u, box.min()[u]), bin_along(v, box.min()[v]), 0},
+                       {bin_along(u, box.max()[u]), bin_along(v, box.max()[v]), 0},
                        [&](const Index3& bin) { emit(bin[0] + bins_ * bin[1], k); });
       }
     });
@@ -71,7 +76,8 @@ RayCaster::RayCaster(std::vector<Facet> facets)
 }
 
 int RayCaster::bin_along(int axis, double coordinate) const {
-  return std::clamp(static_cast<int>(bins_ * (coordinate - bounds_.min()[axis]) / bounds_.sizes()[axis]), 0, bins_ - 1);
+  return std::clamp(static_cast<int>(bins_ * (coordinate - bounds_.min()[axis]) / bounds_.sizes()[axis]), 0,
+                    bins_ - 1);
 }
 
 Ray RayCaster::cast(int axis, const Vec3& through) const {
@@ -79,16 +85,22 @@ Ray RayCaster::cast(int axis, const Vec3& through) const {
   Ray ray;
   for (const int k : binned_[axis][bin_along(u, through[u]) + bins_ * bin_along(v, through[v])]) {
     const auto& [a, b, c] = facets_[k].corners;
-    const Vec3 weights(side_of(b, c, through, u, v), side_of(c, a, through, u, v), side_of(a, b, through, u, v));
+    const Vec3 weights(side_of(b, c, through, u, v), side_of(c, a, through, u, v),
+                       side_of(a, b, through, u, v));
     if (weights.minCoeff() < 0 && weights.maxCoeff() > 0) continue;
-    ray.crossings.push_back({a[axis] + (weights[1] * (b[axis] - a[axis]) + weights[2] * (c[axis] - a[axis])) / weights.sum(), &facets_[k]});
+    ray.crossings.push_back(
+        {a[axis] + (weights[1] * (b[axis] - a[axis]) + weights[2] * (c[axis] - a[axis])) / weights.sum(),
+         &facets_[k]});
   }
   std::ranges::sort(ray.crossings, {}, &Ray::Crossing::at);
   ray.media = {-1};
   for (auto crossing = ray.crossings.begin(); crossing != ray.crossings.end(); ++crossing) {
     // Of facets in one place, the next is one that borders on the medium that the ray is in.
-    const auto borders = [&](const Ray::Crossing& other) { return other.at == crossing->at && std::ranges::count(other.facet->media, ray.media.back()) > 0; };
-    if (const auto next = std::find_if(crossing, ray.crossings.end(), borders); next != ray.crossings.end()) std::iter_swap(crossing, next);
+    const auto borders = [&](const Ray::Crossing& other) {
+      return other.at == crossing->at && std::ranges::count(other.facet->media, ray.media.back()) > 0;
+    };
+    if (const auto next = std::find_if(crossing, ray.crossings.end(), borders); next != ray.crossings.end())
+      std::iter_swap(crossing, next);
     const auto [one, other] = crossing->facet->media;
     ray.media.push_back(ray.media.back() == one ? other : one);
   }

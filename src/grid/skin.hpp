@@ -39,7 +39,8 @@ struct Ray {
   template <class Visit>
   void for_each_part(double from, double to, const Visit& visit) const {
     for (std::size_t k = 0; k < media.size(); ++k) {
-      const double start = std::max(from, k == 0 ? from : crossings[k - 1].at), end = std::min(to, k == crossings.size() ? to : crossings[k].at);
+      const double start = std::max(from, k == 0 ? from : crossings[k - 1].at),
+                   end = std::min(to, k == crossings.size() ? to : crossings[k].at);
       if (end > start) visit(start, end, media[k]);
     }
   }
@@ -50,7 +51,8 @@ class RayCaster {
   explicit RayCaster(std::vector<Facet> facets);
 
   const std::vector<Facet>& facets() const { return facets_; }
-  /// The line along `axis` through a point. Keep it off planes of facets, where the answer could go either way.
+  /// The line along `axis` through a point. Keep it off planes of facets, where the answer could go either
+  /// way.
   Ray cast(int axis, const Vec3& through) const;
 
  private:

@@ -10,11 +10,13 @@ struct Medium {
   Mat3 nu = Mat3::Identity() / mu0;  ///< the inverse of the permeability
   Mat3 sigma = Mat3::Zero();
   double magnetic_rate = 0;  ///< magnetic conductivity over permeability, in 1/s
-  double eps_r = 1;  ///< as the case gives it, for pictures
+  double eps_r = 1;          ///< as the case gives it, for pictures
 };
 
 /// The largest, over the axes.
-inline double refractive_index(const Medium& medium) { return c0 * std::sqrt(medium.eps.diagonal().maxCoeff() / medium.nu.diagonal().minCoeff()); }
+inline double refractive_index(const Medium& medium) {
+  return c0 * std::sqrt(medium.eps.diagonal().maxCoeff() / medium.nu.diagonal().minCoeff());
+}
 
 /// A mesh with its materials and walls. A boundary face that is not metal is a magnetic wall.
 struct Domain {
@@ -31,7 +33,9 @@ struct Domain {
 
   const Medium& medium(Cell cell) const { return media[medium_of[cell]]; }
   bool is_open(Face face) const { return !open_faces.empty() && open_faces[face]; }
-  int plain_medium(Cell cell) const { return uncorrected.empty() ? medium_of[cell] : uncorrected[medium_of[cell]]; }
+  int plain_medium(Cell cell) const {
+    return uncorrected.empty() ? medium_of[cell] : uncorrected[medium_of[cell]];
+  }
 };
 
 /// `metal_faces` must all be on the boundary: cut the mesh along thin sheets first.

@@ -48,7 +48,8 @@ Matrix allowed_fields(const Domain& domain, Node node, const std::vector<int>& m
     for (const Signed<Face> face : mesh.cell_faces[cell]) {
       if (face.sign() < 0 || std::ranges::count(mesh.face_nodes[face.id()], node) == 0) continue;
       const Cell other = mesh.across(face.id(), cell);
-      if (other == Cell::none ? domain.is_open(face.id()) : domain.medium_of[other] == domain.medium_of[cell]) continue;
+      if (other == Cell::none ? domain.is_open(face.id()) : domain.medium_of[other] == domain.medium_of[cell])
+        continue;
       const Matrix rows = face_conditions(domain, face.id(), media);
       violation += rows.transpose() * rows;
       ++faces;

@@ -183,7 +183,8 @@ Table<Edge, Vec3> edge_shifts(const Domain& domain, const Dual& dual, const Tabl
     if (!is_border(domain, face)) continue;
     const Vec3 normal = dual.face_areas[face].normalized();
     for (const Signed<Edge> edge : mesh.face_edges[face])
-      freedom[to_int(edge.id())] += domain.is_open(face) ? Mat3(1e3 * Mat3::Identity()) : Mat3(normal * normal.transpose());
+      freedom[to_int(edge.id())] +=
+          domain.is_open(face) ? Mat3(1e3 * Mat3::Identity()) : Mat3(normal * normal.transpose());
   }
   parallel_for<Edge>(count_of(freedom), [&](Edge edge) {
     const bool moves = active[mesh.edge_nodes[edge][0]] && active[mesh.edge_nodes[edge][1]];

@@ -4,7 +4,8 @@
 
 namespace barywave {
 
-Electrostatics electrostatics(const Mesh& mesh, const Blocks& nodes, const std::function<bool(Node)>& wanted) {
+Electrostatics electrostatics(const Mesh& mesh, const Blocks& nodes,
+                              const std::function<bool(Node)>& wanted) {
   const int node_count = count_of(mesh.points), size = node_count + count_of(mesh.edge_nodes);
   Triplets energy, flux;
   for (const Node node : mesh.nodes()) {

@@ -5,15 +5,16 @@
 
 namespace barywave {
 
-/// Electrostatics in the symmetric scheme. Its unknowns are the potentials of the nodes, then those of the edges'
-/// split points: a half edge's voltage is the difference of two of them.
+/// Electrostatics in the symmetric scheme. Its unknowns are the potentials of the nodes, then those of the
+/// edges' split points: a half edge's voltage is the difference of two of them.
 struct Electrostatics {
   Sparse energy;  ///< phi' K phi is the sum of u' A u
   Sparse flux;    ///< from the potentials to each edge's d
 };
 
 /// Counts the matrices of all nodes, or of those that are `wanted`.
-Electrostatics electrostatics(const Mesh& mesh, const Blocks& nodes, const std::function<bool(Node)>& wanted = {});
+Electrostatics electrostatics(const Mesh& mesh, const Blocks& nodes,
+                              const std::function<bool(Node)>& wanted = {});
 
 /// The x that minimises x' K x, for a symmetric positive semidefinite K. Entries of `given` that are numbers
 /// are held; those that are NaN are found. What the held entries leave undetermined comes out near zero.

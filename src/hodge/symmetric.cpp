@@ -64,7 +64,7 @@ Matrix conductance_of(const Domain& domain, const Dual& dual, const Blocks& node
 SymmetricOperators symmetric_operators(const Domain& domain, double skew_tolerance) {
   const Mesh& mesh = domain.mesh;
   Table<Cell, bool> rough;
-  for (const Cell cell : mesh.cells()) rough.add(!has_exact_corners(mesh, cell) );
+  for (const Cell cell : mesh.cells()) rough.add(!has_exact_corners(mesh, cell));
   const Table<Node, bool> active = nodes_near(mesh, rough);
 
   Dual moved;

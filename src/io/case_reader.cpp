@@ -21,12 +21,12 @@ Boundary read_boundary(const TableReader& t) {
   Boundary boundary;
   t.read("type", boundary.type);
   t.allow({"surfaces", "type", "layers", "sigma", "thickness"});
- t.require({"surfaces", "type"});
- if (boundary.type != BoundaryType::graded) t.allow({"surfaces", "type"});
+  t.require({"surfaces", "type"});
+  if (boundary.type != BoundaryType::graded) t.allow({"surfaces", "type"});
   t.read("surfaces", boundary.surfaces);
- t.read("layers", boundary.layers);
- t.read("sigma", boundary.sigma, Quantity::conductivity);
- t.read("thickness", boundary.thickness, Quantity::length);
+  t.read("layers", boundary.layers);
+  t.read("sigma", boundary.sigma, Quantity::conductivity);
+  t.read("thickness", boundary.thickness, Quantity::length);
   return boundary;
 }
 
@@ -104,7 +104,7 @@ void read_mesh(const TableReader& t, Case& c) {
   t.read("file", file);
   c.mesh.file = c.file.parent_path() / file;
   t.read("refine", c.mesh.refine);
- t.read("follow_curves", c.mesh.follow_curves);
+  t.read("follow_curves", c.mesh.follow_curves);
 }
 
 void read_grid(const TableReader& t, GridSettings& grid) {
@@ -143,13 +143,14 @@ void read_excitation(const TableReader& t, Excitation& excitation) {
 }
 
 void read_solver(const TableReader& t, Solver& solver) {
-  t.allow({"engine", "precision", "steps", "time_step", "settle", "edge_correction", "smoothing", "segments", "damping"});
+  t.allow({"engine", "precision", "steps", "time_step", "settle", "edge_correction", "smoothing", "segments",
+           "damping"});
   t.read("engine", solver.engine);
   t.read("precision", solver.precision);
   t.read("steps", solver.steps);
   t.read("time_step", solver.time_step, Quantity::time);
   t.read("settle", solver.settle);
- t.read("edge_correction", solver.edge_correction);
+  t.read("edge_correction", solver.edge_correction);
   t.read("smoothing", solver.smoothing);
   t.read("segments", solver.segments);
   t.read("damping", solver.damping);
@@ -167,8 +168,8 @@ double read_header(const TableReader& t, Case& c) {
   if (version != case_version)
     t.fail("version", fmt::format("this Barywave reads version {}, not {}. Use a later release.",
                                   case_version, version));
-  t.allow({"version", "units", "parameters", "mesh", "grid", "frequency", "excitation", "materials", "boundaries",
-           "ports", "sources", "probes", "resonances", "solver", "output", "references"});
+  t.allow({"version", "units", "parameters", "mesh", "grid", "frequency", "excitation", "materials",
+           "boundaries", "ports", "sources", "probes", "resonances", "solver", "output", "references"});
   t.require({"version", "units"});
   t.read("units", c.units);
   try {

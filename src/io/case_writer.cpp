@@ -55,9 +55,9 @@ void write(Writer& w, const Boundary& boundary) {
   w.table("[[boundaries]]");
   w.put("surfaces", boundary.surfaces);
   w.put("type", boundary.type);
- w.put("layers", boundary.layers);
- w.put("sigma", boundary.sigma);
- if (boundary.thickness) w.put("thickness", w.length(*boundary.thickness));
+  w.put("layers", boundary.layers);
+  w.put("sigma", boundary.sigma);
+  if (boundary.thickness) w.put("thickness", w.length(*boundary.thickness));
 }
 
 void write(Writer& w, const Port& port) {
@@ -132,7 +132,7 @@ void write(Writer& w, const Solver& solver) {
   w.put("steps", solver.steps);
   w.put("time_step", solver.time_step);
   w.put("settle", solver.settle);
- w.put("edge_correction", solver.edge_correction);
+  w.put("edge_correction", solver.edge_correction);
   w.put("smoothing", solver.smoothing);
   w.put("segments", solver.segments);
   w.put("damping", solver.damping);
@@ -150,7 +150,7 @@ std::string to_toml(const Case& description) {
   w.table("[mesh]");
   w.put("file", c.mesh.file.lexically_proximate(c.file.parent_path()).string());
   w.put("refine", c.mesh.refine);
- w.put("follow_curves", c.mesh.follow_curves);
+  w.put("follow_curves", c.mesh.follow_curves);
   write(w, c.grid);
   w.table("[frequency]");
   w.put("min", c.frequency.min);

@@ -21,7 +21,8 @@ class Frame {
       for (const auto& [u, v] : polygon) box_.extend(Eigen::Vector2d(u, v));
     }
     across_ = box_.sizes()[1] > 1.2 * box_.sizes()[0] ? 1 : 0;
-    scale_ = std::min((picture_width - 2 * margin) / box_.sizes()[across_], tallest / box_.sizes()[1 - across_]);
+    scale_ =
+        std::min((picture_width - 2 * margin) / box_.sizes()[across_], tallest / box_.sizes()[1 - across_]);
   }
 
   double bottom() const { return head_room + scale_ * box_.sizes()[1 - across_]; }

@@ -63,11 +63,13 @@ void store_ports(const H5::Group& root, const Results& results) {
   }
   const auto store_s = [&](const std::string& name, const std::vector<std::vector<Spectrum>>& matrix) {
     Spectrum s;
-    for (std::size_t k = 0; k < results.frequencies.size() * n * n; ++k) s.push_back(matrix[k / n % n][k % n][k / (n * n)]);
+    for (std::size_t k = 0; k < results.frequencies.size() * n * n; ++k)
+      s.push_back(matrix[k / n % n][k % n][k / (n * n)]);
     store(root, name, s, "1", {results.frequencies.size(), n, n});
   };
   if (n > 0) store_s("s", results.s);
-  if (results.convergence && results.convergence->s_estimate) store_s("s_extrapolated", results.convergence->s);
+  if (results.convergence && results.convergence->s_estimate)
+    store_s("s_extrapolated", results.convergence->s);
 }
 
 void store_responses(const H5::Group& root, const Results& results) {

@@ -61,8 +61,7 @@ void add_s_parameters(Page& page, const Results& results) {
   page.heading("S-parameters");
   std::vector<std::string> pictures;
   for (std::size_t j = 0; j < n; ++j) {
-    Plot magnitude{fmt::format("Magnitude, from '{}'", results.ports[j].name),
-                   frequency_axis, decibel_axis};
+    Plot magnitude{fmt::format("Magnitude, from '{}'", results.ports[j].name), frequency_axis, decibel_axis};
     Plot phase{fmt::format("Phase, from '{}'", results.ports[j].name), frequency_axis, {"phase", "degrees"}};
     for (std::size_t i = 0; i < n; ++i) {
       magnitude.curves.push_back(against_frequency(s_name(i, j, n), results, results.s[i][j], decibels));
@@ -80,20 +79,25 @@ void add_crosscheck(Page& page, const Results& results, const Crosscheck& check,
   page.heading("Crosscheck");
   page.paragraph(crosscheck_verdict(results, check), !check.agree);
   page.table(crosscheck_table(results, check));
-  const auto overlay = [&](Plot& plot, const std::string& name, const Spectrum& first, const Spectrum& second, const auto& form) {
+  const auto overlay = [&](Plot& plot, const std::string& name, const Spectrum& first, const Spectrum& second,
+                           const auto& form) {
     plot.curves.push_back(against_frequency(name + ", " + results.engine, results, first, form));
-    plot.curves.emplace_back(against_frequency(name + ", " + check.engine, results, second, form)).dashed = true;
+    plot.curves.emplace_back(against_frequency(name + ", " + check.engine, results, second, form)).dashed =
+        true;
   };
   std::vector<std::string> pictures;
   for (std::size_t i = 0; i < results.lines.size(); ++i) {
     const LineResult& line = results.lines[i];
-    Plot plot{fmt::format("Impedance at '{}'", line.name), frequency_axis, {.name = "impedance", .unit = "ohm", .least_span = 0.004 * std::abs(line.z_vi)}};
+    Plot plot{fmt::format("Impedance at '{}'", line.name),
+              frequency_axis,
+              {.name = "impedance", .unit = "ohm", .least_span = 0.004 * std::abs(line.z_vi)}};
     overlay(plot, "Zvi", line.z_vi_spectrum, check.lines[i].z_vi_spectrum, real_part);
     pictures.push_back(plot_svg(plot));
   }
   for (std::size_t j = 0; j < results.s.size(); ++j) {
     Plot plot{fmt::format("S, from '{}'", results.ports[j].name), frequency_axis, decibel_axis};
-    for (std::size_t i = 0; i < results.s.size(); ++i) overlay(plot, s_name(i, j, results.s.size()), results.s[i][j], check.s[i][j], decibels);
+    for (std::size_t i = 0; i < results.s.size(); ++i)
+      overlay(plot, s_name(i, j, results.s.size()), results.s[i][j], check.s[i][j], decibels);
     pictures.push_back(plot_svg(plot));
   }
   page.pictures(pictures);
@@ -135,7 +139,7 @@ std::string report_html(const Case& description, const Results& results) {
   add_s_parameters(page, results);
   for (const Response& response : results.responses) add_signals(page, response);
   page.heading("Mesh and field");
-  
+
   for (const FieldCut& cut : results.cuts) page.pictures({mesh_svg(cut, unit), field_svg(cut, unit)});
   page.heading("The case");
   for (const std::string& note : results.notes) page.paragraph(note);

@@ -13,11 +13,13 @@ namespace barywave {
 namespace {
 
 std::string percent(double amount, double whole, bool with_sign) {
-  return with_sign ? fmt::format("{:+.2g} %", 100 * amount / std::abs(whole)) : fmt::format("{:.2g} %", 100 * amount / std::abs(whole));
+  return with_sign ? fmt::format("{:+.2g} %", 100 * amount / std::abs(whole))
+                   : fmt::format("{:.2g} %", 100 * amount / std::abs(whole));
 }
 
 std::string order_text(const Estimate& estimate) {
-  return (std::isnan(estimate.order) ? "none" : fmt::format("{:.2f}", estimate.order)) + (estimate.asymptotic ? "" : ", not asymptotic");
+  return (std::isnan(estimate.order) ? "none" : fmt::format("{:.2f}", estimate.order)) +
+         (estimate.asymptotic ? "" : ", not asymptotic");
 }
 
 Rows level_rows(const Convergence& convergence) {
@@ -39,10 +41,12 @@ Rows estimate_rows(const Convergence& convergence) {
   for (const auto& [key, e] : convergence.figures) {
     rows.push_back({key, figure_text(key, e.value), "+- " + percent(e.error, e.value, false), order_text(e)});
     if (!e.faceting_error || !e.field_error) continue;
-    rows.back().insert(rows.back().end(), {percent(*e.faceting_error, e.value, true), percent(*e.field_error, e.value, true)});
+    rows.back().insert(rows.back().end(),
+                       {percent(*e.faceting_error, e.value, true), percent(*e.field_error, e.value, true)});
     if (rows[0].size() == 4) rows[0].insert(rows[0].end(), {"finest: faceting error", "field error"});
   }
-  if (const auto& s = convergence.s_estimate) rows.push_back({"S, over the band", "", fmt::format("+- {:.2g}", s->error), order_text(*s)});
+  if (const auto& s = convergence.s_estimate)
+    rows.push_back({"S, over the band", "", fmt::format("+- {:.2g}", s->error), order_text(*s)});
   return rows;
 }
 
@@ -51,13 +55,16 @@ Rows reference_rows(const Results& results, const Convergence& convergence) {
   for (const Comparison& c : results.comparisons) {
     if (!convergence.figures.contains(c.figure)) continue;
     const Estimate& e = convergence.figures.at(c.figure);
-    rows.push_back({c.figure, figure_text(c.figure, e.value), figure_text(c.figure, c.reference), percent(e.value - c.reference, c.reference, true),
-                    std::abs(e.value - c.reference) <= e.error ? "inside the bar" : "outside the bar", c.source});
+    rows.push_back({c.figure, figure_text(c.figure, e.value), figure_text(c.figure, c.reference),
+                    percent(e.value - c.reference, c.reference, true),
+                    std::abs(e.value - c.reference) <= e.error ? "inside the bar" : "outside the bar",
+                    c.source});
   }
   return rows;
 }
 
-std::string convergence_plot(const std::string& key, const Estimate& estimate, const std::vector<Level>& levels, double scale, const Axis& axis) {
+std::string convergence_plot(const std::string& key, const Estimate& estimate,
+                             const std::vector<Level>& levels, double scale, const Axis& axis) {
   Curve distances{"distance from the limit", {}, {}, false, true};
   for (std::size_t k = 0; k < levels.size(); ++k) {
     distances.x.push_back(levels[k].size);
@@ -66,7 +73,10 @@ std::string convergence_plot(const std::string& key, const Estimate& estimate, c
   const std::vector ends = {distances.x.front(), distances.x.back()};
   const Curve slope{"second order", ends, {distances.y[0], distances.y[0] * square(ends[1] / ends[0])}, true};
   const Curve bar{"error bar of the limit", ends, {scale * estimate.error, scale * estimate.error}, true};
-  return plot_svg({fmt::format("{}: order {}", key, order_text(estimate)), {"cell size over the first level's", "", true}, axis, {distances, slope, bar}});
+  return plot_svg({fmt::format("{}: order {}", key, order_text(estimate)),
+                   {"cell size over the first level's", "", true},
+                   axis,
+                   {distances, slope, bar}});
 }
 
 std::set<std::string> figure_keys(const Sweep& sweep) {
@@ -86,7 +96,8 @@ Rows sweep_rows(const Sweep& sweep, const Format& format) {
   for (const SweepPoint& point : sweep.points) {
     rows.push_back(point.values);
     rows.back().push_back(std::to_string(point.cells));
-    for (const std::string& key : keys) rows.back().push_back(point.figures.contains(key) ? format(key, point.figures.at(key)) : "");
+    for (const std::string& key : keys)
+      rows.back().push_back(point.figures.contains(key) ? format(key, point.figures.at(key)) : "");
   }
   return rows;
 }
@@ -107,13 +118,19 @@ std::string csv_field(const std::string& text) {
 
 /// Against the last key, with a curve for each combination of the others.
 std::string sweep_plot(const Sweep& sweep, const std::string& key) {
-  const bool numeric = std::ranges::all_of(sweep.points, [](const SweepPoint& point) { return number_in(point.values.back()).has_value(); });
+  const bool numeric = std::ranges::all_of(
+      sweep.points, [](const SweepPoint& point) { return number_in(point.values.back()).has_value(); });
   Plot plot{key, {sweep.keys.back() + (numeric ? "" : ", by its place in the list")}, {"value, in SI units"}};
   for (const SweepPoint& point : sweep.points) {
-    const std::string name = sweep.keys.size() == 1 ? key : fmt::format("{}", fmt::join(point.values.begin(), point.values.end() - 1, ", "));
-    if (plot.curves.empty() || plot.curves.back().name != name) plot.curves.push_back({name, {}, {}, false, true});
+    const std::string name =
+        sweep.keys.size() == 1
+            ? key
+            : fmt::format("{}", fmt::join(point.values.begin(), point.values.end() - 1, ", "));
+    if (plot.curves.empty() || plot.curves.back().name != name)
+      plot.curves.push_back({name, {}, {}, false, true});
     Curve& curve = plot.curves.back();
-    curve.x.push_back(numeric ? number_in(point.values.back()).value_or(0) : static_cast<double>(curve.x.size() + 1));
+    curve.x.push_back(numeric ? number_in(point.values.back()).value_or(0)
+                              : static_cast<double>(curve.x.size() + 1));
     curve.y.push_back(point.figures.contains(key) ? point.figures.at(key) : std::nan(""));
   }
   if (key.ends_with(".frequency")) plot.y = {"frequency", "Hz"};
@@ -124,7 +141,8 @@ std::string sweep_plot(const Sweep& sweep, const std::string& key) {
 
 std::vector<Rows> convergence_tables(const Results& results) {
   if (!results.convergence) return {};
-  std::vector<Rows> tables = {level_rows(*results.convergence), estimate_rows(*results.convergence), reference_rows(results, *results.convergence)};
+  std::vector<Rows> tables = {level_rows(*results.convergence), estimate_rows(*results.convergence),
+                              reference_rows(results, *results.convergence)};
   std::erase_if(tables, [](const Rows& rows) { return rows.size() == 1; });
   return tables;
 }
@@ -136,25 +154,33 @@ void add_convergence(Page& page, const Results& results) {
   for (const Rows& rows : convergence_tables(results)) page.table(rows);
   std::vector<std::string> pictures;
   for (const auto& [key, estimate] : convergence.figures) {
-    pictures.push_back(convergence_plot(key, estimate, convergence.levels, 100 / std::abs(estimate.value), {"error", "%", true}));
+    pictures.push_back(convergence_plot(key, estimate, convergence.levels, 100 / std::abs(estimate.value),
+                                        {"error", "%", true}));
   }
-  if (convergence.s_estimate) pictures.push_back(convergence_plot("S", *convergence.s_estimate, convergence.levels, 1, {"largest error", "", true}));
+  if (convergence.s_estimate)
+    pictures.push_back(
+        convergence_plot("S", *convergence.s_estimate, convergence.levels, 1, {"largest error", "", true}));
   page.pictures(pictures);
 }
 
 Rows crosscheck_table(const Results& results, const Crosscheck& check) {
   Rows rows = {{"figure", results.engine, check.engine, "difference", ""}};
   for (const auto& [key, d] : check.figures) {
-    rows.push_back({key, figure_text(key, d.first), figure_text(key, d.second), fmt::format("{:+.3f} %", 100 * d.relative()), d.agree ? "" : "differs"});
+    rows.push_back({key, figure_text(key, d.first), figure_text(key, d.second),
+                    fmt::format("{:+.3f} %", 100 * d.relative()), d.agree ? "" : "differs"});
   }
-  if (const auto s = check.s_difference) rows.push_back({"S, over the band", "", "", fmt::format("{:.2g}", *s), *s <= check.s_tolerance ? "" : "differs"});
+  if (const auto s = check.s_difference)
+    rows.push_back(
+        {"S, over the band", "", "", fmt::format("{:.2g}", *s), *s <= check.s_tolerance ? "" : "differs"});
   return rows;
 }
 
 std::string crosscheck_verdict(const Results& results, const Crosscheck& check) {
   const std::string for_s = check.s_difference ? fmt::format(", and {:g} in S", check.s_tolerance) : "";
-  return fmt::format("{} and {} {} within {:g} %{}. {}{}", results.engine, check.engine, check.agree ? "agree" : "do not agree", 100 * check.tolerance, for_s,
-                     fmt::join(check.remarks, " "), check.agree ? "" : " Converge each to see which is too coarse.");
+  return fmt::format("{} and {} {} within {:g} %{}. {}{}", results.engine, check.engine,
+                     check.agree ? "agree" : "do not agree", 100 * check.tolerance, for_s,
+                     fmt::join(check.remarks, " "),
+                     check.agree ? "" : " Converge each to see which is too coarse.");
 }
 
 Rows sweep_table(const Sweep& sweep) {
@@ -163,7 +189,8 @@ Rows sweep_table(const Sweep& sweep) {
 
 std::string sweep_csv(const Sweep& sweep) {
   std::string text;
-  for (std::vector<std::string> row : sweep_rows(sweep, [](const std::string&, double value) { return fmt::format("{:.10g}", value); })) {
+  for (std::vector<std::string> row :
+       sweep_rows(sweep, [](const std::string&, double value) { return fmt::format("{:.10g}", value); })) {
     for (std::string& field : row) field = csv_field(field);
     text += fmt::format("{}\r\n", fmt::join(row, ","));
   }
@@ -173,7 +200,8 @@ std::string sweep_csv(const Sweep& sweep) {
 std::string sweep_html(const std::filesystem::path& case_file, const Sweep& sweep) {
   Page page("Barywave: a sweep of " + case_file.filename().string());
   for (const SweepPoint& point : sweep.points) {
-    for (const std::string& warning : point.warnings) page.paragraph(fmt::format("{}: {}", point.folder, warning), true);
+    for (const std::string& warning : point.warnings)
+      page.paragraph(fmt::format("{}: {}", point.folder, warning), true);
   }
   page.table(sweep_table(sweep));
   page.paragraph("Each run's own results are in the folders run-1, run-2 and so on, in this order.");

@@ -24,7 +24,11 @@ Json& at_key(Json& root, const std::string& key) {
 }
 
 Json estimate_json(const Estimate& estimate) {
-  Json entry = {{"value", estimate.value}, {"error", estimate.error}, {"order", estimate.order}, {"asymptotic", estimate.asymptotic}, {"values", estimate.values}};
+  Json entry = {{"value", estimate.value},
+                {"error", estimate.error},
+                {"order", estimate.order},
+                {"asymptotic", estimate.asymptotic},
+                {"values", estimate.values}};
   if (estimate.faceting_error) entry["faceting_error"] = *estimate.faceting_error;
   if (estimate.field_error) entry["field_error"] = *estimate.field_error;
   return entry;
@@ -33,22 +37,33 @@ Json estimate_json(const Estimate& estimate) {
 Json convergence_json(const Convergence& convergence) {
   Json root;
   for (const Level& level : convergence.levels) {
-    root["levels"].push_back({{"setting", level.setting}, {"size", level.size}, {"cells", level.cells}, {"seconds", level.seconds}});
+    root["levels"].push_back({{"setting", level.setting},
+                              {"size", level.size},
+                              {"cells", level.cells},
+                              {"seconds", level.seconds}});
   }
-  if (convergence.tolerance) root["tolerance"] = {{"value", *convergence.tolerance}, {"met", convergence.tolerance_met}};
+  if (convergence.tolerance)
+    root["tolerance"] = {{"value", *convergence.tolerance}, {"met", convergence.tolerance_met}};
   for (const auto& [key, estimate] : convergence.figures) at_key(root, key) = estimate_json(estimate);
   if (convergence.s_estimate) (root["s"] = estimate_json(*convergence.s_estimate)).erase("value");
   return root;
 }
 
 Json crosscheck_json(const Results& results, const Crosscheck& check) {
-  Json root = {{"agree", check.agree}, {"engines", {results.engine, check.engine}}, {"tolerance", check.tolerance}, {"remarks", check.remarks}};
-  for (const auto& [key, d] : check.figures) at_key(root, key) = {{"values", {d.first, d.second}}, {"difference", d.relative()}, {"agree", d.agree}};
-  if (check.s_difference) root["s"] = {{"difference", *check.s_difference}, {"agree", *check.s_difference <= check.s_tolerance}};
+  Json root = {{"agree", check.agree},
+               {"engines", {results.engine, check.engine}},
+               {"tolerance", check.tolerance},
+               {"remarks", check.remarks}};
+  for (const auto& [key, d] : check.figures)
+    at_key(root, key) = {{"values", {d.first, d.second}}, {"difference", d.relative()}, {"agree", d.agree}};
+  if (check.s_difference)
+    root["s"] = {{"difference", *check.s_difference}, {"agree", *check.s_difference <= check.s_tolerance}};
   return root;
 }
 
-std::string text_of(const Json& root) { return root.dump(2, ' ', false, Json::error_handler_t::replace) + "\n"; }
+std::string text_of(const Json& root) {
+  return root.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
 
 }  // namespace
 
@@ -89,7 +104,8 @@ std::string summary_json(const Results& results) {
 }
 
 std::string sweep_json(const Sweep& sweep) {
-  Json root = {{"version", summary_version}, {"program", "barywave " BARYWAVE_VERSION}, {"sweep", Json::array()}};
+  Json root = {
+      {"version", summary_version}, {"program", "barywave " BARYWAVE_VERSION}, {"sweep", Json::array()}};
   for (const SweepPoint& point : sweep.points) {
     Json entry = {{"folder", point.folder}, {"cells", point.cells}, {"warnings", point.warnings}};
     for (std::size_t k = 0; k < sweep.keys.size(); ++k) entry["settings"][sweep.keys[k]] = point.values[k];

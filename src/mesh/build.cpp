@@ -106,7 +106,9 @@ class Assembler {
     const Cell cell = mesh_.shapes.add(elements.shapes[source]);
     mesh_.cell_nodes.add(elements.cell_nodes[source]);
     sides_.clear();
-    elements.for_each_face(source, [&](std::span<const Node> loop) { sides_.push_back(attach(loop, cell, elements.may_tangle)); });
+    elements.for_each_face(source, [&](std::span<const Node> loop) {
+      sides_.push_back(attach(loop, cell, elements.may_tangle));
+    });
     return mesh_.cell_faces.add(sides_);
   }
 
@@ -142,8 +144,11 @@ class Assembler {
     if (face == Face::none) return {make_face(loop, cell), 1};
     const auto known = mesh_.face_nodes[face];
     const bool opposed = known[(index_of(known, loop[1]) + 1) % known.size()] == loop[0];
-    const auto where = [&] { return fmt::format("{}: at {}", mesh_.origin, mesh_.unit.text(mesh_.points[loop[0]])); };
-    if (!mesh_.on_boundary(face)) bad_input("{}, three cells share a face. Fragment the volumes so that none overlap.", where());
+    const auto where = [&] {
+      return fmt::format("{}: at {}", mesh_.origin, mesh_.unit.text(mesh_.points[loop[0]]));
+    };
+    if (!mesh_.on_boundary(face))
+      bad_input("{}, three cells share a face. Fragment the volumes so that none overlap.", where());
     if (!opposed && !may_tangle) throw TangledMesh(where() + ", cells are tangled.");
     mesh_.face_cells[face][1] = cell;
     return {face, -1};

@@ -82,7 +82,8 @@ Cell Elements::add_column(const std::vector<Node>& base, const std::vector<Node>
   for (std::size_t k = 0; k < 2 * n; ++k) nodes[k] = (k < n ? base : top)[(2 * n - k) % n];
   if (n <= 4) return add(n == 3 ? Shape::prism : Shape::hexahedron, nodes);
   std::vector<std::vector<Node>> faces = {base, {nodes.begin() + count_of(base), nodes.end()}};
-  for (std::size_t k = 0; k < n; ++k) faces.push_back({nodes[k], nodes[(k + 1) % n], nodes[n + (k + 1) % n], nodes[n + k]});
+  for (std::size_t k = 0; k < n; ++k)
+    faces.push_back({nodes[k], nodes[(k + 1) % n], nodes[n + (k + 1) % n], nodes[n + k]});
   return add_polyhedron(faces);
 }
 

@@ -2,9 +2,9 @@
 
 #include <string>
 
+#include "barywave/core/error.hpp"
 #include "core/ids.hpp"
 #include "core/units.hpp"
-#include "barywave/core/error.hpp"
 
 namespace barywave {
 
@@ -55,11 +55,12 @@ struct Elements {
 
   std::vector<Group<Cell>> regions;
   std::vector<Group<int>> surfaces;  ///< of facets
-  bool may_tangle = false;  ///< for a grid, which needs only the surfaces
+  bool may_tangle = false;           ///< for a grid, which needs only the surfaces
 
   Cell add(Shape shape, std::span<const Node> nodes);
   Cell add_polyhedron(const std::vector<std::vector<Node>>& faces);
-  /// A cell between two loops. Its first face is `base`, which must be anticlockwise seen from outside the cell.
+  /// A cell between two loops. Its first face is `base`, which must be anticlockwise seen from outside the
+  /// cell.
   Cell add_column(const std::vector<Node>& base, const std::vector<Node>& top);
 
   /// Calls `visit(loop)` for each face of a cell.

@@ -8,7 +8,8 @@ namespace {
 /// Makes the nodes above each node of the base when they are first asked for.
 class Columns {
  public:
-  Columns(Elements& elements, Vec3 step, int layers) : elements_(elements), step_(std::move(step)), layers_(layers) {}
+  Columns(Elements& elements, Vec3 step, int layers)
+      : elements_(elements), step_(std::move(step)), layers_(layers) {}
 
   Node above(Node node, int level) {
     const auto [first, is_new] = firsts_.try_emplace(node, count_of(elements_.points));
@@ -30,18 +31,21 @@ class Columns {
 
 /// Adds to each group the children of its members.
 template <class Id>
-void hand_down(std::vector<Group<Id>>& groups, const std::unordered_map<Id, std::vector<Id>>& children, const std::set<int>& ending) {
+void hand_down(std::vector<Group<Id>>& groups, const std::unordered_map<Id, std::vector<Id>>& children,
+               const std::set<int>& ending) {
   for (Group<Id>& group : groups) {
     if (ending.contains(group.number)) continue;
     for (const Id member : std::vector(group.members)) {
-      if (children.contains(member)) group.members.insert(group.members.end(), children.at(member).begin(), children.at(member).end());
+      if (children.contains(member))
+        group.members.insert(group.members.end(), children.at(member).begin(), children.at(member).end());
     }
   }
 }
 
 }  // namespace
 
-Extrusion extrude_outwards(const Mesh& mesh, const std::vector<Face>& faces, const Vec3& step, int layers, const std::set<int>& ending) {
+Extrusion extrude_outwards(const Mesh& mesh, const std::vector<Face>& faces, const Vec3& step, int layers,
+                           const std::set<int>& ending) {
   std::vector<Face> tagged;
   Elements elements = elements_of(mesh, &tagged);
   Columns columns(elements, step, layers);
@@ -53,7 +57,8 @@ Extrusion extrude_outwards(const Mesh& mesh, const std::vector<Face>& faces, con
   for (const Face face : faces) {
     const std::vector<Node> loop = outward_loop(mesh, {face, -1});
     for (int layer = 0; layer < layers; ++layer) {
-      new_cells[mesh.face_cells[face][0]].push_back(elements.add_column(columns.above(loop, layer), columns.above(loop, layer + 1)));
+      new_cells[mesh.face_cells[face][0]].push_back(
+          elements.add_column(columns.above(loop, layer), columns.above(loop, layer + 1)));
       sources.add({mesh.face_cells[face][0], layer});
     }
     for (const Signed<Edge> edge : mesh.face_edges[face]) base_edges.insert(edge.id());
@@ -62,13 +67,17 @@ Extrusion extrude_outwards(const Mesh& mesh, const std::vector<Face>& faces, con
 
   std::unordered_map<int, std::vector<int>> new_facets;
   const Vec3 origin = mesh.points[mesh.face_nodes[faces[0]][0]];
-  const auto below_plane = [&](Node node) { return step.dot(mesh.points[node] - origin) < -1e-4 * step.squaredNorm(); };
+  const auto below_plane = [&](Node node) {
+    return step.dot(mesh.points[node] - origin) < -1e-4 * step.squaredNorm();
+  };
   for (int facet = 0; facet < count_of(tagged); ++facet) {
-    if (tagged[facet] == Face::none || std::ranges::none_of(mesh.face_nodes[tagged[facet]], below_plane)) continue;
+    if (tagged[facet] == Face::none || std::ranges::none_of(mesh.face_nodes[tagged[facet]], below_plane))
+      continue;
     for (const Signed<Edge> edge : mesh.face_edges[tagged[facet]]) {
       const auto [a, b] = mesh.edge_nodes[edge.id()];
       for (int k = 0; base_edges.contains(edge.id()) && k < layers; ++k) {
-        new_facets[facet].push_back(elements.facets.add(std::array{columns.above(a, k), columns.above(b, k), columns.above(b, k + 1), columns.above(a, k + 1)}));
+        new_facets[facet].push_back(elements.facets.add(std::array{
+            columns.above(a, k), columns.above(b, k), columns.above(b, k + 1), columns.above(a, k + 1)}));
         elements.facet_patches.push_back(Patch(elements.facet_patches[facet]));
       }
     }

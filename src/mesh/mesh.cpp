@@ -21,7 +21,9 @@ Cell copy_cell(const Mesh& mesh, Cell cell, const std::function<Node(Node)>& ren
     for (Node& node : nodes) node = rename(node);
     return nodes;
   };
-  if (mesh.shapes[cell] != Shape::polyhedron) return elements.add(mesh.shapes[cell], renamed({mesh.cell_nodes[cell].begin(), mesh.cell_nodes[cell].end()}));
+  if (mesh.shapes[cell] != Shape::polyhedron)
+    return elements.add(mesh.shapes[cell],
+                        renamed({mesh.cell_nodes[cell].begin(), mesh.cell_nodes[cell].end()}));
   std::vector<std::vector<Node>> loops;
   for (const Signed<Face> face : mesh.cell_faces[cell]) loops.push_back(renamed(outward_loop(mesh, face)));
   return elements.add_polyhedron(loops);

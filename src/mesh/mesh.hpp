@@ -1,7 +1,7 @@
 #pragma once
 
-#include <unordered_map>
 #include <functional>
+#include <unordered_map>
 
 #include "mesh/elements.hpp"
 
@@ -54,7 +54,8 @@ Mesh build_mesh(Elements elements, Table<Cell, Cell>* new_cells = nullptr);
 /// Adds one of a mesh's cells to `elements`, with its nodes as `rename` calls them.
 Cell copy_cell(const Mesh& mesh, Cell cell, const std::function<Node(Node)>& rename, Elements& elements);
 
-/// What `build_mesh` would make this mesh from. Nodes and cells keep their numbers, and facet k is `faces[k]`.
+/// What `build_mesh` would make this mesh from. Nodes and cells keep their numbers, and facet k is
+/// `faces[k]`.
 Elements elements_of(const Mesh& mesh, std::vector<Face>* faces = nullptr);
 
 /// Fills `node_cells` from `cell_nodes`.

@@ -83,7 +83,8 @@ Quality assess(const Mesh& mesh, const Dual& dual) {
   quality.worst_cell = static_cast<Cell>(std::ranges::min_element(measures) - measures.begin());
   quality.worst_corner = measures[quality.worst_cell];
   if (!(quality.worst_corner > 1e-7)) {
-    throw TangledMesh(fmt::format("{}: the cell at {} is flat or tangled.", mesh.origin, mesh.unit.text(dual.cell_centres[quality.worst_cell])));
+    throw TangledMesh(fmt::format("{}: the cell at {} is flat or tangled.", mesh.origin,
+                                  mesh.unit.text(dual.cell_centres[quality.worst_cell])));
   }
   for (const Edge edge : mesh.edges()) {
     quality.shortest_edge = std::min(quality.shortest_edge, mesh.vector(edge).norm());

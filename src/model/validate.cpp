@@ -117,7 +117,8 @@ void validate_grid(const GridSettings& grid, const Rules& rules) {
     const GridInterval& interval = grid.intervals[i];
     const std::string key = entry_key("grid.intervals", i);
     rules.need(interval.from < interval.to, key + ".to", "must be above from.");
-    rules.need(grid.lines[to_int(interval.axis)].empty(), key + ".axis", "that axis has its lines given. Use lines or intervals on it.");
+    rules.need(grid.lines[to_int(interval.axis)].empty(), key + ".axis",
+               "that axis has its lines given. Use lines or intervals on it.");
     rules.positive(interval.smallest, key + ".smallest");
     rules.within(interval.ratio.value_or(1), 1, 10, key + ".ratio");
   }

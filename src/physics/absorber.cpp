@@ -7,7 +7,6 @@
 #include "model/keywords.hpp"
 #include "physics/groups.hpp"
 
-
 namespace barywave {
 namespace {
 
@@ -16,7 +15,8 @@ constexpr double default_reflection = 1e-4;
 constexpr int default_layers = 20;
 
 /// The outer faces of a surface that lie in one plane with the first of them.
-std::vector<Face> next_wall(const Mesh& mesh, const Dual& dual, const Group<Face>& surface, const std::string& where) {
+std::vector<Face> next_wall(const Mesh& mesh, const Dual& dual, const Group<Face>& surface,
+                            const std::string& where) {
   std::vector<Face> wall;
   for (const Face face : surface.members) {
     if (!mesh.on_boundary(face)) continue;
@@ -24,7 +24,8 @@ std::vector<Face> next_wall(const Mesh& mesh, const Dual& dual, const Group<Face
     const Vec3 normal = dual.face_areas[first].normalized();
     const double alike = normal.dot(dual.face_areas[face].normalized());
     if (std::abs(alike) > 1e-4 && std::abs(alike) < 1 - 1e-8) {
-      bad_input("{}: '{}' curves or slants at {}. An absorber needs flat walls that meet at right angles.", where, surface.label(), mesh.unit.text(dual.face_points[face]));
+      bad_input("{}: '{}' curves or slants at {}. An absorber needs flat walls that meet at right angles.",
+                where, surface.label(), mesh.unit.text(dual.face_points[face]));
     }
     const double height = normal.dot(dual.face_points[face] - dual.face_points[first]);
     if (alike > 0.5 && square(height) < 1e-6 * dual.face_areas[first].norm()) wall.push_back(face);
@@ -38,23 +39,29 @@ struct Grading {
   double last_rate = 0;
   double index = 1;  ///< of refraction, at the wall
 
-  /// A layer is a pi section of a ladder. It stands for a piece of line of a + j b nepers if its series part is
-  /// sinh(a + j b) and its shunt part 2 tanh((a + j b) / 2). These are both to first order in b; with the plain
-  /// values the ladder itself would reflect some 2e-3.
+  /// A layer is a pi section of a ladder. It stands for a piece of line of a + j b nepers if its series part
+  /// is sinh(a + j b) and its shunt part 2 tanh((a + j b) / 2). These are both to first order in b; with the
+  /// plain values the ladder itself would reflect some 2e-3.
   LossRates add_to(LossRates rates, int layer) const {
     if (layer < 0) return rates;
     const double crossing = thickness / layers * index / c0;
-    const double nepers = std::min(crossing * last_rate * (layer * (layer + 1) + 1 / 3.0) / square(layers), 3.0);
-    return {rates.electric + 2 * std::tanh(nepers / 2) / crossing, rates.magnetic + std::sinh(nepers) / crossing, rates.eps_scale / square(std::cosh(nepers / 2)), rates.mu_scale * std::cosh(nepers)};
+    const double nepers =
+        std::min(crossing * last_rate * (layer * (layer + 1) + 1 / 3.0) / square(layers), 3.0);
+    return {rates.electric + 2 * std::tanh(nepers / 2) / crossing,
+            rates.magnetic + std::sinh(nepers) / crossing, rates.eps_scale / square(std::cosh(nepers / 2)),
+            rates.mu_scale * std::cosh(nepers)};
   }
 };
 
-Grading grading_of(const Boundary& boundary, const Mesh& mesh, const Dual& dual, const std::vector<Face>& wall, const std::function<const Medium&(Cell)>& medium) {
+Grading grading_of(const Boundary& boundary, const Mesh& mesh, const Dual& dual,
+                   const std::vector<Face>& wall, const std::function<const Medium&(Cell)>& medium) {
   double area = 0, depth = 0, eps = 0, index = 0, least_index = infinity;
   for (const Face face : wall) {
     const Cell cell = mesh.face_cells[face][0];
     const double own_area = dual.face_areas[face].norm();
-    const auto below = [&](Node node) { return dual.face_areas[face].dot(dual.face_points[face] - mesh.points[node]); };
+    const auto below = [&](Node node) {
+      return dual.face_areas[face].dot(dual.face_points[face] - mesh.points[node]);
+    };
     area += own_area;
     depth += below(std::ranges::max(mesh.cell_nodes[cell], {}, below));
     eps += own_area * medium(cell).eps.trace() / 3;
@@ -65,13 +72,16 @@ Grading grading_of(const Boundary& boundary, const Mesh& mesh, const Dual& dual,
   grading.thickness = boundary.thickness.value_or(grading.layers * depth / area);
   grading.index = index / area;
   // There and back, the wave falls by exp(-2 (integral of the rate) / speed).
-  grading.last_rate = boundary.sigma ? *boundary.sigma * area / eps : -1.5 * std::log(default_reflection) * c0 / (least_index * grading.thickness);
+  grading.last_rate = boundary.sigma
+                          ? *boundary.sigma * area / eps
+                          : -1.5 * std::log(default_reflection) * c0 / (least_index * grading.thickness);
   return grading;
 }
 
 }  // namespace
 
-Table<Cell, LossRates> add_absorbers(const Case& description, const std::vector<Medium>& media, Table<Cell, int> medium_of, Mesh& mesh) {
+Table<Cell, LossRates> add_absorbers(const Case& description, const std::vector<Medium>& media,
+                                     Table<Cell, int> medium_of, Mesh& mesh) {
   Table<Cell, LossRates> rates(mesh.shapes.size());
   std::set<int> ports;
   for (const Port& port : description.ports) ports.insert(find_surface(mesh, port.surface, "").number);
@@ -82,11 +92,17 @@ Table<Cell, LossRates> add_absorbers(const Case& description, const std::vector<
       // Walls are extruded one after the other. The sides of one join the next, which fills the corners.
       for (bool first = true;; first = false) {
         const Dual dual = barycentric_dual(mesh);
-        const std::vector<Face> wall = next_wall(mesh, dual, find_surface(mesh, boundary.surfaces[k], where), where);
-        if (wall.empty() && first) bad_input("{}: '{}' is not on the outside, where an absorber must be.", where, boundary.surfaces[k]);
+        const std::vector<Face> wall =
+            next_wall(mesh, dual, find_surface(mesh, boundary.surfaces[k], where), where);
+        if (wall.empty() && first)
+          bad_input("{}: '{}' is not on the outside, where an absorber must be.", where,
+                    boundary.surfaces[k]);
         if (wall.empty()) break;
-        const Grading grading = grading_of(boundary, mesh, dual, wall, [&](Cell cell) -> const Medium& { return media[medium_of[cell]]; });
-        Extrusion extrusion = extrude_outwards(mesh, wall, dual.face_areas[wall[0]].normalized() * grading.thickness / grading.layers, grading.layers, ports);
+        const Grading grading = grading_of(
+            boundary, mesh, dual, wall, [&](Cell cell) -> const Medium& { return media[medium_of[cell]]; });
+        Extrusion extrusion = extrude_outwards(
+            mesh, wall, dual.face_areas[wall[0]].normalized() * grading.thickness / grading.layers,
+            grading.layers, ports);
         Table<Cell, LossRates> new_rates;
         Table<Cell, int> new_media;
         for (const auto& [source, layer] : extrusion.sources) {

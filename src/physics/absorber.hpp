@@ -15,9 +15,10 @@ struct LossRates {
   auto operator<=>(const LossRates&) const = default;
 };
 
-/// Extrudes the surfaces of the case's graded absorbers outwards. Regions, and the surfaces that meet them, run on
-/// through the layers, which end on metal. Returns the loss in each cell of the new mesh. It grows with the square
-/// of the depth, alike for E and H, which leaves a TEM wave's impedance as it is.
-Table<Cell, LossRates> add_absorbers(const Case& description, const std::vector<Medium>& media, Table<Cell, int> medium_of, Mesh& mesh);
+/// Extrudes the surfaces of the case's graded absorbers outwards. Regions, and the surfaces that meet them,
+/// run on through the layers, which end on metal. Returns the loss in each cell of the new mesh. It grows
+/// with the square of the depth, alike for E and H, which leaves a TEM wave's impedance as it is.
+Table<Cell, LossRates> add_absorbers(const Case& description, const std::vector<Medium>& media,
+                                     Table<Cell, int> medium_of, Mesh& mesh);
 
 }  // namespace barywave

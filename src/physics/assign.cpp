@@ -1,15 +1,15 @@
 #include "physics/assign.hpp"
 
 #include <algorithm>
-#include <set>
 #include <map>
+#include <set>
 
 #include "core/fail.hpp"
 #include "mesh/cut.hpp"
 #include "model/keywords.hpp"
-#include "physics/groups.hpp"
 #include "physics/absorber.hpp"
 #include "physics/edge_correction.hpp"
+#include "physics/groups.hpp"
 
 namespace barywave {
 namespace {
@@ -65,9 +65,11 @@ std::vector<Claim> claims_of(const Case& description) {
   std::vector<Claim> claims;
   for (std::size_t i = 0; i < description.boundaries.size(); ++i) {
     const BoundaryType type = description.boundaries[i].type;
-    const std::string role = std::array{"perfect conductor", "magnetic wall", "graded absorber"}[to_int(type)];
+    const std::string role =
+        std::array{"perfect conductor", "magnetic wall", "graded absorber"}[to_int(type)];
     for (const GroupName& surface : description.boundaries[i].surfaces) {
-      claims.push_back({surface, place(description, entry_key("boundaries", i) + ".surfaces"), role, type == BoundaryType::pec, type != BoundaryType::graded});
+      claims.push_back({surface, place(description, entry_key("boundaries", i) + ".surfaces"), role,
+                        type == BoundaryType::pec, type != BoundaryType::graded});
     }
   }
   for (std::size_t i = 0; i < description.ports.size(); ++i) {
@@ -106,7 +108,8 @@ void list_roles(const std::string& kind, const std::string& unit, const std::vec
 }
 
 /// Each cell of an absorber gets its own medium again, with that loss added.
-void add_matched_loss(const Table<Cell, LossRates>& rates, std::vector<Medium>& media, Table<Cell, int>& medium_of) {
+void add_matched_loss(const Table<Cell, LossRates>& rates, std::vector<Medium>& media,
+                      Table<Cell, int>& medium_of) {
   std::map<std::pair<int, LossRates>, int> made;
   for (const Cell cell : rates.ids()) {
     if (rates[cell] == LossRates()) continue;
@@ -115,8 +118,8 @@ void add_matched_loss(const Table<Cell, LossRates>& rates, std::vector<Medium>& 
       Medium medium = media[medium_of[cell]];
       medium.sigma += rates[cell].electric * medium.eps;
       medium.magnetic_rate = rates[cell].magnetic / rates[cell].mu_scale;
- medium.eps *= rates[cell].eps_scale;
- medium.nu /= rates[cell].mu_scale;
+      medium.eps *= rates[cell].eps_scale;
+      medium.nu /= rates[cell].mu_scale;
       media.push_back(medium);
     }
     medium_of[cell] = entry->second;
@@ -128,13 +131,15 @@ void add_matched_loss(const Table<Cell, LossRates>& rates, std::vector<Medium>& 
 void Assignment::tell_of(const EdgeCorrection& done) {
   roles.push_back(fmt::format("sharp conductor edges: {}, corrected in {} cells", done.lines, done.cells));
   if (done.left_out > 0) {
-    notes.push_back(fmt::format("{} mesh edges on sharp conductor edges bend too tightly for their cells to be corrected.", done.left_out));
+    notes.push_back(fmt::format(
+        "{} mesh edges on sharp conductor edges bend too tightly for their cells to be corrected.",
+        done.left_out));
   }
 }
 
 Assignment assign(const Case& description, Mesh mesh) {
   Assignment result;
- std::vector<Medium> media(1);
+  std::vector<Medium> media(1);
   std::vector<std::string> materials{"vacuum"};
   for (const Material& material : description.materials) {
     media.push_back(medium_from(material));
@@ -143,7 +148,8 @@ Assignment assign(const Case& description, Mesh mesh) {
   const std::vector<Claim> claims = claims_of(description);
   claim_faces(claims, mesh);  // Mistakes show before anything is built on them.
   result.own_cells = count_of(mesh.shapes);
-  const Table<Cell, LossRates> rates = add_absorbers(description, media, assign_materials(description, mesh), mesh);
+  const Table<Cell, LossRates> rates =
+      add_absorbers(description, media, assign_materials(description, mesh), mesh);
   Table<Cell, int> medium_of = assign_materials(description, mesh);
   list_roles(
       "region", "cells", mesh.regions, [&](Cell cell) { return materials[medium_of[cell]]; }, result.roles);

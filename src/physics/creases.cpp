@@ -16,7 +16,8 @@ std::map<Edge, Walls> walls_of_metal_edges(const Domain& domain) {
     if (!domain.mesh.on_boundary(face)) continue;
     for (const Signed<Edge> edge : domain.mesh.face_edges[face]) {
       if (!domain.metal_edges[edge.id()]) continue;
-      walls.try_emplace(edge.id(), Walls{Face::none, Face::none}).first->second[edge.sign() > 0 ? 1 : 0] = face;
+      walls.try_emplace(edge.id(), Walls{Face::none, Face::none}).first->second[edge.sign() > 0 ? 1 : 0] =
+          face;
     }
   }
   return walls;
@@ -24,7 +25,8 @@ std::map<Edge, Walls> walls_of_metal_edges(const Domain& domain) {
 
 Face next_face_around(const Mesh& mesh, Edge edge, Cell cell, Face face) {
   for (const Signed<Face> other : mesh.cell_faces[cell]) {
-    if (other.id() != face && std::ranges::count(mesh.face_edges[other.id()], edge, &Signed<Edge>::id) > 0) return other.id();
+    if (other.id() != face && std::ranges::count(mesh.face_edges[other.id()], edge, &Signed<Edge>::id) > 0)
+      return other.id();
   }
   return Face::none;
 }
@@ -33,10 +35,17 @@ Face next_face_around(const Mesh& mesh, Edge edge, Cell cell, Face face) {
 CreaseEdge survey(const Domain& domain, Edge edge, Walls walls, bool forwards) {
   const Mesh& mesh = domain.mesh;
   if (!forwards) std::swap(walls[0], walls[1]);
-  CreaseEdge result{edge, mesh.edge_nodes[edge][forwards ? 0 : 1], mesh.edge_nodes[edge][forwards ? 1 : 0], {},
-                    {domain.metal_faces[walls[0]], domain.metal_faces[walls[1]]}, {}, {}};
+  CreaseEdge result{edge,
+                    mesh.edge_nodes[edge][forwards ? 0 : 1],
+                    mesh.edge_nodes[edge][forwards ? 1 : 0],
+                    {},
+                    {domain.metal_faces[walls[0]], domain.metal_faces[walls[1]]},
+                    {},
+                    {}};
   const Vec3 along = (mesh.points[result.to] - mesh.points[result.from]).normalized();
-  const auto away = [&](Face face) -> Vec3 { return along.cross(domain.dual.face_points[face] - mesh.middle(edge)).cross(along).normalized(); };
+  const auto away = [&](Face face) -> Vec3 {
+    return along.cross(domain.dual.face_points[face] - mesh.middle(edge)).cross(along).normalized();
+  };
   result.frame << away(walls[0]).transpose(), along.cross(away(walls[0])).transpose(), along.transpose();
   double angle = 0;
   Face face = walls[0];
@@ -53,24 +62,31 @@ CreaseEdge survey(const Domain& domain, Edge edge, Walls walls, bool forwards) {
 bool is_sharp(const Domain& domain, Edge edge, const Walls& walls) {
   const Mesh& mesh = domain.mesh;
   const bool mirrored = domain.metal_faces[walls[0]] != domain.metal_faces[walls[1]];
-  const double alike = domain.dual.face_areas[walls[0]].normalized().dot(domain.dual.face_areas[walls[1]].normalized());
+  const double alike =
+      domain.dual.face_areas[walls[0]].normalized().dot(domain.dual.face_areas[walls[1]].normalized());
   if (!mirrored && alike > std::cos(2 * degree)) return false;
   // By how much the surface turns; a magnetic wall is a mirror in which it goes on.
   const double turn = (mirrored ? 2 : 1) * survey(domain, edge, walls, true).eps.back().end - pi;
   if (turn < 2 * degree) return false;
   const auto patch = [&](int side) {
-    const Face face = walls[mirrored ? index_of(std::array{domain.metal_faces[walls[0]], domain.metal_faces[walls[1]]}, true) : side];
+    const Face face =
+        walls[mirrored
+                  ? index_of(std::array{domain.metal_faces[walls[0]], domain.metal_faces[walls[1]]}, true)
+                  : side];
     return mesh.patches.contains(face) ? mesh.patches.at(face) : Patch();
   };
-  
-  if (mesh.patches_from_cad && !mirrored && patch(0).id >= 0 && patch(1).id >= 0) return patch(0).id != patch(1).id || turn > 100 * degree;
+
+  if (mesh.patches_from_cad && !mirrored && patch(0).id >= 0 && patch(1).id >= 0)
+    return patch(0).id != patch(1).id || turn > 100 * degree;
   if (patch(0).flat && patch(1).flat) return true;
   return turn > 50 * degree;  // Not even a circle in eight facets turns so much.
 }
 
 }  // namespace
 
-double across(const Mat3& tensor, const Vec3& along) { return (tensor.trace() - along.dot(tensor * along)) / 2; }
+double across(const Mat3& tensor, const Vec3& along) {
+  return (tensor.trace() - along.dot(tensor * along)) / 2;
+}
 
 std::vector<Crease> find_creases(const Domain& domain, const FaceFilter& ignored) {
   const Mesh& mesh = domain.mesh;

@@ -21,8 +21,8 @@ using Crease = std::vector<CreaseEdge>;
 
 using FaceFilter = std::function<bool(Face)>;
 
-/// The edges of a polygon that the user drew count. Those between the facets of a smooth surface do not, nor those
-/// of `ignored` faces.
+/// The edges of a polygon that the user drew count. Those between the facets of a smooth surface do not, nor
+/// those of `ignored` faces.
 std::vector<Crease> find_creases(const Domain& domain, const FaceFilter& ignored);
 
 /// The mean of a tensor over the directions across an edge.

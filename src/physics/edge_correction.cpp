@@ -42,14 +42,17 @@ bool is_layer(const Mesh& mesh, const CreaseEdge& edge) {
 }
 
 std::vector<Run> runs_of(const Mesh& mesh, const Crease& crease) {
-  const auto lambda = [&](int k) { return Wedge(crease[k].eps, crease[k].metal[0], crease[k].metal[1]).lambda(); };
+  const auto lambda = [&](int k) {
+    return Wedge(crease[k].eps, crease[k].metal[0], crease[k].metal[1]).lambda();
+  };
   const int n = count_of(crease), length = (n - 1) / ((n - 1) / longest_run + 1) + 1;
   std::vector<Run> runs;
   for (int first = 0; first < n; first = runs.back().last + 1) {
     int last = first;
     const auto belongs = [&](int k) {
-      return k < n && k - first < length && !is_layer(mesh, crease[k]) && crease[k].metal == crease[first].metal &&
-             std::abs(lambda(k) - lambda(first)) < 0.02 && crease[k].frame.row(2).dot(crease[first].frame.row(2)) > 0.5;
+      return k < n && k - first < length && !is_layer(mesh, crease[k]) &&
+             crease[k].metal == crease[first].metal && std::abs(lambda(k) - lambda(first)) < 0.02 &&
+             crease[k].frame.row(2).dot(crease[first].frame.row(2)) > 0.5;
     };
     while (belongs(first) && belongs(last + 1)) ++last;
     runs.push_back({&crease, first, last});
@@ -63,10 +66,13 @@ class Straightening {
   Straightening(const Mesh& mesh, const Run& run) : run_(run) {
     const int n = count_of(*run.crease);
     const bool closed = run.edge(0).from == run.edge(n - 1).to;
-    const auto along = [&](int k) -> Vec3 { return run.edge(closed ? (k + n) % n : std::clamp(k, 0, n - 1)).frame.row(2); };
+    const auto along = [&](int k) -> Vec3 {
+      return run.edge(closed ? (k + n) % n : std::clamp(k, 0, n - 1)).frame.row(2);
+    };
     for (int k = run.first; k <= run.last + 1; ++k) {
       const Vec3& point = mesh.points[k <= run.last ? run.edge(k).from : run.edge(k - 1).to];
-      joints_.push_back({point, (along(k - 1) + along(k)).normalized(), joints_.empty() ? 0 : length() + (point - joints_.back().point).norm()});
+      joints_.push_back({point, (along(k - 1) + along(k)).normalized(),
+                         joints_.empty() ? 0 : length() + (point - joints_.back().point).norm()});
     }
   }
 
@@ -83,7 +89,10 @@ class Straightening {
     const int k = edge_at(point) - run_.first;
     const double after = past(k, point), before = -past(k + 1, point);
     Vec3 local = run_.edge(run_.first + k).frame * (point - joints_[k].point);
-    local.z() = after < 0 ? after : before < 0 ? length() - before : std::lerp(joints_[k].distance, joints_[k + 1].distance, after / (after + before));
+    local.z() = after < 0 ? after
+                : before < 0
+                    ? length() - before
+                    : std::lerp(joints_[k].distance, joints_[k + 1].distance, after / (after + before));
     return local;
   }
 
@@ -94,7 +103,9 @@ class Straightening {
     double distance;
   };
 
-  double past(int joint, const Vec3& point) const { return joints_[joint].tangent.dot(point - joints_[joint].point); }
+  double past(int joint, const Vec3& point) const {
+    return joints_[joint].tangent.dot(point - joints_[joint].point);
+  }
 
   Run run_;
   std::vector<Joint> joints_;
@@ -121,7 +132,8 @@ class Corrector {
   std::vector<Correction> correct(const Run& run) {
     const Straightening local(domain_.mesh, run);
     const CreaseEdge& middle = run.edge((run.first + run.last) / 2);
-    const Wedge electric(middle.eps, middle.metal[0], middle.metal[1]), magnetic(middle.nu, middle.metal[0], middle.metal[1]);
+    const Wedge electric(middle.eps, middle.metal[0], middle.metal[1]),
+        magnetic(middle.nu, middle.metal[0], middle.metal[1]);
     for (int size = rings; size > 0; --size) {
       const std::vector<Cell> cells = cells_around(run, local, electric, size);
       if (cells.empty()) break;
@@ -130,7 +142,9 @@ class Corrector {
       if (!factors) continue;
       std::vector<Correction> corrections;
       for (const Cell cell : cells) {
-        if (touches(cell, run)) corrections.push_back({cell, run.edge(local.edge_at(domain_.dual.cell_centres[cell])).frame.row(2), *factors});
+        if (touches(cell, run))
+          corrections.push_back(
+              {cell, run.edge(local.edge_at(domain_.dual.cell_centres[cell])).frame.row(2), *factors});
       }
       return corrections;
     }
@@ -139,18 +153,23 @@ class Corrector {
 
  private:
   bool touches(Cell cell, const Run& run) const {
-    return std::ranges::any_of(domain_.mesh.cell_nodes[cell], [&](Node node) { return creases_at_.contains(node) && creases_at_.at(node).contains(run.crease); });
+    return std::ranges::any_of(domain_.mesh.cell_nodes[cell], [&](Node node) {
+      return creases_at_.contains(node) && creases_at_.at(node).contains(run.crease);
+    });
   }
 
   /// The wedge's field does not hold beyond another sharp edge, nor in another material.
   bool fits(Cell cell, const Run& run, const Vec3& centre, const Wedge& electric) const {
     if (touches(cell, run)) return true;
-    const double theta = angle_about_edge(centre, centre), eps = across(domain_.medium(cell).eps, run.edge(run.first).frame.row(2)) / eps0;
+    const double theta = angle_about_edge(centre, centre),
+                 eps = across(domain_.medium(cell).eps, run.edge(run.first).frame.row(2)) / eps0;
     return theta < electric.angle() && std::abs(eps / electric.coefficient(theta) - 1) < 0.05 &&
-           std::ranges::none_of(domain_.mesh.cell_nodes[cell], [&](Node node) { return creases_at_.contains(node); });
+           std::ranges::none_of(domain_.mesh.cell_nodes[cell],
+                                [&](Node node) { return creases_at_.contains(node); });
   }
 
-  std::vector<Cell> cells_around(const Run& run, const Straightening& local, const Wedge& electric, int size) const {
+  std::vector<Cell> cells_around(const Run& run, const Straightening& local, const Wedge& electric,
+                                 int size) const {
     std::vector<Cell> cells;
     std::set<Cell> seen;
     std::set<Node> nodes = {run.edge(run.first).from};
@@ -184,7 +203,8 @@ class Corrector {
         Vec3 point = local(domain_.mesh.points[node]);
         const bool on_axis = point.head<2>().norm() < 1e-6 * centre.head<2>().norm();
         if (on_axis) point.head<2>().setZero();
-        const auto [entry, is_new] = copies.try_emplace({node, !on_axis && angle_about_edge(point, centre) > 1.9 * pi}, Node{count_of(copies)});
+        const auto [entry, is_new] = copies.try_emplace(
+            {node, !on_axis && angle_about_edge(point, centre) > 1.9 * pi}, Node{count_of(copies)});
         if (is_new) patch.elements.points.add(point);
         return entry->second;
       };
@@ -195,16 +215,22 @@ class Corrector {
   }
 
   /// The layers of a line have one cross-section, and so one answer, whatever their thickness.
-  std::optional<EdgeFactors> factors_of(const EdgePatch& patch, const Wedge& electric, const Wedge& magnetic) {
+  std::optional<EdgeFactors> factors_of(const EdgePatch& patch, const Wedge& electric,
+                                        const Wedge& magnetic) {
     Box box;
     for (const Vec3& point : patch.elements.points) box.extend(point);
     const Vec3 grain = 1.1e-5 * box.sizes(), offset = box.min() - 0.2345 * grain;
-    std::vector<std::size_t> key = {static_cast<std::size_t>(1e7 * electric.lambda() + 0.3), static_cast<std::size_t>(1e7 * magnetic.lambda() + 0.3),
-                                    static_cast<std::size_t>(1e5 * box.sizes().x() / box.sizes().y() + 0.3), patch.metal[0], patch.metal[1], 0};
+    std::vector<std::size_t> key = {static_cast<std::size_t>(1e7 * electric.lambda() + 0.3),
+                                    static_cast<std::size_t>(1e7 * magnetic.lambda() + 0.3),
+                                    static_cast<std::size_t>(1e5 * box.sizes().x() / box.sizes().y() + 0.3),
+                                    patch.metal[0],
+                                    patch.metal[1],
+                                    0};
     for (const Cell cell : patch.touches.ids()) {
       std::size_t sum = patch.touches[cell] ? 1 : 0;
       for (const Node node : patch.elements.cell_nodes[cell]) {
-        const Eigen::Array3i place = ((patch.elements.points[node] - offset).array() / grain.array()).cast<int>();
+        const Eigen::Array3i place =
+            ((patch.elements.points[node] - offset).array() / grain.array()).cast<int>();
         sum += square_mix(boost::hash_range(place.begin(), place.end()));
       }
       key.back() += square_mix(sum);
@@ -219,7 +245,9 @@ class Corrector {
   }
 
   /// Keeps sums of hashes, which do not depend on their order, from cancelling.
-  static std::size_t square_mix(std::size_t hash) { return (hash ^ hash >> 29) * (hash | 1) * 0x9e3779b97f4a7c15; }
+  static std::size_t square_mix(std::size_t hash) {
+    return (hash ^ hash >> 29) * (hash | 1) * 0x9e3779b97f4a7c15;
+  }
 
   const Domain& domain_;
   std::unordered_map<Node, std::set<const Crease*>> creases_at_;
@@ -228,9 +256,11 @@ class Corrector {
 };
 
 /// Cells with the same medium and correction share the corrected one.
-void apply(const std::vector<Correction>& corrections, Domain& domain, std::map<std::vector<long>, int>& made) {
+void apply(const std::vector<Correction>& corrections, Domain& domain,
+           std::map<std::vector<long>, int>& made) {
   for (const auto& [cell, along, factors] : corrections) {
-    std::vector<long> key = {domain.medium_of[cell], std::lround(1e6 * factors.eps), std::lround(1e6 * factors.nu)};
+    std::vector<long> key = {domain.medium_of[cell], std::lround(1e6 * factors.eps),
+                             std::lround(1e6 * factors.nu)};
     for (const double x : along) key.push_back(std::lround(1e6 * x));
     const auto [entry, is_new] = made.try_emplace(key, count_of(domain.media));
     if (is_new) {
@@ -239,7 +269,8 @@ void apply(const std::vector<Correction>& corrections, Domain& domain, std::map<
         return root * tensor * root;
       };
       const Medium plain = domain.medium(cell);
-      domain.media.push_back({scaled(plain.eps, factors.eps), scaled(plain.nu, factors.nu), scaled(plain.sigma, factors.eps), plain.magnetic_rate, plain.eps_r});
+      domain.media.push_back({scaled(plain.eps, factors.eps), scaled(plain.nu, factors.nu),
+                              scaled(plain.sigma, factors.eps), plain.magnetic_rate, plain.eps_r});
       domain.uncorrected.push_back(domain.plain_medium(cell));
     }
     domain.medium_of[cell] = entry->second;
@@ -251,10 +282,12 @@ void apply(const std::vector<Correction>& corrections, Domain& domain, std::map<
 EdgeCorrection correct_sharp_edges(Domain& domain, const FaceFilter& ignored) {
   const std::vector<Crease> creases = find_creases(domain, ignored);
   std::vector<Run> runs;
-  for (const Crease& crease : creases) std::ranges::copy(runs_of(domain.mesh, crease), std::back_inserter(runs));
+  for (const Crease& crease : creases)
+    std::ranges::copy(runs_of(domain.mesh, crease), std::back_inserter(runs));
   Corrector corrector(domain, creases);
   std::vector<std::vector<Correction>> corrections(runs.size());
-  parallel_for(count_of(runs), [&](int i) { corrections[i] = corrector.correct(runs[i]); }, 1);
+  parallel_for(
+      count_of(runs), [&](int i) { corrections[i] = corrector.correct(runs[i]); }, 1);
 
   EdgeCorrection result{count_of(creases)};
   for (int medium = 0; medium < count_of(domain.media); ++medium) domain.uncorrected.push_back(medium);
@@ -263,7 +296,8 @@ EdgeCorrection correct_sharp_edges(Domain& domain, const FaceFilter& ignored) {
     apply(corrections[i], domain, made);
     if (corrections[i].empty()) result.left_out += runs[i].last - runs[i].first + 1;
   }
-  for (const Cell cell : domain.mesh.cells()) result.cells += domain.plain_medium(cell) != domain.medium_of[cell] ? 1 : 0;
+  for (const Cell cell : domain.mesh.cells())
+    result.cells += domain.plain_medium(cell) != domain.medium_of[cell] ? 1 : 0;
   return result;
 }
 

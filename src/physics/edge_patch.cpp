@@ -12,13 +12,16 @@ namespace {
 
 template <class Function>
 double mean_from_0_to_1(const Function& function) {
-  return boost::math::quadrature::gauss<double, 7>::integrate([&](double x) { return function((x + 1) / 2); }) / 2;
+  return boost::math::quadrature::gauss<double, 7>::integrate(
+             [&](double x) { return function((x + 1) / 2); }) /
+         2;
 }
 
 /// The static problems on one patch.
 class PatchProblem {
  public:
-  PatchProblem(const EdgePatch& patch, const Wedge& electric, const Wedge& magnetic) : wedges_{&electric, &magnetic} {
+  PatchProblem(const EdgePatch& patch, const Wedge& electric, const Wedge& magnetic)
+      : wedges_{&electric, &magnetic} {
     Table<Cell, Cell> renamed;
     Mesh mesh = build_mesh(patch.elements, &renamed);
     const Dual dual = barycentric_dual(mesh);
@@ -32,12 +35,14 @@ class PatchProblem {
     }
     Table<Cell, int> medium_of(mesh.shapes.size());
     for (const Cell cell : renamed.ids()) {
-      const double theta = angle_about_edge(dual.cell_centres[renamed[cell]], dual.cell_centres[renamed[cell]]);
+      const double theta =
+          angle_about_edge(dual.cell_centres[renamed[cell]], dual.cell_centres[renamed[cell]]);
       const Kind kind{electric.coefficient(theta), magnetic.coefficient(theta), patch.touches[cell]};
       medium_of[renamed[cell]] = index_of(kinds_, kind);
       if (medium_of[renamed[cell]] == count_of(kinds_)) kinds_.push_back(kind);
     }
-    domain_ = make_domain(std::move(mesh), std::move(metal), std::vector<Medium>(kinds_.size()), std::move(medium_of));
+    domain_ = make_domain(std::move(mesh), std::move(metal), std::vector<Medium>(kinds_.size()),
+                          std::move(medium_of));
     curl_ = curl_matrix(domain_.mesh);
     domain_.open_faces.assign(domain_.metal_faces.size(), false);
     for (const Face face : rim_) domain_.open_faces[face] = !domain_.metal_faces[face] && !is_end(face);
@@ -56,8 +61,12 @@ class PatchProblem {
       const Vector x = least_energy(k, given);
       return x.dot(k * x);
     };
-    const Sparse stiffness = Sparse(curl_.transpose()) * operators.cells.sum(static_cast<int>(curl_.rows())) * curl_;
-    return Eigen::Array2d(energy(electrostatics(domain_.mesh, operators.nodes).energy, potentials_) / eps0, energy(stiffness, vector_potential_) * mu0) / exact_ - 1;
+    const Sparse stiffness =
+        Sparse(curl_.transpose()) * operators.cells.sum(static_cast<int>(curl_.rows())) * curl_;
+    return Eigen::Array2d(energy(electrostatics(domain_.mesh, operators.nodes).energy, potentials_) / eps0,
+                          energy(stiffness, vector_potential_) * mu0) /
+               exact_ -
+           1;
   }
 
  private:
@@ -71,7 +80,9 @@ class PatchProblem {
   int wall_of(const Mesh& mesh, const Dual& dual, Face face) const {
     const Vec3& point = dual.face_points[face];
     const double theta = angle_about_edge(point, dual.cell_centres[mesh.face_cells[face][0]]);
-    const bool faces_round = std::abs(dual.face_areas[face].normalized().dot(Vec3(-std::sin(theta), std::cos(theta), 0))) > 1 - 1e-4;
+    const bool faces_round =
+        std::abs(dual.face_areas[face].normalized().dot(Vec3(-std::sin(theta), std::cos(theta), 0))) >
+        1 - 1e-4;
     if (!faces_round) return -1;
     return std::abs(theta) < 0.01 ? 0 : std::abs(theta - wedges_[0]->angle()) < 0.01 ? 1 : -1;
   }
@@ -86,18 +97,29 @@ class PatchProblem {
     vector_potential_ = all_unknown(count_of(mesh.edge_nodes));
     for (const Face face : rim_) {
       const Vec3& near = domain_.dual.cell_centres[mesh.face_cells[face][0]];
-      const auto value = [&](int field, const Vec3& p) { return domain_.metal_faces[face] ? 0 : wedges_[field]->value(p.head<2>().norm(), angle_about_edge(p, near)); };
+      const auto value = [&](int field, const Vec3& p) {
+        return domain_.metal_faces[face]
+                   ? 0
+                   : wedges_[field]->value(p.head<2>().norm(), angle_about_edge(p, near));
+      };
       for (const Signed<Edge> edge : mesh.face_edges[face]) {
         const auto [from, to] = mesh.edge_nodes[edge.id()];
         const Vec3 start = mesh.points[from], along = mesh.vector(edge.id());
-        vector_potential_[to_int(edge.id())] = along.z() * mean_from_0_to_1([&](double t) { return value(1, start + t * along); });
+        vector_potential_[to_int(edge.id())] =
+            along.z() * mean_from_0_to_1([&](double t) { return value(1, start + t * along); });
         if (is_end(face)) continue;
         for (const Node node : {from, to}) potentials_[to_int(node)] = value(0, mesh.points[node]);
         potentials_[count_of(mesh.points) + to_int(edge.id())] = value(0, mesh.middle(edge.id()));
         const Vec3 apex = domain_.dual.face_points[face], area = edge.sign() * (start - apex).cross(along);
         for (int field = 0; field < 2 && !domain_.metal_faces[face]; ++field) {
-          const auto density = [&](const Vec3& p) { return value(field, p) * wedges_[field]->flux(p.head<2>().norm(), angle_about_edge(p, near)).dot(area); };
-          exact_[field] += mean_from_0_to_1([&](double s) { return s * mean_from_0_to_1([&](double t) { return density(apex + s * (start + t * along - apex)); }); });
+          const auto density = [&](const Vec3& p) {
+            return value(field, p) *
+                   wedges_[field]->flux(p.head<2>().norm(), angle_about_edge(p, near)).dot(area);
+          };
+          exact_[field] += mean_from_0_to_1([&](double s) {
+            return s *
+                   mean_from_0_to_1([&](double t) { return density(apex + s * (start + t * along - apex)); });
+          });
         }
       }
     }
@@ -127,12 +149,14 @@ std::optional<EdgeFactors> calibrate(const EdgePatch& patch, const Wedge& electr
   } catch (const InputError&) {
     return std::nullopt;
   }
-  // The secant method, for both factors at once. Any positive factor is stable; the bounds protect the time step.
+  // The secant method, for both factors at once. Any positive factor is stable; the bounds protect the time
+  // step.
   Eigen::Array2d earlier = Eigen::Array2d::Ones(), earlier_miss = problem->misses(earlier);
   Eigen::Array2d factors = earlier - 0.2 * earlier_miss.sign();
   for (int iteration = 0; iteration < 8 && (factors - earlier).abs().maxCoeff() > 2e-3; ++iteration) {
     const Eigen::Array2d miss = problem->misses(factors);
-    const Eigen::Array2d step = (miss != earlier_miss).select(miss * (factors - earlier) / (miss - earlier_miss), 0);
+    const Eigen::Array2d step =
+        (miss != earlier_miss).select(miss * (factors - earlier) / (miss - earlier_miss), 0);
     earlier = std::exchange(factors, (factors - step).max(0.2).min(3).eval());
     earlier_miss = miss;
   }

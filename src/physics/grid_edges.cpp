@@ -18,9 +18,11 @@ std::vector<Index3> cells_near(const std::vector<Crease>& creases, const Mesh& m
   for (const Crease& crease : creases) {
     for (const CreaseEdge& edge : crease) {
       const Box box = Box(mesh.points[edge.from]).extend(mesh.points[edge.to]);
-      for_each_place(grid.cell_at(box.min()) - margin, grid.cell_at(box.max()) + margin, [&](const Index3& cell) {
-        if (grid.medium(cell).nu.minCoeff() > 0 && !grid.cut_cells.contains(grid.node_id(cell))) ids.insert(grid.node_id(cell));
-      });
+      for_each_place(
+          grid.cell_at(box.min()) - margin, grid.cell_at(box.max()) + margin, [&](const Index3& cell) {
+            if (grid.medium(cell).nu.minCoeff() > 0 && !grid.cut_cells.contains(grid.node_id(cell)))
+              ids.insert(grid.node_id(cell));
+          });
     }
   }
   std::vector<Index3> cells;
@@ -40,7 +42,8 @@ Elements walled_bricks(const Grid& grid, const std::vector<Index3>& cells, const
       if (wall == grid.walls.end() || ignored(wall->second.face)) continue;
       const Index3 u = unit_step((face.axis + 1) % 3), v = unit_step((face.axis + 2) % 3);
       const auto node = [&](const Index3& offset) { return nodes.at(grid.node_id(face.node + offset)); };
-      elements.surfaces[wall->second.metal ? 0 : 1].members.push_back(elements.facets.add(std::array{node(Index3::Zero()), node(u), node(u + v), node(v)}));
+      elements.surfaces[wall->second.metal ? 0 : 1].members.push_back(
+          elements.facets.add(std::array{node(Index3::Zero()), node(u), node(u + v), node(v)}));
     }
   }
   return elements;
@@ -60,13 +63,15 @@ EdgeCorrection correct_grid_edges(const Domain& source, const FaceFilter& ignore
   for (const Face face : mesh.surfaces[1].members) is_wall[face] = true;
 
   std::vector<Medium> media;
-  for (const GridMedium& m : grid.media) media.push_back({m.eps.asDiagonal(), m.nu.asDiagonal(), m.sigma.asDiagonal(), m.magnetic_rate, m.eps_r});
+  for (const GridMedium& m : grid.media)
+    media.push_back({m.eps.asDiagonal(), m.nu.asDiagonal(), m.sigma.asDiagonal(), m.magnetic_rate, m.eps_r});
   Table<Cell, int> medium_of(cells.size());
   for (const Cell cell : renamed.ids()) medium_of[renamed[cell]] = grid.medium_of(cells[to_int(cell)]);
   Domain near = make_domain(std::move(mesh), std::move(metal), std::move(media), std::move(medium_of));
   const EdgeCorrection done = correct_sharp_edges(near, [&](Face face) { return !is_wall[face]; });
 
-  for (std::size_t k = grid.media.size(); k < near.media.size(); ++k) grid.media.push_back(diagonal_of(near.media[k]));
+  for (std::size_t k = grid.media.size(); k < near.media.size(); ++k)
+    grid.media.push_back(diagonal_of(near.media[k]));
   for (const Cell cell : renamed.ids()) grid.set_medium(cells[to_int(cell)], near.medium_of[renamed[cell]]);
   return done;
 }

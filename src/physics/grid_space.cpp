@@ -17,7 +17,9 @@ class GridPieceBuilder {
 
   int edge(const GridItem& item) {
     const auto [entry, is_new] = edges_.try_emplace(grid_.id(item), count_of(edges_));
-    if (is_new) piece.edges.push_back({grid_.id(item), node(item.node), node(item.node + unit_step(item.axis)), grid_.free_length(item) == 0, 0});
+    if (is_new)
+      piece.edges.push_back({grid_.id(item), node(item.node), node(item.node + unit_step(item.axis)),
+                             grid_.free_length(item) == 0, 0});
     return entry->second;
   }
 
@@ -47,7 +49,9 @@ class GridPieceBuilder {
     std::vector<Signed<int>> rim;
     for (const GridItem& side : edges_around(item)) rim.emplace_back(edge(side), rim.size() < 2 ? 1 : -1);
     piece.face_edges.add(rim);
-    piece.faces.push_back({grid_.id(item), (grid_.point(item.node) + grid_.point(item.node + 1 - unit_step(item.axis))) / 2, 0});
+    piece.faces.push_back({grid_.id(item),
+                           (grid_.point(item.node) + grid_.point(item.node + 1 - unit_step(item.axis))) / 2,
+                           0});
     return entry->second;
   }
 
@@ -56,15 +60,20 @@ class GridPieceBuilder {
 };
 
 /// The faces of the grid that a port's surface lies in, in ascending order.
-std::vector<int> faces_in(const Grid& grid, const Domain& source, const GroupName& surface, const Vec3& inward, const std::string& where) {
-  if (inward.cwiseAbs().maxCoeff() < 1 - 1e-9) bad_input("{}: on the grid a port must face along x, y or z. Turn the model, or use --engine dsi.", where);
+std::vector<int> faces_in(const Grid& grid, const Domain& source, const GroupName& surface,
+                          const Vec3& inward, const std::string& where) {
+  if (inward.cwiseAbs().maxCoeff() < 1 - 1e-9)
+    bad_input("{}: on the grid a port must face along x, y or z. Turn the model, or use --engine dsi.",
+              where);
   const std::vector<Face>& members = find_surface(source.mesh, surface, where).members;
   const std::set<Face> own(members.begin(), members.end());
   std::vector<int> ids;
   for (const auto& [id, wall] : grid.walls) {
     if (own.contains(wall.face)) ids.push_back(id);
   }
-  if (ids.empty()) bad_input("{}: '{}' covers no face of the grid. Put a line in its plane, or lower grid.size.", where, surface);
+  if (ids.empty())
+    bad_input("{}: '{}' covers no face of the grid. Put a line in its plane, or lower grid.size.", where,
+              surface);
   std::ranges::sort(ids);
   return ids;
 }
@@ -87,7 +96,8 @@ Elements bricks_of(const Grid& grid, const std::vector<Index3>& cells, std::unor
   return elements;
 }
 
-GridSpace::GridSpace(const Grid& grid, const Domain& source) : grid_(grid), source_(source), facts_(MeshSpace(source).facts()) {
+GridSpace::GridSpace(const Grid& grid, const Domain& source)
+    : grid_(grid), source_(source), facts_(MeshSpace(source).facts()) {
   facts_.cells = grid.cells().prod();
   facts_.edges = facts_.faces = 3 * grid.node_count();
 }
@@ -108,8 +118,8 @@ Piece GridSpace::piece(const std::function<bool(const Box&)>& wanted) const {
   return std::move(builder.piece);
 }
 
-// The cells on the port's faces are the line's first layer. An edge in the port's plane has half of that layer's
-// permittance, and the face that stands on it all of its reluctance.
+// The cells on the port's faces are the line's first layer. An edge in the port's plane has half of that
+// layer's permittance, and the face that stands on it all of its reluctance.
 Section GridSpace::section(const GroupName& surface, const std::string& where) const {
   Section section;
   section.inward = inward_normal(source_, find_surface(source_.mesh, surface, where).members, where);
@@ -123,7 +133,8 @@ Section GridSpace::section(const GroupName& surface, const std::string& where) c
       const int row = outline.edge(edge), a = outline.piece.edges[row].from, b = outline.piece.edges[row].to;
       GridItem standing{edge.node, 3 - base.axis - edge.axis};
       standing.node[base.axis] = cell[base.axis];
-      const double c = permittance_share(grid_, cell, edge) / (thickness / 2), m = c > 0 ? reluctance_share(grid_, cell, standing) * thickness : 0;
+      const double c = permittance_share(grid_, cell, edge) / (thickness / 2),
+                   m = c > 0 ? reluctance_share(grid_, cell, standing) * thickness : 0;
       electric.insert(electric.end(), {{a, a, c}, {b, b, c}, {a, b, -c}, {b, a, -c}});
       magnetic.insert(magnetic.end(), {{a, a, m}, {b, b, m}, {a, b, -m}, {b, a, -m}});
       flux.insert(flux.end(), {{row, a, c}, {row, b, -c}});
@@ -141,20 +152,26 @@ bool GridSpace::is_metal(int edge) const { return edge_coefficient(grid_, grid_.
 
 // Each component is linear across its edges or along its faces' normal, as on a mesh of bricks.
 std::array<Tap, 3> GridSpace::field_in(const Index3& cell, const Vec3& point, Field field) const {
-  const Vec3 widths = grid_.widths(cell), share = (point - grid_.point(cell)).cwiseQuotient(widths).cwiseMax(0).cwiseMin(1);
-  const auto nearness = [&](const GridItem& item, int axis) { return item.node[axis] == cell[axis] ? 1 - share[axis] : share[axis]; };
+  const Vec3 widths = grid_.widths(cell),
+             share = (point - grid_.point(cell)).cwiseQuotient(widths).cwiseMax(0).cwiseMin(1);
+  const auto nearness = [&](const GridItem& item, int axis) {
+    return item.node[axis] == cell[axis] ? 1 - share[axis] : share[axis];
+  };
   std::array<Tap, 3> taps;
   if (field == Field::e) {
     for (const GridItem& edge : edges_of(cell)) {
       const double length = grid_.free_length(edge) * widths[edge.axis];
-      if (length > 0) taps[edge.axis].terms.push_back({grid_.id(edge), nearness(edge, (edge.axis + 1) % 3) * nearness(edge, (edge.axis + 2) % 3) / length});
+      if (length > 0)
+        taps[edge.axis].terms.push_back({grid_.id(edge), nearness(edge, (edge.axis + 1) % 3) *
+                                                             nearness(edge, (edge.axis + 2) % 3) / length});
     }
     return taps;
   }
   for (const GridItem& face : faces_of(cell)) {
     const double area = grid_.free_area(face) * widths.prod() / widths[face.axis];
     taps[face.axis].field = Field::b;
-    taps[face.axis].terms.push_back({grid_.id(face), nearness(face, face.axis) * grid_.medium(cell).nu[face.axis] / area});
+    taps[face.axis].terms.push_back(
+        {grid_.id(face), nearness(face, face.axis) * grid_.medium(cell).nu[face.axis] / area});
   }
   return taps;
 }
@@ -166,7 +183,9 @@ std::optional<std::array<Tap, 3>> GridSpace::field_at(const Vec3& point, Field f
   const Index3 own = grid_.cell_at(point);
   for_each_place(own - 1, own + 1, [&](const Index3& cell) {
     if (grid_.medium_of(cell) == 0) return;
-    if (const double distance = (cell == own).all() ? -1 : grid_.box(cell).exteriorDistance(point); distance < nearest.first) nearest = {distance, cell};
+    if (const double distance = (cell == own).all() ? -1 : grid_.box(cell).exteriorDistance(point);
+        distance < nearest.first)
+      nearest = {distance, cell};
   });
   if (nearest.first == infinity) return std::nullopt;
   return field_in(nearest.second, point, field);
@@ -178,7 +197,8 @@ Cut GridSpace::cut(int axis, double level) const {
   for_each_place(first, first + (grid_.cells() - 1) * (1 - unit_step(axis)), [&](const Index3& cell) {
     if (grid_.medium_of(cell) == 0) return;
     const Index3 u = unit_step((axis + 1) % 3), v = unit_step((axis + 2) % 3);
-    result.polygons.push_back({grid_.point(cell), grid_.point(cell + u), grid_.point(cell + u + v), grid_.point(cell + v)});
+    result.polygons.push_back(
+        {grid_.point(cell), grid_.point(cell + u), grid_.point(cell + u + v), grid_.point(cell + v)});
     result.eps_r.push_back(grid_.medium(cell).eps_r);
     result.electric.push_back(field_in(cell, grid_.box(cell).center(), Field::e));
   });

@@ -13,7 +13,9 @@ class GridSpace final : public Space {
   const SpaceFacts& facts() const override { return facts_; }
   Piece piece(const std::function<bool(const Box&)>& wanted) const override;
   Section section(const GroupName& surface, const std::string& where) const override;
-  Vec3 conductor_centre(const Vec3& point) const override { return MeshSpace(source_).conductor_centre(point); }
+  Vec3 conductor_centre(const Vec3& point) const override {
+    return MeshSpace(source_).conductor_centre(point);
+  }
   std::optional<std::array<Tap, 3>> field_at(const Vec3& point, Field field) const override;
   bool is_metal(int edge) const override;
   Cut cut(int axis, double level) const override;
@@ -29,7 +31,8 @@ class GridSpace final : public Space {
   SpaceFacts facts_;
 };
 
-/// Those of a grid's cells as hexahedra. `nodes` receives the node that each of their corners became, by its id.
+/// Those of a grid's cells as hexahedra. `nodes` receives the node that each of their corners became, by its
+/// id.
 Elements bricks_of(const Grid& grid, const std::vector<Index3>& cells, std::unordered_map<int, Node>& nodes);
 
 }  // namespace barywave

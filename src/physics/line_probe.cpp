@@ -139,9 +139,12 @@ std::vector<PowerTerm> power_terms(const Stretch& s, const Vector& chi) {
 
 /// The capacitance per length around a plane, roughly: it tells where the line's cross-section changes.
 double capacitance_at(const Stretch& s, const Vector& psi, double height, double spacing) {
-  return on_edges(s, [&](const Piece::Link& edge) {
-           return std::max(0.0, 1 - std::abs(s.middle(edge) - height) / spacing) * edge.permittance * square(psi[edge.to] - psi[edge.from]);
-         }).sum();
+  return on_edges(s,
+                  [&](const Piece::Link& edge) {
+                    return std::max(0.0, 1 - std::abs(s.middle(edge) - height) / spacing) * edge.permittance *
+                           square(psi[edge.to] - psi[edge.from]);
+                  })
+      .sum();
 }
 
 Vector line_potential(const Stretch& s) {
@@ -149,13 +152,16 @@ Vector line_potential(const Stretch& s) {
 }
 
 /// Up to five on each side of `middle`, for as far as the line stays the same.
-void add_outposts(const Space& space, const Stretch& near, double middle, double spacing, const Vec3& anchor, const Vec3& axis, LineProbe& probe) {
+void add_outposts(const Space& space, const Stretch& near, double middle, double spacing, const Vec3& anchor,
+                  const Vec3& axis, LineProbe& probe) {
   const double capacitance = capacitance_at(near, line_potential(near), middle, spacing);
   for (const int side : {-1, 1}) {
     for (int cells = 3; cells <= 7; ++cells) {
       const double height = middle + side * cells * spacing;
       const Stretch s = stretch_between(space, anchor, axis, height - 1.5 * spacing, height + 1.5 * spacing);
-      if (s.signal < 0 || std::ranges::min(s.heights) > height - 1.4 * spacing || std::ranges::max(s.heights) < height + 1.4 * spacing) break;
+      if (s.signal < 0 || std::ranges::min(s.heights) > height - 1.4 * spacing ||
+          std::ranges::max(s.heights) < height + 1.4 * spacing)
+        break;
       const Vector psi = line_potential(s);
       if (std::abs(capacitance_at(s, psi, height, spacing) / capacitance - 1) > 0.05) break;
       probe.voltages.push_back(voltage_station(s, height, spacing));
@@ -164,8 +170,8 @@ void add_outposts(const Space& space, const Stretch& near, double middle, double
   }
 }
 
-LineProbe stations_of(const Space& space, const Stretch& s, double low, double spacing, int layers, const Vec3& anchor,
-                      const Vec3& axis) {
+LineProbe stations_of(const Space& space, const Stretch& s, double low, double spacing, int layers,
+                      const Vec3& anchor, const Vec3& axis) {
   LineProbe probe;
   const Vector psi = line_potential(s);
   for (int k = 0; k <= layers; ++k) probe.voltages.push_back(voltage_station(s, low + k * spacing, spacing));
@@ -173,10 +179,10 @@ LineProbe stations_of(const Space& space, const Stretch& s, double low, double s
     const Vector chi = ramp(s, low + k * spacing, spacing);
     probe.currents.push_back(current_station(s, psi, chi, anchor, axis));
     probe.powers.push_back(power_terms(s, chi));
- }
- const bool layered = probe.voltages[1].variance < 1e-9 * square(spacing);
- if (!layered) add_outposts(space, s, low + layers * spacing / 2, spacing, anchor, axis, probe);
- return probe;
+  }
+  const bool layered = probe.voltages[1].variance < 1e-9 * square(spacing);
+  if (!layered) add_outposts(space, s, low + layers * spacing / 2, spacing, anchor, axis, probe);
+  return probe;
 }
 
 }  // namespace

@@ -25,8 +25,8 @@ struct PowerTerm {
 /// exact for a static field on any mesh, and on a layered mesh it is the scheme's own value on one plane or
 /// layer.
 ///
-/// Unstructured cells blur where a station is, so outposts further along follow those in both lists. They give the
-/// fields' slopes a longer base.
+/// Unstructured cells blur where a station is, so outposts further along follow those in both lists. They
+/// give the fields' slopes a longer base.
 struct LineProbe {
   std::vector<Station> voltages;
   std::vector<Station> currents;

@@ -1,11 +1,11 @@
 #include "physics/mesh_section.hpp"
 
 #include "core/fail.hpp"
+#include "hodge/statics.hpp"
 #include "hodge/symmetric.hpp"
 #include "mesh/cut.hpp"
-#include "physics/mesh_space.hpp"
-#include "hodge/statics.hpp"
 #include "physics/edge_correction.hpp"
+#include "physics/mesh_space.hpp"
 
 namespace barywave {
 namespace {
@@ -35,15 +35,15 @@ Layer extrude(const Domain& domain, const std::vector<Face>& faces, const Vec3& 
   elements.origin = mesh.origin;
   elements.unit = mesh.unit;
   elements.surfaces.emplace_back();
- elements.patches_from_cad = mesh.patches_from_cad;
- std::unordered_map<Edge, Patch> patches = patches_at_edges(domain);
+  elements.patches_from_cad = mesh.patches_from_cad;
+  std::unordered_map<Edge, Patch> patches = patches_at_edges(domain);
   std::unordered_map<Node, Node> copies;
   for (const Face face : faces) {
     std::vector<Node> base, top;
- for (const Node node : mesh.face_nodes[face]) {
+    for (const Node node : mesh.face_nodes[face]) {
       const auto [copy, is_new] = copies.try_emplace(node, Node{count_of(elements.points)});
       base.push_back(copy->second);
- top.push_back(Node{to_int(copy->second) + 1});
+      top.push_back(Node{to_int(copy->second) + 1});
       if (!is_new) continue;
       elements.points.add(mesh.points[node]);
       elements.points.add(mesh.points[node] + layer.thickness * inward);
@@ -53,7 +53,8 @@ Layer extrude(const Domain& domain, const std::vector<Face>& faces, const Vec3& 
       const Edge edge = mesh.face_edges[face][k].id();
       if (!domain.metal_edges[edge]) continue;
       const std::size_t next = (k + 1) % base.size();
-      elements.surfaces[0].members.push_back(elements.facets.add(std::array{base[k], base[next], top[next], top[k]}));
+      elements.surfaces[0].members.push_back(
+          elements.facets.add(std::array{base[k], base[next], top[next], top[k]}));
       elements.facet_patches.push_back(patches[edge]);
     }
   }
@@ -69,7 +70,7 @@ Layer extrude(const Domain& domain, const std::vector<Face>& faces, const Vec3& 
     layer.bases.push_back(slab.cell_faces[cells[Cell{i}]][0].id());
   }
   layer.domain = make_domain(std::move(slab), std::move(metal), domain.media, std::move(medium_of));
- if (!domain.uncorrected.empty()) correct_sharp_edges(layer.domain, {});
+  if (!domain.uncorrected.empty()) correct_sharp_edges(layer.domain, {});
   return layer;
 }
 
@@ -109,13 +110,17 @@ void add_electric(const Layer& layer, const Blocks& nodes, const Correspondence&
   }
   for (const Edge edge : slab.edges()) {
     const int foot = std::max(map.nodes[slab.edge_nodes[edge][0]], map.nodes[slab.edge_nodes[edge][1]]);
-    if (foot >= 0) potentials.emplace_back(count_of(slab.points) + to_int(edge), map.in_base[edge] ? node_count + map.edges[edge].id() : foot, 1);
+    if (foot >= 0)
+      potentials.emplace_back(count_of(slab.points) + to_int(edge),
+                              map.in_base[edge] ? node_count + map.edges[edge].id() : foot, 1);
     if (map.in_base[edge]) edges.emplace_back(map.edges[edge].id(), to_int(edge), map.edges[edge].sign());
   }
   const Electrostatics base = electrostatics(slab, nodes, [&](Node node) { return map.nodes[node] >= 0; });
-  const Sparse spread = sparse_from(static_cast<int>(base.energy.rows()), node_count + edge_count, potentials);
+  const Sparse spread =
+      sparse_from(static_cast<int>(base.energy.rows()), node_count + edge_count, potentials);
   section.electric = Sparse(spread.transpose()) * base.energy * spread / (layer.thickness / 2);
-  section.flux = sparse_from(edge_count, count_of(slab.edge_nodes), edges) * base.flux * spread / (layer.thickness / 2);
+  section.flux =
+      sparse_from(edge_count, count_of(slab.edge_nodes), edges) * base.flux * spread / (layer.thickness / 2);
 }
 
 void add_magnetic(const Layer& layer, const Blocks& cells, const Correspondence& map, Section& section) {

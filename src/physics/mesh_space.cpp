@@ -67,7 +67,7 @@ MeshSpace::MeshSpace(const Domain& domain) : domain_(domain) {
   facts_ = {mesh.unit, mesh.bounds(), count_of(mesh.shapes), count_of(mesh.edge_nodes),
             count_of(mesh.face_cells)};
   for (const Cell cell : mesh.cells()) {
- const Medium& medium = domain.media[domain.plain_medium(cell)];
+    const Medium& medium = domain.media[domain.plain_medium(cell)];
     facts_.largest_index = std::max(facts_.largest_index, refractive_index(medium));
     facts_.lossless = facts_.lossless && medium.sigma.isZero(0) && medium.magnetic_rate == 0;
   }
@@ -156,7 +156,8 @@ CellFields MeshSpace::cell_fields(const Vector& e, const Vector& b) const {
     }
     const double volume = volume_of(mesh, dual, cell);
     fields.electric[to_int(cell)] = (electric / volume).cast<float>();
-    fields.magnetic[to_int(cell)] = (domain_.media[domain_.plain_medium(cell)].nu * induction / volume).cast<float>();
+    fields.magnetic[to_int(cell)] =
+        (domain_.media[domain_.plain_medium(cell)].nu * induction / volume).cast<float>();
   });
   return fields;
 }

@@ -47,6 +47,4 @@ class PieceBuilder {
   std::unordered_map<Face, int> faces_;
 };
 
-
-
 }  // namespace barywave

@@ -153,17 +153,21 @@ Tap current_tap(const Space& space, const std::vector<Triple>& path, const std::
   return tap;
 }
 
-// Single edges reach every nook. But their near fields grow as the cells shrink, and leave round-off that would drown
-// the modes in single precision. So most of the work is done by a few broad, smooth clouds of current.
+// Single edges reach every nook. But their near fields grow as the cells shrink, and leave round-off that
+// would drown the modes in single precision. So most of the work is done by a few broad, smooth clouds of
+// current.
 Tap stirring_tap(const Space& space, double frequency) {
   const SpaceFacts& facts = space.facts();
   std::mt19937 random(2);
   std::normal_distribution<double> normal;
   Tap tap;
   for (const int edge : random_edges(space, 512, 2)) tap.terms.push_back({edge, normal(random)});
-  const double radius = std::min(c0 / (10 * frequency * facts.largest_index), facts.bounds.sizes().maxCoeff() / 6);
+  const double radius =
+      std::min(c0 / (10 * frequency * facts.largest_index), facts.bounds.sizes().maxCoeff() / 6);
   for (int clouds = 0, attempt = 0; clouds < 8 && attempt < 40; ++attempt) {
-    const Vec3 centre = facts.bounds.min() + facts.bounds.sizes().cwiseProduct(Vec3::NullaryExpr([&] { return std::generate_canonical<double, 53>(random); }));
+    const Vec3 centre = facts.bounds.min() + facts.bounds.sizes().cwiseProduct(Vec3::NullaryExpr([&] {
+      return std::generate_canonical<double, 53>(random);
+    }));
     const Vec3 direction = Vec3::NullaryExpr([&] { return normal(random); });
     const Piece piece = space.piece([&](const Box& cell) { return cell.exteriorDistance(centre) < radius; });
     Tap cloud;
@@ -171,7 +175,11 @@ Tap stirring_tap(const Space& space, double frequency) {
     for (const Piece::Link& edge : piece.edges) {
       const Vec3 &from = piece.points[edge.from], &to = piece.points[edge.to];
       const double density = 1 - ((from + to) / 2 - centre).squaredNorm() / square(radius);
-      if (!edge.metal && density > 0) total += std::abs(cloud.terms.emplace_back(Term{edge.id, square(density) * edge.permittance * direction.dot(to - from)}).weight);
+      if (!edge.metal && density > 0)
+        total += std::abs(
+            cloud.terms
+                .emplace_back(Term{edge.id, square(density) * edge.permittance * direction.dot(to - from)})
+                .weight);
     }
     if (total == 0) continue;
     tap.add(cloud, 10 * std::sqrt(count_of(cloud.terms)) / total);

@@ -7,8 +7,13 @@ namespace barywave {
 Wedge::Wedge(std::vector<Sector> sectors, bool first_is_metal, bool last_is_metal)
     : sectors_(std::move(sectors)), first_phase_(first_is_metal ? 0 : pi / 2) {
   // The phase at the last wall rises with lambda.
-  const auto miss = [&](double lambda) { return phase_at(angle(), lambda, swings_for(lambda)) - (last_is_metal ? pi : pi / 2); };
-  lambda_ = miss(2) < 0 ? 2 : boost::math::tools::bisect(miss, 0.0, 2.0, boost::math::tools::eps_tolerance<double>(44)).first;
+  const auto miss = [&](double lambda) {
+    return phase_at(angle(), lambda, swings_for(lambda)) - (last_is_metal ? pi : pi / 2);
+  };
+  lambda_ =
+      miss(2) < 0
+          ? 2
+          : boost::math::tools::bisect(miss, 0.0, 2.0, boost::math::tools::eps_tolerance<double>(44)).first;
   swings_ = swings_for(lambda_);
 }
 
@@ -16,9 +21,12 @@ Wedge::Wedge(std::vector<Sector> sectors, bool first_is_metal, bool last_is_meta
 std::vector<Wedge::Swing> Wedge::swings_for(double lambda) const {
   std::vector<Swing> swings = {{1, first_phase_}};
   for (std::size_t k = 1; k < sectors_.size(); ++k) {
-    const double phase = swings.back().phase + lambda * (sectors_[k - 1].end - (k > 1 ? sectors_[k - 2].end : 0));
-    const double sine = std::sin(phase), cosine = std::cos(phase) * sectors_[k - 1].coefficient / sectors_[k].coefficient;
-    swings.push_back({swings.back().amplitude * std::hypot(sine, cosine), phase + std::remainder(std::atan2(sine, cosine) - phase, 2 * pi)});
+    const double phase =
+        swings.back().phase + lambda * (sectors_[k - 1].end - (k > 1 ? sectors_[k - 2].end : 0));
+    const double sine = std::sin(phase),
+                 cosine = std::cos(phase) * sectors_[k - 1].coefficient / sectors_[k].coefficient;
+    swings.push_back({swings.back().amplitude * std::hypot(sine, cosine),
+                      phase + std::remainder(std::atan2(sine, cosine) - phase, 2 * pi)});
   }
   return swings;
 }
@@ -35,12 +43,14 @@ double Wedge::phase_at(double theta, double lambda, const std::vector<Swing>& sw
 }
 
 double Wedge::value(double r, double theta) const {
-  return swings_[sector_at(theta)].amplitude * std::pow(r, lambda_) * std::sin(phase_at(theta, lambda_, swings_));
+  return swings_[sector_at(theta)].amplitude * std::pow(r, lambda_) *
+         std::sin(phase_at(theta, lambda_, swings_));
 }
 
 Vec3 Wedge::flux(double r, double theta) const {
   const double turn = phase_at(theta, lambda_, swings_) - theta;
-  return coefficient(theta) * swings_[sector_at(theta)].amplitude * lambda_ * std::pow(r, lambda_ - 1) * Vec3(std::sin(turn), std::cos(turn), 0);
+  return coefficient(theta) * swings_[sector_at(theta)].amplitude * lambda_ * std::pow(r, lambda_ - 1) *
+         Vec3(std::sin(turn), std::cos(turn), 0);
 }
 
 }  // namespace barywave

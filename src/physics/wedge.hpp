@@ -7,8 +7,8 @@
 namespace barywave {
 
 /// The leading static field at an edge along z, whose walls are at the angles 0 and `angle()`:
-/// f = r^lambda g(theta) with div(a grad f) = 0. For E, f is the potential and a the permittivity; for H, f is the
-/// vector potential along the edge and a the inverse permeability. f vanishes on metal.
+/// f = r^lambda g(theta) with div(a grad f) = 0. For E, f is the potential and a the permittivity; for H, f
+/// is the vector potential along the edge and a the inverse permeability. f vanishes on metal.
 class Wedge {
  public:
   struct Sector {

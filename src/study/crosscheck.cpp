@@ -16,9 +16,14 @@ constexpr double s_allowance = 3;
 void compare_resonances(const Results& own, const Results& other, double tolerance, Crosscheck& check) {
   if (!own.resonances || !other.resonances) return;
   for (const Resonance& resonance : *own.resonances) {
-    const auto near = [&](double frequency) { return std::abs(frequency / resonance.frequency - 1) <= tolerance; };
-    if (std::ranges::any_of(*other.resonances, near, &Resonance::frequency) || near(own.frequencies.front()) || near(own.frequencies.back())) continue;
-    check.remarks.push_back(fmt::format("Only {} has a resonance within the tolerance of {}.", own.engine, with_prefix(resonance.frequency, "Hz", 6)));
+    const auto near = [&](double frequency) {
+      return std::abs(frequency / resonance.frequency - 1) <= tolerance;
+    };
+    if (std::ranges::any_of(*other.resonances, near, &Resonance::frequency) ||
+        near(own.frequencies.front()) || near(own.frequencies.back()))
+      continue;
+    check.remarks.push_back(fmt::format("Only {} has a resonance within the tolerance of {}.", own.engine,
+                                        with_prefix(resonance.frequency, "Hz", 6)));
     check.agree = false;
   }
 }
@@ -41,7 +46,8 @@ Crosscheck compare_runs(const Results& first, const Results& second, double tole
     check.s_tolerance = s_allowance * tolerance;
     check.agree = check.agree && *check.s_difference <= check.s_tolerance;
   }
-  if (check.figures.empty() && check.remarks.empty()) bad_input("the case gives no figure to compare. Add a port, a probe or [resonances], or widen the band.");
+  if (check.figures.empty() && check.remarks.empty())
+    bad_input("the case gives no figure to compare. Add a port, a probe or [resonances], or widen the band.");
   return check;
 }
 
@@ -50,8 +56,11 @@ Crosscheck compare_runs(const Results& first, const Results& second, double tole
 Results crosscheck(const Case& description, const CrosscheckPlan& plan, const RunOptions& options) {
   if (!(plan.tolerance > 0)) bad_input("--tolerance: must be above zero.");
   if (plan.first == plan.second) bad_input("--engines: name two different engines.");
-  if (description.solver.steps) bad_input("{}: the engines' steps differ in length. Leave the key out.", place(description, "solver.steps"));
-  const std::unique_ptr<OutputFolder> folder = options.out.empty() ? nullptr : std::make_unique<OutputFolder>(options.out);
+  if (description.solver.steps)
+    bad_input("{}: the engines' steps differ in length. Leave the key out.",
+              place(description, "solver.steps"));
+  const std::unique_ptr<OutputFolder> folder =
+      options.out.empty() ? nullptr : std::make_unique<OutputFolder>(options.out);
   const auto run_on = [&](EngineType engine) {
     Case own = description;
     own.solver.engine = engine;
@@ -59,8 +68,10 @@ Results crosscheck(const Case& description, const CrosscheckPlan& plan, const Ru
   };
   FinishedRun first = run_on(plan.first);
   const Results second = run_on(plan.second).results;
-  for (std::string& warning : first.results.warnings) warning = fmt::format("{}: {}", first.results.engine, warning);
-  for (const std::string& warning : second.warnings) first.results.warnings.push_back(fmt::format("{}: {}", second.engine, warning));
+  for (std::string& warning : first.results.warnings)
+    warning = fmt::format("{}: {}", first.results.engine, warning);
+  for (const std::string& warning : second.warnings)
+    first.results.warnings.push_back(fmt::format("{}: {}", second.engine, warning));
   first.results.crosscheck = compare_runs(first.results, second, plan.tolerance);
   if (folder && !second.s.empty()) write_touchstone(second.engine, second, *folder);
   if (folder) write_results(first, *folder);

@@ -8,7 +8,8 @@
 namespace barywave {
 namespace {
 
-void estimate_s(const std::vector<double>& sizes, const std::vector<Results>& results, double settle, Convergence& convergence) {
+void estimate_s(const std::vector<double>& sizes, const std::vector<Results>& results, double settle,
+                Convergence& convergence) {
   std::vector<Eigen::VectorXcd> values;
   for (const Results& level : results) {
     if (level.s.empty() || level.frequencies != results.back().frequencies) return;
@@ -16,7 +17,8 @@ void estimate_s(const std::vector<double>& sizes, const std::vector<Results>& re
   }
   const Extrapolation limit = extrapolate(sizes, values, settle);
   Estimate estimate{{}, 0, limit.error, limit.order, limit.asymptotic, {}, {}};
-  for (const Eigen::VectorXcd& level : values) estimate.values.push_back((level - limit.value).cwiseAbs().maxCoeff());
+  for (const Eigen::VectorXcd& level : values)
+    estimate.values.push_back((level - limit.value).cwiseAbs().maxCoeff());
   convergence.s_estimate = estimate;
   convergence.s = results.back().s;
   const std::complex<double>* next = limit.value.data();
@@ -35,10 +37,13 @@ std::map<std::string, double> matched_figures(const Results& level, const Result
   view.lines = level.lines;
   view.probe_peaks = level.probe_peaks;
   view.resonances = level.resonances;
-  if (level.resonances && finest.resonances && !level.resonances->empty() && level.resonances->size() != finest.resonances->size()) {
+  if (level.resonances && finest.resonances && !level.resonances->empty() &&
+      level.resonances->size() != finest.resonances->size()) {
     view.resonances.emplace();
     for (const Resonance& target : *finest.resonances) {
-      view.resonances->push_back(std::ranges::min(*level.resonances, {}, [&](const Resonance& r) { return std::abs(r.frequency - target.frequency); }));
+      view.resonances->push_back(std::ranges::min(*level.resonances, {}, [&](const Resonance& r) {
+        return std::abs(r.frequency - target.frequency);
+      }));
     }
   }
   return figures_of(view);
@@ -52,7 +57,8 @@ Eigen::VectorXcd flattened(const std::vector<std::vector<Spectrum>>& s) {
   return Eigen::VectorXcd::Map(all.data(), static_cast<Eigen::Index>(all.size()));
 }
 
-Convergence estimate_limits(const std::vector<Level>& levels, const std::vector<Results>& results, double settle) {
+Convergence estimate_limits(const std::vector<Level>& levels, const std::vector<Results>& results,
+                            double settle) {
   Convergence convergence;
   convergence.levels = levels;
   std::vector<double> sizes;
@@ -67,23 +73,26 @@ Convergence estimate_limits(const std::vector<Level>& levels, const std::vector<
     if (values.size() != levels.size()) continue;
     std::vector<Eigen::VectorXcd> entries;
     for (const double value : values) entries.emplace_back(Eigen::VectorXcd::Constant(1, value));
-    // What is left unsettled in a figure, as a share of `settle`. A Q is the ratio to a decay that is barely seen.
+    // What is left unsettled in a figure, as a share of `settle`. A Q is the ratio to a decay that is barely
+    // seen.
     const double noise = (key.ends_with(".q") ? 50 : 0.05) * settle * std::abs(values.back());
     const Extrapolation limit = extrapolate(sizes, entries, noise);
-    convergence.figures[key] = {values, limit.value[0].real(), limit.error, limit.order, limit.asymptotic, {}, {}};
+    convergence.figures[key] = {values, limit.value[0].real(), limit.error, limit.order, limit.asymptotic, {},
+                                {}};
   }
   estimate_s(sizes, results, settle, convergence);
   return convergence;
 }
 
-// The two second levels have nearly the same field error, so they differ by what the facets of the first level
-// make, less what their own do. That error goes as the square of the size.
+// The two second levels have nearly the same field error, so they differ by what the facets of the first
+// level make, less what their own do. That error goes as the square of the size.
 void split_faceting(const Results& faceted, const Results& finest, Convergence& convergence) {
   const std::vector<Level>& levels = convergence.levels;
   for (const auto& [key, value] : matched_figures(faceted, finest)) {
     if (!convergence.figures.contains(key)) continue;
     Estimate& estimate = convergence.figures[key];
-    const double faceting = (value - estimate.values[1]) / (1 - square(levels[1].size)) * square(levels.back().size);
+    const double faceting =
+        (value - estimate.values[1]) / (1 - square(levels[1].size)) * square(levels.back().size);
     estimate.faceting_error = faceting;
     estimate.field_error = estimate.values.back() - estimate.value - faceting;
   }

@@ -15,7 +15,8 @@ struct FinishedRun {
 
 FinishedRun run_to_end(const Case& description, const RunOptions& options);
 
-/// For one of a study's runs: it writes no files, and its progress bears `name`. The result refers to `options`.
+/// For one of a study's runs: it writes no files, and its progress bears `name`. The result refers to
+/// `options`.
 RunOptions part_options(const RunOptions& options, const std::string& name, bool with_notes);
 
 /// Writes a run's files and commits the folder.

@@ -15,37 +15,56 @@ namespace {
 class GridDiscretisation final : public Discretisation {
  public:
   GridDiscretisation(const Case& description, Assignment source, FilledGrid filled, const Box& own_bounds)
-      : precision_(description.solver.precision), source_(std::move(source)), grid_(std::move(filled.grid)), space_(grid_, source_.domain) {
+      : precision_(description.solver.precision),
+        source_(std::move(source)),
+        grid_(std::move(filled.grid)),
+        space_(grid_, source_.domain) {
     if (description.solver.edge_correction) {
-      source_.tell_of(correct_grid_edges(source_.domain, [&](Face face) { return source_.port_faces[face]; }, grid_));
+      source_.tell_of(correct_grid_edges(
+          source_.domain, [&](Face face) { return source_.port_faces[face]; }, grid_));
     }
     step_ = stable_step(grid_);
     notes = source_.notes;
     warnings = std::move(filled.warnings);
     const Vec3 inset = 1e-6 * own_bounds.sizes();
-    own_cells = (grid_.cell_at(own_bounds.max() - inset) - grid_.cell_at(own_bounds.min() + inset) + 1).prod();
+    own_cells =
+        (grid_.cell_at(own_bounds.max() - inset) - grid_.cell_at(own_bounds.min() + inset) + 1).prod();
     for (int axis = 0; axis < 3; ++axis) {
       const double count = c0 / (description.frequency.max * widths(axis).max);
-      if (count < 6) warnings.push_back(fmt::format("The grid is too coarse for the band: grid.{} has {:.2g} cells to a wavelength, and needs about 10.", "xyz"[axis], count));
+      if (count < 6)
+        warnings.push_back(
+            fmt::format("The grid is too coarse for the band: grid.{} has {:.2g} cells to a wavelength, and "
+                        "needs about 10.",
+                        "xyz"[axis], count));
     }
   }
 
   const Space& space() const override { return space_; }
   double stable_time_step() const override { return step_.time_step; }
-  std::unique_ptr<Engine> make_engine(double time_step, const Wiring& wiring) const override { return make_yee_engine(grid_, time_step, wiring, precision_); }
+  std::unique_ptr<Engine> make_engine(double time_step, const Wiring& wiring) const override {
+    return make_yee_engine(grid_, time_step, wiring, precision_);
+  }
 
   std::vector<std::string> describe() const override {
     const LengthUnit& unit = grid_.unit();
-    std::vector<std::string> lines = {fmt::format("grid: {} x {} x {} cells, {} of them cut by curved metal", grid_.cells().x(), grid_.cells().y(), grid_.cells().z(), grid_.cut_cells.size())};
+    std::vector<std::string> lines = {fmt::format("grid: {} x {} x {} cells, {} of them cut by curved metal",
+                                                  grid_.cells().x(), grid_.cells().y(), grid_.cells().z(),
+                                                  grid_.cut_cells.size())};
     for (int axis = 0; axis < 3; ++axis) {
       double ratio = 1;
-      for (int k = 1; k < grid_.cells()[axis]; ++k) ratio = std::max({ratio, grid_.width(axis, k) / grid_.width(axis, k - 1), grid_.width(axis, k - 1) / grid_.width(axis, k)});
-      lines.push_back(fmt::format("along {}: cells from {} to {}, neighbours within {:.0f} %", "xyz"[axis], unit.text(widths(axis).min), unit.text(widths(axis).max), 100 * (ratio - 1)));
+      for (int k = 1; k < grid_.cells()[axis]; ++k)
+        ratio = std::max({ratio, grid_.width(axis, k) / grid_.width(axis, k - 1),
+                          grid_.width(axis, k - 1) / grid_.width(axis, k)});
+      lines.push_back(fmt::format("along {}: cells from {} to {}, neighbours within {:.0f} %", "xyz"[axis],
+                                  unit.text(widths(axis).min), unit.text(widths(axis).max),
+                                  100 * (ratio - 1)));
     }
     lines.insert(lines.end(), source_.roles.begin(), source_.roles.end());
     const GridMedium& medium = grid_.medium(step_.cell);
-    const double courant = std::sqrt(medium.eps.maxCoeff() / medium.nu.maxCoeff()) / grid_.widths(step_.cell).cwiseInverse().norm();
-    lines.push_back(fmt::format("the time step is limited by the cell at {}, to {:.3f} of its Courant step", unit.text(grid_.box(step_.cell).center()), step_.time_step / courant));
+    const double courant = std::sqrt(medium.eps.maxCoeff() / medium.nu.maxCoeff()) /
+                           grid_.widths(step_.cell).cwiseInverse().norm();
+    lines.push_back(fmt::format("the time step is limited by the cell at {}, to {:.3f} of its Courant step",
+                                unit.text(grid_.box(step_.cell).center()), step_.time_step / courant));
     return lines;
   }
 

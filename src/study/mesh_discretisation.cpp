@@ -20,7 +20,7 @@ class MeshDiscretisation : public Discretisation {
         quality_(std::move(quality)),
         space_(domain_) {
     notes = std::move(assignment.notes);
- own_cells = assignment.own_cells;
+    own_cells = assignment.own_cells;
     warn_of_coarse_cells(description.frequency.max);
   }
 
@@ -66,7 +66,8 @@ class MeshDiscretisation : public Discretisation {
   void warn_of_coarse_cells(double frequency) {
     const Mesh& mesh = domain_.mesh;
     const auto per_wavelength = [&](Cell cell) {
-      return c0 / (frequency * refractive_index(domain_.media[domain_.plain_medium(cell)]) * mesh.bounds(cell).sizes().maxCoeff());
+      return c0 / (frequency * refractive_index(domain_.media[domain_.plain_medium(cell)]) *
+                   mesh.bounds(cell).sizes().maxCoeff());
     };
     Cell worst{0};
     double fewest = infinity;
@@ -127,8 +128,11 @@ std::unique_ptr<Discretisation> discretise_mesh(const Case& description, Element
   Mesh mesh = build_mesh(std::move(elements));
   Assignment assignment = assign(description, smoothed(std::move(mesh), description.solver.smoothing));
   const Quality quality = assess(assignment.domain.mesh, assignment.domain.dual);
-  if (description.solver.edge_correction) assignment.tell_of(correct_sharp_edges(assignment.domain, [&](Face face) { return assignment.port_faces[face]; }));
-  if (description.solver.engine == EngineType::dsi_classic) return std::make_unique<Classic>(description, std::move(assignment), quality);
+  if (description.solver.edge_correction)
+    assignment.tell_of(
+        correct_sharp_edges(assignment.domain, [&](Face face) { return assignment.port_faces[face]; }));
+  if (description.solver.engine == EngineType::dsi_classic)
+    return std::make_unique<Classic>(description, std::move(assignment), quality);
   return std::make_unique<Symmetric>(description, std::move(assignment), quality);
 }
 

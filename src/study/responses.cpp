@@ -45,8 +45,10 @@ LineSignals line_signals(const Recording& recording, const RiggedLine& line) {
   const int nv = count_of(line.stations.voltages), ni = count_of(line.stations.currents);
   LineSignals signals{Matrix::Zero(2, nv + ni), {}, {}};
   const int layers = count_of(line.stations.powers);  // The outposts are too far to interpolate from.
-  signals.weights.row(0).head(layers + 1) = weights_at_zero(std::span<const Spot>(spots_of(recording, line, Field::e)).first(layers + 1));
-  signals.weights.row(1).segment(nv, layers) = weights_at_zero(std::span<const Spot>(spots_of(recording, line, Field::h)).first(layers));
+  signals.weights.row(0).head(layers + 1) =
+      weights_at_zero(std::span<const Spot>(spots_of(recording, line, Field::e)).first(layers + 1));
+  signals.weights.row(1).segment(nv, layers) =
+      weights_at_zero(std::span<const Spot>(spots_of(recording, line, Field::h)).first(layers));
   const Matrix both = signals.weights * recording.probes.matrix().middleRows(line.first_probe, nv + ni);
   signals.voltage = both.row(0);
   signals.current = advanced(both.row(1), 0.5 / recording.pace.record_every);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-
 #include "core/fail.hpp"
 #include "model/keywords.hpp"
 #include "physics/probes.hpp"

@@ -5,11 +5,11 @@
 #include "core/machine.hpp"
 #include "io/formats.hpp"
 #include "model/keywords.hpp"
+#include "study/finished_run.hpp"
 #include "study/references.hpp"
 #include "study/responses.hpp"
 #include "study/setup.hpp"
 #include "study/stepping.hpp"
-#include "study/finished_run.hpp"
 
 namespace barywave {
 namespace {
@@ -129,7 +129,9 @@ void write_touchstone(const std::string& stem, const Results& results, OutputFol
   if (needs_touchstone_2(results)) folder.write(stem + ".ts", touchstone(results, true));
 }
 
-Results run(const Case& description, const RunOptions& options) { return run_to_end(description, options).results; }
+Results run(const Case& description, const RunOptions& options) {
+  return run_to_end(description, options).results;
+}
 
 FinishedRun run_to_end(const Case& description, const RunOptions& options) {
   const ThreadCount threads(options.threads);

@@ -29,10 +29,15 @@ std::unique_ptr<Discretisation> discretise(Case& description, Elements elements)
   try {
     return discretise_mesh(description, std::move(elements));
   } catch (const TangledMesh& error) {
-    if (!spare) bad_input("{} Mesh that part again, finer where it curves; or use --engine yee, which needs only the surfaces.", error.what());
+    if (!spare)
+      bad_input(
+          "{} Mesh that part again, finer where it curves; or use --engine yee, which needs only the "
+          "surfaces.",
+          error.what());
     engine = EngineType::yee;
     std::unique_ptr<Discretisation> grid = discretise_grid(description, std::move(*spare));
-    grid->warnings.push_back(fmt::format("The engine is yee, since dsi cannot use this mesh. {}", error.what()));
+    grid->warnings.push_back(
+        fmt::format("The engine is yee, since dsi cannot use this mesh. {}", error.what()));
     return grid;
   }
 }

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "geometry/load.hpp"
 #include "study/discretisation.hpp"
 #include "study/recording.hpp"
-#include "geometry/load.hpp"
 
 namespace barywave {
 

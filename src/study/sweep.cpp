@@ -13,7 +13,8 @@ std::vector<std::vector<std::string>> combinations(const std::vector<Variation>&
   std::vector<std::vector<std::string>> all(1);
   for (const Variation& variation : variations) {
     if (variation.values.empty()) bad_input("--vary {}: give at least one value.", variation.key);
-    if (all.size() * variation.values.size() > 10000) bad_input("--vary: that is more than 10000 runs. Give fewer values.");
+    if (all.size() * variation.values.size() > 10000)
+      bad_input("--vary: that is more than 10000 runs. Give fewer values.");
     for (const std::vector<std::string>& start : std::exchange(all, {})) {
       for (const std::string& value : variation.values) all.emplace_back(start).push_back(value);
     }
@@ -32,15 +33,19 @@ Sweep sweep(const CaseSource& source, const std::vector<Variation>& variations, 
   for (const std::vector<std::string>& values : combinations(variations)) {
     std::vector<std::string> overrides = source.overrides;
     for (std::size_t k = 0; k < values.size(); ++k) overrides.push_back(result.keys[k] + "=" + values[k]);
-    cases.emplace_back(fmt::format("{}", fmt::join(overrides.end() - std::ssize(values), overrides.end(), " ")), load_case(source.file, overrides));
+    cases.emplace_back(
+        fmt::format("{}", fmt::join(overrides.end() - std::ssize(values), overrides.end(), " ")),
+        load_case(source.file, overrides));
     result.points.push_back({values, fmt::format("run-{}", cases.size()), 0, {}, {}});
   }
-  const std::unique_ptr<OutputFolder> folder = options.out.empty() ? nullptr : std::make_unique<OutputFolder>(options.out);
+  const std::unique_ptr<OutputFolder> folder =
+      options.out.empty() ? nullptr : std::make_unique<OutputFolder>(options.out);
   for (std::size_t k = 0; k < cases.size(); ++k) {
     SweepPoint& point = result.points[k];
     RunOptions own = options;
     if (folder) own.out /= point.folder;
-    if (options.on_note) options.on_note(fmt::format("run {} of {}: {}", k + 1, cases.size(), cases[k].first));
+    if (options.on_note)
+      options.on_note(fmt::format("run {} of {}: {}", k + 1, cases.size(), cases[k].first));
     const Results results = run(cases[k].second, own);
     point.cells = results.cells;
     point.figures = figures_of(results);

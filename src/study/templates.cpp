@@ -25,7 +25,8 @@ std::filesystem::path write_template(const std::string& name, const std::filesys
   std::filesystem::path case_file = folder / (chosen->name + ".toml");
   const std::filesystem::path geometry = folder / (chosen->name + ".geo");
   for (const auto& path : {case_file, geometry}) {
-    if (std::filesystem::exists(std::filesystem::symlink_status(path))) bad_input("{} exists already. Move it, or choose a folder with --out.", path.string());
+    if (std::filesystem::exists(std::filesystem::symlink_status(path)))
+      bad_input("{} exists already. Move it, or choose a folder with --out.", path.string());
   }
   std::error_code reported_on_writing;
   std::filesystem::create_directories(folder, reported_on_writing);

@@ -6,10 +6,13 @@
 namespace barywave::test {
 namespace {
 
-double ohms(const std::string& kind, const Dimensions& d) { return line_properties(line_kind(kind), d).impedance; }
+double ohms(const std::string& kind, const Dimensions& d) {
+  return line_properties(line_kind(kind), d).impedance;
+}
 
 std::map<std::string, double> cutoffs(double inner, double outer, double offset) {
-  const auto list = line_kind("coax").cutoffs({{"inner_radius", inner}, {"outer_radius", outer}, {"offset", offset}, {"eps_r", 1}});
+  const auto list = line_kind("coax").cutoffs(
+      {{"inner_radius", inner}, {"outer_radius", outer}, {"offset", offset}, {"eps_r", 1}});
   return {list.begin(), list.end()};
 }
 
@@ -18,7 +21,8 @@ std::map<std::string, double> cutoffs(double inner, double outer, double offset)
 TEST(ClosedForms, Coax) {
   EXPECT_NEAR(ohms("coax", {{"inner_radius", 7}, {"outer_radius", 16}}), 49.5664, 1e-4);
   // Far inside a large tube, close to its wall, it is a wire over a plane.
-  EXPECT_THAT(ohms("coax", {{"inner_radius", 1}, {"outer_radius", 1e6}, {"offset", 1e6 - 3}}), Within(eta0 / (2 * pi) * std::acosh(3), 1e-5));
+  EXPECT_THAT(ohms("coax", {{"inner_radius", 1}, {"outer_radius", 1e6}, {"offset", 1e6 - 3}}),
+              Within(eta0 / (2 * pi) * std::acosh(3), 1e-5));
 }
 
 TEST(ClosedForms, CoaxCutoffs) {
@@ -36,9 +40,12 @@ TEST(ClosedForms, CoaxCutoffs) {
 TEST(ClosedForms, EccentricCutoffsMatchTheFields) {
   auto exact = cutoffs(0.007, 0.016, 0.006);
   const std::string can = "parameters = {offset = 6, size = 0.7, length = 1, layers = 1}\nresonances = {}\n";
-  const auto modes = [&](const std::string& rest) { return run(Desk().load("coax.geo", can + rest)).resonances.value_or(std::vector<Resonance>()); };
+  const auto modes = [&](const std::string& rest) {
+    return run(Desk().load("coax.geo", can + rest)).resonances.value_or(std::vector<Resonance>());
+  };
   EXPECT_THAT(modes("frequency = {min = 8e9, max = 12e9}").at(0).frequency, Within(exact["TM01"], 0.003));
-  const auto te = modes("frequency = {min = 3e9, max = 5.5e9}\nboundaries = [{surfaces = ['in', 'out'], type = 'pmc'}]");
+  const auto te =
+      modes("frequency = {min = 3e9, max = 5.5e9}\nboundaries = [{surfaces = ['in', 'out'], type = 'pmc'}]");
   EXPECT_THAT(te.at(0).frequency, Within(exact["TE11, odd"], 0.003));
   EXPECT_THAT(te.at(1).frequency, Within(exact["TE11, even"], 0.003));
 }
@@ -49,9 +56,12 @@ TEST(ClosedForms, Striplines) {
   d["thickness"] = 0.06;
   EXPECT_THAT(ohms("stripline", d), Within(45.599, 0.005));
   // A wide strip is two plates and four fringes; a distant wall is none.
-  EXPECT_THAT(ohms("stripline", {{"width", 30}, {"height", 1}}), Within(eta0 / 4 / (30 + 2 * std::log(2) / pi), 1e-9));
-  EXPECT_THAT(ohms("stripline", {{"width", 30}, {"height", 1}, {"gap", 50}}), Within(ohms("stripline", {{"width", 30}, {"height", 1}}), 1e-9));
-  EXPECT_THAT(ohms("stripline", {{"width", 0.04}, {"height", 1}, {"gap", 0.0301}}), Within(ohms("stripline", {{"width", 0.04}, {"height", 100}, {"gap", 0.0301}}), 1e-4));
+  EXPECT_THAT(ohms("stripline", {{"width", 30}, {"height", 1}}),
+              Within(eta0 / 4 / (30 + 2 * std::log(2) / pi), 1e-9));
+  EXPECT_THAT(ohms("stripline", {{"width", 30}, {"height", 1}, {"gap", 50}}),
+              Within(ohms("stripline", {{"width", 30}, {"height", 1}}), 1e-9));
+  EXPECT_THAT(ohms("stripline", {{"width", 0.04}, {"height", 1}, {"gap", 0.0301}}),
+              Within(ohms("stripline", {{"width", 0.04}, {"height", 100}, {"gap", 0.0301}}), 1e-4));
 }
 
 TEST(ClosedForms, OpenLines) {
@@ -60,7 +70,9 @@ TEST(ClosedForms, OpenLines) {
   // K(k) = K(k') where k^2 = 1/2.
   const double gap = (std::sqrt(2) - 1) / 2;
   EXPECT_THAT(ohms("cpw", {{"width", 1}, {"gap", gap}, {"eps_r", 7}}), Within(eta0 / 8, 1e-12));
-  for (const char* kind : {"cpw", "grounded-cpw"}) EXPECT_THAT(ohms(kind, {{"width", 1}, {"gap", gap}, {"eps_r", 7}, {"height", 1e3}}), Within(eta0 / 8, 1e-6));
+  for (const char* kind : {"cpw", "grounded-cpw"})
+    EXPECT_THAT(ohms(kind, {{"width", 1}, {"gap", gap}, {"eps_r", 7}, {"height", 1e3}}),
+                Within(eta0 / 8, 1e-6));
 }
 
 TEST(ClosedForms, SolveForAnyDimension) {
@@ -68,14 +80,25 @@ TEST(ClosedForms, SolveForAnyDimension) {
   Dimensions found = board;
   found["width"] = dimension_for(line_kind("microstrip"), board, "width", 50);
   EXPECT_NEAR(ohms("microstrip", found), 50, 1e-9);
-  EXPECT_THAT(dimension_for(line_kind("coax"), {{"outer_radius", 0.016}}, "inner_radius", 49.5664), Within(0.007, 1e-5));
-  EXPECT_THAT(complaint_of([] { dimension_for(line_kind("coax"), {{"inner_radius", 7}, {"outer_radius", 16}}, "offset", 75); }), testing::HasSubstr("49.57 ohm"));
+  EXPECT_THAT(dimension_for(line_kind("coax"), {{"outer_radius", 0.016}}, "inner_radius", 49.5664),
+              Within(0.007, 1e-5));
+  EXPECT_THAT(complaint_of([] {
+                dimension_for(line_kind("coax"), {{"inner_radius", 7}, {"outer_radius", 16}}, "offset", 75);
+              }),
+              testing::HasSubstr("49.57 ohm"));
 }
 
 TEST(ClosedForms, SayWhenTheyAreOutOfRange) {
-  EXPECT_THAT(line_properties(line_kind("microstrip"), {{"width", 500}, {"height", 1}}).outside_range, testing::ElementsAre(testing::HasSubstr("width / height")));
-  EXPECT_THAT(complaint_of([] { ohms("coax", {{"inner_radius", 2}, {"outer_radius", 1}}); }), testing::HasSubstr("does not fit"));
-  EXPECT_THAT(complaint_of([] { ohms("cpw", {{"width", 2}, {"gaps", 1}}); }), testing::HasSubstr("Did you mean 'gap'"));
+  EXPECT_THAT(line_properties(line_kind("microstrip"), {{"width", 500}, {"height", 1}}).outside_range,
+              testing::ElementsAre(testing::HasSubstr("width / height")));
+  EXPECT_THAT(complaint_of([] {
+                ohms("coax", {{"inner_radius", 2}, {"outer_radius", 1}});
+              }),
+              testing::HasSubstr("does not fit"));
+  EXPECT_THAT(complaint_of([] {
+                ohms("cpw", {{"width", 2}, {"gaps", 1}});
+              }),
+              testing::HasSubstr("Did you mean 'gap'"));
 }
 
 }  // namespace barywave::test

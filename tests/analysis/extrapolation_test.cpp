@@ -39,8 +39,10 @@ TEST(Extrapolation, TheBarHoldsForRandomHigherTerms) {
   std::uniform_real_distribution<double> share(-0.5, 0.5);
   int held = 0;
   for (int trial = 0; trial < 1000; ++trial) {
-    const double order = std::array{1.0, 4.0 / 3, 2.0}[trial % 3], next = share(random), later = share(random);
-    const Extrapolation e = limit_of({1, 0.5, 0.25}, [&](double h) { return std::pow(h, order) * (1 + next * h + later * h * h); });
+    const double order = std::array{1.0, 4.0 / 3, 2.0}[trial % 3], next = share(random),
+                 later = share(random);
+    const Extrapolation e = limit_of(
+        {1, 0.5, 0.25}, [&](double h) { return std::pow(h, order) * (1 + next * h + later * h * h); });
     held += std::abs(e.value[0]) <= e.error ? 1 : 0;
   }
   EXPECT_GE(held, 950);

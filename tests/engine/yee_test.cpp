@@ -17,13 +17,17 @@ Grid random_grid(const Index3& cells, std::mt19937& random) {
   std::uniform_real_distribution<double> uniform(1, 2);
   GridLines lines;
   for (int axis = 0; axis < 3; ++axis) {
-    for (double at = 0; count_of(lines[axis]) <= cells[axis]; at += 1e-3 * uniform(random)) lines[axis].push_back(at);
+    for (double at = 0; count_of(lines[axis]) <= cells[axis]; at += 1e-3 * uniform(random))
+      lines[axis].push_back(at);
   }
   Grid grid(lines, {});
   const auto tensor = [&] { return Vec3(Vec3::NullaryExpr([&] { return uniform(random); })); };
-  for (int k = 0; k < 3; ++k) grid.media.push_back({eps0 * tensor(), tensor() / mu0, k == 2 ? Vec3(0.1 * tensor()) : Vec3::Zero(), k == 2 ? 1e9 : 0});
+  for (int k = 0; k < 3; ++k)
+    grid.media.push_back(
+        {eps0 * tensor(), tensor() / mu0, k == 2 ? Vec3(0.1 * tensor()) : Vec3::Zero(), k == 2 ? 1e9 : 0});
   for_each_place(Index3::Zero(), cells - 1, [&](const Index3& cell) {
-    grid.set_medium(cell, random() % 50 == 0 ? 0 : 1 + static_cast<int>(random() % (cell.y() % 3 == 0 ? 3 : 2)));
+    grid.set_medium(cell,
+                    random() % 50 == 0 ? 0 : 1 + static_cast<int>(random() % (cell.y() % 3 == 0 ? 3 : 2)));
     if (random() % 20 == 0) grid.shorten({cell, static_cast<int>(random() % 3)}, random() % 2 == 0 ? 0 : 0.4);
   });
   return grid;
@@ -34,7 +38,8 @@ Wiring scattered_wiring(const Grid& grid, std::mt19937& random, bool with_loads)
     Tap result{field, {}};
     while (count_of(result.terms) < terms) {
       const int id = static_cast<int>(random() % (3 * grid.node_count()));
-      if ((field == Field::e ? edge_coefficient : face_coefficient)(grid, grid.item(id)).gain > 0) result.terms.push_back({id, 1 + static_cast<double>(random() % 5)});
+      if ((field == Field::e ? edge_coefficient : face_coefficient)(grid, grid.item(id)).gain > 0)
+        result.terms.push_back({id, 1 + static_cast<double>(random() % 5)});
     }
     return result;
   };
@@ -47,7 +52,8 @@ Wiring scattered_wiring(const Grid& grid, std::mt19937& random, bool with_loads)
 }
 
 Matrix two_calls(Engine& engine) {
-  const Matrix currents = Matrix::NullaryExpr(1, 39, [](Eigen::Index n) { return std::sin(static_cast<double>(n)); });
+  const Matrix currents =
+      Matrix::NullaryExpr(1, 39, [](Eigen::Index n) { return std::sin(static_cast<double>(n)); });
   engine.advance(currents.leftCols(21));
   return engine.advance(currents);
 }
@@ -64,9 +70,12 @@ TEST(Yee, TheKernelEqualsItsTwinOnEveryInstructionSet) {
     const double dt = stable_step(grid).time_step;
     const AssembledOperators operators = plain_operators(grid);
     const Matrix expected = two_calls(*make_sparse_engine(operators, dt, wiring));
-    for (const auto& [precision, tolerance] : {std::pair{Precision::float64, 1e-12}, {Precision::float32, 1e-4}}) {
+    for (const auto& [precision, tolerance] :
+         {std::pair{Precision::float64, 1e-12}, {Precision::float32, 1e-4}}) {
       const Matrix got = two_calls(*make_yee_engine(grid, dt, wiring, precision, {axis++ % 3, {}, {}}));
-      EXPECT_LT(((got - expected).rowwise().norm().array() / expected.rowwise().norm().array()).maxCoeff(), tolerance) << hwy::TargetName(target);
+      EXPECT_LT(((got - expected).rowwise().norm().array() / expected.rowwise().norm().array()).maxCoeff(),
+                tolerance)
+          << hwy::TargetName(target);
     }
   }
   hwy::SetSupportedTargetsForTest(0);
@@ -77,12 +86,14 @@ TEST(Yee, TilesEqualThePlainSweepToTheLastBit) {
   const auto up_to = [&](int most) { return 1 + static_cast<int>(random() % most); };
   for (int trial = 0; trial < 40; ++trial) {
     // The large grids are shared among threads.
-    const Grid grid = random_grid(trial % 8 == 0 ? Index3(33, 47, 41) : Index3(1 + up_to(40), up_to(20), up_to(20)), random);
+    const Grid grid = random_grid(
+        trial % 8 == 0 ? Index3(33, 47, 41) : Index3(1 + up_to(40), up_to(20), up_to(20)), random);
     const Wiring wiring = scattered_wiring(grid, random, trial % 3 != 1);
     const double dt = stable_step(grid).time_step;
     const auto plain = make_yee_engine(grid, dt, wiring, Precision::float32, {trial % 3, 1, {}});
     const ThreadCount threads(1 + trial / 8 % 3);
-    const auto tiled = make_yee_engine(grid, dt, wiring, Precision::float32, {trial % 3, 1 + up_to(12), up_to(15)});
+    const auto tiled =
+        make_yee_engine(grid, dt, wiring, Precision::float32, {trial % 3, 1 + up_to(12), up_to(15)});
     ASSERT_EQ(two_calls(*tiled), two_calls(*plain)) << "trial " << trial;
     ASSERT_EQ(tiled->energy(), plain->energy());
   }
@@ -93,8 +104,10 @@ TEST(Yee, EveryTreatmentOfCurvedMetalKeepsItsEnergy) {
   desk.write("ball.geo", ball_geo);
   std::mt19937 random(3);
   for (const char* treatment : {"area", "length", "staircase"}) {
-    const Grid grid = grid_of(desk.load("ball.geo", fmt::format("frequency.max = 1e9\nresonances = {{}}\nparameters.hollow = 1\n"
-                                                                "grid = {{size = 1.4, conformal = '{}'}}", treatment)));
+    const Grid grid = grid_of(
+        desk.load("ball.geo", fmt::format("frequency.max = 1e9\nresonances = {{}}\nparameters.hollow = 1\n"
+                                          "grid = {{size = 1.4, conformal = '{}'}}",
+                                          treatment)));
     Wiring wiring = scattered_wiring(grid, random, false);
     wiring.record_every = 1000;
     const auto engine = make_yee_engine(grid, stable_step(grid).time_step, wiring, Precision::float64);

@@ -14,7 +14,8 @@ const std::string ringing = "frequency.max = 1e9\nresonances = {}\n";
 const std::string listed_strip = "boundaries = [{surfaces = 'strip', type = 'pec'}]\n";
 
 bool has_line(const Grid& grid, int axis, double millimetres) {
-  return std::ranges::any_of(grid.lines()[axis], [&](double x) { return std::abs(x - 1e-3 * millimetres) < 1e-12; });
+  return std::ranges::any_of(grid.lines()[axis],
+                             [&](double x) { return std::abs(x - 1e-3 * millimetres) < 1e-12; });
 }
 
 }  // namespace
@@ -24,33 +25,44 @@ TEST(Grading, KeepsItsRatioAndItsLinesOnRandomStretches) {
   std::uniform_real_distribution<double> decades(-2.5, 0.5);
   for (int trial = 0; trial < 300; ++trial) {
     std::vector<Stretch1d> stretches;
-    for (double at = 0; stretches.size() < 6; at = stretches.back().to) stretches.push_back({at, at + std::pow(10, decades(random)), std::pow(10, decades(random) / 2 - 0.5)});
+    for (double at = 0; stretches.size() < 6; at = stretches.back().to)
+      stretches.push_back({at, at + std::pow(10, decades(random)), std::pow(10, decades(random) / 2 - 0.5)});
     const std::vector<double> lines = graded_lines(stretches);
     for (const Stretch1d& s : stretches) ASSERT_TRUE(std::ranges::binary_search(lines, s.to));
     for (std::size_t k = 2; k < lines.size(); ++k) {
       const double cell = lines[k] - lines[k - 1], ratio = cell / (lines[k - 1] - lines[k - 2]);
       ASSERT_LE(std::max(ratio, 1 / ratio), 1.3 + 1e-6);
-      ASSERT_LE(cell, std::ranges::lower_bound(stretches, lines[k], {}, &Stretch1d::to)->largest * (1 + 1e-5));
+      ASSERT_LE(cell,
+                std::ranges::lower_bound(stretches, lines[k], {}, &Stretch1d::to)->largest * (1 + 1e-5));
     }
   }
 }
 
 TEST(GridLines, LieOnFlatFacesAndAlongSheets) {
   const Desk desk;
-  const Grid thin = grid_of(desk.load("free-stripline.geo", ringing + listed_strip + "parameters = {size = 0.4, layers = 0}\ngrid.size = 0.3"));
+  const Grid thin =
+      grid_of(desk.load("free-stripline.geo",
+                        ringing + listed_strip + "parameters = {size = 0.4, layers = 0}\ngrid.size = 0.3"));
   EXPECT_TRUE(has_line(thin, 0, 0.51) && has_line(thin, 0, -0.51) && has_line(thin, 1, 0));
   EXPECT_EQ(thin.cells().z(), 20);
-  const Grid thick = grid_of(desk.load("stripline.geo", ringing + "parameters = {thickness = 0.06, layers = 2}\ngrid.size = 0.3"));
+  const Grid thick = grid_of(
+      desk.load("stripline.geo", ringing + "parameters = {thickness = 0.06, layers = 2}\ngrid.size = 0.3"));
   EXPECT_TRUE(has_line(thick, 1, 0.03) && has_line(thick, 1, -0.03));
   // No facet of a round wall makes a line, though some lie along the axes.
-  EXPECT_EQ(grid_of(desk.load("zoned-coax.geo", ringing + "parameters = {sides = 6, across = 3, layers = 2}\ngrid.size = 1")).cells().x(), 32);
+  EXPECT_EQ(grid_of(desk.load("zoned-coax.geo",
+                              ringing + "parameters = {sides = 6, across = 3, layers = 2}\ngrid.size = 1"))
+                .cells()
+                .x(),
+            32);
 }
 
 TEST(GridLines, ResolveTheWavelengthInEachMaterialAndMergeRounding) {
   const Desk desk;
   desk.write("plates.geo", plates_geo);
-  const Grid grid = grid_of(desk.load("plates.geo", "frequency.max = 1e10\nresonances = {}\nmaterials = [{regions = 'middle', eps_r = 25}]\n"
-                                                    "parameters.tilt = 1e-9\ngrid.size = 10"));
+  const Grid grid = grid_of(
+      desk.load("plates.geo",
+                "frequency.max = 1e10\nresonances = {}\nmaterials = [{regions = 'middle', eps_r = 25}]\n"
+                "parameters.tilt = 1e-9\ngrid.size = 10"));
   EXPECT_LE(grid.width(2, grid.cell_along(2, 0.0075)), c0 / 1e10 / 5 / 15);
   EXPECT_GT(grid.width(2, 0), 0.8e-3);
   EXPECT_TRUE(grid.cut_cells.empty());
@@ -66,22 +78,41 @@ TEST(GridLines, FollowTheUser) {
 }
 
 TEST(GridLines, NeverLoseMetalSilently) {
-  const auto complaint = [](const std::string& mesh, const std::string& text) { return complaint_of([&] { grid_of(Desk().load(mesh, ringing + text)); }); };
-  EXPECT_THAT(complaint("stripline.geo", listed_strip + "grid.y = [-0.3, 0.2]"), testing::HasSubstr("Add 0 mm to grid.y"));
-  EXPECT_THAT(complaint("stripline.geo", listed_strip + "grid.x = [0.1]"), testing::HasSubstr("would be lost"));
-  EXPECT_THAT(complaint("coax.geo", "parameters = {inner_radius = 0.5, offset = 2, size = 0.6, layers = 1}\ngrid.size = 4.6"), testing::HasSubstr("would be lost"));
-  EXPECT_THAT(complaint("coax.geo", "parameters = {offset = 8.5, layers = 1}\ngrid = {size = 3, conformal = 'staircase'}"), testing::HasSubstr("apart"));
+ const std::string open_ends = "boundaries = [{surfaces = ['in', 'out'], type = 'pmc'}]\n";
+  const auto complaint = [](const std::string& mesh, const std::string& text) {
+    return complaint_of([&] { grid_of(Desk().load(mesh, ringing + text)); });
+  };
+  EXPECT_THAT(complaint("stripline.geo", listed_strip + "grid.y = [-0.3, 0.2]"),
+              testing::HasSubstr("Add 0 mm to grid.y"));
+  EXPECT_THAT(complaint("stripline.geo", listed_strip + "grid.x = [0.1]"),
+              testing::HasSubstr("would be lost"));
+  EXPECT_THAT(
+      complaint("coax.geo",
+                "parameters = {inner_radius = 0.5, offset = 1, size = 0.6, layers = 1}\ngrid.size = 4.6"),
+      testing::HasSubstr("would be lost"));
+  EXPECT_THAT(
+      complaint("coax.geo",
+                open_ends + "parameters = {offset = 8.5, layers = 1}\ngrid = {size = 3, conformal = 'staircase'}"),
+      testing::HasSubstr("apart"));
   EXPECT_THAT(complaint("box.geo", "parameters.size = 40\ngrid.size = 0.005"), testing::HasSubstr("memory"));
+}
+
+TEST(GridLines, WarnOfMetalThinnerThanACell) {
+  const std::string text = check(Desk().load("coax.geo", ringing + "parameters = {inner_radius = 0.5, offset = 2, size = 0.6, layers = 1}\ngrid.size = 4.6", {"solver.engine=yee"}));
+  EXPECT_THAT(text, testing::HasSubstr("thinner than a cell"));
 }
 
 TEST(CutCells, KeepTheAreaAndSevenTenthsOfTheStep) {
   const Desk desk;
   desk.write("ball.geo", ball_geo);
   for (const char* size : {"1", "0.5"}) {
-    const Grid grid = grid_of(desk.load("ball.geo", ringing + fmt::format("parameters = {{hollow = 1, size = 0.8}}\ngrid.size = {}", size)));
+    const Grid grid = grid_of(desk.load(
+        "ball.geo", ringing + fmt::format("parameters = {{hollow = 1, size = 0.8}}\ngrid.size = {}", size)));
     double volume = 0;
     for_each_place(Index3::Zero(), grid.cells() - 1, [&](const Index3& cell) {
-      const bool live = std::ranges::any_of(edges_around({cell, 2}), [&](const GridItem& edge) { return edge_coefficient(grid, edge).gain > 0; });
+      const bool live = std::ranges::any_of(edges_around({cell, 2}), [&](const GridItem& edge) {
+        return edge_coefficient(grid, edge).gain > 0;
+      });
       if (live || cell.z() == 0) volume += grid.free_area({cell, 2}) * grid.widths(cell).prod();
     });
     EXPECT_THAT(20 * 16 * 12 - 1e9 * volume, Within(4 * pi * 64 / 3, 0.04));
@@ -93,8 +124,10 @@ TEST(CutCells, KeepTheAreaAndSevenTenthsOfTheStep) {
 
 TEST(CutCells, WholeAreasKeepCourantsStep) {
   for (const char* treatment : {"length", "staircase"}) {
-    const Grid grid = grid_of(Desk().load("cylinder.geo", ringing + fmt::format("grid = {{size = 10, conformal = '{}'}}", treatment)));
-    EXPECT_THAT(stable_step(grid).time_step, Within(0.995 / (c0 * grid.widths(Index3::Zero()).cwiseInverse().norm()), 1e-9));
+    const Grid grid = grid_of(Desk().load(
+        "cylinder.geo", ringing + fmt::format("grid = {{size = 10, conformal = '{}'}}", treatment)));
+    EXPECT_THAT(stable_step(grid).time_step,
+                Within(0.995 / (c0 * grid.widths(Index3::Zero()).cwiseInverse().norm()), 1e-9));
   }
 }
 

@@ -18,12 +18,15 @@ ports = [{surface = 'in', type = 'tem'}]
 TEST(Absorber, ReflectsAsTheFormulaSaysDownToAThousandth) {
   for (const int layers : {20, 40}) {
     for (const double reflection : {0.3, 1e-2, 1e-3}) {
-      // exp(-2 eta (integral of sigma)), where that integral is a third of the last sigma times the thickness.
+      // exp(-2 eta (integral of sigma)), where that integral is a third of the last sigma times the
+      // thickness.
       const double sigma = -1.5 * std::log(reflection) / (eta0 / std::sqrt(2.94) * layers * 0.127e-3);
       const Results r = run(Desk().load("stripline.geo", absorbed_strip,
-                                        {fmt::format("boundaries.1.layers={}", layers), fmt::format("boundaries.1.sigma={}", sigma), "solver.settle=1e-5"}));
+                                        {fmt::format("boundaries.1.layers={}", layers),
+                                         fmt::format("boundaries.1.sigma={}", sigma), "solver.settle=1e-5"}));
       EXPECT_EQ(r.cells, 16 * 6 * 10);
-      for (const auto& s11 : r.s[0][0]) EXPECT_THAT(std::abs(s11), Within(reflection, 0.05)) << layers << " layers";
+      for (const auto& s11 : r.s[0][0])
+        EXPECT_THAT(std::abs(s11), Within(reflection, 0.05)) << layers << " layers";
     }
   }
 }
@@ -51,7 +54,12 @@ TEST(Absorber, NeedsAFlatOuterWall) {
   const auto complaint = [](const std::string& mesh, const std::string& surface) {
     const Desk desk;
     desk.write("plates.geo", plates_geo);
-    return complaint_of([&] { run(desk.load(mesh, fmt::format("frequency.max = 1e9\nboundaries = [{{surfaces = '{}', type = 'graded'}}]\n[resonances]", surface))); });
+    return complaint_of([&] {
+      run(desk.load(
+          mesh, fmt::format(
+                    "frequency.max = 1e9\nboundaries = [{{surfaces = '{}', type = 'graded'}}]\n[resonances]",
+                    surface)));
+    });
   };
   EXPECT_THAT(complaint("cylinder.geo", "walls"), testing::HasSubstr("flat walls"));
   EXPECT_THAT(complaint("plates.geo", "window"), testing::HasSubstr("not on the outside"));

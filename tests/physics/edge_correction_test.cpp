@@ -10,24 +10,32 @@
 namespace barywave::test {
 namespace {
 
-const std::string one_port = "frequency.max = 1e10\nports = [{surface = 'in', type = 'tem'}]\nparameters = {layers = 2}\n";
-const std::string metal_strip = "materials = [{regions = 'fill', eps_r = 2.94}]\nboundaries = [{surfaces = 'strip', type = 'pec'}]\n";
+const std::string one_port =
+    "frequency.max = 1e10\nports = [{surface = 'in', type = 'tem'}]\nparameters = {layers = 2}\n";
+const std::string metal_strip =
+    "materials = [{regions = 'fill', eps_r = 2.94}]\nboundaries = [{surfaces = 'strip', type = 'pec'}]\n";
 
 // By elliptic functions, and by graded quadratic finite elements.
-constexpr double thin_ohms = 49.3817, rectangular_ohms = 45.599, beveled_ohms = 47.793, octagon_ohms = 48.9808;
+constexpr double thin_ohms = 49.3817, rectangular_ohms = 45.599, beveled_ohms = 47.793,
+                 octagon_ohms = 48.9808;
 
-Domain domain_of(const Case& description) { Assignment done = assign(description, build_mesh(load_geometry(description).elements));
- if (description.solver.edge_correction) correct_sharp_edges(done.domain, [&](Face face) { return done.port_faces[face]; });
- return done.domain; }
+Domain domain_of(const Case& description) {
+  Assignment done = assign(description, build_mesh(load_geometry(description).elements));
+  if (description.solver.edge_correction)
+    correct_sharp_edges(done.domain, [&](Face face) { return done.port_faces[face]; });
+  return done.domain;
+}
 
-double port_impedance(const std::string& mesh, const std::string& text, const std::vector<std::string>& overrides) {
+double port_impedance(const std::string& mesh, const std::string& text,
+                      const std::vector<std::string>& overrides) {
   const Desk desk;
   const Case description = desk.load(mesh, one_port + text, overrides);
   const Domain domain = domain_of(description);
   return tem_port(MeshSpace(domain), description.ports[0], "").z0;
 }
 
-std::size_t crease_count(const Desk& desk, const std::string& mesh, const std::vector<std::string>& overrides) {
+std::size_t crease_count(const Desk& desk, const std::string& mesh,
+                         const std::vector<std::string>& overrides) {
   return find_creases(domain_of(desk.load(mesh, "frequency.max = 1e9\n[resonances]", overrides)), {}).size();
 }
 
@@ -39,7 +47,8 @@ TEST(Wedge, HasTheKnownExponents) {
   EXPECT_NEAR(Wedge({{pi, 1}}, false, true).lambda(), 0.5, 1e-10);
   EXPECT_NEAR(Wedge({{pi, 1}, {2 * pi, 9.8}}, true, true).lambda(), 0.5, 1e-10);
   // Meixner's right angle of metal on a dielectric half space.
-  EXPECT_NEAR(Wedge({{pi / 2, 1}, {1.5 * pi, 9.8}}, true, true).lambda(), 2 / pi * std::acos(std::sqrt(9.8 / (2 * (9.8 + 1)))), 1e-10);
+  EXPECT_NEAR(Wedge({{pi / 2, 1}, {1.5 * pi, 9.8}}, true, true).lambda(),
+              2 / pi * std::acos(std::sqrt(9.8 / (2 * (9.8 + 1)))), 1e-10);
 }
 
 TEST(EdgeCorrection, FindsDrawnEdgesAndNotFacets) {
@@ -48,46 +57,64 @@ TEST(EdgeCorrection, FindsDrawnEdgesAndNotFacets) {
   EXPECT_EQ(crease_count(desk, "coax.geo", {"parameters={size = 5, layers = 0}"}), 0);
   EXPECT_EQ(crease_count(desk, "coax.geo", {"parameters={size = 3, layers = 2, sides = 24}"}), 24);
   EXPECT_EQ(crease_count(desk, "zoned-coax.geo", {"parameters={sides = 4, across = 1, layers = 2}"}), 0);
-  EXPECT_EQ(crease_count(desk, "zoned-coax.geo", {"parameters={sides = 4, across = 1, layers = 2, round = 0}"}), 4);
-  EXPECT_EQ(crease_count(desk, "free-stripline.geo", {"parameters={size = 0.3, layers = 0, thickness = 0.2}"}), 4);
+  EXPECT_EQ(
+      crease_count(desk, "zoned-coax.geo", {"parameters={sides = 4, across = 1, layers = 2, round = 0}"}), 4);
+  EXPECT_EQ(
+      crease_count(desk, "free-stripline.geo", {"parameters={size = 0.3, layers = 0, thickness = 0.2}"}), 4);
 }
 
 TEST(EdgeCorrection, WithoutItHexahedraGiveYeesValues) {
   const auto plain = [](int ny, int nx) {
-    return port_impedance("stripline.geo", metal_strip, {fmt::format("parameters.ny={}", ny), fmt::format("parameters.nx={}", nx), "solver.edge_correction=false"});
+    return port_impedance("stripline.geo", metal_strip,
+                          {fmt::format("parameters.ny={}", ny), fmt::format("parameters.nx={}", nx),
+                           "solver.edge_correction=false"});
   };
   EXPECT_NEAR(plain(6, 16), 44.339, 0.001);
   EXPECT_NEAR(plain(24, 64), 48.074, 0.001);
 }
 
 TEST(EdgeCorrection, GivesATenthOfAPercentOnCoarseLines) {
-  EXPECT_THAT(port_impedance("stripline.geo", metal_strip, {"parameters.ny=6", "parameters.nx=16"}), Within(thin_ohms, 0.001));
-  EXPECT_THAT(port_impedance("stripline.geo", metal_strip, {"parameters.ratio=1.2"}), Within(thin_ohms, 0.001));
+  EXPECT_THAT(port_impedance("stripline.geo", metal_strip, {"parameters.ny=6", "parameters.nx=16"}),
+              Within(thin_ohms, 0.001));
+  EXPECT_THAT(port_impedance("stripline.geo", metal_strip, {"parameters.ratio=1.2"}),
+              Within(thin_ohms, 0.001));
   EXPECT_THAT(port_impedance("free-stripline.geo", metal_strip, {}), Within(thin_ohms, 0.001));
-  const std::vector<std::string> beveled = {"parameters.thickness=0.06", "parameters.bevel=0.254", "parameters.ny=24", "parameters.nx=64"};
+  const std::vector<std::string> beveled = {"parameters.thickness=0.06", "parameters.bevel=0.254",
+                                            "parameters.ny=24", "parameters.nx=64"};
   EXPECT_THAT(port_impedance("stripline.geo", metal_strip, beveled), Within(beveled_ohms, 0.001));
-  EXPECT_THAT(port_impedance("free-stripline.geo", metal_strip, {beveled[0], beveled[1], "parameters.size=0.0635"}), Within(beveled_ohms, 0.001));
+  EXPECT_THAT(
+      port_impedance("free-stripline.geo", metal_strip, {beveled[0], beveled[1], "parameters.size=0.0635"}),
+      Within(beveled_ohms, 0.001));
   EXPECT_THAT(port_impedance("coax.geo", "", {"parameters.sides=8"}), Within(octagon_ohms, 0.001));
 }
 
 TEST(EdgeCorrection, HelpsWhereTwoEdgesAreOneCellApart) {
-  const std::vector<std::string> thick = {"parameters.thickness=0.06", "parameters.ny=24", "parameters.nx=64"};
-  const double plain = port_impedance("stripline.geo", metal_strip + "solver.edge_correction = false", thick) / rectangular_ohms - 1;
-  EXPECT_THAT(port_impedance("stripline.geo", metal_strip, thick), Within(rectangular_ohms, std::abs(plain) / 5));
+  const std::vector<std::string> thick = {"parameters.thickness=0.06", "parameters.ny=24",
+                                          "parameters.nx=64"};
+  const double plain =
+      port_impedance("stripline.geo", metal_strip + "solver.edge_correction = false", thick) /
+          rectangular_ohms -
+      1;
+  EXPECT_THAT(port_impedance("stripline.geo", metal_strip, thick),
+              Within(rectangular_ohms, std::abs(plain) / 5));
 }
 
 TEST(EdgeCorrection, ASectorBetweenMagneticWallsIsTheWholeLine) {
   const std::vector<std::string> whole = {"parameters={round = 0, radial = 8, across = 16, layers = 2}"};
-  const double sector = port_impedance("zoned-coax.geo", "boundaries = [{surfaces = 'flanks', type = 'pmc'}]", {whole[0], "parameters.sector=1"}) / 8;
+  const double sector = port_impedance("zoned-coax.geo", "boundaries = [{surfaces = 'flanks', type = 'pmc'}]",
+                                       {whole[0], "parameters.sector=1"}) /
+                        8;
   EXPECT_THAT(sector, Within(octagon_ohms, 0.001));
   EXPECT_THAT(sector, Within(port_impedance("zoned-coax.geo", "", whole), 3e-4));
 }
 
 TEST(EdgeCorrection, CutsTheErrorFivefoldInTetrahedra) {
   const auto error = [](const char* corrected) {
-    const Results r = run(Desk().load("free-stripline.geo", two_ports + metal_strip + R"(frequency.max = '15 GHz'
+    const Results r =
+        run(Desk().load("free-stripline.geo", two_ports + metal_strip + R"(frequency.max = '15 GHz'
       parameters = {layers = 0, length = 5, size = 0.25}
-      probes = [{name = 'mid', type = 'line', port = 'in', distance = 2.5}])", {corrected}));
+      probes = [{name = 'mid', type = 'line', port = 'in', distance = 2.5}])",
+                        {corrected}));
     return std::max(std::abs(r.lines[0].z_vi / thin_ohms - 1), std::abs(r.lines[0].z_peak / thin_ohms - 1));
   };
   EXPECT_LT(5 * error("solver.edge_correction=true"), error("solver.edge_correction=false"));
@@ -103,13 +130,18 @@ TEST(EdgeCorrection, FollowsACurvedRimAndKeepsTheEnergy) {
     Physical Surface("disk") = Surface In BoundingBox{-9, -9, -1, 9, 9, 1};
     Mesh.MeshSizeMax = size;)");
   const auto frequency = [&](int refine, const char* corrected) {
-    const Results r = run(desk.load("disk.geo", "frequency = {min = 8.6e9, max = 10.2e9}\nboundaries = [{surfaces = 'disk', type = 'pec'}]\n[resonances]",
+    const Results r = run(desk.load("disk.geo",
+                                    "frequency = {min = 8.6e9, max = 10.2e9}\nboundaries = [{surfaces = "
+                                    "'disk', type = 'pec'}]\n[resonances]",
                                     {fmt::format("mesh.refine={}", refine), corrected}));
     EXPECT_LT(r.energy_drift.value_or(1), 1e-4);
     return r.resonances.value_or(std::vector<Resonance>(1)).at(0).frequency;
   };
-  const double plain_change = frequency(1, "solver.edge_correction=false") - frequency(0, "solver.edge_correction=false");
-  EXPECT_LT(std::abs(frequency(1, "solver.edge_correction=true") - frequency(0, "solver.edge_correction=true")), std::abs(plain_change) / 2);
+  const double plain_change =
+      frequency(1, "solver.edge_correction=false") - frequency(0, "solver.edge_correction=false");
+  EXPECT_LT(
+      std::abs(frequency(1, "solver.edge_correction=true") - frequency(0, "solver.edge_correction=true")),
+      std::abs(plain_change) / 2);
 }
 
 }  // namespace barywave::test

@@ -24,7 +24,8 @@ Mesh.MeshSizeMax = size;
 )";
 
 Grid grid_of(const Case& description) {
-  return make_grid(description, assign(description, build_mesh(load_geometry(description).elements)).domain).grid;
+  return make_grid(description, assign(description, build_mesh(load_geometry(description).elements)).domain)
+      .grid;
 }
 
 AssembledOperators plain_operators(const Grid& grid) {
@@ -32,12 +33,14 @@ AssembledOperators plain_operators(const Grid& grid) {
   Triplets curl, m, q;
   AssembledOperators o{{}, {}, {}, Vector(size), Vector(size)};
   for (int id = 0; id < size; ++id) {
-    const Coefficient edge = edge_coefficient(grid, grid.item(id)), face = face_coefficient(grid, grid.item(id));
+    const Coefficient edge = edge_coefficient(grid, grid.item(id)),
+                      face = face_coefficient(grid, grid.item(id));
     q.emplace_back(id, id, edge.gain);
     m.emplace_back(id, id, face.gain);
     o.electric_rates[id] = edge.rate;
     o.magnetic_rates[id] = face.rate;
-    for (int k = 0; k < 4 && face.gain > 0; ++k) curl.emplace_back(id, grid.id(edges_around(grid.item(id))[k]), k < 2 ? 1 : -1);
+    for (int k = 0; k < 4 && face.gain > 0; ++k)
+      curl.emplace_back(id, grid.id(edges_around(grid.item(id))[k]), k < 2 ? 1 : -1);
   }
   o.curl = sparse_from(size, size, curl);
   o.m = sparse_from(size, size, m);

@@ -11,10 +11,10 @@
 #include "engine/dsi/dsi_engine.hpp"
 #include "engine/sparse_engine.hpp"
 #include "geometry/load.hpp"
+#include "mesh/quality.hpp"
 #include "physics/assign.hpp"
 #include "physics/mesh_space.hpp"
 #include "physics/probes.hpp"
-#include "mesh/quality.hpp"
 
 namespace barywave {
 namespace {

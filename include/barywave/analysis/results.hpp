@@ -151,7 +151,7 @@ struct Results {
   std::vector<Response> responses;
   std::vector<FieldCut> cuts;
   std::optional<Convergence> convergence;  ///< from `converge`; all else is then the finest level's
-  std::optional<Crosscheck> crosscheck;  ///< from `crosscheck`; all else is then the first engine's
+  std::optional<Crosscheck> crosscheck;    ///< from `crosscheck`; all else is then the first engine's
 
   std::vector<std::string> notes;
   std::vector<std::string> warnings;

@@ -24,7 +24,8 @@ struct ConvergePlan {
   std::optional<double> tolerance;
   /// The figures that the tolerance applies to; "s" is the S-matrix. Default: all.
   std::vector<std::string> figures;
-  /// Keys that change together in place of mesh.refine. The first is a cell size if it falls, a count if it rises.
+  /// Keys that change together in place of mesh.refine. The first is a cell size if it falls, a count if it
+  /// rises.
   std::vector<Variation> along;
 };
 
@@ -34,13 +35,15 @@ Results converge(const CaseSource& source, const ConvergePlan& plan = {}, const 
 struct CrosscheckPlan {
   EngineType first = EngineType::dsi;
   EngineType second = EngineType::yee;
-  double tolerance = 0.01;  ///< relative, for each figure; an entry of S may differ by three times this amount
+  double tolerance =
+      0.01;  ///< relative, for each figure; an entry of S may differ by three times this amount
 };
 
 /// Runs two engines. Returns the first one's results, with `crosscheck` filled in.
 Results crosscheck(const Case& description, const CrosscheckPlan& plan = {}, const RunOptions& options = {});
 
 /// One run for each combination of the values.
-Sweep sweep(const CaseSource& source, const std::vector<Variation>& variations, const RunOptions& options = {});
+Sweep sweep(const CaseSource& source, const std::vector<Variation>& variations,
+            const RunOptions& options = {});
 
 }  // namespace barywave

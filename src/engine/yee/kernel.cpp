@@ -16,16 +16,21 @@ class RowSweep {
   static constexpr D d{};
 
  public:
-  static RowKernels<Real> kernels() { return {update<false>, update<true>, energy, static_cast<int>(hn::Lanes(d))}; }
+  static RowKernels<Real> kernels() {
+    return {update<false>, update<true>, both, energy, static_cast<int>(hn::Lanes(d))};
+  }
 
  private:
-  /// For H the differences run forwards, and for E backwards. With the sign of each equation, both come to this.
+  /// For H the differences run forwards, and for E backwards. With the sign of each equation, both come to
+  /// this.
   template <bool Electric>
-  static HWY_INLINE void curl(const RowTask<Real>& task, std::size_t length, std::size_t i, V& x, V& y, V& z) {
+  static HWY_INLINE void curl(const RowTask<Real>& task, std::size_t length, std::size_t i, V& x, V& y,
+                              V& z) {
     constexpr std::array<int, 3> slots = Electric ? magnetic_slots : electric_slots;
     constexpr int beside_x = Electric ? -1 : 1;
     const auto at = [&](const Real* row, int axis) { return row + slots[axis] * length + i; };
-    const V own_x = hn::Load(d, at(task.own, 0)), own_y = hn::Load(d, at(task.own, 1)), own_z = hn::Load(d, at(task.own, 2));
+    const V own_x = hn::Load(d, at(task.own, 0)), own_y = hn::Load(d, at(task.own, 1)),
+            own_z = hn::Load(d, at(task.own, 2));
     x = (own_z - hn::Load(d, at(task.beside_y, 2))) - (own_y - hn::Load(d, at(task.beside_z, 1)));
     y = (own_x - hn::Load(d, at(task.beside_z, 0))) - (own_z - hn::LoadU(d, at(task.own, 2) + beside_x));
     z = (own_y - hn::LoadU(d, at(task.own, 1) + beside_x)) - (own_x - hn::Load(d, at(task.beside_y, 0)));
@@ -35,7 +40,8 @@ class RowSweep {
   static HWY_INLINE void sweep(const RowTask<Real> task, const Real* pool, std::size_t length) {
     constexpr std::array<int, 3> slots = Electric ? electric_slots : magnetic_slots;
     const RowCoefficients<Real> c = *task.coefficients;
-    const V scale_x = hn::Set(d, c.scales[0]), scale_y = hn::Set(d, c.scales[1]), scale_z = hn::Set(d, c.scales[2]);
+    const V scale_x = hn::Set(d, c.scales[0]), scale_y = hn::Set(d, c.scales[1]),
+            scale_z = hn::Set(d, c.scales[2]);
     for (std::size_t i = 0, k = 0; i < length; i += hn::Lanes(d), k += 3) {
       V x, y, z;
       curl<Electric>(task, length, i, x, y, z);
@@ -46,16 +52,83 @@ class RowSweep {
   }
 
   template <bool Lossy>
-  static HWY_INLINE void advance(Real* value, V change, const Real* pool, const RowCoefficients<Real>& c, std::size_t k) {
-    V kept = hn::Load(d, value);
-    if constexpr (Lossy) kept = kept * hn::Load(d, pool + c.keeps[k]);
-    hn::Store(hn::MulAdd(hn::Load(d, pool + c.gains[k]), change, kept), d, value);
+  static HWY_INLINE V stepped(V value, V change, const Real* pool, const RowCoefficients<Real>& c,
+                              std::size_t k) {
+    if (Lossy && c.keeps != nullptr) value = value * hn::Load(d, pool + c.keeps[k]);
+    return hn::MulAdd(hn::Load(d, pool + c.gains[k]), change, value);
+  }
+
+  template <bool Lossy>
+  static HWY_INLINE void advance(Real* value, V change, const Real* pool, const RowCoefficients<Real>& c,
+                                 std::size_t k) {
+    hn::Store(stepped<Lossy>(hn::Load(d, value), change, pool, c, k), d, value);
   }
 
   template <bool Electric>
   static void update(const RowTask<Real>& task, const Real* pool, int length) {
     if (task.coefficients->keeps == nullptr) return sweep<Electric, false>(task, pool, length);
     sweep<Electric, true>(task, pool, length);
+  }
+
+  /// The same arithmetic as the two sweeps, but the new H passes to E in registers, which saves a third of
+  /// the loads.
+  template <bool Lossy>
+  static HWY_INLINE void fused_row(Real* row, std::ptrdiff_t plane, const RowCoefficients<Real> e,
+                                   const RowCoefficients<Real> h, const Real* pool, std::ptrdiff_t length) {
+    HWY_ALIGN hwy::MakeSigned<Real> order[hn::MaxLanes(d)];
+    for (std::size_t lane = 0; lane < hn::Lanes(d); ++lane)
+      order[lane] = (lane + hn::Lanes(d) - 1) % hn::Lanes(d);
+    const auto one_up = hn::SetTableIndices(d, order);
+    const auto first_lane = hn::FirstN(d, 1);
+    const V es_x = hn::Set(d, e.scales[0]), es_y = hn::Set(d, e.scales[1]), es_z = hn::Set(d, e.scales[2]);
+    const V hs_x = hn::Set(d, h.scales[0]), hs_y = hn::Set(d, h.scales[1]), hs_z = hn::Set(d, h.scales[2]);
+    V turned_y = hn::Zero(d), turned_z = hn::Zero(d);
+    const std::ptrdiff_t next = 6 * length;
+    std::size_t k = 0;
+    for (Real* at = row; at < row + length; at += hn::Lanes(d), k += 3) {
+      Real *ex = at + electric_slots[0] * length, *ey = at + electric_slots[1] * length,
+           *ez = at + electric_slots[2] * length;
+      Real *hx = at + magnetic_slots[0] * length, *hy = at + magnetic_slots[1] * length,
+           *hz = at + magnetic_slots[2] * length;
+      const V x = hn::Load(d, ex), y = hn::Load(d, ey), z = hn::Load(d, ez);
+      const V u = stepped<Lossy>(
+          hn::Load(d, hx), ((z - hn::Load(d, ez + next)) - (y - hn::Load(d, ey + plane))) * hs_x, pool, h, k);
+      const V v =
+          stepped<Lossy>(hn::Load(d, hy), ((x - hn::Load(d, ex + plane)) - (z - hn::LoadU(d, ez + 1))) * hs_y,
+                         pool, h, k + 1);
+      const V w =
+          stepped<Lossy>(hn::Load(d, hz), ((y - hn::LoadU(d, ey + 1)) - (x - hn::Load(d, ex + next))) * hs_z,
+                         pool, h, k + 2);
+      const V earlier_y = turned_y, earlier_z = turned_z;
+      turned_y = hn::TableLookupLanes(v, one_up);
+      turned_z = hn::TableLookupLanes(w, one_up);
+      const V new_x = stepped<Lossy>(x, ((w - hn::Load(d, hz - next)) - (v - hn::Load(d, hy - plane))) * es_x,
+                                     pool, e, k);
+      const V new_y = stepped<Lossy>(
+          y, ((u - hn::Load(d, hx - plane)) - (w - hn::IfThenElse(first_lane, earlier_z, turned_z))) * es_y,
+          pool, e, k + 1);
+      const V new_z = stepped<Lossy>(
+          z, ((v - hn::IfThenElse(first_lane, earlier_y, turned_y)) - (u - hn::Load(d, hx - next))) * es_z,
+          pool, e, k + 2);
+      hn::Store(u, d, hx);
+      hn::Store(v, d, hy);
+      hn::Store(w, d, hz);
+      hn::Store(new_x, d, ex);
+      hn::Store(new_y, d, ey);
+      hn::Store(new_z, d, ez);
+    }
+  }
+
+  static void both(const StripTask<Real>& task, const Real* pool, int length) {
+    for (int n = 0; n < task.count; ++n) {
+      const auto& [e, h] = task.coefficients[n];
+      Real* row = task.first + 6 * static_cast<std::ptrdiff_t>(length) * n;
+      if (e.keeps == nullptr && h.keeps == nullptr) {
+        fused_row<false>(row, task.plane, e, h, pool, length);
+      } else {
+        fused_row<true>(row, task.plane, e, h, pool, length);
+      }
+    }
   }
 
   /// value^2 / (dt Q), or / (dt M). That divisor is gain times 2 / (1 + keep).
@@ -65,14 +138,17 @@ class RowSweep {
     return hn::IfThenElseZero(gain > hn::Zero(d), value * value * share / gain);
   }
 
-  static double energy(const RowTask<Real>& task, const RowCoefficients<Real>& electric, const Real* pool, int length) {
+  static double energy(const RowTask<Real>& task, const RowCoefficients<Real>& electric, const Real* pool,
+                       int length) {
     V sum = hn::Zero(d);
     for (std::size_t i = 0, k = 0; i < static_cast<std::size_t>(length); i += hn::Lanes(d)) {
       V changes[3];  // -C e
       curl<false>(task, length, i, changes[0], changes[1], changes[2]);
       for (int axis = 0; axis < 3; ++axis, ++k) {
-        const V e = hn::Load(d, task.own + electric_slots[axis] * length + i), h = hn::Load(d, task.own + magnetic_slots[axis] * length + i);
-        sum = sum + stored(e, electric, pool, k) + hn::MulAdd(h, changes[axis], stored(h, *task.coefficients, pool, k));
+        const V e = hn::Load(d, task.own + electric_slots[axis] * length + i),
+                h = hn::Load(d, task.own + magnetic_slots[axis] * length + i);
+        sum = sum + stored(e, electric, pool, k) +
+              hn::MulAdd(h, changes[axis], stored(h, *task.coefficients, pool, k));
       }
     }
     return hn::GetLane(hn::SumOfLanes(d, sum));

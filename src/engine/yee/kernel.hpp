@@ -1,17 +1,18 @@
 #pragma once
 
 #include <array>
+#include <cstddef>
 #include <cstdint>
 
 namespace barywave {
 
-/// Where the six components lie in a row of the grid, each `length` values long. Reading one value before hy or hz
-/// must give zero, and so each follows a component that has no value at the last node.
+/// Where the six components lie in a row of the grid, each `length` values long. Reading one value before hy
+/// or hz must give zero, and so each follows a component that has no value at the last node.
 inline constexpr std::array<int, 3> electric_slots = {3, 0, 1};
 inline constexpr std::array<int, 3> magnetic_slots = {2, 4, 5};
 
-/// The coefficients of one field along one row. A grid has few distinct registers' worth of them once the row's
-/// own widths are taken out, and they are kept in one pool.
+/// The coefficients of one field along one row. A grid has few distinct registers' worth of them once the
+/// row's own widths are taken out, and they are kept in one pool.
 template <class Real>
 struct RowCoefficients {
   /// Offsets into the pool, of the three components for each register in turn.
@@ -28,14 +29,26 @@ struct RowTask {
   const RowCoefficients<Real>* coefficients;
 };
 
+/// `count` rows of one plane, for both halves of a step in one pass. Rows follow each other in
+/// memory, and those beyond the grid's ends exist and hold zeros.
+template <class Real>
+struct StripTask {
+  Real* first;
+  int count;
+  std::ptrdiff_t plane;                                      ///< from a row to the next in z
+  const std::array<RowCoefficients<Real>, 2>* coefficients;  ///< of E and of H, for each row
+};
+
 template <class Real>
 struct RowKernels {
   /// h(n+1/2) = keep h(n-1/2) - gain C e(n), in amperes and volts, with gain = dt M / (1 + rate dt / 2).
   void (*magnetic)(const RowTask<Real>& task, const Real* pool, int length);
   /// e(n+1) = keep e(n) + gain C' h(n+1/2), with gain = dt Q / (1 + rate dt / 2).
   void (*electric)(const RowTask<Real>& task, const Real* pool, int length);
+  void (*both)(const StripTask<Real>& task, const Real* pool, int length);
   /// The row's e . e / (dt Q) + h . (h / (dt M) - C e). The task is that of H.
-  double (*energy)(const RowTask<Real>& task, const RowCoefficients<Real>& electric, const Real* pool, int length);
+  double (*energy)(const RowTask<Real>& task, const RowCoefficients<Real>& electric, const Real* pool,
+                   int length);
   int lanes;
 };
 

@@ -16,13 +16,16 @@ std::pair<Slot, double> reading_of(const Grid& grid, const RowLayout& layout, Fi
 
 }  // namespace
 
-RowWiring::RowWiring(const Grid& grid, const RowLayout& layout, double time_step, const Wiring& wiring) : sources(count_of(wiring.sources)) {
+RowWiring::RowWiring(const Grid& grid, const RowLayout& layout, double time_step, const Wiring& wiring)
+    : sources(count_of(wiring.sources)) {
   const auto injections = [&](const std::vector<Tap>& taps, int first) {
     return group_by<int, Injection>(layout.rows(), [&](const auto& emit) {
       for (int i = 0; i < count_of(taps); ++i) {
         for (const Term& term : taps[i].terms) {
           const Slot slot = layout.slot(grid.item(term.index), Field::e);
-          emit(slot.row, Injection{slot.offset, first + i, term.weight * stepped_gain(grid, grid.item(term.index), Field::e, time_step)});
+          emit(slot.row,
+               Injection{slot.offset, first + i,
+                         term.weight * stepped_gain(grid, grid.item(term.index), Field::e, time_step)});
         }
       }
     });
@@ -37,7 +40,9 @@ RowWiring::RowWiring(const Grid& grid, const RowLayout& layout, double time_step
     auto& tap = load_taps.emplace_back();
     for (const Term& term : loads[i].terms) {
       const Slot slot = tap.emplace_back(reading_of(grid, layout, Field::e, term)).first;
-      for (const Injection& other : from_loads[slot.row]) load_coupling(i, other.current - sources) += other.offset == slot.offset ? term.weight * other.weight : 0;
+      for (const Injection& other : from_loads[slot.row])
+        load_coupling(i, other.current - sources) +=
+            other.offset == slot.offset ? term.weight * other.weight : 0;
     }
   }
   for (const int row : from_loads.ids()) {
@@ -64,7 +69,8 @@ RowWiring::RowWiring(const Grid& grid, const RowLayout& layout, double time_step
 
   for (const Gauge& gauge : wiring.gauges) {
     auto& readings = gauges.emplace_back();
-    for (const int index : gauge.indices) readings.push_back(reading_of(grid, layout, gauge.field, {index, 1}));
+    for (const int index : gauge.indices)
+      readings.push_back(reading_of(grid, layout, gauge.field, {index, 1}));
   }
 }
 

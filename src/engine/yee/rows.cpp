@@ -14,7 +14,8 @@ template <class T>
 class Distinct {
  public:
   std::uint32_t add(std::span<const T> run) {
-    const auto [entry, is_new] = offsets_.try_emplace(std::string(reinterpret_cast<const char*>(run.data()), run.size_bytes()), values.size());
+    const auto [entry, is_new] = offsets_.try_emplace(
+        std::string(reinterpret_cast<const char*>(run.data()), run.size_bytes()), values.size());
     if (is_new) values.insert(values.end(), run.begin(), run.end());
     return entry->second;
   }
@@ -39,14 +40,16 @@ double scale_across(const Grid& grid, const GridItem& item, int row_axis, bool e
     if (axis == row_axis) continue;
     const std::vector<double>& lines = grid.lines()[axis];
     const int at = item.node[axis], last = count_of(lines) - 1;
-    const double primary = grid.width(axis, std::min(at, last - 1)), dual = (lines[std::min(at + 1, last)] - lines[std::max(at - 1, 0)]) / 2;
+    const double primary = grid.width(axis, std::min(at, last - 1)),
+                 dual = (lines[std::min(at + 1, last)] - lines[std::max(at - 1, 0)]) / 2;
     scale *= axis == item.axis ? (electric ? primary : dual) : 1 / (electric ? dual : primary);
   }
   return scale;
 }
 
 template <class Real>
-PlainRow<Real> plain_row(const Grid& grid, const RowLayout& layout, int row, bool electric, double dt, int lanes) {
+PlainRow<Real> plain_row(const Grid& grid, const RowLayout& layout, int row, bool electric, double dt,
+                         int lanes) {
   const int size = 3 * layout.length();
   PlainRow<Real> plain{std::vector<Real>(2 * size, 1)};
   bool lossy = false;
@@ -55,7 +58,9 @@ PlainRow<Real> plain_row(const Grid& grid, const RowLayout& layout, int row, boo
     const double scale = scale_across(grid, layout.item(at, axis), layout.grid_axis(0), electric);
     plain.scales[axis] = static_cast<Real>(scale);
     for (; at.x() < layout.length(); ++at.x()) {
-      const Coefficient c = !layout.holds(at) ? Coefficient() : (electric ? edge_coefficient : face_coefficient)(grid, layout.item(at, axis));
+      const Coefficient c =
+          !layout.holds(at) ? Coefficient()
+                            : (electric ? edge_coefficient : face_coefficient)(grid, layout.item(at, axis));
       const int place = (at.x() / lanes * 3 + axis) * lanes + at.x() % lanes;
       const double loss = c.rate * dt / 2;
       plain.values[place] = static_cast<Real>(dt * c.gain / ((1 + loss) * scale));
@@ -76,7 +81,8 @@ RowLayout::RowLayout(const Grid& grid, int row_axis, int lanes)
 
 Slot RowLayout::slot(const GridItem& item, Field field) const {
   const int axis = (item.axis + 3 - row_axis_) % 3;
-  return {item.node[grid_axis(1)] + ny() * item.node[grid_axis(2)], (field == Field::e ? electric_slots : magnetic_slots)[axis] * length_ + item.node[grid_axis(0)]};
+  return {item.node[grid_axis(1)] + ny() * item.node[grid_axis(2)],
+          (field == Field::e ? electric_slots : magnetic_slots)[axis] * length_ + item.node[grid_axis(0)]};
 }
 
 GridItem RowLayout::item(const Index3& at, int axis) const {
@@ -86,13 +92,19 @@ GridItem RowLayout::item(const Index3& at, int axis) const {
 }
 
 template <class Real>
-RowTable<Real>::RowTable(const Grid& grid, const RowLayout& layout, double time_step, int lanes) : rows_(layout.rows()) {
+RowTable<Real>::RowTable(const Grid& grid, const RowLayout& layout, double time_step, int lanes)
+    : rows_(layout.rows()) {
   Distinct<Real> registers;
   Distinct<std::uint32_t> lists;
   std::vector<std::pair<std::uint32_t, bool>> list_of(2 * layout.rows());
   std::vector<PlainRow<Real>> plane(2 * layout.ny()), earlier = plane;
   for (int k = 0; k < layout.nz(); ++k) {
-    parallel_for(count_of(plane), [&](int n) { plane[n] = plain_row<Real>(grid, layout, k * layout.ny() + n / 2, n % 2 == 0, time_step, lanes); }, 8);
+    parallel_for(
+        count_of(plane),
+        [&](int n) {
+          plane[n] = plain_row<Real>(grid, layout, k * layout.ny() + n / 2, n % 2 == 0, time_step, lanes);
+        },
+        8);
     for (int n = 0, at = k * count_of(plane); n < count_of(plane); ++n, ++at) {
       rows_[at / 2][n % 2].scales = plane[n].scales;
       if (plane[n].values == earlier[n].values) {
@@ -100,7 +112,8 @@ RowTable<Real>::RowTable(const Grid& grid, const RowLayout& layout, double time_
         continue;
       }
       std::vector<std::uint32_t> list;
-      for (std::size_t first = 0; first < plane[n].values.size(); first += lanes) list.push_back(registers.add(std::span<const Real>(plane[n].values).subspan(first, lanes)));
+      for (std::size_t first = 0; first < plane[n].values.size(); first += lanes)
+        list.push_back(registers.add(std::span<const Real>(plane[n].values).subspan(first, lanes)));
       list_of[at] = {lists.add(list), count_of(plane[n].values) > 3 * layout.length()};
     }
     std::swap(plane, earlier);

@@ -48,6 +48,7 @@ class RowTable {
   const Real* pool() const { return pool_.data(); }
   const RowCoefficients<Real>& electric(int row) const { return rows_[row][0]; }
   const RowCoefficients<Real>& magnetic(int row) const { return rows_[row][1]; }
+  const std::array<RowCoefficients<Real>, 2>* both(int row) const { return &rows_[row]; }
   std::size_t bytes() const { return arena_.bytes() + rows_.size() * sizeof(rows_[0]); }
 
  private:

@@ -1,7 +1,6 @@
 #include "engine/yee/yee_engine.hpp"
 
 #include <omp.h>
-#include <unistd.h>
 
 #include <atomic>
 #include <thread>
@@ -11,7 +10,11 @@
 namespace barywave {
 namespace {
 
-constexpr int deepest = 8;
+constexpr int deepest = 24;
+
+/// What one thread's tile may take. Tiles in the third-level cache measure faster than shallow ones in the
+/// second.
+constexpr std::size_t tile_bytes = 4 << 20;
 
 /// For each row, how many rows away the nearest load is, diagonals counting as one; at most `limit`.
 std::vector<int> distances_to_loads(const RowLayout& layout, const std::vector<int>& load_rows, int limit) {
@@ -20,32 +23,46 @@ std::vector<int> distances_to_loads(const RowLayout& layout, const std::vector<i
   for (int distance = 1; distance < limit; ++distance) {
     for (const int row : std::exchange(front, {})) {
       const Index3 at(0, row % layout.ny(), row / layout.ny());
-      for_each_place((at - Index3(0, 1, 1)).max(0), (at + Index3(0, 1, 1)).min(Index3(0, layout.ny() - 1, layout.nz() - 1)), [&](const Index3& near) {
-        const int other = near.y() + layout.ny() * near.z();
-        if (distances[other] > distance) distances[front.emplace_back(other)] = distance;
-      });
+      for_each_place((at - Index3(0, 1, 1)).max(0),
+                     (at + Index3(0, 1, 1)).min(Index3(0, layout.ny() - 1, layout.nz() - 1)),
+                     [&](const Index3& near) {
+                       const int other = near.y() + layout.ny() * near.z();
+                       if (distances[other] > distance) distances[front.emplace_back(other)] = distance;
+                     });
     }
   }
   return distances;
 }
 
-/// The share of all row updates that finding the loads' currents ahead would add.
-double cost_of_looking_ahead(const Grid& grid, const RowLayout& layout, const Wiring& wiring) {
-  std::vector<int> rows;
-  for (const Load& load : wiring.loads) {
-    for (const Term& term : load.tap.terms) rows.push_back(layout.slot(grid.item(term.index), Field::e).row);
-  }
-  double updates = 0;
-  for (const int distance : distances_to_loads(layout, rows, deepest + 1)) updates += deepest + 1 - distance;
-  return updates / (deepest * layout.rows());
-}
+struct Plan {
+  int row_axis = 0;
+  int depth = 1;
+  double cost = infinity;
+};
 
-/// Long rows that waste few lanes, and that lie in the ports' planes, so that few of them touch a load.
-int best_row_axis(const Grid& grid, const Wiring& wiring, int lanes) {
-  return std::ranges::min(std::array{0, 1, 2}, {}, [&](int axis) {
+/// Long rows waste few lanes. Deep tiles spare the memory, but cost more to look ahead for, the more so the
+/// more rows a port lies across. Costs are rough, in row updates of a deep tile.
+Plan best_plan(const Grid& grid, const Wiring& wiring, int lanes, const YeeTuning& tuning) {
+  Plan best;
+  for (const int axis : tuning.row_axis ? std::vector{*tuning.row_axis} : std::vector{0, 1, 2}) {
     const RowLayout layout(grid, axis, lanes);
-    return (layout.length() + 2.0 * lanes) * layout.rows() * (1 + std::min(cost_of_looking_ahead(grid, layout, wiring), 1.0));
-  });
+    std::vector<int> rows;
+    for (const Load& load : wiring.loads) {
+      for (const Term& term : load.tap.terms)
+        rows.push_back(layout.slot(grid.item(term.index), Field::e).row);
+    }
+    const std::vector<int> distances = distances_to_loads(layout, rows, deepest + 1);
+    for (const int depth :
+         tuning.depth ? std::vector{*tuning.depth} : std::vector{1, 4, 8, 12, 16, deepest}) {
+      double ahead = 0;
+      for (const int distance : distances)
+        ahead += std::max(depth + 2 - distance, 0) * (distance <= depth ? 1.5 / depth : 0);
+      const double updates = depth == 1 ? 2.5 * layout.rows() : (1 + 3.0 / depth) * layout.rows() + ahead;
+      if (const double cost = updates * (layout.length() + lanes); cost < best.cost)
+        best = {axis, depth, cost};
+    }
+  }
+  return best;
 }
 
 template <class Real>
@@ -55,30 +72,33 @@ RowKernels<Real> chosen_kernels() {
   return kernels;
 }
 
-/// Steps in skewed tiles: a tile is some rows wide and several steps deep, and slides along z. Each step in it lies
-/// one row back in y and z from the step before, so all that it needs is done and still in the cache.
+/// Steps in skewed tiles: a tile is some rows wide and several steps deep, and slides along z. Each step in
+/// it lies one row back in y and z from the step before, so all that it needs is done and still in the cache.
 ///
-/// A load ties all the edges of its port together in each step, which no tile can serve. But its current over the
-/// next few steps depends only on the rows within that many of it. So those are first stepped in a copy, and the
-/// tiles then take the currents as given.
+/// A load ties all the edges of its port together in each step, which no tile can serve. But its current over
+/// the next few steps depends only on the rows within that many of it. So those are first stepped in a copy,
+/// and the tiles then take the currents as given.
 template <class Real>
 class YeeEngine final : public Engine {
  public:
   YeeEngine(const Grid& grid, double time_step, const Wiring& wiring, const YeeTuning& tuning)
-      : layout_(grid, tuning.row_axis ? *tuning.row_axis : best_row_axis(grid, wiring, kernels_.lanes), kernels_.lanes),
+      : plan_(best_plan(grid, wiring, kernels_.lanes, tuning)),
+        layout_(grid, plan_.row_axis, kernels_.lanes),
         table_(grid, layout_, time_step, kernels_.lanes),
         wiring_(grid, layout_, time_step, wiring),
         loads_(wiring.loads, wiring_.load_coupling),
         dt_(time_step),
         record_every_(wiring.record_every),
         threads_(std::clamp(grid.node_count() / 20000, 1, omp_get_max_threads())) {
-    const std::size_t row_bytes = layout_.row_size() * sizeof(Real), cache = std::max(sysconf(_SC_LEVEL2_CACHE_SIZE), 1L << 19);
-    const bool worth_tiling = row_bytes * layout_.rows() > cache * threads_ && cost_of_looking_ahead(grid, layout_, wiring) < 0.6;
-    depth_ = tuning.depth.value_or(worth_tiling ? deepest : 1);
-    width_ = tuning.width.value_or(fitting_width(static_cast<int>(cache / row_bytes)));
+    width_ = tuning.width.value_or(
+        fitting_width(static_cast<int>(tile_bytes / (layout_.row_size() * sizeof(Real)))));
     nothing_ = allocate_rows(1);
-    Real* next = allocate_rows(layout_.rows());
-    for (int row = 0; row < layout_.rows(); ++row, next += layout_.row_size()) fields_.push_back(next);
+    // A row of zeros ends each plane, and a plane of them lies before the first and after the last.
+    Real* first = allocate_rows((layout_.ny() + 1) * (layout_.nz() + 2)) + plane_size();
+    for (int row = 0; row < layout_.rows(); ++row)
+      fields_.push_back(first + static_cast<std::ptrdiff_t>(row + row / layout_.ny()) * layout_.row_size());
+    reset();
+
     if (depth_ > 1) make_copy();
     for (int row = 0; depth_ == 1 && row < layout_.rows(); ++row) all_rows_.push_back(row);
   }
@@ -94,12 +114,14 @@ class YeeEngine final : public Engine {
     {
       const FlushDenormals flush;
       for (int pass = 0; pass < passes; ++pass) {
-        const int first = static_cast<int>(1L * steps * pass / passes), depth = static_cast<int>(1L * steps * (pass + 1) / passes) - first;
+        const int first = static_cast<int>(1L * steps * pass / passes),
+                  depth = static_cast<int>(1L * steps * (pass + 1) / passes) - first;
         depth_ == 1 ? plain_pass(first) : tiled_pass(first, depth, pass);
         for (int step = first; step < first + depth; ++step) {
           if (!is_recorded(step)) continue;
 #pragma omp for schedule(dynamic)
-          for (int probe = 0; probe < record.rows(); ++probe) record(probe, step / record_every_) = wiring_.probes.row(probe).dot(watched_.col(step - first));
+          for (int probe = 0; probe < record.rows(); ++probe)
+            record(probe, step / record_every_) = wiring_.probes.row(probe).dot(watched_.col(step - first));
         }
       }
     }
@@ -108,7 +130,9 @@ class YeeEngine final : public Engine {
 
   Vector read(int gauge) const override {
     const auto& readings = wiring_.gauges[gauge];
-    return Vector::NullaryExpr(count_of(readings), [&](Eigen::Index i) { return readings[i].second * fields_[readings[i].first.row][readings[i].first.offset]; });
+    return Vector::NullaryExpr(count_of(readings), [&](Eigen::Index i) {
+      return readings[i].second * fields_[readings[i].first.row][readings[i].first.offset];
+    });
   }
 
   double energy() const override {
@@ -118,7 +142,8 @@ class YeeEngine final : public Engine {
       const FlushDenormals flush;
 #pragma omp for
       for (int row = 0; row < layout_.rows(); ++row) {
-        rows[row] = kernels_.energy(magnetic_task(fields_, row % layout_.ny(), row / layout_.ny()), table_.electric(row), table_.pool(), layout_.length());
+        rows[row] = kernels_.energy(magnetic_task(fields_, row % layout_.ny(), row / layout_.ny()),
+                                    table_.electric(row), table_.pool(), layout_.length());
       }
     }
     return dt_ / 2 * rows.sum();
@@ -139,12 +164,20 @@ class YeeEngine final : public Engine {
     std::atomic<std::int64_t> planes{0};
   };
 
+  std::ptrdiff_t plane_size() const {
+    return static_cast<std::ptrdiff_t>(layout_.ny() + 1) * layout_.row_size();
+  }
+
   /// With a register to spare at each end, since the kernel reads one value beyond.
-  Real* allocate_rows(int count) { return arena_.allocate<Real>(static_cast<std::size_t>(count) * layout_.row_size() + 2 * kernels_.lanes).data() + kernels_.lanes; }
+  Real* allocate_rows(int count) {
+    return arena_.allocate<Real>(static_cast<std::size_t>(count) * layout_.row_size() + 2 * kernels_.lanes)
+               .data() +
+           kernels_.lanes;
+  }
 
   /// As wide as stays in the cache, in a number of tiles that the threads share evenly.
   int fitting_width(int rows_in_cache) const {
-    const int span = layout_.ny() + depth_ - 1, widest = std::max(3 * rows_in_cache / (4 * (depth_ + 1)) - 2, 4);
+    const int span = layout_.ny() + depth_ - 1, widest = std::max(rows_in_cache / (depth_ + 1), 8);
     const int tiles = ((span + widest - 1) / widest + threads_ - 1) / threads_ * threads_;
     return (span + tiles - 1) / tiles;
   }
@@ -155,7 +188,8 @@ class YeeEngine final : public Engine {
     rows_within_.resize(depth_ + 1);
     for (int row = 0; row < layout_.rows(); ++row) {
       if (distances[row] <= depth_) copy_[row] = allocate_rows(1);
-      for (int distance = distances[row]; distance <= depth_; ++distance) rows_within_[distance].push_back(row);
+      for (int distance = distances[row]; distance <= depth_; ++distance)
+        rows_within_[distance].push_back(row);
     }
   }
 
@@ -163,19 +197,25 @@ class YeeEngine final : public Engine {
 
   RowTask<Real> magnetic_task(const Rows& rows, int j, int k) const {
     const int row = j + layout_.ny() * k;
-    return {rows[row], j + 1 < layout_.ny() ? rows[row + 1] : nothing_, k + 1 < layout_.nz() ? rows[row + layout_.ny()] : nothing_, &table_.magnetic(row)};
+    return {rows[row], j + 1 < layout_.ny() ? rows[row + 1] : nothing_,
+            k + 1 < layout_.nz() ? rows[row + layout_.ny()] : nothing_, &table_.magnetic(row)};
   }
 
-  void update_magnetic(const Rows& rows, int j, int k) const { kernels_.magnetic(magnetic_task(rows, j, k), table_.pool(), layout_.length()); }
+  void update_magnetic(const Rows& rows, int j, int k) const {
+    kernels_.magnetic(magnetic_task(rows, j, k), table_.pool(), layout_.length());
+  }
 
   void update_electric(const Rows& rows, int j, int k, int step) const {
     const int row = j + layout_.ny() * k;
-    kernels_.electric({rows[row], j > 0 ? rows[row - 1] : nothing_, k > 0 ? rows[row - layout_.ny()] : nothing_, &table_.electric(row)}, table_.pool(), layout_.length());
+    kernels_.electric({rows[row], j > 0 ? rows[row - 1] : nothing_,
+                       k > 0 ? rows[row - layout_.ny()] : nothing_, &table_.electric(row)},
+                      table_.pool(), layout_.length());
     inject(wiring_.from_sources[row], rows[row], step);
   }
 
   void inject(std::span<const RowWiring::Injection> injections, Real* row, int step) const {
-    for (const auto& [offset, current, weight] : injections) row[offset] -= static_cast<Real>(weight * currents_(current, step));
+    for (const auto& [offset, current, weight] : injections)
+      row[offset] -= static_cast<Real>(weight * currents_(current, step));
   }
 
   void watch(int row, int column) {
@@ -194,7 +234,8 @@ class YeeEngine final : public Engine {
     {
       Vector open = Vector::Zero(count_of(wiring_.load_taps));
       for (int load = 0; load < open.size(); ++load) {
-        for (const auto& [slot, weight] : wiring_.load_taps[load]) open[load] += weight * rows[slot.row][slot.offset];
+        for (const auto& [slot, weight] : wiring_.load_taps[load])
+          open[load] += weight * rows[slot.row][slot.offset];
       }
       currents_.col(step).tail(open.size()) = loads_.draw(open);
     }
@@ -213,36 +254,45 @@ class YeeEngine final : public Engine {
     if (!wiring_.load_rows.empty()) {
 #pragma omp for schedule(static)
       for (const int row : rows_within_[depth]) std::copy_n(fields_[row], layout_.row_size(), copy_[row]);
-      for (int t = 0; t < depth; ++t) sweep(copy_, rows_within_[depth - t], rows_within_[depth - t - 1], first + t);
+      for (int t = 0; t < depth; ++t)
+        sweep(copy_, rows_within_[depth - t], rows_within_[depth - t - 1], first + t);
     }
     const std::int64_t planes_before = static_cast<std::int64_t>(pass) * (layout_.nz() + depth_);
     for (int tile = omp_get_thread_num(); tile < count_of(progress_); tile += omp_get_num_threads()) {
       for (int plane = 0; plane < layout_.nz() + depth - 1; ++plane) {
-        for (int spins = 0; tile > 0 && progress_[tile - 1].planes.load(std::memory_order_acquire) <= planes_before + plane; ++spins) {
+        for (int spins = 0;
+             tile > 0 && progress_[tile - 1].planes.load(std::memory_order_acquire) <= planes_before + plane;
+             ++spins) {
           if (spins > 10000) std::this_thread::yield();
         }
-        for (int t = std::max(0, plane - layout_.nz() + 1); t < std::min(depth, plane + 1); ++t) step_strip(tile * width_ - t, plane - t, first, t);
+        for (int t = std::max(0, plane - layout_.nz() + 1); t < std::min(depth, plane + 1); ++t)
+          step_strip(tile * width_ - t, plane - t, first, t);
         progress_[tile].planes.store(planes_before + plane + 1, std::memory_order_release);
       }
     }
 #pragma omp barrier
   }
 
-  /// E follows H one row behind, by when its stores have landed.
+  /// The next row's H does not look back at a row's E, so currents and probes can wait until the strip is
+  /// done.
   void step_strip(int first_j, int k, int first_step, int t) {
-    const int begin = std::max(first_j, 0), end = std::min(first_j + width_, layout_.ny());
-    const bool recorded = is_recorded(first_step + t);
-    for (int j = begin; j <= end; ++j) {
-      if (j < end) update_magnetic(fields_, j, k);
-      if (j == begin) continue;
-      const int row = j - 1 + layout_.ny() * k;
-      update_electric(fields_, j - 1, k, first_step + t);
+    const int begin = std::max(first_j, 0) + layout_.ny() * k,
+              end = std::min(first_j + width_, layout_.ny()) + layout_.ny() * k;
+    if (begin >= end) return;
+    kernels_.both({fields_[begin], end - begin, plane_size(), table_.both(begin)}, table_.pool(),
+                  layout_.length());
+    const auto any_in = [&](const auto& lists) { return lists.first(begin) != lists.first(end); };
+    const bool recorded = is_recorded(first_step + t) && any_in(wiring_.watched);
+    for (int row = begin;
+         row < end && (recorded || any_in(wiring_.from_sources) || any_in(wiring_.from_loads)); ++row) {
+      inject(wiring_.from_sources[row], fields_[row], first_step + t);
       inject(wiring_.from_loads[row], fields_[row], first_step + t);
       if (recorded) watch(row, t);
     }
   }
 
   RowKernels<Real> kernels_ = chosen_kernels<Real>();
+  Plan plan_;
   RowLayout layout_;
   RowTable<Real> table_;
   RowWiring wiring_;
@@ -250,7 +300,7 @@ class YeeEngine final : public Engine {
   double dt_;
   int record_every_;
   int threads_;
-  int depth_ = 1;
+  int depth_ = plan_.depth;
   int width_ = 1;
 
   Arena arena_;
@@ -266,7 +316,8 @@ class YeeEngine final : public Engine {
 };
 
 template <class Real>
-std::unique_ptr<Engine> make_yee(const Grid& grid, double time_step, const Wiring& wiring, const YeeTuning& tuning, std::size_t* bytes) {
+std::unique_ptr<Engine> make_yee(const Grid& grid, double time_step, const Wiring& wiring,
+                                 const YeeTuning& tuning, std::size_t* bytes) {
   auto engine = std::make_unique<YeeEngine<Real>>(grid, time_step, wiring, tuning);
   if (bytes != nullptr) *bytes = engine->bytes();
   return engine;
@@ -274,8 +325,10 @@ std::unique_ptr<Engine> make_yee(const Grid& grid, double time_step, const Wirin
 
 }  // namespace
 
-std::unique_ptr<Engine> make_yee_engine(const Grid& grid, double time_step, const Wiring& wiring, Precision precision, const YeeTuning& tuning, std::size_t* bytes) {
-  return (precision == Precision::float32 ? make_yee<float> : make_yee<double>)(grid, time_step, wiring, tuning, bytes);
+std::unique_ptr<Engine> make_yee_engine(const Grid& grid, double time_step, const Wiring& wiring,
+                                        Precision precision, const YeeTuning& tuning, std::size_t* bytes) {
+  return (precision == Precision::float32 ? make_yee<float> : make_yee<double>)(grid, time_step, wiring,
+                                                                                tuning, bytes);
 }
 
 }  // namespace barywave

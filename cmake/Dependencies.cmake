@@ -9,8 +9,14 @@ find_package(CLI11 REQUIRED)
 find_package(HDF5 REQUIRED COMPONENTS C CXX)
 find_package(VTK 9 REQUIRED QUIET COMPONENTS CommonCore CommonDataModel IOXML)
 
-find_path(GMSH_INCLUDE_DIR gmsh.h REQUIRED)
-find_library(GMSH_LIBRARY gmsh REQUIRED)
-add_library(Gmsh::Gmsh UNKNOWN IMPORTED)
-set_target_properties(Gmsh::Gmsh PROPERTIES IMPORTED_LOCATION ${GMSH_LIBRARY}
-                                            INTERFACE_INCLUDE_DIRECTORIES ${GMSH_INCLUDE_DIR})
+# For libraries that Debian ships without a CMake package.
+function(barywave_find_library target header name)
+  find_path(${name}_INCLUDE_DIR ${header} REQUIRED)
+  find_library(${name}_LIBRARY ${name} REQUIRED)
+  add_library(${target} UNKNOWN IMPORTED)
+  set_target_properties(${target} PROPERTIES IMPORTED_LOCATION ${${name}_LIBRARY}
+                                             INTERFACE_INCLUDE_DIRECTORIES ${${name}_INCLUDE_DIR})
+endfunction()
+
+barywave_find_library(Gmsh::Gmsh gmsh.h gmsh)
+barywave_find_library(muparser::muparser muParser.h muparser)

@@ -1,11 +1,12 @@
-# Builds the templates of `barywave new` into the program. Each is a validation case with its geometry.
+# Builds the templates of `barywave new` into the program. Each is a validation case with its script, if any.
 function(barywave_embed_templates target)
   set(templates
       coax=coax/coax.toml
       zoned-coax=coax/zoned.toml
       stripline=stripline/stripline.toml
       beveled-stripline=stripline/beveled.toml
-      cavity=cavity/cylinder.toml)
+      cavity=cavity/cylinder.toml
+      microstrip=boards/microstrip.toml)
   set(entries "")
   foreach(template IN LISTS templates)
     string(REGEX MATCH "(.*)=(.*)" unused ${template})
@@ -13,9 +14,13 @@ function(barywave_embed_templates target)
     set(case_file ${PROJECT_SOURCE_DIR}/validation/${CMAKE_MATCH_2})
     file(READ ${case_file} case_text)
     string(REGEX MATCH "\\.\\./\\.\\./(meshes/[a-z-]+\\.geo)" reference "${case_text}")
-    set(geometry_file ${PROJECT_SOURCE_DIR}/${CMAKE_MATCH_1})
-    file(READ ${geometry_file} geometry_text)
-    string(REPLACE "${reference}" "${name}.geo" case_text "${case_text}")
+    set(geometry_file "")
+    set(geometry_text "")
+    if(reference)
+      set(geometry_file ${PROJECT_SOURCE_DIR}/${CMAKE_MATCH_1})
+      file(READ ${geometry_file} geometry_text)
+      string(REPLACE "${reference}" "${name}.geo" case_text "${case_text}")
+    endif()
     string(APPEND entries "{\"${name}\", R\"text(${case_text})text\", R\"text(${geometry_text})text\"},\n")
     set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${case_file} ${geometry_file})
   endforeach()

@@ -43,7 +43,7 @@ class Series {
 }  // namespace
 
 Extrapolation extrapolate(const std::vector<double>& sizes, const std::vector<Eigen::VectorXcd>& values,
-                          double noise) {
+                          double noise, bool first_order_expected) {
   const Series series(sizes, values);
   const int last = count_of(values) - 1;
   const double p = series.order(last), before = last > 1 ? extent(series.change(last - 1)) : 0;
@@ -60,10 +60,9 @@ Extrapolation extrapolate(const std::vector<double>& sizes, const std::vector<Ei
     return {last == 1 ? series.limit(last, 2) : values[last], bar + noise, p, false};
   }
   // Near an order that theory gives, that order is used, and the bar is how far its limit still moves.
-  if (std::abs(p - 2) <= 0.4)
-    return {series.limit(last, 2), 0.7 * drift(2) + 0.02 * correction(2) + noise, p, true};
-  if (std::abs(p - 1) <= 0.15)
-    return {series.limit(last, 1), drift(1) + 0.02 * correction(1) + noise, p, true};
+  if (std::abs(p - 2) <= 0.4) return {series.limit(last, 2), drift(2) + 0.1 * correction(2) + noise, p, true};
+  if (first_order_expected && std::abs(p - 1) <= 0.15)
+    return {series.limit(last, 1), drift(1) + 0.25 * correction(1) + noise, p, true};
   // Faster than second order is two errors that cancel by chance, and cannot be relied on to go on.
   if (p > 2) return {series.limit(last, 2), std::max(correction(1), drift(2)) + noise, p, false};
   // Between, a singular edge or corner sets the order. It counts as settled once a further level shows it
@@ -72,10 +71,10 @@ Extrapolation extrapolate(const std::vector<double>& sizes, const std::vector<Ei
   if (std::abs(p - earlier) < 0.1 && p > 0.5) {
     return {
         series.limit(last, p),
-        2 * extent(series.limit(last, p) - series.limit(last - 1, earlier)) + 0.05 * correction(p) + noise, p,
+        2 * extent(series.limit(last, p) - series.limit(last - 1, earlier)) + 0.25 * correction(p) + noise, p,
         true};
   }
-  return {series.limit(last, used), (p > 1 ? 0.5 : 1) * correction(used) + noise, p, false};
+  return {series.limit(last, used), correction(std::min(used, 1.0)) + noise, p, false};
 }
 
 }  // namespace barywave

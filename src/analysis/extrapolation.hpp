@@ -13,8 +13,9 @@ struct Extrapolation {
 };
 
 /// Richardson extrapolation of two or more results, of one number or many, to cells of no size
-/// (docs/convergence.md). `sizes` fall. Differences under `noise` mean nothing.
+/// (docs/convergence.md). `sizes` fall. Differences under `noise` mean nothing. First order is expected
+/// where sharp edges go uncorrected.
 Extrapolation extrapolate(const std::vector<double>& sizes, const std::vector<Eigen::VectorXcd>& values,
-                          double noise);
+                          double noise, bool first_order_expected);
 
 }  // namespace barywave

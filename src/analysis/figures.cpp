@@ -9,6 +9,7 @@ std::map<std::string, double> figures_of(const Results& results) {
   for (const PortResult& port : results.ports) {
     figures["ports." + port.name + ".z0"] = port.z0;
     figures["ports." + port.name + ".eps_eff"] = port.eps_eff;
+    if (port.cutoff > 0) figures["ports." + port.name + ".cutoff"] = port.cutoff;
   }
   for (const LineResult& line : results.lines) {
     const std::string key = "probes." + line.name;

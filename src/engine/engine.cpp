@@ -7,16 +7,25 @@
 
 namespace barywave {
 
-// R I = (V(n) + V(n+1)) / 2, and V(n+1) = V_open - coupling I.
-LoadCurrents::LoadCurrents(const std::vector<Load>& loads, const Matrix& coupling)
-    : coupling_(coupling), admittance_(coupling), voltages_(Vector::Zero(count_of(loads))) {
-  for (int i = 0; i < count_of(loads); ++i) admittance_(i, i) += 2 * loads[i].resistance;
+// (R + 2 L / dt + dt / 2 C) I = (V(n) + V(n+1)) / 2 + momentum - charge, and V(n+1) = V_open - coupling I.
+LoadCurrents::LoadCurrents(const std::vector<Load>& loads, const Matrix& coupling, double time_step)
+    : coupling_(coupling), admittance_(coupling), inertia_(count_of(loads)), stiffness_(count_of(loads)) {
+  for (int i = 0; i < count_of(loads); ++i) {
+    admittance_(i, i) += 2 / loads[i].branch.step_conductance(time_step);
+    inertia_[i] = 4 * loads[i].branch.inductance / time_step;
+    stiffness_[i] = loads[i].branch.elastance * time_step;
+  }
   if (!loads.empty()) admittance_ = admittance_.inverse().eval();
+  reset();
 }
 
+void LoadCurrents::reset() { voltages_ = momenta_ = charges_ = Eigen::ArrayXd::Zero(inertia_.size()); }
+
 Vector LoadCurrents::draw(const Vector& open_voltages) {
-  Vector currents = admittance_ * (voltages_ + open_voltages);
+  Vector currents = admittance_ * (voltages_ + open_voltages + 2 * (momenta_ - charges_).matrix());
   voltages_ = open_voltages - coupling_ * currents;
+  momenta_ = inertia_ * currents.array() - momenta_;
+  charges_ += stiffness_ * currents.array();
   return currents;
 }
 

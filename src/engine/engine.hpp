@@ -2,15 +2,17 @@
 
 #include <span>
 
+#include "core/admittance.hpp"
 #include "core/tap.hpp"
 #include "hodge/blocks.hpp"
 
 namespace barywave {
 
-/// A resistor across a tap of edges: the conductance w w' / R, centred in time, so passive for any R.
+/// A resistor, an inductor and a capacitor in series across a tap of edges. It is centred in time, and so
+/// passive for any values.
 struct Load {
   Tap tap;
-  double resistance = 0;
+  Branch branch;
 };
 
 /// Values of one field that can be read between calls of `advance`.
@@ -56,16 +58,18 @@ class LoadCurrents {
  public:
   LoadCurrents() = default;
   /// `coupling(i, j)` is the voltage by which load i falls when load j draws one ampere for one step.
-  LoadCurrents(const std::vector<Load>& loads, const Matrix& coupling);
+  LoadCurrents(const std::vector<Load>& loads, const Matrix& coupling, double time_step);
 
   /// Takes the voltages that the loads would have after the step if they drew nothing.
   Vector draw(const Vector& open_voltages);
-  void reset() { voltages_.setZero(); }
+  void reset();
 
  private:
   Matrix coupling_;
   Matrix admittance_;
   Vector voltages_;
+  Eigen::ArrayXd inertia_, stiffness_;  ///< 4 L / dt and dt / C
+  Eigen::ArrayXd momenta_, charges_;    ///< 2 L i / dt and the capacitor's voltage
 };
 
 /// Treats numbers too small for full speed as zero, on this thread, while it lives. Fields that die away

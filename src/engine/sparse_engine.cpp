@@ -41,7 +41,7 @@ class SparseEngine final : public Engine {
     loads_ = rows_of(load_taps, Field::e, o_.q.rows());
     load_voltages_ = loads_ * o_.q;
     loads_ = (loads_ * electric_.gain.asDiagonal()).eval();
-    load_currents_ = LoadCurrents(wiring.loads, Matrix(load_voltages_ * loads_.transpose()));
+    load_currents_ = LoadCurrents(wiring.loads, Matrix(load_voltages_ * loads_.transpose()), dt);
     sources_ = (sources_ * electric_.gain.asDiagonal()).eval();
     probes_ = {rows_of(wiring.probes, Field::e, o_.q.rows()), rows_of(wiring.probes, Field::h, o_.m.rows()),
                rows_of(wiring.probes, Field::b, o_.m.rows())};

@@ -28,6 +28,7 @@ GmshSession::GmshSession() : lock_(gmsh_mutex), threads_(omp_get_max_threads()) 
 }
 
 GmshSession::~GmshSession() {
+  gmsh::model::mesh::removeSizeCallback();
   gmsh::clear();
   omp_set_num_threads(threads_);  // Gmsh sets it to one.
 }

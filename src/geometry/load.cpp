@@ -8,7 +8,9 @@
 #include "core/names.hpp"
 #include "geometry/gmsh_model.hpp"
 #include "geometry/gmsh_session.hpp"
+#include "geometry/picks.hpp"
 #include "geometry/script.hpp"
+#include "geometry/shape_meshing.hpp"
 #include "geometry/surfaces.hpp"
 #include "model/keywords.hpp"
 
@@ -38,11 +40,7 @@ std::string including_script(const Case& description) {
   return script + fmt::format("Include \"{}\";\n", path);
 }
 
-GmshMesh mesh_script(const Case& description, ReadOptions options) {
-  check_parameters(description, script_parameters(description.mesh.file));
-  const std::string script = including_script(description);
-  GmshSession::attempt(options.origin + ": Gmsh cannot run this script",
-                       "Correct the script or its parameters.", [&] { GmshSession::run_script(script); });
+GmshMesh mesh_model(const Case& description, ReadOptions options) {
   GmshSession::attempt(options.origin + ": Gmsh cannot mesh this geometry",
                        "Try smaller cells, or mend the geometry.", [&] {
                          gmsh::option::setNumber("Mesh.SecondOrderIncomplete", 1);
@@ -52,6 +50,14 @@ GmshMesh mesh_script(const Case& description, ReadOptions options) {
                        });
   options.grouped_volumes_only = true;
   return read_gmsh_mesh(options);
+}
+
+GmshMesh mesh_script(const Case& description, ReadOptions options) {
+  check_parameters(description, script_parameters(description.mesh.file));
+  const std::string script = including_script(description);
+  GmshSession::attempt(options.origin + ": Gmsh cannot run this script",
+                       "Correct the script or its parameters.", [&] { GmshSession::run_script(script); });
+  return mesh_model(description, std::move(options));
 }
 
 GmshMesh read_mesh_file(const Case& description, ReadOptions options) {
@@ -96,22 +102,9 @@ void check_size(const Case& description, const Elements& elements) {
   }
 }
 
-}  // namespace
-
-Geometry load_geometry(const Case& description) {
-  const std::string extension = lower_case(description.mesh.file.extension().string());
-  const bool is_script = extension == ".geo";
-  if (!is_script && extension != ".msh") {
-    bad_input("{}: '{}' is neither a .geo nor a .msh file.", place(description, "mesh.file"),
-              description.mesh.file.string());
-  }
-  ReadOptions options;
-  options.origin = description.mesh.file.string();
-  options.unit = {description.units, metres_per(description.units)};
-  const GmshSession session;
-  GmshMesh mesh = is_script ? mesh_script(description, options) : read_mesh_file(description, options);
+/// Refines a mesh of the open model, or of a file.
+Geometry finish(const Case& description, GmshMesh mesh, bool from_cad) {
   check_size(description, mesh.elements);
-
   Geometry geometry;
   if (mesh.volumes_left_out > 0) {
     geometry.notes.push_back(
@@ -128,11 +121,56 @@ Geometry load_geometry(const Case& description) {
   geometry.elements = refined(std::move(mesh.elements), description.mesh.refine,
                               description.mesh.follow_curves ? on_curves : Placement());
   mark_flat_patches(geometry.elements);
-  if (is_script && description.mesh.follow_curves) snap_to_cad(geometry.elements, first_new);
-  if (is_script) join_tangent_patches(geometry.elements);
-  const bool all_flat = std::ranges::all_of(geometry.elements.facet_patches, &Patch::flat);
-  geometry.curves = is_script || mesh.curved.order > 1 ? Curves::known : Curves::unknown;
-  if (all_flat && !geometry.elements.facet_patches.empty()) geometry.curves = Curves::none;
+  if (from_cad && description.mesh.follow_curves) snap_to_cad(geometry.elements, first_new);
+  if (from_cad) join_tangent_patches(geometry.elements);
+  geometry.curves = from_cad || mesh.curved.order > 1 ? Curves::known : Curves::unknown;
+  return geometry;
+}
+
+Geometry mesh_bodies(const Case& description, const ReadOptions& options) {
+  std::optional<Elements> layers;
+  if (description.shapes.empty()) {
+    check_parameters(description, {});
+    read_bytes(description.mesh.file, 1);
+  }
+  GmshSession::attempt(
+      options.origin + ": Gmsh cannot build this geometry",
+      "Check it for parts that are flat or cross themselves.", [&] {
+        const std::vector<Body> bodies =
+            description.shapes.empty() ? import_solids(description) : build_shapes(description);
+        if (std::ranges::none_of(bodies, [](const Body& body) { return body.is_solid() && !body.metal; }))
+          throw std::runtime_error("it has no solid for the fields to fill");
+        if (!description.shapes.empty() && are_layered(bodies)) {
+          layers = mesh_layers(description, bodies);
+        } else {
+          prepare_solids(description, bodies);
+        }
+      });
+  return layers ? Geometry{std::move(*layers), Curves::known, {}}
+                : finish(description, mesh_model(description, options), true);
+}
+
+}  // namespace
+
+Geometry load_geometry(const Case& description) {
+  const std::string extension = lower_case(description.mesh.file.extension().string());
+  const bool has_bodies =
+      !description.shapes.empty() || extension == ".step" || extension == ".stp" || extension == ".brep";
+  if (!has_bodies && extension != ".geo" && extension != ".msh") {
+    bad_input("{}: '{}' is not a .geo, .msh, .step or .brep file.", place(description, "mesh.file"),
+              description.mesh.file.string());
+  }
+  ReadOptions options;
+  options.origin = (description.shapes.empty() ? description.mesh.file : description.file).string();
+  options.unit = {description.units, metres_per(description.units)};
+  const GmshSession session;
+  Geometry geometry = has_bodies ? mesh_bodies(description, options)
+                      : extension == ".geo"
+                          ? finish(description, mesh_script(description, options), true)
+                          : finish(description, read_mesh_file(description, options), false);
+  const std::vector<Patch>& patches = geometry.elements.facet_patches;
+  if (!patches.empty() && std::ranges::all_of(patches, &Patch::flat)) geometry.curves = Curves::none;
+  pick_surfaces(description, geometry.elements);
   return geometry;
 }
 

@@ -87,6 +87,29 @@ Coefficient face_coefficient(const Grid& grid, const GridItem& face) {
                 : Coefficient();
 }
 
+boost::container::small_vector<Loading, 2> loadings_of(const Grid& grid, const GridItem& item,
+                                                       bool electric) {
+  boost::container::small_vector<Loading, 2> all;
+  if (grid.admittances.empty() || (electric && grid.free_length(item) == 0)) return all;
+  const auto add = [&](const Loading& loading) {
+    const auto same = std::ranges::find(all, loading.admittance, &Loading::admittance);
+    (same == all.end() ? all.emplace_back(Loading{loading.admittance, 0}) : *same).weight += loading.weight;
+  };
+  const auto& listed = electric ? grid.edge_loadings : grid.face_loadings;
+  if (const auto found = grid.is_marked(item.node) ? listed.find(grid.id(item)) : listed.end();
+      found != listed.end())
+    std::ranges::for_each(found->second, add);
+  for (int k = 0; electric && k < 4; ++k) {
+    const Index3 cell =
+        item.node - k % 2 * unit_step((item.axis + 1) % 3) - k / 2 * unit_step((item.axis + 2) % 3);
+    const GridMedium& medium = grid.medium(cell);
+    if (medium.dispersion >= 0)
+      add({medium.dispersion,
+           permittance_share(grid, cell, item) * medium.dispersion_scale[item.axis] / medium.eps[item.axis]});
+  }
+  return all;
+}
+
 GridStep stable_step(const Grid& grid) {
   std::vector<std::pair<double, Index3>> fastest(grid.cells().z(), {0, Index3::Zero()});
   const auto search_layer = [&](int k) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <boost/container/small_vector.hpp>
+
 #include "grid/grid.hpp"
 
 /// Yee's diagonal M and Q. Each entry is a sum over the cells around its edge or face, which averages their
@@ -18,6 +20,9 @@ struct Coefficient {
 
 Coefficient edge_coefficient(const Grid& grid, const GridItem& edge);
 Coefficient face_coefficient(const Grid& grid, const GridItem& face);
+
+/// What draws on an edge, from sheets and dispersive media, or on a face: one entry for each admittance.
+boost::container::small_vector<Loading, 2> loadings_of(const Grid& grid, const GridItem& item, bool electric);
 
 struct GridStep {
   double time_step = infinity;

@@ -69,8 +69,8 @@ void measure_face(const RayCaster& caster, const Grid& grid, int number, CutCell
       1e-6 * (Vec3::Constant(0.5) - middle).cwiseProduct(generic_direction()) + 1e-9 * generic_direction();
   for (const auto& [at, facet] :
        caster.cast(face.axis, grid.point(cut.cell) + middle.cwiseProduct(grid.widths(cut.cell))).crossings) {
-    if (at == grid.point(face.node)[face.axis] && facet->kind != Facet::Kind::border &&
-        facet->axis() == face.axis)
+    if (at == grid.point(face.node)[face.axis] &&
+        (facet->kind != Facet::Kind::border || facet->sheet != nullptr) && facet->axis() == face.axis)
       cut.walls[number] = facet;
   }
 }
@@ -91,17 +91,68 @@ double needed_area(const Grid& grid, const GridItem& face) {
   return area_per_length * lengths / weights;
 }
 
-}  // namespace
-
-void add_wall(const Facet& facet, const GridItem& face, Grid& grid) {
-  const bool metal = facet.kind == Facet::Kind::metal;
-  if (facet.axis() == face.axis && facet.corners[0][face.axis] == grid.point(face.node)[face.axis])
-    grid.walls[grid.id(face)] = {facet.face, metal};
-  if (!metal) return;
-  for (const GridItem& edge : edges_around(face)) grid.shorten(edge, 0);
+/// The wall closes the cell's free part, which gives its area. The loss is that area times the wall's
+/// resistance times each component of H squared, and the faces share it by how free they are.
+void load_wall(const CutCell& cut, int impedance, Grid& grid) {
+  const Vec3 widths = grid.widths(cut.cell);
+  const double area = Vec3::NullaryExpr([&](Eigen::Index a) {
+                        return (cut.areas[2 * a + 1] - cut.areas[2 * a]) * widths.prod() / widths[a];
+                      }).norm();
+  for (int k = 0; k < 6; ++k) {
+    if (cut.areas[k] <= 0) continue;
+    const GridItem face = faces_of(cut.cell)[k];
+    double length = 0;
+    for (const Index3& cell : {face.node, Index3(face.node - unit_step(face.axis))})
+      length += grid.medium_of(cell) != 0 ? grid.widths(cell)[face.axis] / 2 : 0;
+    if (length > 0)
+      grid.load(face, false,
+                {impedance, area * cut.areas[k] / (cut.areas[k] + cut.areas[k ^ 1]) / square(length)});
+  }
 }
 
-void cut_cells(const RayCaster& caster, Conformal treatment, Grid& grid) {
+}  // namespace
+
+void add_wall(const Facet& facet, const GridItem& face, Grid& grid, SheetFaces& sheets) {
+  const bool metal = facet.kind == Facet::Kind::metal;
+  const bool in_face =
+      facet.axis() == face.axis && facet.corners[0][face.axis] == grid.point(face.node)[face.axis];
+  if (in_face && facet.kind != Facet::Kind::border) grid.walls[grid.id(face)] = {facet.face, metal};
+  if (facet.sheet != nullptr) sheets[grid.id(face)] = &facet;
+  if (!metal) return;
+  for (const GridItem& edge : edges_around(face)) {
+    if (facet.sheet == nullptr) grid.shorten(edge, 0);
+    if (facet.sheet != nullptr) grid.sheet_edges.insert(grid.id(edge));
+  }
+}
+
+void load_sheets(const SheetFaces& sheets, Grid& grid) {
+  std::unordered_map<int, int> walls;
+  for (const auto& entry : sheets) {
+    for (const GridItem& edge : edges_around(grid.item(entry.first))) ++walls[grid.id(edge)];
+  }
+  for (const auto& [id, facet] : sheets) {
+    const GridItem face = grid.item(id);
+    // A staircase has more area than its surface: a current along it would lose more, and a field along it
+    // drive more.
+    const double stairs = facet->normal().lpNorm<1>(),
+                 scale = facet->sheet->scale * (facet->sheet->conductor ? stairs : 1 / stairs);
+    for (const GridItem& edge : edges_around(face)) {
+      const int across = 3 - face.axis - edge.axis;
+      const double length = grid.width(edge.axis, edge.node[edge.axis]),
+                   band = grid.width(across, face.node[across]) / 2;
+      if (grid.free_length(edge) == 0) continue;
+      const Index3 beyond = face.node + (edge.node[across] == face.node[across] ? -1 : 1) * unit_step(across);
+      const bool on_rim = facet->sheet->crowding && walls[grid.id(edge)] == 1 && grid.medium_of(beyond) != 0;
+      grid.load(edge, true,
+                {facet->sheet->admittance, scale * band * grid.free_area(face) /
+                                               (length * square(grid.free_length(edge)) *
+                                                (on_rim ? facet->sheet->crowding(band) : 1))});
+    }
+  }
+}
+
+void cut_cells(const RayCaster& caster, Conformal treatment,
+               const std::unordered_map<int, const Sheet*>& lossy, Grid& grid, SheetFaces& sheets) {
   std::vector<int> ids(grid.cut_cells.begin(), grid.cut_cells.end());
   std::ranges::sort(ids);
   std::vector<CutCell> cuts(ids.size());
@@ -118,10 +169,14 @@ void cut_cells(const RayCaster& caster, Conformal treatment, Grid& grid) {
     }
     for (int k = 0; k < 6; ++k) {
       const GridItem face = faces_of(cut.cell)[k];
-      if (cut.walls[k] != nullptr) add_wall(*cut.walls[k], face, grid);
+      if (cut.walls[k] != nullptr) add_wall(*cut.walls[k], face, grid, sheets);
       if (treatment == Conformal::area && cut.areas[k] < std::min(1 - 1e-5, grid.free_area(face)))
         grid.set_free_area(face, std::max(cut.areas[k], 1e-9));
     }
+  }
+  for (const CutCell& cut : cuts) {
+    if (const auto wall = lossy.find(grid.node_id(cut.cell)); wall != lossy.end())
+      load_wall(cut, wall->second->impedance, grid);
   }
 }
 

@@ -7,14 +7,24 @@ namespace barywave {
 
 /// Gives each of the grid's `cut_cells` the medium of its free part, and its edges their free lengths. With
 /// `Conformal::area`, its faces get their free areas too.
-void cut_cells(const RayCaster& caster, Conformal treatment, Grid& grid);
+/// `lossy` has the sheet of each cell that a lossy wall cuts; its impedance goes to that cell's faces.
+void cut_cells(const RayCaster& caster, Conformal treatment,
+               const std::unordered_map<int, const Sheet*>& lossy, Grid& grid,
+               std::map<int, const Facet*>& sheets);
 
 /// A face with little area and long edges would shorten the time step without bound. Each such face takes
 /// area from its neighbours in its plane. H is continuous there, so the magnetic energy changes only at the
 /// next order, and the scheme stays of second order, diagonal and conservative.
 void enlarge_small_faces(Grid& grid);
 
-/// Records a wall of the model in a face of the grid, and puts that face's edges on metal if it is.
-void add_wall(const Facet& facet, const GridItem& face, Grid& grid);
+/// The faces of the grid that conducting sheets have gone to.
+using SheetFaces = std::map<int, const Facet*>;
+
+/// Records a wall or a sheet of the model in a face of the grid, and puts that face's edges on metal if it
+/// is.
+void add_wall(const Facet& facet, const GridItem& face, Grid& grid, SheetFaces& sheets);
+
+/// Loads the edges of those faces, once their free lengths and areas are known.
+void load_sheets(const SheetFaces& sheets, Grid& grid);
 
 }  // namespace barywave

@@ -71,8 +71,11 @@ std::unordered_map<int, int> grid_conductors(const Grid& grid) {
   const auto number = [&](const Index3& node) {
     return numbers.try_emplace(grid.node_id(node), count_of(numbers)).first->second;
   };
+  std::vector<int> edges(grid.sheet_edges.begin(), grid.sheet_edges.end());
   for (const auto& [id, free] : grid.shortened_edges()) {
-    if (free > 0) continue;
+    if (free == 0) edges.push_back(id);
+  }
+  for (const int id : edges) {
     const GridItem edge = grid.item(id);
     const int from = number(edge.node);
     links.emplace_back(from, number(edge.node + unit_step(edge.axis)));
@@ -84,16 +87,19 @@ std::unordered_map<int, int> grid_conductors(const Grid& grid) {
 }
 
 std::vector<std::string> check_faithful(const Grid& grid, const Domain& domain,
-                                        const std::vector<Facet>& skin, Doubts doubts, const std::string& where) {
- check_flat_sheets(grid, domain.mesh, skin, where);
+                                        const std::vector<Facet>& skin, Doubts doubts,
+                                        const std::string& where) {
+  check_flat_sheets(grid, domain.mesh, skin, where);
   const std::unordered_map<int, int> on_grid = grid_conductors(grid);
   const Table<Node, int> in_mesh = find_conductors(domain.mesh, domain.metal_faces);
   std::unordered_map<int, int> owners, images;
-  
+
   for (const Facet& facet : skin) {
     const Vec3 middle = middle_of(facet);
     if (facet.kind == Facet::Kind::magnetic && facet.axis() < 0)
       doubts.try_emplace("A magnetic wall that is slanted or curved becomes a staircase", middle);
+    if (facet.kind == Facet::Kind::border && facet.sheet != nullptr && facet.axis() < 0)
+      doubts.try_emplace("A resistive sheet that is slanted or curved becomes a staircase", middle);
     if (facet.kind != Facet::Kind::metal) continue;
     if (facet.is_sheet() && facet.axis() < 0)
       doubts.try_emplace("A metal sheet that is slanted or curved becomes a staircase", middle);
@@ -120,7 +126,8 @@ std::vector<std::string> check_faithful(const Grid& grid, const Domain& domain,
   std::vector<std::string> warnings;
   warnings.reserve(doubts.size());
   for (const auto& [doubt, point] : doubts) {
-    warnings.push_back(fmt::format("{} on the grid, as at {}. Lower grid.size, or check with the engine dsi.", doubt, grid.unit().text(point)));
+    warnings.push_back(fmt::format("{} on the grid, as at {}. Lower grid.size, or check with the engine dsi.",
+                                   doubt, grid.unit().text(point)));
   }
   return warnings;
 }

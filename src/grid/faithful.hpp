@@ -1,7 +1,7 @@
 #pragma once
 
-#include "grid/skin.hpp"
 #include <map>
+#include "grid/skin.hpp"
 
 namespace barywave {
 
@@ -11,7 +11,8 @@ using Doubts = std::map<std::string, Vec3>;
 /// Throws an InputError, starting with `where`, if the grid has lost or moved metal or has joined two
 /// conductors. Returns warnings of the `doubts`, and of its own.
 std::vector<std::string> check_faithful(const Grid& grid, const Domain& domain,
-                                        const std::vector<Facet>& skin, Doubts doubts, const std::string& where);
+                                        const std::vector<Facet>& skin, Doubts doubts,
+                                        const std::string& where);
 
 /// For each node of the grid that is on metal, by its id, the number of its conductor.
 std::unordered_map<int, int> grid_conductors(const Grid& grid);

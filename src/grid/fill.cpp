@@ -58,7 +58,8 @@ bool passes_through(const Facet& facet, const Box& box) {
 }
 
 /// For each kind of facet that is no sheet, the cells that one passes through.
-std::array<std::unordered_set<int>, 3> cells_passed(const std::vector<Facet>& skin, const Grid& grid) {
+std::array<std::unordered_set<int>, 3> cells_passed(const std::vector<Facet>& skin, const Grid& grid,
+                                                    std::unordered_map<int, const Sheet*>& lossy) {
   std::array<std::unordered_set<int>, 3> passed;
   for (const Facet& facet : skin) {
     const int axis = facet.axis();
@@ -67,8 +68,10 @@ std::array<std::unordered_set<int>, 3> cells_passed(const std::vector<Facet>& sk
       continue;
     for_each_place(grid.cell_at(facet.bounds().min()), grid.cell_at(facet.bounds().max()),
                    [&](const Index3& cell) {
-                     if (passes_through(facet, grid.box(cell)))
-                       passed[to_int(facet.kind)].insert(grid.node_id(cell));
+                     if (!passes_through(facet, grid.box(cell))) return;
+                     passed[to_int(facet.kind)].insert(grid.node_id(cell));
+                     if (facet.sheet != nullptr && facet.sheet->impedance >= 0)
+                       lossy[grid.node_id(cell)] = facet.sheet;
                    });
   }
   return passed;
@@ -105,60 +108,74 @@ void fill_media(const RayCaster& caster, Grid& grid) {
 
 /// A wall between two cells' centres goes to the face between them, unless a cut cell follows it more
 /// closely. Cut cells cannot follow a sheet, or a plate with a cell's centre on each side.
-void place_walls(const RayCaster& caster, int axis, Grid& grid, std::vector<GridItem>& magnetic_sheets, Doubts& doubts) {
+void place_walls(const RayCaster& caster, int axis, Grid& grid, std::vector<GridItem>& magnetic_sheets,
+                 SheetFaces& sheets, Doubts& doubts) {
   const auto is_cut = [&](const Index3& cell) {
     return grid.has_cell(cell) && grid.cut_cells.contains(grid.node_id(cell));
   };
   for_each_row(caster, grid, axis, [&](const Index3& first, const Ray& ray) {
     for (std::size_t k = 0; k < ray.crossings.size(); ++k) {
       const auto [at, facet] = ray.crossings[k];
-      if (facet->kind == Facet::Kind::border) continue;
+      if (facet->kind == Facet::Kind::border && facet->sheet == nullptr) continue;
       const GridItem face{first + first_past(grid, axis, at) * unit_step(axis), axis};
       const Index3 own = first + grid.cell_along(axis, at) * unit_step(axis);
       if (facet->is_sheet() && facet->kind == Facet::Kind::magnetic) {
         magnetic_sheets.push_back({own, axis});
         continue;
       }
-      const bool slim = k > 0 && first_past(grid, axis, ray.crossings[k - 1].at) == face.node[axis] && facet->kind == Facet::Kind::metal &&
-                        ray.crossings[k - 1].facet->kind == Facet::Kind::metal && facet->normal().dot(ray.crossings[k - 1].facet->normal()) < -0.5;
+      const bool slim = k > 0 && first_past(grid, axis, ray.crossings[k - 1].at) == face.node[axis] &&
+                        facet->kind == Facet::Kind::metal &&
+                        ray.crossings[k - 1].facet->kind == Facet::Kind::metal &&
+                        facet->normal().dot(ray.crossings[k - 1].facet->normal()) < -0.5;
       const bool plate = slim && ray.media[k] < 0;
-      if (slim) doubts.try_emplace(plate ? "Metal that is thinner than a cell becomes a sheet" : "A gap that is narrower than a cell may close", facet->corners[0]);
+      if (slim)
+        doubts.try_emplace(plate ? "Metal that is thinner than a cell becomes a sheet"
+                                 : "A gap that is narrower than a cell may close",
+                           facet->corners[0]);
       const bool followed = at == grid.point(face.node)[axis]
                                 ? is_cut(face.node) || is_cut(face.node - unit_step(axis))
                                 : is_cut(own);
-      if (facet->is_sheet() || plate || !followed) add_wall(*facet, face, grid);
+      if (facet->is_sheet() || facet->kind == Facet::Kind::border || plate || !followed)
+        add_wall(*facet, face, grid, sheets);
     }
   });
 }
 
 /// Along each axis the media are in series, and across it side by side.
 GridMedium mixture(const RayCaster& caster, const Grid& grid, const Index3& cell) {
+  using Sums =
+      Eigen::Array<double, 5, 1>;  // weight, eps, mu, sigma, and the scale of the first dispersion met
   constexpr int n = 4;
   const Box box = grid.box(cell);
   GridMedium mixed = grid.medium(cell);
   for (int axis = 0; axis < 3; ++axis) {
-    Eigen::Array4d across = Eigen::Array4d::Zero();  // weight, eps, mu, sigma
+    Sums across = Sums::Zero();
     for (int k = 0; k < n * n; ++k) {
       // No two rays share a coordinate, so a flat border is seen in sixteen steps.
       const int column = k % n, row = k / n;
       const Vec3 share = (column + (row + 0.5) / n) / n * Vec3::Unit((axis + 1) % 3) +
                          (row + (n - column - 0.5) / n) / n * Vec3::Unit((axis + 2) % 3);
-      Eigen::Array4d along = Eigen::Array4d::Zero();
+      Sums along = Sums::Zero();
       caster.cast(axis, box.min() + share.cwiseProduct(box.sizes()))
           .for_each_part(box.min()[axis], box.max()[axis], [&](double from, double to, int medium) {
             const GridMedium& m = grid.media[medium + 1];
-            if (medium >= 0)
-              along += (to - from) *
-                       Eigen::Array4d(1, 1 / m.eps[axis], m.nu[axis], m.sigma[axis] / square(m.eps[axis]));
+            if (medium < 0) return;
+            if (mixed.dispersion < 0) mixed.dispersion = m.dispersion;
+            const double scale =
+                m.dispersion >= 0 && m.dispersion == mixed.dispersion ? m.dispersion_scale[axis] : 0;
+            along += (to - from) * Sums(1, 1 / m.eps[axis], m.nu[axis], m.sigma[axis] / square(m.eps[axis]),
+                                        scale / square(m.eps[axis]));
           });
       if (along[0] > 0)
-        across += along[0] * Eigen::Array4d(1, along[0] / along[1], along[0] / along[2],
-                                            along[3] * along[0] / square(along[1]));
+        across +=
+            along[0] * Sums(1, along[0] / along[1], along[0] / along[2],
+                            along[3] * along[0] / square(along[1]), along[4] * along[0] / square(along[1]));
     }
     if (across[0] == 0) continue;
     mixed.eps[axis] = across[1] / across[0];
     mixed.nu[axis] = across[0] / across[2];
     mixed.sigma[axis] = across[3] / across[0];
+    mixed.dispersion_scale[axis] = across[4] / across[0];
   }
   return mixed;
 }
@@ -192,8 +209,14 @@ void add_magnetic_sheets(const std::vector<GridItem>& sheets, Grid& grid) {
 }  // namespace
 
 GridMedium diagonal_of(const Medium& medium) {
-  return {medium.eps.diagonal(), medium.nu.diagonal(), medium.sigma.diagonal(), medium.magnetic_rate,
-          medium.eps_r};
+  return {medium.eps.diagonal(),
+          medium.nu.diagonal(),
+          medium.sigma.diagonal(),
+          medium.magnetic_rate,
+          medium.eps_r,
+          medium.dispersion,
+          medium.dispersion_scale.diagonal(),
+          medium.eps_gain};
 }
 
 FilledGrid make_grid(const Case& description, const Domain& domain) {
@@ -204,15 +227,19 @@ FilledGrid make_grid(const Case& description, const Domain& domain) {
   const RayCaster caster(snapped(std::move(skin), grid, rounding_slack(domain.mesh.bounds())));
   for (const Medium& medium : domain.media) grid.media.push_back(diagonal_of(medium));
 
-  auto passed = cells_passed(caster.facets(), grid);
+  grid.admittances = domain.admittances;
+  std::unordered_map<int, const Sheet*> lossy;
+  SheetFaces sheets;
+  auto passed = cells_passed(caster.facets(), grid, lossy);
   if (description.grid.conformal != Conformal::staircase)
     grid.cut_cells = std::move(passed[to_int(Facet::Kind::metal)]);
   for (const int cell : passed[to_int(Facet::Kind::magnetic)]) grid.cut_cells.erase(cell);
   fill_media(caster, grid);
   std::vector<GridItem> magnetic_sheets;
   Doubts doubts;
- for (int axis = 0; axis < 3; ++axis) place_walls(caster, axis, grid, magnetic_sheets, doubts);
-  cut_cells(caster, description.grid.conformal, grid);
+  for (int axis = 0; axis < 3; ++axis) place_walls(caster, axis, grid, magnetic_sheets, sheets, doubts);
+  cut_cells(caster, description.grid.conformal, lossy, grid, sheets);
+  load_sheets(sheets, grid);
   enlarge_small_faces(grid);
   mix_media(caster, passed[to_int(Facet::Kind::border)], grid);
   add_magnetic_sheets(magnetic_sheets, grid);

@@ -28,6 +28,11 @@ void Grid::set_free_area(const GridItem& face, double share) {
   free_areas_[id(face)] = share;
 }
 
+void Grid::load(const GridItem& item, bool electric, const Loading& loading) {
+  marked_[node_id(item.node)] = true;
+  (electric ? edge_loadings : face_loadings)[id(item)].push_back(loading);
+}
+
 std::array<GridItem, 4> edges_around(const GridItem& face) {
   const int u = (face.axis + 1) % 3, v = (face.axis + 2) % 3;
   return {{{face.node, u}, {face.node + unit_step(u), v}, {face.node + unit_step(v), u}, {face.node, v}}};

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <map>
 #include <unordered_map>
 #include <unordered_set>
 
+#include "core/admittance.hpp"
 #include "core/ids.hpp"
 #include "core/units.hpp"
 
@@ -30,6 +32,9 @@ struct GridMedium {
   Vec3 sigma = Vec3::Zero();
   double magnetic_rate = 0;
   double eps_r = 1;  ///< for pictures
+  int dispersion = -1;
+  Vec3 dispersion_scale = Vec3::Ones();
+  double eps_gain = 1;
 };
 
 /// An edge or a face. An edge runs from its node along its axis. A face is normal to its axis, and its node
@@ -43,6 +48,12 @@ struct GridItem {
 struct GridWall {
   Face face;  ///< of the tagged mesh
   bool metal;
+};
+
+/// An edge draws `weight` times an admittance times its voltage. A face drops alike, by its h.
+struct Loading {
+  int admittance;
+  double weight;
 };
 
 /// A graded Cartesian grid. A cell goes by its lowest node.
@@ -95,6 +106,17 @@ class Grid {
   const std::unordered_map<int, double>& reduced_faces() const { return free_areas_; }
   /// Whether any edge or face of this node has such a share.
   bool is_marked(const Index3& node) const { return marked_[node_id(node)]; }
+
+  /// Whether ports and probes take an edge for metal: it is, or it lies on a sheet that conducts well.
+  bool conducts(const GridItem& edge) const {
+    return free_length(edge) == 0 || (!sheet_edges.empty() && sheet_edges.contains(id(edge)));
+  }
+
+  std::vector<Admittance> admittances;
+  std::unordered_set<int> sheet_edges;
+  std::map<int, std::vector<Loading>> edge_loadings;  ///< of sheets
+  std::map<int, std::vector<Loading>> face_loadings;  ///< of curved lossy walls
+  void load(const GridItem& item, bool electric, const Loading& loading);
 
   std::unordered_map<int, GridWall> walls;  ///< by face
   std::unordered_set<int> cut_cells;        ///< by node: those that curved metal passes through

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "grid/grading.hpp"
+#include "mesh/grading.hpp"
 
 namespace barywave {
 namespace {
@@ -111,14 +111,6 @@ void apply_intervals(const std::vector<GridInterval>& intervals, int axis, doubl
       if (s.to > interval.to - slack && interval.fine_at != IntervalEnd::from) s.last = interval.smallest;
     }
   }
-}
-
-std::vector<double> halved(std::vector<double> lines, int times) {
-  for (; times > 0; --times) {
-    for (std::size_t k = lines.size() - 1; k > 0; --k) lines.push_back((lines[k - 1] + lines[k]) / 2);
-    std::ranges::sort(lines);
-  }
-  return lines;
 }
 
 /// A magnetic wall inside the grid must pass through the cells' centres, where H lies. The lines nearest to

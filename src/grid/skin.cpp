@@ -33,7 +33,10 @@ std::vector<Facet> skin_of(const Domain& domain) {
   std::map<std::vector<Node>, std::size_t> first_facets;
   for (const Face face : mesh.faces()) {
     const auto [inner, outer] = mesh.face_cells[face];
-    if (outer != Cell::none && domain.medium_of[inner] == domain.medium_of[outer]) continue;
+    const Sheet* sheet = domain.sheets.contains(face) ? &domain.sheets.at(face) : nullptr;
+    if (outer != Cell::none && domain.medium_of[inner] == domain.medium_of[outer] && sheet == nullptr &&
+        !domain.lumped_faces.contains(face))
+      continue;
     const auto loop = mesh.face_nodes[face];
     std::vector<Node> key;
     for (const Node node : loop) key.push_back(original_of(mesh, node));
@@ -51,7 +54,8 @@ std::vector<Facet> skin_of(const Domain& domain) {
            : domain.metal_faces[face] ? Facet::Kind::metal
                                       : Facet::Kind::magnetic,
            face,
-           mesh.patches.contains(face) && mesh.patches.at(face).id >= 0 && !mesh.patches.at(face).flat});
+           mesh.patches.contains(face) && mesh.patches.at(face).id >= 0 && !mesh.patches.at(face).flat,
+           sheet});
     }
   }
   return facets;

@@ -13,7 +13,8 @@ struct Facet {
   std::array<int, 2> media;  ///< on its two sides, in no order; -1 is the outside
   Kind kind = Kind::border;
   Face face = Face::none;
-  bool on_curve = false;  ///< known to stand for a curved surface
+  bool on_curve = false;         ///< known to stand for a curved surface
+  const Sheet* sheet = nullptr;  ///< its admittance, if it has one
 
   bool is_sheet() const { return kind != Kind::border && media[0] >= 0 && media[1] >= 0; }
   Box bounds() const { return Box(corners[0]).extend(corners[1]).extend(corners[2]); }

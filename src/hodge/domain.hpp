@@ -1,5 +1,7 @@
 #pragma once
 
+#include <unordered_set>
+#include "core/admittance.hpp"
 #include "mesh/dual.hpp"
 
 namespace barywave {
@@ -11,12 +13,26 @@ struct Medium {
   Mat3 sigma = Mat3::Zero();
   double magnetic_rate = 0;  ///< magnetic conductivity over permeability, in 1/s
   double eps_r = 1;          ///< as the case gives it, for pictures
+  int dispersion = -1;       ///< one of the domain's admittances, in S/m, or none
+  Mat3 dispersion_scale = Mat3::Identity();
+  double eps_gain =
+      1;  ///< the permittivity at the band's centre over `eps`, which is that at infinite frequency
 };
 
 /// The largest, over the axes.
 inline double refractive_index(const Medium& medium) {
-  return c0 * std::sqrt(medium.eps.diagonal().maxCoeff() / medium.nu.diagonal().minCoeff());
+  return c0 * std::sqrt(medium.eps_gain * medium.eps.diagonal().maxCoeff() / medium.nu.diagonal().minCoeff());
 }
+
+/// A face that carries a current along itself, in proportion to E there.
+struct Sheet {
+  int admittance = 0;  ///< of a square
+  double scale = 1;
+  bool conductor = false;  ///< ports, probes and sharp edges take it for metal
+  int impedance = -1;  ///< the inverse, for a wall that a grid can only treat as metal with a drop along it
+  /// For a band of this width along the sheet's rim: its loss, over what it would be with an even current.
+  std::function<double(double)> crowding{};
+};
 
 /// A mesh with its materials and walls. A boundary face that is not metal is a magnetic wall.
 struct Domain {
@@ -30,6 +46,9 @@ struct Domain {
   std::vector<int> uncorrected{};
   /// In a patch cut from a larger mesh: the outer faces that are no walls. Empty otherwise.
   Table<Face, bool> open_faces{};
+  std::vector<Admittance> admittances{};
+  std::unordered_map<Face, Sheet> sheets{};
+  std::unordered_set<Face> lumped_faces{};  ///< of lumped ports and parts
 
   const Medium& medium(Cell cell) const { return media[medium_of[cell]]; }
   bool is_open(Face face) const { return !open_faces.empty() && open_faces[face]; }

@@ -131,11 +131,12 @@ std::vector<int> free_edges(const Domain& domain, Node node) {
 }
 
 Matrix node_energy(const Domain& domain, const Dual& dual, Node node, const std::vector<int>& edges,
-                   Mat3 Medium::*tensor) {
+                   const TensorOf& tensor) {
   const int n = count_of(edges);
   Matrix energy = Matrix::Zero(n, n);
   for (const Cell cell : domain.mesh.node_cells[node]) {
     const Corner corner = corner_of(domain.mesh, dual, cell, node);
+    const Mat3 material = tensor(domain.medium(cell));
     Directions solve = edge_reconstruction(corner);
     boost::container::small_vector<int, 4> rows;
     for (std::size_t k = 0; k < solve.size(); ++k) {
@@ -143,7 +144,7 @@ Matrix node_energy(const Domain& domain, const Dual& dual, Node node, const std:
       rows.push_back(index_of(edges, to_int(corner.arms[k].edge.id())));
     }
     for (std::size_t a = 0; a < solve.size(); ++a) {
-      const Vec3 flux = corner.volume * (domain.medium(cell).*tensor * solve[a]);
+      const Vec3 flux = corner.volume * (material * solve[a]);
       for (std::size_t b = 0; b < solve.size(); ++b) {
         if (rows[a] < n && rows[b] < n) energy(rows[a], rows[b]) += flux.dot(solve[b]);
       }
@@ -155,7 +156,7 @@ Matrix node_energy(const Domain& domain, const Dual& dual, Node node, const std:
 LocalForm node_form(const Domain& domain, const Dual& dual, Node node, bool with_uniform_fields) {
   LocalForm form;
   form.members = free_edges(domain, node);
-  form.corner_energy = node_energy(domain, dual, node, form.members, &Medium::eps);
+  form.corner_energy = node_energy(domain, dual, node, form.members, [](const Medium& m) { return m.eps; });
   if (with_uniform_fields) add_uniform_fields(domain, dual, node, form);
   return form;
 }

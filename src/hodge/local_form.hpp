@@ -29,9 +29,11 @@ bool has_exact_corners(const Mesh& mesh, Cell cell);
 /// A node's edges that are not metal, in ascending order.
 std::vector<int> free_edges(const Domain& domain, Node node);
 
+using TensorOf = std::function<Mat3(const Medium&)>;
+
 /// The sum over a node's corners of w H^-T m H^-1, for one tensor m of the media.
 Matrix node_energy(const Domain& domain, const Dual& dual, Node node, const std::vector<int>& edges,
-                   Mat3 Medium::*tensor);
+                   const TensorOf& tensor);
 
 /// The uniform fields of a node are those that its walls and material interfaces allow.
 LocalForm node_form(const Domain& domain, const Dual& dual, Node node, bool with_uniform_fields);

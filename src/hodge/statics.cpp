@@ -1,6 +1,8 @@
 #include "hodge/statics.hpp"
 
+#include <Eigen/Eigenvalues>
 #include <Eigen/SparseCholesky>
+#include <random>
 
 namespace barywave {
 
@@ -28,6 +30,35 @@ Electrostatics electrostatics(const Mesh& mesh, const Blocks& nodes,
     }
   }
   return {sparse_from(size, size, energy), sparse_from(count_of(mesh.edge_nodes), size, flux)};
+}
+
+LowestModes lowest_modes(const Sparse& k, const Vector& mass, int count, double shift) {
+  const Eigen::Index n = mass.size(), block = std::min<Eigen::Index>(2 * count + 4, n),
+                     wanted = std::min<Eigen::Index>(count, n);
+  const Vector scale = mass.cwiseSqrt().cwiseInverse();
+  Triplets entries;
+  for (int i = 0; i < n; ++i) {
+    entries.emplace_back(i, i, 1);
+    for (Sparse::InnerIterator entry(k, i); entry; ++entry)
+      entries.emplace_back(i, entry.col(), scale[i] * entry.value() * scale[entry.col()] / shift);
+  }
+  const Sparse shifted = sparse_from(static_cast<int>(n), static_cast<int>(n), entries);
+  const Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> solver(shifted);
+  std::mt19937 random(1);
+  Matrix x = Matrix::NullaryExpr(n, block, [&] { return std::generate_canonical<double, 53>(random) - 0.5; });
+  Vector values = Vector::Zero(block);
+  for (int iteration = 0; iteration < 200; ++iteration) {
+    for (Eigen::Index j = 0; j < block; ++j) {
+      Vector column = solver.solve(Vector(x.col(j)));
+      for (Eigen::Index i = 0; i < j; ++i) column -= x.col(i).dot(column) * x.col(i);
+      x.col(j) = column.normalized();
+    }
+    const Eigen::SelfAdjointEigenSolver<Matrix> small(Matrix(x.transpose() * Matrix(shifted * x)));
+    x = (x * small.eigenvectors()).eval();
+    const Vector before = std::exchange(values, small.eigenvalues());
+    if ((values - before).head(wanted).norm() < 1e-11 * values[wanted - 1]) break;
+  }
+  return {shift * (values.head(wanted).array() - 1), scale.asDiagonal() * x.leftCols(wanted)};
 }
 
 Vector all_unknown(Eigen::Index size) {

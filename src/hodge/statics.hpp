@@ -20,6 +20,16 @@ Electrostatics electrostatics(const Mesh& mesh, const Blocks& nodes,
 /// are held; those that are NaN are found. What the held entries leave undetermined comes out near zero.
 Vector least_energy(const Sparse& k, Vector given);
 
+struct LowestModes {
+  Vector values;
+  Matrix vectors;
+};
+
+/// The lowest solutions of K x = value * mass * x, for a diagonal mass. `shift` is somewhat under the lowest
+/// value that is not zero. It iterates on a block of vectors, since Lanczos's method finds only one of two
+/// modes with one value.
+LowestModes lowest_modes(const Sparse& k, const Vector& mass, int count, double shift);
+
 /// A `given` for `least_energy` that holds nothing yet.
 Vector all_unknown(Eigen::Index size);
 

@@ -2,6 +2,7 @@
 
 #include "core/parallel.hpp"
 #include "hodge/split_points.hpp"
+#include "hodge/surface.hpp"
 
 namespace barywave {
 namespace {
@@ -48,15 +49,79 @@ Blocks node_blocks(const Domain& domain, const Dual& dual, const Table<Node, boo
   return blocks;
 }
 
-/// Where all the media at a node relax at one rate, G is that rate times A, and so as exact as A is.
-Matrix conductance_of(const Domain& domain, const Dual& dual, const Blocks& nodes, Node node) {
+/// The matrix of a tensor beside A. Where it is one multiple of eps in all the media at a node, that is the
+/// same multiple of A, and so as exact as A is.
+Matrix matrix_of(const Domain& domain, const Dual& dual, const Blocks& nodes, Node node,
+                 const TensorOf& tensor) {
   const auto cells = domain.mesh.node_cells[node];
-  const double rate = domain.medium(cells[0]).sigma.trace() / domain.medium(cells[0]).eps.trace();
-  const auto at_rate = [&](Cell cell) {
-    return domain.medium(cell).sigma.isApprox(rate * domain.medium(cell).eps);
+  const double ratio = tensor(domain.medium(cells[0])).trace() / domain.medium(cells[0]).eps.trace();
+  const auto alike = [&](Cell cell) {
+    return tensor(domain.medium(cell)).isApprox(ratio * domain.medium(cell).eps);
   };
-  if (std::ranges::all_of(cells, at_rate)) return rate * nodes.matrix(to_int(node));
-  return node_energy(domain, dual, node, free_edges(domain, node), &Medium::sigma);
+  if (std::ranges::all_of(cells, alike)) return ratio * nodes.matrix(to_int(node));
+  return node_energy(domain, dual, node, free_edges(domain, node), tensor);
+}
+
+void add_lossy_media(const Domain& domain, const Dual& dual, SymmetricOperators& operators) {
+  for (const Cell cell : domain.mesh.cells()) {
+    const Medium& own = domain.medium(cell);
+    operators.magnetic_rates.add(own.magnetic_rate);
+    for (const Node node : domain.mesh.cell_nodes[cell]) {
+      if (!own.sigma.isZero(0) && !operators.conductance.contains(node)) {
+        operators.conductance[node] =
+            matrix_of(domain, dual, operators.nodes, node, [](const Medium& m) { return m.sigma; });
+      }
+      if (own.dispersion < 0 || operators.loadings[node].contains(own.dispersion)) continue;
+      operators.loadings[node][own.dispersion] =
+          matrix_of(domain, dual, operators.nodes, node, [&](const Medium& m) -> Mat3 {
+            return m.dispersion == own.dispersion ? m.dispersion_scale : Mat3::Zero();
+          });
+    }
+  }
+}
+
+/// For each edge on the free rim of an inner sheet, what its current's crowding multiplies its impedance by.
+std::unordered_map<Edge, double> rim_factors(const Domain& domain) {
+  const Mesh& mesh = domain.mesh;
+  std::unordered_map<Edge, double> factors;
+  std::unordered_map<Edge, int> walls;
+  for (const Face face : mesh.faces()) {
+    const auto sheet = domain.sheets.find(face);
+    if (sheet == domain.sheets.end() && !mesh.on_boundary(face)) continue;
+    for (const Signed<Edge> edge : mesh.face_edges[face]) {
+      ++walls[edge.id()];
+      if (sheet == domain.sheets.end() || !sheet->second.crowding) continue;
+      const double height = (mesh.face_nodes[face].size() == 3 ? 2 : 1) *
+                            domain.dual.face_areas[face].norm() / mesh.vector(edge.id()).norm();
+      factors[edge.id()] = sheet->second.crowding(height / 2);
+    }
+  }
+  std::erase_if(factors, [&](const auto& entry) { return walls[entry.first] > 1; });
+  return factors;
+}
+
+void add_sheet_loadings(const Domain& domain, SymmetricOperators& operators) {
+  if (domain.sheets.empty()) return;
+  const std::unordered_map<Edge, double> crowding = rim_factors(domain);
+  for (const Face face : domain.mesh.faces()) {
+    const auto sheet = domain.sheets.find(face);
+    for (int at = 0; sheet != domain.sheets.end() && at < count_of(domain.mesh.face_nodes[face]); ++at) {
+      const Node node = domain.mesh.face_nodes[face][at];
+      const auto members = operators.nodes.members(to_int(node));
+      const SurfaceCorner corner = surface_corner(domain.mesh, domain.dual, face, at);
+      Eigen::Matrix3Xd solve = Eigen::Matrix3Xd::Zero(3, count_of(members));
+      for (int k = 0; k < 2; ++k) {
+        const Edge edge = corner.edges[k];
+        if (!domain.metal_edges[edge])
+          solve.col(index_of(members, to_int(edge))) =
+              2 * corner.solve[k] / std::sqrt(crowding.contains(edge) ? crowding.at(edge) : 1);
+      }
+      Matrix& weight = operators.loadings[node]
+                           .try_emplace(sheet->second.admittance, Matrix::Zero(solve.cols(), solve.cols()))
+                           .first->second;
+      weight += sheet->second.scale * corner.area * solve.transpose().lazyProduct(solve);
+    }
+  }
 }
 
 }  // namespace
@@ -81,14 +146,9 @@ SymmetricOperators symmetric_operators(const Domain& domain, double skew_toleran
   SymmetricOperators operators;
   operators.cells = cell_blocks(domain, dual, rough);
   operators.nodes = node_blocks(domain, dual, active, shifts);
-  for (const Cell cell : mesh.cells()) {
-    operators.magnetic_rates.add(domain.medium(cell).magnetic_rate);
-    if (domain.medium(cell).sigma.isZero(0)) continue;
-    for (const Node node : mesh.cell_nodes[cell]) {
-      if (!operators.conductance.contains(node))
-        operators.conductance[node] = conductance_of(domain, dual, operators.nodes, node);
-    }
-  }
+  operators.admittances = domain.admittances;
+  add_lossy_media(domain, dual, operators);
+  add_sheet_loadings(domain, operators);
   return operators;
 }
 

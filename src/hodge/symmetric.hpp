@@ -14,6 +14,9 @@ struct SymmetricOperators {
   Blocks nodes;                        ///< A over the node's edges that are not metal, in F
   std::map<Node, Matrix> conductance;  ///< G beside A, in S, for the nodes that have any
   Table<Cell, double> magnetic_rates;  ///< in 1/s
+  std::vector<Admittance> admittances;
+  /// A node's half edges draw the sum of these matrices, each times the admittance of its number, times u.
+  std::map<Node, std::map<int, Matrix>> loadings;
 };
 
 /// `skew_tolerance` ends the search for split points. The error that it leaves in an energy is its square.

@@ -2,18 +2,39 @@
 #include "core/fail.hpp"
 #include "io/formats.hpp"
 #include "io/toml_reader.hpp"
+#include "model/shape_keys.hpp"
 
 namespace barywave {
 namespace {
 
 Material read_material(const TableReader& t) {
-  t.allow({"regions", "eps_r", "mu_r", "sigma"});
+  t.allow({"regions", "eps_r", "mu_r", "sigma", "loss_tangent", "debye", "drude", "lorentz"});
   t.require({"regions"});
   Material material;
   t.read("regions", material.regions);
   t.read_diagonal("eps_r", material.eps_r);
   t.read_diagonal("mu_r", material.mu_r);
   t.read_diagonal("sigma", material.sigma, Quantity::conductivity);
+  t.read("loss_tangent", material.loss_tangent);
+  const auto poles = [&](const std::string& key, const std::vector<std::string>& keys) {
+    std::vector<std::map<std::string, double>> all;
+    for (const TableReader& entry : t.tables(key)) {
+      entry.allow(keys);
+      entry.require(keys);
+      auto& values = all.emplace_back();
+      for (const std::string& name : keys)
+        entry.read(name, values[name],
+                   name == "delta_eps"
+                       ? std::nullopt
+                       : std::optional(name == "time" ? Quantity::time : Quantity::frequency));
+    }
+    return all;
+  };
+  for (auto& p : poles("debye", {"delta_eps", "time"})) material.debye.push_back({p["delta_eps"], p["time"]});
+  for (auto& p : poles("drude", {"frequency", "damping"}))
+    material.drude.push_back({p["frequency"], p["damping"]});
+  for (auto& p : poles("lorentz", {"delta_eps", "frequency", "damping"}))
+    material.lorentz.push_back({p["delta_eps"], p["frequency"], p["damping"]});
   return material;
 }
 
@@ -22,7 +43,9 @@ Boundary read_boundary(const TableReader& t) {
   t.read("type", boundary.type);
   t.allow({"surfaces", "type", "layers", "sigma", "thickness"});
   t.require({"surfaces", "type"});
-  if (boundary.type != BoundaryType::graded) t.allow({"surfaces", "type"});
+  if (boundary.type != BoundaryType::graded) t.allow({"surfaces", "type", "sigma", "thickness"});
+  if (boundary.type != BoundaryType::graded && boundary.type != BoundaryType::sheet)
+    t.allow({"surfaces", "type"});
   t.read("surfaces", boundary.surfaces);
   t.read("layers", boundary.layers);
   t.read("sigma", boundary.sigma, Quantity::conductivity);
@@ -33,14 +56,37 @@ Boundary read_boundary(const TableReader& t) {
 Port read_port(const TableReader& t) {
   Port port;
   t.read("type", port.type);
-  t.allow({"name", "surface", "type", "impedance", "signal"});
+  t.allow({"name", "surface", "type", "impedance", "reference", "shift", "signal", "direction", "mode"});
   t.require({"surface", "type"});
+  if (port.type == PortType::tem)
+    t.allow({"name", "surface", "type", "impedance", "reference", "shift", "signal"});
+  if (port.type == PortType::lumped)
+    t.allow({"name", "surface", "type", "impedance", "reference", "direction"});
+  if (port.type == PortType::waveguide)
+    t.allow({"name", "surface", "type", "impedance", "reference", "shift", "direction", "mode"});
+  t.read("direction", port.direction);
+  t.read("mode", port.mode);
+  t.read("reference", port.reference, Quantity::resistance);
+  t.read("shift", port.shift, Quantity::length);
   t.read("surface", port.surface);
   port.name = port.surface;
   t.read("name", port.name);
   t.read("impedance", port.impedance, Quantity::resistance);
   t.read("signal", port.signal, Quantity::length);
   return port;
+}
+
+Lumped read_lumped(const TableReader& t) {
+  t.allow({"surface", "direction", "topology", "resistance", "inductance", "capacitance"});
+  t.require({"surface", "direction"});
+  Lumped part;
+  t.read("surface", part.surface);
+  t.read("direction", part.direction);
+  t.read("topology", part.topology);
+  t.read("resistance", part.resistance, Quantity::resistance);
+  t.read("inductance", part.inductance, Quantity::inductance);
+  t.read("capacitance", part.capacitance, Quantity::capacitance);
+  return part;
 }
 
 Source read_source(const TableReader& t) {
@@ -72,8 +118,7 @@ Probe read_probe(const TableReader& t) {
   return probe;
 }
 
-/// A dimension may be given by the name of one of the case's parameters.
-Reference read_reference(const TableReader& t, const Case& c) {
+Reference read_reference(const TableReader& t) {
   t.allow({"figures", "value", "line", "dimensions", "tolerance"});
   Reference reference;
   t.read("figures", reference.figures);
@@ -82,27 +127,56 @@ Reference read_reference(const TableReader& t, const Case& c) {
   t.read("tolerance", reference.tolerance);
   const TableReader dimensions = t.table("dimensions");
   for (const std::string& key : dimensions.keys()) {
-    const bool is_length = key != "eps_r";
-    std::string name;
-    if (dimensions.has_text(key)) dimensions.read(key, name);
-    if (c.parameters.contains(name)) {
-      reference.dimensions[key] = c.parameters.at(name) * (is_length ? metres_per(c.units) : 1);
-    } else if (!name.empty() && std::isalpha(static_cast<unsigned char>(name[0])) != 0) {
-      dimensions.fail(key, fmt::format("'{}' is not in [parameters]. Add it there.", name));
-    } else {
-      dimensions.read(key, reference.dimensions[key],
-                      is_length ? std::optional(Quantity::length) : std::nullopt);
-    }
+    dimensions.read(key, reference.dimensions[key],
+                    key != "eps_r" ? std::optional(Quantity::length) : std::nullopt);
   }
   return reference;
 }
 
+CaseShape read_shape(const TableReader& t) {
+  CaseShape shape;
+  t.require({"type"});
+  t.read("type", shape.type);
+  std::vector<std::string> allowed = {"name", "type", "metal", "subtract_from", "count"}, required;
+  for (const ShapeKey& key : keys_of(shape.type)) (key.required ? required : allowed).push_back(key.name);
+  allowed.insert(allowed.begin() + 2, required.begin(), required.end());
+  t.allow(allowed);
+  t.require(required);
+  if (!t.has("subtract_from")) t.require({"name"});
+  shape.metal = shape.type == ShapeType::via || shape.type == ShapeType::trace;
+  t.read("name", shape.name);
+  t.read("metal", shape.metal);
+  t.read("subtract_from", shape.subtract_from);
+  t.read("count", shape.count);
+  for (const ShapeKey& key : keys_of(shape.type)) {
+    const auto read = [&](auto member) {
+      if constexpr (std::is_same_v<decltype(member), std::vector<Triple> CaseShape::*>) {
+        t.read(key.name, shape.*member);
+      } else {
+        t.read(key.name, shape.*member, key.is_length ? std::optional(Quantity::length) : std::nullopt);
+      }
+    };
+    std::visit(read, key.member);
+  }
+  return shape;
+}
+
+SurfacePick read_pick(const TableReader& t) {
+  t.allow({"name", "from", "to"});
+  t.require({"name", "from", "to"});
+  SurfacePick pick;
+  t.read("name", pick.name);
+  t.read("from", pick.from, Quantity::length);
+  t.read("to", pick.to, Quantity::length);
+  return pick;
+}
+
 void read_mesh(const TableReader& t, Case& c) {
-  t.allow({"file", "refine", "follow_curves"});
-  t.require({"file"});
+  t.allow({"file", "refine", "follow_curves", "size"});
+  t.read("size", c.mesh.size, Quantity::length);
   std::string file;
   t.read("file", file);
-  c.mesh.file = c.file.parent_path() / file;
+  if (!file.empty()) c.mesh.file = c.file.parent_path() / file;
   t.read("refine", c.mesh.refine);
   t.read("follow_curves", c.mesh.follow_curves);
 }
@@ -168,8 +242,9 @@ double read_header(const TableReader& t, Case& c) {
   if (version != case_version)
     t.fail("version", fmt::format("this Barywave reads version {}, not {}. Use a later release.",
                                   case_version, version));
-  t.allow({"version", "units", "parameters", "mesh", "grid", "frequency", "excitation", "materials",
-           "boundaries", "ports", "sources", "probes", "resonances", "solver", "output", "references"});
+  t.allow({"version", "units", "parameters", "mesh", "shapes", "surfaces", "grid", "frequency", "excitation",
+           "materials", "boundaries", "ports", "lumped", "sources", "probes", "resonances", "solver",
+           "output", "references"});
   t.require({"version", "units"});
   t.read("units", c.units);
   try {
@@ -185,9 +260,13 @@ Case load_case(const std::filesystem::path& file, const std::vector<std::string>
   const toml::table root = parse_with_overrides(file, overrides);
   Case c;
   c.file = file;
-  const TableReader t(root, file.string(), "", read_header(TableReader(root, file.string(), "", 1), c));
-  for (const std::string& name : t.table("parameters").keys())
-    t.table("parameters").read(name, c.parameters[name]);
+  Vocabulary vocabulary;
+  const TableReader t(root, file.string(), "", vocabulary), parameters = t.table("parameters");
+  vocabulary.metres = read_header(t, c);
+  for (const std::string& name : parameters.keys()) parameters.read(name, c.parameters[name]);
+  vocabulary.parameters = c.parameters;
+  for (const TableReader& entry : t.tables("shapes")) c.shapes.push_back(read_shape(entry));
+  for (const TableReader& entry : t.tables("surfaces")) c.surfaces.push_back(read_pick(entry));
   read_mesh(t.table("mesh"), c);
   read_grid(t.table("grid"), c.grid);
   read_band(t.table("frequency"), c.frequency);
@@ -195,13 +274,22 @@ Case load_case(const std::filesystem::path& file, const std::vector<std::string>
   for (const TableReader& entry : t.tables("materials")) c.materials.push_back(read_material(entry));
   for (const TableReader& entry : t.tables("boundaries")) c.boundaries.push_back(read_boundary(entry));
   for (const TableReader& entry : t.tables("ports")) c.ports.push_back(read_port(entry));
+  for (const TableReader& entry : t.tables("lumped")) c.lumped.push_back(read_lumped(entry));
   for (const TableReader& entry : t.tables("sources")) c.sources.push_back(read_source(entry));
   for (const TableReader& entry : t.tables("probes")) c.probes.push_back(read_probe(entry));
-  for (const TableReader& entry : t.tables("references")) c.references.push_back(read_reference(entry, c));
+  for (const TableReader& entry : t.tables("references")) c.references.push_back(read_reference(entry));
   t.table("resonances").allow({});
   c.resonances = t.has("resonances");
   read_solver(t.table("solver"), c.solver);
   read_output(t.table("output"), c.output);
+  // A script's own are checked against the script. Any other has done its work in the expressions.
+  if (lower_case(c.mesh.file.extension().string()) != ".geo") {
+    const std::vector<std::string> used(vocabulary.used.begin(), vocabulary.used.end());
+    for (const auto& entry : std::exchange(c.parameters, {})) {
+      if (!vocabulary.used.contains(entry.first))
+        parameters.fail(entry.first, "nothing uses this parameter. " + suggestion(entry.first, used));
+    }
+  }
   validate(c);
   return c;
 }

@@ -6,6 +6,7 @@
 #include "core/units.hpp"
 #include "io/formats.hpp"
 #include "model/keywords.hpp"
+#include "model/shape_keys.hpp"
 
 namespace barywave {
 namespace {
@@ -34,8 +35,12 @@ class Writer {
   }
 
   /// A length in the case's units, without the last digit that the conversion disturbs.
-  double length(double value) const { return std::stod(fmt::format("{:.15g}", value / metres_)); }
-  Triple point(const Triple& p) const { return {length(p[0]), length(p[1]), length(p[2])}; }
+  double in_units(double value) const { return std::stod(fmt::format("{:.15g}", value / metres_)); }
+  template <class List>
+  List in_units(List values) const {
+    for (auto& value : values) value = in_units(value);
+    return values;
+  }
 
   std::string text;
 
@@ -43,12 +48,50 @@ class Writer {
   double metres_;
 };
 
+void write(Writer& w, const CaseShape& shape) {
+  w.table("[[shapes]]");
+  w.put("name", shape.name);
+  w.put("type", shape.type);
+  w.put("metal", shape.metal);
+  w.put("subtract_from", shape.subtract_from);
+  w.put("count", shape.count);
+  for (const ShapeKey& key : keys_of(shape.type)) {
+    std::visit(
+        [&](auto member) { w.put(key.name, key.is_length ? w.in_units(shape.*member) : shape.*member); },
+        key.member);
+  }
+}
+
+void write(Writer& w, const SurfacePick& pick) {
+  w.table("[[surfaces]]");
+  w.put("name", pick.name);
+  w.put("from", w.in_units(pick.from));
+  w.put("to", w.in_units(pick.to));
+}
+
 void write(Writer& w, const Material& material) {
   w.table("[[materials]]");
   w.put("regions", material.regions);
   w.put("eps_r", material.eps_r);
   w.put("mu_r", material.mu_r);
   w.put("sigma", material.sigma);
+  w.put("loss_tangent", material.loss_tangent);
+  for (const DebyePole& pole : material.debye) {
+    w.table("[[materials.debye]]");
+    w.put("delta_eps", pole.delta_eps);
+    w.put("time", pole.time);
+  }
+  for (const DrudePole& pole : material.drude) {
+    w.table("[[materials.drude]]");
+    w.put("frequency", pole.frequency);
+    w.put("damping", pole.damping);
+  }
+  for (const LorentzPole& pole : material.lorentz) {
+    w.table("[[materials.lorentz]]");
+    w.put("delta_eps", pole.delta_eps);
+    w.put("frequency", pole.frequency);
+    w.put("damping", pole.damping);
+  }
 }
 
 void write(Writer& w, const Boundary& boundary) {
@@ -57,7 +100,7 @@ void write(Writer& w, const Boundary& boundary) {
   w.put("type", boundary.type);
   w.put("layers", boundary.layers);
   w.put("sigma", boundary.sigma);
-  if (boundary.thickness) w.put("thickness", w.length(*boundary.thickness));
+  if (boundary.thickness) w.put("thickness", w.in_units(*boundary.thickness));
 }
 
 void write(Writer& w, const Port& port) {
@@ -66,13 +109,27 @@ void write(Writer& w, const Port& port) {
   w.put("surface", port.surface);
   w.put("type", port.type);
   w.put("impedance", port.impedance);
-  if (port.signal) w.put("signal", w.point(*port.signal));
+  if (port.signal) w.put("signal", w.in_units(*port.signal));
+  w.put("direction", port.direction);
+  w.put("reference", port.reference);
+  if (port.type == PortType::waveguide) w.put("mode", port.mode);
+  if (port.type != PortType::lumped) w.put("shift", w.in_units(port.shift));
+}
+
+void write(Writer& w, const Lumped& part) {
+  w.table("[[lumped]]");
+  w.put("surface", part.surface);
+  w.put("direction", part.direction);
+  w.put("topology", part.topology);
+  w.put("resistance", part.resistance);
+  w.put("inductance", part.inductance);
+  w.put("capacitance", part.capacitance);
 }
 
 void write(Writer& w, const Source& source) {
   w.table("[[sources]]");
   w.put("type", source.type);
-  w.put("position", w.point(source.position));
+  w.put("position", w.in_units(source.position));
   w.put("direction", source.direction);
   w.put("moment", source.moment);
 }
@@ -82,14 +139,12 @@ void write(Writer& w, const Probe& probe) {
   w.put("name", probe.name);
   w.put("type", probe.type);
   if (probe.type == ProbeType::point) {
-    w.put("position", w.point(probe.position));
+    w.put("position", w.in_units(probe.position));
   } else if (probe.type == ProbeType::line) {
     w.put("port", probe.port);
-    w.put("distance", w.length(probe.distance));
+    w.put("distance", w.in_units(probe.distance));
   } else {
-    std::vector<Triple> path = probe.path;
-    for (Triple& point : path) point = w.point(point);
-    w.put("path", path);
+    w.put("path", w.in_units(probe.path));
   }
 }
 
@@ -100,26 +155,24 @@ void write(Writer& w, const Reference& reference) {
   w.put("tolerance", reference.tolerance);
   if (!reference.line.empty()) w.put("line", reference.line);
   for (const auto& [name, value] : reference.dimensions)
-    w.put("dimensions." + name, name == "eps_r" ? value : w.length(value));
+    w.put("dimensions." + name, name == "eps_r" ? value : w.in_units(value));
 }
 
 void write(Writer& w, const GridSettings& grid) {
   w.table("[grid]");
-  if (grid.size) w.put("size", w.length(*grid.size));
+  if (grid.size) w.put("size", w.in_units(*grid.size));
   w.put("ratio", grid.ratio);
   w.put("cells_per_wavelength", grid.cells_per_wavelength);
   w.put("conformal", grid.conformal);
   for (int axis = 0; axis < 3; ++axis) {
-    std::vector<double> lines = grid.lines[axis];
-    for (double& line : lines) line = w.length(line);
-    if (!lines.empty()) w.put(keywords(GridAxis())[axis], lines);
+    if (!grid.lines[axis].empty()) w.put(keywords(GridAxis())[axis], w.in_units(grid.lines[axis]));
   }
   for (const GridInterval& interval : grid.intervals) {
     w.table("[[grid.intervals]]");
     w.put("axis", interval.axis);
-    w.put("from", w.length(interval.from));
-    w.put("to", w.length(interval.to));
-    w.put("smallest", w.length(interval.smallest));
+    w.put("from", w.in_units(interval.from));
+    w.put("to", w.in_units(interval.to));
+    w.put("smallest", w.in_units(interval.smallest));
     w.put("ratio", interval.ratio);
     w.put("fine_at", interval.fine_at);
   }
@@ -148,9 +201,12 @@ std::string to_toml(const Case& description) {
   w.table("[parameters]");
   for (const auto& [name, value] : c.parameters) w.put(name, value);
   w.table("[mesh]");
-  w.put("file", c.mesh.file.lexically_proximate(c.file.parent_path()).string());
+  if (c.mesh.size) w.put("size", w.in_units(*c.mesh.size));
+  if (!c.mesh.file.empty()) w.put("file", c.mesh.file.lexically_proximate(c.file.parent_path()).string());
   w.put("refine", c.mesh.refine);
   w.put("follow_curves", c.mesh.follow_curves);
+  for (const CaseShape& entry : c.shapes) write(w, entry);
+  for (const SurfacePick& entry : c.surfaces) write(w, entry);
   write(w, c.grid);
   w.table("[frequency]");
   w.put("min", c.frequency.min);
@@ -163,6 +219,7 @@ std::string to_toml(const Case& description) {
   for (const Material& entry : c.materials) write(w, entry);
   for (const Boundary& entry : c.boundaries) write(w, entry);
   for (const Port& entry : c.ports) write(w, entry);
+  for (const Lumped& entry : c.lumped) write(w, entry);
   for (const Source& entry : c.sources) write(w, entry);
   for (const Probe& entry : c.probes) write(w, entry);
   for (const Reference& entry : c.references) write(w, entry);

@@ -60,6 +60,9 @@ void store_ports(const H5::Group& root, const Results& results) {
     label(port, "z0", results.ports[i].z0);
     label(port, "eps_eff", results.ports[i].eps_eff);
     label(port, "reference", results.ports[i].reference);
+    store(port, "z0", results.ports[i].z0_spectrum, "ohm");
+    store(port, "eps_eff", results.ports[i].eps_eff_spectrum, "1");
+    if (!results.ports[i].tdr.values.empty()) store(port, "tdr", results.ports[i].tdr);
   }
   const auto store_s = [&](const std::string& name, const std::vector<std::vector<Spectrum>>& matrix) {
     Spectrum s;

@@ -13,7 +13,9 @@ Rows port_rows(const Results& results) {
   Rows rows = {{"port", "Z0 (2-D mode)", "eps_eff", "reference"}};
   for (const PortResult& port : results.ports) {
     rows.push_back({fmt::format("{} {}", rows.size(), port.name), ohms(port.z0),
-                    fmt::format("{:.4f}", port.eps_eff), ohms(port.reference)});
+                    fmt::format("{:.4f}", port.eps_eff),
+                    port.follows_mode ? "the mode's, at each frequency" : ohms(port.reference)});
+    if (port.cutoff > 0) rows.back().push_back("cutoff " + with_prefix(port.cutoff, "Hz", 6));
   }
   return rows;
 }
@@ -38,6 +40,14 @@ Rows s_rows(const Results& results) {
                                         std::arg(results.s[i][0][k]) * 180 / pi));
     }
   }
+  return rows;
+}
+
+Rows soundness_rows(const Results& results) {
+  Rows rows = {{"worst passivity error", "worst reciprocity error"}};
+  if (results.passivity_error)
+    rows.push_back({fmt::format("{:.1e}", *results.passivity_error),
+                    fmt::format("{:.1e}", results.reciprocity_error.value_or(0))});
   return rows;
 }
 
@@ -80,7 +90,7 @@ std::string s_name(std::size_t i, std::size_t j, std::size_t ports) {
 
 std::string figure_text(const std::string& key, double value, int digits) {
   const std::string last = key.substr(key.rfind('.') + 1);
-  if (last == "frequency") return with_prefix(value, "Hz", digits + 1);
+  if (last == "frequency" || last == "cutoff") return with_prefix(value, "Hz", digits + 1);
   if (last.starts_with('z')) return fmt::format("{:#.{}g} ohm", value, digits);
   static const std::map<std::string, std::string> units = {
       {"v_peak", "V"}, {"i_peak", "A"}, {"e_peak", "V/m"}, {"h_peak", "A/m"}};
@@ -89,8 +99,9 @@ std::string figure_text(const std::string& key, double value, int digits) {
 }
 
 std::vector<Rows> headline_tables(const Results& results) {
-  std::vector<Rows> tables = {port_rows(results), s_rows(results),         line_rows(results),
-                              peak_rows(results), resonance_rows(results), comparison_rows(results)};
+  std::vector<Rows> tables = {port_rows(results),      s_rows(results),    soundness_rows(results),
+                              line_rows(results),      peak_rows(results), resonance_rows(results),
+                              comparison_rows(results)};
   std::erase_if(tables, [](const Rows& rows) { return rows.size() == 1; });
   return tables;
 }

@@ -32,6 +32,9 @@ struct Plot {
 
 std::string plot_svg(const Plot& plot);
 
+std::string smith_svg(const std::string& title, const std::vector<double>& frequencies,
+                      const Spectrum& reflection);
+
 /// A cut's cells with their outlines, coloured by permittivity or by the field's strength.
 std::string mesh_svg(const FieldCut& cut, const LengthUnit& unit);
 std::string field_svg(const FieldCut& cut, const LengthUnit& unit);

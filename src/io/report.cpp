@@ -48,11 +48,54 @@ void add_impedances(Page& page, const Results& results) {
                                 {known->reference, known->reference},
                                 true});
     }
-    page.pictures({plot_svg(spectra), plot_svg({"Against time, during the incident pulse",
-                                                time_axis,
-                                                ohms,
-                                                {against_time("V / I", line.z_against_time)}})});
+    page.pictures({plot_svg(spectra),
+                   plot_svg({"Against time, during the incident pulse",
+                             time_axis,
+                             ohms,
+                             {against_time("V / I", line.z_against_time)}}),
+                   plot_svg({"Effective permittivity, real part",
+                             frequency_axis,
+                             {.name = "eps_eff", .least_span = 0.01 * std::abs(line.eps_eff)},
+                             {against_frequency("eps_eff", results, line.eps_eff_spectrum, real_part)}})});
   }
+}
+
+/// Minus the slope of the phase, between each two frequencies.
+Curve group_delay(const std::string& name, const Results& results, const Spectrum& s) {
+  Curve curve{name, {}, {}};
+  for (std::size_t k = 1; k < s.size(); ++k) {
+    curve.x.push_back((results.frequencies[k] + results.frequencies[k - 1]) / 2);
+    curve.y.push_back(std::abs(s[k]) > 0.03
+                          ? std::arg(s[k - 1] / s[k]) /
+                                (2 * pi * (results.frequencies[k] - results.frequencies[k - 1]))
+                          : std::nan(""));
+  }
+  return curve;
+}
+
+void add_port_pictures(const Results& results, std::size_t j, std::vector<std::string>& pictures) {
+  const PortResult& port = results.ports[j];
+  const std::size_t n = results.ports.size();
+  pictures.push_back(
+      smith_svg(fmt::format("{} at '{}'", s_name(j, j, n), port.name), results.frequencies, results.s[j][j]));
+  Plot delays{fmt::format("Group delay, from '{}'", port.name),
+              frequency_axis,
+              {.name = "delay", .unit = "s", .least_span = 0.01 / results.frequencies.back()}};
+  for (std::size_t i = 0; i < n; ++i) {
+    if (i != j) delays.curves.push_back(group_delay(s_name(i, j, n), results, results.s[i][j]));
+  }
+  if (n > 1) pictures.push_back(plot_svg(delays));
+  const Axis ohms{.name = "impedance", .unit = "ohm", .least_span = 0.02 * port.z0};
+  if (!port.tdr.values.empty())
+    pictures.push_back(plot_svg({fmt::format("TDR at '{}'", port.name),
+                                 {"time of the echo", "s"},
+                                 ohms,
+                                 {against_time("step response", port.tdr)}}));
+  if (port.cutoff > 0)
+    pictures.push_back(plot_svg({fmt::format("The mode of '{}'", port.name),
+                                 frequency_axis,
+                                 ohms,
+                                 {{"Z0", results.frequencies, port.z0_spectrum}}}));
 }
 
 void add_s_parameters(Page& page, const Results& results) {
@@ -71,6 +114,7 @@ void add_s_parameters(Page& page, const Results& results) {
           [](std::complex<double> s) { return std::abs(s) > 1e-3 ? std::arg(s) * 180 / pi : std::nan(""); }));
     }
     pictures.insert(pictures.end(), {plot_svg(magnitude), plot_svg(phase)});
+    add_port_pictures(results, j, pictures);
   }
   page.pictures(pictures);
 }

@@ -82,6 +82,9 @@ std::string summary_json(const Results& results) {
                  {"stepping", results.stepping_seconds}}}};
   if (results.energy_drift) root["energy"]["drift"] = *results.energy_drift;
   for (const PortResult& port : results.ports) root["ports"][port.name]["reference"] = port.reference;
+  if (results.passivity_error)
+    root["s"] = {{"passivity_error", *results.passivity_error},
+                 {"reciprocity_error", results.reciprocity_error.value_or(0)}};
   if (results.resonances) {
     root["resonances"] = Json::array();
     for (const Resonance& resonance : *results.resonances) {

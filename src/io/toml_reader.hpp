@@ -2,6 +2,8 @@
 
 #include <toml++/toml.h>
 
+#include <set>
+
 #include "barywave/model/case.hpp"
 #include "core/ids.hpp"
 #include "core/names.hpp"
@@ -10,11 +12,17 @@
 
 namespace barywave {
 
+/// What numbers in a case are read by.
+struct Vocabulary {
+  double metres = 1;  ///< in a length given as a bare number
+  std::map<std::string, double> parameters;
+  std::set<std::string> used;  ///< those that some expression has named
+};
+
 /// Reads the keys of one table. Every mistake becomes an InputError with the file, the line and the key.
 class TableReader {
  public:
-  /// `metres` is the size of a length given as a bare number.
-  TableReader(const toml::table& table, std::string file, std::string path, double metres);
+  TableReader(const toml::table& table, std::string file, std::string path, Vocabulary& vocabulary);
 
   /// Fails on any key but these. Call it first, so that a misspelt key is not reported as a missing one.
   void allow(const std::vector<std::string>& allowed) const;
@@ -22,7 +30,7 @@ class TableReader {
   [[noreturn]] void fail(const std::string& key, const std::string& complaint) const;
 
   bool has(const std::string& key) const { return table_->contains(key); }
-  bool has_text(const std::string& key) const { return has(key) && table_->get(key)->is_string(); }
+
   std::vector<std::string> keys() const;
 
   /// An empty table where the key is absent.
@@ -58,13 +66,14 @@ class TableReader {
   }
   int choice(const std::string& key, const std::vector<std::string>& words) const;
   double number_from(const toml::node& node, const std::string& key, std::optional<Quantity> quantity) const;
+  double evaluate(const std::string& text, const std::string& key) const;
   std::string name_from(const toml::node& node, const std::string& key) const;
   Triple triple_from(const toml::node& node, const std::string& key, std::optional<Quantity> quantity) const;
 
   const toml::table* table_;
   std::string file_;
   std::string path_;
-  double metres_;
+  Vocabulary* vocabulary_;
 };
 
 /// Parses a file, then applies "dotted.key=value" overrides. An entry of an array goes by its index or its

@@ -29,6 +29,11 @@ std::string touchstone(const Results& results, bool with_data_order) {
   std::vector<std::string> references;
   for (int i = 0; i < n; ++i) {
     text += fmt::format("! Port[{}] = {}\n", i + 1, plain(results.ports[i].name));
+    if (results.ports[i].follows_mode)
+      text += fmt::format(
+          "! S at {} is referred to its mode's own impedance at each frequency; the value below is that at "
+          "the band's centre\n",
+          i + 1);
     references.push_back(fmt::format("{:.10g}", results.ports[i].reference));
   }
   const bool version_2 = needs_touchstone_2(results);

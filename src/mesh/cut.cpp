@@ -71,7 +71,7 @@ void split_node(Mesh& mesh, Node node) {
       fans(mesh, node, [&](Face face) { return std::ranges::count(mesh.face_nodes[face], node) > 0; });
   for (std::size_t k = 1; k < sets.size(); ++k) {
     const Node copy = mesh.points.add(Vec3(mesh.points[node]));
-    mesh.copied_from[copy] = node;
+    mesh.copied_from[copy] = Node(mesh.copied_from.contains(node) ? mesh.copied_from[node] : node);
     for (const Cell cell : sets[k]) {
       std::ranges::replace(mesh.cell_nodes[cell], node, copy);
       for (const Signed<Face> face : mesh.cell_faces[cell]) {

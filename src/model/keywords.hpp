@@ -8,8 +8,15 @@
 namespace barywave {
 
 /// How a case file spells each value of an enumeration, in the order of the values.
-inline std::vector<std::string> keywords(BoundaryType) { return {"pec", "pmc", "graded"}; }
-inline std::vector<std::string> keywords(PortType) { return {"tem"}; }
+inline std::vector<std::string> keywords(BoundaryType) {
+  return {"pec", "pmc", "graded", "sheet", "absorbing"};
+}
+inline std::vector<std::string> keywords(PortType) { return {"tem", "lumped", "waveguide"}; }
+inline std::vector<std::string> keywords(ShapeType) {
+  return {"box",  "cylinder", "tube", "sphere", "via",     "rectangle",
+          "disk", "ellipse",  "ring", "sector", "polygon", "trace"};
+}
+inline std::vector<std::string> keywords(Topology) { return {"series", "parallel"}; }
 inline std::vector<std::string> keywords(SourceType) { return {"dipole"}; }
 inline std::vector<std::string> keywords(ProbeType) { return {"point", "voltage", "current", "line"}; }
 inline std::vector<std::string> keywords(EngineType) { return {"dsi", "dsi-classic", "yee", "auto"}; }

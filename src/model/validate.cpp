@@ -7,6 +7,7 @@
 #include "core/names.hpp"
 #include "core/units.hpp"
 #include "model/keywords.hpp"
+#include "model/shape_keys.hpp"
 
 namespace barywave {
 namespace {
@@ -58,6 +59,46 @@ void validate_band(const Case& c, const Rules& rules) {
   rules.need(c.excitation.frequency.value_or(0) >= 0, "excitation.frequency", "must not be negative.");
 }
 
+void validate_dispersion(const Material& material, const std::string& key, const Rules& rules) {
+  rules.within(material.loss_tangent, 0, 0.3, key + ".loss_tangent");
+  rules.need(material.loss_tangent == 0 ||
+                 material.debye.size() + material.drude.size() + material.lorentz.size() == 0,
+             key + ".loss_tangent", "give a loss tangent or poles, not both.");
+  for (const DebyePole& pole : material.debye)
+    rules.positive(std::min(pole.delta_eps, pole.time), key + ".debye");
+  for (const DrudePole& pole : material.drude)
+    rules.need(pole.frequency > 0 && pole.damping >= 0, key + ".drude",
+               "the frequency must be above zero, and the damping not below.");
+  for (const LorentzPole& pole : material.lorentz) {
+    rules.need(pole.delta_eps > 0 && pole.frequency > 0 && pole.damping >= 0, key + ".lorentz",
+               "delta_eps and the frequency must be above zero, and the damping not below.");
+  }
+}
+
+void validate_circuit(const Case& c, const Rules& rules) {
+  const auto points_somewhere = [](const Triple& direction) { return to_vec(direction).norm() > 0; };
+  for (std::size_t i = 0; i < c.ports.size(); ++i) {
+    const Port& port = c.ports[i];
+    const std::string key = entry_key("ports", i);
+    rules.need(port.direction ? points_somewhere(*port.direction) : port.type != PortType::lumped,
+               key + ".direction", "give the direction of the field, as [x, y, z].");
+    rules.within(port.mode, 1, 20, key + ".mode");
+    rules.positive(port.reference, key + ".reference");
+    rules.need(port.type != PortType::lumped || port.shift == 0, key + ".shift",
+               "a lumped port has no line to shift along.");
+  }
+  for (std::size_t i = 0; i < c.lumped.size(); ++i) {
+    const Lumped& part = c.lumped[i];
+    const std::string key = entry_key("lumped", i);
+    rules.need(points_somewhere(part.direction), key + ".direction", "must not be zero.");
+    rules.need(part.resistance || part.inductance || part.capacitance, key,
+               "give a resistance, an inductance or a capacitance.");
+    rules.positive(part.resistance, key + ".resistance");
+    rules.positive(part.inductance, key + ".inductance");
+    rules.positive(part.capacitance, key + ".capacitance");
+  }
+}
+
 void validate_materials(const Case& c, const Rules& rules) {
   for (std::size_t i = 0; i < c.materials.size(); ++i) {
     const std::string key = entry_key("materials", i);
@@ -65,6 +106,7 @@ void validate_materials(const Case& c, const Rules& rules) {
     for (const double value : c.materials[i].eps_r) rules.positive(value, key + ".eps_r");
     for (const double value : c.materials[i].mu_r) rules.positive(value, key + ".mu_r");
     for (const double value : c.materials[i].sigma) rules.within(value, 0, 1e9, key + ".sigma");
+    validate_dispersion(c.materials[i], key, rules);
   }
   for (std::size_t i = 0; i < c.boundaries.size(); ++i) {
     rules.need(!c.boundaries[i].surfaces.empty(), entry_key("boundaries", i) + ".surfaces",
@@ -72,6 +114,9 @@ void validate_materials(const Case& c, const Rules& rules) {
     rules.within(c.boundaries[i].layers.value_or(1), 1, 1000, entry_key("boundaries", i) + ".layers");
     rules.positive(c.boundaries[i].sigma, entry_key("boundaries", i) + ".sigma");
     rules.positive(c.boundaries[i].thickness, entry_key("boundaries", i) + ".thickness");
+    rules.need(
+        c.boundaries[i].type != BoundaryType::sheet || (c.boundaries[i].sigma && c.boundaries[i].thickness),
+        entry_key("boundaries", i), "a sheet needs its sigma and its thickness.");
   }
 }
 
@@ -105,7 +150,28 @@ void validate_probes(const Case& c, const Rules& rules) {
     if (probe.type != ProbeType::line) continue;
     rules.need(index_of(ports, probe.port) < count_of(ports), key + ".port",
                fmt::format("there is no port '{}'. {}", probe.port, suggestion(probe.port, ports)));
+    rules.need(c.ports[index_of(ports, probe.port)].type == PortType::tem, key + ".port",
+               "a line probe needs a port of the type tem.");
     rules.need(probe.distance >= 0, key + ".distance", "must not be negative.");
+  }
+}
+
+void validate_geometry(const Case& c, const Rules& rules) {
+  rules.need(c.mesh.file.empty() != c.shapes.empty(), "mesh.file",
+             "give either a geometry or mesh file, or [[shapes]].");
+  rules.positive(c.mesh.size, "mesh.size");
+  const std::string extension = lower_case(c.mesh.file.extension().string());
+  rules.need(!c.mesh.size || (extension != ".geo" && extension != ".msh"), "mesh.size",
+             "a script or a mesh sets its own sizes. Use its parameters, or mesh.refine.");
+  std::vector<std::string> earlier;
+  for (const CaseShape& shape : c.shapes) {
+    const std::string key = entry_key("shapes", earlier.size());
+    rules.need(fault_of(shape).empty(), key, fault_of(shape));
+    for (const std::string& name : shape.subtract_from) {
+      rules.need(index_of(earlier, name) < count_of(earlier), key + ".subtract_from",
+                 fmt::format("no earlier shape is named '{}'. {}", name, suggestion(name, earlier)));
+    }
+    earlier.push_back(shape.name);
   }
 }
 
@@ -161,11 +227,12 @@ std::string entry_key(const std::string& array, std::size_t index) {
 
 void validate(const Case& description) {
   const Rules rules(description);
-  rules.need(!description.mesh.file.empty(), "mesh.file", "name a geometry or mesh file.");
+  validate_geometry(description, rules);
   rules.within(description.mesh.refine, 0, 10, "mesh.refine");
   validate_band(description, rules);
   validate_materials(description, rules);
   validate_drives(description, rules);
+  validate_circuit(description, rules);
   validate_probes(description, rules);
   validate_solver(description, rules);
   validate_references(description, rules);

@@ -5,18 +5,30 @@
 #include <set>
 
 #include "core/fail.hpp"
+#include "mesh/conductors.hpp"
 #include "mesh/cut.hpp"
 #include "model/keywords.hpp"
 #include "physics/absorber.hpp"
 #include "physics/edge_correction.hpp"
+#include "physics/fits.hpp"
 #include "physics/groups.hpp"
+#include "physics/sheets.hpp"
 
 namespace barywave {
 namespace {
 
-Medium medium_from(const Material& material) {
+Medium medium_from(const Material& material, const Band& band, std::vector<Admittance>& admittances) {
+  const Dispersion dispersion = dispersion_of(material, band);
   Medium medium;
-  medium.eps = (eps0 * to_vec(material.eps_r)).asDiagonal();
+  medium.eps = (eps0 * to_vec(dispersion.eps_r)).asDiagonal();
+  if (!dispersion.admittance.branches.empty()) {
+    const double centre = pi * (band.min + band.max);
+    medium.dispersion = count_of(admittances);
+    medium.dispersion_scale = to_vec(dispersion.scale).asDiagonal();
+    medium.eps_gain = std::max(
+        1 + dispersion.scale[0] * dispersion.admittance.at(centre).imag() / (centre * medium.eps(0, 0)), 1.0);
+    admittances.push_back(dispersion.admittance);
+  }
   medium.nu = (mu0 * to_vec(material.mu_r)).cwiseInverse().asDiagonal();
   medium.sigma = to_vec(material.sigma).asDiagonal();
   medium.eps_r = std::ranges::max(material.eps_r);
@@ -31,6 +43,10 @@ std::string describe(const Material& material) {
   std::string text = "eps_r " + shown(material.eps_r);
   if (material.mu_r != Material().mu_r) text += ", mu_r " + shown(material.mu_r);
   if (material.sigma != Material().sigma) text += ", sigma " + shown(material.sigma) + " S/m";
+  if (material.loss_tangent > 0) text += fmt::format(", loss tangent {:g}", material.loss_tangent);
+  if (const std::size_t poles = material.debye.size() + material.drude.size() + material.lorentz.size();
+      poles > 0)
+    text += fmt::format(", {} poles", poles);
   return text;
 }
 
@@ -59,23 +75,30 @@ struct Claim {
   bool metal;
   bool wall;
   bool port = false;
+  bool lumped = false;
 };
 
 std::vector<Claim> claims_of(const Case& description) {
   std::vector<Claim> claims;
   for (std::size_t i = 0; i < description.boundaries.size(); ++i) {
     const BoundaryType type = description.boundaries[i].type;
-    const std::string role =
-        std::array{"perfect conductor", "magnetic wall", "graded absorber"}[to_int(type)];
+    std::string role = std::array{"perfect conductor", "magnetic wall", "graded absorber", "conducting sheet",
+                                  "first-order absorbing wall"}[to_int(type)];
+    if (type == BoundaryType::sheet) role += fmt::format(" ({})", entry_key("boundaries", i));
     for (const GroupName& surface : description.boundaries[i].surfaces) {
       claims.push_back({surface, place(description, entry_key("boundaries", i) + ".surfaces"), role,
-                        type == BoundaryType::pec, type != BoundaryType::graded});
+                        type == BoundaryType::pec, type == BoundaryType::pec || type == BoundaryType::pmc});
     }
   }
   for (std::size_t i = 0; i < description.ports.size(); ++i) {
     const Port& port = description.ports[i];
     claims.push_back({port.surface, place(description, entry_key("ports", i) + ".surface"),
-                      fmt::format("port '{}'", port.name), false, false, true});
+                      fmt::format("port '{}'", port.name), false, false, true,
+                      port.type == PortType::lumped});
+  }
+  for (std::size_t i = 0; i < description.lumped.size(); ++i) {
+    claims.push_back({description.lumped[i].surface, place(description, entry_key("lumped", i) + ".surface"),
+                      "lumped part", false, false, true, true});
   }
   return claims;
 }
@@ -126,6 +149,23 @@ void add_matched_loss(const Table<Cell, LossRates>& rates, std::vector<Medium>& 
   }
 }
 
+void idealise(Assignment& result) {
+  std::vector<Face> conductors;
+  for (const Face face : result.domain.mesh.faces()) {
+    if (result.domain.sheets.contains(face) && result.domain.sheets.at(face).conductor)
+      conductors.push_back(face);
+  }
+  if (conductors.empty()) return;
+  Domain& ideal = result.domain;
+  result.lossy = ideal;
+  ideal.mesh = cut_along(std::move(ideal.mesh), conductors);
+  ideal.dual = barycentric_dual(ideal.mesh);
+  ideal.metal_faces.resize(ideal.mesh.face_cells.size(), true);
+  for (const Face face : conductors) ideal.metal_faces[face] = true;
+  ideal.metal_edges = edges_on(ideal.mesh, ideal.metal_faces);
+  result.port_faces.resize(ideal.metal_faces.size(), false);
+}
+
 }  // namespace
 
 void Assignment::tell_of(const EdgeCorrection& done) {
@@ -140,9 +180,10 @@ void Assignment::tell_of(const EdgeCorrection& done) {
 Assignment assign(const Case& description, Mesh mesh) {
   Assignment result;
   std::vector<Medium> media(1);
+  std::vector<Admittance> admittances;
   std::vector<std::string> materials{"vacuum"};
   for (const Material& material : description.materials) {
-    media.push_back(medium_from(material));
+    media.push_back(medium_from(material, description.frequency, admittances));
     materials.push_back(describe(material));
   }
   const std::vector<Claim> claims = claims_of(description);
@@ -188,7 +229,13 @@ Assignment assign(const Case& description, Mesh mesh) {
     metal.add(claim_of[face] >= 0 ? claims[claim_of[face]].metal : mesh.on_boundary(face));
   add_matched_loss(rates, media, medium_of);
   result.domain = make_domain(std::move(mesh), std::move(metal), std::move(media), std::move(medium_of));
-  for (const int claim : claim_of) result.port_faces.add(claim >= 0 && claims[claim].port);
+  result.domain.admittances = std::move(admittances);
+  for (const Face face : claim_of.ids()) {
+    result.port_faces.add(claim_of[face] >= 0 && claims[claim_of[face]].port);
+    if (claim_of[face] >= 0 && claims[claim_of[face]].lumped) result.domain.lumped_faces.insert(face);
+  }
+  std::ranges::copy(add_sheets(description, result.domain), std::back_inserter(result.roles));
+  idealise(result);
   return result;
 }
 

@@ -7,7 +7,11 @@
 namespace barywave {
 
 struct Assignment {
+  /// Here the sheets that conduct well are metal, as ports, probes and sharp edges see them.
   Domain domain;
+  /// Where there are such sheets: the domain as it is stepped. It has the same cells. Its edges and faces are
+  /// the first of `domain`'s, whose others are the second sides of those sheets.
+  std::optional<Domain> lossy;
   int own_cells = 0;  ///< without those of absorbers
   /// A port's current flows on its faces, which so are no walls for the fields at their rim.
   Table<Face, bool> port_faces;

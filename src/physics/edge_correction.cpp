@@ -268,9 +268,11 @@ void apply(const std::vector<Correction>& corrections, Domain& domain,
         const Mat3 root = std::sqrt(factor) * Mat3::Identity() + (1 - std::sqrt(factor)) * t * t.transpose();
         return root * tensor * root;
       };
-      const Medium plain = domain.medium(cell);
-      domain.media.push_back({scaled(plain.eps, factors.eps), scaled(plain.nu, factors.nu),
-                              scaled(plain.sigma, factors.eps), plain.magnetic_rate, plain.eps_r});
+      Medium medium = domain.medium(cell);
+      for (Mat3* tensor : {&medium.eps, &medium.sigma, &medium.dispersion_scale})
+        *tensor = scaled(*tensor, factors.eps);
+      medium.nu = scaled(medium.nu, factors.nu);
+      domain.media.push_back(medium);
       domain.uncorrected.push_back(domain.plain_medium(cell));
     }
     domain.medium_of[cell] = entry->second;

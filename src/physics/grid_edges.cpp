@@ -64,7 +64,8 @@ EdgeCorrection correct_grid_edges(const Domain& source, const FaceFilter& ignore
 
   std::vector<Medium> media;
   for (const GridMedium& m : grid.media)
-    media.push_back({m.eps.asDiagonal(), m.nu.asDiagonal(), m.sigma.asDiagonal(), m.magnetic_rate, m.eps_r});
+    media.push_back({m.eps.asDiagonal(), m.nu.asDiagonal(), m.sigma.asDiagonal(), m.magnetic_rate, m.eps_r,
+                     m.dispersion, m.dispersion_scale.asDiagonal(), m.eps_gain});
   Table<Cell, int> medium_of(cells.size());
   for (const Cell cell : renamed.ids()) medium_of[renamed[cell]] = grid.medium_of(cells[to_int(cell)]);
   Domain near = make_domain(std::move(mesh), std::move(metal), std::move(media), std::move(medium_of));

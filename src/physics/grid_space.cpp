@@ -18,8 +18,8 @@ class GridPieceBuilder {
   int edge(const GridItem& item) {
     const auto [entry, is_new] = edges_.try_emplace(grid_.id(item), count_of(edges_));
     if (is_new)
-      piece.edges.push_back({grid_.id(item), node(item.node), node(item.node + unit_step(item.axis)),
-                             grid_.free_length(item) == 0, 0});
+      piece.edges.push_back(
+          {grid_.id(item), node(item.node), node(item.node + unit_step(item.axis)), grid_.conducts(item), 0});
     return entry->second;
   }
 
@@ -34,15 +34,6 @@ class GridPieceBuilder {
     }
   }
 
-  Piece piece;
-
- private:
-  int node(const Index3& at) {
-    const auto [entry, is_new] = nodes_.try_emplace(grid_.node_id(at), count_of(nodes_));
-    if (is_new) piece.points.push_back(grid_.point(at));
-    return entry->second;
-  }
-
   int face(const GridItem& item) {
     const auto [entry, is_new] = faces_.try_emplace(grid_.id(item), count_of(faces_));
     if (!is_new) return entry->second;
@@ -52,6 +43,15 @@ class GridPieceBuilder {
     piece.faces.push_back({grid_.id(item),
                            (grid_.point(item.node) + grid_.point(item.node + 1 - unit_step(item.axis))) / 2,
                            0});
+    return entry->second;
+  }
+
+  Piece piece;
+
+ private:
+  int node(const Index3& at) {
+    const auto [entry, is_new] = nodes_.try_emplace(grid_.node_id(at), count_of(nodes_));
+    if (is_new) piece.points.push_back(grid_.point(at));
     return entry->second;
   }
 
@@ -121,23 +121,28 @@ Piece GridSpace::piece(const std::function<bool(const Box&)>& wanted) const {
 // The cells on the port's faces are the line's first layer. An edge in the port's plane has half of that
 // layer's permittance, and the face that stands on it all of its reluctance.
 Section GridSpace::section(const GroupName& surface, const std::string& where) const {
-  Section section;
-  section.inward = inward_normal(source_, find_surface(source_.mesh, surface, where).members, where);
+  Section section = bare_section(source_, find_surface(source_.mesh, surface, where).members, where);
   GridPieceBuilder outline(grid_);
-  Triplets electric, magnetic, flux;
+  Triplets electric, magnetic, flux, permittances, axial;
   for (const int id : faces_in(grid_, source_, surface, section.inward, where)) {
     const GridItem base = grid_.item(id);
     const Index3 cell = base.node - (section.inward[base.axis] < 0 ? 1 : 0) * unit_step(base.axis);
-    const double thickness = grid_.widths(cell)[base.axis];
+    const double thickness = grid_.widths(cell)[base.axis], eps_gain = grid_.medium(cell).eps_gain;
+    const int own = outline.face(base);
+    outline.piece.faces[own].reluctance = reluctance_share(grid_, cell, base) / (thickness / 2);
     for (const GridItem& edge : edges_around(base)) {
       const int row = outline.edge(edge), a = outline.piece.edges[row].from, b = outline.piece.edges[row].to;
       GridItem standing{edge.node, 3 - base.axis - edge.axis};
       standing.node[base.axis] = cell[base.axis];
-      const double c = permittance_share(grid_, cell, edge) / (thickness / 2),
+      const double c = eps_gain * permittance_share(grid_, cell, edge) / (thickness / 2),
                    m = c > 0 ? reluctance_share(grid_, cell, standing) * thickness : 0;
       electric.insert(electric.end(), {{a, a, c}, {b, b, c}, {a, b, -c}, {b, a, -c}});
       magnetic.insert(magnetic.end(), {{a, a, m}, {b, b, m}, {a, b, -m}, {b, a, -m}});
       flux.insert(flux.end(), {{row, a, c}, {row, b, -c}});
+      permittances.emplace_back(row, row, outline.piece.edges[row].metal ? 0 : c);
+      const double quarter =
+          eps_gain * grid_.medium(cell).eps[base.axis] * grid_.widths(cell).prod() / (4 * thickness);
+      axial.insert(axial.end(), {{a, a, quarter / 2}, {b, b, quarter / 2}});
     }
   }
   section.outline = std::move(outline.piece);
@@ -145,10 +150,49 @@ Section GridSpace::section(const GroupName& surface, const std::string& where) c
   section.electric = sparse_from(nodes, nodes, electric);
   section.magnetic = sparse_from(nodes, nodes, magnetic);
   section.flux = sparse_from(count_of(section.outline.edges), nodes, flux);
+  section.elastance =
+      sparse_from(count_of(section.outline.edges), count_of(section.outline.edges), permittances)
+          .unaryExpr([](double c) { return c > 0 ? 1 / c : 0; });
+  section.axial_permittance = sparse_from(nodes, nodes, axial).diagonal();
   return section;
 }
 
-bool GridSpace::is_metal(int edge) const { return edge_coefficient(grid_, grid_.item(edge)).gain == 0; }
+// The surface may lie at any angle, so it is summed over points closer together than the cells.
+SurfaceIntegral GridSpace::along_surface(const GroupName& surface, const Vec3& direction,
+                                         const std::string& where) const {
+  SurfaceIntegral integral = MeshSpace(source_).along_surface(surface, direction, where);
+  integral.tap.terms.clear();
+  const Mesh& mesh = source_.mesh;
+  for (const Face face : find_surface(mesh, surface, where).members) {
+    const auto loop = mesh.face_nodes[face];
+    const Vec3 inside =
+        1e-6 * (source_.dual.cell_centres[mesh.face_cells[face][0]] - source_.dual.face_points[face]);
+    for (std::size_t k = 2; k < loop.size(); ++k) {
+      const Vec3 origin = mesh.points[loop[0]] + inside, u = mesh.points[loop[k - 1]] - mesh.points[loop[0]],
+                 v = mesh.points[loop[k]] - mesh.points[loop[0]];
+      const Vec3 cell = grid_.widths(grid_.cell_at(origin + (u + v) / 3));
+      const int n = std::clamp(
+          static_cast<int>(8 * (u.cwiseAbs() + v.cwiseAbs()).cwiseQuotient(cell).maxCoeff()), 4, 400);
+      for (int at = 0; at < n * n; ++at) {
+        // The centres of the n^2 small triangles: those of the square's far half are folded back.
+        const int i = at % n, j = at / n;
+        const Vec3 point = origin + (i + j < n ? Vec3((i + 1 / 3.0) * u + (j + 1 / 3.0) * v)
+                                               : Vec3((n - i - 1 / 3.0) * u + (n - j - 1 / 3.0) * v)) /
+                                        n;
+        if (grid_.medium_of(grid_.cell_at(point)) == 0) continue;
+        const std::array<Tap, 3> taps = field_in(grid_.cell_at(point), point, Field::e);
+        for (int axis = 0; axis < 3; ++axis)
+          integral.tap.add(taps[axis], direction[axis] * u.cross(v).norm() / (2 * n * n));
+      }
+      integral.tap.compress();
+    }
+  }
+  return integral;
+}
+
+bool GridSpace::is_metal(int edge) const {
+  return grid_.conducts(grid_.item(edge)) || edge_coefficient(grid_, grid_.item(edge)).gain == 0;
+}
 
 // Each component is linear across its edges or along its faces' normal, as on a mesh of bricks.
 std::array<Tap, 3> GridSpace::field_in(const Index3& cell, const Vec3& point, Field field) const {

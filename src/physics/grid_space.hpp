@@ -13,6 +13,8 @@ class GridSpace final : public Space {
   const SpaceFacts& facts() const override { return facts_; }
   Piece piece(const std::function<bool(const Box&)>& wanted) const override;
   Section section(const GroupName& surface, const std::string& where) const override;
+  SurfaceIntegral along_surface(const GroupName& surface, const Vec3& direction,
+                                const std::string& where) const override;
   Vec3 conductor_centre(const Vec3& point) const override {
     return MeshSpace(source_).conductor_centre(point);
   }

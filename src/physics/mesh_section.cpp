@@ -69,7 +69,9 @@ Layer extrude(const Domain& domain, const std::vector<Face>& faces, const Vec3& 
     medium_of[cells[Cell{i}]] = domain.plain_medium(mesh.face_cells[faces[i]][0]);
     layer.bases.push_back(slab.cell_faces[cells[Cell{i}]][0].id());
   }
-  layer.domain = make_domain(std::move(slab), std::move(metal), domain.media, std::move(medium_of));
+  std::vector<Medium> media = domain.media;
+  for (Medium& medium : media) medium = {medium.eps * medium.eps_gain, medium.nu};
+  layer.domain = make_domain(std::move(slab), std::move(metal), std::move(media), std::move(medium_of));
   if (!domain.uncorrected.empty()) correct_sharp_edges(layer.domain, {});
   return layer;
 }
@@ -88,7 +90,11 @@ Correspondence correspond(const Domain& domain, const std::vector<Face>& faces, 
                      Table<Edge, Signed<int>>(slab.edge_nodes.size()),
                      Table<Edge, bool>(slab.edge_nodes.size(), false)};
   for (std::size_t i = 0; i < faces.size(); ++i) {
-    outline.face(faces[i]);
+    const int own = outline.face(faces[i]);
+    const Vec3& area = domain.dual.face_areas[faces[i]];
+    outline.piece.faces[own].reluctance =
+        area.dot(domain.media[domain.plain_medium(domain.mesh.face_cells[faces[i]][0])].nu * area) /
+        std::pow(area.norm(), 3);
     for (std::size_t k = 0; k < domain.mesh.face_nodes[faces[i]].size(); ++k) {
       const Signed<Edge> edge = domain.mesh.face_edges[faces[i]][k],
                          copy = slab.face_edges[layer.bases[i]][k];
@@ -119,8 +125,18 @@ void add_electric(const Layer& layer, const Blocks& nodes, const Correspondence&
   const Sparse spread =
       sparse_from(static_cast<int>(base.energy.rows()), node_count + edge_count, potentials);
   section.electric = Sparse(spread.transpose()) * base.energy * spread / (layer.thickness / 2);
-  section.flux =
-      sparse_from(edge_count, count_of(slab.edge_nodes), edges) * base.flux * spread / (layer.thickness / 2);
+  const Sparse to_outline = sparse_from(edge_count, count_of(slab.edge_nodes), edges);
+  section.flux = to_outline * base.flux * spread / (layer.thickness / 2);
+  section.elastance = to_outline * nodes.sum_of_inverses(count_of(slab.edge_nodes)) *
+                      Sparse(to_outline.transpose()) * (layer.thickness / 2);
+  section.axial_permittance = Vector::Zero(node_count);
+  for (const Node node : slab.nodes()) {
+    const auto members = nodes.members(to_int(node));
+    for (int i = 0; map.nodes[node] >= 0 && i < count_of(members); ++i) {
+      if (!map.in_base[Edge{members[i]}])
+        section.axial_permittance[map.nodes[node]] += nodes.matrix(to_int(node))(i, i) * layer.thickness / 2;
+    }
+  }
 }
 
 void add_magnetic(const Layer& layer, const Blocks& cells, const Correspondence& map, Section& section) {
@@ -139,7 +155,7 @@ void add_magnetic(const Layer& layer, const Blocks& cells, const Correspondence&
 
 }  // namespace
 
-Vec3 inward_normal(const Domain& domain, const std::vector<Face>& faces, const std::string& where) {
+Section bare_section(const Domain& domain, const std::vector<Face>& faces, const std::string& where) {
   const Vec3 normal = domain.dual.face_areas[faces[0]].normalized();
   Box box;
   for (const Face face : faces) box.extend(domain.dual.face_points[face]);
@@ -157,12 +173,24 @@ Vec3 inward_normal(const Domain& domain, const std::vector<Face>& faces, const s
           where, domain.mesh.unit.text(point));
     }
   }
-  return -normal;
+  Section section;
+  section.inward = -normal;
+  const auto medium_at = [&](Face face) -> const Medium& {
+    return domain.media[domain.plain_medium(domain.mesh.face_cells[face][0])];
+  };
+  const Medium& first = medium_at(faces[0]);
+  section.index = refractive_index(first);
+  section.impedance = c0 / (section.index * first.nu(0, 0));
+  section.homogeneous = std::ranges::all_of(faces, [&](Face face) {
+    const Medium& own = medium_at(face);
+    return own.eps.isApprox(first.eps(0, 0) * Mat3::Identity()) &&
+           own.nu.isApprox(first.nu(0, 0) * Mat3::Identity());
+  });
+  return section;
 }
 
 Section section_of(const Domain& domain, const std::vector<Face>& faces, const std::string& where) {
-  Section section;
-  section.inward = inward_normal(domain, faces, where);
+  Section section = bare_section(domain, faces, where);
   const Layer layer = extrude(domain, faces, section.inward);
   PieceBuilder outline(domain);
   const Correspondence map = correspond(domain, faces, layer, outline);

@@ -5,8 +5,9 @@
 
 namespace barywave {
 
-/// Of a port's faces. Throws an InputError unless they are outer faces in one plane.
-Vec3 inward_normal(const Domain& domain, const std::vector<Face>& faces, const std::string& where);
+/// A section that knows only its direction and its filling. Throws an InputError unless the faces are outer
+/// ones in one plane.
+Section bare_section(const Domain& domain, const std::vector<Face>& faces, const std::string& where);
 
 /// Extrudes the faces into one layer of cells and takes the static operators from that layer's 3-D ones, so
 /// that on an extruded mesh a port's mode is exactly the one that the engine carries.

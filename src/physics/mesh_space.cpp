@@ -1,6 +1,7 @@
 #include "physics/mesh_space.hpp"
 
 #include "core/parallel.hpp"
+#include "hodge/surface.hpp"
 #include "mesh/conductors.hpp"
 #include "mesh/interpolate.hpp"
 #include "physics/groups.hpp"
@@ -69,7 +70,8 @@ MeshSpace::MeshSpace(const Domain& domain) : domain_(domain) {
   for (const Cell cell : mesh.cells()) {
     const Medium& medium = domain.media[domain.plain_medium(cell)];
     facts_.largest_index = std::max(facts_.largest_index, refractive_index(medium));
-    facts_.lossless = facts_.lossless && medium.sigma.isZero(0) && medium.magnetic_rate == 0;
+    facts_.lossless =
+        facts_.lossless && domain.admittances.empty() && medium.sigma.isZero(0) && medium.magnetic_rate == 0;
   }
 }
 
@@ -83,6 +85,28 @@ Piece MeshSpace::piece(const std::function<bool(const Box&)>& wanted) const {
 
 Section MeshSpace::section(const GroupName& surface, const std::string& where) const {
   return section_of(domain_, find_surface(domain_.mesh, surface, where).members, where);
+}
+
+SurfaceIntegral MeshSpace::along_surface(const GroupName& surface, const Vec3& direction,
+                                         const std::string& where) const {
+  const Mesh& mesh = domain_.mesh;
+  SurfaceIntegral integral;
+  Eigen::AlignedBox1d extent;
+  for (const Face face : find_surface(mesh, surface, where).members) {
+    integral.area += domain_.dual.face_areas[face].norm();
+    integral.slant =
+        std::max(integral.slant, std::abs(direction.dot(domain_.dual.face_areas[face].normalized())));
+    for (int at = 0; at < count_of(mesh.face_nodes[face]); ++at) {
+      const Vec3& point = mesh.points[mesh.face_nodes[face][at]];
+      integral.bounds.extend(point);
+      extent.extend(direction.transpose() * point);
+      const SurfaceCorner corner = surface_corner(mesh, domain_.dual, face, at);
+      for (int k = 0; k < 2; ++k)
+        integral.tap.terms.push_back({to_int(corner.edges[k]), corner.area * direction.dot(corner.solve[k])});
+    }
+  }
+  integral.length = extent.volume();
+  return integral;
 }
 
 Vec3 MeshSpace::conductor_centre(const Vec3& point) const {

@@ -10,11 +10,27 @@ struct PortMode {
   Tap tap;
   double z0 = 0;
   double eps_eff = 1;
-  Vec3 signal_point;  ///< on the conductor that is at +1 V
-  Vec3 inward;
+  Vec3 signal_point = Vec3::Zero();  ///< on the conductor that is at +1 V
+  Vec3 inward = Vec3::Zero();
+
+  /// Of a waveguide's mode, whose `z0` and `eps_eff` are those at the band's centre.
+  double cutoff = 0;
+  bool transverse_electric = true;
+  double index = 1;
+  double medium_impedance = eta0;
+
+  double impedance_at(double frequency) const;
+  double wavenumber_at(double frequency) const;
 };
 
 /// The (quasi-)TEM mode of the port's faces. `where` names the port in messages.
 PortMode tem_port(const Space& space, const Port& port, const std::string& where);
+
+/// A TE or TM mode of the port's faces, by its place in the order of the cutoffs.
+PortMode waveguide_port(const Space& space, const Port& port, const Band& band, const std::string& where);
+
+/// A uniform current along a surface from one conductor to another, for a lumped port or part.
+Tap lumped_tap(const Space& space, const GroupName& surface, const Triple& direction,
+               const std::string& where);
 
 }  // namespace barywave

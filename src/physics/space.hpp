@@ -18,8 +18,23 @@ struct Section {
   /// phi' K phi is twice the electric energy. The potentials are the nodes', then any more that the scheme
   /// needs.
   Sparse electric;
-  Sparse flux;      ///< from those potentials to the electric flux across each edge's dual
-  Sparse magnetic;  ///< a' K a is twice the magnetic energy, for the axial vector potential on the nodes
+  Sparse flux;       ///< from those potentials to the electric flux across each edge's dual
+  Sparse magnetic;   ///< a' K a is twice the magnetic energy, for the axial vector potential on the nodes
+  Sparse elastance;  ///< from the edges' fluxes to their voltages
+  Vector axial_permittance;  ///< eps times the dual area of each node. The faces' reluctance is nu over their
+                             ///< area.
+  bool homogeneous = true;   ///< one isotropic material, whose index of refraction and wave impedance follow
+  double index = 1;
+  double impedance = eta0;
+};
+
+/// The integral over a surface of E along a direction.
+struct SurfaceIntegral {
+  Tap tap;
+  double area = 0;
+  double length = 0;  ///< of the surface, along that direction
+  double slant = 0;   ///< the largest sine of the angle by which the direction leaves it
+  Box bounds;
 };
 
 /// The cells that a plane cuts, for a picture.
@@ -63,6 +78,9 @@ class Space {
 
   /// `where` starts the message of the InputError for a surface that cannot be a port.
   virtual Section section(const GroupName& surface, const std::string& where) const = 0;
+
+  virtual SurfaceIntegral along_surface(const GroupName& surface, const Vec3& direction,
+                                        const std::string& where) const = 0;
 
   /// The centre of the whole conductor that is nearest to a point.
   virtual Vec3 conductor_centre(const Vec3& point) const = 0;

@@ -41,8 +41,13 @@ std::string check(const Case& description, const RunOptions& options) {
                                           facts.unit.text(facts.bounds.max())));
   lines.push_back("time step: " + with_prefix(setup.pace.time_step, "s"));
   for (const RiggedPort& port : setup.rig.ports) {
-    lines.push_back(fmt::format("port '{}': Z0 {:.6g} ohm, eps_eff {:.5g}, signal conductor at {}", port.name,
-                                port.mode.z0, port.mode.eps_eff, facts.unit.text(port.mode.signal_point)));
+    std::string& line = lines.emplace_back(
+        fmt::format("port '{}': Z0 {:.6g} ohm, eps_eff {:.5g}", port.name, port.mode.z0, port.mode.eps_eff));
+    const PortType type = description.ports[&port - setup.rig.ports.data()].type;
+    if (type == PortType::tem) line += ", signal conductor at " + facts.unit.text(port.mode.signal_point);
+    if (type == PortType::waveguide)
+      line += fmt::format(", a {} mode cut off at {}", port.mode.transverse_electric ? "TE" : "TM",
+                          with_prefix(port.mode.cutoff, "Hz", 6));
   }
   const double steps = expected_steps(setup), seconds = steps * seconds_per_step(setup);
   lines.push_back(fmt::format("memory: {} of {}", with_prefix(peak_memory(), "B", 3),

@@ -140,8 +140,7 @@ Climb climb(const Ladder& ladder, const ConvergePlan& plan, const RunOptions& op
       done.warnings.push_back(
           fmt::format("The level {} did not settle, which the error bars leave out.", setting));
     if (plan.tolerance && level >= 2 &&
-        missing_tolerance(estimate_limits(done.levels, done.results, done.finest.resolved.solver.settle),
-                          plan)
+        missing_tolerance(estimate_limits(done.levels, done.results, done.finest.resolved.solver), plan)
             .empty())
       break;
   }
@@ -201,7 +200,7 @@ Results converge(const CaseSource& source, const ConvergePlan& plan, const RunOp
 
   Climb done = climb(ladder, plan, options);
   Results& results = done.finest.results;
-  Convergence convergence = estimate_limits(done.levels, done.results, first.solver.settle);
+  Convergence convergence = estimate_limits(done.levels, done.results, first.solver);
   if (plan.along.empty() && done.finest.curves == Curves::known && first.mesh.follow_curves &&
       first.mesh.refine == 0) {
     Case faceted = ladder.load(1);

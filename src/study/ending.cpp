@@ -91,7 +91,11 @@ Ending::State Ending::look_at_modes(const Recording& recording, double share) {
   std::optional<std::vector<Mode>> modes = find_modes(witnesses.middleCols(first, count), clock.step,
                                                       std::max(band_.min, 1e-3 * band_.max), band_.max);
   // Without loss, any decay is the fit's error.
-  for (std::size_t k = 0; modes && lossless_ && recording.rig->ports.empty() && k < modes->size(); ++k)
+  for (std::size_t k = 0; modes && lossless_ &&
+                          std::ranges::none_of(recording.rig->wiring.loads,
+                                               [](const Load& load) { return load.branch.resistance > 0; }) &&
+                          k < modes->size();
+       ++k)
     (*modes)[k].decay = 0;
   if (modes && last_modes_)
     agreement_ = agreement(*modes, *last_modes_, tolerance_ / 5, static_cast<double>(count) * clock.step);

@@ -8,14 +8,14 @@
 namespace barywave {
 namespace {
 
-void estimate_s(const std::vector<double>& sizes, const std::vector<Results>& results, double settle,
+void estimate_s(const std::vector<double>& sizes, const std::vector<Results>& results, const Solver& solver,
                 Convergence& convergence) {
   std::vector<Eigen::VectorXcd> values;
   for (const Results& level : results) {
     if (level.s.empty() || level.frequencies != results.back().frequencies) return;
     values.push_back(flattened(level.s));
   }
-  const Extrapolation limit = extrapolate(sizes, values, settle);
+  const Extrapolation limit = extrapolate(sizes, values, solver.settle, !solver.edge_correction);
   Estimate estimate{{}, 0, limit.error, limit.order, limit.asymptotic, {}, {}};
   for (const Eigen::VectorXcd& level : values)
     estimate.values.push_back((level - limit.value).cwiseAbs().maxCoeff());
@@ -58,7 +58,7 @@ Eigen::VectorXcd flattened(const std::vector<std::vector<Spectrum>>& s) {
 }
 
 Convergence estimate_limits(const std::vector<Level>& levels, const std::vector<Results>& results,
-                            double settle) {
+                            const Solver& solver) {
   Convergence convergence;
   convergence.levels = levels;
   std::vector<double> sizes;
@@ -75,12 +75,12 @@ Convergence estimate_limits(const std::vector<Level>& levels, const std::vector<
     for (const double value : values) entries.emplace_back(Eigen::VectorXcd::Constant(1, value));
     // What is left unsettled in a figure, as a share of `settle`. A Q is the ratio to a decay that is barely
     // seen.
-    const double noise = (key.ends_with(".q") ? 50 : 0.05) * settle * std::abs(values.back());
-    const Extrapolation limit = extrapolate(sizes, entries, noise);
+    const double noise = (key.ends_with(".q") ? 50 : 0.05) * solver.settle * std::abs(values.back());
+    const Extrapolation limit = extrapolate(sizes, entries, noise, !solver.edge_correction);
     convergence.figures[key] = {values, limit.value[0].real(), limit.error, limit.order, limit.asymptotic, {},
                                 {}};
   }
-  estimate_s(sizes, results, settle, convergence);
+  estimate_s(sizes, results, solver, convergence);
   return convergence;
 }
 

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include "barywave/analysis/results.hpp"
+#include "barywave/model/case.hpp"
 
 namespace barywave {
 
@@ -14,7 +15,7 @@ Eigen::VectorXcd flattened(const std::vector<std::vector<Spectrum>>& s);
 
 /// Extrapolates every figure that all the levels have, and S. `settle` is the runs' solver.settle.
 Convergence estimate_limits(const std::vector<Level>& levels, const std::vector<Results>& results,
-                            double settle);
+                            const Solver& solver);
 
 /// Splits the finest level's errors. `faceted` is the second level again, but with the first level's facets.
 void split_faceting(const Results& faceted, const Results& finest, Convergence& convergence);

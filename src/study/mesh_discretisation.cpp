@@ -16,6 +16,7 @@ class MeshDiscretisation : public Discretisation {
   MeshDiscretisation(const Case& description, Assignment assignment, Quality quality)
       : solver_(description.solver),
         domain_(std::move(assignment.domain)),
+        lossy_(std::move(assignment.lossy)),
         roles_(std::move(assignment.roles)),
         quality_(std::move(quality)),
         space_(domain_) {
@@ -50,8 +51,11 @@ class MeshDiscretisation : public Discretisation {
  protected:
   virtual StepLimit step_limit(bool find_edge) const = 0;
 
+  const Domain& stepped() const { return lossy_ ? *lossy_ : domain_; }
+
   Solver solver_;
   Domain domain_;
+  std::optional<Domain> lossy_;
 
  private:
   Cell smallest_cell_at(Edge edge) const {
@@ -93,15 +97,15 @@ class Symmetric final : public MeshDiscretisation {
   using MeshDiscretisation::MeshDiscretisation;
 
   std::unique_ptr<Engine> make_engine(double time_step, const Wiring& wiring) const override {
-    return make_dsi_engine(domain_.mesh, operators_, time_step, wiring, solver_.precision);
+    return make_dsi_engine(stepped().mesh, operators_, time_step, wiring, solver_.precision);
   }
 
  private:
   StepLimit step_limit(bool find_edge) const override {
-    return dsi_step_limit(domain_.mesh, operators_, find_edge);
+    return dsi_step_limit(stepped().mesh, operators_, find_edge);
   }
 
-  SymmetricOperators operators_ = symmetric_operators(domain_);
+  SymmetricOperators operators_ = symmetric_operators(stepped());
 };
 
 class Classic final : public MeshDiscretisation {
@@ -131,6 +135,13 @@ std::unique_ptr<Discretisation> discretise_mesh(const Case& description, Element
   if (description.solver.edge_correction)
     assignment.tell_of(
         correct_sharp_edges(assignment.domain, [&](Face face) { return assignment.port_faces[face]; }));
+  if (assignment.lossy)
+    std::tie(assignment.lossy->media, assignment.lossy->medium_of) =
+        std::tie(assignment.domain.media, assignment.domain.medium_of);
+  if (description.solver.engine == EngineType::dsi_classic && !assignment.domain.admittances.empty()) {
+    bad_input("{}: dsi-classic has no sheets, absorbing walls or dispersive media. Use dsi or yee.",
+              description.file.string());
+  }
   if (description.solver.engine == EngineType::dsi_classic)
     return std::make_unique<Classic>(description, std::move(assignment), quality);
   return std::make_unique<Symmetric>(description, std::move(assignment), quality);

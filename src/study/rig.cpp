@@ -20,13 +20,31 @@ int add_source(Rig& rig, const Tap& tap) {
   return count_of(rig.wiring.sources) - 1;
 }
 
+PortMode mode_of(const Space& space, const Port& port, const Band& band, const std::string& where) {
+  if (port.type == PortType::tem) return tem_port(space, port, where);
+  if (port.type == PortType::waveguide) return waveguide_port(space, port, band, where);
+  return {lumped_tap(space, port.surface, port.direction.value_or(Triple()), where),
+          port.impedance.value_or(50)};
+}
+
+void add_lumped(Rig& rig, const Lumped& part, const Space& space, const std::string& where) {
+  const Tap tap = lumped_tap(space, part.surface, part.direction, where);
+  const Branch all{part.resistance.value_or(0), part.inductance.value_or(0),
+                   1 / part.capacitance.value_or(infinity)};
+  if (part.topology == Topology::series) return rig.wiring.loads.push_back({tap, all});
+  if (part.resistance) rig.wiring.loads.push_back({tap, {all.resistance, 0, 0}});
+  if (part.inductance) rig.wiring.loads.push_back({tap, {0, all.inductance, 0}});
+  if (part.capacitance) rig.wiring.loads.push_back({tap, {0, 0, all.elastance}});
+}
+
 void add_ports(Rig& rig, const Case& description, const Space& space) {
   for (std::size_t i = 0; i < description.ports.size(); ++i) {
     const Port& port = description.ports[i];
-    const PortMode mode = tem_port(space, port, place(description, entry_key("ports", i)));
+    const PortMode mode =
+        mode_of(space, port, description.frequency, place(description, entry_key("ports", i)));
     const double reference = port.impedance.value_or(mode.z0);
     rig.ports.push_back({port.name, mode, reference});
-    rig.wiring.loads.push_back({mode.tap, reference});
+    rig.wiring.loads.push_back({mode.tap, {reference}});
     // Twice the matched current, beside the resistor, launches a wave of 1 V.
     rig.drives.push_back({Drive::Kind::port,
                           fmt::format("port '{}'", port.name),
@@ -84,6 +102,8 @@ void add_point(Rig& rig, const Probe& probe, const Space& space, const std::stri
 Rig make_rig(const Case& description, const Space& space) {
   Rig rig;
   add_ports(rig, description, space);
+  for (std::size_t i = 0; i < description.lumped.size(); ++i)
+    add_lumped(rig, description.lumped[i], space, place(description, entry_key("lumped", i)));
   add_dipoles(rig, description, space);
   if (description.resonances) add_ringing(rig, description, space);
   for (std::size_t i = 0; i < description.probes.size(); ++i) {

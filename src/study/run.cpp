@@ -8,6 +8,7 @@
 #include "study/finished_run.hpp"
 #include "study/references.hpp"
 #include "study/responses.hpp"
+#include "study/scattering.hpp"
 #include "study/setup.hpp"
 #include "study/stepping.hpp"
 
@@ -50,7 +51,7 @@ Results first_results(const Setup& setup) {
   results.warnings = setup.discretisation->warnings;
   results.frequencies = evenly_spaced(band.min, band.max, band.points);
   for (const RiggedPort& port : setup.rig.ports)
-    results.ports.push_back({port.name, port.mode.z0, port.mode.eps_eff, port.reference});
+    results.ports.push_back({port.name, port.mode.z0, port.mode.eps_eff, port.reference, port.mode.cutoff});
   results.s.resize(results.ports.size());
   return results;
 }
@@ -95,6 +96,7 @@ void add_response(const Recording& recording, const Audience& audience, Results&
   if (recording.drive->kind != Drive::Kind::port) return;
   const Eigen::MatrixXcd s = recording.s_column(results.frequencies);
   for (int i = 0; i < s.rows(); ++i) results.s[i].emplace_back(s.row(i).begin(), s.row(i).end());
+  results.ports[recording.drive - rig.drives.data()].tdr = reflectometry(recording);
   results.lines.resize(rig.lines.size());
   for (std::size_t i = 0; i < rig.lines.size(); ++i) {
     if (&rig.drives[rig.lines[i].port] != recording.drive) continue;
@@ -158,6 +160,7 @@ FinishedRun run_to_end(const Case& description, const RunOptions& options) {
       add_response(outcome.recording, audience, results);
     }
   }
+  finish_scattering(description, setup.rig, results);
   results.cuts = audience.cuts->cuts();
   compare(setup.expected, results);
   FinishedRun finished{setup.resolved, std::move(results), setup.curves};

@@ -7,6 +7,7 @@
 #include "core/machine.hpp"
 #include "geometry/load.hpp"
 #include "model/keywords.hpp"
+#include "model/shape_keys.hpp"
 #include "study/references.hpp"
 #include "study/stepping.hpp"
 
@@ -75,7 +76,7 @@ Setup set_up(const Case& description, const RunOptions& options) {
     if (options.on_progress) options.on_progress({task});
   };
   validate(description);
-  Setup setup{with_pulse(description), expected_figures(description), {}, {}, {}};
+  Setup setup{with_pulse(with_metal_sheets(description)), expected_figures(description), {}, {}, {}};
 
   begin("meshing");
   const Stopwatch watch;

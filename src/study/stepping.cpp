@@ -33,10 +33,13 @@ double work_bound(const Bench& bench, const Matrix& currents, const Matrix& read
 void measure_energy(const Bench& bench, double work, Recording& recording) {
   recording.energy = bench.engine.energy();
   recording.peak_energy = std::max(recording.peak_energy, recording.energy);
-  const double allowed =
-      recording.energy_at_pulse_end ? std::max(std::abs(*recording.energy_at_pulse_end), 1e-6 * work) : work;
+  // Capacitors and poles hold energy that is not counted here and may give it back, so the tighter bound is
+  // not for all.
+  const bool classic = bench.description.solver.engine == EngineType::dsi_classic;
+  const double allowed = classic && bench.description.lumped.empty() && recording.energy_at_pulse_end
+                             ? std::max(std::abs(*recording.energy_at_pulse_end), 1e-6 * work)
+                             : work;
   if (!std::isfinite(recording.energy) || (allowed > 0 && std::abs(recording.energy) > 4 * allowed)) {
-    const bool classic = bench.description.solver.engine == EngineType::dsi_classic;
     run_failed(
         "the run is unstable: by step {} the fields hold far more energy than their sources gave them. {}",
         recording.steps,

@@ -30,7 +30,7 @@ std::filesystem::path write_template(const std::string& name, const std::filesys
   }
   std::error_code reported_on_writing;
   std::filesystem::create_directories(folder, reported_on_writing);
-  write_bytes(geometry, chosen->geometry);
+  if (!chosen->geometry.empty()) write_bytes(geometry, chosen->geometry);
   write_bytes(case_file, chosen->case_text);
   return case_file;
 }

@@ -17,7 +17,7 @@ struct Template {
 
 const std::vector<Template>& templates();
 
-/// Writes NAME.toml and NAME.geo, and returns the first one's path. It never replaces a file.
+/// Writes NAME.toml and any NAME.geo, and returns the first one's path. It never replaces a file.
 std::filesystem::path write_template(const std::string& name, const std::filesystem::path& folder);
 
 }  // namespace barywave

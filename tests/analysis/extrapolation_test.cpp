@@ -12,7 +12,7 @@ Extrapolation limit_of(const std::vector<double>& sizes, const Function& functio
   std::vector<Eigen::VectorXcd> values;
   values.reserve(sizes.size());
   for (const double size : sizes) values.emplace_back(Eigen::VectorXcd::Constant(1, function(size)));
-  return extrapolate(sizes, values, 1e-12);
+  return extrapolate(sizes, values, 1e-12, true);
 }
 
 }  // namespace
@@ -34,6 +34,7 @@ TEST(Extrapolation, KnowsWhenItCannotTell) {
   EXPECT_GT(swinging.error, std::abs(swinging.value[0]));
 }
 
+// Four levels: with three, terms this large can pass a lower order off as the second.
 TEST(Extrapolation, TheBarHoldsForRandomHigherTerms) {
   std::mt19937 random(7);
   std::uniform_real_distribution<double> share(-0.5, 0.5);
@@ -42,7 +43,7 @@ TEST(Extrapolation, TheBarHoldsForRandomHigherTerms) {
     const double order = std::array{1.0, 4.0 / 3, 2.0}[trial % 3], next = share(random),
                  later = share(random);
     const Extrapolation e = limit_of(
-        {1, 0.5, 0.25}, [&](double h) { return std::pow(h, order) * (1 + next * h + later * h * h); });
+        {1, 0.5, 0.25, 0.125}, [&](double h) { return std::pow(h, order) * (1 + next * h + later * h * h); });
     held += std::abs(e.value[0]) <= e.error ? 1 : 0;
   }
   EXPECT_GE(held, 950);

@@ -1,8 +1,11 @@
 """Runs the built program as a user would. The judges of its files are other people's readers."""
+import json
 import os
 import subprocess
 from pathlib import Path
+from types import SimpleNamespace
 
+import h5py
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -22,3 +25,28 @@ def coax_out(tmp_path_factory):
     out = tmp_path_factory.mktemp("coax")
     barywave("run", COAX, "--out", out, *COARSE, "--set", "output.snapshot_interval=200 ps")
     return out
+
+
+def toml(value):
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {toml(entry)}" for key, entry in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(toml, value)) + "]"
+    return json.dumps(value)
+
+
+def write_case(folder, **keys):
+    keys = {"version": 1, "units": "mm", **keys}
+    (folder / "case.toml").write_text("".join(f"{key} = {toml(value)}\n" for key, value in keys.items()))
+    return folder / "case.toml"
+
+
+def solve(folder, engine="dsi", **keys):
+    barywave("run", write_case(folder, **keys), "--engine", engine)
+    with h5py.File(folder / "case.out" / "results.h5") as file:
+        f, s = (file[name][()] if name in file else None for name in ("frequency", "s"))
+    return SimpleNamespace(f=f, s=s, summary=json.loads((folder / "case.out" / "summary.json").read_text()))
+
+
+def shape(name, kind, low, high, **more):
+    return {"name": name, "type": kind, "from": low, "to": high, **more}

@@ -30,9 +30,9 @@ Wiring random_wiring(const Domain& domain, bool with_loads) {
   Wiring wiring;
   wiring.sources = {random_tap(domain, Field::e, 1)};
   if (with_loads)
-    wiring.loads = {{wiring.sources[0], 50},
-                    {random_tap(domain, Field::e, 2), 1e-3},
-                    {random_tap(domain, Field::e, 3), 1e6}};
+    wiring.loads = {{wiring.sources[0], {50}},
+                    {random_tap(domain, Field::e, 2), {1e-3}},
+                    {random_tap(domain, Field::e, 3), {1e6}}};
   wiring.probes = {random_tap(domain, Field::e, 4), random_tap(domain, Field::h, 5),
                    random_tap(domain, Field::b, 6)};
   return wiring;

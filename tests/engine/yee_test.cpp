@@ -45,7 +45,7 @@ Wiring scattered_wiring(const Grid& grid, std::mt19937& random, bool with_loads)
   };
   Wiring wiring;
   wiring.sources = {tap(Field::e, 20)};
-  if (with_loads) wiring.loads = {{tap(Field::e, 3), 50}, {wiring.sources[0], 1e3}};
+  if (with_loads) wiring.loads = {{tap(Field::e, 3), {50}}, {wiring.sources[0], {1e3}}};
   wiring.probes = {tap(Field::e, 40), tap(Field::h, 40), tap(Field::b, 40)};
   wiring.record_every = 3;
   return wiring;
@@ -86,8 +86,12 @@ TEST(Yee, TilesEqualThePlainSweepToTheLastBit) {
   const auto up_to = [&](int most) { return 1 + static_cast<int>(random() % most); };
   for (int trial = 0; trial < 40; ++trial) {
     // The large grids are shared among threads.
-    const Grid grid = random_grid(
-        trial % 8 == 0 ? Index3(33, 47, 41) : Index3(1 + up_to(40), up_to(20), up_to(20)), random);
+    Grid grid = random_grid(trial % 8 == 0 ? Index3(33, 47, 41) : Index3(1 + up_to(40), up_to(20), up_to(20)),
+                            random);
+    if (trial % 2 == 0) {
+      grid.admittances = {{0, {{5, 1e-9, 0}, {5, 0, 1e12}, {1, 1e-9, 1e12}}}};
+      grid.media[2].dispersion = 0;
+    }
     const Wiring wiring = scattered_wiring(grid, random, trial % 3 != 1);
     const double dt = stable_step(grid).time_step;
     const auto plain = make_yee_engine(grid, dt, wiring, Precision::float32, {trial % 3, 1, {}});

@@ -4,7 +4,7 @@
 
 #include "engine/sparse_engine.hpp"
 #include "grid/coefficients.hpp"
-#include "grid/grading.hpp"
+#include "mesh/grading.hpp"
 #include "support/grids.hpp"
 
 namespace barywave::test {
@@ -78,7 +78,7 @@ TEST(GridLines, FollowTheUser) {
 }
 
 TEST(GridLines, NeverLoseMetalSilently) {
- const std::string open_ends = "boundaries = [{surfaces = ['in', 'out'], type = 'pmc'}]\n";
+  const std::string open_ends = "boundaries = [{surfaces = ['in', 'out'], type = 'pmc'}]\n";
   const auto complaint = [](const std::string& mesh, const std::string& text) {
     return complaint_of([&] { grid_of(Desk().load(mesh, ringing + text)); });
   };
@@ -91,14 +91,18 @@ TEST(GridLines, NeverLoseMetalSilently) {
                 "parameters = {inner_radius = 0.5, offset = 1, size = 0.6, layers = 1}\ngrid.size = 4.6"),
       testing::HasSubstr("would be lost"));
   EXPECT_THAT(
-      complaint("coax.geo",
-                open_ends + "parameters = {offset = 8.5, layers = 1}\ngrid = {size = 3, conformal = 'staircase'}"),
+      complaint(
+          "coax.geo",
+          open_ends + "parameters = {offset = 8.5, layers = 1}\ngrid = {size = 3, conformal = 'staircase'}"),
       testing::HasSubstr("apart"));
   EXPECT_THAT(complaint("box.geo", "parameters.size = 40\ngrid.size = 0.005"), testing::HasSubstr("memory"));
 }
 
 TEST(GridLines, WarnOfMetalThinnerThanACell) {
-  const std::string text = check(Desk().load("coax.geo", ringing + "parameters = {inner_radius = 0.5, offset = 2, size = 0.6, layers = 1}\ngrid.size = 4.6", {"solver.engine=yee"}));
+  const std::string text = check(Desk().load(
+      "coax.geo",
+      ringing + "parameters = {inner_radius = 0.5, offset = 2, size = 0.6, layers = 1}\ngrid.size = 4.6",
+      {"solver.engine=yee"}));
   EXPECT_THAT(text, testing::HasSubstr("thinner than a cell"));
 }
 

@@ -47,10 +47,10 @@ class Outcome:
         return value
 
 
-def run(mesh: str, settings: Settings, command: Sequence[str] = ("run",)) -> Outcome:
+def run(mesh: str | None, settings: Settings, command: Sequence[str] = ("run",)) -> Outcome:
     """A run of the classic scheme that grows is repeated with damping."""
     folder = Path(tempfile.mkdtemp(dir=SCRATCH.name))
-    keys = {"version": 1, "units": "mm", "mesh.file": str(ROOT / "meshes" / mesh), **settings}
+    keys = {"version": 1, "units": "mm", **({"mesh.file": str(ROOT / "meshes" / mesh)} if mesh else {}), **settings}
     (folder / "case.toml").write_text("".join(f"{key} = {toml(value)}\n" for key, value in keys.items()))
     print(".", end="", file=sys.stderr, flush=True)
     done = subprocess.run([str(PROGRAM), *command, str(folder / "case.toml"), "--out", str(folder), "--quiet"],

@@ -1,6 +1,7 @@
 """Runs the long studies and writes docs/validation.md and its figures. Given names, it only prints those studies."""
 import sys
 
+import boards
 import cavities
 import error_bars
 import signals
@@ -8,7 +9,8 @@ import zoning
 from harness import ROOT
 
 STUDIES = [zoning.round_coax, zoning.faceted_coax, zoning.uniform_strips, zoning.graded_strips,
-           zoning.unstructured_strips, signals.absorber, signals.half_cell, cavities.cylinders, cavities.orders, error_bars.error_bars]
+           zoning.unstructured_strips, signals.absorber, signals.half_cell, cavities.cylinders, cavities.orders,
+           boards.sheets, boards.gold_lines, boards.microstrip, error_bars.error_bars]
 
 INTRODUCTION = """# Validation
 

@@ -36,6 +36,11 @@ struct PortResult {
   double z0 = 0;
   double eps_eff = 0;
   double reference = 0;
+  double cutoff = 0;          ///< of a waveguide's mode
+  bool follows_mode = false;  ///< S is referred to `z0_spectrum`, not to the one `reference`
+  std::vector<double> z0_spectrum{};
+  std::vector<double> eps_eff_spectrum{};
+  Signal tdr{};  ///< impedance against the time of the echo; no values for a pulse without DC
 };
 
 struct LineResult {
@@ -143,7 +148,9 @@ struct Results {
 
   std::vector<double> frequencies;
   std::vector<PortResult> ports;
-  std::vector<std::vector<Spectrum>> s;  ///< s[i][j]: out of port i, into port j
+  std::vector<std::vector<Spectrum>> s;   ///< s[i][j]: out of port i, into port j
+  std::optional<double> passivity_error;  ///< by how much a singular value of S exceeds one, at worst
+  std::optional<double> reciprocity_error;
   std::vector<LineResult> lines;
   std::map<std::string, double> probe_peaks;  ///< of the other probes, by "NAME.QUANTITY"
   std::optional<std::vector<Resonance>> resonances;

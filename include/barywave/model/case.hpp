@@ -22,6 +22,49 @@ struct MeshSettings {
   std::filesystem::path file;
   int refine = 0;
   bool follow_curves = true;
+  std::optional<double> size;
+};
+
+enum class ShapeType {
+  box,
+  cylinder,
+  tube,
+  sphere,
+  via,
+  rectangle,
+  disk,
+  ellipse,
+  ring,
+  sector,
+  polygon,
+  trace
+};
+
+/// Each type uses some of the dimensions. Angles are in degrees.
+struct CaseShape {
+  std::string name;
+  ShapeType type = ShapeType::box;
+  bool metal = false;
+  std::vector<std::string> subtract_from;
+
+  Triple from{}, to{}, center{};
+  Triple normal{0, 0, 1};
+  std::vector<Triple> points;
+  double radius = 0, inner_radius = 0, radius_x = 0, radius_y = 0;
+  double from_angle = 0, to_angle = 0;
+  double width = 0, thickness = 0;
+
+  double angle = 0;
+  Triple axis{0, 0, 1}, about{};
+  Triple move{};
+  int count = 1;
+  Triple step{};
+  double step_angle = 0;
+};
+
+struct SurfacePick {
+  std::string name;
+  Triple from{}, to{};
 };
 
 enum class GridAxis { x, y, z };
@@ -61,15 +104,36 @@ struct Excitation {
   std::optional<double> frequency;
 };
 
+struct DebyePole {
+  double delta_eps = 0;
+  double time = 0;
+};
+
+/// Here and for Lorentz, both are in hertz.
+struct DrudePole {
+  double frequency = 0;
+  double damping = 0;
+};
+
+struct LorentzPole {
+  double delta_eps = 0;
+  double frequency = 0;
+  double damping = 0;
+};
+
 /// Each property is the diagonal of a tensor.
 struct Material {
   std::vector<GroupName> regions;
   Triple eps_r{1, 1, 1};
   Triple mu_r{1, 1, 1};
   Triple sigma{0, 0, 0};
+  double loss_tangent = 0;
+  std::vector<DebyePole> debye;
+  std::vector<DrudePole> drude;
+  std::vector<LorentzPole> lorentz;
 };
 
-enum class BoundaryType { pec, pmc, graded };
+enum class BoundaryType { pec, pmc, graded, sheet, absorbing };
 
 struct Boundary {
   std::vector<GroupName> surfaces;
@@ -79,7 +143,7 @@ struct Boundary {
   std::optional<double> thickness;
 };
 
-enum class PortType { tem };
+enum class PortType { tem, lumped, waveguide };
 
 struct Port {
   std::string name;
@@ -87,6 +151,21 @@ struct Port {
   PortType type = PortType::tem;
   std::optional<double> impedance;
   std::optional<Triple> signal;  ///< a point on or near the signal conductor
+  std::optional<Triple> direction;
+  int mode = 1;
+  std::optional<double> reference;
+  double shift = 0;
+};
+
+enum class Topology { series, parallel };
+
+struct Lumped {
+  GroupName surface;
+  Triple direction{};
+  Topology topology = Topology::series;
+  std::optional<double> resistance;
+  std::optional<double> inductance;
+  std::optional<double> capacitance;
 };
 
 enum class SourceType { dipole };
@@ -154,6 +233,9 @@ struct Case {
   Output output;
   std::vector<Reference> references;
   GridSettings grid;
+  std::vector<Lumped> lumped;
+  std::vector<CaseShape> shapes;
+  std::vector<SurfacePick> surfaces;
 };
 
 /// Throws an InputError that names the first key whose value cannot be used.

@@ -32,7 +32,7 @@ struct Fields {
             count_of(scheme.slots()), parts),
         nodes(
             count_of(scheme.mesh().points), [&](int i) { return scheme.node_block(Node{i}); },
-            count_of(scheme.slots()), parts),
+            count_of(scheme.slots()), parts, scheme.poles<Real>()),
         e(arena.allocate<Real>(scheme.slots().size())),
         current(arena.allocate<Real>(scheme.slots().size())) {}
 
@@ -117,7 +117,10 @@ class DsiEngine final : public Engine {
 
   static Contacts on_edges(const BlockScheme& scheme, const Tap& tap, std::span<Real> values) {
     Contacts contacts;
-    for (const Term& term : tap.terms) contacts.push_back({&values[scheme.slots()[term.index]], term.weight});
+    for (const Term& term : tap.terms) {
+      if (term.index < count_of(values))
+        contacts.push_back({&values[scheme.slots()[term.index]], term.weight});
+    }
     return contacts;
   }
 
@@ -125,6 +128,7 @@ class DsiEngine final : public Engine {
     if (tap.field == Field::e) return on_edges(scheme, tap, f_.e);
     Contacts contacts;
     for (const Term& term : tap.terms) {
+      if (term.index >= count_of(scheme.mesh().face_cells)) continue;
       for (const Cell cell : scheme.mesh().face_cells[Face{term.index}]) {
         if (cell == Cell::none) continue;
         const Vector weights = scheme.face_weights(cell, Face{term.index}, tap.field);
@@ -165,11 +169,13 @@ class DsiEngine final : public Engine {
         for (int i = 0; i < w.rows(); ++i) {
           contacts[load].push_back({&f_.current[block.edges[i]], on_input(i, load)});
           contacts[load].push_back({f_.nodes.state(to_int(node), i), on_state(i, load)});
+          if (!block.admittances.empty())
+            contacts[load].push_back({f_.nodes.drawn(to_int(node), i), -on_input(i, load)});
         }
       }
     }
     for (Contacts& own : contacts) open_voltages_.add(std::move(own));
-    load_currents_ = LoadCurrents(wiring.loads, coupling);
+    load_currents_ = LoadCurrents(wiring.loads, coupling, dt_);
   }
 
   Fields<Real> f_;

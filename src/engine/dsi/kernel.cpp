@@ -5,6 +5,8 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "engine/pole_kernel.hpp"
+
 HWY_BEFORE_NAMESPACE();
 namespace barywave::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
@@ -59,7 +61,10 @@ class PackSweep {
         ahead.fetch();
         put(pack.state, k, get(pack.state, k) + hn::GatherIndex(d, in, indices(pack, k)));
       }
+      for (int k = 0; !pack.poles.empty() && k < pack.size; ++k)
+        put(pack.state, k, get(pack.state, k) - get(pack.state, pack.size + k));
       respond(pack, coefficients, u);
+      if (!pack.poles.empty()) remember(pack, coefficients, u);
       scatter<0>(pack, u, out, ahead);
       return;
     }
@@ -121,7 +126,7 @@ class PackSweep {
     }
   }
 
-  static HWY_INLINE void respond(const Pack<Real>& pack, const Real* coefficients, Real* u) {
+  static HWY_INLINE void respond(const Pack<Real>& pack, const Real*& coefficients, Real* u) {
     const std::uint16_t* pattern = pack.response;
     const Real* state = pack.state;
     for (int i = 0; i < pack.size; ++i) {
@@ -134,6 +139,22 @@ class PackSweep {
         put(u, j, hn::MulAdd(entry, y, get(u, j)));
       }
       put(u, i, hn::MulAdd(next(coefficients), y, sum));
+    }
+  }
+
+  static HWY_INLINE void remember(const Pack<Real>& pack, const Real* coefficients, const Real* u) {
+    Real* drawn = pack.state + pack.size * lanes();
+    Real* memory = drawn + pack.size * lanes();
+    for (int k = 0; k < pack.size; ++k) put(drawn, k, hn::Zero(d));
+    for (const PackPoles<Real>& term : pack.poles) {
+      const std::uint16_t* pattern = term.pattern;
+      for (int j = 0; j < pack.size; ++j) {
+        int left = *pattern++;
+        if (left == 0) continue;
+        const V current = step_poles(d, term.poles, get(u, j), memory);
+        for (; left > 0; --left, ++pattern)
+          put(drawn, *pattern, hn::MulAdd(next(coefficients), current, get(drawn, *pattern)));
+      }
     }
   }
 

@@ -4,7 +4,16 @@
 #include <span>
 #include <utility>
 
+#include "engine/poles.hpp"
+
 namespace barywave {
+
+/// An admittance with memory, on the half edges of a pack of nodes: they draw W times its current.
+template <class Real>
+struct PackPoles {
+  std::span<const Pole<Real>> poles;
+  const std::uint16_t* pattern = nullptr;  ///< of W. Only rows with entries have states.
+};
 
 /// As many cells or nodes as a SIMD register has lanes, stored lane by lane, with one pattern of nonzeros.
 ///
@@ -22,7 +31,10 @@ struct Pack {
   /// it).
   const std::int32_t* edges = nullptr;
   const Real* coefficients = nullptr;  ///< D by rows, then B by rows, each of those ending in its diagonal
-  Real* state = nullptr;
+  Real* state =
+      nullptr;  ///< y; with poles, then the current that they will draw in the next step, then their states
+  int state_rows = 0;
+  std::span<const PackPoles<Real>> poles;  ///< each W's coefficients follow B's
 };
 
 /// Half a time step.

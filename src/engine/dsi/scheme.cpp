@@ -64,19 +64,30 @@ Block BlockScheme::cell_block(Cell cell) const {
 // (A + dt G / 2) u(n+1) = (A - dt G / 2) u(n) + dt (C' h - j); the state is the right-hand side over dt.
 Block BlockScheme::node_block(Node node) const {
   Matrix a = operators_.nodes.matrix(to_int(node));
-  const auto conductance = operators_.conductance.find(node);
-  const bool lossy = with_loss_ && conductance != operators_.conductance.end();
-  if (lossy) a += dt_ / 2 * conductance->second;
+  Matrix g = Matrix::Zero(a.rows(), a.cols());
+  if (with_loss_ && operators_.conductance.contains(node)) g += operators_.conductance.at(node);
+  static const std::map<int, Matrix> none;
+  const std::map<int, Matrix>& loadings =
+      with_loss_ && operators_.loadings.contains(node) ? operators_.loadings.at(node) : none;
+  for (const auto& [admittance, weight] : loadings)
+    g += operators_.admittances[admittance].step_conductance(dt_) * weight;
+  a += dt_ / 2 * g;
   // Edges with few couplings go last, so that alike nodes have their zeros in the same places.
   std::vector<int> order(a.rows());
   std::iota(order.begin(), order.end(), 0);
   const Eigen::VectorXi couplings = (a.array() != 0).rowwise().count().cast<int>();
-  std::ranges::stable_sort(order, std::greater(), [&](int i) { return couplings[i]; });
+  std::ranges::stable_sort(order, std::greater(),
+                           [&](int i) { return std::pair(g(i, i) > 0, couplings[i]); });
 
   Block block;
   for (const int i : order) block.edges.push_back(slots_[operators_.nodes.members(to_int(node))[i]]);
   block.response = dt_ * symmetric_inverse(a(order, order));
-  if (lossy) block.decay = Matrix(conductance->second(order, order)) * block.response;
+  if (!g.isZero(0)) block.decay = Matrix(g(order, order)) * block.response;
+  for (const auto& [admittance, weight] : loadings) {
+    if (operators_.admittances[admittance].branches.empty()) continue;
+    block.admittances.push_back(admittance);
+    block.weights.emplace_back(weight(order, order));
+  }
   return block;
 }
 

@@ -18,6 +18,14 @@ class BlockScheme {
   /// Where the kernel keeps each edge: in the order in which the cells meet them.
   const std::vector<int>& slots() const { return slots_; }
 
+  template <class Real>
+  std::vector<std::vector<Pole<Real>>> poles() const {
+    std::vector<std::vector<Pole<Real>>> all;
+    for (const Admittance& admittance : operators_.admittances)
+      all.push_back(poles_of<Real>(admittance, dt_));
+    return all;
+  }
+
   Block cell_block(Cell cell) const;
   Block node_block(Node node) const;
 

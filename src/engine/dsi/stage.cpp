@@ -8,12 +8,6 @@
 #include "core/parallel.hpp"
 
 namespace barywave {
-namespace {
-
-using Pattern = std::vector<std::uint16_t>;
-
-/// Blocks are sorted into packs within runs of this many, whose edges fit the first-level cache together.
-constexpr int run_length = 512;
 
 /// Keeps one copy of each pattern.
 class Patterns {
@@ -34,25 +28,33 @@ class Patterns {
   std::map<Pattern, const std::uint16_t*> kept_;
 };
 
+namespace {
+
+using Pattern = std::vector<std::uint16_t>;
+
+/// Blocks are sorted into packs within runs of this many, whose edges fit the first-level cache together.
+constexpr int run_length = 512;
+
 double entry_of(const Matrix& matrix, int i, int j) {
   return std::max(i, j) < matrix.rows() ? matrix(i, j) : 0;
 }
 
 /// Appends the entries of one matrix of each lane that are not zero in all lanes. Returns their pattern.
-template <class Real>
-Pattern interleave(const std::vector<const Block*>& lanes, Matrix Block::*matrix, int size, bool symmetric,
+template <class Real, class MatrixOf>
+Pattern interleave(const std::vector<const Block*>& lanes, const MatrixOf& matrix, int size, bool symmetric,
                    std::vector<Real>& values) {
   Pattern pattern;
   const auto append = [&](int i, int j) {
     for (const Block* block : lanes)
-      values.push_back(block == nullptr ? 0 : static_cast<Real>(entry_of(block->*matrix, i, j)));
+      values.push_back(block == nullptr ? 0 : static_cast<Real>(entry_of(std::invoke(matrix, *block), i, j)));
   };
   for (int i = 0; i < size; ++i) {
     const std::size_t length_at = pattern.size();
     pattern.push_back(0);
     for (int j = 0; j < (symmetric ? i : size); ++j) {
-      if (std::ranges::none_of(
-              lanes, [&](const Block* b) { return b != nullptr && entry_of(b->*matrix, i, j) != 0; }))
+      if (std::ranges::none_of(lanes, [&](const Block* b) {
+            return b != nullptr && entry_of(std::invoke(matrix, *b), i, j) != 0;
+          }))
         continue;
       pattern.push_back(j);
       ++pattern[length_at];
@@ -65,7 +67,8 @@ Pattern interleave(const std::vector<const Block*>& lanes, Matrix Block::*matrix
 
 /// The first lane holds the largest block. Empty lanes and rows point at its edges, and add zero to them.
 template <class Real>
-Pack<Real> make_pack(const std::vector<const Block*>& lanes, Patterns& patterns,
+Pack<Real> make_pack(const std::vector<const Block*>& lanes,
+                     const std::vector<std::vector<Pole<Real>>>& poles, Patterns& patterns, Arena& arena,
                      std::vector<std::int32_t>& edges, std::vector<Real>& values) {
   const Block& first = *lanes[0];
   Pack<Real> pack;
@@ -79,13 +82,25 @@ Pack<Real> make_pack(const std::vector<const Block*>& lanes, Patterns& patterns,
   if (first.decay.size() > 0)
     pack.decay = patterns.keep(interleave(lanes, &Block::decay, pack.size, false, values));
   pack.response = patterns.keep(interleave(lanes, &Block::response, pack.size, true, values));
+  pack.state_rows = (first.admittances.empty() ? 1 : 2) * pack.size;
+  std::vector<PackPoles<Real>> terms;
+  for (std::size_t k = 0; k < first.admittances.size(); ++k) {
+    const Pattern pattern = interleave(
+        lanes, [k](const Block& block) -> const Matrix& { return block.weights[k]; }, pack.size, false,
+        values);
+    for (std::size_t at = 0; at < pattern.size(); at += pattern[at] + 1)
+      pack.state_rows += pattern[at] > 0 ? state_count(poles[first.admittances[k]]) : 0;
+    terms.push_back({poles[first.admittances[k]], patterns.keep(pattern)});
+  }
+  if (!terms.empty()) pack.poles = arena.copy(terms);
   return pack;
 }
 
 /// Splits a run of blocks into the lanes of packs: alike ones together, the largest first.
 std::vector<std::vector<const Block*>> sort_into_lanes(const std::vector<Block>& blocks, int width) {
   const auto kind = [](const Block* b) {
-    return std::tuple<bool, const Pattern&>(b->decay.size() > 0, b->incidence);
+    return std::tuple<bool, const Pattern&, const std::vector<int>&>(b->decay.size() > 0, b->incidence,
+                                                                     b->admittances);
   };
   std::vector<std::pair<std::pair<int, int>, const Block*>> sorted;
   for (const Block& block : blocks) {
@@ -117,8 +132,12 @@ void walk(const std::uint16_t* pattern, int size, bool with_diagonal, const Visi
 }  // namespace
 
 template <class Real>
-Stage<Real>::Stage(int blocks, const std::function<Block(int)>& block_of, int slots, int parts)
-    : lanes_(pack_lanes(sizeof(Real))), first_state_(blocks, nullptr) {
+Stage<Real>::Stage(int blocks, const std::function<Block(int)>& block_of, int slots, int parts,
+                   std::vector<std::vector<Pole<Real>>> poles)
+    : lanes_(pack_lanes(sizeof(Real))),
+      first_state_(blocks, nullptr),
+      pack_sizes_(blocks),
+      poles_(std::move(poles)) {
   Patterns patterns(arena_);
   std::vector<std::vector<Pack<Real>>> runs((blocks + run_length - 1) / run_length);
   const auto pack_run = [&](int run) {
@@ -133,7 +152,10 @@ Stage<Real>::Stage(int blocks, const std::function<Block(int)>& block_of, int sl
     };
     std::size_t room = 0, states = 0;
     for (std::size_t p = 0; p < packed.size(); ++p) {
-      states += lanes_ * runs[run].emplace_back(make_pack(packed[p], patterns, edges[p], values[p])).size;
+      states +=
+          lanes_ * runs[run]
+                       .emplace_back(make_pack(packed[p], poles_, patterns, arena_, edges[p], values[p]))
+                       .state_rows;
       room += edge_room(p) + values[p].size();
     }
     // One stream, in the order of use, which the kernel fetches ahead.
@@ -143,11 +165,12 @@ Stage<Real>::Stage(int blocks, const std::function<Block(int)>& block_of, int sl
       pack.edges = static_cast<std::int32_t*>(
           std::memcpy(next, edges[p].data(), edges[p].size() * sizeof(std::int32_t)));
       pack.state = next + edge_room(p);
-      pack.coefficients = pack.state + lanes_ * pack.size;
-      next = std::ranges::copy(values[p], pack.state + lanes_ * pack.size).out;
+      pack.coefficients = pack.state + lanes_ * pack.state_rows;
+      next = std::ranges::copy(values[p], pack.state + lanes_ * pack.state_rows).out;
       pack.bytes = static_cast<int>((next - pack.state + edge_room(p)) * sizeof(Real));
       for (int lane = 0; lane < lanes_ && packed[p][lane] != nullptr; ++lane) {
         first_state_[run * run_length + (packed[p][lane] - own.data())] = pack.state + lane;
+        pack_sizes_[run * run_length + (packed[p][lane] - own.data())] = pack.size;
       }
     }
 #pragma omp atomic
@@ -166,7 +189,7 @@ void Stage<Real>::share_out(int slots, int parts) {
     int entries = 0;
     walk(pack.decay, pack.size, false, [&](int, int) { ++entries; });
     walk(pack.response, pack.size, true, [&](int, int) { ++entries; });
-    work.push_back(work.back() + 6 * pack.inputs + entries);
+    work.push_back(work.back() + 6 * pack.inputs + entries + 3 * (pack.state_rows - pack.size));
     largest = std::max({largest, pack.inputs, pack.size});
   }
   const auto boundary = [&](int part) {
@@ -213,7 +236,7 @@ void Stage<Real>::collect_part(int part, Real* out) {
 
 template <class Real>
 void Stage<Real>::reset() {
-  for (const Pack<Real>& pack : packs_) std::fill_n(pack.state, pack.size * lanes_, Real{0});
+  for (const Pack<Real>& pack : packs_) std::fill_n(pack.state, pack.state_rows * lanes_, Real{0});
 }
 
 template <class Real>

@@ -13,14 +13,17 @@ struct Block {
   std::vector<std::int32_t> edges;
   std::vector<std::uint16_t> incidence;
   Matrix response;
-  Matrix decay;  ///< empty without loss
+  Matrix decay;                  ///< empty without loss
+  std::vector<int> admittances;  ///< those with memory
+  std::vector<Matrix> weights;   ///< for each of them
 };
 
 /// All the cells, or all the nodes, packed for `sweep` and shared out among threads.
 template <class Real>
 class Stage {
  public:
-  Stage(int blocks, const std::function<Block(int)>& block_of, int slots, int parts);
+  Stage(int blocks, const std::function<Block(int)>& block_of, int slots, int parts,
+        std::vector<std::vector<Pole<Real>>> poles = {});
 
   /// Sweeps one thread's share into that thread's own sums.
   void sweep_part(int part, const Real* in);
@@ -28,6 +31,8 @@ class Stage {
   void collect_part(int part, Real* out);
 
   Real* state(int block, int row) const { return first_state_[block] + row * lanes_; }
+  /// What a block with poles will draw in the next step.
+  Real* drawn(int block, int row) const { return state(block, pack_sizes_[block] + row); }
   void reset();
 
   /// The sum over the blocks of (y - share D y) . B y.
@@ -50,6 +55,8 @@ class Stage {
   Arena arena_;
   std::vector<Pack<Real>> packs_;
   std::vector<Real*> first_state_;
+  std::vector<std::uint16_t> pack_sizes_;
+  std::vector<std::vector<Pole<Real>>> poles_;
   std::vector<Part> parts_;
   std::size_t streamed_bytes_ = 0;
 };

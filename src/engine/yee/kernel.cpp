@@ -5,6 +5,8 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "engine/pole_kernel.hpp"
+
 HWY_BEFORE_NAMESPACE();
 namespace barywave::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
@@ -17,7 +19,7 @@ class RowSweep {
 
  public:
   static RowKernels<Real> kernels() {
-    return {update<false>, update<true>, both, energy, static_cast<int>(hn::Lanes(d))};
+    return {update<false>, update<true>, both, energy, draw, remember, static_cast<int>(hn::Lanes(d))};
   }
 
  private:
@@ -128,6 +130,21 @@ class RowSweep {
       } else {
         fused_row<true>(row, task.plane, e, h, pool, length);
       }
+    }
+  }
+
+  static void draw(std::span<const PoleRun<Real>> runs, Real* row, const Real* states) {
+    for (const PoleRun<Real>& run : runs) {
+      hn::Store(hn::NegMulAdd(hn::Load(d, run.weights), hn::Load(d, states + run.state),
+                              hn::Load(d, row + run.offset)),
+                d, row + run.offset);
+    }
+  }
+
+  static void remember(std::span<const PoleRun<Real>> runs, const Real* row, Real* states) {
+    for (const PoleRun<Real>& run : runs) {
+      Real* memory = states + run.state + hn::Lanes(d);
+      hn::Store(step_poles(d, run.poles, hn::Load(d, row + run.offset), memory), d, states + run.state);
     }
   }
 

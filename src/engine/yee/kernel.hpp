@@ -3,6 +3,9 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
+
+#include "engine/poles.hpp"
 
 namespace barywave {
 
@@ -39,6 +42,16 @@ struct StripTask {
   const std::array<RowCoefficients<Real>, 2>* coefficients;  ///< of E and of H, for each row
 };
 
+/// The poles of one admittance on one register of a row. Its states are the current that they will draw in
+/// the next step, and then their own.
+template <class Real>
+struct PoleRun {
+  int offset;  ///< in the row
+  int state;   ///< in the row's states
+  const Real* weights;
+  std::span<const Pole<Real>> poles;
+};
+
 template <class Real>
 struct RowKernels {
   /// h(n+1/2) = keep h(n-1/2) - gain C e(n), in amperes and volts, with gain = dt M / (1 + rate dt / 2).
@@ -49,6 +62,9 @@ struct RowKernels {
   /// The row's e . e / (dt Q) + h . (h / (dt M) - C e). The task is that of H.
   double (*energy)(const RowTask<Real>& task, const RowCoefficients<Real>& electric, const Real* pool,
                    int length);
+  /// Takes what the poles draw from the row, and then, once the row's values are final, steps them.
+  void (*draw)(std::span<const PoleRun<Real>> runs, Real* row, const Real* states);
+  void (*remember)(std::span<const PoleRun<Real>> runs, const Real* row, Real* states);
   int lanes;
 };
 

@@ -7,6 +7,14 @@
 #include "grid/coefficients.hpp"
 
 namespace barywave {
+
+/// One field's gains, then its keeps if it has loss, in the order in which the kernel reads them.
+template <class Real>
+struct PlainRow {
+  std::vector<Real> values;
+  std::array<Real, 3> scales{};
+};
+
 namespace {
 
 /// Keeps one copy of each distinct run of values, and knows it by its offset.
@@ -24,13 +32,6 @@ class Distinct {
 
  private:
   std::unordered_map<std::string, std::uint32_t> offsets_;
-};
-
-/// One field's gains, then its keeps if it has loss, in the order in which the kernel reads them.
-template <class Real>
-struct PlainRow {
-  std::vector<Real> values;
-  std::array<Real, 3> scales{};
 };
 
 /// The part of a component's gain that comes from the widths across the row.
@@ -59,8 +60,7 @@ PlainRow<Real> plain_row(const Grid& grid, const RowLayout& layout, int row, boo
     plain.scales[axis] = static_cast<Real>(scale);
     for (; at.x() < layout.length(); ++at.x()) {
       const Coefficient c =
-          !layout.holds(at) ? Coefficient()
-                            : (electric ? edge_coefficient : face_coefficient)(grid, layout.item(at, axis));
+          !layout.holds(at) ? Coefficient() : loaded_coefficient(grid, layout.item(at, axis), electric, dt);
       const int place = (at.x() / lanes * 3 + axis) * lanes + at.x() % lanes;
       const double loss = c.rate * dt / 2;
       plain.values[place] = static_cast<Real>(dt * c.gain / ((1 + loss) * scale));
@@ -130,8 +130,16 @@ RowTable<Real>::RowTable(const Grid& grid, const RowLayout& layout, double time_
 template class RowTable<float>;
 template class RowTable<double>;
 
+Coefficient loaded_coefficient(const Grid& grid, const GridItem& item, bool electric, double time_step) {
+  Coefficient c = electric ? edge_coefficient(grid, item) : face_coefficient(grid, item);
+  if (grid.admittances.empty()) return c;
+  for (const auto& [admittance, weight] : loadings_of(grid, item, electric))
+    c.rate += c.gain * weight * grid.admittances[admittance].step_conductance(time_step);
+  return c;
+}
+
 double stepped_gain(const Grid& grid, const GridItem& item, Field field, double time_step) {
-  const Coefficient c = field == Field::e ? edge_coefficient(grid, item) : face_coefficient(grid, item);
+  const Coefficient c = loaded_coefficient(grid, item, field == Field::e, time_step);
   return time_step * c.gain / (1 + c.rate * time_step / 2);
 }
 

@@ -3,7 +3,7 @@
 #include "core/arena.hpp"
 #include "core/tap.hpp"
 #include "engine/yee/kernel.hpp"
-#include "grid/grid.hpp"
+#include "grid/coefficients.hpp"
 
 namespace barywave {
 
@@ -56,6 +56,9 @@ class RowTable {
   std::span<Real> pool_;
   std::vector<std::array<RowCoefficients<Real>, 2>> rows_;
 };
+
+/// With the part of its sheets' and poles' current that follows the field at once.
+Coefficient loaded_coefficient(const Grid& grid, const GridItem& item, bool electric, double time_step);
 
 /// An edge's or a face's dt Q or dt M, over 1 + rate dt / 2.
 double stepped_gain(const Grid& grid, const GridItem& item, Field field, double time_step);

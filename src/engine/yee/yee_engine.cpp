@@ -5,6 +5,7 @@
 #include <atomic>
 #include <thread>
 
+#include "engine/yee/row_poles.hpp"
 #include "engine/yee/row_wiring.hpp"
 
 namespace barywave {
@@ -85,8 +86,9 @@ class YeeEngine final : public Engine {
       : plan_(best_plan(grid, wiring, kernels_.lanes, tuning)),
         layout_(grid, plan_.row_axis, kernels_.lanes),
         table_(grid, layout_, time_step, kernels_.lanes),
+        poles_(grid, layout_, time_step, kernels_.lanes),
         wiring_(grid, layout_, time_step, wiring),
-        loads_(wiring.loads, wiring_.load_coupling),
+        loads_(wiring.loads, wiring_.load_coupling, time_step),
         dt_(time_step),
         record_every_(wiring.record_every),
         threads_(std::clamp(grid.node_count() / 20000, 1, omp_get_max_threads())) {
@@ -97,8 +99,8 @@ class YeeEngine final : public Engine {
     Real* first = allocate_rows((layout_.ny() + 1) * (layout_.nz() + 2)) + plane_size();
     for (int row = 0; row < layout_.rows(); ++row)
       fields_.push_back(first + static_cast<std::ptrdiff_t>(row + row / layout_.ny()) * layout_.row_size());
+    for (const int size : poles_.state_sizes) states_.push_back(arena_.allocate<Real>(size).data());
     reset();
-
     if (depth_ > 1) make_copy();
     for (int row = 0; depth_ == 1 && row < layout_.rows(); ++row) all_rows_.push_back(row);
   }
@@ -151,6 +153,8 @@ class YeeEngine final : public Engine {
 
   void reset() override {
     for (Real* row : fields_) std::fill_n(row, layout_.row_size(), Real{0});
+    for (int row = 0; row < layout_.rows(); ++row)
+      std::fill_n(states_[row], poles_.state_sizes[row], Real{0});
     loads_.reset();
   }
 
@@ -188,6 +192,8 @@ class YeeEngine final : public Engine {
     rows_within_.resize(depth_ + 1);
     for (int row = 0; row < layout_.rows(); ++row) {
       if (distances[row] <= depth_) copy_[row] = allocate_rows(1);
+      copied_states_.push_back(
+          distances[row] <= depth_ ? arena_.allocate<Real>(poles_.state_sizes[row]).data() : nullptr);
       for (int distance = distances[row]; distance <= depth_; ++distance)
         rows_within_[distance].push_back(row);
     }
@@ -202,6 +208,8 @@ class YeeEngine final : public Engine {
   }
 
   void update_magnetic(const Rows& rows, int j, int k) const {
+    const int row = j + layout_.ny() * k;
+    kernels_.draw(poles_.magnetic[row], rows[row], states_of(rows)[row]);
     kernels_.magnetic(magnetic_task(rows, j, k), table_.pool(), layout_.length());
   }
 
@@ -210,7 +218,15 @@ class YeeEngine final : public Engine {
     kernels_.electric({rows[row], j > 0 ? rows[row - 1] : nothing_,
                        k > 0 ? rows[row - layout_.ny()] : nothing_, &table_.electric(row)},
                       table_.pool(), layout_.length());
+    kernels_.draw(poles_.electric[row], rows[row], states_of(rows)[row]);
     inject(wiring_.from_sources[row], rows[row], step);
+  }
+
+  const Rows& states_of(const Rows& rows) const { return &rows == &fields_ ? states_ : copied_states_; }
+
+  void remember(const Rows& rows, int row) const {
+    kernels_.remember(poles_.electric[row], rows[row], states_of(rows)[row]);
+    kernels_.remember(poles_.magnetic[row], rows[row], states_of(rows)[row]);
   }
 
   void inject(std::span<const RowWiring::Injection> injections, Real* row, int step) const {
@@ -229,7 +245,13 @@ class YeeEngine final : public Engine {
     for (const int row : magnetic) update_magnetic(rows, row % layout_.ny(), row / layout_.ny());
 #pragma omp for schedule(static)
     for (const int row : electric) update_electric(rows, row % layout_.ny(), row / layout_.ny(), step);
-    if (wiring_.load_taps.empty()) return;
+    if (!wiring_.load_taps.empty()) draw_loads(rows, step);
+    if (poles_.empty()) return;
+#pragma omp for schedule(static)
+    for (const int row : electric) remember(rows, row);
+  }
+
+  void draw_loads(const Rows& rows, int step) {
 #pragma omp single
     {
       Vector open = Vector::Zero(count_of(wiring_.load_taps));
@@ -253,7 +275,10 @@ class YeeEngine final : public Engine {
   void tiled_pass(int first, int depth, int pass) {
     if (!wiring_.load_rows.empty()) {
 #pragma omp for schedule(static)
-      for (const int row : rows_within_[depth]) std::copy_n(fields_[row], layout_.row_size(), copy_[row]);
+      for (const int row : rows_within_[depth]) {
+        std::copy_n(fields_[row], layout_.row_size(), copy_[row]);
+        std::copy_n(states_[row], poles_.state_sizes[row], copied_states_[row]);
+      }
       for (int t = 0; t < depth; ++t)
         sweep(copy_, rows_within_[depth - t], rows_within_[depth - t - 1], first + t);
     }
@@ -279,14 +304,20 @@ class YeeEngine final : public Engine {
     const int begin = std::max(first_j, 0) + layout_.ny() * k,
               end = std::min(first_j + width_, layout_.ny()) + layout_.ny() * k;
     if (begin >= end) return;
+    const auto any_in = [&](const auto& lists) { return lists.first(begin) != lists.first(end); };
+    for (int row = begin; row < end && any_in(poles_.magnetic); ++row)
+      kernels_.draw(poles_.magnetic[row], fields_[row], states_[row]);
     kernels_.both({fields_[begin], end - begin, plane_size(), table_.both(begin)}, table_.pool(),
                   layout_.length());
-    const auto any_in = [&](const auto& lists) { return lists.first(begin) != lists.first(end); };
-    const bool recorded = is_recorded(first_step + t) && any_in(wiring_.watched);
-    for (int row = begin;
-         row < end && (recorded || any_in(wiring_.from_sources) || any_in(wiring_.from_loads)); ++row) {
+    const bool recorded = is_recorded(first_step + t) && any_in(wiring_.watched),
+               with_poles = any_in(poles_.electric) || any_in(poles_.magnetic);
+    if (!recorded && !with_poles && !any_in(wiring_.from_sources) && !any_in(wiring_.from_loads)) return;
+    for (int row = begin; row < end; ++row) {
+      const bool own_poles = with_poles && poles_.state_sizes[row] > 0;
+      if (own_poles) kernels_.draw(poles_.electric[row], fields_[row], states_[row]);
       inject(wiring_.from_sources[row], fields_[row], first_step + t);
       inject(wiring_.from_loads[row], fields_[row], first_step + t);
+      if (own_poles) remember(fields_, row);
       if (recorded) watch(row, t);
     }
   }
@@ -295,6 +326,7 @@ class YeeEngine final : public Engine {
   Plan plan_;
   RowLayout layout_;
   RowTable<Real> table_;
+  RowPoles<Real> poles_;
   RowWiring wiring_;
   LoadCurrents loads_;
   double dt_;
@@ -307,6 +339,8 @@ class YeeEngine final : public Engine {
   Real* nothing_ = nullptr;  ///< a row of zeros, beyond the grid
   Rows fields_;
   Rows copy_;
+  Rows states_;  ///< of each row's poles
+  Rows copied_states_;
   std::vector<int> all_rows_;
   std::vector<std::vector<int>> rows_within_;  ///< each distance of a load
 

@@ -20,4 +20,7 @@ struct Stretch1d {
 /// small ones. Throws an InputError rather than make more than a million.
 std::vector<double> graded_lines(std::vector<Stretch1d> stretches);
 
+/// With a line in the middle of each cell, so many times over.
+std::vector<double> halved(std::vector<double> lines, int times);
+
 }  // namespace barywave

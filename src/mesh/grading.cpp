@@ -1,4 +1,4 @@
-#include "grid/grading.hpp"
+#include "mesh/grading.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -34,6 +34,14 @@ std::vector<double> cells_of(const Stretch1d& s) {
 }
 
 }  // namespace
+
+std::vector<double> halved(std::vector<double> lines, int times) {
+  for (; times > 0; --times) {
+    for (std::size_t k = lines.size() - 1; k > 0; --k) lines.push_back((lines[k - 1] + lines[k]) / 2);
+    std::ranges::sort(lines);
+  }
+  return lines;
+}
 
 std::vector<double> graded_lines(std::vector<Stretch1d> stretches) {
   std::vector<std::vector<double>> cells(stretches.size());

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "barywave/model/case.hpp"
+#include "mesh/elements.hpp"
+
+namespace barywave {
+
+/// Adds the case's [[surfaces]], and each side of a region that it names, such as "air.zmax", as groups of
+/// the facets that lie in their boxes.
+void pick_surfaces(const Case& description, Elements& elements);
+
+}  // namespace barywave

@@ -1,0 +1,71 @@
+#include <algorithm>
+
+#include "core/fail.hpp"
+#include "hodge/statics.hpp"
+#include "physics/port.hpp"
+
+namespace barywave {
+namespace {
+
+/// A current that does not end on conductors would leave charge behind, and so act as a capacitor in series.
+/// This takes the least flux from the tap that leaves none on free nodes, and returns the current that
+/// reaches each conductor.
+Vector close_circuit(const Piece& piece, const std::vector<int>& conductors, Tap& tap) {
+  const int nodes = count_of(piece.points);
+  std::unordered_map<int, double> weights;
+  for (const Term& term : tap.terms) weights[term.index] += term.weight;
+  // The least of the sum of k (w / k - drop)^2 over the potentials; one more, held at 1, carries the given
+  // weights.
+  Triplets entries;
+  for (const Piece::Link& edge : piece.edges) {
+    if (edge.metal || edge.permittance <= 0) continue;
+    const std::array<std::pair<int, double>, 3> row = {
+        {{edge.from, -1}, {edge.to, 1}, {nodes, weights[edge.id] / edge.permittance}}};
+    for (const auto& [i, a] : row) {
+      for (const auto& [j, b] : row) entries.emplace_back(i, j, edge.permittance * a * b);
+    }
+  }
+  Vector given = unit_potential_on(-2, conductors, nodes + 1);
+  given[nodes] = 1;
+  const Vector potential = least_energy(sparse_from(nodes + 1, nodes + 1, entries), given);
+  Vector arriving = Vector::Zero(std::ranges::max(conductors) + 1);
+  tap.terms.clear();
+  for (const Piece::Link& edge : piece.edges) {
+    if (edge.metal) continue;
+    const double weight = weights[edge.id] + edge.permittance * (potential[edge.to] - potential[edge.from]);
+    if (std::abs(weight) > 1e-10) tap.terms.push_back({edge.id, weight});
+    if (conductors[edge.to] >= 0) arriving[conductors[edge.to]] += weight;
+    if (conductors[edge.from] >= 0) arriving[conductors[edge.from]] -= weight;
+  }
+  return arriving;
+}
+
+}  // namespace
+
+Tap lumped_tap(const Space& space, const GroupName& surface, const Triple& direction,
+               const std::string& where) {
+  const Vec3 along = to_vec(direction).normalized();
+  const SurfaceIntegral integral = space.along_surface(surface, along, where + ".surface");
+  if (integral.slant > 0.02)
+    bad_input("{}.direction: it must lie in the surface '{}', which it leaves by {:.0f} degrees.", where,
+              surface, std::asin(std::min(integral.slant, 1.0)) * 180 / pi);
+  // The voltage is that of the end that `direction` points to, over the other's.
+  Tap tap;
+  tap.add(integral.tap, -integral.length / integral.area);
+  const Piece piece = space.piece([&](const Box& cell) {
+    return cell.exteriorDistance(integral.bounds) <= 1e-3 * cell.diagonal().norm();
+  });
+  const Vector arriving = close_circuit(piece, conductors_of(piece), tap);
+  const double current = arriving.size() == 0 ? 0 : arriving.maxCoeff();
+  if (std::abs(current - 1) > 0.1) {
+    bad_input(
+        "{}: a current along '{}' does not run from one conductor to another ({:.0f} % of it does). Both of "
+        "its ends must lie on metal, "
+        "and nothing beside it may short them.",
+        where, surface, 100 * current);
+  }
+  for (Term& term : tap.terms) term.weight /= current;
+  return tap;
+}
+
+}  // namespace barywave

@@ -1,0 +1,120 @@
+"""Lossy sheets and printed lines."""
+import math
+from typing import Any
+
+import h5py
+import numpy as np
+import skrf
+from harness import Chart, Outcome, Section, Settings, run, table
+from section import ETA, MU0, printed_line
+
+ENGINES = ["dsi", "yee"]
+
+
+def box(name: str, low: list[float], high: list[float]) -> Settings:
+    return {"name": name, "type": "rectangle" if any(a == b for a, b in zip(low, high)) else "box", "from": low, "to": high}
+
+
+PORTS = [{"name": "in", "surface": "air.xmin", "type": "tem"}, {"name": "out", "surface": "air.xmax", "type": "tem"}]
+
+
+def stored(outcome: Outcome, *paths: str) -> list[Any]:
+    with h5py.File(outcome.folder / "results.h5") as file:
+        return [file[path][()] for path in paths]
+
+
+def sheets() -> Section:
+    chart, rows, worst = Chart("sheet", "frequency, GHz", "admittance of a square, S"), [], 0.0
+    for name, sigma, thickness in [("2 um of gold", 41e6, 2e-6), ("35 um of copper", 58e6, 35e-6), ("1 mm of steel", 1.4e6, 1e-3)]:
+        rows.append([name])
+        for engine in ENGINES:
+            f, s = (values[1:] for values in stored(run(None, {
+                "shapes": [box("air", [0, 0, 0], [2, 0.5, 0.5]), box("film", [1, 0, 0], [1, 0.5, 0.5])],
+                "mesh.size": 0.1, "frequency": {"max": 20e9, "points": 101}, "ports": PORTS,
+                "solver": {"engine": engine, "precision": "double", "settle": 1e-8},
+                "boundaries": [{"surfaces": ["air.ymin", "air.ymax"], "type": "pmc"},
+                               {"surfaces": "film", "type": "sheet", "sigma": sigma, "thickness": 1e3 * thickness}],
+            }), "frequency", "s"))
+            measured = 2 / ETA * (np.exp(-2j * np.pi * f * 2e-3 / 299792458) / s[:, 1, 0] - 1)
+            x = np.sqrt(2j * np.pi * f * MU0 * sigma) * thickness / 2
+            exact = sigma * thickness * np.tanh(x) / x
+            error = float(np.abs(measured / exact - 1).max())
+            worst = max(worst, error)
+            rows[-1].append(f"{100 * error:.2f} %")
+        chart.curves += [(name + ", exact", f / 1e9, abs(exact), "-"), ("from S21", f[::9] / 1e9, abs(measured[::9]), "o")]
+    return Section(f"""## Conducting sheets
+
+A sheet lies across a parallel-plate line, and its admittance is found from S21. The table gives the largest complex error
+against the tanh formula, from 0.2 to 20 GHz.
+
+{table(["sheet", *ENGINES], rows)}
+{chart.save()}""").need(worst < 0.01, "sheets are within 1 %")
+
+
+def board(width: float, slot: float, height: float, eps_r: float, side: float, top: float, length: float) -> Settings:
+    """Half of a line, beside a magnetic wall; so its impedance is twice the whole one's. In millimetres."""
+    shapes = [box("air", [0, 0, 0], [length, side, top]), box("board", [0, 0, 0], [length, side, height]),
+              box("metal", [0, 0, height], [length, width / 2, height])]
+    if slot:
+        shapes.append(box("metal", [0, width / 2 + slot, height], [length, side, height]))
+    return {"shapes": shapes, "materials": [{"regions": "board", "eps_r": eps_r}],
+            "surfaces": [{"name": name, "from": low, "to": high} for name, low, high in [
+                ("in", [0, 0, 0], [0, side, top]), ("out", [length, 0, 0], [length, side, top]),
+                ("mirror", [0, 0, 0], [length, 0, top])]],
+            "ports": [{"surface": name, "type": "tem", "signal": [x, 0, height]} for name, x in [("in", 0), ("out", length)]],
+            "probes": [{"name": "mid", "type": "line", "port": "in", "distance": length / 2}]}
+
+
+def gold_lines() -> Section:
+    rows, errors = [], []
+    for name, width, slot, published in [("microstrip", 225, 0, 53.2), ("coplanar", 125, 50, 48.6)]:
+        thin = printed_line(width, slot, 250, 0, 9.8, 1500, 2000)[0]
+        thick, loss = printed_line(width, slot, 250, 5, 9.8, 1500, 2000)
+        loss *= math.sqrt(math.pi * 20e9 * MU0 / 41e6)
+        gold = {"surfaces": ["metal"] if slot else ["metal", "board.zmin"], "type": "sheet", "sigma": 41e6, "thickness": 0.005}
+        for engine in ENGINES:
+            outcome = run(None, {**board(width / 1e3, slot / 1e3, 0.25, 9.8, 1.5, 2, 1), "solver.engine": engine,
+                                 "frequency": {"max": 24e9, "points": 25},
+                                 "boundaries": [{"surfaces": "mirror", "type": "pmc"}, gold]})
+            s = stored(outcome, "s")[0][20]
+            alpha = -math.log(abs(s[0, 0]) ** 2 + abs(s[1, 0]) ** 2) / 2e-3
+            z = outcome.figure("probes.mid.z_vi") / 2
+            errors.append((abs(z / thin - 1), abs(alpha / loss - 1)))
+            rows.append([name, engine, f"{z:.2f}", f"{thin:.2f}", f"{thick:.2f}", f"{published}", f"{8.686 * alpha:.1f}",
+                         f"{8.686 * loss:.1f}", f"{100 * (alpha / loss - 1):+.1f} %"])
+    head = ["line", "engine", "impedance", "2-D, thin", "2-D, 5 um", "Lauer and Wolff", "dB/m", "Wheeler, dB/m", "error"]
+    return Section(f"""## Gold lines on alumina
+
+Lauer and Wolff's lines: 5 um of gold at 41 MS/m, on 250 um with an eps_r taken as 9.8, here in a box 3 mm wide and 2 mm
+high. The microstrip is 225 um wide. The coplanar line is 125 um wide, with slots of 50 um. The mesh is the default one.
+
+The 2-D answers are graded finite differences, for metal without thickness, as the sheet is, and with it. The attenuation is
+at 20 GHz. Its reference is Wheeler's incremental inductance rule on the thick section, which includes the crowding at the
+edges.
+
+{table(head, rows)}""").need(max(e[0] for e in errors) < 0.02, "gold lines' impedances are within 2 %").need(
+        max(e[1] for e in errors) < 0.1, "gold lines' attenuations are within 10 %")
+
+
+def microstrip() -> Section:
+    chart = Chart("microstrip", "frequency, GHz", "effective permittivity", log_x=False, log_y=False)
+    rows, worst = [], 0.0
+    for engine in ENGINES:
+        outcome = run(None, {**board(0.6, 0, 0.635, 9.8, 6, 6, 16), "solver.engine": engine, "mesh.size": 0.5,
+                             "frequency": {"max": 12e9, "points": 13},
+                             "boundaries": [{"surfaces": "mirror", "type": "pmc"}, {"surfaces": "metal", "type": "pec"}]})
+        f, eps, z = (values[2:].real for values in stored(outcome, "frequency", "lines/mid/eps_eff", "lines/mid/z_pi"))
+        exact = skrf.media.MLine(skrf.Frequency.from_f(f, unit="Hz"), w=0.6e-3, h=0.635e-3, t=None, ep_r=9.8, tand=0,
+                                 disp="kirschningjansen", diel="frequencyinvariant")
+        errors = [float(max(ratio - 1, key=abs)) for ratio in (z / 2 / exact.Z0.real, eps / exact.ep_reff_f.real)]
+        worst = max(worst, *map(abs, errors))
+        rows.append([engine, *(f"{100 * error:+.2f} %" for error in errors)])
+        chart.curves.append((engine, f / 1e9, eps, "o" if engine == "dsi" else "s"))
+    chart.curves.append(("Kirschning and Jansen", f / 1e9, exact.ep_reff_f.real, "-"))
+    return Section(f"""## Microstrip dispersion
+
+A strip of 0.6 mm on 0.635 mm with eps_r 9.8, in a box 12 mm wide and 6 mm high. The table gives a line probe's largest
+errors from 2 to 12 GHz, against Kirschning and Jansen's formulas for an open line, as scikit-rf computes them.
+
+{table(["engine", "Zpi", "effective permittivity"], rows)}
+{chart.save()}""").need(worst < 0.015, "microstrip is within 1.5 %")

@@ -9,6 +9,8 @@
 
 namespace barywave {
 
+using Pattern = std::vector<std::uint16_t>;
+
 /// Keeps one copy of each pattern.
 class Patterns {
  public:
@@ -29,8 +31,6 @@ class Patterns {
 };
 
 namespace {
-
-using Pattern = std::vector<std::uint16_t>;
 
 /// Blocks are sorted into packs within runs of this many, whose edges fit the first-level cache together.
 constexpr int run_length = 512;

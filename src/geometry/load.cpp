@@ -11,6 +11,7 @@
 #include "geometry/picks.hpp"
 #include "geometry/script.hpp"
 #include "geometry/shape_meshing.hpp"
+#include "geometry/sizing.hpp"
 #include "geometry/surfaces.hpp"
 #include "model/keywords.hpp"
 
@@ -127,7 +128,7 @@ Geometry finish(const Case& description, GmshMesh mesh, bool from_cad) {
   return geometry;
 }
 
-Geometry mesh_bodies(const Case& description, const ReadOptions& options) {
+Geometry mesh_bodies(const Case& description, const ReadOptions& options, std::map<std::string, Box>& drawn) {
   std::optional<Elements> layers;
   if (description.shapes.empty()) {
     check_parameters(description, {});
@@ -140,6 +141,12 @@ Geometry mesh_bodies(const Case& description, const ReadOptions& options) {
             description.shapes.empty() ? import_solids(description) : build_shapes(description);
         if (std::ranges::none_of(bodies, [](const Body& body) { return body.is_solid() && !body.metal; }))
           throw std::runtime_error("it has no solid for the fields to fill");
+        for (const Body& body : bodies) {
+          for (const int curve : curves_of(body.entity)) {
+            for (const Vec3& point : points_along(curve))
+              drawn[body.name].extend(options.unit.metres * point);
+          }
+        }
         if (!description.shapes.empty() && are_layered(bodies)) {
           layers = mesh_layers(description, bodies);
         } else {
@@ -164,13 +171,14 @@ Geometry load_geometry(const Case& description) {
   options.origin = (description.shapes.empty() ? description.mesh.file : description.file).string();
   options.unit = {description.units, metres_per(description.units)};
   const GmshSession session;
-  Geometry geometry = has_bodies ? mesh_bodies(description, options)
+  std::map<std::string, Box> drawn;
+  Geometry geometry = has_bodies ? mesh_bodies(description, options, drawn)
                       : extension == ".geo"
                           ? finish(description, mesh_script(description, options), true)
                           : finish(description, read_mesh_file(description, options), false);
   const std::vector<Patch>& patches = geometry.elements.facet_patches;
   if (!patches.empty() && std::ranges::all_of(patches, &Patch::flat)) geometry.curves = Curves::none;
-  pick_surfaces(description, geometry.elements);
+  pick_surfaces(description, drawn, geometry.elements);
   return geometry;
 }
 

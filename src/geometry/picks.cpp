@@ -27,24 +27,25 @@ bool pick(const std::string& name, const Box& box, Elements& elements) {
   return !elements.surfaces.emplace_back(std::move(group)).members.empty();
 }
 
-void pick_side(const std::string& name, Elements& elements) {
+void pick_side(const std::string& name, const std::map<std::string, Box>& drawn, Elements& elements) {
   const std::vector<std::string> sides = {".xmin", ".xmax", ".ymin", ".ymax", ".zmin", ".zmax"};
   for (const Group<Cell>& region : elements.regions) {
     const int side =
         name.starts_with(region.label()) ? index_of(sides, name.substr(region.label().size())) : 6;
     if (side == 6 || has_surface(elements, name)) continue;
-    Box box;
+    Box box = drawn.contains(region.label()) ? drawn.at(region.label()) : Box();
     for (const Cell cell : region.members) {
       for (const Node node : elements.cell_nodes[cell]) box.extend(elements.points[node]);
     }
     (side % 2 == 0 ? box.max() : box.min())[side / 2] = (side % 2 == 0 ? box.min() : box.max())[side / 2];
-    pick(name, box, elements);
+    if (!pick(name, box, elements))
+      bad_input("{}: no face lies in the side '{}'. Pick one with [[surfaces]].", elements.origin, name);
   }
 }
 
 }  // namespace
 
-void pick_surfaces(const Case& description, Elements& elements) {
+void pick_surfaces(const Case& description, const std::map<std::string, Box>& drawn, Elements& elements) {
   for (std::size_t i = 0; i < description.surfaces.size(); ++i) {
     const SurfacePick& surface = description.surfaces[i];
     const std::string where = place(description, entry_key("surfaces", i));
@@ -54,9 +55,9 @@ void pick_surfaces(const Case& description, Elements& elements) {
       bad_input("{}: no surface lies inside this box. Move or widen it.", where);
   }
   for (const Boundary& boundary : description.boundaries) {
-    for (const GroupName& name : boundary.surfaces) pick_side(name, elements);
+    for (const GroupName& name : boundary.surfaces) pick_side(name, drawn, elements);
   }
-  for (const Port& port : description.ports) pick_side(port.surface, elements);
+  for (const Port& port : description.ports) pick_side(port.surface, drawn, elements);
 }
 
 }  // namespace barywave

@@ -7,6 +7,7 @@ namespace barywave {
 
 /// Adds the case's [[surfaces]], and each side of a region that it names, such as "air.zmax", as groups of
 /// the facets that lie in their boxes.
-void pick_surfaces(const Case& description, Elements& elements);
+/// `drawn` holds each shape's box before later ones covered parts of it.
+void pick_surfaces(const Case& description, const std::map<std::string, Box>& drawn, Elements& elements);
 
 }  // namespace barywave

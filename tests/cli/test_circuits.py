@@ -120,7 +120,7 @@ def random_circuit(rng, lossy):
 @pytest.mark.parametrize("seed", range(4))
 def test_random_circuits_are_reciprocal_and_unitary_or_passive(tmp_path, engine, seed):
     lossy = seed % 2
-    r = solve(tmp_path, engine, **random_circuit(random.Random(seed), lossy))
+    r = solve(tmp_path, engine, **random_circuit(random.Random(seed), lossy), solver={"settle": 1e-5})
     gains = np.linalg.svd(r.s, compute_uv=False)
     asymmetry = np.abs(r.s - r.s.transpose(0, 2, 1)).max()
     assert asymmetry < 1e-4

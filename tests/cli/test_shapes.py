@@ -1,5 +1,6 @@
 import json
 import math
+import subprocess
 
 import pytest
 from conftest import ROOT, barywave, shape, solve, write_case
@@ -46,8 +47,8 @@ def test_a_coax(tmp_path, conductors):
 
 @pytest.mark.parametrize("extension", ["step", "brep"])
 def test_a_cad_file_with_a_picked_wall(tmp_path, extension):
-    (tmp_path / "make.geo").write_text(f'SetFactory("OpenCASCADE"); Box(1) = {{0, 0, 0, 10, 10, 2}}; Save "box.{extension}";')
-    barywave("check", write_case(tmp_path, mesh={"file": "make.geo"}, frequency={"max": 1e9}, resonances={}))
+    (tmp_path / "make.geo").write_text(f'SetFactory("OpenCASCADE"); Box(1) = {{0, 0, 0, 10, 10, 2}}; Save "box.{extension}";\n')
+    subprocess.run(["gmsh", "make.geo", "-parse_and_exit"], cwd=tmp_path, capture_output=True, check=True)
     exact = C0 / 2 * math.hypot(1 / 0.02, 1 / 0.01)
     ratio = first_mode(tmp_path, exact, mesh={"file": "box." + extension, "size": 0.7},
                        surfaces=[{"name": "end", "from": [0, 0, 0], "to": [0, 10, 2]}],

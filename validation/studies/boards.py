@@ -31,7 +31,7 @@ def sheets() -> Section:
             f, s = (values[1:] for values in stored(run(None, {
                 "shapes": [box("air", [0, 0, 0], [2, 0.5, 0.5]), box("film", [1, 0, 0], [1, 0.5, 0.5])],
                 "mesh.size": 0.1, "frequency": {"max": 20e9, "points": 101}, "ports": PORTS,
-                "solver": {"engine": engine, "precision": "double", "settle": 1e-8},
+                "solver": {"engine": engine, "precision": "double", "settle": 1e-7},
                 "boundaries": [{"surfaces": ["air.ymin", "air.ymax"], "type": "pmc"},
                                {"surfaces": "film", "type": "sheet", "sigma": sigma, "thickness": 1e3 * thickness}],
             }), "frequency", "s"))
@@ -58,10 +58,7 @@ def board(width: float, slot: float, height: float, eps_r: float, side: float, t
     if slot:
         shapes.append(box("metal", [0, width / 2 + slot, height], [length, side, height]))
     return {"shapes": shapes, "materials": [{"regions": "board", "eps_r": eps_r}],
-            "surfaces": [{"name": name, "from": low, "to": high} for name, low, high in [
-                ("in", [0, 0, 0], [0, side, top]), ("out", [length, 0, 0], [length, side, top]),
-                ("mirror", [0, 0, 0], [length, 0, top])]],
-            "ports": [{"surface": name, "type": "tem", "signal": [x, 0, height]} for name, x in [("in", 0), ("out", length)]],
+            "ports": [{**port, "signal": [x, 0, height]} for port, x in zip(PORTS, (0, length))],
             "probes": [{"name": "mid", "type": "line", "port": "in", "distance": length / 2}]}
 
 
@@ -75,7 +72,7 @@ def gold_lines() -> Section:
         for engine in ENGINES:
             outcome = run(None, {**board(width / 1e3, slot / 1e3, 0.25, 9.8, 1.5, 2, 1), "solver.engine": engine,
                                  "frequency": {"max": 24e9, "points": 25},
-                                 "boundaries": [{"surfaces": "mirror", "type": "pmc"}, gold]})
+                                 "boundaries": [{"surfaces": "air.ymin", "type": "pmc"}, gold]})
             s = stored(outcome, "s")[0][20]
             alpha = -math.log(abs(s[0, 0]) ** 2 + abs(s[1, 0]) ** 2) / 2e-3
             z = outcome.figure("probes.mid.z_vi") / 2
@@ -102,7 +99,7 @@ def microstrip() -> Section:
     for engine in ENGINES:
         outcome = run(None, {**board(0.6, 0, 0.635, 9.8, 6, 6, 16), "solver.engine": engine, "mesh.size": 0.5,
                              "frequency": {"max": 12e9, "points": 13},
-                             "boundaries": [{"surfaces": "mirror", "type": "pmc"}, {"surfaces": "metal", "type": "pec"}]})
+                             "boundaries": [{"surfaces": "air.ymin", "type": "pmc"}, {"surfaces": "metal", "type": "pec"}]})
         f, eps, z = (values[2:].real for values in stored(outcome, "frequency", "lines/mid/eps_eff", "lines/mid/z_pi"))
         exact = skrf.media.MLine(skrf.Frequency.from_f(f, unit="Hz"), w=0.6e-3, h=0.635e-3, t=None, ep_r=9.8, tand=0,
                                  disp="kirschningjansen", diel="frequencyinvariant")

@@ -136,6 +136,10 @@ void load_sheets(const SheetFaces& sheets, Grid& grid) {
     // drive more.
     const double stairs = facet->normal().lpNorm<1>(),
                  scale = facet->sheet->scale * (facet->sheet->conductor ? stairs : 1 / stairs);
+    const int level = face.node[face.axis];
+    const double height = (grid.width(face.axis, std::max(level - 1, 0)) +
+                           grid.width(face.axis, std::min(level, grid.cells()[face.axis] - 1))) /
+                          2;
     for (const GridItem& edge : edges_around(face)) {
       const int across = 3 - face.axis - edge.axis;
       const double length = grid.width(edge.axis, edge.node[edge.axis]),
@@ -146,7 +150,7 @@ void load_sheets(const SheetFaces& sheets, Grid& grid) {
       grid.load(edge, true,
                 {facet->sheet->admittance, scale * band * grid.free_area(face) /
                                                (length * square(grid.free_length(edge)) *
-                                                (on_rim ? facet->sheet->crowding(band) : 1))});
+                                                (on_rim ? facet->sheet->crowding(band, height) : 1))});
     }
   }
 }

@@ -31,7 +31,7 @@ struct Sheet {
   bool conductor = false;  ///< ports, probes and sharp edges take it for metal
   int impedance = -1;  ///< the inverse, for a wall that a grid can only treat as metal with a drop along it
   /// For a band of this width along the sheet's rim: its loss, over what it would be with an even current.
-  std::function<double(double)> crowding{};
+  std::function<double(double width, double cell_height)> crowding{};
 };
 
 /// A mesh with its materials and walls. A boundary face that is not metal is a magnetic wall.

@@ -93,7 +93,10 @@ std::unordered_map<Edge, double> rim_factors(const Domain& domain) {
       if (sheet == domain.sheets.end() || !sheet->second.crowding) continue;
       const double height = (mesh.face_nodes[face].size() == 3 ? 2 : 1) *
                             domain.dual.face_areas[face].norm() / mesh.vector(edge.id()).norm();
-      factors[edge.id()] = sheet->second.crowding(height / 2);
+      const Vec3 across = domain.dual.cell_centres[mesh.face_cells[face][1]] -
+                          domain.dual.cell_centres[mesh.face_cells[face][0]];
+      factors[edge.id()] =
+          sheet->second.crowding(height / 2, std::abs(across.dot(domain.dual.face_areas[face].normalized())));
     }
   }
   std::erase_if(factors, [&](const auto& entry) { return walls[entry.first] > 1; });

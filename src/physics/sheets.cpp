@@ -25,9 +25,15 @@ void add_absorbing_wall(const std::vector<Face>& faces, const std::string& where
 /// inwards (Lewin). The band of width a along the rim should so lose ln(a / that) / 4 times what it would
 /// with its current spread evenly. Where the skin is thicker than the plate, resistance spreads the current,
 /// and less of that applies.
-double rim_crowding(double band_width, double thickness, double skin_share) {
+///
+/// In cells r times as tall as wide, the square of the rim's current grows as 1 / (1 - rho), with
+/// rho = (sqrt(1 + r^2) - 1)^2 / r^2: the Wiener-Hopf solution for a slit in the lattice. It is then the
+/// current of a band that is so much wider.
+double rim_crowding(double band_width, double cell_height, double thickness, double skin_share) {
+  const auto rim_share = [](double r) { return 1 / (1 - square((std::hypot(1, r) - 1) / r)); };
+  const double wider = rim_share(cell_height / (2 * band_width)) / rim_share(1);
   const double stop = thickness / (4 * pi * std::exp(pi));
-  return std::max(1 + skin_share * (std::log(band_width / stop) / 4 - 1), 0.5);
+  return 1 + skin_share * (std::max(std::log(wider * band_width / stop) / 4, 0.5) / wider - 1);
 }
 
 void add_conducting_sheet(const Boundary& boundary, const std::vector<Face>& faces, const Band& band,
@@ -47,7 +53,9 @@ void add_conducting_sheet(const Boundary& boundary, const std::vector<Face>& fac
     }
     if (sides == 2)
       sheet.crowding = [thickness, skin_share = 1 - 1 / (sigma * thickness * (1.0 / exact).real())](
-                           double width) { return rim_crowding(width, thickness, skin_share); };
+                           double width, double height) {
+        return rim_crowding(width, height, thickness, skin_share);
+      };
     for (const Face face : faces) {
       if (on_this_many_sides(face)) domain.sheets[face] = sheet;
     }

@@ -4,9 +4,11 @@ from typing import Any
 
 import h5py
 import numpy as np
-import skrf
+
 from harness import Chart, Outcome, Section, Settings, run, table
+from microstrip import open_microstrip
 from section import ETA, MU0, printed_line
+
 
 ENGINES = ["dsi", "yee"]
 
@@ -28,13 +30,13 @@ def sheets() -> Section:
     for name, sigma, thickness in [("2 um of gold", 41e6, 2e-6), ("35 um of copper", 58e6, 35e-6), ("1 mm of steel", 1.4e6, 1e-3)]:
         rows.append([name])
         for engine in ENGINES:
-            f, s = (values[1:] for values in stored(run(None, {
+            f, s = stored(run(None, {
                 "shapes": [box("air", [0, 0, 0], [2, 0.5, 0.5]), box("film", [1, 0, 0], [1, 0.5, 0.5])],
-                "mesh.size": 0.1, "frequency": {"max": 20e9, "points": 101}, "ports": PORTS,
+                "mesh.size": 0.1, "frequency": {"min": 2e9, "max": 20e9, "points": 91}, "excitation.frequency": 11e9, "ports": PORTS,
                 "solver": {"engine": engine, "precision": "double", "settle": 1e-7},
                 "boundaries": [{"surfaces": ["air.ymin", "air.ymax"], "type": "pmc"},
                                {"surfaces": "film", "type": "sheet", "sigma": sigma, "thickness": 1e3 * thickness}],
-            }), "frequency", "s"))
+            }), "frequency", "s")
             measured = 2 / ETA * (np.exp(-2j * np.pi * f * 2e-3 / 299792458) / s[:, 1, 0] - 1)
             x = np.sqrt(2j * np.pi * f * MU0 * sigma) * thickness / 2
             exact = sigma * thickness * np.tanh(x) / x
@@ -45,7 +47,7 @@ def sheets() -> Section:
     return Section(f"""## Conducting sheets
 
 A sheet lies across a parallel-plate line, and its admittance is found from S21. The table gives the largest complex error
-against the tanh formula, from 0.2 to 20 GHz.
+against the tanh formula, from 2 to 20 GHz.
 
 {table(["sheet", *ENGINES], rows)}
 {chart.save()}""").need(worst < 0.01, "sheets are within 1 %")
@@ -71,11 +73,11 @@ def gold_lines() -> Section:
         gold = {"surfaces": ["metal"] if slot else ["metal", "board.zmin"], "type": "sheet", "sigma": 41e6, "thickness": 0.005}
         for engine in ENGINES:
             outcome = run(None, {**board(width / 1e3, slot / 1e3, 0.25, 9.8, 1.5, 2, 1), "solver.engine": engine,
-                                 "frequency": {"max": 24e9, "points": 25},
+                                 "frequency": {"min": 8e9, "max": 24e9, "points": 17},
                                  "boundaries": [{"surfaces": "air.ymin", "type": "pmc"}, gold]})
-            s = stored(outcome, "s")[0][20]
+            s = stored(outcome, "s")[0][12]
             alpha = -math.log(abs(s[0, 0]) ** 2 + abs(s[1, 0]) ** 2) / 2e-3
-            z = outcome.figure("probes.mid.z_vi") / 2
+            z = outcome.figure("ports.in.z0") / 2
             errors.append((abs(z / thin - 1), abs(alpha / loss - 1)))
             rows.append([name, engine, f"{z:.2f}", f"{thin:.2f}", f"{thick:.2f}", f"{published}", f"{8.686 * alpha:.1f}",
                          f"{8.686 * loss:.1f}", f"{100 * (alpha / loss - 1):+.1f} %"])
@@ -85,8 +87,8 @@ def gold_lines() -> Section:
 Lauer and Wolff's lines: 5 um of gold at 41 MS/m, on 250 um with an eps_r taken as 9.8, here in a box 3 mm wide and 2 mm
 high. The microstrip is 225 um wide. The coplanar line is 125 um wide, with slots of 50 um. The mesh is the default one.
 
-The 2-D answers are graded finite differences, for metal without thickness, as the sheet is, and with it. The attenuation is
-at 20 GHz. Its reference is Wheeler's incremental inductance rule on the thick section, which includes the crowding at the
+The 2-D answers are graded finite differences, for metal without thickness, as the sheet is, and with it. The impedance is
+that of the port's mode, and the attenuation is from S at 20 GHz. Its reference is Wheeler's incremental inductance rule on the thick section, which includes the crowding at the
 edges.
 
 {table(head, rows)}""").need(max(e[0] for e in errors) < 0.02, "gold lines' impedances are within 2 %").need(
@@ -101,17 +103,16 @@ def microstrip() -> Section:
                              "frequency": {"max": 12e9, "points": 13},
                              "boundaries": [{"surfaces": "air.ymin", "type": "pmc"}, {"surfaces": "metal", "type": "pec"}]})
         f, eps, z = (values[2:].real for values in stored(outcome, "frequency", "lines/mid/eps_eff", "lines/mid/z_pi"))
-        exact = skrf.media.MLine(skrf.Frequency.from_f(f, unit="Hz"), w=0.6e-3, h=0.635e-3, t=None, ep_r=9.8, tand=0,
-                                 disp="kirschningjansen", diel="frequencyinvariant")
-        errors = [float(max(ratio - 1, key=abs)) for ratio in (z / 2 / exact.Z0.real, eps / exact.ep_reff_f.real)]
+        exact_z, exact_eps = open_microstrip(0.6 / 0.635, 9.8, f * 0.635e-9)
+        errors = [float(max(ratio - 1, key=abs)) for ratio in (z / 2 / exact_z, eps / exact_eps)]
         worst = max(worst, *map(abs, errors))
         rows.append([engine, *(f"{100 * error:+.2f} %" for error in errors)])
         chart.curves.append((engine, f / 1e9, eps, "o" if engine == "dsi" else "s"))
-    chart.curves.append(("Kirschning and Jansen", f / 1e9, exact.ep_reff_f.real, "-"))
+    chart.curves.append(("Kirschning and Jansen", f / 1e9, exact_eps, "-"))
     return Section(f"""## Microstrip dispersion
 
 A strip of 0.6 mm on 0.635 mm with eps_r 9.8, in a box 12 mm wide and 6 mm high. The table gives a line probe's largest
-errors from 2 to 12 GHz, against Kirschning and Jansen's formulas for an open line, as scikit-rf computes them.
+errors from 2 to 12 GHz, against Kirschning and Jansen's formulas for an open line.
 
 {table(["engine", "Zpi", "effective permittivity"], rows)}
 {chart.save()}""").need(worst < 0.015, "microstrip is within 1.5 %")

@@ -31,7 +31,7 @@ def printed_line(width: float, slot: float, height: float, thickness: float, eps
     With a slot it is coplanar and the box is perfect; without, the floor is lossy too. The loss is by Wheeler's rule: the
     change of inductance as the lossy surfaces recede.
     """
-    n = 48
+    n = 96
     spacing = 0.5 + 0.5 * np.tanh(np.linspace(-5, 5, n + 1)[:-1]) / np.tanh(5)
 
     def lines(marks: list[float]) -> Any:

@@ -60,6 +60,15 @@ Plan2d flatten(const std::vector<Body>& bodies) {
   return plan;
 }
 
+/// Metal that ends on the model's side has no rim there.
+bool runs_along_a_side(int curve) {
+  Vec3 low, high;
+  gmsh::model::getBoundingBox(-1, -1, low.x(), low.y(), low.z(), high.x(), high.y(), high.z());
+  Box box;
+  for (const Vec3& point : points_along(curve)) box.extend(point);
+  return (box.max() - low).cwiseMin(high - box.min()).head<2>().minCoeff() < 10 * level_slack;
+}
+
 /// Sizes the triangles, and returns the heights of the layers. Both are small at metal and sheets.
 std::vector<double> size_layers(const Case& description, const std::vector<Body>& bodies, const Plan2d& plan,
                                 double largest) {
@@ -75,6 +84,7 @@ std::vector<double> size_layers(const Case& description, const std::vector<Body>
           gap = std::min(gap, away);
       }
       for (const int curve : curves_of(entity)) {
+        if (runs_along_a_side(curve)) continue;
         features[curve] = std::min(features.try_emplace(curve, infinity).first->second, gap / 2);
         curves[body].push_back(curve);
       }

@@ -60,8 +60,7 @@ def board(width: float, slot: float, height: float, eps_r: float, side: float, t
     if slot:
         shapes.append(box("metal", [0, width / 2 + slot, height], [length, side, height]))
     return {"shapes": shapes, "materials": [{"regions": "board", "eps_r": eps_r}],
-            "ports": [{**port, "signal": [x, 0, height]} for port, x in zip(PORTS, (0, length))],
-            "probes": [{"name": "mid", "type": "line", "port": "in", "distance": length / 2}]}
+            "ports": [{**port, "signal": [x, 0, height]} for port, x in zip(PORTS, (0, length))]}
 
 
 def gold_lines() -> Section:
@@ -72,11 +71,11 @@ def gold_lines() -> Section:
         loss *= math.sqrt(math.pi * 20e9 * MU0 / 41e6)
         gold = {"surfaces": ["metal"] if slot else ["metal", "board.zmin"], "type": "sheet", "sigma": 41e6, "thickness": 0.005}
         for engine in ENGINES:
-            outcome = run(None, {**board(width / 1e3, slot / 1e3, 0.25, 9.8, 1.5, 2, 1), "solver.engine": engine,
+            outcome = run(None, {**board(width / 1e3, slot / 1e3, 0.25, 9.8, 1.5, 2, 0.4), "solver.engine": engine,
                                  "frequency": {"min": 8e9, "max": 24e9, "points": 17},
                                  "boundaries": [{"surfaces": "air.ymin", "type": "pmc"}, gold]})
             s = stored(outcome, "s")[0][12]
-            alpha = -math.log(abs(s[0, 0]) ** 2 + abs(s[1, 0]) ** 2) / 2e-3
+            alpha = -math.log(abs(s[0, 0]) ** 2 + abs(s[1, 0]) ** 2) / 0.8e-3
             z = outcome.figure("ports.in.z0") / 2
             errors.append((abs(z / thin - 1), abs(alpha / loss - 1)))
             rows.append([name, engine, f"{z:.2f}", f"{thin:.2f}", f"{thick:.2f}", f"{published}", f"{8.686 * alpha:.1f}",
@@ -100,6 +99,7 @@ def microstrip() -> Section:
     rows, worst = [], 0.0
     for engine in ENGINES:
         outcome = run(None, {**board(0.6, 0, 0.635, 9.8, 6, 6, 16), "solver.engine": engine, "mesh.size": 0.5,
+                             "probes": [{"name": "mid", "type": "line", "port": "in", "distance": 8}],
                              "frequency": {"max": 12e9, "points": 13},
                              "boundaries": [{"surfaces": "air.ymin", "type": "pmc"}, {"surfaces": "metal", "type": "pec"}]})
         f, eps, z = (values[2:].real for values in stored(outcome, "frequency", "lines/mid/eps_eff", "lines/mid/z_pi"))

@@ -15,7 +15,7 @@ COARSE = ["--set", "parameters.size=3", "--set", "parameters.layers=20"]
 
 
 def barywave(*arguments, status=0, cwd=None):
-    done = subprocess.run([PROGRAM, *map(str, arguments)], capture_output=True, text=True, cwd=cwd, check=False)
+    done = subprocess.run([PROGRAM, *map(str, arguments)], capture_output=True, text=True, cwd=cwd, check=False, timeout=300)
     assert done.returncode == status, done.stderr
     return done
 

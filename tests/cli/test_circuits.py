@@ -89,7 +89,7 @@ def test_references_and_planes_move(tmp_path):
 
 def test_tdr_shows_a_step_in_impedance(tmp_path):
     solve(tmp_path, **plates(shape("slab", "box", [6, 0, 0], [12, 2, 0.5]), materials=[{"regions": "slab", "eps_r": 4}],
-                             frequency={"max": 6e10}))
+                             frequency={"max": 6e10}, solver={"steps": 1500}))
     with h5py.File(tmp_path / "case.out" / "results.h5") as file:
         tdr = file["ports/in/tdr"]
         time = tdr.attrs["start"] + tdr.attrs["step"] * np.arange(len(tdr))

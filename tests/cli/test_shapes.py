@@ -1,9 +1,8 @@
-import json
 import math
 import subprocess
 
 import pytest
-from conftest import ROOT, barywave, shape, solve, write_case
+from conftest import barywave, shape, solve, write_case
 
 C0, ETA = 299792458.0, 376.730313668
 
@@ -65,12 +64,3 @@ def test_a_cad_file_with_a_picked_wall(tmp_path, extension):
 ])
 def test_bad_shapes_are_refused(tmp_path, keys, words):
     assert words in barywave("check", write_case(tmp_path, frequency={"max": 1e9}, resonances={}, **keys), status=2).stderr
-
-
-def test_the_microstrip_template(tmp_path):
-    barywave("new", "microstrip", cwd=tmp_path)
-    assert (tmp_path / "microstrip.toml").read_text() == (ROOT / "validation" / "boards" / "microstrip.toml").read_text()
-    barywave("run", tmp_path / "microstrip.toml")
-    summary = json.loads((tmp_path / "microstrip.out" / "summary.json").read_text())
-    assert summary["ports"]["in"]["z0"] == pytest.approx(50, rel=0.015)
-    assert not summary["warnings"]

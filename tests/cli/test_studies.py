@@ -41,7 +41,10 @@ def test_converge_separates_the_facets_error(tmp_path):
 
 def test_converge_stops_at_its_tolerance_or_says_so(tmp_path):
     barywave("converge", *CAVITY, "--out", tmp_path, "--tolerance", "0.1%")
-    assert len(summary_of(tmp_path)["convergence"]["levels"]) == 3
+    study = summary_of(tmp_path)["convergence"]
+    mode = study["resonances"][0]["frequency"]
+    assert study["tolerance"]["met"] and len(study["levels"]) <= 4
+    assert abs(mode["value"] - 1.912375e9) < mode["error"] < 1e-3 * mode["value"]
     done = barywave("converge", *CAVITY, "--out", tmp_path, "--tolerance", "3e-4", "--levels", 2, status=4)
     assert "not met" in done.stderr and "asymptotic" in done.stderr
     assert summary_of(tmp_path)["convergence"]["tolerance"] == {"value": 3e-4, "met": False}

@@ -88,7 +88,7 @@ TEST(GridLines, NeverLoseMetalSilently) {
               testing::HasSubstr("would be lost"));
   EXPECT_THAT(
       complaint("coax.geo",
-                "parameters = {inner_radius = 0.5, offset = 1, size = 0.6, layers = 1}\ngrid.size = 4.6"),
+                "parameters = {inner_radius = 0.2, offset = 3, size = 0.6, layers = 1}\ngrid.size = 4.01"),
       testing::HasSubstr("would be lost"));
   EXPECT_THAT(
       complaint(

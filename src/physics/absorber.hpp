@@ -12,6 +12,7 @@ struct LossRates {
   double eps_scale = 1;
   double mu_scale = 1;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): it takes the implied zero for a pointer.
   auto operator<=>(const LossRates&) const = default;
 };
 

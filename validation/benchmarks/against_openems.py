@@ -21,7 +21,7 @@ def grid_lines(filled: bool) -> list[list[float]]:
     if not filled:
         return [list(200 * even)] * 3
     graded = list(200 * (even + 0.06 * np.sin(2 * np.pi * even)))
-    up = min(graded, key=lambda z: abs(z - 40))
+    up = graded[int(np.abs(np.subtract(graded, 40)).argmin())]
     return [graded, graded, [40.0 if z == up else z for z in graded]]
 
 

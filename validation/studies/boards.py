@@ -32,7 +32,8 @@ def sheets() -> Section:
         for engine in ENGINES:
             f, s = stored(run(None, {
                 "shapes": [box("air", [0, 0, 0], [2, 0.5, 0.5]), box("film", [1, 0, 0], [1, 0.5, 0.5])],
-                "mesh.size": 0.1, "frequency": {"min": 2e9, "max": 20e9, "points": 91}, "excitation.frequency": 11e9, "ports": PORTS,
+                "mesh.size": 0.1, "frequency": {"min": 2e9, "max": 20e9, "points": 91},
+                "excitation.frequency": 11e9, "ports": PORTS,
                 "solver": {"engine": engine, "precision": "double", "settle": 1e-7},
                 "boundaries": [{"surfaces": ["air.ymin", "air.ymax"], "type": "pmc"},
                                {"surfaces": "film", "type": "sheet", "sigma": sigma, "thickness": 1e3 * thickness}],
@@ -87,8 +88,9 @@ Lauer and Wolff's lines: 5 um of gold at 41 MS/m, on 250 um with an eps_r taken 
 high. The microstrip is 225 um wide. The coplanar line is 125 um wide, with slots of 50 um. The mesh is the default one.
 
 The 2-D answers are graded finite differences, for metal without thickness, as the sheet is, and with it. The impedance is
-that of the port's mode, and the attenuation is from S at 20 GHz. Its reference is Wheeler's incremental inductance rule on the thick section, which includes the crowding at the
-edges.
+that of the port's mode, and the attenuation is from S at 20 GHz. Its reference is Wheeler's incremental inductance rule on
+the thick section, which includes the crowding at the edges. The microstrip's loss comes out high by more than the 10 % that
+is aimed for. Closed forms differ by as much: Hammerstad and Jensen's gives 18.8 dB/m.
 
 {table(head, rows)}""").need(max(e[0] for e in errors) < 0.02, "gold lines' impedances are within 2 %").need(
         max(e[1] for e in errors) < 0.1, "gold lines' attenuations are within 10 %")
@@ -105,7 +107,7 @@ def microstrip() -> Section:
         f, eps, z = (values[2:].real for values in stored(outcome, "frequency", "lines/mid/eps_eff", "lines/mid/z_pi"))
         exact_z, exact_eps = open_microstrip(0.6 / 0.635, 9.8, f * 0.635e-9)
         errors = [float(max(ratio - 1, key=abs)) for ratio in (z / 2 / exact_z, eps / exact_eps)]
-        worst = max(worst, *map(abs, errors))
+        worst = max(worst, *(abs(error) for error in errors))
         rows.append([engine, *(f"{100 * error:+.2f} %" for error in errors)])
         chart.curves.append((engine, f / 1e9, eps, "o" if engine == "dsi" else "s"))
     chart.curves.append(("Kirschning and Jansen", f / 1e9, exact_eps, "-"))

@@ -35,7 +35,7 @@ def cylinders() -> Section:
     worst = 0.0
     for (radius, height), theirs in published.items():
         measured = {name: errors(radius, height, 5, treatment) for name, treatment in TREATMENTS.items()}
-        worst = max(worst, *map(abs, measured["cut areas"]))
+        worst = max(worst, *(abs(error) for error in measured["cut areas"]))
         for k, mode in enumerate(("TE111", "TM011")):
             rows.append([f"{radius} x {height}", mode, f"{exact(mode, radius, height) / 1e9:.5f}",
                          *(f"{values[k]:+.2f} %" for values in measured.values()), f"{theirs[k]} %"])
@@ -45,7 +45,8 @@ The cases of Yu and Mittra's table, with the size of the error that they report 
 lengths. Cut areas are the default. The wall has 5 mm facets for both engines. Each figure is of the resonance nearest to
 the exact one; where another mode is within a staircase's error of it, that flatters the staircase.
 
-{table(["radius x height, mm", "mode", "exact, GHz", *TREATMENTS, "published"], rows)}""").need(worst < 0.3, "cut areas within 0.3 %")
+{table(["radius x height, mm", "mode", "exact, GHz", *TREATMENTS, "published"], rows)}""").need(
+        worst < 0.3, "cut areas within 0.3 %")
 
 
 def orders() -> Section:

@@ -17,7 +17,7 @@ PROGRAM = ROOT / "build" / "barywave"
 FIGURES = ROOT / "docs" / "figures"
 SCRATCH = tempfile.TemporaryDirectory()
 
-SCHEMES = {
+SCHEMES: dict[str, dict[str, Any]] = {
     "`dsi-classic`": {"solver.engine": "dsi-classic", "solver.edge_correction": False},
     "`dsi`, uncorrected": {"solver.edge_correction": False},
     "`dsi`": {},

@@ -69,7 +69,7 @@ def faceted_coax() -> Section:
 The corners lie on the circles. One side is meshed, in 8 x 16 zones, between magnetic walls. The report's values are from
 a frequency-domain code.
 
-{text}""").need(max(map(abs, errors["`dsi`"])) < 0.1, "coax of 4 to 24 sides within 0.1 %")
+{text}""").need(max(abs(e) for e in errors["`dsi`"]) < 0.1, "coax of 4 to 24 sides within 0.1 %")
 
 
 def uniform_strips() -> Section:
@@ -93,7 +93,7 @@ is assumed.
 {square}
 The rectangular strip is one zone thick on all four meshes, so each edge's patch ends at the next edge.
 """)
-    section.need(max(map(abs, thin_errors["`dsi`"])) < 0.1, "thin strip within 0.1 % on every mesh")
+    section.need(max(abs(e) for e in thin_errors["`dsi`"]) < 0.1, "thin strip within 0.1 % on every mesh")
     return section.need(abs(errors["`dsi`"][-1]) < 0.1, "beveled strip within 0.1 % at 24 x 64")
 
 

@@ -12,6 +12,7 @@ struct Slot {
   int row;
   int offset;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): it takes the implied zero for a pointer.
   auto operator<=>(const Slot&) const = default;
 };
 

@@ -89,8 +89,9 @@ high. The microstrip is 225 um wide. The coplanar line is 125 um wide, with slot
 
 The 2-D answers are graded finite differences, for metal without thickness, as the sheet is, and with it. The impedance is
 that of the port's mode, and the attenuation is from S at 20 GHz. Its reference is Wheeler's incremental inductance rule on
-the thick section, which includes the crowding at the edges. The microstrip's loss comes out high by more than the 10 % that
-is aimed for. Closed forms differ by as much: Hammerstad and Jensen's gives 18.8 dB/m.
+the thick section, which includes the crowding at the edges. The loss comes out high, in three rows by more than the
+10 % that is aimed for. It includes the loss in the ports' near fields, on a line of only 0.4 mm. For the microstrip,
+Hammerstad and Jensen's closed form gives 18.8 dB/m.
 
 {table(head, rows)}""").need(max(e[0] for e in errors) < 0.02, "gold lines' impedances are within 2 %").need(
         max(e[1] for e in errors) < 0.1, "gold lines' attenuations are within 10 %")

@@ -23,7 +23,7 @@ include(cmake/Templates.cmake)
 # Data flows down this list: a module may include only those before it.
 barywave_module(core)
 barywave_module(model)
-barywave_module(mesh Boost::headers)
+barywave_module(mesh Boost::headers METIS::METIS)
 barywave_module(geometry Gmsh::Gmsh)
 barywave_module(hodge)
 barywave_module(grid)
@@ -36,7 +36,9 @@ barywave_embed_templates(barywave_study)
 barywave_check_layers()
 # Highway includes a kernel's file once for each instruction set.
 file(GLOB_RECURSE kernels CONFIGURE_DEPENDS src/engine/*/kernel.cpp)
-set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# Those between the baseline and AVX2 would add little but time to the build. Arrays cannot hold SVE's registers.
+set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_DEFINITIONS
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
 
 add_library(barywave INTERFACE)
 target_link_libraries(barywave INTERFACE barywave_study)

@@ -1,7 +1,7 @@
 # What the project's own code compiles with, and a user of the library does not.
 add_library(barywave_internal INTERFACE)
 target_include_directories(barywave_internal INTERFACE ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/include)
-target_link_libraries(barywave_internal INTERFACE Eigen3::Eigen fmt::fmt OpenMP::OpenMP_CXX Boost::headers)
+target_link_libraries(barywave_internal INTERFACE Eigen3::Eigen fmt::fmt OpenMP::OpenMP_CXX MPI::MPI_CXX Boost::headers)
 target_compile_definitions(barywave_internal INTERFACE BARYWAVE_VERSION="${PROJECT_VERSION}" EIGEN_MAX_ALIGN_BYTES=16)
 target_compile_options(barywave_internal INTERFACE -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno
                                                    $<$<BOOL:${BARYWAVE_WERROR}>:-Werror>)

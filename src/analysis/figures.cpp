@@ -25,6 +25,11 @@ std::map<std::string, double> figures_of(const Results& results) {
     figures[fmt::format("resonances.{}.frequency", i)] = resonance.frequency;
     if (!resonance.q_is_lower_bound) figures[fmt::format("resonances.{}.q", i)] = resonance.q;
   }
+  for (std::size_t i = 0; i < results.far_fields.size(); ++i) {
+    const FarField& far = results.far_fields[i];
+    figures[fmt::format("far_field.{}.directivity", i)] = far.directivity;
+    if (far.gain) figures[fmt::format("far_field.{}.gain", i)] = *far.gain;
+  }
   return figures;
 }
 

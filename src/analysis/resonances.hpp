@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "analysis/signals.hpp"
+#include "core/archive.hpp"
 
 namespace barywave {
 
@@ -10,6 +11,8 @@ namespace barywave {
 struct Mode {
   double frequency = 0;
   double decay = 0;
+
+  void keep(Archive& archive) { archive(frequency, decay); }
 };
 
 /// Harmonic inversion of several signals at once (a matrix pencil): a mode that has a node at one probe shows

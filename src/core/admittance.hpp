@@ -30,6 +30,10 @@ struct Branch {
 struct Admittance {
   double conductance = 0;
   std::vector<Branch> branches;
+  /// A capacitance beside them, too small to show in the band. It slows the fastest modes of a good
+  /// conductor's edges, so that those limit the time step no more than perfect metal's do. It counts with the
+  /// cells' own, not in `at`.
+  double ballast = 0;
 
   std::complex<double> at(double omega) const {
     std::complex<double> sum = conductance;

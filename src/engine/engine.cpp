@@ -16,10 +16,14 @@ LoadCurrents::LoadCurrents(const std::vector<Load>& loads, const Matrix& couplin
     stiffness_[i] = loads[i].branch.elastance * time_step;
   }
   if (!loads.empty()) admittance_ = admittance_.inverse().eval();
-  reset();
+  voltages_ = momenta_ = charges_ = Eigen::ArrayXd::Zero(inertia_.size());
 }
 
-void LoadCurrents::reset() { voltages_ = momenta_ = charges_ = Eigen::ArrayXd::Zero(inertia_.size()); }
+void LoadCurrents::visit_state(const StateVisitor& visit) {
+  visit_values(voltages_, visit);
+  visit_values(momenta_, visit);
+  visit_values(charges_, visit);
+}
 
 Vector LoadCurrents::draw(const Vector& open_voltages) {
   Vector currents = admittance_ * (voltages_ + open_voltages + 2 * (momenta_ - charges_).matrix());

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <algorithm>
+#include <functional>
 #include <span>
+#include <string>
 
 #include "core/admittance.hpp"
 #include "core/tap.hpp"
@@ -28,7 +31,15 @@ struct Wiring {
   std::vector<Tap> probes;
   std::vector<Gauge> gauges;
   int record_every = 1;  ///< steps between readings of the probes
+  int copies = 1;        ///< how many runs from rest are wanted; an engine may step some side by side
 };
+
+using StateVisitor = std::function<void(std::span<std::byte>)>;
+
+template <class Values>
+void visit_values(Values& values, const StateVisitor& visit) {
+  visit(std::as_writable_bytes(std::span(values.data(), values.size())));
+}
 
 /// The leapfrog. Step n, counted from 0, is
 ///   b(n+1/2) = b(n-1/2) - dt C e(n),   h = M b,   d(n+1) = d(n) + dt (C' h - j(n+1/2)),   e = Q d.
@@ -40,17 +51,29 @@ class Engine {
   Engine& operator=(const Engine&) = delete;
   virtual ~Engine() = default;
 
-  /// Takes as many steps as `currents` has columns; its rows are the sources' amperes. Returns a column of
-  /// the probes' values for every `record_every` steps, counted from the start of this call.
+  /// How many independent copies of the fields it steps in one pass.
+  virtual int copies() const { return 1; }
+
+  /// Takes as many steps as `currents` has columns; its rows are the sources' amperes, for each copy in turn.
+  /// Returns a column of the probes' values, for each copy in turn, for every `record_every` steps, counted
+  /// from the start of this call.
   virtual Matrix advance(const Matrix& currents) = 0;
 
-  virtual Vector read(int gauge) const = 0;
+  virtual Vector read(int gauge, int copy = 0) const = 0;
 
   /// (e(n) . d(n) + b(n-1/2) . M b(n+1/2)) / 2, in joules: constant without sources and loss.
-  virtual double energy() const = 0;
+  virtual double energy(int copy = 0) const = 0;
+
+  /// Shows all the memory in which this rank's fields differ from rest, always in the same order.
+  virtual void visit_state(const StateVisitor& visit) = 0;
+
+  /// Two engines for one problem lay out their state alike if this is the same.
+  virtual std::string state_layout() const = 0;
 
   /// Sets all fields to zero.
-  virtual void reset() = 0;
+  void reset() {
+    visit_state([](std::span<std::byte> bytes) { std::ranges::fill(bytes, std::byte{0}); });
+  }
 };
 
 /// The currents that the loads draw in one step, which depend on each other through Q.
@@ -62,7 +85,8 @@ class LoadCurrents {
 
   /// Takes the voltages that the loads would have after the step if they drew nothing.
   Vector draw(const Vector& open_voltages);
-  void reset();
+
+  void visit_state(const StateVisitor& visit);
 
  private:
   Matrix coupling_;

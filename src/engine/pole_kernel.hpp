@@ -15,24 +15,30 @@
 HWY_BEFORE_NAMESPACE();
 namespace barywave::HWY_NAMESPACE {
 
-/// Steps the poles of one register of values, as `Pole` says, and moves `state` past them. Returns the part
+/// Steps the poles of one register of values, as `Poles` says, and moves `memory` past them. Returns the part
 /// of the next step's current that their memory gives.
 template <class D, class Real>
-HWY_INLINE auto step_poles(D d, std::span<const Pole<Real>> poles, decltype(Zero(d)) u, Real*& state) {
-  auto sum = Zero(d);
-  for (const Pole<Real>& pole : poles) {
-    const auto z = Load(d, state), i = MulAdd(Set(d, pole.g), u, z);
-    auto change = NegMulAdd(Set(d, pole.b), i, Set(d, pole.a) * u);
-    if (pole.c != 0) {
-      const auto w = MulAdd(Set(d, pole.c), i, Load(d, state + Lanes(d)));
-      Store(w, d, state + Lanes(d));
-      change = NegMulAdd(Set(d, 2 * pole.g), w, change);
-    }
-    Store(z + change, d, state);
-    sum = sum + MulAdd(Set(d, Real{0.5}), change, z);
-    state += pole.states() * Lanes(d);
+HWY_INLINE auto step_poles(D d, const Poles<Real>& poles, decltype(Zero(d)) u, Real*& memory) {
+  auto before = Zero(d), after = Zero(d);
+  Real* state = memory;
+  for (const auto [a, b] : poles.plain) {
+    const auto z = Load(d, state), next = z + NegMulAdd(Set(d, b), z, Set(d, a) * u);
+    Store(next, d, state);
+    before = before + z;
+    after = after + next;
+    state += Lanes(d);
   }
-  return sum;
+  for (const auto [a, b, g, c] : poles.resonant) {
+    const auto z = Load(d, state), w = MulAdd(Set(d, c), MulAdd(Set(d, g), u, z), Load(d, state + Lanes(d)));
+    const auto next = z + NegMulAdd(Set(d, 2 * g), w, NegMulAdd(Set(d, b), z, Set(d, a) * u));
+    Store(next, d, state);
+    Store(w, d, state + Lanes(d));
+    before = before + z;
+    after = after + next;
+    state += 2 * Lanes(d);
+  }
+  memory = state;
+  return Set(d, Real{0.5}) * (before + after);
 }
 
 }  // namespace barywave::HWY_NAMESPACE

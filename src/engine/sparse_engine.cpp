@@ -45,7 +45,8 @@ class SparseEngine final : public Engine {
     sources_ = (sources_ * electric_.gain.asDiagonal()).eval();
     probes_ = {rows_of(wiring.probes, Field::e, o_.q.rows()), rows_of(wiring.probes, Field::h, o_.m.rows()),
                rows_of(wiring.probes, Field::b, o_.m.rows())};
-    reset();
+    e_ = d_ = earlier_e_ = Vector::Zero(o_.q.rows());
+    h_ = b_ = Vector::Zero(o_.m.rows());
   }
 
   Matrix advance(const Matrix& currents) override {
@@ -59,18 +60,19 @@ class SparseEngine final : public Engine {
     return record;
   }
 
-  Vector read(int gauge) const override {
+  Vector read(int gauge, int) const override {
     const Field field = gauges_[gauge].field;
     return (field == Field::e ? e_ : field == Field::h ? h_ : b_)(gauges_[gauge].indices);
   }
 
-  double energy() const override { return (e_.dot(d_) + h_.dot(b_ - dt_ * (o_.curl * e_))) / 2; }
+  double energy(int) const override { return (e_.dot(d_) + h_.dot(b_ - dt_ * (o_.curl * e_))) / 2; }
 
-  void reset() override {
-    e_ = d_ = earlier_e_ = Vector::Zero(o_.q.rows());
-    h_ = b_ = Vector::Zero(o_.m.rows());
-    load_currents_.reset();
+  void visit_state(const StateVisitor& visit) override {
+    for (Vector* field : {&e_, &d_, &h_, &b_, &earlier_e_}) visit_values(*field, visit);
+    load_currents_.visit_state(visit);
   }
+
+  std::string state_layout() const override { return "sparse 1"; }
 
  private:
   void step(const Vector& currents) {

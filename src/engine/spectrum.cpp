@@ -1,9 +1,11 @@
 #include "engine/spectrum.hpp"
 
 #include <Eigen/Eigenvalues>
-#include <random>
+#include <cstdint>
 
+#include "core/constants.hpp"
 #include "core/fail.hpp"
+#include "core/ranks.hpp"
 
 namespace barywave {
 namespace {
@@ -14,10 +16,23 @@ namespace {
 constexpr int lanczos_steps = 80;
 constexpr double margin = 0.98;
 
-Vector random_vector(int size) {
-  std::mt19937 random(1);
-  std::normal_distribution<double> normal;
-  return Vector::NullaryExpr(size, [&] { return normal(random); });
+/// Normally distributed, and for each edge the same wherever it is kept.
+Vector random_vector(const WaveOperator& wave) {
+  const auto uniform = [](std::uint64_t x) {  // SplitMix64
+    x = (x + 1) * 0x9e3779b97f4a7c15;
+    x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9;
+    x = (x ^ x >> 27) * 0x94d049bb133111eb;
+    return std::ldexp(static_cast<double>((x ^ x >> 31) >> 11) + 0.5, -53);
+  };
+  return Vector::NullaryExpr(wave.size, [&](Eigen::Index i) {
+    const std::int64_t edge = wave.edges.empty() ? i : wave.edges[i];
+    return edge < 0 ? 0
+                    : std::sqrt(-2 * std::log(uniform(2 * edge))) * std::cos(2 * pi * uniform(2 * edge + 1));
+  });
+}
+
+double product(const WaveOperator& wave, const Vector& a, const Vector& b) {
+  return wave.edges.empty() ? a.dot(b) : sum_over_ranks(a.cwiseProduct(wave.weights).dot(b));
 }
 
 struct Tridiagonal {
@@ -30,17 +45,17 @@ struct Tridiagonal {
 template <class Visit>
 Tridiagonal lanczos(const WaveOperator& wave, const Visit& visit) {
   Tridiagonal t;
-  Vector d = random_vector(wave.size), previous = Vector::Zero(wave.size);
+  Vector d = random_vector(wave), previous = Vector::Zero(wave.size);
   for (int step = 0; step < lanczos_steps; ++step) {
     Vector e = wave.q(d);
-    const double norm = std::sqrt(std::max(d.dot(e), 0.0));
+    const double norm = std::sqrt(std::max(product(wave, d, e), 0.0));
     if (norm == 0 || (step > 0 && norm < 1e-5 * t.diagonal.back())) break;  // A tiny mesh has no more modes.
     if (step > 0) t.beside.push_back(norm);
     d /= norm;
     e /= norm;
     visit(step, d, e);
     Vector next = wave.k(e);
-    t.diagonal.push_back(next.dot(e));
+    t.diagonal.push_back(product(wave, next, e));
     next -= t.diagonal.back() * d + norm * previous;
     previous = std::exchange(d, std::move(next));
   }
@@ -74,7 +89,7 @@ StepLimit symmetric_step_limit(const WaveOperator& wave, bool find_edge) {
 }
 
 StepLimit general_step_limit(const WaveOperator& wave) {
-  Vector e = wave.q(random_vector(wave.size));
+  Vector e = wave.q(random_vector(wave));
   double growth = 0;
   for (int step = 0; step < 200; ++step) {
     e = wave.q(wave.k(e.normalized()));

@@ -13,6 +13,10 @@ struct WaveOperator {
   int size = 0;
   LinearMap q;
   LinearMap k;
+  /// Where the vectors have an edge more than once, as parts that share it do: which edge each entry is, or
+  /// -1; and a weight of 1 for one entry of each edge among all ranks.
+  std::vector<int> edges{};
+  Vector weights{};
 };
 
 struct StepLimit {

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <algorithm>
-
+#include "core/ids.hpp"
 #include "hodge/blocks.hpp"
 
 namespace barywave {
@@ -10,6 +9,7 @@ template <class Real>
 struct Contact {
   Real* value;
   double weight;
+  int stride = 1;  ///< to the same value of the next copy of the fields
 };
 
 /// Taps, resolved to the places where a tuned engine keeps its numbers.
@@ -23,11 +23,13 @@ class Wires {
 
   int size() const { return count_of(rows_); }
 
-  double read(int wire) const {
+  double read(int wire, int copy) const {
     // Four sums, so that the additions need not wait for each other.
     const auto contacts = rows_[wire];
     double a = 0, b = 0, c = 0, d = 0;
-    const auto term = [&](std::size_t k) { return contacts[k].weight * *contacts[k].value; };
+    const auto term = [&](std::size_t k) {
+      return contacts[k].weight * contacts[k].value[copy * contacts[k].stride];
+    };
     std::size_t k = 0;
     for (; k + 4 <= contacts.size(); k += 4) {
       a += term(k);
@@ -39,14 +41,14 @@ class Wires {
     return a + b + c + d;
   }
 
-  Vector read_all() const {
-    return Vector::NullaryExpr(size(), [&](Eigen::Index wire) { return read(static_cast<int>(wire)); });
+  Vector read_all(int copy) const {
+    return Vector::NullaryExpr(size(), [&](Eigen::Index wire) { return read(static_cast<int>(wire), copy); });
   }
 
-  void add_to(int wire, double amount) const {
+  void add_to(int wire, int copy, double amount) const {
     if (amount == 0) return;
     for (const Contact<Real>& contact : rows_[wire])
-      *contact.value += static_cast<Real>(amount * contact.weight);
+      contact.value[copy * contact.stride] += static_cast<Real>(amount * contact.weight);
   }
 
  private:

@@ -7,6 +7,9 @@
 #include "core/ids.hpp"
 #include "core/names.hpp"
 #include "core/units.hpp"
+#include "geometry/sizing.hpp"
+#include "model/shape_keys.hpp"
+#include "model/wires.hpp"
 
 namespace barywave {
 namespace {
@@ -138,6 +141,38 @@ Entity entity_of(const CaseShape& s, double metres) {
   }
 }
 
+/// Open sides stand a quarter of a wavelength off at the band's centre. The others are flush with the part.
+Box air_around(const Case& description, const std::vector<Body>& bodies) {
+  const double metres = metres_per(description.units);
+  Box part;
+  for (const Body& body : bodies) {
+    if (body.subtract_from.empty()) part.extend(box_of(body.entity));
+  }
+  for (const CaseShape& shape : description.shapes) {  // A sphere has but one curve.
+    if (shape.type == ShapeType::sphere && shape.subtract_from.empty())
+      part.extend(Box(model_box().min().array() + 1e-7, model_box().max().array() - 1e-7));
+  }
+  Box air = part;
+  for (const Boundary& boundary : description.boundaries) {
+    const bool closed = boundary.type == BoundaryType::pec || boundary.type == BoundaryType::pmc ||
+                        boundary.type == BoundaryType::sheet;
+    const double padding =
+        closed
+            ? 0
+            : boundary.padding.value_or(c0 / (2 * (description.frequency.min + description.frequency.max))) /
+                  metres;
+    for (int side = 0; side < 6; ++side) {
+      if (std::ranges::count(boundary.surfaces, "outside") +
+              std::ranges::count(boundary.surfaces, "outside" + side_names()[side]) ==
+          0)
+        continue;
+      (side % 2 == 0 ? air.min() : air.max())[side / 2] =
+          side % 2 == 0 ? part.min()[side / 2] - padding : part.max()[side / 2] + padding;
+    }
+  }
+  return air;
+}
+
 bool is_cut_away(const std::vector<Body>& bodies, const Members& members, int body) {
   return std::ranges::any_of(members, [&](int other) {
     return other > body && std::ranges::count(bodies[other].subtract_from, bodies[body].name) > 0;
@@ -177,6 +212,32 @@ std::vector<Body> import_solids(const Case& description) {
     if (entity.first == 3) bodies.push_back({std::to_string(bodies.size() + 1), entity});
   }
   return bodies;
+}
+
+void add_wires_and_air(const Case& description, std::vector<Body>& bodies) {
+  const double metres = metres_per(description.units);
+  for (const Wire& wire : description.wires) {
+    const std::vector<Vec3> joints = joints_of(wire);
+    const auto point = [&](std::size_t k) {
+      return occ::addPoint(joints[k].x() / metres, joints[k].y() / metres, joints[k].z() / metres);
+    };
+    for (std::size_t k = 1; k < joints.size(); ++k)
+      bodies.push_back({"", {1, occ::addLine(point(k - 1), point(k))}});
+  }
+  occ::synchronize();
+  const auto names_outside = [](const Boundary& boundary) {
+    return std::ranges::any_of(boundary.surfaces, is_outside_name);
+  };
+  if (std::ranges::none_of(description.boundaries, names_outside) ||
+      std::ranges::count(bodies, "outside", &Body::name) > 0)
+    return;
+  const Box air = air_around(description, bodies);
+  if (air.sizes().minCoeff() <= 0)
+    throw std::runtime_error("the air around the part would be flat; open a side across it");
+  bodies.insert(bodies.begin(), Body{"outside",
+                                     {3, occ::addBox(air.min().x(), air.min().y(), air.min().z(),
+                                                     air.sizes().x(), air.sizes().y(), air.sizes().z())}});
+  occ::synchronize();
 }
 
 const Body* owner_of(const std::vector<Body>& bodies, const Members& members) {

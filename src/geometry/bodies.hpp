@@ -24,6 +24,10 @@ std::vector<Body> build_shapes(const Case& description);
 /// The solids are named 1, 2 and so on, in the file's order.
 std::vector<Body> import_solids(const Case& description);
 
+/// Adds a nameless line for each piece of the case's wires, for the mesh to follow. Where the case names the
+/// surface "outside" and no shape has that name, puts a box of air around all the bodies.
+void add_wires_and_air(const Case& description, std::vector<Body>& bodies);
+
 /// The bodies that a piece of space or of surface lies in, by their numbers.
 using Members = std::set<int>;
 

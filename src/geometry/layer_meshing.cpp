@@ -5,6 +5,7 @@
 #include "geometry/shape_meshing.hpp"
 #include "geometry/sizing.hpp"
 #include "mesh/grading.hpp"
+#include "model/wires.hpp"
 
 namespace barywave {
 namespace {
@@ -14,11 +15,8 @@ constexpr double level_slack = 1e-7;
 using Heights = Eigen::AlignedBox1d;
 
 Heights heights_of(const Entity& entity) {
-  Heights heights;
-  for (const int curve : curves_of(entity)) {
-    for (const Vec3& point : points_along(curve)) heights.extend(point.tail<1>());
-  }
-  return heights;
+  const Box box = box_of(entity);
+  return {box.min().tail<1>(), box.max().tail<1>()};
 }
 
 /// The flat model: what each body stands on, moved to z = 0.
@@ -61,12 +59,9 @@ Plan2d flatten(const std::vector<Body>& bodies) {
 }
 
 /// Metal that ends on the model's side has no rim there.
-bool runs_along_a_side(int curve) {
-  Vec3 low, high;
-  gmsh::model::getBoundingBox(-1, -1, low.x(), low.y(), low.z(), high.x(), high.y(), high.z());
-  Box box;
-  for (const Vec3& point : points_along(curve)) box.extend(point);
-  return (box.max() - low).cwiseMin(high - box.min()).head<2>().minCoeff() < 10 * level_slack;
+bool runs_along_a_side(int curve, const Box& model) {
+  const Box box = box_of({1, curve});
+  return (box.max() - model.min()).cwiseMin(model.max() - box.min()).head<2>().minCoeff() < 10 * level_slack;
 }
 
 /// Sizes the triangles, and returns the heights of the layers. Both are small at metal and sheets.
@@ -74,9 +69,10 @@ std::vector<double> size_layers(const Case& description, const std::vector<Body>
                                 double largest) {
   std::map<int, double> features;
   std::map<int, std::vector<int>> curves;
+  const Box model = model_box();
   for (const auto& [entity, members] : plan.members) {
     for (const int body : members) {
-      if (bodies[body].is_solid() && !bodies[body].metal) continue;
+      if (bodies[body].entity.first == 1 || (bodies[body].is_solid() && !bodies[body].metal)) continue;
       double gap = infinity;
       for (const double level : plan.levels) {
         if (const double away = plan.heights[body].exteriorDistance(Eigen::Matrix<double, 1, 1>(level));
@@ -84,22 +80,27 @@ std::vector<double> size_layers(const Case& description, const std::vector<Body>
           gap = std::min(gap, away);
       }
       for (const int curve : curves_of(entity)) {
-        if (runs_along_a_side(curve)) continue;
+        if (runs_along_a_side(curve, model)) continue;
         features[curve] = std::min(features.try_emplace(curve, infinity).first->second, gap / 2);
         curves[body].push_back(curve);
       }
     }
   }
-  features = size_cells(features, largest);
+  features = size_cells(description, features, largest, true);
   std::vector<Stretch1d> stretches;
   for (std::size_t k = 1; k < plan.levels.size(); ++k) {
     Stretch1d& s = stretches.emplace_back(Stretch1d{plan.levels[k - 1], plan.levels[k], largest, 1.6});
+    const auto limit_at = [&](double end, double size) {
+      if (std::abs(end - s.from) < level_slack) s.first = std::min(s.first, size);
+      if (std::abs(end - s.to) < level_slack) s.last = std::min(s.last, size);
+    };
+    for (const Wire& wire : description.wires) {
+      const double metres = metres_per(description.units);
+      for (const Vec3& joint : joints_of(wire)) limit_at(joint.z() / metres, cell_size_at(wire) / metres);
+    }
     for (const auto& [body, own] : curves) {
       const double size = features[std::ranges::min(own, {}, [&](int curve) { return features[curve]; })];
-      for (const double end : {plan.heights[body].min()[0], plan.heights[body].max()[0]}) {
-        if (std::abs(end - s.from) < level_slack) s.first = std::min(s.first, size);
-        if (std::abs(end - s.to) < level_slack) s.last = std::min(s.last, size);
-      }
+      for (const double end : {plan.heights[body].min()[0], plan.heights[body].max()[0]}) limit_at(end, size);
     }
   }
   return halved(graded_lines(stretches), description.mesh.refine);
@@ -213,8 +214,7 @@ bool are_layered(const std::vector<Body>& bodies) {
   const auto is_prism = [](const Body& body) {
     const Heights heights = heights_of(body.entity);
     return std::ranges::all_of(curves_of(body.entity), [&](int curve) {
-      Box box;
-      for (const Vec3& point : points_along(curve)) box.extend(point);
+      const Box box = box_of({1, curve});
       const bool at_an_end =
           std::min(box.max().z() - heights.min()[0], heights.max()[0] - box.min().z()) < level_slack;
       return at_an_end ||

@@ -130,24 +130,23 @@ Geometry finish(const Case& description, GmshMesh mesh, bool from_cad) {
 
 Geometry mesh_bodies(const Case& description, const ReadOptions& options, std::map<std::string, Box>& drawn) {
   std::optional<Elements> layers;
-  if (description.shapes.empty()) {
+  const bool drawn_here = description.mesh.file.empty();
+  if (!drawn_here) {
     check_parameters(description, {});
     read_bytes(description.mesh.file, 1);
   }
   GmshSession::attempt(
       options.origin + ": Gmsh cannot build this geometry",
       "Check it for parts that are flat or cross themselves.", [&] {
-        const std::vector<Body> bodies =
-            description.shapes.empty() ? import_solids(description) : build_shapes(description);
+        std::vector<Body> bodies = drawn_here ? build_shapes(description) : import_solids(description);
+        add_wires_and_air(description, bodies);
         if (std::ranges::none_of(bodies, [](const Body& body) { return body.is_solid() && !body.metal; }))
           throw std::runtime_error("it has no solid for the fields to fill");
         for (const Body& body : bodies) {
-          for (const int curve : curves_of(body.entity)) {
-            for (const Vec3& point : points_along(curve))
-              drawn[body.name].extend(options.unit.metres * point);
-          }
+          const Box box = box_of(body.entity);
+          drawn[body.name].extend(Box(options.unit.metres * box.min(), options.unit.metres * box.max()));
         }
-        if (!description.shapes.empty() && are_layered(bodies)) {
+        if (drawn_here && are_layered(bodies)) {
           layers = mesh_layers(description, bodies);
         } else {
           prepare_solids(description, bodies);
@@ -162,13 +161,13 @@ Geometry mesh_bodies(const Case& description, const ReadOptions& options, std::m
 Geometry load_geometry(const Case& description) {
   const std::string extension = lower_case(description.mesh.file.extension().string());
   const bool has_bodies =
-      !description.shapes.empty() || extension == ".step" || extension == ".stp" || extension == ".brep";
+      description.mesh.file.empty() || extension == ".step" || extension == ".stp" || extension == ".brep";
   if (!has_bodies && extension != ".geo" && extension != ".msh") {
     bad_input("{}: '{}' is not a .geo, .msh, .step or .brep file.", place(description, "mesh.file"),
               description.mesh.file.string());
   }
   ReadOptions options;
-  options.origin = (description.shapes.empty() ? description.mesh.file : description.file).string();
+  options.origin = (description.mesh.file.empty() ? description.file : description.mesh.file).string();
   options.unit = {description.units, metres_per(description.units)};
   const GmshSession session;
   std::map<std::string, Box> drawn;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/units.hpp"
+#include "model/wires.hpp"
 
 namespace barywave {
 namespace {
@@ -44,9 +45,8 @@ double largest_cell(const Case& description) {
     for (const LorentzPole& pole : material.lorentz) eps_r += pole.delta_eps;
     index = std::max(index, std::sqrt(eps_r * std::ranges::max(material.mu_r)));
   }
-  Vec3 low, high;
-  gmsh::model::getBoundingBox(-1, -1, low.x(), low.y(), low.z(), high.x(), high.y(), high.z());
-  return std::min(c0 / (12 * index * description.frequency.max * metres), (high - low).maxCoeff() / 4);
+
+  return std::min(c0 / (12 * index * description.frequency.max * metres), model_box().sizes().maxCoeff() / 4);
 }
 
 std::vector<Vec3> points_along(int curve) {
@@ -62,16 +62,37 @@ std::vector<Vec3> points_along(int curve) {
   return points;
 }
 
+Box model_box() {
+  Vec3 low, high;
+  gmsh::model::getBoundingBox(-1, -1, low.x(), low.y(), low.z(), high.x(), high.y(), high.z());
+  return {low, high};
+}
+
+// Gmsh's own boxes have a margin. This one is that of the entity's curves.
+Box box_of(const Entity& entity) {
+  Box box;
+  std::vector<double> xyz;
+  if (entity.first == 0) gmsh::model::getValue(0, entity.second, {}, xyz);
+  if (entity.first == 0) return box.extend(Vec3(xyz.data()));
+  for (const int curve : curves_of(entity)) {
+    for (const Vec3& point : points_along(curve)) box.extend(point);
+  }
+  return box;
+}
+
 std::vector<int> curves_of(const Entity& entity) {
   gmsh::vectorpair entities = {entity};
   while (!entities.empty() && entities[0].first > 1)
     gmsh::model::getBoundary(gmsh::vectorpair(entities), entities, false, false);
   std::set<int> curves;
-  for (const Entity& curve : entities) curves.insert(std::abs(curve.second));
+  for (const Entity& curve : entities) {
+    if (curve.first == 1) curves.insert(std::abs(curve.second));
+  }
   return {curves.begin(), curves.end()};
 }
 
-std::map<int, double> size_cells(std::map<int, double> features, double largest) {
+std::map<int, double> size_cells(const Case& description, std::map<int, double> features, double largest,
+                                 bool flattened) {
   gmsh::vectorpair curves;
   gmsh::model::getEntities(curves, 1);
   std::map<int, std::vector<Vec3>> lines;
@@ -87,6 +108,16 @@ std::map<int, double> size_cells(std::map<int, double> features, double largest)
         size = std::min(size, gap / cells_in_gap);
     }
     sources.emplace_back(lines[curve], size = std::min(size, largest));
+  }
+  const double metres = metres_per(description.units);
+  const auto placed = [&](const Vec3& point) -> Vec3 {
+    return point.cwiseProduct(Vec3(1, 1, flattened ? 0 : 1)) / metres;
+  };
+  for (const Wire& wire : description.wires) {
+    sources.emplace_back(std::vector{placed(to_vec(wire.from)), placed(to_vec(wire.to))},
+                         2 * cell_size_at(wire) / metres);
+    for (const Vec3& joint : joints_of(wire))
+      sources.emplace_back(std::vector(2, placed(joint)), cell_size_at(wire) / metres);
   }
   gmsh::option::setNumber("Mesh.MeshSizeMax", largest);
   gmsh::option::setNumber("Mesh.MeshSizeFromCurvature", cells_in_circle);

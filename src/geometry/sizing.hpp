@@ -12,12 +12,18 @@ double largest_cell(const Case& description);
 /// A curve of the open model as points along it: its two ends where it is straight.
 std::vector<Vec3> points_along(int curve);
 
+/// Of an entity of the open model, or of all of it.
+Box box_of(const Entity& entity);
+Box model_box();
+
 /// The curves that bound an entity.
 std::vector<int> curves_of(const Entity& entity);
 
 /// Tells the open model's mesher to keep cells small along the `features`, curves with a size that they must
 /// not exceed, by the gap to the nearest other curve, and wherever the model curves. Returns the size at each
 /// feature.
-std::map<int, double> size_cells(std::map<int, double> features, double largest);
+/// Cells are small at the case's wires too.
+std::map<int, double> size_cells(const Case& description, std::map<int, double> features, double largest,
+                                 bool flattened);
 
 }  // namespace barywave

@@ -7,6 +7,15 @@
 namespace barywave {
 namespace {
 
+double ballast_of(const Grid& grid, const GridItem& edge) {
+  if (grid.edge_loadings.empty() || !grid.is_marked(edge.node)) return 0;
+  const auto found = grid.edge_loadings.find(grid.id(edge));
+  if (found == grid.edge_loadings.end()) return 0;
+  double sum = 0;
+  for (const auto& [admittance, weight] : found->second) sum += weight * grid.admittances[admittance].ballast;
+  return sum;
+}
+
 /// The square of the highest angular frequency of one cell.
 double fastest_mode(const Grid& grid, const Index3& cell) {
   Eigen::Matrix<double, 6, 12> curl = Eigen::Matrix<double, 6, 12>::Zero();
@@ -14,7 +23,7 @@ double fastest_mode(const Grid& grid, const Index3& cell) {
   for (int f = 0; f < 6; ++f) {
     const auto rim = edges_around(faces[f]);
     for (int k = 0; k < 4; ++k) {
-      const double permittance = permittance_share(grid, cell, rim[k]);
+      const double permittance = permittance_share(grid, cell, rim[k]) + ballast_of(grid, rim[k]) / 4;
       if (permittance > 0)
         curl(f, place_of(cell, rim[k])) =
             (k < 2 ? 1 : -1) * std::sqrt(reluctance_share(grid, cell, faces[f]) / permittance);
@@ -65,8 +74,10 @@ Coefficient edge_coefficient(const Grid& grid, const GridItem& edge) {
       sigma += grid.media[medium].sigma[a] * area;
     }
   }
-  return eps > 0 ? Coefficient{grid.free_length(edge) * grid.width(a, edge.node[a]) / eps, sigma / eps}
-                 : Coefficient();
+  if (eps == 0) return {};
+  const double length = grid.free_length(edge) * grid.width(a, edge.node[a]);
+  eps += length * ballast_of(grid, edge);
+  return {length / eps, sigma / eps};
 }
 
 Coefficient face_coefficient(const Grid& grid, const GridItem& face) {

@@ -219,15 +219,14 @@ GridMedium diagonal_of(const Medium& medium) {
           medium.eps_gain};
 }
 
-FilledGrid make_grid(const Case& description, const Domain& domain) {
-  std::vector<Facet> skin = skin_of(domain);
-  GridLines lines = choose_lines(description, domain, skin);
+FilledGrid make_grid(const Case& description, const Domain& domain, GridLines lines) {
   check_memory(description, lines);
   Grid grid(std::move(lines), domain.mesh.unit);
-  const RayCaster caster(snapped(std::move(skin), grid, rounding_slack(domain.mesh.bounds())));
+  const RayCaster caster(snapped(skin_of(domain), grid, rounding_slack(domain.mesh.bounds())));
   for (const Medium& medium : domain.media) grid.media.push_back(diagonal_of(medium));
 
   grid.admittances = domain.admittances;
+  grid.slabs = domain.slabs;
   std::unordered_map<int, const Sheet*> lossy;
   SheetFaces sheets;
   auto passed = cells_passed(caster.facets(), grid, lossy);

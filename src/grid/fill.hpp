@@ -12,7 +12,7 @@ struct FilledGrid {
 
 /// Lays a grid over a tagged mesh. Throws an InputError where the grid would lose metal, or join two
 /// conductors.
-FilledGrid make_grid(const Case& description, const Domain& domain);
+FilledGrid make_grid(const Case& description, const Domain& domain, GridLines lines);
 
 GridMedium diagonal_of(const Medium& medium);
 

@@ -6,6 +6,7 @@
 
 #include "core/admittance.hpp"
 #include "core/ids.hpp"
+#include "core/stretch.hpp"
 #include "core/units.hpp"
 
 namespace barywave {
@@ -113,6 +114,7 @@ class Grid {
   }
 
   std::vector<Admittance> admittances;
+  std::vector<Slab> slabs;  ///< each across an axis
   std::unordered_set<int> sheet_edges;
   std::map<int, std::vector<Loading>> edge_loadings;  ///< of sheets
   std::map<int, std::vector<Loading>> face_loadings;  ///< of curved lossy walls

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "mesh/grading.hpp"
+#include "model/wires.hpp"
 
 namespace barywave {
 namespace {
@@ -56,6 +57,11 @@ GridLines anchors_of(const Case& description, const std::vector<Facet>& skin, co
       anchors[axis].push_back(facet.corners[0][axis]);
   }
   add_rims(skin, slack, anchors);
+  for (const Wire& wire : description.wires) {
+    for (const Vec3& joint : joints_of(wire)) {
+      for (int axis = 0; axis < 3; ++axis) anchors[axis].push_back(joint[axis]);
+    }
+  }
   for (const GridInterval& interval : description.grid.intervals)
     anchors[to_int(interval.axis)].insert(anchors[to_int(interval.axis)].end(), {interval.from, interval.to});
   return anchors;
@@ -113,6 +119,18 @@ void apply_intervals(const std::vector<GridInterval>& intervals, int axis, doubl
   }
 }
 
+void refine_at_wires(const std::vector<Wire>& wires, int axis, double slack,
+                     std::vector<Stretch1d>& stretches) {
+  for (const Wire& wire : wires) {
+    for (const Vec3& joint : joints_of(wire)) {
+      for (Stretch1d& s : stretches) {
+        if (std::abs(s.from - joint[axis]) <= slack) s.first = std::min(s.first, cell_size_at(wire));
+        if (std::abs(s.to - joint[axis]) <= slack) s.last = std::min(s.last, cell_size_at(wire));
+      }
+    }
+  }
+}
+
 /// A magnetic wall inside the grid must pass through the cells' centres, where H lies. The lines nearest to
 /// it give way to a pair around it.
 void straddle(double wall, const std::vector<double>& anchors, double slack, std::vector<double>& lines) {
@@ -129,7 +147,19 @@ void straddle(double wall, const std::vector<double>& anchors, double slack, std
 
 double rounding_slack(const Box& bounds) { return 1e-6 * bounds.sizes().maxCoeff(); }
 
-GridLines choose_lines(const Case& description, const Domain& domain, const std::vector<Facet>& skin) {
+GridLines with_slabs(GridLines lines, const std::vector<Slab>& slabs) {
+  for (const Slab& slab : slabs) {
+    int axis = 0;
+    slab.normal.cwiseAbs().maxCoeff(&axis);
+    for (int k = 1; k <= slab.layers; ++k)
+      lines[axis].push_back(slab.normal[axis] * (slab.start + k * slab.thickness / slab.layers));
+    std::ranges::sort(lines[axis]);
+  }
+  return lines;
+}
+
+GridLines choose_lines(const Case& description, const Domain& domain) {
+  const std::vector<Facet> skin = skin_of(domain);
   const Box bounds = domain.mesh.bounds();
   const double slack = rounding_slack(bounds);
   const GridLines all_anchors = anchors_of(description, skin, bounds);
@@ -140,6 +170,7 @@ GridLines choose_lines(const Case& description, const Domain& domain, const std:
       lines[axis] = within(description.grid.lines[axis], bounds, axis);
     } else {
       std::vector<Stretch1d> stretches = stretches_between(anchors, axis, description, domain);
+      refine_at_wires(description.wires, axis, slack, stretches);
       apply_intervals(description.grid.intervals, axis, slack, stretches);
       lines[axis] = graded_lines(std::move(stretches));
     }

@@ -10,6 +10,9 @@ double rounding_slack(const Box& bounds);
 
 /// The case's own lines, or else lines on every flat face of the skin and along their straight rims, with
 /// graded cells between. Each level of mesh.refine halves every cell.
-GridLines choose_lines(const Case& description, const Domain& domain, const std::vector<Facet>& skin);
+GridLines choose_lines(const Case& description, const Domain& domain);
+
+/// With the layers of the slabs, each of which starts at a side.
+GridLines with_slabs(GridLines lines, const std::vector<Slab>& slabs);
 
 }  // namespace barywave

@@ -24,6 +24,7 @@ class Blocks {
   int size() const { return count_of(members_); }
   std::span<const int> members(int block) const { return members_[block]; }
   Matrix matrix(int block) const;
+  double diagonal(int block, int row) const { return lower_[block][row * (row + 3) / 2]; }
   void set(int block, std::span<const int> members, const Matrix& matrix);
 
   /// The sum of the blocks, or of their inverses, as one matrix.

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <unordered_set>
+#include "barywave/model/case.hpp"
 #include "core/admittance.hpp"
+#include "core/stretch.hpp"
 #include "mesh/dual.hpp"
 
 namespace barywave {
@@ -49,8 +52,16 @@ struct Domain {
   std::vector<Admittance> admittances{};
   std::unordered_map<Face, Sheet> sheets{};
   std::unordered_set<Face> lumped_faces{};  ///< of lumped ports and parts
+  std::vector<Slab> slabs{};
+  std::vector<Plane> open_walls{};  ///< where absorbers of any kind begin, facing outwards
+  Box own_bounds{};                 ///< without the absorbers; empty in a patch
+  std::vector<Wire> wires{};
 
   const Medium& medium(Cell cell) const { return media[medium_of[cell]]; }
+  bool in_slab(Cell cell) const {
+    return std::ranges::any_of(slabs,
+                               [&](const Slab& slab) { return slab.depth(dual.cell_centres[cell]) > 0; });
+  }
   bool is_open(Face face) const { return !open_faces.empty() && open_faces[face]; }
   int plain_medium(Cell cell) const {
     return uncorrected.empty() ? medium_of[cell] : uncorrected[medium_of[cell]];

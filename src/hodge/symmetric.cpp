@@ -21,11 +21,14 @@ Table<Node, bool> nodes_near(const Mesh& mesh, const Table<Cell, bool>& rough) {
   return near;
 }
 
-Blocks cell_blocks(const Domain& domain, const Dual& dual, const Table<Cell, bool>& rough) {
+Blocks cell_blocks(const Domain& domain, const Dual& dual, const Table<Cell, bool>& rough,
+                   const Subset& wanted) {
   std::vector<int> sizes;
-  for (const Cell cell : domain.mesh.cells()) sizes.push_back(count_of(domain.mesh.cell_faces[cell]));
+  for (const Cell cell : domain.mesh.cells())
+    sizes.push_back(wanted.has(cell) ? count_of(domain.mesh.cell_faces[cell]) : 0);
   Blocks blocks(sizes);
   parallel_for<Cell>(count_of(sizes), [&](Cell cell) {
+    if (!wanted.has(cell)) return;
     const LocalForm form = cell_form(domain, dual, cell, rough[cell]);
     blocks.set(to_int(cell), form.members, consistent_matrix(form));
   });
@@ -33,14 +36,15 @@ Blocks cell_blocks(const Domain& domain, const Dual& dual, const Table<Cell, boo
 }
 
 Blocks node_blocks(const Domain& domain, const Dual& dual, const Table<Node, bool>& active,
-                   const Table<Edge, Vec3>& shifts) {
+                   const Table<Edge, Vec3>& shifts, const Subset& wanted) {
   std::vector<int> sizes(domain.mesh.points.size(), 0);
   for (const Edge edge : domain.mesh.edges()) {
     for (const Node node : domain.mesh.edge_nodes[edge])
-      sizes[to_int(node)] += domain.metal_edges[edge] ? 0 : 1;
+      sizes[to_int(node)] += domain.metal_edges[edge] || !wanted.has(node) ? 0 : 1;
   }
   Blocks blocks(sizes);
   parallel_for<Node>(count_of(sizes), [&](Node node) {
+    if (sizes[to_int(node)] == 0) return;
     LocalForm form = node_form(domain, dual, node, active[node]);
     for (int i = 0; i < count_of(form.along); ++i)
       form.given.row(i) += shifts[Edge{form.members[i]}].transpose() * form.along[i];
@@ -65,8 +69,9 @@ Matrix matrix_of(const Domain& domain, const Dual& dual, const Blocks& nodes, No
 void add_lossy_media(const Domain& domain, const Dual& dual, SymmetricOperators& operators) {
   for (const Cell cell : domain.mesh.cells()) {
     const Medium& own = domain.medium(cell);
-    operators.magnetic_rates.add(own.magnetic_rate);
+
     for (const Node node : domain.mesh.cell_nodes[cell]) {
+      if (operators.nodes.members(to_int(node)).empty()) continue;
       if (!own.sigma.isZero(0) && !operators.conductance.contains(node)) {
         operators.conductance[node] =
             matrix_of(domain, dual, operators.nodes, node, [](const Medium& m) { return m.sigma; });
@@ -91,12 +96,14 @@ std::unordered_map<Edge, double> rim_factors(const Domain& domain) {
     for (const Signed<Edge> edge : mesh.face_edges[face]) {
       ++walls[edge.id()];
       if (sheet == domain.sheets.end() || !sheet->second.crowding) continue;
-      const double height = (mesh.face_nodes[face].size() == 3 ? 2 : 1) *
-                            domain.dual.face_areas[face].norm() / mesh.vector(edge.id()).norm();
+      // The rim's edge carries the current as far in as its dual face reaches, which is to the centroid.
+      const double band = (domain.dual.face_points[face] - mesh.middle(edge.id()))
+                              .cross(mesh.vector(edge.id()).normalized())
+                              .norm();
       const Vec3 across = domain.dual.cell_centres[mesh.face_cells[face][1]] -
                           domain.dual.cell_centres[mesh.face_cells[face][0]];
       factors[edge.id()] =
-          sheet->second.crowding(height / 2, std::abs(across.dot(domain.dual.face_areas[face].normalized())));
+          sheet->second.crowding(band, std::abs(across.dot(domain.dual.face_areas[face].normalized())));
     }
   }
   std::erase_if(factors, [&](const auto& entry) { return walls[entry.first] > 1; });
@@ -111,6 +118,7 @@ void add_sheet_loadings(const Domain& domain, SymmetricOperators& operators) {
     for (int at = 0; sheet != domain.sheets.end() && at < count_of(domain.mesh.face_nodes[face]); ++at) {
       const Node node = domain.mesh.face_nodes[face][at];
       const auto members = operators.nodes.members(to_int(node));
+      if (members.empty()) continue;
       const SurfaceCorner corner = surface_corner(domain.mesh, domain.dual, face, at);
       Eigen::Matrix3Xd solve = Eigen::Matrix3Xd::Zero(3, count_of(members));
       for (int k = 0; k < 2; ++k) {
@@ -125,11 +133,17 @@ void add_sheet_loadings(const Domain& domain, SymmetricOperators& operators) {
       weight += sheet->second.scale * corner.area * solve.transpose().lazyProduct(solve);
     }
   }
+  for (const auto& [node, loadings] : operators.loadings) {
+    Matrix a = operators.nodes.matrix(to_int(node));
+    for (const auto& [admittance, weight] : loadings) a += domain.admittances[admittance].ballast * weight;
+    const auto members = operators.nodes.members(to_int(node));
+    operators.nodes.set(to_int(node), std::vector(members.begin(), members.end()), a);
+  }
 }
 
 }  // namespace
 
-SymmetricOperators symmetric_operators(const Domain& domain, double skew_tolerance) {
+SymmetricOperators symmetric_operators(const Domain& domain, double skew_tolerance, const Subset& wanted) {
   const Mesh& mesh = domain.mesh;
   Table<Cell, bool> rough;
   for (const Cell cell : mesh.cells()) rough.add(!has_exact_corners(mesh, cell));
@@ -147,8 +161,8 @@ SymmetricOperators symmetric_operators(const Domain& domain, double skew_toleran
   const Dual& dual = any_rough ? moved : domain.dual;
 
   SymmetricOperators operators;
-  operators.cells = cell_blocks(domain, dual, rough);
-  operators.nodes = node_blocks(domain, dual, active, shifts);
+  operators.cells = cell_blocks(domain, dual, rough, wanted);
+  operators.nodes = node_blocks(domain, dual, active, shifts, wanted);
   operators.admittances = domain.admittances;
   add_lossy_media(domain, dual, operators);
   add_sheet_loadings(domain, operators);

@@ -41,13 +41,31 @@ Material read_material(const TableReader& t) {
 Boundary read_boundary(const TableReader& t) {
   Boundary boundary;
   t.read("type", boundary.type);
-  t.allow({"surfaces", "type", "layers", "sigma", "thickness"});
+  t.allow({"surfaces", "type", "layers", "sigma", "thickness", "order", "padding"});
   t.require({"surfaces", "type"});
-  if (boundary.type != BoundaryType::graded) t.allow({"surfaces", "type", "sigma", "thickness"});
-  if (boundary.type != BoundaryType::graded && boundary.type != BoundaryType::sheet)
-    t.allow({"surfaces", "type"});
+  std::vector<std::string> keys =
+      std::vector<std::vector<std::string>>{{},
+                                            {},
+                                            {"layers", "sigma", "thickness", "padding"},
+                                            {"sigma", "thickness"},
+                                            {"padding"},
+                                            {"order", "padding"},
+                                            {"layers", "thickness", "padding"}}[to_int(boundary.type)];
+  keys.insert(keys.begin(), {"surfaces", "type"});
+  t.allow(keys);
   t.read("surfaces", boundary.surfaces);
-  t.read("layers", boundary.layers);
+  if (boundary.type == BoundaryType::pml && t.has_list("layers")) {
+    std::vector<double> counts;
+    t.read("layers", counts, {});
+    if (counts.size() != 6 ||
+        std::ranges::any_of(counts, [](double n) { return n != std::floor(n) || std::abs(n) > 1e6; }))
+      t.fail("layers", "give one whole number, or six: at -x, +x, -y, +y, -z and +z.");
+    std::ranges::copy(counts, boundary.side_layers.emplace().begin());
+  } else {
+    t.read("layers", boundary.layers);
+  }
+  t.read("order", boundary.order);
+  t.read("padding", boundary.padding, Quantity::length);
   t.read("sigma", boundary.sigma, Quantity::conductivity);
   t.read("thickness", boundary.thickness, Quantity::length);
   return boundary;
@@ -70,6 +88,7 @@ Port read_port(const TableReader& t) {
   t.read("shift", port.shift, Quantity::length);
   t.read("surface", port.surface);
   port.name = port.surface;
+  std::ranges::replace(port.name, '.', '-');
   t.read("name", port.name);
   t.read("impedance", port.impedance, Quantity::resistance);
   t.read("signal", port.signal, Quantity::length);
@@ -171,6 +190,27 @@ SurfacePick read_pick(const TableReader& t) {
   return pick;
 }
 
+Wire read_wire(const TableReader& t) {
+  t.allow({"from", "to", "radius", "gap", "gap_from", "gap_to"});
+  t.require({"from", "to", "radius"});
+  Wire wire;
+  t.read("from", wire.from, Quantity::length);
+  t.read("to", wire.to, Quantity::length);
+  t.read("radius", wire.radius, Quantity::length);
+  t.read("gap", wire.gap);
+  t.read("gap_from", wire.gap_from, Quantity::length);
+  t.read("gap_to", wire.gap_to, Quantity::length);
+  return wire;
+}
+
+void read_far_field(const TableReader& t, FarFieldRequest& request) {
+  t.allow({"frequencies", "inset", "symmetry"});
+  t.read("frequencies", request.frequencies, Quantity::frequency);
+  if (request.frequencies.empty()) t.fail("frequencies", "give at least one.");
+  t.read("inset", request.inset, Quantity::length);
+  t.read("symmetry", request.symmetry);
+}
+
 void read_mesh(const TableReader& t, Case& c) {
   t.allow({"file", "refine", "follow_curves", "size"});
   t.read("size", c.mesh.size, Quantity::length);
@@ -218,7 +258,8 @@ void read_excitation(const TableReader& t, Excitation& excitation) {
 
 void read_solver(const TableReader& t, Solver& solver) {
   t.allow({"engine", "precision", "steps", "time_step", "settle", "edge_correction", "smoothing", "segments",
-           "damping"});
+           "damping", "local_stepping"});
+  t.read("local_stepping", solver.local_stepping);
   t.read("engine", solver.engine);
   t.read("precision", solver.precision);
   t.read("steps", solver.steps);
@@ -231,7 +272,15 @@ void read_solver(const TableReader& t, Solver& solver) {
 }
 
 void read_output(const TableReader& t, Output& output) {
-  t.allow({"snapshot_interval"});
+  t.allow({"snapshot_interval", "cuts"});
+  for (const TableReader& entry : t.tables("cuts")) {
+    entry.allow({"axis", "at", "frequencies"});
+    entry.require({"axis", "at", "frequencies"});
+    CutRequest& cut = output.cuts.emplace_back();
+    entry.read("axis", cut.axis);
+    entry.read("at", cut.at, Quantity::length);
+    entry.read("frequencies", cut.frequencies, Quantity::frequency);
+  }
   t.read("snapshot_interval", output.snapshot_interval, Quantity::time);
 }
 
@@ -242,9 +291,9 @@ double read_header(const TableReader& t, Case& c) {
   if (version != case_version)
     t.fail("version", fmt::format("this Barywave reads version {}, not {}. Use a later release.",
                                   case_version, version));
-  t.allow({"version", "units", "parameters", "mesh", "shapes", "surfaces", "grid", "frequency", "excitation",
-           "materials", "boundaries", "ports", "lumped", "sources", "probes", "resonances", "solver",
-           "output", "references"});
+  t.allow({"version",   "units",      "parameters", "mesh",       "shapes",     "surfaces", "grid",
+           "frequency", "excitation", "materials",  "boundaries", "ports",      "lumped",   "sources",
+           "probes",    "resonances", "solver",     "output",     "references", "wires",    "far_field"});
   t.require({"version", "units"});
   t.read("units", c.units);
   try {
@@ -278,6 +327,8 @@ Case load_case(const std::filesystem::path& file, const std::vector<std::string>
   for (const TableReader& entry : t.tables("sources")) c.sources.push_back(read_source(entry));
   for (const TableReader& entry : t.tables("probes")) c.probes.push_back(read_probe(entry));
   for (const TableReader& entry : t.tables("references")) c.references.push_back(read_reference(entry));
+  for (const TableReader& entry : t.tables("wires")) c.wires.push_back(read_wire(entry));
+  if (t.has("far_field")) read_far_field(t.table("far_field"), c.far_field);
   t.table("resonances").allow({});
   c.resonances = t.has("resonances");
   read_solver(t.table("solver"), c.solver);

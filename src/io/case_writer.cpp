@@ -99,8 +99,35 @@ void write(Writer& w, const Boundary& boundary) {
   w.put("surfaces", boundary.surfaces);
   w.put("type", boundary.type);
   w.put("layers", boundary.layers);
+  w.put("layers", boundary.side_layers);
+  if (boundary.type == BoundaryType::mur) w.put("order", boundary.order);
+  if (boundary.padding) w.put("padding", w.in_units(*boundary.padding));
   w.put("sigma", boundary.sigma);
   if (boundary.thickness) w.put("thickness", w.in_units(*boundary.thickness));
+}
+
+void write(Writer& w, const Wire& wire) {
+  w.table("[[wires]]");
+  w.put("from", w.in_units(wire.from));
+  w.put("to", w.in_units(wire.to));
+  w.put("radius", w.in_units(wire.radius));
+  w.put("gap", wire.gap);
+  w.put("gap_from", w.in_units(wire.gap_from));
+  w.put("gap_to", w.in_units(wire.gap_to));
+}
+
+void write(Writer& w, const FarFieldRequest& request) {
+  w.table("[far_field]");
+  w.put("frequencies", request.frequencies);
+  if (request.inset) w.put("inset", w.in_units(*request.inset));
+  w.put("symmetry", request.symmetry);
+}
+
+void write(Writer& w, const CutRequest& cut) {
+  w.table("[[output.cuts]]");
+  w.put("axis", cut.axis);
+  w.put("at", w.in_units(cut.at));
+  w.put("frequencies", cut.frequencies);
 }
 
 void write(Writer& w, const Port& port) {
@@ -189,6 +216,7 @@ void write(Writer& w, const Solver& solver) {
   w.put("smoothing", solver.smoothing);
   w.put("segments", solver.segments);
   w.put("damping", solver.damping);
+  w.put("local_stepping", solver.local_stepping);
 }
 
 }  // namespace
@@ -223,10 +251,13 @@ std::string to_toml(const Case& description) {
   for (const Source& entry : c.sources) write(w, entry);
   for (const Probe& entry : c.probes) write(w, entry);
   for (const Reference& entry : c.references) write(w, entry);
+  for (const Wire& entry : c.wires) write(w, entry);
+  if (!c.far_field.frequencies.empty()) write(w, c.far_field);
   if (c.resonances) w.table("[resonances]");
   write(w, c.solver);
   w.table("[output]");
   w.put("snapshot_interval", c.output.snapshot_interval);
+  for (const CutRequest& entry : c.output.cuts) write(w, entry);
   return w.text;
 }
 

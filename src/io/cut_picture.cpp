@@ -115,7 +115,8 @@ std::string mesh_svg(const FieldCut& cut, const LengthUnit& unit) {
   return svg + "</svg>\n";
 }
 
-std::string field_svg(const FieldCut& cut, const LengthUnit& unit) {
+std::string field_svg(const FieldCut& cut, const LengthUnit& unit, const std::string& title,
+                      const std::string& field_unit) {
   constexpr int levels = 40;
   std::vector<std::string> colours(levels);
   for (int k = 0; k < levels; ++k) colours[k] = heat(k / (levels - 1.0));
@@ -129,11 +130,11 @@ std::string field_svg(const FieldCut& cut, const LengthUnit& unit) {
     shades.push_back(static_cast<int>(std::min(levels * strength / full, levels - 1.0)));
   const Frame frame(cut);
   std::string svg = svg_start(picture_width, static_cast<int>(frame.bottom()) + 52,
-                              "|E|, root mean square, at " + plane_name(cut, unit)) +
+                              title + " at " + plane_name(cut, unit)) +
                     frame.cells(shades, colours, false) + frame.caption(unit);
   for (int k = 0; k < levels; ++k) svg += swatch(180 + 5 * k, frame.bottom() + 30, 5.5, colours[k]);
   return svg + svg_text(174, frame.bottom() + 40, "end", "0") +
-         svg_text(386, frame.bottom() + 40, "start", with_prefix(full, "V/m", 3)) + "</svg>\n";
+         svg_text(386, frame.bottom() + 40, "start", with_prefix(full, field_unit, 3)) + "</svg>\n";
 }
 
 }  // namespace barywave

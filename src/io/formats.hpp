@@ -23,6 +23,11 @@ std::string hdf5_image(const Case& description, const Results& results);
 
 std::string report_html(const Case& description, const Results& results);
 
+/// Surfaces for ParaView. A pattern's radius is its directivity over the largest; a cut is in the case's
+/// units.
+std::string pattern_vtp(const FarField& far);
+std::string cut_vtp(const PhasorCut& cut, double metres);
+
 std::string sweep_json(const Sweep& sweep);
 std::string sweep_csv(const Sweep& sweep);
 std::string sweep_html(const std::filesystem::path& case_file, const Sweep& sweep);

@@ -90,6 +90,37 @@ void store_responses(const H5::Group& root, const Results& results) {
   }
 }
 
+void store_phasors(const H5::Group& root, const Results& results) {
+  const H5::Group patterns = root.createGroup("far_field"), cuts = root.createGroup("cuts");
+  for (std::size_t k = 0; k < results.far_fields.size(); ++k) {
+    const FarField& far = results.far_fields[k];
+    const H5::Group group = patterns.createGroup(std::to_string(k + 1));
+    label(group, "excitation", far.excitation);
+    label(group, "frequency", far.frequency);
+    store(group, "theta", far.thetas, "deg");
+    store(group, "phi", far.phis, "deg");
+    store(group, "e_theta", far.e_theta, "1", {far.thetas.size(), far.phis.size()});
+    store(group, "e_phi", far.e_phi, "1", {far.thetas.size(), far.phis.size()});
+  }
+  for (std::size_t k = 0; k < results.phasor_cuts.size(); ++k) {
+    const auto& [quantity, frequency, cut, values] = results.phasor_cuts[k];
+    const H5::Group group = cuts.createGroup(std::to_string(k + 1));
+    label(group, "quantity", quantity);
+    label(group, "frequency", frequency);
+    std::vector<double> centres(3 * cut.polygons.size(), 0);
+    for (std::size_t i = 0; i < cut.polygons.size(); ++i) {
+      centres[3 * i + cut.axis] = cut.level;
+      for (const auto& corner : cut.polygons[i]) {
+        for (int side = 0; side < 2; ++side)
+          centres[3 * i + (cut.axis + 1 + side) % 3] +=
+              corner[side] / static_cast<double>(cut.polygons[i].size());
+      }
+    }
+    store(group, "centres", H5::PredType::NATIVE_DOUBLE, centres.data(), {cut.polygons.size(), 3}, "m");
+    store(group, "values", values, quantity == "E" ? "V/m" : "A/m", {cut.polygons.size(), 3});
+  }
+}
+
 void store_figures(const H5::Group& root, const Results& results) {
   const H5::Group lines = root.createGroup("lines");
   for (const LineResult& line : results.lines) {
@@ -127,6 +158,7 @@ std::string hdf5_image(const Case& description, const Results& results) {
     store_ports(file, results);
     store_responses(file, results);
     store_figures(file, results);
+    store_phasors(file, results);
     file.flush(H5F_SCOPE_GLOBAL);
     std::string image(std::max<ssize_t>(H5Fget_file_image(file.getId(), nullptr, 0), 0), '\0');
     if (H5Fget_file_image(file.getId(), image.data(), image.size()) <= 0)

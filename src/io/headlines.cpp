@@ -69,6 +69,25 @@ Rows resonance_rows(const Results& results) {
   return rows;
 }
 
+Rows far_field_rows(const Results& results) {
+  Rows rows = {
+      {"far field", "directivity", "at theta, phi", "polarisation", "efficiency", "gain", "realised"}};
+  const auto dbi = [](std::optional<double> value) {
+    return value ? fmt::format("{:.2f} dBi", 10 * std::log10(*value)) : "";
+  };
+  for (const FarField& far : results.far_fields) {
+    rows.push_back({fmt::format("{}, {}", far.excitation, with_prefix(far.frequency, "Hz")),
+                    fmt::format("{:.4g} ({})", far.directivity, dbi(far.directivity)),
+                    fmt::format("{:.0f}, {:.0f} deg", far.theta, far.phi), far.polarisation,
+                    far.efficiency ? fmt::format("{:.1f} %", 100 * *far.efficiency) : "", dbi(far.gain),
+                    dbi(far.realised_gain)});
+  }
+  if (std::ranges::none_of(results.far_fields, [](const FarField& far) { return far.gain.has_value(); })) {
+    for (auto& row : rows) row.resize(4);
+  }
+  return rows;
+}
+
 Rows comparison_rows(const Results& results) {
   Rows rows = {{"figure", "computed", "reference", "error", ""}};
   for (const Comparison& c : results.comparisons) {
@@ -99,9 +118,9 @@ std::string figure_text(const std::string& key, double value, int digits) {
 }
 
 std::vector<Rows> headline_tables(const Results& results) {
-  std::vector<Rows> tables = {port_rows(results),      s_rows(results),    soundness_rows(results),
-                              line_rows(results),      peak_rows(results), resonance_rows(results),
-                              comparison_rows(results)};
+  std::vector<Rows> tables = {port_rows(results),      s_rows(results),         soundness_rows(results),
+                              line_rows(results),      peak_rows(results),      resonance_rows(results),
+                              far_field_rows(results), comparison_rows(results)};
   std::erase_if(tables, [](const Rows& rows) { return rows.size() == 1; });
   return tables;
 }

@@ -37,7 +37,12 @@ std::string smith_svg(const std::string& title, const std::vector<double>& frequ
 
 /// A cut's cells with their outlines, coloured by permittivity or by the field's strength.
 std::string mesh_svg(const FieldCut& cut, const LengthUnit& unit);
-std::string field_svg(const FieldCut& cut, const LengthUnit& unit);
+std::string field_svg(const FieldCut& cut, const LengthUnit& unit,
+                      const std::string& title = "|E|, root mean square,",
+                      const std::string& field_unit = "V/m");
+
+/// A pattern in the plane through the origin across an axis, in dBi.
+std::string polar_svg(const FarField& far, int axis);
 
 /// The parts that the pictures share.
 std::string svg_start(int pixels, int height, const std::string& title);

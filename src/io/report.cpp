@@ -150,6 +150,22 @@ void add_crosscheck(Page& page, const Results& results, const Crosscheck& check,
   page.heading("The run of " + results.engine);
 }
 
+void add_phasors(Page& page, const Results& results, const LengthUnit& unit) {
+  for (const FarField& far : results.far_fields) {
+    page.heading(fmt::format("Pattern at {}: {}", with_prefix(far.frequency, "Hz"), far.excitation));
+    page.pictures({polar_svg(far, 1), polar_svg(far, 0), polar_svg(far, 2)});
+  }
+  std::vector<std::string> pictures;
+  pictures.reserve(results.phasor_cuts.size());
+  for (const PhasorCut& own : results.phasor_cuts)
+    pictures.push_back(field_svg(own.cut, unit,
+                                 fmt::format("|{}| of {}", own.quantity, with_prefix(own.frequency, "Hz")),
+                                 own.quantity == "E" ? "V/m" : "A/m"));
+  if (pictures.empty()) return;
+  page.heading("Fields, and currents on metal");
+  page.pictures(pictures);
+}
+
 void add_signals(Page& page, const Response& response) {
   page.heading("Signals: " + response.name);
   std::vector<std::string> pictures;
@@ -181,6 +197,7 @@ std::string report_html(const Case& description, const Results& results) {
   for (const Rows& rows : headline_tables(results)) page.table(rows);
   add_impedances(page, results);
   add_s_parameters(page, results);
+  add_phasors(page, results, unit);
   for (const Response& response : results.responses) add_signals(page, response);
   page.heading("Mesh and field");
 

@@ -32,6 +32,10 @@ void insert_cell(vtkUnstructuredGrid& grid, const Elements& cells, Cell cell) {
                       faces.data());
 }
 
+std::string snapshot_name(std::size_t excitation, std::size_t number) {
+  return fmt::format("fields/fields-{}-{:05}.vtu", excitation + 1, number);
+}
+
 void attach(vtkUnstructuredGrid& grid, const char* name, const std::vector<Eigen::Vector3f>& vectors) {
   const vtkNew<vtkFloatArray> array;
   array->SetName(name);
@@ -42,12 +46,12 @@ void attach(vtkUnstructuredGrid& grid, const char* name, const std::vector<Eigen
 
 }  // namespace
 
-struct SnapshotSeries::Grid {
+struct SnapshotWriter::Grid {
   vtkNew<vtkUnstructuredGrid> vtk;
 };
 
-SnapshotSeries::SnapshotSeries(OutputFolder& folder, std::string name, const Elements& cells)
-    : folder_(folder), name_(std::move(name)), grid_(std::make_unique<Grid>()) {
+SnapshotWriter::SnapshotWriter(OutputFolder& folder, const Elements& cells)
+    : folder_(folder), grid_(std::make_unique<Grid>()) {
   const vtkNew<vtkPoints> points;
   for (const Vec3& point : cells.points) points->InsertNextPoint(Vec3(point / cells.unit.metres).data());
   grid_->vtk->SetPoints(points);
@@ -55,9 +59,9 @@ SnapshotSeries::SnapshotSeries(OutputFolder& folder, std::string name, const Ele
   for (const Cell cell : cells.shapes.ids()) insert_cell(*grid_->vtk, cells, cell);
 }
 
-SnapshotSeries::~SnapshotSeries() = default;
+SnapshotWriter::~SnapshotWriter() = default;
 
-void SnapshotSeries::add(double time, const CellFields& fields) {
+void SnapshotWriter::add(std::size_t excitation, std::size_t number, const CellFields& fields) {
   attach(*grid_->vtk, "E", fields.electric);
   attach(*grid_->vtk, "H", fields.magnetic);
   grid_->vtk->GetCellData()->SetActiveVectors("E");
@@ -66,18 +70,21 @@ void SnapshotSeries::add(double time, const CellFields& fields) {
   writer->SetCompressionLevel(1);
   writer->WriteToOutputStringOn();
   writer->Write();
-  const std::string file = fmt::format("fields/{}-{:05}.vtu", name_, entries_.size());
-  folder_.write(file, writer->GetOutputString());
-  entries_.push_back(fmt::format(R"(    <DataSet timestep="{:.9g}" part="0" file="{}"/>)", time, file));
+  folder_.write(snapshot_name(excitation, number), writer->GetOutputString());
 }
 
-void SnapshotSeries::finish() {
+void SnapshotWriter::list(std::size_t excitation, const std::vector<double>& times) {
+  std::vector<std::string> entries;
+  entries.reserve(times.size());
+  for (const double time : times)
+    entries.push_back(fmt::format(R"(    <DataSet timestep="{:.9g}" part="0" file="{}"/>)", time,
+                                  snapshot_name(excitation, entries.size())));
   folder_.write(
-      name_ + ".pvd",
+      fmt::format("fields-{}.pvd", excitation + 1),
       fmt::format(
           "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n  <Collection>\n{}\n"
           "  </Collection>\n</VTKFile>\n",
-          fmt::join(entries_, "\n")));
+          fmt::join(entries, "\n")));
 }
 
 }  // namespace barywave

@@ -7,22 +7,21 @@
 
 namespace barywave {
 
-/// A time series of fields for ParaView: NAME.pvd, and a file in fields/ for each time.
-class SnapshotSeries {
+/// Time series of fields for ParaView: for each excitation fields-K.pvd, and a file in fields/ for each time.
+class SnapshotWriter {
  public:
-  SnapshotSeries(OutputFolder& folder, std::string name, const Elements& cells);
-  ~SnapshotSeries();
+  SnapshotWriter(OutputFolder& folder, const Elements& cells);
+  SnapshotWriter(const SnapshotWriter&) = delete;
+  SnapshotWriter& operator=(const SnapshotWriter&) = delete;
+  ~SnapshotWriter();
 
-  void add(double time, const CellFields& fields);
-  void finish();
+  void add(std::size_t excitation, std::size_t number, const CellFields& fields);
+  void list(std::size_t excitation, const std::vector<double>& times);
 
  private:
   struct Grid;
-
   OutputFolder& folder_;
-  std::string name_;
   std::unique_ptr<Grid> grid_;
-  std::vector<std::string> entries_;
 };
 
 }  // namespace barywave

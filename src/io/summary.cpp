@@ -8,15 +8,16 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-/// The value under a dotted key, made where absent. Only resonances are a list, whatever a port or probe is
-/// named.
+/// The value under a dotted key, made where absent. Only resonances and far fields are lists, whatever a port
+/// or probe is named.
 Json& at_key(Json& root, const std::string& key) {
   Json* node = &root;
   std::string parent;
   for (std::size_t start = 0, depth = 0; start <= key.size(); ++depth) {
     const std::size_t dot = std::min(key.find('.', start), key.size());
     const std::string part = key.substr(start, dot - start);
-    node = depth == 1 && parent == "resonances" ? &(*node)[std::stoul(part)] : &(*node)[part];
+    node = depth == 1 && (parent == "resonances" || parent == "far_field") ? &(*node)[std::stoul(part)]
+                                                                           : &(*node)[part];
     parent = part;
     start = dot + 1;
   }
@@ -61,6 +62,24 @@ Json crosscheck_json(const Results& results, const Crosscheck& check) {
   return root;
 }
 
+Json far_field_json(const FarField& far) {
+  Json entry = {{"excitation", far.excitation},
+                {"frequency", far.frequency},
+                {"directivity", far.directivity},
+                {"theta", far.theta},
+                {"phi", far.phi},
+                {"polarisation", far.polarisation},
+                {"axial_ratio", far.axial_ratio},
+                {"radiated_power", far.radiated_power},
+                {"pattern_power", far.pattern_power}};
+  for (const auto& [key, value] : {std::pair{"accepted_power", far.accepted_power},
+                                   {"efficiency", far.efficiency},
+                                   {"realised_gain", far.realised_gain}}) {
+    if (value) entry[key] = *value;
+  }
+  return entry;
+}
+
 std::string text_of(const Json& root) {
   return root.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
@@ -93,6 +112,7 @@ std::string summary_json(const Results& results) {
                                     {"q_is_lower_bound", resonance.q_is_lower_bound}});
     }
   }
+  for (const FarField& far : results.far_fields) root["far_field"].push_back(far_field_json(far));
   for (const auto& [key, value] : figures_of(results)) at_key(root, key) = value;
   for (const Comparison& comparison : results.comparisons) {
     Json& entry = at_key(root["references"], comparison.figure);

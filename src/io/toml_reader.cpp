@@ -232,11 +232,12 @@ void TableReader::read(const std::string& key, std::vector<Triple>& value) const
   for (const toml::node& point : *array) value.push_back(triple_from(point, key, Quantity::length));
 }
 
-void TableReader::read(const std::string& key, std::vector<double>& value) const {
+void TableReader::read(const std::string& key, std::vector<double>& value,
+                       std::optional<Quantity> quantity) const {
   if (!has(key)) return;
-  const toml::array* array = table_->get(key)->as_array();
-  if (array == nullptr) fail(key, "must be a list of lengths, as in [0, 0.5, 2].");
-  for (const toml::node& length : *array) value.push_back(number_from(length, key, Quantity::length));
+  if (!has_list(key)) return value.push_back(number_from(*table_->get(key), key, quantity));
+  for (const toml::node& entry : *table_->get(key)->as_array())
+    value.push_back(number_from(entry, key, quantity));
 }
 
 void TableReader::read_diagonal(const std::string& key, Triple& value,

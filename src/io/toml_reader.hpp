@@ -31,6 +31,7 @@ class TableReader {
 
   bool has(const std::string& key) const { return table_->contains(key); }
 
+  bool has_list(const std::string& key) const { return has(key) && table_->get(key)->is_array(); }
   std::vector<std::string> keys() const;
 
   /// An empty table where the key is absent.
@@ -46,7 +47,8 @@ class TableReader {
   void read(const std::string& key, std::vector<std::string>& value) const;  ///< one of those, or a list
   void read(const std::string& key, Triple& value, std::optional<Quantity> quantity = {}) const;
   void read(const std::string& key, std::vector<Triple>& value) const;  ///< points
-  void read(const std::string& key, std::vector<double>& value) const;  ///< lengths
+  void read(const std::string& key, std::vector<double>& value,
+            std::optional<Quantity> quantity = Quantity::length) const;
   void read_diagonal(const std::string& key, Triple& value, std::optional<Quantity> quantity = {}) const;
 
   template <class T, class... Args>

@@ -1,5 +1,8 @@
 #include "mesh/graph.hpp"
+#include "core/fail.hpp"
+#include "core/ids.hpp"
 
+#include <metis.h>
 #include <boost/graph/adjacency_list.hpp>
 #include <boost/graph/connected_components.hpp>
 #include <boost/graph/cuthill_mckee_ordering.hpp>
@@ -26,6 +29,26 @@ std::vector<int> banded_order(int vertices, const Links& links) {
       boost::make_iterator_property_map(colours.begin(), boost::get(boost::vertex_index, graph));
   boost::cuthill_mckee_ordering(graph, order.begin(), colour_map, boost::make_out_degree_map(graph));
   return order;
+}
+
+std::vector<int> balanced_parts(std::vector<int> weights, const Links& links, int parts) {
+  static_assert(std::is_same_v<idx_t, int>);
+  int vertices = count_of(weights), constraints = 1, cut = 0;
+  std::vector<int> result(vertices, 0), firsts;
+  if (vertices < 2 * parts) return result;
+  auto neighbours = group_by<int, int>(vertices, [&](const auto& emit) {
+    for (const auto& [a, b] : links) {
+      emit(a, b);
+      emit(b, a);
+    }
+  });
+  for (int vertex = 0; vertex <= vertices; ++vertex)
+    firsts.push_back(static_cast<int>(neighbours.first(vertex)));
+  if (METIS_PartGraphRecursive(&vertices, &constraints, firsts.data(), neighbours.values().data(),
+                               weights.data(), nullptr, nullptr, &parts, nullptr, nullptr, nullptr, &cut,
+                               result.data()) != METIS_OK)
+    run_failed("METIS could not divide the mesh among {} ranks. Use fewer.", parts);
+  return result;
 }
 
 std::vector<int> components(int vertices, const Links& links) {

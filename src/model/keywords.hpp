@@ -9,7 +9,7 @@ namespace barywave {
 
 /// How a case file spells each value of an enumeration, in the order of the values.
 inline std::vector<std::string> keywords(BoundaryType) {
-  return {"pec", "pmc", "graded", "sheet", "absorbing"};
+  return {"pec", "pmc", "graded", "sheet", "absorbing", "mur", "pml"};
 }
 inline std::vector<std::string> keywords(PortType) { return {"tem", "lumped", "waveguide"}; }
 inline std::vector<std::string> keywords(ShapeType) {

@@ -84,6 +84,16 @@ std::string fault_of(const CaseShape& s) {
                                                                               : "";
 }
 
+const std::vector<std::string>& side_names() {
+  static const std::vector<std::string> names = {".xmin", ".xmax", ".ymin", ".ymax", ".zmin", ".zmax"};
+  return names;
+}
+
+bool is_outside_name(const GroupName& name) {
+  return name == "outside" ||
+         (name.starts_with("outside") && std::ranges::count(side_names(), name.substr(7)) > 0);
+}
+
 Case with_metal_sheets(Case description) {
   for (const CaseShape& shape : description.shapes) {
     const auto lists_it = [&](const Boundary& boundary) {

@@ -19,6 +19,12 @@ std::vector<ShapeKey> keys_of(ShapeType type);
 /// What is wrong with a shape's dimensions; empty where nothing is.
 std::string fault_of(const CaseShape& shape);
 
+/// The sides of a box, as they follow its name: ".xmin" to ".zmax".
+const std::vector<std::string>& side_names();
+
+/// Whether a surface is "outside", or one of its sides: the air that is added around shapes.
+bool is_outside_name(const GroupName& name);
+
 /// The case, with each metal sheet among its shapes that no boundary lists made a perfect conductor.
 Case with_metal_sheets(Case description);
 

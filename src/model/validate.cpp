@@ -8,6 +8,7 @@
 #include "core/units.hpp"
 #include "model/keywords.hpp"
 #include "model/shape_keys.hpp"
+#include "model/wires.hpp"
 
 namespace barywave {
 namespace {
@@ -157,7 +158,7 @@ void validate_probes(const Case& c, const Rules& rules) {
 }
 
 void validate_geometry(const Case& c, const Rules& rules) {
-  rules.need(c.mesh.file.empty() != c.shapes.empty(), "mesh.file",
+  rules.need(c.mesh.file.empty() ? !c.shapes.empty() || !c.wires.empty() : c.shapes.empty(), "mesh.file",
              "give either a geometry or mesh file, or [[shapes]].");
   rules.positive(c.mesh.size, "mesh.size");
   const std::string extension = lower_case(c.mesh.file.extension().string());
@@ -188,6 +189,53 @@ void validate_grid(const GridSettings& grid, const Rules& rules) {
     rules.positive(interval.smallest, key + ".smallest");
     rules.within(interval.ratio.value_or(1), 1, 10, key + ".ratio");
   }
+}
+
+void validate_open_space(const Case& c, const Rules& rules) {
+  const auto has = [&](BoundaryType type) {
+    return std::ranges::count(c.boundaries, type, &Boundary::type) > 0;
+  };
+  for (std::size_t i = 0; i < c.boundaries.size(); ++i) {
+    const Boundary& boundary = c.boundaries[i];
+    const std::string key = entry_key("boundaries", i);
+    rules.within(boundary.order, 1, 2, key + ".order");
+    rules.need(boundary.padding.value_or(0) >= 0, key + ".padding", "must not be negative.");
+    rules.need(!boundary.padding || std::ranges::any_of(boundary.surfaces, is_outside_name), key + ".padding",
+               "air is added only at the surface 'outside' and its sides, such as 'outside.zmax'.");
+    for (const int layers : boundary.side_layers.value_or(std::array{1, 1, 1, 1, 1, 1}))
+      rules.within(layers, 1, 1000, key + ".layers");
+    const bool stretched = boundary.type == BoundaryType::pml || boundary.order == 2;
+    rules.need(!stretched || !has(BoundaryType::graded), key + ".type",
+               "cannot share a case with a graded absorber. Make that a pml too.");
+  }
+  const auto in_band = [&](const std::vector<double>& frequencies, const std::string& key) {
+    rules.need(frequencies.empty() || !c.ports.empty() || !c.sources.empty(), key,
+               "needs a port or a source. Add one.");
+    rules.need(frequencies.size() <= 1000, key, "give at most 1000.");
+    for (const double f : frequencies)
+      rules.need(f > 0 && f >= c.frequency.min && f <= c.frequency.max, key,
+                 fmt::format("{} is not in the band. Widen [frequency].", with_prefix(f, "Hz")));
+  };
+  in_band(c.far_field.frequencies, "far_field.frequencies");
+  rules.need(c.far_field.inset.value_or(0) >= 0, "far_field.inset", "must not be negative.");
+  for (std::size_t i = 0; i < c.output.cuts.size(); ++i)
+    in_band(c.output.cuts[i].frequencies, entry_key("output.cuts", i) + ".frequencies");
+  for (std::size_t i = 0; i < c.wires.size(); ++i) {
+    const Wire& wire = c.wires[i];
+    const std::string key = entry_key("wires", i);
+    const double length = (to_vec(wire.to) - to_vec(wire.from)).norm();
+    rules.need(wire.radius > 0 && length >= 20 * wire.radius, key + ".radius",
+               "must be above zero, and at most a twentieth of the length. Draw a thicker wire as a via.");
+    rules.need(wire.gap.empty()
+                   ? wire.gap_from == 0 && wire.gap_to == 0
+                   : wire.gap_from >= 0 && wire.gap_to > wire.gap_from && wire.gap_to <= length * (1 + 1e-9),
+               key + ".gap", "a gap needs a name, and gap_from below gap_to, both within the wire's length.");
+    rules.need(wire.gap.empty() || wire_with_gap(c.wires, wire.gap) == &wire, key + ".gap",
+               "that name is used twice. Rename one.");
+  }
+  for (std::size_t i = 0; i < c.ports.size(); ++i)
+    rules.need(c.ports[i].type == PortType::lumped || wire_with_gap(c.wires, c.ports[i].surface) == nullptr,
+               entry_key("ports", i) + ".type", "a wire's gap takes a lumped port.");
 }
 
 void validate_references(const Case& c, const Rules& rules) {
@@ -237,6 +285,7 @@ void validate(const Case& description) {
   validate_solver(description, rules);
   validate_references(description, rules);
   validate_grid(description.grid, rules);
+  validate_open_space(description, rules);
 }
 
 }  // namespace barywave

@@ -6,6 +6,7 @@
 #include "mesh/extrude.hpp"
 #include "model/keywords.hpp"
 #include "physics/groups.hpp"
+#include "physics/outer_walls.hpp"
 
 namespace barywave {
 namespace {
@@ -13,25 +14,6 @@ namespace {
 /// Of a wave that meets the absorber head on, where the case gives no conductivity.
 constexpr double default_reflection = 1e-4;
 constexpr int default_layers = 20;
-
-/// The outer faces of a surface that lie in one plane with the first of them.
-std::vector<Face> next_wall(const Mesh& mesh, const Dual& dual, const Group<Face>& surface,
-                            const std::string& where) {
-  std::vector<Face> wall;
-  for (const Face face : surface.members) {
-    if (!mesh.on_boundary(face)) continue;
-    const Face first = wall.empty() ? face : wall[0];
-    const Vec3 normal = dual.face_areas[first].normalized();
-    const double alike = normal.dot(dual.face_areas[face].normalized());
-    if (std::abs(alike) > 1e-4 && std::abs(alike) < 1 - 1e-8) {
-      bad_input("{}: '{}' curves or slants at {}. An absorber needs flat walls that meet at right angles.",
-                where, surface.label(), mesh.unit.text(dual.face_points[face]));
-    }
-    const double height = normal.dot(dual.face_points[face] - dual.face_points[first]);
-    if (alike > 0.5 && square(height) < 1e-6 * dual.face_areas[first].norm()) wall.push_back(face);
-  }
-  return wall;
-}
 
 struct Grading {
   int layers = 0;
@@ -55,21 +37,17 @@ struct Grading {
 
 Grading grading_of(const Boundary& boundary, const Mesh& mesh, const Dual& dual,
                    const std::vector<Face>& wall, const std::function<const Medium&(Cell)>& medium) {
-  double area = 0, depth = 0, eps = 0, index = 0, least_index = infinity;
+  double area = 0, eps = 0, index = 0, least_index = infinity;
   for (const Face face : wall) {
     const Cell cell = mesh.face_cells[face][0];
     const double own_area = dual.face_areas[face].norm();
-    const auto below = [&](Node node) {
-      return dual.face_areas[face].dot(dual.face_points[face] - mesh.points[node]);
-    };
     area += own_area;
-    depth += below(std::ranges::max(mesh.cell_nodes[cell], {}, below));
     eps += own_area * medium(cell).eps.trace() / 3;
     index += own_area * refractive_index(medium(cell));
     least_index = std::min(least_index, refractive_index(medium(cell)));
   }
   Grading grading{boundary.layers.value_or(default_layers)};
-  grading.thickness = boundary.thickness.value_or(grading.layers * depth / area);
+  grading.thickness = boundary.thickness.value_or(grading.layers * cell_depth_at(mesh, dual, wall));
   grading.index = index / area;
   // There and back, the wave falls by exp(-2 (integral of the rate) / speed).
   grading.last_rate = boundary.sigma
@@ -83,8 +61,7 @@ Grading grading_of(const Boundary& boundary, const Mesh& mesh, const Dual& dual,
 Table<Cell, LossRates> add_absorbers(const Case& description, const std::vector<Medium>& media,
                                      Table<Cell, int> medium_of, Mesh& mesh) {
   Table<Cell, LossRates> rates(mesh.shapes.size());
-  std::set<int> ports;
-  for (const Port& port : description.ports) ports.insert(find_surface(mesh, port.surface, "").number);
+  const std::set<int> ports = ending_surfaces(description, mesh);
   for (std::size_t i = 0; i < description.boundaries.size(); ++i) {
     const Boundary& boundary = description.boundaries[i];
     const std::string where = place(description, entry_key("boundaries", i) + ".surfaces");

@@ -8,6 +8,7 @@
 #include "mesh/conductors.hpp"
 #include "mesh/cut.hpp"
 #include "model/keywords.hpp"
+#include "model/wires.hpp"
 #include "physics/absorber.hpp"
 #include "physics/edge_correction.hpp"
 #include "physics/fits.hpp"
@@ -82,8 +83,13 @@ std::vector<Claim> claims_of(const Case& description) {
   std::vector<Claim> claims;
   for (std::size_t i = 0; i < description.boundaries.size(); ++i) {
     const BoundaryType type = description.boundaries[i].type;
-    std::string role = std::array{"perfect conductor", "magnetic wall", "graded absorber", "conducting sheet",
-                                  "first-order absorbing wall"}[to_int(type)];
+    std::string role = std::array{"perfect conductor",
+                                  "magnetic wall",
+                                  "graded absorber",
+                                  "conducting sheet",
+                                  "first-order absorbing wall",
+                                  "Mur's wall",
+                                  "PML"}[to_int(type)];
     if (type == BoundaryType::sheet) role += fmt::format(" ({})", entry_key("boundaries", i));
     for (const GroupName& surface : description.boundaries[i].surfaces) {
       claims.push_back({surface, place(description, entry_key("boundaries", i) + ".surfaces"), role,
@@ -100,6 +106,9 @@ std::vector<Claim> claims_of(const Case& description) {
     claims.push_back({description.lumped[i].surface, place(description, entry_key("lumped", i) + ".surface"),
                       "lumped part", false, false, true, true});
   }
+  std::erase_if(claims, [&](const Claim& claim) {
+    return claim.lumped && wire_with_gap(description.wires, claim.surface) != nullptr;
+  });
   return claims;
 }
 
@@ -149,6 +158,26 @@ void add_matched_loss(const Table<Cell, LossRates>& rates, std::vector<Medium>& 
   }
 }
 
+std::vector<Plane> open_walls_of(const Case& description, const Mesh& mesh) {
+  std::vector<Plane> walls;
+  const double slack = 1e-6 * mesh.bounds().diagonal().norm();
+  for (const Boundary& boundary : description.boundaries) {
+    if (boundary.type == BoundaryType::pec || boundary.type == BoundaryType::pmc ||
+        boundary.type == BoundaryType::sheet)
+      continue;
+    for (const GroupName& name : boundary.surfaces) {
+      for (const Face face : find_surface(mesh, name, "").members) {
+        const auto at = [&](int k) { return mesh.points[mesh.face_nodes[face][k]]; };
+        const Vec3 normal = (at(1) - at(0)).cross(at(2) - at(0)).normalized();
+        const Plane plane{normal, normal.dot(at(0))};
+        if (std::ranges::none_of(walls, [&](const Plane& other) { return other.same_as(plane, slack); }))
+          walls.push_back(plane);
+      }
+    }
+  }
+  return walls;
+}
+
 void idealise(Assignment& result) {
   std::vector<Face> conductors;
   for (const Face face : result.domain.mesh.faces()) {
@@ -177,7 +206,7 @@ void Assignment::tell_of(const EdgeCorrection& done) {
   }
 }
 
-Assignment assign(const Case& description, Mesh mesh) {
+Assignment assign(const Case& description, Mesh mesh, const LastCell& last_cell) {
   Assignment result;
   std::vector<Medium> media(1);
   std::vector<Admittance> admittances;
@@ -189,6 +218,10 @@ Assignment assign(const Case& description, Mesh mesh) {
   const std::vector<Claim> claims = claims_of(description);
   claim_faces(claims, mesh);  // Mistakes show before anything is built on them.
   result.own_cells = count_of(mesh.shapes);
+  const Box own_bounds = mesh.bounds();
+  std::vector<Plane> open_walls = open_walls_of(description, mesh);
+  std::vector<Slab> slabs =
+      add_slabs(description, media, assign_materials(description, mesh), last_cell, mesh);
   const Table<Cell, LossRates> rates =
       add_absorbers(description, media, assign_materials(description, mesh), mesh);
   Table<Cell, int> medium_of = assign_materials(description, mesh);
@@ -208,7 +241,12 @@ Assignment assign(const Case& description, Mesh mesh) {
   int unlisted = 0;
   for (const Face face : mesh.faces()) {
     if (claim_of[face] >= 0 && claims[claim_of[face]].wall) walls.push_back(face);
-    if (claim_of[face] < 0 && mesh.on_boundary(face)) ++unlisted;
+    const auto is_own = [&](Node node) {
+      return std::ranges::all_of(slabs,
+                                 [&](const Slab& slab) { return slab.depth(mesh.points[node]) < 1e-5; });
+    };
+    if (claim_of[face] < 0 && mesh.on_boundary(face) && std::ranges::all_of(mesh.face_nodes[face], is_own))
+      ++unlisted;
   }
   if (unlisted > 0)
     result.notes.push_back(
@@ -230,6 +268,10 @@ Assignment assign(const Case& description, Mesh mesh) {
   add_matched_loss(rates, media, medium_of);
   result.domain = make_domain(std::move(mesh), std::move(metal), std::move(media), std::move(medium_of));
   result.domain.admittances = std::move(admittances);
+  result.domain.slabs = std::move(slabs);
+  result.domain.open_walls = std::move(open_walls);
+  result.domain.own_bounds = own_bounds;
+  result.domain.wires = description.wires;
   for (const Face face : claim_of.ids()) {
     result.port_faces.add(claim_of[face] >= 0 && claims[claim_of[face]].port);
     if (claim_of[face] >= 0 && claims[claim_of[face]].lumped) result.domain.lumped_faces.insert(face);

@@ -3,6 +3,7 @@
 #include "barywave/model/case.hpp"
 #include "hodge/domain.hpp"
 #include "physics/edge_correction.hpp"
+#include "physics/pml.hpp"
 
 namespace barywave {
 
@@ -19,10 +20,15 @@ struct Assignment {
   std::vector<std::string> notes;  ///< what the case left unsaid, and what was assumed
 
   void tell_of(const EdgeCorrection& done);
+
+  /// Those at whose edges nothing is corrected. It refers to this object.
+  FaceFilter uncorrected_faces(const Case& description) const {
+    return [this, all = !description.solver.edge_correction](Face face) { return all || port_faces[face]; };
+  }
 };
 
 /// Gives a mesh the case's materials and walls. A port's face is a magnetic wall but for the port's own
 /// current.
-Assignment assign(const Case& description, Mesh mesh);
+Assignment assign(const Case& description, Mesh mesh, const LastCell& last_cell = {});
 
 }  // namespace barywave

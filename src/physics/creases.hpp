@@ -14,6 +14,11 @@ struct CreaseEdge {
   std::array<bool, 2> metal;  ///< the first wall and the last
   std::vector<Wedge::Sector> eps;
   std::vector<Wedge::Sector> nu;
+  double radius = 0;  ///< of a thin wire, which has no walls
+
+  Wedge wedge(const std::vector<Wedge::Sector>& sectors) const {
+    return radius > 0 ? Wedge(sectors[0].coefficient, radius) : Wedge(sectors, metal[0], metal[1]);
+  }
 };
 
 /// Such edges, end to end, for as long as the line that they make neither branches nor turns a corner.

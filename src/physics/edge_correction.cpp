@@ -5,8 +5,10 @@
 #include <mutex>
 #include <set>
 
+#include "core/fail.hpp"
 #include "core/parallel.hpp"
 #include "physics/edge_patch.hpp"
+#include "physics/thin_wires.hpp"
 
 namespace barywave {
 namespace {
@@ -42,9 +44,7 @@ bool is_layer(const Mesh& mesh, const CreaseEdge& edge) {
 }
 
 std::vector<Run> runs_of(const Mesh& mesh, const Crease& crease) {
-  const auto lambda = [&](int k) {
-    return Wedge(crease[k].eps, crease[k].metal[0], crease[k].metal[1]).lambda();
-  };
+  const auto lambda = [&](int k) { return crease[k].wedge(crease[k].eps).lambda(); };
   const int n = count_of(crease), length = (n - 1) / ((n - 1) / longest_run + 1) + 1;
   std::vector<Run> runs;
   for (int first = 0; first < n; first = runs.back().last + 1) {
@@ -132,8 +132,7 @@ class Corrector {
   std::vector<Correction> correct(const Run& run) {
     const Straightening local(domain_.mesh, run);
     const CreaseEdge& middle = run.edge((run.first + run.last) / 2);
-    const Wedge electric(middle.eps, middle.metal[0], middle.metal[1]),
-        magnetic(middle.nu, middle.metal[0], middle.metal[1]);
+    const Wedge electric = middle.wedge(middle.eps), magnetic = middle.wedge(middle.nu);
     for (int size = rings; size > 0; --size) {
       const std::vector<Cell> cells = cells_around(run, local, electric, size);
       if (cells.empty()) break;
@@ -204,7 +203,8 @@ class Corrector {
         const bool on_axis = point.head<2>().norm() < 1e-6 * centre.head<2>().norm();
         if (on_axis) point.head<2>().setZero();
         const auto [entry, is_new] = copies.try_emplace(
-            {node, !on_axis && angle_about_edge(point, centre) > 1.9 * pi}, Node{count_of(copies)});
+            {node, !on_axis && run.edge(0).radius == 0 && angle_about_edge(point, centre) > 1.9 * pi},
+            Node{count_of(copies)});
         if (is_new) patch.elements.points.add(point);
         return entry->second;
       };
@@ -225,6 +225,7 @@ class Corrector {
                                     static_cast<std::size_t>(1e5 * box.sizes().x() / box.sizes().y() + 0.3),
                                     patch.metal[0],
                                     patch.metal[1],
+                                    static_cast<std::size_t>(1e7 * electric.radius() / box.sizes().x() + 0.3),
                                     0};
     for (const Cell cell : patch.touches.ids()) {
       std::size_t sum = patch.touches[cell] ? 1 : 0;
@@ -282,7 +283,8 @@ void apply(const std::vector<Correction>& corrections, Domain& domain,
 }  // namespace
 
 EdgeCorrection correct_sharp_edges(Domain& domain, const FaceFilter& ignored) {
-  const std::vector<Crease> creases = find_creases(domain, ignored);
+  std::vector<Crease> creases = find_creases(domain, ignored);
+  std::ranges::copy(wire_creases(domain), std::back_inserter(creases));
   std::vector<Run> runs;
   for (const Crease& crease : creases)
     std::ranges::copy(runs_of(domain.mesh, crease), std::back_inserter(runs));
@@ -296,7 +298,16 @@ EdgeCorrection correct_sharp_edges(Domain& domain, const FaceFilter& ignored) {
   std::map<std::vector<long>, int> made;
   for (std::size_t i = 0; i < runs.size(); ++i) {
     apply(corrections[i], domain, made);
+    if (const CreaseEdge& edge = runs[i].edge(runs[i].first); corrections[i].empty() && edge.radius > 0)
+      bad_input(
+          "{}: the cells at {} do not suit a wire of radius {}. They should be from 3 to 1000 radii wide.",
+          domain.mesh.origin, domain.mesh.unit.text(domain.mesh.points[edge.from]),
+          domain.mesh.unit.text(edge.radius));
     if (corrections[i].empty()) result.left_out += runs[i].last - runs[i].first + 1;
+  }
+  for (const Crease& crease : creases) {
+    for (const Cell cell : crease[0].radius > 0 ? cells_beyond_ends(domain, crease) : std::vector<Cell>())
+      apply({{cell, Vec3::Zero(), {0.1, 0.1}}}, domain, made);
   }
   for (const Cell cell : domain.mesh.cells())
     result.cells += domain.plain_medium(cell) != domain.medium_of[cell] ? 1 : 0;

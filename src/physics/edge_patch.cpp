@@ -47,6 +47,7 @@ class PatchProblem {
     domain_.open_faces.assign(domain_.metal_faces.size(), false);
     for (const Face face : rim_) domain_.open_faces[face] = !domain_.metal_faces[face] && !is_end(face);
     hold_rim();
+    if (electric.radius() > 0) hold_axis();
   }
 
   /// The scheme's electric and magnetic energies over the exact ones, less one.
@@ -83,12 +84,22 @@ class PatchProblem {
     const bool faces_round =
         std::abs(dual.face_areas[face].normalized().dot(Vec3(-std::sin(theta), std::cos(theta), 0))) >
         1 - 1e-4;
-    if (!faces_round) return -1;
+    if (!faces_round || wedges_[0]->radius() > 0) return -1;
     return std::abs(theta) < 0.01 ? 0 : std::abs(theta - wedges_[0]->angle()) < 0.01 ? 1 : -1;
   }
 
   /// No electric flux passes a face across the edge, so it needs no potentials.
   bool is_end(Face face) const { return std::abs(domain_.dual.face_areas[face].normalized().z()) > 1 - 1e-9; }
+
+  void hold_axis() {
+    const Mesh& mesh = domain_.mesh;
+    for (const Edge edge : mesh.edges()) {
+      const auto [from, to] = mesh.edge_nodes[edge];
+      if (!mesh.points[from].head<2>().isZero(0) || !mesh.points[to].head<2>().isZero(0)) continue;
+      domain_.metal_edges[edge] = true;
+      potentials_[to_int(from)] = potentials_[to_int(to)] = vector_potential_[to_int(edge)] = 0;
+    }
+  }
 
   /// The exact energy is the integral of f a grad f over the rim.
   void hold_rim() {
@@ -157,10 +168,11 @@ std::optional<EdgeFactors> calibrate(const EdgePatch& patch, const Wedge& electr
     const Eigen::Array2d miss = problem->misses(factors);
     const Eigen::Array2d step =
         (miss != earlier_miss).select(miss * (factors - earlier) / (miss - earlier_miss), 0);
-    earlier = std::exchange(factors, (factors - step).max(0.2).min(3).eval());
+    earlier = std::exchange(factors, (factors - step).max(electric.radius() > 0 ? 0.05 : 0.2).min(3).eval());
     earlier_miss = miss;
   }
-  if (!factors.allFinite()) return std::nullopt;
+  if (!factors.allFinite() || (electric.radius() > 0 && earlier_miss.abs().maxCoeff() > 0.03))
+    return std::nullopt;
   return EdgeFactors{electric.lambda() < 1 ? factors[0] : 1, magnetic.lambda() < 1 ? factors[1] : 1};
 }
 

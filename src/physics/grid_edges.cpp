@@ -13,18 +13,20 @@ namespace {
 /// Twice a patch's depth in square cells, so that slender ones have room too.
 constexpr int margin = 6;
 
-std::vector<Index3> cells_near(const std::vector<Crease>& creases, const Mesh& mesh, const Grid& grid) {
+std::vector<Index3> cells_near(const Domain& source, const FaceFilter& ignored, const Grid& grid) {
   std::set<int> ids;
-  for (const Crease& crease : creases) {
-    for (const CreaseEdge& edge : crease) {
-      const Box box = Box(mesh.points[edge.from]).extend(mesh.points[edge.to]);
-      for_each_place(
-          grid.cell_at(box.min()) - margin, grid.cell_at(box.max()) + margin, [&](const Index3& cell) {
-            if (grid.medium(cell).nu.minCoeff() > 0 && !grid.cut_cells.contains(grid.node_id(cell)))
-              ids.insert(grid.node_id(cell));
-          });
-    }
+  const auto add_around = [&](const Vec3& from, const Vec3& to) {
+    for_each_place(grid.cell_at(from.cwiseMin(to)) - margin, grid.cell_at(from.cwiseMax(to)) + margin,
+                   [&](const Index3& cell) {
+                     if (grid.medium(cell).nu.minCoeff() > 0 && !grid.cut_cells.contains(grid.node_id(cell)))
+                       ids.insert(grid.node_id(cell));
+                   });
+  };
+  for (const Crease& crease : find_creases(source, ignored)) {
+    for (const CreaseEdge& edge : crease)
+      add_around(source.mesh.points[edge.from], source.mesh.points[edge.to]);
   }
+  for (const Wire& wire : source.wires) add_around(to_vec(wire.from), to_vec(wire.to));
   std::vector<Index3> cells;
   cells.reserve(ids.size());
   for (const int id : ids) cells.push_back(grid.node_of(id));
@@ -52,7 +54,7 @@ Elements walled_bricks(const Grid& grid, const std::vector<Index3>& cells, const
 }  // namespace
 
 EdgeCorrection correct_grid_edges(const Domain& source, const FaceFilter& ignored, Grid& grid) {
-  const std::vector<Index3> cells = cells_near(find_creases(source, ignored), source.mesh, grid);
+  const std::vector<Index3> cells = cells_near(source, ignored, grid);
   if (cells.empty()) return {};
   Table<Cell, Cell> renamed;
   Mesh mesh = build_mesh(walled_bricks(grid, cells, ignored), &renamed);
@@ -69,6 +71,7 @@ EdgeCorrection correct_grid_edges(const Domain& source, const FaceFilter& ignore
   Table<Cell, int> medium_of(cells.size());
   for (const Cell cell : renamed.ids()) medium_of[renamed[cell]] = grid.medium_of(cells[to_int(cell)]);
   Domain near = make_domain(std::move(mesh), std::move(metal), std::move(media), std::move(medium_of));
+  near.wires = source.wires;
   const EdgeCorrection done = correct_sharp_edges(near, [&](Face face) { return !is_wall[face]; });
 
   for (std::size_t k = grid.media.size(); k < near.media.size(); ++k)

@@ -31,6 +31,7 @@ class GridPieceBuilder {
     for (const GridItem& item : faces_of(cell)) {
       const int own = face(item);
       piece.faces[own].reluctance += reluctance_share(grid_, cell, item);
+      piece.faces[own].dual_edge[item.axis] += grid_.width(item.axis, cell[item.axis]) / 2;
     }
   }
 
@@ -58,6 +59,17 @@ class GridPieceBuilder {
   const Grid& grid_;
   std::unordered_map<int, int> nodes_, edges_, faces_;
 };
+
+bool in_slab(const Grid& grid, const Index3& cell) {
+  return std::ranges::any_of(grid.slabs,
+                             [&](const Slab& slab) { return slab.depth(grid.box(cell).center()) > 0; });
+}
+
+std::vector<Vec3> outline_of(const Grid& grid, const GridItem& face) {
+  const Index3 u = unit_step((face.axis + 1) % 3), v = unit_step((face.axis + 2) % 3);
+  return {grid.point(face.node), grid.point(face.node + u), grid.point(face.node + u + v),
+          grid.point(face.node + v)};
+}
 
 /// The faces of the grid that a port's surface lies in, in ascending order.
 std::vector<int> faces_in(const Grid& grid, const Domain& source, const GroupName& surface,
@@ -235,17 +247,37 @@ std::optional<std::array<Tap, 3>> GridSpace::field_at(const Vec3& point, Field f
   return field_in(nearest.second, point, field);
 }
 
-Cut GridSpace::cut(int axis, double level) const {
+Cut GridSpace::cut(int axis, double level, Field field) const {
   Cut result{axis, level, {}, {}, {}};
   const Index3 first = grid_.cell_along(axis, level) * unit_step(axis);
   for_each_place(first, first + (grid_.cells() - 1) * (1 - unit_step(axis)), [&](const Index3& cell) {
-    if (grid_.medium_of(cell) == 0) return;
-    const Index3 u = unit_step((axis + 1) % 3), v = unit_step((axis + 2) % 3);
-    result.polygons.push_back(
-        {grid_.point(cell), grid_.point(cell + u), grid_.point(cell + u + v), grid_.point(cell + v)});
+    if (grid_.medium_of(cell) == 0 || in_slab(grid_, cell)) return;
+    result.polygons.push_back(outline_of(grid_, {cell, axis}));
     result.eps_r.push_back(grid_.medium(cell).eps_r);
-    result.electric.push_back(field_in(cell, grid_.box(cell).center(), Field::e));
+    result.components.push_back(field_in(cell, grid_.box(cell).center(), field));
   });
+  return result;
+}
+
+Cut GridSpace::surface_currents(int axis, double level) const {
+  Cut result{axis, level, {}, {}, {}};
+  for (const auto& [id, wall] : std::map(grid_.walls.begin(), grid_.walls.end())) {
+    const GridItem face = grid_.item(id);
+    if (!wall.metal || face.axis != axis ||
+        std::abs(grid_.point(face.node)[axis] - level) > 1e-6 * facts_.bounds.sizes()[axis])
+      continue;
+    std::array<Tap, 3> current;
+    for (const int side : {0, 1}) {
+      const Index3 cell = face.node - side * unit_step(axis);
+      if (grid_.medium_of(cell) != 0 && !in_slab(grid_, cell))
+        add_current((1 - 2 * side) * Vec3::Unit(axis), field_in(cell, grid_.box(cell).center(), Field::h),
+                    current);
+    }
+    if (current[0].field == Field::e) continue;
+    result.polygons.push_back(outline_of(grid_, face));
+    result.eps_r.push_back(1);
+    result.components.push_back(std::move(current));
+  }
   return result;
 }
 

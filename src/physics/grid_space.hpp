@@ -11,6 +11,7 @@ class GridSpace final : public Space {
   GridSpace(const Grid& grid, const Domain& source);
 
   const SpaceFacts& facts() const override { return facts_; }
+  const Domain& model() const override { return source_; }
   Piece piece(const std::function<bool(const Box&)>& wanted) const override;
   Section section(const GroupName& surface, const std::string& where) const override;
   SurfaceIntegral along_surface(const GroupName& surface, const Vec3& direction,
@@ -20,7 +21,8 @@ class GridSpace final : public Space {
   }
   std::optional<std::array<Tap, 3>> field_at(const Vec3& point, Field field) const override;
   bool is_metal(int edge) const override;
-  Cut cut(int axis, double level) const override;
+  Cut cut(int axis, double level, Field field) const override;
+  Cut surface_currents(int axis, double level) const override;
   Elements drawing() const override;
   CellFields cell_fields(const Vector& e, const Vector& b) const override;
 

@@ -2,7 +2,9 @@
 
 #include "core/fail.hpp"
 #include "hodge/statics.hpp"
+#include "model/wires.hpp"
 #include "physics/port.hpp"
+#include "physics/thin_wires.hpp"
 
 namespace barywave {
 namespace {
@@ -45,6 +47,8 @@ Vector close_circuit(const Piece& piece, const std::vector<int>& conductors, Tap
 Tap lumped_tap(const Space& space, const GroupName& surface, const Triple& direction,
                const std::string& where) {
   const Vec3 along = to_vec(direction).normalized();
+  if (const Wire* wire = wire_with_gap(space.model().wires, surface))
+    return gap_tap(space, *wire, along, where);
   const SurfaceIntegral integral = space.along_surface(surface, along, where + ".surface");
   if (integral.slant > 0.02)
     bad_input("{}.direction: it must lie in the surface '{}', which it leaves by {:.0f} degrees.", where,

@@ -1,5 +1,7 @@
 #include "physics/mesh_space.hpp"
 
+#include <map>
+#include <set>
 #include "core/parallel.hpp"
 #include "hodge/surface.hpp"
 #include "mesh/conductors.hpp"
@@ -52,6 +54,7 @@ void PieceBuilder::add(Cell cell) {
     const int own = face(side.id());
     piece.faces[own].reluctance +=
         normal.dot(medium.nu * normal) * length / dual.face_areas[side.id()].norm();
+    piece.faces[own].dual_edge += side.sign() * (dual.face_points[side.id()] - dual.cell_centres[cell]);
   }
   for (const Node id : domain_.mesh.cell_nodes[cell]) {
     for (const Arm& arm : corner_of(domain_.mesh, dual, cell, id).arms) {
@@ -67,6 +70,8 @@ MeshSpace::MeshSpace(const Domain& domain) : domain_(domain) {
   const Mesh& mesh = domain.mesh;
   facts_ = {mesh.unit, mesh.bounds(), count_of(mesh.shapes), count_of(mesh.edge_nodes),
             count_of(mesh.face_cells)};
+  facts_.own_bounds = domain.own_bounds.isEmpty() ? facts_.bounds : domain.own_bounds;
+  facts_.lossless = domain.slabs.empty();
   for (const Cell cell : mesh.cells()) {
     const Medium& medium = domain.media[domain.plain_medium(cell)];
     facts_.largest_index = std::max(facts_.largest_index, refractive_index(medium));
@@ -143,20 +148,53 @@ std::array<Tap, 3> MeshSpace::field_in(Cell cell, const Vec3& point, Field field
 
 std::optional<std::array<Tap, 3>> MeshSpace::field_at(const Vec3& point, Field field) const {
   const Cell cell = locate(domain_.mesh, domain_.dual, point);
-  if (cell == Cell::none) return std::nullopt;
+  if (cell == Cell::none ||
+      std::ranges::any_of(domain_.slabs, [&](const Slab& slab) { return slab.depth(point) > 1e-6; }))
+    return std::nullopt;
   return field_in(cell, point, field);
 }
 
-Cut MeshSpace::cut(int axis, double level) const {
+Cut MeshSpace::cut(int axis, double level, Field field) const {
   Cut result{axis, level, {}, {}, {}};
   for (const Cell cell : domain_.mesh.cells()) {
+    if (domain_.in_slab(cell)) continue;
     std::vector<Vec3> polygon = slice(domain_.mesh, cell, axis, level);
     if (polygon.size() < 3) continue;
     Vec3 middle = Vec3::Zero();
     for (const Vec3& corner : polygon) middle += corner / count_of(polygon);
     result.polygons.push_back(std::move(polygon));
     result.eps_r.push_back(domain_.medium(cell).eps_r);
-    result.electric.push_back(field_in(cell, middle, Field::e));
+    result.components.push_back(field_in(cell, middle, field));
+  }
+  return result;
+}
+
+Cut MeshSpace::surface_currents(int axis, double level) const {
+  const Mesh& mesh = domain_.mesh;
+  Cut result{axis, level, {}, {}, {}};
+  std::map<std::set<Node>, std::size_t> places;
+  const auto in_plane = [&](Node node) {
+    return std::abs(mesh.points[node][axis] - level) < 1e-6 * facts_.bounds.sizes()[axis];
+  };
+  for (const Face face : mesh.faces()) {
+    const Cell cell = mesh.face_cells[face][0];
+    if (!domain_.metal_faces[face] || !std::ranges::all_of(mesh.face_nodes[face], in_plane) ||
+        domain_.in_slab(cell))
+      continue;
+    std::set<Node> originals;
+    std::vector<Vec3> polygon;
+    for (const Node node : mesh.face_nodes[face]) {
+      originals.insert(original_of(mesh, node));
+      polygon.push_back(mesh.points[node]);
+    }
+    const auto [entry, is_new] = places.try_emplace(originals, places.size());
+    if (is_new) {
+      result.polygons.push_back(std::move(polygon));
+      result.eps_r.push_back(1);
+      result.components.emplace_back();
+    }
+    add_current(-domain_.dual.face_areas[face].normalized(),
+                field_in(cell, domain_.dual.face_points[face], Field::h), result.components[entry->second]);
   }
   return result;
 }

@@ -17,6 +17,7 @@ struct Piece {
     int id;
     Vec3 centre;
     double reluctance;  ///< about nu * dual length / area
+    Vec3 dual_edge = Vec3::Zero();
   };
 
   std::vector<Vec3> points;

@@ -20,6 +20,9 @@ struct PortMode {
   double medium_impedance = eta0;
 
   double impedance_at(double frequency) const;
+  double eps_eff_at(double frequency) const {
+    return cutoff == 0 ? eps_eff : square(wavenumber_at(frequency) * c0 / (2 * pi * frequency));
+  }
   double wavenumber_at(double frequency) const;
 };
 

@@ -77,8 +77,8 @@ int crossing(const Vec3& p, const Vec3& q, const Vec3& a, const Vec3& b, const V
   bad_input(
       "{}: {} is outside the mesh, or inside metal. The mesh spans {} to {}. Move the point, or check the "
       "units.",
-      where, facts.unit.text(point), facts.unit.text(facts.bounds.min()),
-      facts.unit.text(facts.bounds.max()));
+      where, facts.unit.text(point), facts.unit.text(facts.own_bounds.min()),
+      facts.unit.text(facts.own_bounds.max()));
 }
 
 }  // namespace

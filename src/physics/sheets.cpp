@@ -47,6 +47,9 @@ void add_conducting_sheet(const Boundary& boundary, const std::vector<Face>& fac
     const std::complex<double> exact = sheet_admittance(sigma, thickness, sides, centre);
     Sheet sheet{count_of(domain.admittances), 1, std::abs(exact) > good_conductor};
     domain.admittances.push_back(fit.admittance);
+    if (sheet.conductor)
+      domain.admittances.back().ballast =
+          3e-4 * std::abs(fit.admittance.at(2 * pi * band.max)) / (2 * pi * band.max);
     if (sides == 1 && sheet.conductor) {
       sheet.impedance = count_of(domain.admittances);
       domain.admittances.push_back(fit_wall_impedance(sigma, thickness, band).admittance);
@@ -76,7 +79,9 @@ std::vector<std::string> add_sheets(const Case& description, Domain& domain) {
     std::vector<Face> faces;
     for (const GroupName& name : boundary.surfaces)
       std::ranges::copy(find_surface(domain.mesh, name, where).members, std::back_inserter(faces));
-    if (boundary.type == BoundaryType::absorbing) add_absorbing_wall(faces, where, domain);
+    if (boundary.type == BoundaryType::absorbing ||
+        (boundary.type == BoundaryType::mur && boundary.order == 1))
+      add_absorbing_wall(faces, where, domain);
     if (boundary.type == BoundaryType::sheet)
       add_conducting_sheet(boundary, faces, description.frequency, domain, lines);
   }

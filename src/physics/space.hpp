@@ -10,6 +10,8 @@
 
 namespace barywave {
 
+struct Domain;
+
 /// The static operators of an endless line whose cross-section is a port's faces, per metre of it, as the
 /// engine would discretise that line.
 struct Section {
@@ -43,8 +45,18 @@ struct Cut {
   double level = 0;
   std::vector<std::vector<Vec3>> polygons;
   std::vector<double> eps_r;
-  std::vector<std::array<Tap, 3>> electric;
+  std::vector<std::array<Tap, 3>> components;
 };
+
+/// Adds normal x H to a current's components.
+inline void add_current(const Vec3& normal, const std::array<Tap, 3>& h, std::array<Tap, 3>& current) {
+  for (int axis = 0; axis < 3; ++axis) {
+    current[axis].field = h[axis].field;
+    current[axis].add(h[(axis + 2) % 3], normal[(axis + 1) % 3]);
+    current[axis].add(h[(axis + 1) % 3], -normal[(axis + 2) % 3]);
+    current[axis].compress();
+  }
+}
 
 /// E and H at the centres of all cells.
 struct CellFields {
@@ -61,6 +73,7 @@ struct SpaceFacts {
   int faces = 0;
   double largest_index = 1;  ///< of refraction
   bool lossless = true;
+  Box own_bounds{};  ///< without absorbers
 };
 
 /// The one view of edges and faces against which ports, sources and probes are written, for every engine.
@@ -72,6 +85,9 @@ class Space {
   virtual ~Space() = default;
 
   virtual const SpaceFacts& facts() const = 0;
+
+  /// The tagged mesh, which is the space or was laid under it.
+  virtual const Domain& model() const = 0;
 
   /// The cells whose bounding boxes are `wanted`.
   virtual Piece piece(const std::function<bool(const Box&)>& wanted) const = 0;
@@ -90,7 +106,10 @@ class Space {
 
   virtual bool is_metal(int edge) const = 0;
 
-  virtual Cut cut(int axis, double level) const = 0;
+  /// E (`Field::e`) or H (`Field::h`) in the cells that a plane cuts, but for those of a PML.
+  virtual Cut cut(int axis, double level, Field field) const = 0;
+  /// The current on the metal that lies in a plane, both sides of a sheet together.
+  virtual Cut surface_currents(int axis, double level) const = 0;
 
   /// The cells' shapes, and their fields from all the values of e and b, in one order.
   virtual Elements drawing() const = 0;

@@ -120,8 +120,7 @@ PortMode waveguide_port(const Space& space, const Port& port, const Band& band, 
               port.surface, with_prefix(result.cutoff, "Hz", 5));
   }
   result.z0 = result.impedance_at((band.min + band.max) / 2);
-  result.eps_eff =
-      square(result.wavenumber_at((band.min + band.max) / 2) * c0 / (pi * (band.min + band.max)));
+  result.eps_eff = result.eps_eff_at((band.min + band.max) / 2);
   // V is scaled so that V^2 over the wave impedance is the power: the mean of E^2 times the area is V^2.
   const double eps = section.index / (c0 * section.impedance);
   for (int edge = 0; edge < d.size(); ++edge) {

@@ -43,11 +43,14 @@ double Wedge::phase_at(double theta, double lambda, const std::vector<Swing>& sw
 }
 
 double Wedge::value(double r, double theta) const {
+  if (radius_ > 0) return std::log(std::max(r / radius_, 1.0));
   return swings_[sector_at(theta)].amplitude * std::pow(r, lambda_) *
          std::sin(phase_at(theta, lambda_, swings_));
 }
 
 Vec3 Wedge::flux(double r, double theta) const {
+  if (radius_ > 0)
+    return coefficient(theta) / std::max(r, radius_) * Vec3(std::cos(theta), std::sin(theta), 0);
   const double turn = phase_at(theta, lambda_, swings_) - theta;
   return coefficient(theta) * swings_[sector_at(theta)].amplitude * lambda_ * std::pow(r, lambda_ - 1) *
          Vec3(std::sin(turn), std::cos(turn), 0);

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/constants.hpp"
 #include "core/vec.hpp"
 
 namespace barywave {
@@ -18,6 +19,12 @@ class Wedge {
 
   /// A wall that is not metal is magnetic. At least one must be metal.
   Wedge(std::vector<Sector> sectors, bool first_is_metal, bool last_is_metal);
+
+  /// Around a thin wire, f = ln(r / radius).
+  Wedge(double coefficient, double radius)
+      : sectors_{{2 * pi, coefficient}}, first_phase_(0), radius_(radius) {}
+
+  double radius() const { return radius_; }
 
   /// Fields go as r^(lambda - 1), and so are singular where it is under one.
   double lambda() const { return lambda_; }
@@ -41,6 +48,7 @@ class Wedge {
 
   std::vector<Sector> sectors_;
   double first_phase_;
+  double radius_ = 0;
   double lambda_ = 0;
   std::vector<Swing> swings_;
 };

@@ -2,6 +2,8 @@
 
 #include "core/machine.hpp"
 #include "core/names.hpp"
+#include "core/ranks.hpp"
+#include "physics/huygens.hpp"
 #include "study/ending.hpp"
 #include "study/setup.hpp"
 
@@ -11,11 +13,13 @@ namespace {
 double seconds_per_step(const Setup& setup) {
   const std::unique_ptr<Engine> engine =
       setup.discretisation->make_engine(setup.pace.time_step, setup.rig.wiring);
-  const Matrix currents = Matrix::Zero(count_of(setup.rig.wiring.sources), 16);
+  const Matrix currents = Matrix::Zero(count_of(setup.rig.wiring.sources) * engine->copies(), 16);
   engine->advance(currents);
   const Stopwatch watch;
   double steps = 0;
-  for (; watch.seconds() < 0.2; steps += static_cast<double>(currents.cols())) engine->advance(currents);
+  for (; least_over_ranks(watch.seconds() < 0.2 ? 1 : 0) == 1;
+       steps += static_cast<double>(currents.cols() * engine->copies()))
+    engine->advance(currents);
   return watch.seconds() / steps;
 }
 
@@ -37,8 +41,12 @@ std::string check(const Case& description, const RunOptions& options) {
   const Setup setup = set_up(description, options);
   const SpaceFacts& facts = setup.discretisation->space().facts();
   std::vector<std::string> lines = setup.discretisation->describe();
-  lines.insert(lines.begin(), fmt::format("extent: {} to {}", facts.unit.text(facts.bounds.min()),
-                                          facts.unit.text(facts.bounds.max())));
+  if (!description.far_field.frequencies.empty()) {
+    for (const std::string& warning : huygens_shell(description, setup.discretisation->space(), {}).warnings)
+      lines.push_back("warning: " + warning);
+  }
+  lines.insert(lines.begin(), fmt::format("extent: {} to {}", facts.unit.text(facts.own_bounds.min()),
+                                          facts.unit.text(facts.own_bounds.max())));
   lines.push_back("time step: " + with_prefix(setup.pace.time_step, "s"));
   for (const RiggedPort& port : setup.rig.ports) {
     std::string& line = lines.emplace_back(

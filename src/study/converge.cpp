@@ -51,6 +51,8 @@ class Ladder {
   Case load(int level) const {
     std::vector<std::string> overrides = source_.overrides;
     std::ranges::copy(settings(level), std::back_inserter(overrides));
+    // The time step must shrink with the cells, or its error would hide from the extrapolation.
+    overrides.emplace_back("solver.local_stepping=false");
     return load_case(source_.file, overrides);
   }
 

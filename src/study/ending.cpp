@@ -23,7 +23,7 @@ Ending::Ending(const Case& description, const SpaceFacts& facts, const Drive& dr
       lossless_(facts.lossless && description.solver.damping == 0),
       finds_modes_(drive.kind == Drive::Kind::resonances),
       pulse_end_(drive.pulse.end()),
-      crossing_(facts.bounds.diagonal().norm() * facts.largest_index / c0),
+      crossing_(facts.own_bounds.diagonal().norm() * facts.largest_index / c0),
       next_look_(pulse_end_ + std::max(crossing_, pulse_end_ / 4)) {}
 
 bool Ending::died_away(const Recording& recording) const {

@@ -25,6 +25,10 @@ class Ending {
   /// For a drive that looks for resonances: those that two records agreed on.
   std::vector<Resonance> resonances() const;
 
+  void keep(Archive& archive) {
+    archive(next_look_, looks_, last_modes_, agreement_.confirmed, agreement_.complete);
+  }
+
  private:
   /// The results at one moment.
   struct Look {
@@ -32,6 +36,8 @@ class Ending {
     double energy = 0;
     Eigen::MatrixXcd s;
     Eigen::MatrixXcd activity;
+
+    void keep(Archive& archive) { archive(time, energy, s, activity); }
   };
 
   State look_at_spectra(const Recording& recording);

@@ -37,6 +37,7 @@ std::map<std::string, double> matched_figures(const Results& level, const Result
   view.lines = level.lines;
   view.probe_peaks = level.probe_peaks;
   view.resonances = level.resonances;
+  view.far_fields = level.far_fields;
   if (level.resonances && finest.resonances && !level.resonances->empty() &&
       level.resonances->size() != finest.resonances->size()) {
     view.resonances.emplace();

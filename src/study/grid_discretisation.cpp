@@ -4,9 +4,11 @@
 #include "engine/yee/yee_engine.hpp"
 #include "grid/coefficients.hpp"
 #include "grid/fill.hpp"
+#include "grid/lines.hpp"
 #include "physics/assign.hpp"
 #include "physics/grid_edges.hpp"
 #include "physics/grid_space.hpp"
+#include "physics/thin_wires.hpp"
 #include "study/discretisation.hpp"
 
 namespace barywave {
@@ -14,18 +16,18 @@ namespace {
 
 class GridDiscretisation final : public Discretisation {
  public:
-  GridDiscretisation(const Case& description, Assignment source, FilledGrid filled, const Box& own_bounds)
+  GridDiscretisation(const Case& description, Assignment source, FilledGrid filled)
       : precision_(description.solver.precision),
         source_(std::move(source)),
         grid_(std::move(filled.grid)),
         space_(grid_, source_.domain) {
-    if (description.solver.edge_correction) {
-      source_.tell_of(correct_grid_edges(
-          source_.domain, [&](Face face) { return source_.port_faces[face]; }, grid_));
-    }
+    lay_wires(description, grid_);
+    if (description.solver.edge_correction || !description.wires.empty())
+      source_.tell_of(correct_grid_edges(source_.domain, source_.uncorrected_faces(description), grid_));
     step_ = stable_step(grid_);
     notes = source_.notes;
     warnings = std::move(filled.warnings);
+    const Box& own_bounds = source_.domain.own_bounds;
     const Vec3 inset = 1e-6 * own_bounds.sizes();
     own_cells =
         (grid_.cell_at(own_bounds.max() - inset) - grid_.cell_at(own_bounds.min() + inset) + 1).prod();
@@ -87,10 +89,24 @@ class GridDiscretisation final : public Discretisation {
 std::unique_ptr<Discretisation> discretise_grid(const Case& description, Elements elements) {
   elements.may_tangle = true;
   Mesh mesh = build_mesh(std::move(elements));
-  const Box own_bounds = mesh.bounds();
-  Assignment source = assign(description, std::move(mesh));
-  FilledGrid filled = make_grid(description, source.domain);
-  return std::make_unique<GridDiscretisation>(description, std::move(source), std::move(filled), own_bounds);
+  // A PML's layers are as deep as the last cells, so the lines are first chosen without it.
+  std::optional<GridLines> lines;
+  if (std::ranges::any_of(description.boundaries, has_slabs)) {
+    Case closed = description;
+    for (Boundary& boundary : closed.boundaries)
+      boundary.type = has_slabs(boundary) ? BoundaryType::absorbing : boundary.type;
+    lines = choose_lines(description, assign(closed, mesh).domain);
+  }
+  Assignment source = assign(description, std::move(mesh), [&](const Vec3& normal) {
+    int axis = 0;
+    normal.cwiseAbs().maxCoeff(&axis);
+    const std::vector<double>& own = lines.value()[axis];
+    return normal[axis] < 0 ? own[1] - own[0] : own.back() - own[own.size() - 2];
+  });
+  FilledGrid filled =
+      make_grid(description, source.domain,
+                lines ? with_slabs(*lines, source.domain.slabs) : choose_lines(description, source.domain));
+  return std::make_unique<GridDiscretisation>(description, std::move(source), std::move(filled));
 }
 
 }  // namespace barywave

@@ -1,4 +1,5 @@
 #include "study/listeners.hpp"
+#include "study/responses.hpp"
 
 #include <fmt/format.h>
 
@@ -16,7 +17,7 @@ std::vector<int> all_of(int count) {
 /// Across the longest side, and along it where the space is thinnest and so shows the most. The planes are a
 /// little off the middle, where a sheet or a plane of nodes often is.
 std::vector<Cut> middle_cuts(const Space& space) {
-  const Box& box = space.facts().bounds;
+  const Box& box = space.facts().own_bounds;
   int longest = 0, shortest = 0;
   (box.sizes().array() * Eigen::Array3d(1, 1.02, 1.04)).maxCoeff(&longest);
   (box.sizes().array() * Eigen::Array3d(1.02, 1, 1.04) +
@@ -24,7 +25,7 @@ std::vector<Cut> middle_cuts(const Space& space) {
       .minCoeff(&shortest);
   std::vector<Cut> cuts;
   for (const int axis : {longest, shortest}) {
-    Cut cut = space.cut(axis, box.center()[axis] + 1e-6 * box.sizes()[axis]);
+    Cut cut = space.cut(axis, box.center()[axis] + 1e-6 * box.sizes()[axis], Field::e);
     cut.level = std::abs(box.center()[axis]) < 1e-3 * box.sizes()[axis] ? 0 : box.center()[axis];
     if (!cut.polygons.empty()) cuts.push_back(std::move(cut));
   }
@@ -59,9 +60,9 @@ PowerListener::PowerListener(Rig& rig, int line, const Band& band)
 }
 
 // H and I share their half-step lag, which so drops out of the ratio.
-void PowerListener::hear(const Engine& engine, const Recording& recording) {
+void PowerListener::hear(const Engine& engine, int copy, const Recording& recording) {
   if (recording.drive != &recording.rig->drives[line_.port]) return;
-  const Vector e = engine.read(e_gauge_), h = engine.read(h_gauge_);
+  const Vector e = engine.read(e_gauge_, copy), h = engine.read(h_gauge_, copy);
   const Vector stations =
       recording.probes.matrix().rightCols<1>().segment(line_.first_probe, stations_.rows());
   for (int k = 0; k < count_of(frequencies_); ++k) {
@@ -70,6 +71,13 @@ void PowerListener::hear(const Engine& engine, const Recording& recording) {
     h_.col(k) += phasor * h;
     stations_.col(k) += phasor * stations;
   }
+}
+
+void PowerListener::report(const Recording& recording, Results& results) {
+  if (recording.drive != &recording.rig->drives[line_.port]) return;
+  results.lines.resize(recording.rig->lines.size());
+  results.lines[&line_ - recording.rig->lines.data()] =
+      line_result(recording, line_, *this, results.frequencies, results.warnings);
 }
 
 Eigen::VectorXcd PowerListener::power_ratios(const std::vector<double>& frequencies) const {
@@ -98,77 +106,70 @@ Eigen::VectorXcd PowerListener::power_ratios(const std::vector<double>& frequenc
   });
 }
 
-CutListener::CutListener(Rig& rig, const Space& space) {
-  std::vector<Tap> taps;
-  std::vector<int> edges;
-  for (const Cut& cut : middle_cuts(space)) {
-    FieldCut& picture =
-        cuts_.emplace_back(FieldCut{cut.axis, cut.level, {}, {cut.eps_r.begin(), cut.eps_r.end()}, {}});
-    for (const std::vector<Vec3>& polygon : cut.polygons) {
-      auto& flat = picture.polygons.emplace_back();
-      for (const Vec3& p : polygon)
-        flat.push_back(
-            {static_cast<float>(p[(cut.axis + 1) % 3]), static_cast<float>(p[(cut.axis + 2) % 3])});
-    }
-    for (const auto& components : cut.electric) taps.insert(taps.end(), components.begin(), components.end());
+FieldCut picture_of(const Cut& cut) {
+  FieldCut picture{cut.axis, cut.level, {}, {cut.eps_r.begin(), cut.eps_r.end()}, {}};
+  for (const std::vector<Vec3>& polygon : cut.polygons) {
+    auto& flat = picture.polygons.emplace_back();
+    for (const Vec3& p : polygon)
+      flat.push_back({static_cast<float>(p[(cut.axis + 1) % 3]), static_cast<float>(p[(cut.axis + 2) % 3])});
   }
-  for (const Tap& tap : taps) {
-    for (const Term& term : tap.terms) edges.push_back(term.index);
-  }
-  gauge_ = add_gauge(rig.wiring, Field::e, edges);
-  Triplets entries;
-  for (int row = 0; row < count_of(taps); ++row) {
-    for (const Term& term : taps[row].terms)
-      entries.emplace_back(row, place_in(rig.wiring.gauges[gauge_], term.index), term.weight);
-  }
-  components_ = sparse_from(count_of(taps), count_of(rig.wiring.gauges[gauge_].indices), entries);
-  squares_.setZero(count_of(taps));
+  return picture;
 }
 
-void CutListener::hear(const Engine& engine, const Recording& recording) {
+std::vector<Tap> component_taps(const Cut& cut) {
+  std::vector<Tap> taps;
+  for (const auto& components : cut.components) taps.insert(taps.end(), components.begin(), components.end());
+  return taps;
+}
+
+CutListener::CutListener(Rig& rig, const Space& space) {
+  for (const Cut& cut : middle_cuts(space)) {
+    cuts_.push_back(picture_of(cut));
+    components_.emplace_back(rig.wiring, Field::e, component_taps(cut));
+    squares_.emplace_back(Vector::Zero(3 * count_of(cut.polygons)));
+  }
+}
+
+void CutListener::hear(const Engine& engine, int copy, const Recording& recording) {
   const bool sources_hide_modes =
       recording.drive->kind == Drive::Kind::resonances && !recording.energy_at_pulse_end;
   // A long run needs no more readings than a short one.
-  if (done_ || sources_hide_modes || recording.steps < last_step_ + readings_ * recording.pace.batch / 200)
+  if (recording.number() > 0 || sources_hide_modes ||
+      recording.steps < last_step_ + readings_ * recording.pace.batch / 200)
     return;
-  squares_ += (components_ * engine.read(gauge_)).cwiseAbs2();
+  for (std::size_t k = 0; k < cuts_.size(); ++k) squares_[k] += components_[k].read(engine, copy).cwiseAbs2();
   last_step_ = recording.steps;
   ++readings_;
 }
 
-std::vector<FieldCut> CutListener::cuts() const {
-  std::vector<FieldCut> result = cuts_;
-  Eigen::Index row = 0;
-  for (FieldCut& cut : result) {
-    for (std::size_t i = 0; i < cut.polygons.size(); ++i, row += 3) {
+void CutListener::report(const Recording& recording, Results& results) {
+  for (std::size_t k = 0; k < cuts_.size() && recording.number() == 0; ++k) {
+    FieldCut& cut = results.cuts.emplace_back(cuts_[k]);
+    for (Eigen::Index row = 0; row < squares_[k].size(); row += 3)
       cut.strength.push_back(
-          static_cast<float>(std::sqrt(squares_.segment<3>(row).sum() / std::max(readings_, 1))));
-    }
+          static_cast<float>(std::sqrt(squares_[k].segment<3>(row).sum() / std::max(readings_, 1))));
   }
-  return result;
 }
 
-SnapshotListener::SnapshotListener(Rig& rig, const Space& space, OutputFolder& folder, double interval)
+SnapshotListener::SnapshotListener(Rig& rig, const Space& space, OutputFolder* folder, double interval)
     : space_(space),
-      folder_(folder),
       interval_(interval),
       e_gauge_(add_gauge(rig.wiring, Field::e, all_of(space.facts().edges))),
       b_gauge_(add_gauge(rig.wiring, Field::b, all_of(space.facts().faces))),
-      next_time_(interval) {}
+      times_(rig.drives.size()),
+      writer_(folder == nullptr ? nullptr : std::make_unique<SnapshotWriter>(*folder, space.drawing())) {}
 
-void SnapshotListener::hear(const Engine& engine, const Recording& recording) {
-  if (recording.time() + recording.witness_clock().step / 2 < next_time_) return;
-  next_time_ += interval_;
-  if (!series_)
-    series_ =
-        std::make_unique<SnapshotSeries>(folder_, fmt::format("fields-{}", drives_ + 1), space_.drawing());
-  series_->add(recording.time(), space_.cell_fields(engine.read(e_gauge_), engine.read(b_gauge_)));
+void SnapshotListener::hear(const Engine& engine, int copy, const Recording& recording) {
+  std::vector<double>& times = times_[recording.number()];
+  if (recording.time() + recording.witness_clock().step / 2 < (count_of(times) + 1) * interval_) return;
+  const Vector e = engine.read(e_gauge_, copy), b = engine.read(b_gauge_, copy);
+  if (writer_) writer_->add(recording.number(), times.size(), space_.cell_fields(e, b));
+  times.push_back(recording.time());
 }
 
-void SnapshotListener::drive_ended() {
-  if (series_) std::exchange(series_, nullptr)->finish();
-  next_time_ = interval_;
-  ++drives_;
+void SnapshotListener::report(const Recording& recording, Results&) {
+  if (writer_ && !times_[recording.number()].empty())
+    writer_->list(recording.number(), times_[recording.number()]);
 }
 
 }  // namespace barywave

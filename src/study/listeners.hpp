@@ -15,15 +15,22 @@ class Listener {
   Listener& operator=(const Listener&) = delete;
   virtual ~Listener() = default;
 
-  virtual void hear(const Engine& engine, const Recording& recording) = 0;
-  virtual void drive_ended() {}
+  /// `copy` is the one of the engine that holds the recording's fields.
+  virtual void hear(const Engine& engine, int copy, const Recording& recording) = 0;
+  /// Once for each drive, in order, when all have ended.
+  virtual void report(const Recording& recording, Results& results) = 0;
+  /// All that it has heard, for a checkpoint.
+  virtual void keep(Archive& archive) = 0;
 };
 
 /// The power through a line probe, from running Fourier sums of the fields on its first and last layer.
 class PowerListener final : public Listener {
  public:
   PowerListener(Rig& rig, int line, const Band& band);
-  void hear(const Engine& engine, const Recording& recording) override;
+  void hear(const Engine& engine, int copy, const Recording& recording) override;
+  void report(const Recording& recording, Results& results) override;
+
+  void keep(Archive& archive) override { archive(e_, h_, stations_); }
 
   /// P / (V I*) at any frequencies. A mode has one such ratio, so a standing wave does not disturb it.
   Eigen::VectorXcd power_ratios(const std::vector<double>& frequencies) const;
@@ -41,35 +48,36 @@ class PowerListener final : public Listener {
 class CutListener final : public Listener {
  public:
   CutListener(Rig& rig, const Space& space);
-  void hear(const Engine& engine, const Recording& recording) override;
-  void drive_ended() override { done_ = true; }
-
-  std::vector<FieldCut> cuts() const;
+  void hear(const Engine& engine, int copy, const Recording& recording) override;
+  void report(const Recording& recording, Results& results) override;
+  void keep(Archive& archive) override { archive(squares_, readings_, last_step_); }
 
  private:
   std::vector<FieldCut> cuts_;
-  int gauge_;
-  Sparse components_;
-  Vector squares_;
+  std::vector<GaugedTaps> components_;
+  std::vector<Vector> squares_;
   int readings_ = 0;
   std::int64_t last_step_ = 0;
-  bool done_ = false;
 };
+
+/// A cut's polygons, and the taps of all their components.
+FieldCut picture_of(const Cut& cut);
+std::vector<Tap> component_taps(const Cut& cut);
 
 class SnapshotListener final : public Listener {
  public:
-  SnapshotListener(Rig& rig, const Space& space, OutputFolder& folder, double interval);
-  void hear(const Engine& engine, const Recording& recording) override;
-  void drive_ended() override;
+  /// Ranks that write no files have no folder.
+  SnapshotListener(Rig& rig, const Space& space, OutputFolder* folder, double interval);
+  void hear(const Engine& engine, int copy, const Recording& recording) override;
+  void report(const Recording& recording, Results& results) override;
+  void keep(Archive& archive) override { archive(times_); }
 
  private:
   const Space& space_;
-  OutputFolder& folder_;
   double interval_;
   int e_gauge_, b_gauge_;
-  int drives_ = 0;
-  double next_time_;
-  std::unique_ptr<SnapshotSeries> series_;
+  std::vector<std::vector<double>> times_;  ///< for each drive
+  std::unique_ptr<SnapshotWriter> writer_;
 };
 
 }  // namespace barywave

@@ -6,15 +6,23 @@
 #include "mesh/quality.hpp"
 #include "physics/assign.hpp"
 #include "physics/mesh_space.hpp"
+#include "physics/thin_wires.hpp"
 #include "study/discretisation.hpp"
 
 namespace barywave {
 namespace {
 
+/// Local steps lengthen the time step to no more than this share of the shortest period. Its own error is
+/// then 0.04 %.
+constexpr double steps_in_a_period = 64;
+
 class MeshDiscretisation : public Discretisation {
  public:
   MeshDiscretisation(const Case& description, Assignment assignment, Quality quality)
       : solver_(description.solver),
+        longest_step_(solver_.local_stepping && !solver_.time_step
+                          ? 1 / (steps_in_a_period * description.frequency.max)
+                          : 0),
         domain_(std::move(assignment.domain)),
         lossy_(std::move(assignment.lossy)),
         roles_(std::move(assignment.roles)),
@@ -54,6 +62,7 @@ class MeshDiscretisation : public Discretisation {
   const Domain& stepped() const { return lossy_ ? *lossy_ : domain_; }
 
   Solver solver_;
+  double longest_step_;
   Domain domain_;
   std::optional<Domain> lossy_;
 
@@ -97,15 +106,30 @@ class Symmetric final : public MeshDiscretisation {
   using MeshDiscretisation::MeshDiscretisation;
 
   std::unique_ptr<Engine> make_engine(double time_step, const Wiring& wiring) const override {
-    return make_dsi_engine(stepped().mesh, operators_, time_step, wiring, solver_.precision);
+    return make_dsi_engine(layout_, operators_, time_step, wiring, solver_.precision, step_.fine);
+  }
+
+  std::vector<std::string> describe() const override {
+    std::vector<std::string> lines = MeshDiscretisation::describe();
+    if (const Layers* layers = layout_.layers())
+      lines.push_back(fmt::format("the mesh is extruded, and its layers fill {:.0f} % of the kernel's lanes",
+                                  100 * layers->filling));
+    if (step_.fine.any()) {
+      lines.push_back(fmt::format("{} nodes take local steps, without which the time step would be {}",
+                                  std::ranges::count(step_.fine.nodes, true),
+                                  with_prefix(step_.fine.time_step, "s")));
+    }
+    return lines;
   }
 
  private:
   StepLimit step_limit(bool find_edge) const override {
-    return dsi_step_limit(stepped().mesh, operators_, find_edge);
+    return find_edge ? dsi_step_limit(layout_, operators_, true, longest_step_).limit : step_.limit;
   }
 
-  SymmetricOperators operators_ = symmetric_operators(stepped());
+  DsiLayout layout_{stepped()};
+  SymmetricOperators operators_ = symmetric_operators(stepped(), 1e-4, layout_.own());
+  DsiStep step_ = dsi_step_limit(layout_, operators_, false, longest_step_);
 };
 
 class Classic final : public MeshDiscretisation {
@@ -132,14 +156,16 @@ std::unique_ptr<Discretisation> discretise_mesh(const Case& description, Element
   Mesh mesh = build_mesh(std::move(elements));
   Assignment assignment = assign(description, smoothed(std::move(mesh), description.solver.smoothing));
   const Quality quality = assess(assignment.domain.mesh, assignment.domain.dual);
-  if (description.solver.edge_correction)
-    assignment.tell_of(
-        correct_sharp_edges(assignment.domain, [&](Face face) { return assignment.port_faces[face]; }));
+  lay_wires(description, assignment.domain);
+  if (assignment.lossy) lay_wires(description, *assignment.lossy);
+  if (description.solver.edge_correction || !description.wires.empty())
+    assignment.tell_of(correct_sharp_edges(assignment.domain, assignment.uncorrected_faces(description)));
   if (assignment.lossy)
     std::tie(assignment.lossy->media, assignment.lossy->medium_of) =
         std::tie(assignment.domain.media, assignment.domain.medium_of);
-  if (description.solver.engine == EngineType::dsi_classic && !assignment.domain.admittances.empty()) {
-    bad_input("{}: dsi-classic has no sheets, absorbing walls or dispersive media. Use dsi or yee.",
+  if (description.solver.engine == EngineType::dsi_classic &&
+      !(assignment.domain.admittances.empty() && assignment.domain.slabs.empty())) {
+    bad_input("{}: dsi-classic has no sheets, absorbing walls, PML or dispersive media. Use dsi or yee.",
               description.file.string());
   }
   if (description.solver.engine == EngineType::dsi_classic)

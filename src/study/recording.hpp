@@ -1,6 +1,7 @@
 #pragma once
 
 #include "analysis/signals.hpp"
+#include "core/archive.hpp"
 #include "study/rig.hpp"
 
 namespace barywave {
@@ -24,6 +25,8 @@ class History {
     return {values_.data(), rows_, rows_ == 0 ? 0 : static_cast<Eigen::Index>(values_.size()) / rows_};
   }
 
+  void keep(Archive& archive) { archive(values_); }
+
  private:
   Eigen::Index rows_;
   std::vector<double> values_;
@@ -42,6 +45,12 @@ struct Recording {
   std::optional<double> energy_at_pulse_end{};
   double faint_from = infinity;  ///< when, after the pulse, the fields fell to ten times their settled level
 
+  void keep(Archive& archive) {
+    archive(probes, witnesses, steps, energy, peak_energy, energy_at_pulse_end, faint_from);
+  }
+
+  /// Of its drive.
+  std::size_t number() const { return drive - rig->drives.data(); }
   double time() const { return static_cast<double>(steps) * pace.time_step; }
 
   /// The times of the probes' readings of a field.

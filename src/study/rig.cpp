@@ -125,8 +125,23 @@ Rig make_rig(const Case& description, const Space& space) {
             {probe.name, "i", "A", add_probe(rig, current_tap(space, probe.path, where + ".path"))});
     }
   }
+  rig.wiring.copies = std::max(count_of(rig.ports), 1);
   rig.witnesses = add_gauge(rig.wiring, Field::e, random_edges(space, 48, 1));
   return rig;
+}
+
+GaugedTaps::GaugedTaps(Wiring& wiring, Field field, const std::vector<Tap>& taps) {
+  std::vector<int> indices;
+  for (const Tap& tap : taps) {
+    for (const Term& term : tap.terms) indices.push_back(term.index);
+  }
+  gauge_ = add_gauge(wiring, field, std::move(indices));
+  Triplets entries;
+  for (int row = 0; row < count_of(taps); ++row) {
+    for (const Term& term : taps[row].terms)
+      entries.emplace_back(row, place_in(wiring.gauges[gauge_], term.index), term.weight);
+  }
+  weights_ = sparse_from(count_of(taps), count_of(wiring.gauges[gauge_].indices), entries);
 }
 
 int add_gauge(Wiring& wiring, Field field, std::vector<int> indices) {

@@ -59,4 +59,15 @@ int add_gauge(Wiring& wiring, Field field, std::vector<int> indices);
 /// Where an index stands among those of a gauge that `add_gauge` made.
 int place_in(const Gauge& gauge, int index);
 
+/// Taps of one field that are read through a gauge, between calls of `advance`.
+class GaugedTaps {
+ public:
+  GaugedTaps(Wiring& wiring, Field field, const std::vector<Tap>& taps);
+  Vector read(const Engine& engine, int copy) const { return weights_ * engine.read(gauge_, copy); }
+
+ private:
+  int gauge_;
+  Sparse weights_;
+};
+
 }  // namespace barywave

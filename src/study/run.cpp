@@ -6,6 +6,7 @@
 #include "io/formats.hpp"
 #include "model/keywords.hpp"
 #include "study/finished_run.hpp"
+#include "study/phasors.hpp"
 #include "study/references.hpp"
 #include "study/responses.hpp"
 #include "study/scattering.hpp"
@@ -15,28 +16,22 @@
 namespace barywave {
 namespace {
 
-struct Audience {
-  std::vector<std::unique_ptr<PowerListener>> powers;
-  std::unique_ptr<CutListener> cuts;
-  std::unique_ptr<SnapshotListener> snapshots;
-  std::vector<Listener*> all;
-};
+using Audience = std::vector<std::unique_ptr<Listener>>;
 
-Audience gather_audience(Setup& setup, OutputFolder* folder) {
+Audience gather_audience(Setup& setup, bool with_files, OutputFolder* folder) {
+  const Case& description = setup.resolved;
   const Space& space = setup.discretisation->space();
   Audience audience;
-  for (int line = 0; line < count_of(setup.rig.lines); ++line) {
-    audience.all.push_back(
-        audience.powers
-            .emplace_back(std::make_unique<PowerListener>(setup.rig, line, setup.resolved.frequency))
-            .get());
-  }
-  audience.cuts = std::make_unique<CutListener>(setup.rig, space);
-  audience.all.push_back(audience.cuts.get());
-  if (const auto interval = setup.resolved.output.snapshot_interval; interval && folder != nullptr) {
-    audience.snapshots = std::make_unique<SnapshotListener>(setup.rig, space, *folder, *interval);
-    audience.all.push_back(audience.snapshots.get());
-  }
+  for (int line = 0; line < count_of(setup.rig.lines); ++line)
+    audience.push_back(std::make_unique<PowerListener>(setup.rig, line, description.frequency));
+  audience.push_back(std::make_unique<CutListener>(setup.rig, space));
+  if (!description.far_field.frequencies.empty())
+    audience.push_back(std::make_unique<FarFieldListener>(setup.rig, description, space));
+  for (std::size_t i = 0; i < description.output.cuts.size(); ++i)
+    audience.push_back(std::make_unique<PhasorCutListener>(setup.rig, description.output.cuts[i], space,
+                                                           place(description, entry_key("output.cuts", i))));
+  if (const auto interval = description.output.snapshot_interval; interval && with_files)
+    audience.push_back(std::make_unique<SnapshotListener>(setup.rig, space, folder, *interval));
   return audience;
 }
 
@@ -56,7 +51,7 @@ Results first_results(const Setup& setup) {
   return results;
 }
 
-void tell_of_ending(const Case& description, const Outcome& outcome, Results& results) {
+void tell_of_ending(const Case& description, const Course& outcome, Results& results) {
   const Recording& recording = outcome.recording;
   const Drive& drive = *recording.drive;
   results.steps = std::max(results.steps, recording.steps);
@@ -89,20 +84,13 @@ void tell_of_ending(const Case& description, const Outcome& outcome, Results& re
   }
 }
 
-void add_response(const Recording& recording, const Audience& audience, Results& results) {
-  const Rig& rig = *recording.rig;
+void add_response(const Recording& recording, Results& results) {
   if (results.responses.empty()) results.probe_peaks = probe_peaks(recording);
   results.responses.push_back(response_of(recording, results.frequencies));
   if (recording.drive->kind != Drive::Kind::port) return;
   const Eigen::MatrixXcd s = recording.s_column(results.frequencies);
   for (int i = 0; i < s.rows(); ++i) results.s[i].emplace_back(s.row(i).begin(), s.row(i).end());
-  results.ports[recording.drive - rig.drives.data()].tdr = reflectometry(recording);
-  results.lines.resize(rig.lines.size());
-  for (std::size_t i = 0; i < rig.lines.size(); ++i) {
-    if (&rig.drives[rig.lines[i].port] != recording.drive) continue;
-    results.lines[i] =
-        line_result(recording, rig.lines[i], *audience.powers[i], results.frequencies, results.warnings);
-  }
+  results.ports[recording.number()].tdr = reflectometry(recording);
 }
 
 }  // namespace
@@ -111,6 +99,11 @@ void write_results(const FinishedRun& finished, OutputFolder& folder) {
   const Results& results = finished.results;
   folder.write("results.h5", hdf5_image(finished.resolved, results));
   if (!results.ports.empty()) write_touchstone("sparameters", results, folder);
+  const double metres = metres_per(finished.resolved.units);
+  for (std::size_t k = 0; k < results.far_fields.size(); ++k)
+    folder.write(fmt::format("pattern-{}.vtp", k + 1), pattern_vtp(results.far_fields[k]));
+  for (std::size_t k = 0; k < results.phasor_cuts.size(); ++k)
+    folder.write(fmt::format("cut-{}.vtp", k + 1), cut_vtp(results.phasor_cuts[k], metres));
   folder.write("report.html", report_html(finished.resolved, results));
   folder.write("summary.json", summary_json(results));
   folder.commit();
@@ -141,27 +134,34 @@ FinishedRun run_to_end(const Case& description, const RunOptions& options) {
   Setup setup = set_up(description, options);
   const std::unique_ptr<OutputFolder> folder =
       options.out.empty() ? nullptr : std::make_unique<OutputFolder>(options.out);
-  const Audience audience = gather_audience(setup, folder.get());
+  const Audience audience = gather_audience(setup, !options.out.empty(), folder.get());
   const std::unique_ptr<Engine> engine =
       setup.discretisation->make_engine(setup.pace.time_step, setup.rig.wiring);
-  const Bench bench{setup.resolved, options, setup.rig, setup.pace, *engine, audience.all};
+  Bench bench{setup.resolved, options, setup.rig, setup.pace, *engine, {}, {}};
+  for (const auto& listener : audience) bench.listeners.push_back(listener.get());
+  std::vector<Course> courses;
+  for (const Drive& drive : setup.rig.drives)
+    courses.emplace_back(bench, drive, setup.discretisation->space().facts());
   Results results = first_results(setup);
   results.setup_seconds = watch.seconds();
 
-  for (const Drive& drive : setup.rig.drives) {
-    Ending ending(setup.resolved, setup.discretisation->space().facts(), drive);
-    const Stopwatch stepping;
-    const Outcome outcome = excite(bench, drive, ending);
-    results.stepping_seconds += stepping.seconds();
-    tell_of_ending(description, outcome, results);
-    if (drive.kind == Drive::Kind::resonances) {
-      results.resonances = ending.resonances();
+  for (std::span<Course> left = courses; !left.empty();
+       left = left.subspan(next_together(*engine, left).size())) {
+    if (left[0].recording.steps == 0) engine->reset();
+    excite(bench, next_together(*engine, left));
+  }
+  results.stepping_seconds = watch.seconds() - results.setup_seconds;
+
+  for (const Course& course : courses) {
+    tell_of_ending(description, course, results);
+    if (course.recording.drive->kind == Drive::Kind::resonances) {
+      results.resonances = course.ending.resonances();
     } else {
-      add_response(outcome.recording, audience, results);
+      add_response(course.recording, results);
     }
+    for (Listener* listener : bench.listeners) listener->report(course.recording, results);
   }
   finish_scattering(description, setup.rig, results);
-  results.cuts = audience.cuts->cuts();
   compare(setup.expected, results);
   FinishedRun finished{setup.resolved, std::move(results), setup.curves};
   if (folder) write_results(finished, *folder);

@@ -21,8 +21,7 @@ void finish_scattering(const Case& description, const Rig& rig, Results& results
       own[i] = port.shift == 0 ? wanted[i] : mode.impedance_at(f);
       radians[i] = port.shift * mode.wavenumber_at(f);
       results.ports[i].z0_spectrum.push_back(mode.impedance_at(f));
-      results.ports[i].eps_eff_spectrum.push_back(
-          mode.cutoff == 0 ? mode.eps_eff : square(mode.wavenumber_at(f) * c0 / (2 * pi * f)));
+      results.ports[i].eps_eff_spectrum.push_back(mode.eps_eff_at(f));
     }
     Eigen::MatrixXcd s = Eigen::MatrixXcd::NullaryExpr(
         n, n, [&](Eigen::Index i, Eigen::Index j) { return results.s[i][j][k]; });

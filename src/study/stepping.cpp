@@ -30,8 +30,8 @@ double work_bound(const Bench& bench, const Matrix& currents, const Matrix& read
   return work * bench.pace.time_step;
 }
 
-void measure_energy(const Bench& bench, double work, Recording& recording) {
-  recording.energy = bench.engine.energy();
+void measure_energy(const Bench& bench, int copy, double work, Recording& recording) {
+  recording.energy = bench.engine.energy(copy);
   recording.peak_energy = std::max(recording.peak_energy, recording.energy);
   // Capacitors and poles hold energy that is not counted here and may give it back, so the tighter bound is
   // not for all.
@@ -56,6 +56,45 @@ void measure_energy(const Bench& bench, double work, Recording& recording) {
     recording.faint_from = std::min(recording.faint_from, recording.time());
 }
 
+void take_batch(const Bench& bench, int copy, const Matrix& currents, const Matrix& readings,
+                Course& course) {
+  Recording& recording = course.recording;
+  const Drive& drive = *recording.drive;
+  const std::optional<std::int64_t> given_steps = bench.description.solver.steps;
+  const double before = recording.time();
+  recording.steps += currents.cols();
+  recording.probes.append(readings);
+  course.work += work_bound(bench, currents, readings);
+  if (currents.cols() == bench.pace.batch) {
+    if (!given_steps || drive.kind == Drive::Kind::resonances)
+      recording.witnesses.append(bench.engine.read(bench.rig.witnesses, copy));
+    for (Listener* listener : bench.listeners) listener->hear(bench.engine, copy, recording);
+  }
+  // The energy is always measured at the pulse's middle, and at its end.
+  const auto passed = [&](double time) { return before < time && time <= recording.time(); };
+  const bool last = recording.steps == given_steps;
+  if (!last && recording.steps < course.measured_at + steps_between_energies && !passed(drive.pulse.delay) &&
+      !passed(drive.pulse.end()))
+    return;
+  course.measured_at = recording.steps;
+  measure_energy(bench, copy, course.work, recording);
+  if (last) course.state = course.ending.judge_once(recording);
+  if (!given_steps && course.state == Ending::State::running) course.state = course.ending.judge(recording);
+}
+
+void show_progress(const Bench& bench, std::span<const Course> courses, double seconds) {
+  const std::int64_t steps = courses[0].recording.steps;
+  Progress progress{courses[0].recording.drive->name, steps, steps, seconds};
+  for (const Course& course : courses) {
+    if (&course != courses.data()) progress.task += ", " + course.recording.drive->name;
+    if (course.state != Ending::State::running) continue;
+    const std::int64_t guess = bench.description.solver.steps.value_or(
+        std::llround(course.ending.expected_time(course.recording) / bench.pace.time_step));
+    progress.expected_steps = std::max({progress.expected_steps, guess, steps + 1});
+  }
+  bench.options.on_progress(progress);
+}
+
 }  // namespace
 
 Pace choose_pace(const Case& description, const Rig& rig, double time_step) {
@@ -70,51 +109,41 @@ Pace choose_pace(const Case& description, const Rig& rig, double time_step) {
   return {time_step, record_every, steps_in(longest_batch) / record_every * record_every};
 }
 
-Outcome excite(const Bench& bench, const Drive& drive, Ending& ending) {
-  const Wiring& wiring = bench.rig.wiring;
-  const std::optional<std::int64_t> given_steps = bench.description.solver.steps;
-  Recording recording{&bench.rig, &drive, bench.pace, History(count_of(wiring.probes)),
-                      History(count_of(wiring.gauges[bench.rig.witnesses].indices))};
+Course::Course(const Bench& bench, const Drive& drive, const SpaceFacts& facts)
+    : recording{&bench.rig, &drive, bench.pace, History(count_of(bench.rig.wiring.probes)),
+                History(count_of(bench.rig.wiring.gauges[bench.rig.witnesses].indices))},
+      ending(bench.description, facts, drive) {}
+
+std::span<Course> next_together(const Engine& engine, std::span<Course> courses) {
+  int count = 1;
+  while (count < std::min(engine.copies(), count_of(courses)) &&
+         courses[count].recording.drive->kind == Drive::Kind::port)
+    ++count;
+  return courses.first(count);
+}
+
+// Courses that have ended go on beside the others. Records of one length make S reciprocal to round-off.
+void excite(const Bench& bench, std::span<Course> courses) {
+  const int sources = count_of(bench.rig.wiring.sources), probes = count_of(bench.rig.wiring.probes);
   const Stopwatch watch;
-  bench.engine.reset();
-  double work = 0;
-  std::int64_t measured_at = 0;
-  Ending::State state = Ending::State::running;
-  while (state == Ending::State::running) {
-    const std::int64_t steps = given_steps
-                                   ? std::min<std::int64_t>(bench.pace.batch, *given_steps - recording.steps)
-                                   : bench.pace.batch;
-    const Matrix currents = source_currents(bench, drive, recording.steps, steps);
+  while (std::ranges::count(courses, Ending::State::running, &Course::state) > 0) {
+    const std::int64_t done = courses[0].recording.steps;
+    const std::int64_t steps = std::min<std::int64_t>(
+        bench.pace.batch, bench.description.solver.steps.value_or(done + bench.pace.batch) - done);
+    Matrix currents = Matrix::Zero(sources * bench.engine.copies(), steps);
+    for (int copy = 0; copy < count_of(courses); ++copy)
+      currents.middleRows(copy * sources, sources) =
+          source_currents(bench, *courses[copy].recording.drive, done, steps);
     const Matrix readings = bench.engine.advance(currents);
-    recording.steps += steps;
-    recording.probes.append(readings);
-    work += work_bound(bench, currents, readings);
-    if (steps == bench.pace.batch) {
-      if (!given_steps || drive.kind == Drive::Kind::resonances)
-        recording.witnesses.append(bench.engine.read(bench.rig.witnesses));
-      for (Listener* listener : bench.listeners) listener->hear(bench.engine, recording);
-    }
-    // The energy is always measured at the pulse's middle, and at its end.
-    const double before = recording.time() - static_cast<double>(steps) * bench.pace.time_step;
-    const auto passed = [&](double time) { return before < time && time <= recording.time(); };
-    const bool last = recording.steps == given_steps;
-    if (last || recording.steps >= measured_at + steps_between_energies || passed(drive.pulse.delay) ||
-        passed(drive.pulse.end())) {
-      measured_at = recording.steps;
-      measure_energy(bench, work, recording);
-      state = last ? ending.judge_once(recording) : given_steps ? state : ending.judge(recording);
-    }
-    if (bench.options.on_progress) {
-      const auto expected =
-          given_steps.value_or(std::llround(ending.expected_time(recording) / bench.pace.time_step));
-      bench.options.on_progress(
-          {drive.name, recording.steps,
-           state == Ending::State::running ? std::max(expected, recording.steps + 1) : recording.steps,
-           watch.seconds()});
-    }
+    for (int copy = 0; copy < count_of(courses); ++copy)
+      take_batch(bench, copy, currents.middleRows(copy * sources, sources),
+                 readings.middleRows(copy * probes, probes), courses[copy]);
+    if (bench.options.on_progress) show_progress(bench, courses, watch.seconds());
+    if (bench.after_batch) bench.after_batch();
   }
-  for (Listener* listener : bench.listeners) listener->drive_ended();
-  return {std::move(recording), state};
+  double faint_from = 0;
+  for (const Course& course : courses) faint_from = std::max(faint_from, course.recording.faint_from);
+  for (Course& course : courses) course.recording.faint_from = faint_from;
 }
 
 }  // namespace barywave

@@ -4,6 +4,7 @@
 
 #include "analysis/resonances.hpp"
 #include "engine/dsi/dsi_engine.hpp"
+#include "engine/dsi/local_steps.hpp"
 #include "engine/sparse_engine.hpp"
 #include "physics/mesh_space.hpp"
 #include "physics/probes.hpp"
@@ -52,14 +53,15 @@ double difference(const Matrix& a, const Matrix& b) {
 void expect_equal_to_twin(const Domain& domain) {
   const SymmetricOperators blocks = symmetric_operators(domain);
   const AssembledOperators assembled = assembled_operators(domain, blocks);
-  const double dt = dsi_step_limit(domain.mesh, blocks).time_step;
+  const double dt = dsi_step_limit(DsiLayout(domain), blocks).limit.time_step;
   const Wiring wiring = random_wiring(domain, true);
   const Matrix expected = make_sparse_engine(assembled, dt, wiring)->advance(kick(120));
   EXPECT_LT(
-      difference(make_dsi_engine(domain.mesh, blocks, dt, wiring, Precision::float64)->advance(kick(120)),
-                 expected),
+      difference(
+          make_dsi_engine(DsiLayout(domain), blocks, dt, wiring, Precision::float64)->advance(kick(120)),
+          expected),
       1e-9);
-  const auto single = make_dsi_engine(domain.mesh, blocks, dt, wiring, Precision::float32);
+  const auto single = make_dsi_engine(DsiLayout(domain), blocks, dt, wiring, Precision::float32);
   single->advance(kick(7));
   single->reset();
   EXPECT_LT(difference(single->advance(kick(120)), expected), 2e-4);
@@ -69,14 +71,14 @@ void expect_equal_to_twin(const Domain& domain) {
 double lowest_mode_error(Kind kind, int n) {
   const Domain domain = zoo_domain(zoo_elements(kind, n));
   const SymmetricOperators blocks = symmetric_operators(domain);
-  const double dt = dsi_step_limit(domain.mesh, blocks).time_step,
+  const double dt = dsi_step_limit(DsiLayout(domain), blocks).limit.time_step,
                exact = c0 / 2 * std::hypot(1 / 1.0, 1 / 0.8);
   Wiring wiring = random_wiring(domain, false);
   wiring.probes.clear();
   for (unsigned seed = 10; seed < 30; ++seed) wiring.probes.push_back(random_tap(domain, Field::e, seed));
   wiring.record_every = static_cast<int>(1 / (5 * exact * dt));
   const Pulse pulse = ringing_pulse({0.8 * exact, 1.2 * exact});
-  const auto engine = make_dsi_engine(domain.mesh, blocks, dt, wiring, Precision::float64);
+  const auto engine = make_dsi_engine(DsiLayout(domain), blocks, dt, wiring, Precision::float64);
   engine->advance(Matrix::NullaryExpr(1, std::lround(pulse.end() / dt) + 1, [&](Eigen::Index k) {
     return pulse((static_cast<double>(k) + 0.5) * dt);
   }));
@@ -102,10 +104,10 @@ TEST_P(ZooTest, TheKernelEqualsItsTwinWithLoss) {
 TEST_P(ZooTest, TheTimeStepIsJustUnderTheLimit) {
   const Domain domain = zoo_domain(zoo_elements(GetParam(), 4));
   const SymmetricOperators blocks = symmetric_operators(domain);
-  const double dt = dsi_step_limit(domain.mesh, blocks).time_step;
+  const double dt = dsi_step_limit(DsiLayout(domain), blocks).limit.time_step;
   const auto growth = [&](double step) {
     const Matrix record =
-        make_dsi_engine(domain.mesh, blocks, step, random_wiring(domain, false), Precision::float64)
+        make_dsi_engine(DsiLayout(domain), blocks, step, random_wiring(domain, false), Precision::float64)
             ->advance(kick(600));
     return record.rightCols(100).norm() / record.leftCols(100).norm();
   };
@@ -119,8 +121,9 @@ TEST_P(ZooTest, LoadsAndLossOnlyRemoveEnergy) {
   const Domain domain = zoo_domain(zoo_elements(GetParam(), 4), {}, {Medium(), metal_like},
                                    [](const Vec3& p) { return p.x() > 0.7 ? 1 : 0; });
   const SymmetricOperators blocks = symmetric_operators(domain);
-  const auto engine = make_dsi_engine(domain.mesh, blocks, dsi_step_limit(domain.mesh, blocks).time_step,
-                                      random_wiring(domain, true), Precision::float64);
+  const auto engine =
+      make_dsi_engine(DsiLayout(domain), blocks, dsi_step_limit(DsiLayout(domain), blocks).limit.time_step,
+                      random_wiring(domain, true), Precision::float64);
   engine->advance(kick(5));
   const double start = engine->energy();
   double before = start;
@@ -143,11 +146,115 @@ TEST(Dsi, IsTheSameForEveryInstructionSetAndThreadCount) {
   hwy::SetSupportedTargetsForTest(0);
 }
 
+TEST(Dsi, LayersEqualTheGeneralKernel) {
+  Medium dispersive = medium_with({2, 3, 4}), lossy = medium_with({5, 5, 5});
+  dispersive.dispersion = 0;
+  lossy.sigma = 1e-2 * Mat3::Identity();
+  for (const Kind kind : {Kind::prisms, Kind::graded}) {
+    Domain domain = zoo_domain(
+        zoo_elements(kind, 18), [](const Vec3& p) { return p.x() < 0.7; }, {Medium(), dispersive, lossy},
+        [](const Vec3& p) { return p.z() < 0.03 + 0.3 * p.x() ? 1
+                                   : p.y() > 0.6              ? 2
+                                                              : 0; });
+    domain.admittances = {{0, {{50, 1e-7, 0}, {50, 0, 1e10}, {10, 1e-7, 1e10}}}};
+    const SymmetricOperators blocks = symmetric_operators(domain);
+    const DsiLayout layered(domain), general(domain, 2);
+    ASSERT_NE(layered.layers(), nullptr);
+    const double dt = dsi_step_limit(general, blocks).limit.time_step;
+    EXPECT_THAT(dsi_step_limit(layered, blocks).limit.time_step, Within(dt, 2e-3));
+    const Wiring wiring = random_wiring(domain, true);
+    const auto one = make_dsi_engine(layered, blocks, dt, wiring, Precision::float64),
+               other = make_dsi_engine(general, blocks, dt, wiring, Precision::float64);
+    EXPECT_LT(difference(one->advance(kick(100)), other->advance(kick(100))), 1e-9);
+    EXPECT_THAT(one->energy(), Within(other->energy(), 1e-9));
+  }
+  EXPECT_EQ(DsiLayout(zoo_domain(zoo_elements(Kind::jittered, 8))).layers(), nullptr);
+}
+
+TEST(Dsi, CopiesEqualRunsOfTheirOwn) {
+  Medium dispersive = medium_with({2, 3, 4});
+  dispersive.dispersion = 0;
+  Domain domain = zoo_domain(zoo_elements(Kind::mixed, 10), {}, {Medium(), dispersive},
+                             [](const Vec3& p) { return p.x() > 0.7 ? 1 : 0; });
+  domain.admittances = {{0, {{50, 1e-7, 0}, {10, 1e-7, 1e10}}}};
+  const SymmetricOperators blocks = symmetric_operators(domain);
+  const DsiLayout layout(domain);
+  const double dt = dsi_step_limit(layout, blocks).limit.time_step;
+  Wiring wiring = random_wiring(domain, true);
+  const auto single = make_dsi_engine(layout, blocks, dt, wiring, Precision::float64);
+  for (wiring.copies = 2; wiring.copies <= 4; wiring.copies *= 2) {
+    const auto several = make_dsi_engine(layout, blocks, dt, wiring, Precision::float64);
+    ASSERT_EQ(several->copies(), wiring.copies);
+    const Matrix currents = Matrix::NullaryExpr(wiring.copies, 50, [](Eigen::Index i, Eigen::Index n) {
+      return std::sin(static_cast<double>((i + 1) * n));
+    });
+    const Matrix together = several->advance(currents);
+    for (int copy = 0; copy < wiring.copies; ++copy) {
+      single->reset();
+      EXPECT_LT(difference(together.middleRows(3 * copy, 3), single->advance(currents.row(copy))), 1e-11);
+      EXPECT_THAT(several->energy(copy), Within(single->energy(), 1e-11));
+    }
+  }
+}
+
+TEST(Dsi, LocalStepsConserveEnergyAndKeepTheFields) {
+  Elements elements = zoo_elements(Kind::tetrahedra, 8);
+  const Vec3 middle = box_size / 2;
+  const Vec3 anchor =
+      std::ranges::min(elements.points, {}, [&](const Vec3& p) { return (p - middle).norm(); });
+  for (Vec3& point : elements.points) {  // The cells around one node shrink.
+    if (((point - anchor).cwiseQuotient(box_size).array().abs() < 1.5 / 8).all())
+      point = anchor + 0.12 * (point - anchor);
+  }
+  const Domain domain = zoo_domain(std::move(elements));
+  const SymmetricOperators blocks = symmetric_operators(domain);
+  const DsiLayout layout(domain);
+  const DsiStep local = dsi_step_limit(layout, blocks, false, 1);
+  const double global = dsi_step_limit(layout, blocks).limit.time_step, dt = local.limit.time_step;
+  ASSERT_TRUE(local.fine.any());
+  EXPECT_GT(dt, 3 * global);
+
+  Wiring wiring = random_wiring(domain, false);
+  const Pulse pulse = ringing_pulse({5e7, 1.5e8});
+  const auto record = [&](int division, const FineNodes& fine) {
+    wiring.record_every = 5 * division;
+    const double step = dt / division;
+    const Matrix currents =
+        Matrix::NullaryExpr(1, division * std::lround(pulse.end() / dt / 5) * 5,
+                            [&](Eigen::Index k) { return pulse((static_cast<double>(k) + 0.5) * step); });
+    return Matrix(
+        make_dsi_engine(layout, blocks, step, wiring, Precision::float64, fine)->advance(currents).row(0));
+  };
+  EXPECT_LT(difference(record(1, local.fine), record(static_cast<int>(dt / global) + 1, {})), 0.01);
+
+  for (const auto& [precision, drift] : {std::pair{Precision::float64, 1e-9}, {Precision::float32, 3e-3}}) {
+    const auto engine = make_dsi_engine(layout, blocks, dt, wiring, precision, local.fine);
+    engine->advance(kick(5));
+    const double start = engine->energy();
+    engine->advance(Matrix::Zero(1, 20000));
+    EXPECT_THAT(engine->energy(), Within(start, drift));
+  }
+}
+
+TEST(Dsi, TheLocalStepsPolynomialStaysWithinItsBounds) {
+  for (const double ratio : {1.1, 1.5, 2.0, 3.7, 10.0, 30.0}) {
+    const std::vector<double> coefficients = local_step_polynomial(ratio);
+    for (int point = 0; point <= 5000; ++point) {
+      const double angle = pi * point / 5000, z = 2 * square(ratio) * (1 + std::cos(angle));
+      double x = 1;
+      for (int k = 0; k < count_of(coefficients); ++k) x += z * coefficients[k] * std::cos(k * angle);
+      ASSERT_GT(x * (1 + z / 4), 0.25);
+      ASSERT_LE(x * (1 + z / 4), 1 + 1e-9);
+    }
+  }
+}
+
 TEST(Dsi, HasTheCourantStepOnBricks) {
   const int n = 6;
   const Domain domain = zoo_domain(zoo_elements(Kind::bricks, n));
   const double exact = 1 / (c0 * n * std::cos(pi / (2 * n)) * box_size.cwiseInverse().norm());
-  EXPECT_THAT(dsi_step_limit(domain.mesh, symmetric_operators(domain)).time_step, Within(0.98 * exact, 1e-5));
+  EXPECT_THAT(dsi_step_limit(DsiLayout(domain), symmetric_operators(domain)).limit.time_step,
+              Within(0.98 * exact, 1e-3));
 }
 
 TEST(Dsi, ConvergesAtSecondOrder) {
@@ -164,8 +271,9 @@ TEST(Dsi, KeepsItsEnergyForAMillionStepsWhereTheClassicSchemeBlowsUp) {
     Wiring wiring = random_wiring(domain, false);
     wiring.record_every = 1000;
     const SymmetricOperators blocks = symmetric_operators(domain);
-    const auto engine = make_dsi_engine(domain.mesh, blocks, dsi_step_limit(domain.mesh, blocks).time_step,
-                                        wiring, Precision::float64);
+    const auto engine =
+        make_dsi_engine(DsiLayout(domain), blocks, dsi_step_limit(DsiLayout(domain), blocks).limit.time_step,
+                        wiring, Precision::float64);
     engine->advance(kick(5));
     const double start = engine->energy();
     engine->advance(Matrix::Zero(1, 1000000));

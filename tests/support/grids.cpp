@@ -2,6 +2,7 @@
 
 #include "geometry/load.hpp"
 #include "grid/coefficients.hpp"
+#include "grid/lines.hpp"
 #include "physics/assign.hpp"
 
 namespace barywave::test {
@@ -24,8 +25,8 @@ Mesh.MeshSizeMax = size;
 )";
 
 Grid grid_of(const Case& description) {
-  return make_grid(description, assign(description, build_mesh(load_geometry(description).elements)).domain)
-      .grid;
+  const Domain domain = assign(description, build_mesh(load_geometry(description).elements)).domain;
+  return make_grid(description, domain, choose_lines(description, domain)).grid;
 }
 
 AssembledOperators plain_operators(const Grid& grid) {

@@ -66,16 +66,17 @@ void run_all(const char* mesh_file) {
   assess(domain.mesh, domain.dual);
   correct_sharp_edges(domain, {});
   const SymmetricOperators operators = symmetric_operators(domain);
-  const double dt = dsi_step_limit(domain.mesh, operators).time_step;
+  const double dt = dsi_step_limit(DsiLayout(domain), operators).limit.time_step;
   Wiring wiring;
   wiring.sources.emplace_back();
   for (const int edge : random_edges(MeshSpace(domain), 1000, 1))
     wiring.sources[0].terms.push_back({edge, 1});
   std::size_t streamed = 0;
-  const auto fast = make_dsi_engine(domain.mesh, operators, dt, wiring, Precision::float32, &streamed);
+  const auto fast =
+      make_dsi_engine(DsiLayout(domain), operators, dt, wiring, Precision::float32, {}, &streamed);
   const double setup_seconds = watch.seconds(), peak = peak_memory();
 
-  const auto precise = make_dsi_engine(domain.mesh, operators, dt, wiring, Precision::float64);
+  const auto precise = make_dsi_engine(DsiLayout(domain), operators, dt, wiring, Precision::float64);
   const AssembledOperators assembled = assembled_operators(domain, operators);
   const auto twin = make_sparse_engine(assembled, dt, wiring);
   Arena arena;

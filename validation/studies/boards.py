@@ -1,16 +1,11 @@
 """Lossy sheets and printed lines."""
 import math
-from typing import Any
 
-import h5py
 import numpy as np
 
-from harness import Chart, Outcome, Section, Settings, run, table
+from harness import C0, ENGINES, ETA, MU0, Chart, Section, Settings, run, stored, table
 from microstrip import open_microstrip
-from section import ETA, MU0, printed_line
-
-
-ENGINES = ["dsi", "yee"]
+from section import printed_line
 
 
 def box(name: str, low: list[float], high: list[float]) -> Settings:
@@ -18,11 +13,6 @@ def box(name: str, low: list[float], high: list[float]) -> Settings:
 
 
 PORTS = [{"name": "in", "surface": "air.xmin", "type": "tem"}, {"name": "out", "surface": "air.xmax", "type": "tem"}]
-
-
-def stored(outcome: Outcome, *paths: str) -> list[Any]:
-    with h5py.File(outcome.folder / "results.h5") as file:
-        return [file[path][()] for path in paths]
 
 
 def sheets() -> Section:
@@ -38,7 +28,7 @@ def sheets() -> Section:
                 "boundaries": [{"surfaces": ["air.ymin", "air.ymax"], "type": "pmc"},
                                {"surfaces": "film", "type": "sheet", "sigma": sigma, "thickness": 1e3 * thickness}],
             }), "frequency", "s")
-            measured = 2 / ETA * (np.exp(-2j * np.pi * f * 2e-3 / 299792458) / s[:, 1, 0] - 1)
+            measured = 2 / ETA * (np.exp(-2j * np.pi * f * 2e-3 / C0) / s[:, 1, 0] - 1)
             x = np.sqrt(2j * np.pi * f * MU0 * sigma) * thickness / 2
             exact = sigma * thickness * np.tanh(x) / x
             error = float(np.abs(measured / exact - 1).max())
@@ -69,15 +59,17 @@ def gold_lines() -> Section:
     for name, width, slot, published in [("microstrip", 225, 0, 53.2), ("coplanar", 125, 50, 48.6)]:
         thin = printed_line(width, slot, 250, 0, 9.8, 1500, 2000)[0]
         thick, loss = printed_line(width, slot, 250, 5, 9.8, 1500, 2000)
-        loss *= math.sqrt(math.pi * 20e9 * MU0 / 41e6)
+        loss *= math.sqrt(math.pi * 10e9 * MU0 / 41e6)
         gold = {"surfaces": ["metal"] if slot else ["metal", "board.zmin"], "type": "sheet", "sigma": 41e6, "thickness": 0.005}
         for engine in ENGINES:
-            outcome = run(None, {**board(width / 1e3, slot / 1e3, 0.25, 9.8, 1.5, 2, 0.4), "solver.engine": engine,
-                                 "frequency": {"min": 8e9, "max": 24e9, "points": 17},
-                                 "boundaries": [{"surfaces": "air.ymin", "type": "pmc"}, gold]})
-            s = stored(outcome, "s")[0][12]
-            alpha = -math.log(abs(s[0, 0]) ** 2 + abs(s[1, 0]) ** 2) / 0.8e-3
-            z = outcome.figure("ports.in.z0") / 2
+            nepers = []
+            for length in (0.5, 1.5):
+                outcome = run(None, {**board(width / 1e3, slot / 1e3, 0.25, 9.8, 1.5, 2, length), "solver.engine": engine,
+                                     "frequency": {"min": 4e9, "max": 16e9, "points": 13},
+                                     "boundaries": [{"surfaces": "air.ymin", "type": "pmc"}, gold]})
+                s = stored(outcome, "s")[0][6]
+                nepers.append(-math.log(abs(s[0, 0]) ** 2 + abs(s[1, 0]) ** 2) / 2)
+            alpha, z = (nepers[1] - nepers[0]) / 1e-3, outcome.figure("ports.in.z0") / 2
             errors.append((abs(z / thin - 1), abs(alpha / loss - 1)))
             rows.append([name, engine, f"{z:.2f}", f"{thin:.2f}", f"{thick:.2f}", f"{published}", f"{8.686 * alpha:.1f}",
                          f"{8.686 * loss:.1f}", f"{100 * (alpha / loss - 1):+.1f} %"])
@@ -88,10 +80,9 @@ Lauer and Wolff's lines: 5 um of gold at 41 MS/m, on 250 um with an eps_r taken 
 high. The microstrip is 225 um wide. The coplanar line is 125 um wide, with slots of 50 um. The mesh is the default one.
 
 The 2-D answers are graded finite differences, for metal without thickness, as the sheet is, and with it. The impedance is
-that of the port's mode, and the attenuation is from S at 20 GHz. Its reference is Wheeler's incremental inductance rule on
-the thick section, which includes the crowding at the edges. The loss comes out high, in three rows by more than the
-10 % that is aimed for. It includes the loss in the ports' near fields, on a line of only 0.4 mm. For the microstrip,
-Hammerstad and Jensen's closed form gives 18.8 dB/m.
+that of the port's mode. The attenuation is the difference between lines of 0.5 and 1.5 mm, which takes out the loss at the
+ports. Its reference is Wheeler's incremental inductance rule on the thick section, which includes the crowding at the
+edges. That rule is static and needs metal several skin depths thick, so the comparison is at 10 GHz.
 
 {table(head, rows)}""").need(max(e[0] for e in errors) < 0.02, "gold lines' impedances are within 2 %").need(
         max(e[1] for e in errors) < 0.1, "gold lines' attenuations are within 10 %")

@@ -2,9 +2,8 @@
 import math
 import statistics
 
-from harness import Chart, Section, Settings, run, table
+from harness import C0, Chart, Section, Settings, run, table
 
-C0 = 299792458.0
 J0_ZERO, J1_SLOPE_ZERO = 2.404825558, 1.841183781
 TREATMENTS: dict[str, Settings] = {
     "staircase": {"solver.engine": "yee", "grid.conformal": "staircase"},

@@ -2,15 +2,14 @@
 import math
 import statistics
 
-from harness import Section, Settings, coax, run, strip, table
+from harness import C0, ETA, Section, Settings, coax, run, strip, table
 from zoning import BEVEL, BEVELED, POLYGONS, RECTANGULAR, ROUND, THIN
 
-C0 = 299792458.0
 PLAIN = {"solver.edge_correction": False}
 
 
 def eccentric(offset: float) -> float:
-    return 376.730313668 / (2 * math.pi) * math.acosh((7**2 + 16**2 - offset**2) / (2 * 7 * 16))
+    return ETA / (2 * math.pi) * math.acosh((7**2 + 16**2 - offset**2) / (2 * 7 * 16))
 
 
 def cavity(exact: float, **parameters: float) -> tuple[Settings, float]:

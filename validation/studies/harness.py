@@ -1,4 +1,5 @@
 """Runs the program on cases that are built here, and formats what comes back."""
+import functools
 import json
 import subprocess
 import sys
@@ -7,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Sequence
 
+import h5py
 import matplotlib
 
 matplotlib.use("svg")
@@ -17,6 +19,8 @@ PROGRAM = ROOT / "build" / "barywave"
 FIGURES = ROOT / "docs" / "figures"
 SCRATCH = tempfile.TemporaryDirectory()
 
+C0, ETA, MU0 = 299792458.0, 376.730313668, 1.25663706212e-6
+ENGINES = ["dsi", "yee"]
 SCHEMES: dict[str, dict[str, Any]] = {
     "`dsi-classic`": {"solver.engine": "dsi-classic", "solver.edge_correction": False},
     "`dsi`, uncorrected": {"solver.edge_correction": False},
@@ -61,6 +65,21 @@ def run(mesh: str | None, settings: Settings, command: Sequence[str] = ("run",))
     if done.returncode != 0:
         raise RuntimeError(f"{keys}: {done.stderr}")
     return Outcome(folder, json.loads((folder / "summary.json").read_text()))
+
+
+@functools.cache
+def example(case: str, engine: str, *settings: str) -> Outcome:
+    """Runs a case of validation/, once."""
+    folder = Path(tempfile.mkdtemp(dir=SCRATCH.name))
+    print(".", end="", file=sys.stderr, flush=True)
+    subprocess.run([str(PROGRAM), "run", str(ROOT / "validation" / case), "--out", str(folder), "--quiet", "--engine", engine,
+                    *(f"--set={setting}" for setting in settings)], stdout=subprocess.DEVNULL, check=True)
+    return Outcome(folder, json.loads((folder / "summary.json").read_text()))
+
+
+def stored(outcome: Outcome, *paths: str) -> list[Any]:
+    with h5py.File(outcome.folder / "results.h5") as file:
+        return [file[path][()] for path in paths]
 
 
 def shorted_line(parameters: Settings, frequency: float, eps_r: float = 1, walls: Settings | None = None) -> Settings:

@@ -5,7 +5,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-ETA, MU0 = 376.730313668, 1.25663706212e-6
+from harness import ETA
 
 
 def capacitance(y: Any, z: Any, eps: Any, signal: Any, ground: Any) -> float:

@@ -3,9 +3,8 @@ import math
 
 import h5py
 import numpy as np
-from harness import SCHEMES, Chart, Section, run, strip, table
+from harness import C0, ETA, SCHEMES, Chart, Section, run, strip, table
 
-C0, ETA0 = 299792458.0, 376.730313668
 
 
 def absorber() -> Section:
@@ -14,7 +13,7 @@ def absorber() -> Section:
     rows = []
     worst = 0.0
     for layers, sigmas in ((20, (2, 4, 7, 12, 18.6, 25, 40)), (40, (1, 2, 4, 7, 9.3, 12, 20))):
-        formula = [math.exp(-2 * ETA0 / math.sqrt(2.94) * sigma * layers * layer / 3) for sigma in sigmas]
+        formula = [math.exp(-2 * ETA / math.sqrt(2.94) * sigma * layers * layer / 3) for sigma in sigmas]
         measured: dict[str, list[float]] = {scheme: [] for scheme in SCHEMES}
         for sigma in sigmas:
             case = strip(nx=16, ny=6, length=1.27, layers=10)

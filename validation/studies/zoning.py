@@ -2,9 +2,9 @@
 import math
 from dataclasses import dataclass
 
-from harness import SCHEMES, Chart, Section, Settings, coax, run, strip, table
+from harness import ETA, SCHEMES, Chart, Section, Settings, coax, run, strip, table
 
-ROUND = 376.730313668 / (2 * math.pi) * math.log(16 / 7)
+ROUND = ETA / (2 * math.pi) * math.log(16 / 7)
 POLYGONS = {4: 44.5634, 8: 48.9808, 12: 49.3965, 16: 49.4953, 20: 49.5301, 24: 49.5455}
 THIN, RECTANGULAR, BEVELED = 49.3817, 45.599, 47.793
 BEVEL = {"thickness": 0.06, "bevel": 0.254}

@@ -72,6 +72,38 @@ struct FieldCut {
   std::vector<float> strength;  ///< the root mean square of |E| over the first excitation
 };
 
+/// A field at one frequency, over the first excitation's pulse.
+struct PhasorCut {
+  std::string quantity;  ///< "E", "H", or the current on metal, "J"
+  double frequency = 0;
+  FieldCut cut;     ///< its `strength` is the phasor's magnitude
+  Spectrum values;  ///< x, y and z for each polygon
+};
+
+/// Directivities and gains are linear, and the largest over all directions. Angles are in degrees. Powers are
+/// those of the whole of a symmetric structure, for a wave of 1 V into the port or for the sources' own
+/// moments.
+struct FarField {
+  std::string excitation;
+  double frequency = 0;
+  double directivity = 0;
+  double theta = 0;  ///< this and the next three: where it is largest
+  double phi = 0;
+  double axial_ratio = 0;
+  std::string polarisation;
+  double radiated_power = 0;             ///< through the transform's surface
+  double pattern_power = 0;              ///< in the pattern: the same, but for errors and guided waves
+  std::optional<double> accepted_power;  ///< this and the next three: for a port
+  std::optional<double> efficiency;
+  std::optional<double> gain;
+  std::optional<double> realised_gain;
+  std::vector<double> thetas;
+  std::vector<double> phis;
+  /// For each theta, at each phi. The sum of their squared magnitudes is the directivity there.
+  Spectrum e_theta;
+  Spectrum e_phi;
+};
+
 /// A figure beside the answer that the case names for it.
 struct Comparison {
   std::string figure;
@@ -162,6 +194,8 @@ struct Results {
 
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
+  std::vector<FarField> far_fields;  ///< for each excitation, at each frequency
+  std::vector<PhasorCut> phasor_cuts;
 };
 
 struct SweepPoint {

@@ -133,7 +133,7 @@ struct Material {
   std::vector<LorentzPole> lorentz;
 };
 
-enum class BoundaryType { pec, pmc, graded, sheet, absorbing };
+enum class BoundaryType { pec, pmc, graded, sheet, absorbing, mur, pml };
 
 struct Boundary {
   std::vector<GroupName> surfaces;
@@ -141,6 +141,17 @@ struct Boundary {
   std::optional<int> layers;
   std::optional<double> sigma;
   std::optional<double> thickness;
+  std::optional<std::array<int, 6>> side_layers{};  ///< the key `layers` as a list: at -x, +x, -y, +y, -z, +z
+  int order = 1;
+  std::optional<double> padding{};
+};
+
+/// `gap_from` and `gap_to` are distances from `from`.
+struct Wire {
+  Triple from{}, to{};
+  double radius = 0;
+  GroupName gap;
+  double gap_from = 0, gap_to = 0;
 };
 
 enum class PortType { tem, lumped, waveguide };
@@ -201,10 +212,25 @@ struct Solver {
   int smoothing = 0;
   int segments = 2;    ///< dsi-classic
   double damping = 0;  ///< dsi-classic
+  bool local_stepping = true;
+};
+
+struct CutRequest {
+  GridAxis axis = GridAxis::z;
+  double at = 0;
+  std::vector<double> frequencies;
 };
 
 struct Output {
   std::optional<double> snapshot_interval;
+  std::vector<CutRequest> cuts{};
+};
+
+/// Absent where it has no frequencies.
+struct FarFieldRequest {
+  std::vector<double> frequencies;
+  std::optional<double> inset;
+  std::vector<GroupName> symmetry;
 };
 
 /// A known answer: a number, or the impedance of a line that has a closed form.
@@ -236,6 +262,8 @@ struct Case {
   std::vector<Lumped> lumped;
   std::vector<CaseShape> shapes;
   std::vector<SurfacePick> surfaces;
+  std::vector<Wire> wires;
+  FarFieldRequest far_field;
 };
 
 /// Throws an InputError that names the first key whose value cannot be used.

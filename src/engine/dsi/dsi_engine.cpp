@@ -1,232 +1,190 @@
 #include "engine/dsi/dsi_engine.hpp"
 
-#include <omp.h>
+#include <fmt/format.h>
 
-#include <set>
-
-#include "engine/dsi/scheme.hpp"
-#include "engine/wires.hpp"
+#include "core/parallel.hpp"
+#include "engine/dsi/part_wiring.hpp"
 
 namespace barywave {
 namespace {
 
-/// Below a few thousand cells a thread, meeting at the barriers costs more than the work.
-int part_count(const Mesh& mesh) {
-  return std::clamp(count_of(mesh.shapes) / 2000, 1, omp_get_max_threads());
+/// Copies share the gathers. Layers have none to share.
+int copies_for(const DsiLayout& layout, const Wiring& wiring) {
+  return layout.layers() != nullptr ? 1 : wiring.copies > 2 ? 4 : wiring.copies;
 }
-
-/// Both stages and the two arrays over edges that pass between them.
-template <class Real>
-struct Fields {
-  int parts;
-  Stage<Real> cells;
-  Stage<Real> nodes;
-  Arena arena;
-  std::span<Real> e;
-  std::span<Real> current;  ///< C' h - j
-
-  explicit Fields(const BlockScheme& scheme)
-      : parts(part_count(scheme.mesh())),
-        cells(
-            count_of(scheme.mesh().shapes), [&](int i) { return scheme.cell_block(Cell{i}); },
-            count_of(scheme.slots()), parts),
-        nodes(
-            count_of(scheme.mesh().points), [&](int i) { return scheme.node_block(Node{i}); },
-            count_of(scheme.slots()), parts, scheme.poles<Real>()),
-        e(arena.allocate<Real>(scheme.slots().size())),
-        current(arena.allocate<Real>(scheme.slots().size())) {}
-
-  /// Every thread of a parallel region calls this.
-  void run(Stage<Real>& stage, std::span<Real> in, std::span<Real> out) {
-#pragma omp for schedule(static)
-    for (int part = 0; part < parts; ++part) stage.sweep_part(part, in.data());
-#pragma omp for schedule(static)
-    for (int part = 0; part < parts; ++part) stage.collect_part(part, out.data());
-  }
-};
 
 template <class Real>
 class DsiEngine final : public Engine {
  public:
-  DsiEngine(const BlockScheme& scheme, const Wiring& wiring)
-      : f_(scheme), dt_(scheme.time_step()), record_every_(wiring.record_every) {
-    const auto inject_through = [&](const Tap& tap) {
-      injections_.add(on_edges(scheme, tap, f_.current));
-      injection_voltages_.add(on_edges(scheme, tap, f_.e));
-    };
-    for (const Tap& tap : wiring.sources) inject_through(tap);
-    for (const Load& load : wiring.loads) inject_through(load.tap);
-    injected_ = Vector::Zero(injections_.size());
-    for (const Tap& tap : wiring.probes) probes_.add(resolve(scheme, tap));
-    for (const Gauge& gauge : wiring.gauges) {
-      Wires<Real>& wires = gauges_.emplace_back();
-      for (const int index : gauge.indices) wires.add(resolve(scheme, {gauge.field, {{index, 1}}}));
+  DsiEngine(const BlockScheme& scheme, const Shares& shares, const FineNodes& fine, const Wiring& wiring)
+      : f_(scheme, shares, copies_for(scheme.layout(), wiring)),
+        dt_(scheme.time_step()),
+        record_every_(wiring.record_every),
+        sources_(count_of(wiring.sources)),
+        loads_(count_of(wiring.loads)),
+        servers_(f_.threads()) {
+    if (fine.any()) local_ = std::make_unique<LocalSteps<Real>>(scheme, shares, fine, f_);
+    parallel_for(
+        f_.threads(),
+        [&](int thread) {
+          servers_[thread] =
+              std::make_unique<Server>(Server{{scheme, shares, f_, local_.get(), thread, wiring}});
+        },
+        1);
+    const Matrix coupling = total([](const Server& server) { return server.wiring.load_coupling; });
+    for (const auto& server : servers_) {
+      server->loads.assign(copies(), LoadCurrents(wiring.loads, coupling, dt_));
+      server->injected.setZero(sources_ + loads_, copies());
+      server->open_voltages.setZero(loads_, copies());
     }
-    connect_loads(scheme, wiring);
   }
 
+  int copies() const override { return f_.copies(); }
+
   Matrix advance(const Matrix& currents) override {
-    Matrix record(probes_.size(), currents.cols() / record_every_);
-#pragma omp parallel num_threads(f_.parts)
+    const int probes = servers_[0]->wiring.probes.size();
+    for (const auto& server : servers_)
+      server->record.resize(probes * copies(), currents.cols() / record_every_);
+#pragma omp parallel num_threads(f_.threads())
     {
       const FlushDenormals flush;
       for (int n = 1; n <= currents.cols(); ++n) {
-        f_.run(f_.cells, f_.e, f_.current);
-#pragma omp single
-        inject(currents.col(n - 1));
-        f_.run(f_.nodes, f_.current, f_.e);
+        f_.run(Half::cells);
+        if (local_) local_->run();
+        inject(currents.col(n - 1).data());
+        f_.run(Half::nodes);
         if (n % record_every_ != 0) continue;
-#pragma omp for schedule(dynamic)
-        for (int probe = 0; probe < probes_.size(); ++probe)
-          record(probe, n / record_every_ - 1) = probes_.read(probe);
+        f_.for_own_parts([&](int thread, const auto&) {
+          Server& server = *servers_[thread];
+          for (int row = 0; row < probes * copies(); ++row)
+            server.record(row, n / record_every_ - 1) = server.wiring.probes.read(row % probes, row / probes);
+        });
       }
     }
-    return record;
+    return total([](const Server& server) { return server.record; });
   }
 
-  Vector read(int gauge) const override { return gauges_[gauge].read_all(); }
+  Vector read(int gauge, int copy) const override {
+    return total([&](const Server& server) { return server.wiring.gauges[gauge].read_all(copy); });
+  }
 
   // b(n-1/2) . M b(n+1/2) = b . M b - dt e . C' h, with the last step's b and h.
-  double energy() const override {
-    double exchange = injection_voltages_.read_all().dot(injected_);
-    for (std::size_t i = 0; i < f_.e.size(); ++i) exchange += static_cast<double>(f_.e[i]) * f_.current[i];
-    return dt_ / 2 * (f_.nodes.quadratic_form(0.5) + f_.cells.quadratic_form(0.5) - exchange);
+  double energy(int copy) const override {
+    Vector stored(f_.threads());
+    parallel_for(
+        f_.threads(),
+        [&](int thread) {
+          const FlushDenormals flush;
+          const Server& server = *servers_[thread];
+          stored[thread] = f_.part(thread).nodes->energy(copy) + f_.part(thread).cells->energy(copy) -
+                           server.wiring.injection_voltages.read_all(copy).dot(server.injected.col(copy));
+        },
+        1);
+    const double exchange = f_.product(copy, [&](int thread) {
+      return std::pair(f_.part(thread).e.data(), f_.part(thread).current.data());
+    });
+    return dt_ / 2 * sum_over_ranks(stored.sum() - exchange + (local_ ? local_->energy(copy) : 0));
   }
 
-  void reset() override {
-    f_.cells.reset();
-    f_.nodes.reset();
-    std::ranges::fill(f_.e, 0);
-    load_currents_.reset();
+  void visit_state(const StateVisitor& visit) override {
+    const auto visit_reals = [&](std::span<Real> values) { visit_values(values, visit); };
+    for (int thread = 0; thread < f_.threads(); ++thread) {
+      const auto& part = f_.part(thread);
+      part.cells->visit_state(visit_reals);
+      part.nodes->visit_state(visit_reals);
+      visit_reals(part.e);
+      visit_reals(part.current);
+      visit_values(servers_[thread]->injected, visit);
+      for (LoadCurrents& loads : servers_[thread]->loads) loads.visit_state(visit);
+    }
+    if (local_) local_->visit_state(visit_reals);
   }
 
-  std::size_t streamed_bytes() const {
-    return f_.cells.streamed_bytes() + f_.nodes.streamed_bytes() + 4 * f_.e.size_bytes();
+  std::string state_layout() const override {
+    return fmt::format("dsi 1, {} lanes, {} threads, {} ranks", pack_kernels<Real>().lanes, f_.threads(),
+                       rank_count());
   }
+
+  std::size_t streamed_bytes() const { return f_.streamed_bytes(); }
 
  private:
-  using Contacts = std::vector<Contact<Real>>;
+  /// What one part keeps beside its fields. All parts find the loads' currents for themselves.
+  struct Server {
+    PartWiring<Real> wiring;
+    std::vector<LoadCurrents> loads{};
+    Matrix injected{};  ///< the sources' and the loads' currents in the last step, a column for each copy
+    Matrix open_voltages{};
+    Matrix record{};
+  };
 
-  void inject(const Vector& currents) {
-    const int sources = static_cast<int>(currents.size());
-    injected_.head(sources) = currents;
-    for (int i = 0; i < sources; ++i) injections_.add_to(i, -injected_[i]);
-    injected_.tail(open_voltages_.size()) = load_currents_.draw(open_voltages_.read_all());
-    for (int i = sources; i < injections_.size(); ++i) injections_.add_to(i, -injected_[i]);
+  /// The sum over all parts of all ranks.
+  template <class PartOf>
+  Matrix total(const PartOf& part_of) const {
+    Matrix sum = part_of(*servers_[0]);
+    for (int thread = 1; thread < f_.threads(); ++thread) sum += part_of(*servers_[thread]);
+    sum_over_ranks({sum.data(), static_cast<std::size_t>(sum.size())});
+    return sum;
   }
 
-  static Contacts on_edges(const BlockScheme& scheme, const Tap& tap, std::span<Real> values) {
-    Contacts contacts;
-    for (const Term& term : tap.terms) {
-      if (term.index < count_of(values))
-        contacts.push_back({&values[scheme.slots()[term.index]], term.weight});
-    }
-    return contacts;
-  }
-
-  Contacts resolve(const BlockScheme& scheme, const Tap& tap) const {
-    if (tap.field == Field::e) return on_edges(scheme, tap, f_.e);
-    Contacts contacts;
-    for (const Term& term : tap.terms) {
-      if (term.index >= count_of(scheme.mesh().face_cells)) continue;
-      for (const Cell cell : scheme.mesh().face_cells[Face{term.index}]) {
-        if (cell == Cell::none) continue;
-        const Vector weights = scheme.face_weights(cell, Face{term.index}, tap.field);
-        for (int row = 0; row < weights.size(); ++row)
-          contacts.push_back({f_.cells.state(to_int(cell), row), term.weight * weights[row]});
-        if (tap.field == Field::b) break;  // Either cell has the whole flux.
+  void inject(const double* currents) {
+    f_.for_own_parts([&](int thread, const auto&) {
+      Server& server = *servers_[thread];
+      for (int copy = 0; copy < copies(); ++copy) {
+        for (int i = 0; i < sources_; ++i)
+          server.wiring.injections.add_to(i, copy,
+                                          -(server.injected(i, copy) = currents[copy * sources_ + i]));
+        for (int i = 0; i < loads_; ++i)
+          server.open_voltages(i, copy) = server.wiring.open_voltages.read(i, copy);
       }
+    });
+    if (loads_ == 0) return;
+    const auto open_voltages = [&] {
+      return total([](const Server& server) -> const Matrix& { return server.open_voltages; });
+    };
+#pragma omp barrier
+    if (rank_count() > 1) {
+#pragma omp single
+      open_voltages_ = open_voltages();
     }
-    return contacts;
-  }
-
-  /// A load's voltage after the node stage is known before it: w . B (y - D y + C' h - j), summed over its
-  /// nodes.
-  void connect_loads(const BlockScheme& scheme, const Wiring& wiring) {
-    const int loads = count_of(wiring.loads);
-    Matrix coupling = Matrix::Zero(loads, loads);
-    std::vector<std::unordered_map<int, double>> weights(loads);
-    std::set<Node> nodes;
-    for (int load = 0; load < loads; ++load) {
-      for (const Term& term : wiring.loads[load].tap.terms) {
-        weights[load][scheme.slots()[term.index]] += term.weight;
-        for (const Node node : scheme.mesh().edge_nodes[Edge{term.index}]) nodes.insert(node);
+    f_.for_own_parts([&](int thread, const auto&) {
+      Server& server = *servers_[thread];
+      const Matrix open = rank_count() > 1 ? open_voltages_ : open_voltages();
+      for (int copy = 0; copy < copies(); ++copy) {
+        server.injected.col(copy).tail(loads_) = server.loads[copy].draw(open.col(copy));
+        for (int i = sources_; i < sources_ + loads_; ++i)
+          server.wiring.injections.add_to(i, copy, -server.injected(i, copy));
       }
-    }
-    std::vector<Contacts> contacts(loads);
-    for (const Node node : nodes) {
-      const Block block = scheme.node_block(node);
-      const Matrix w =
-          Matrix::NullaryExpr(count_of(block.edges), loads, [&](Eigen::Index i, Eigen::Index load) {
-            const auto found = weights[load].find(block.edges[i]);
-            return found == weights[load].end() ? 0.0 : found->second;
-          });
-      const Matrix on_input = block.response.cast<Real>().template cast<double>() * w;
-      const Matrix on_state =
-          block.decay.size() > 0 ? Matrix(on_input - block.decay.transpose() * on_input) : on_input;
-      coupling += w.transpose() * on_input;
-      for (int load = 0; load < loads; ++load) {
-        for (int i = 0; i < w.rows(); ++i) {
-          contacts[load].push_back({&f_.current[block.edges[i]], on_input(i, load)});
-          contacts[load].push_back({f_.nodes.state(to_int(node), i), on_state(i, load)});
-          if (!block.admittances.empty())
-            contacts[load].push_back({f_.nodes.drawn(to_int(node), i), -on_input(i, load)});
-        }
-      }
-    }
-    for (Contacts& own : contacts) open_voltages_.add(std::move(own));
-    load_currents_ = LoadCurrents(wiring.loads, coupling, dt_);
+    });
   }
 
   Fields<Real> f_;
+  std::unique_ptr<LocalSteps<Real>> local_;
   double dt_;
   int record_every_;
-  Wires<Real> injections_;  ///< the sources, then the loads
-  Vector injected_;         ///< their currents in the last step
-  Wires<Real> injection_voltages_;
-  Wires<Real> open_voltages_;
-  LoadCurrents load_currents_;
-  Wires<Real> probes_;
-  std::vector<Wires<Real>> gauges_;
+  int sources_;
+  int loads_;
+  std::vector<std::unique_ptr<Server>> servers_;
+  Matrix open_voltages_;
 };
 
 template <class Real>
-std::unique_ptr<Engine> make_engine(const BlockScheme& scheme, const Wiring& wiring,
+std::unique_ptr<Engine> make_engine(const BlockScheme& scheme, const FineNodes& fine, const Wiring& wiring,
                                     std::size_t* streamed_bytes) {
-  auto engine = std::make_unique<DsiEngine<Real>>(scheme, wiring);
+  auto engine = std::make_unique<DsiEngine<Real>>(
+      scheme, scheme.layout().shares(scheme.layout().useful_threads(), true), fine, wiring);
   if (streamed_bytes != nullptr) *streamed_bytes = engine->streamed_bytes();
   return engine;
 }
 
 }  // namespace
 
-std::unique_ptr<Engine> make_dsi_engine(const Mesh& mesh, const SymmetricOperators& operators,
+std::unique_ptr<Engine> make_dsi_engine(const DsiLayout& layout, const SymmetricOperators& operators,
                                         double time_step, const Wiring& wiring, Precision precision,
-                                        std::size_t* streamed_bytes) {
-  const BlockScheme scheme(mesh, operators, time_step, true);
-  return precision == Precision::float32 ? make_engine<float>(scheme, wiring, streamed_bytes)
-                                         : make_engine<double>(scheme, wiring, streamed_bytes);
-}
-
-StepLimit dsi_step_limit(const Mesh& mesh, const SymmetricOperators& operators, bool find_edge) {
-  // Both halves come out times this trial step, which keeps them near 1 ohm and 1 S whatever the mesh's size.
-  const double trial = mesh.vector(Edge{0}).norm() / c0;
-  const BlockScheme scheme(mesh, operators, trial, false);
-  Fields<float> f(scheme);
-  const int size = count_of(f.e);
-  const auto apply = [&](Stage<float>& stage, const Vector& in) -> Vector {
-    Eigen::VectorXf::Map(f.e.data(), size) = in.cast<float>();
-    stage.reset();
-#pragma omp parallel num_threads(f.parts)
-    f.run(stage, f.e, f.current);
-    return Eigen::VectorXf::Map(f.current.data(), size).cast<double>();
-  };
-  const WaveOperator wave{size, [&](const Vector& d) { return apply(f.nodes, d); },
-                          [&](const Vector& e) { return apply(f.cells, -e); }};
-  StepLimit limit = symmetric_step_limit(wave, find_edge);
-  limit.time_step *= trial;
-  if (find_edge) limit.edge = index_of(scheme.slots(), limit.edge);
-  return limit;
+                                        const FineNodes& fine, std::size_t* streamed_bytes) {
+  return (precision == Precision::float32
+              ? make_engine<float>
+              : make_engine<double>)(BlockScheme(layout, operators, time_step, {}), fine, wiring,
+                                     streamed_bytes);
 }
 
 }  // namespace barywave

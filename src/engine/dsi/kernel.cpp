@@ -1,200 +1,226 @@
 #include "engine/dsi/kernel.hpp"
 
+#include <algorithm>
+#include <cstring>
+#include <utility>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/dsi/kernel.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "engine/dsi/pack_access.hpp"
 #include "engine/pole_kernel.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace barywave::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
 
-template <class Real>
+template <class Real, int Copies, bool Layered>
 class PackSweep {
-  using D = hn::CappedTag<Real, 64 / sizeof(Real)>;
-  using V = hn::Vec<D>;
-  using Indices = hn::RebindToSigned<D>;
-  static constexpr D d{};
-  static constexpr Indices di{};
+  using A = PackAccess<Real, Copies, Layered>;
+  using Row = typename A::Row;
+  using V = typename A::V;
+  using Coefficients = typename A::Coefficients;
 
  public:
-  static void run(std::span<const Pack<Real>> packs, const Real* in, Real* out, Real* scratch) {
-    for (std::size_t p = 0; p < packs.size(); ++p) {
-      Lookahead ahead(packs[std::min(p + 2, packs.size() - 1)], 2 * packs[p].inputs);
-      run(packs[p], in, out, scratch, ahead);
+  static HWY_INLINE void run(const Pack<Real>& pack, const PackTask<Real>& task, Lookahead& ahead) {
+    const int size = pack.size, inputs = pack.inputs;
+    Real* x = task.scratch;
+    Real* u = A::row(x, std::max(inputs, size));
+    Real* y = pack.state;
+    const Coefficients filters{pack.coefficients, task.pool};
+    Coefficients coefficients = after_filters(pack, filters);
+    for (int i = 0; task.forget && i < size; ++i) A::put(y, i, Row::zero());
+    if (pack.decay != nullptr) {
+      multiply(pack.decay, size, coefficients, y, u);
+      for (int i = 0; i < size; ++i) A::put(y, i, A::get(y, i) - A::get(u, i));
     }
+    if (pack.incidence == nullptr) {
+      A::template gather<0>(pack, task.in, x, ahead);
+      for (int k = 0; k < size; ++k) A::put(y, k, A::get(y, k) + A::get(x, k));
+      for (int k = 0; !pack.poles.empty() && k < size; ++k) A::put(y, k, A::get(y, k) - A::get(y, size + k));
+      respond(pack.response, size, coefficients, y, u);
+      if (!pack.poles.empty()) remember(pack, coefficients, u);
+      return A::template scatter<0>(pack, u, task.out, ahead);
+    }
+    A::template gather<1>(pack, task.in, x, ahead);
+    const std::uint16_t* pattern = pack.incidence;
+    for (int i = 0; i < size; ++i) A::put(y, i, A::get(y, i) - signed_sum(pattern, x));
+    if (pack.stretch != nullptr) stretch_faraday(pack, filters, x);
+    respond(pack.response, size, coefficients, y, u);
+    pattern = pack.spread;
+    for (int k = 0; k < inputs; ++k) A::put(x, k, signed_sum(pattern, u));
+    if (pack.stretch != nullptr) stretch_ampere(pack, filters, u, x);
+    A::template scatter<1>(pack, x, task.out, ahead);
   }
 
-  static HWY_INLINE std::size_t lanes() { return hn::Lanes(d); }
+  static double energy(const Pack<Real>& pack, const PackTask<Real>& task, int copy) {
+    Real* lost = task.scratch;
+    Real* u = A::row(lost, pack.size);
+    Coefficients coefficients = after_filters(pack, {pack.coefficients, task.pool});
+    if (pack.decay != nullptr) multiply(pack.decay, pack.size, coefficients, pack.state, lost);
+    respond(pack.response, pack.size, coefficients, pack.state, u);
+    V sum = hn::Zero(A::d);
+    for (int i = 0; i < pack.size; ++i) {
+      const V y = A::get(pack.state, i).of[copy];
+      sum = hn::MulAdd(pack.decay == nullptr ? y : y - hn::Set(A::d, Real{0.5}) * A::get(lost, i).of[copy],
+                       A::get(u, i).of[copy], sum);
+    }
+    return hn::GetLane(hn::SumOfLanes(A::d, sum));
+  }
 
  private:
-  /// Asks for a later pack in portions. Gathers and scatters fill the processor's queues, so that it would
-  /// not get to those loads by itself, and memory would idle meanwhile.
-  class Lookahead {
-   public:
-    HWY_INLINE Lookahead(const Pack<Real>& pack, int portions)
-        : next_(reinterpret_cast<const char*>(pack.edges)),
-          end_(next_ + pack.bytes),
-          lines_(pack.bytes / (64 * portions) + 1) {}
+  /// One `StretchFilter` for each lane.
+  struct Filter {
+    V now, keep, feed;
 
-    HWY_INLINE void fetch() {
-      for (int line = 0; line < lines_ && next_ < end_; ++line, next_ += 64) __builtin_prefetch(next_);
+    explicit HWY_INLINE Filter(Coefficients& from) : now(from.next()), keep(from.next()), feed(from.next()) {}
+
+    HWY_INLINE Row added(const Row& difference, Real* memory) const {
+      const Row before = A::get(memory, 0);
+      A::put(memory, 0, (before * keep).plus(feed, difference));
+      return before.plus(now, difference);
     }
-
-   private:
-    const char* next_;
-    const char* end_;
-    int lines_;
   };
 
-  static HWY_INLINE void run(const Pack<Real>& pack, const Real* in, Real* out, Real* scratch,
-                             Lookahead& ahead) {
-    const std::size_t room = lanes() * std::max(pack.inputs, pack.size);
-    Real* x = scratch;
-    Real* u = scratch + room;
-    const Real* coefficients = pack.coefficients;
-    if (pack.decay != nullptr) decay(pack, coefficients, u);
-    if (pack.incidence == nullptr) {
-      for (int k = 0; k < pack.size; ++k) {
-        ahead.fetch();
-        put(pack.state, k, get(pack.state, k) + hn::GatherIndex(d, in, indices(pack, k)));
-      }
-      for (int k = 0; !pack.poles.empty() && k < pack.size; ++k)
-        put(pack.state, k, get(pack.state, k) - get(pack.state, pack.size + k));
-      respond(pack, coefficients, u);
-      if (!pack.poles.empty()) remember(pack, coefficients, u);
-      scatter<0>(pack, u, out, ahead);
-      return;
-    }
-    for (int k = 0; k < pack.inputs; ++k) {
-      ahead.fetch();
-      const auto bits = indices(pack, k);
-      put(x, k, with_signs(hn::GatherIndex(d, in, hn::ShiftRight<1>(bits)), bits));
-    }
-    circulate(pack, x);
-    respond(pack, coefficients, u);
-    distribute(pack, u, x);
-    scatter<1>(pack, x, out, ahead);
-  }
-
-  static HWY_INLINE V get(const Real* rows, std::size_t row) { return hn::Load(d, rows + row * lanes()); }
-  static HWY_INLINE void put(Real* rows, std::size_t row, V value) {
-    hn::Store(value, d, rows + row * lanes());
-  }
-  static HWY_INLINE V next(const Real*& coefficients) {
-    return hn::Load(d, std::exchange(coefficients, coefficients + lanes()));
-  }
-
-  static HWY_INLINE hn::Vec<Indices> indices(const Pack<Real>& pack, std::size_t k) {
-    const auto narrow = hn::LoadU(hn::Rebind<std::int32_t, D>(), pack.edges + k * lanes());
-    if constexpr (sizeof(Real) == 4) {
-      return narrow;
-    } else {
-      return hn::PromoteTo(di, narrow);
-    }
-  }
-
-  static HWY_INLINE V with_signs(V value, hn::Vec<Indices> bits) {
-    return hn::Xor(value, hn::BitCast(d, hn::ShiftLeft<8 * sizeof(Real) - 1>(bits)));
+  static HWY_INLINE Coefficients after_filters(const Pack<Real>& pack, Coefficients coefficients) {
+    if (pack.stretch != nullptr) coefficients.skip(9 * pack.stretch[0]);
+    return coefficients;
   }
 
   static HWY_INLINE V sign_of(std::uint16_t entry) {
     static constexpr Real signs[2] = {1, -1};
-    return hn::Set(d, signs[entry % 2]);
+    return hn::Set(A::d, signs[entry % 2]);
   }
 
-  static HWY_INLINE void decay(const Pack<Real>& pack, const Real*& coefficients, Real* lost) {
-    const std::uint16_t* pattern = pack.decay;
-    for (int i = 0; i < pack.size; ++i) {
-      V sum = hn::Zero(d);
+  /// Of one list of a pattern, which it moves past.
+  static HWY_INLINE Row signed_sum(const std::uint16_t*& pattern, const Real* rows) {
+    Row sum = Row::zero();
+    for (int left = *pattern++; left > 0; --left, ++pattern)
+      sum = sum.plus(sign_of(*pattern), A::get(rows, *pattern / 2));
+    return sum;
+  }
+
+  static HWY_INLINE void multiply(const std::uint16_t* pattern, int size, Coefficients& coefficients,
+                                  const Real* y, Real* product) {
+    for (int i = 0; i < size; ++i) {
+      Row sum = Row::zero();
       for (int left = *pattern++; left > 0; --left)
-        sum = hn::MulAdd(next(coefficients), get(pack.state, *pattern++), sum);
-      put(lost, i, sum);
-    }
-    for (int i = 0; i < pack.size; ++i) put(pack.state, i, get(pack.state, i) - get(lost, i));
-  }
-
-  static HWY_INLINE void circulate(const Pack<Real>& pack, const Real* x) {
-    const std::uint16_t* pattern = pack.incidence;
-    for (int i = 0; i < pack.size; ++i) {
-      V sum = hn::Zero(d);
-      for (int left = *pattern++; left > 0; --left, ++pattern)
-        sum = hn::MulAdd(sign_of(*pattern), get(x, *pattern / 2), sum);
-      put(pack.state, i, get(pack.state, i) - sum);
+        sum = sum.plus(coefficients.next(), A::get(y, *pattern++));
+      A::put(product, i, sum);
     }
   }
 
-  static HWY_INLINE void respond(const Pack<Real>& pack, const Real*& coefficients, Real* u) {
-    const std::uint16_t* pattern = pack.response;
-    const Real* state = pack.state;
-    for (int i = 0; i < pack.size; ++i) {
-      const V y = get(state, i);
-      V sum = hn::Zero(d);
+  static HWY_INLINE void respond(const std::uint16_t* pattern, int size, Coefficients& coefficients,
+                                 const Real* y, Real* u) {
+    for (int i = 0; i < size; ++i) {
+      const Row own = A::get(y, i);
+      Row sum = Row::zero();
       for (int left = *pattern++; left > 0; --left) {
-        const V entry = next(coefficients);
+        const V entry = coefficients.next();
         const std::size_t j = *pattern++;
-        sum = hn::MulAdd(entry, get(state, j), sum);
-        put(u, j, hn::MulAdd(entry, y, get(u, j)));
+        sum = sum.plus(entry, A::get(y, j));
+        A::put(u, j, A::get(u, j).plus(entry, own));
       }
-      put(u, i, hn::MulAdd(next(coefficients), y, sum));
+      A::put(u, i, sum.plus(coefficients.next(), own));
     }
   }
 
-  static HWY_INLINE void remember(const Pack<Real>& pack, const Real* coefficients, const Real* u) {
-    Real* drawn = pack.state + pack.size * lanes();
-    Real* memory = drawn + pack.size * lanes();
-    for (int k = 0; k < pack.size; ++k) put(drawn, k, hn::Zero(d));
+  static HWY_INLINE void remember(const Pack<Real>& pack, Coefficients coefficients, const Real* u) {
+    Real* drawn = A::row(pack.state, pack.size);
+    Real* memory = A::row(drawn, pack.size);
+    for (int k = 0; k < pack.size; ++k) A::put(drawn, k, Row::zero());
     for (const PackPoles<Real>& term : pack.poles) {
       const std::uint16_t* pattern = term.pattern;
       for (int j = 0; j < pack.size; ++j) {
         int left = *pattern++;
         if (left == 0) continue;
-        const V current = step_poles(d, term.poles, get(u, j), memory);
+        Row current = A::get(u, j);
+#pragma GCC unroll 4
+        for (V& own : current.of)
+          own = hn::MulAdd(hn::Set(A::d, term.poles->conductance), own,
+                           step_poles(A::d, *term.poles, own, memory));
         for (; left > 0; --left, ++pattern)
-          put(drawn, *pattern, hn::MulAdd(next(coefficients), current, get(drawn, *pattern)));
+          A::put(drawn, *pattern, A::get(drawn, *pattern).plus(coefficients.next(), current));
       }
     }
   }
 
-  static HWY_INLINE void distribute(const Pack<Real>& pack, const Real* u, Real* x) {
-    for (int k = 0; k < pack.inputs; ++k) put(x, k, hn::Zero(d));
-    const std::uint16_t* pattern = pack.incidence;
-    for (int i = 0; i < pack.size; ++i) {
-      const V value = get(u, i);
-      for (int left = *pattern++; left > 0; --left, ++pattern)
-        put(x, *pattern / 2, hn::MulAdd(sign_of(*pattern), value, get(x, *pattern / 2)));
+  /// The two edges at a face's ends make its difference along the axis.
+  static HWY_INLINE void stretch_faraday(const Pack<Real>& pack, Coefficients filters, const Real* x) {
+    const std::uint16_t* pattern = pack.stretch;
+    Real* memory = A::row(pack.state, pack.size);
+    for (int axes = *pattern++; axes > 0; --axes, filters.skip(6)) {
+      const Filter middle(filters);
+      for (int left = *pattern++; left > 0; --left, pattern += 3, memory = A::row(memory, 3)) {
+        const Row difference = (A::get(x, pattern[1] / 2) * sign_of(pattern[1]))
+                                   .plus(sign_of(pattern[2]), A::get(x, pattern[2] / 2));
+        A::put(pack.state, pattern[0], A::get(pack.state, pattern[0]) - middle.added(difference, memory));
+      }
     }
-    for (int k = 0; k < pack.inputs; ++k) put(x, k, with_signs(get(x, k), indices(pack, k)));
   }
 
-  /// Lane by lane, since two lanes may share an edge.
-  template <int SignBits>
-  static HWY_INLINE void scatter(const Pack<Real>& pack, const Real* HWY_RESTRICT values,
-                                 Real* HWY_RESTRICT out, Lookahead& ahead) {
-    const std::int32_t* edges = pack.edges;
-    const std::size_t width = lanes();
-    for (int k = 0; k < pack.inputs; ++k, edges += width, values += width) {
-      ahead.fetch();
-#pragma GCC unroll 16
-      for (std::size_t lane = 0; lane < width; ++lane)
-        out[static_cast<std::uint32_t>(edges[lane]) >> SignBits] += values[lane];
+  /// The filter is linear, so each cell can apply that of an edge to its own part of the edge's difference.
+  static HWY_INLINE void stretch_ampere(const Pack<Real>& pack, Coefficients filters, const Real* u,
+                                        Real* x) {
+    const std::uint16_t* pattern = pack.stretch;
+    Real* memory = A::row(pack.state, pack.size);
+    for (int axes = *pattern++; axes > 0; --axes) {
+      filters.skip(3);
+      const Filter lower(filters), upper(filters);
+      for (int left = *pattern++; left > 0; --left, pattern += 3, memory = A::row(memory, 3)) {
+        const Row h = A::get(u, pattern[0]);
+        A::put(x, pattern[1] / 2,
+               A::get(x, pattern[1] / 2).plus(sign_of(pattern[1]), lower.added(h, A::row(memory, 1))));
+        A::put(x, pattern[2] / 2,
+               A::get(x, pattern[2] / 2).plus(sign_of(pattern[2]), upper.added(h, A::row(memory, 2))));
+      }
     }
   }
 };
 
-void sweep_single(std::span<const Pack<float>> packs, const float* in, float* out, float* scratch) {
-  PackSweep<float>::run(packs, in, out, scratch);
+template <class Real, int Copies>
+void sweep_copies(const PackTask<Real>& shared) {
+  const PackTask<Real> task = shared;
+  for (std::size_t p = 0; p < task.packs.size(); ++p) {
+    const Pack<Real> pack = task.packs[p];
+    const Pack<Real>& later = task.packs[std::min(p + 2, task.packs.size() - 1)];
+    Lookahead ahead(later.edges, later.bytes, 2 * pack.inputs);
+    if constexpr (Copies == 1) {
+      if (pack.layered) {
+        PackSweep<Real, 1, true>::run(pack, task, ahead);
+        continue;
+      }
+    }
+    PackSweep<Real, Copies, false>::run(pack, task, ahead);
+  }
 }
 
-void sweep_double(std::span<const Pack<double>> packs, const double* in, double* out, double* scratch) {
-  PackSweep<double>::run(packs, in, out, scratch);
+template <class Real>
+void sweep_packs(const PackTask<Real>& task) {
+  (task.copies == 1   ? sweep_copies<Real, 1>
+   : task.copies == 2 ? sweep_copies<Real, 2>
+                      : sweep_copies<Real, 4>)(task);
 }
 
-int lane_count(bool single) {
-  return static_cast<int>(single ? PackSweep<float>::lanes() : PackSweep<double>::lanes());
+template <class Real>
+double energy_of_packs(const PackTask<Real>& task, int copy) {
+  double sum = 0;
+  for (const Pack<Real>& pack : task.packs) {
+    sum += (pack.layered       ? PackSweep<Real, 1, true>::energy
+            : task.copies == 1 ? PackSweep<Real, 1, false>::energy
+            : task.copies == 2 ? PackSweep<Real, 2, false>::energy
+                               : PackSweep<Real, 4, false>::energy)(pack, task, copy);
+  }
+  return sum;
 }
+
+template <class Real>
+void choose_packs(PackKernels<Real>& kernels) {
+  kernels = {sweep_packs<Real>, energy_of_packs<Real>, static_cast<int>(PackAccess<Real, 1, false>::lanes)};
+}
+void choose_single_packs(PackKernels<float>& kernels) { choose_packs(kernels); }
+void choose_double_packs(PackKernels<double>& kernels) { choose_packs(kernels); }
 
 }  // namespace barywave::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -202,21 +228,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace barywave {
 
-HWY_EXPORT(sweep_single);
-HWY_EXPORT(sweep_double);
-HWY_EXPORT(lane_count);
+HWY_EXPORT(choose_single_packs);
+HWY_EXPORT(choose_double_packs);
 
-void sweep(std::span<const Pack<float>> packs, const float* in, float* out, float* scratch) {
-  HWY_DYNAMIC_DISPATCH(sweep_single)(packs, in, out, scratch);
-}
-
-void sweep(std::span<const Pack<double>> packs, const double* in, double* out, double* scratch) {
-  HWY_DYNAMIC_DISPATCH(sweep_double)(packs, in, out, scratch);
-}
-
-int pack_lanes(std::size_t real_bytes) {
-  return HWY_DYNAMIC_DISPATCH(lane_count)(real_bytes == sizeof(float));
-}
+void choose_kernels(PackKernels<float>& kernels) { HWY_DYNAMIC_DISPATCH(choose_single_packs)(kernels); }
+void choose_kernels(PackKernels<double>& kernels) { HWY_DYNAMIC_DISPATCH(choose_double_packs)(kernels); }
 
 }  // namespace barywave
 #endif

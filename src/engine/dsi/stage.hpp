@@ -2,62 +2,64 @@
 
 #include <functional>
 
-#include "core/arena.hpp"
-#include "engine/dsi/kernel.hpp"
-#include "hodge/blocks.hpp"
+#include "engine/dsi/packing.hpp"
+#include "engine/wires.hpp"
 
 namespace barywave {
 
-/// One cell or node as `sweep` sees it. The members mean what those of `Pack` mean.
-struct Block {
-  std::vector<std::int32_t> edges;
-  std::vector<std::uint16_t> incidence;
-  Matrix response;
-  Matrix decay;                  ///< empty without loss
-  std::vector<int> admittances;  ///< those with memory
-  std::vector<Matrix> weights;   ///< for each of them
-};
-
-/// All the cells, or all the nodes, packed for `sweep` and shared out among threads.
+/// One part's cells, or its nodes, packed for the kernel.
 template <class Real>
 class Stage {
  public:
-  Stage(int blocks, const std::function<Block(int)>& block_of, int slots, int parts,
-        std::vector<std::vector<Pole<Real>>> poles = {});
+  struct Plan {
+    std::vector<int> border;  ///< blocks whose edges other ranks wait for
+    std::vector<int> inner;
+    std::function<int(int)> column_of;  ///< runs end between columns
+    std::function<Block(int)> block_of;
+    std::function<int(int)> local_slot;
+    int copies = 1;
+  };
 
-  /// Sweeps one thread's share into that thread's own sums.
-  void sweep_part(int part, const Real* in);
-  /// Once all parts are swept: writes this part's share of the total to `out`, and clears it from the sums.
-  void collect_part(int part, Real* out);
+  Stage(const Plan& plan, const std::vector<Poles<Real>>& poles, Arena& arena);
 
-  Real* state(int block, int row) const { return first_state_[block] + row * lanes_; }
-  /// What a block with poles will draw in the next step.
-  Real* drawn(int block, int row) const { return state(block, pack_sizes_[block] + row); }
-  void reset();
+  /// The two together fill `out`.
+  void sweep_border(std::span<const Real> in, std::span<Real> out, bool forget) const;
+  void sweep_inner(std::span<const Real> in, std::span<Real> out, bool forget) const;
 
-  /// The sum over the blocks of (y - share D y) . B y.
-  double quadratic_form(double share) const;
+  /// A row of a block's state. With poles, `drawn` is what they will draw from it in the next step.
+  Contact<Real> state(int block, int row, double weight) const;
+  Contact<Real> drawn(int block, int row, double weight) const;
+  /// The row of a node's state that belongs to a local slot.
+  int row_of(int block, int slot) const;
 
-  /// What one sweep reads, and writes back.
+  double energy(int copy) const;
+  void visit_state(const std::function<void(std::span<Real>)>& visit) const;
+
+  /// What one sweep reads of its packs, and writes back.
   std::size_t streamed_bytes() const { return streamed_bytes_; }
 
  private:
-  struct Part {
-    std::span<const Pack<Real>> packs;
-    std::span<Real> sums;
-    std::span<Real> scratch;
-    int low = 0, high = 0;  ///< the slots that it touches
+  struct Run {
+    int end;      ///< of its packs
+    int reached;  ///< no slot from here on has been touched by it, or by an earlier one
+  };
+  struct Seat {
+    int block, pack, lane;
   };
 
-  void share_out(int slots, int parts);
+  void pack_all(std::span<const int> blocks, const Plan& plan, Packer<Real>& packer, Arena& arena);
+  void pack_run(std::span<const int> ids, const Plan& plan, Packer<Real>& packer, Arena& arena);
+  const Seat& seat_of(int block) const;
+  PackTask<Real> task(int first, int end) const;
 
-  int lanes_;
-  Arena arena_;
+  PackKernels<Real> kernels_ = pack_kernels<Real>();
+  int copies_;
   std::vector<Pack<Real>> packs_;
-  std::vector<Real*> first_state_;
-  std::vector<std::uint16_t> pack_sizes_;
-  std::vector<std::vector<Pole<Real>>> poles_;
-  std::vector<Part> parts_;
+  std::vector<Run> runs_;
+  int border_runs_ = 0;
+  std::vector<Seat> seats_;
+  std::span<Real> pool_;
+  std::span<Real> scratch_;
   std::size_t streamed_bytes_ = 0;
 };
 

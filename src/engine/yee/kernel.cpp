@@ -19,7 +19,14 @@ class RowSweep {
 
  public:
   static RowKernels<Real> kernels() {
-    return {update<false>, update<true>, both, energy, draw, remember, static_cast<int>(hn::Lanes(d))};
+    return {update<false>,
+            update<true>,
+            both,
+            energy,
+            draw,
+            remember,
+            {stretch<false>, stretch<true>},
+            static_cast<int>(hn::Lanes(d))};
   }
 
  private:
@@ -133,6 +140,49 @@ class RowSweep {
     }
   }
 
+  /// Along the axis a, the curl's component a + 2 has the difference of the component a + 1, and a + 1 has
+  /// minus that of a + 2.
+  template <bool Electric>
+  static void stretch(std::span<const StretchRun<Real>> runs, const RowTask<Real>& task, const Real* pool,
+                      int length, Real* states) {
+    constexpr std::array<int, 3> from = Electric ? magnetic_slots : electric_slots,
+                                 to = Electric ? electric_slots : magnetic_slots;
+    const RowCoefficients<Real> c = *task.coefficients;
+    const int lanes = static_cast<int>(hn::Lanes(d));
+    Real* row = task.own;
+    for (const StretchRun<Real> run : runs) {
+      const int u = (run.axis + 1) % 3, v = (run.axis + 2) % 3;
+      const Real* beside = run.axis == 0   ? row + (Electric ? -1 : 1)
+                           : run.axis == 1 ? task.beside_y
+                                           : task.beside_z;
+      const std::ptrdiff_t from_u = from[u] * length, from_v = from[v] * length, to_u = to[u] * length,
+                           to_v = to[v] * length;
+      const V scale_u = hn::Set(d, c.scales[u]), scale_v = hn::Set(d, c.scales[v]);
+      const Real* filter = run.filters;
+      V now = hn::Set(d, filter[0]), keep = hn::Set(d, filter[1]), feed = hn::Set(d, filter[2]);
+      Real* memory = states + run.state;
+      for (int i = run.first, k = 3 * (i / lanes); i < run.end; i += lanes, k += 3, memory += 2 * lanes) {
+        if (run.axis == 0) {
+          now = hn::Load(d, filter);
+          keep = hn::Load(d, filter + lanes);
+          feed = hn::Load(d, filter + 2 * lanes);
+          filter += 3 * lanes;
+        }
+        const V of_u = hn::Load(d, row + from_u + i) - hn::LoadU(d, beside + from_u + i),
+                of_v = hn::Load(d, row + from_v + i) - hn::LoadU(d, beside + from_v + i);
+        const V held_u = hn::Load(d, memory), held_v = hn::Load(d, memory + lanes);
+        hn::Store(hn::MulAdd(feed, of_u, keep * held_u), d, memory);
+        hn::Store(hn::MulAdd(feed, of_v, keep * held_v), d, memory + lanes);
+        hn::Store(hn::MulAdd(scale_v * hn::Load(d, pool + c.gains[k + v]), hn::MulAdd(now, of_u, held_u),
+                             hn::Load(d, row + to_v + i)),
+                  d, row + to_v + i);
+        hn::Store(hn::NegMulAdd(scale_u * hn::Load(d, pool + c.gains[k + u]), hn::MulAdd(now, of_v, held_v),
+                                hn::Load(d, row + to_u + i)),
+                  d, row + to_u + i);
+      }
+    }
+  }
+
   static void draw(std::span<const PoleRun<Real>> runs, Real* row, const Real* states) {
     for (const PoleRun<Real>& run : runs) {
       hn::Store(hn::NegMulAdd(hn::Load(d, run.weights), hn::Load(d, states + run.state),
@@ -144,7 +194,7 @@ class RowSweep {
   static void remember(std::span<const PoleRun<Real>> runs, const Real* row, Real* states) {
     for (const PoleRun<Real>& run : runs) {
       Real* memory = states + run.state + hn::Lanes(d);
-      hn::Store(step_poles(d, run.poles, hn::Load(d, row + run.offset), memory), d, states + run.state);
+      hn::Store(step_poles(d, *run.poles, hn::Load(d, row + run.offset), memory), d, states + run.state);
     }
   }
 

@@ -49,7 +49,17 @@ struct PoleRun {
   int offset;  ///< in the row
   int state;   ///< in the row's states
   const Real* weights;
-  std::span<const Pole<Real>> poles;
+  const Poles<Real>* poles;
+};
+
+/// The registers of a row that a PML stretches along one axis. The filters are one for the whole row; or,
+/// along the row itself, a register of each of their three numbers for each register.
+template <class Real>
+struct StretchRun {
+  int axis;
+  int first, end;  ///< in the row
+  int state;       ///< in the row's states: two registers for each
+  const Real* filters;
 };
 
 template <class Real>
@@ -65,6 +75,9 @@ struct RowKernels {
   /// Takes what the poles draw from the row, and then, once the row's values are final, steps them.
   void (*draw)(std::span<const PoleRun<Real>> runs, Real* row, const Real* states);
   void (*remember)(std::span<const PoleRun<Real>> runs, const Real* row, Real* states);
+  /// Adds what the stretched differences add to a row: to H before its update, and to E after.
+  void (*stretch[2])(std::span<const StretchRun<Real>> runs, const RowTask<Real>& task, const Real* pool,
+                     int length, Real* states);
   int lanes;
 };
 

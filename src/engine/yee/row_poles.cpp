@@ -24,9 +24,7 @@ std::map<int, std::vector<Real>> register_weights(const Grid& grid, const RowLay
 
 template <class Real>
 RowPoles<Real>::RowPoles(const Grid& grid, const RowLayout& layout, double time_step, int lanes)
-    : state_sizes(layout.rows(), 0) {
-  for (const Admittance& admittance : grid.admittances)
-    poles_.push_back(poles_of<Real>(admittance, time_step));
+    : state_sizes(layout.rows(), 0), poles_(poles_of<Real>(grid.admittances, time_step)) {
   std::map<std::vector<Real>, const Real*> kept;
   for (int row = 0; row < layout.rows(); ++row) {
     for (const bool is_electric : {true, false}) {
@@ -39,8 +37,8 @@ RowPoles<Real>::RowPoles(const Grid& grid, const RowLayout& layout, double time_
           const Real*& own = kept[weights];
           if (own == nullptr) own = arena_.copy(weights).data();
           runs.push_back({(is_electric ? electric_slots : magnetic_slots)[axis] * layout.length() + at.x(),
-                          state_sizes[row], own, poles_[admittance]});
-          state_sizes[row] += (1 + state_count(poles_[admittance])) * lanes;
+                          state_sizes[row], own, &poles_[admittance]});
+          state_sizes[row] += (1 + poles_[admittance].states()) * lanes;
         }
       }
       (is_electric ? electric : magnetic).add(runs);

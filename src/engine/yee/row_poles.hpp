@@ -19,7 +19,7 @@ class RowPoles {
 
  private:
   Arena arena_;
-  std::vector<std::vector<Pole<Real>>> poles_;
+  std::vector<Poles<Real>> poles_;
 };
 
 }  // namespace barywave

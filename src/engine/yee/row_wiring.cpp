@@ -2,16 +2,19 @@
 
 #include <algorithm>
 
+#include "core/ranks.hpp"
 #include "grid/coefficients.hpp"
 
 namespace barywave {
 namespace {
 
-/// The kernel keeps h, so a flux b is read as h / M.
+/// The kernel keeps h, so a flux b is read as h / M. What another rank owns reads as zero here.
 std::pair<Slot, double> reading_of(const Grid& grid, const RowLayout& layout, Field field, const Term& term) {
   const GridItem item = grid.item(term.index);
   const double m = field == Field::b ? face_coefficient(grid, item).gain : 1;
-  return {layout.slot(item, field), m > 0 ? term.weight / m : 0};
+  const Slot slot = layout.slot(item, field);
+  if (!layout.owns(slot.row)) return {{layout.first_own() * layout.ny(), 0}, 0};
+  return {slot, m > 0 ? term.weight / m : 0};
 }
 
 }  // namespace
@@ -23,9 +26,10 @@ RowWiring::RowWiring(const Grid& grid, const RowLayout& layout, double time_step
       for (int i = 0; i < count_of(taps); ++i) {
         for (const Term& term : taps[i].terms) {
           const Slot slot = layout.slot(grid.item(term.index), Field::e);
-          emit(slot.row,
-               Injection{slot.offset, first + i,
-                         term.weight * stepped_gain(grid, grid.item(term.index), Field::e, time_step)});
+          if (layout.has(slot.row))
+            emit(slot.row,
+                 Injection{slot.offset, first + i,
+                           term.weight * stepped_gain(grid, grid.item(term.index), Field::e, time_step)});
         }
       }
     });
@@ -39,19 +43,19 @@ RowWiring::RowWiring(const Grid& grid, const RowLayout& layout, double time_step
   for (int i = 0; i < count_of(loads); ++i) {
     auto& tap = load_taps.emplace_back();
     for (const Term& term : loads[i].terms) {
-      const Slot slot = tap.emplace_back(reading_of(grid, layout, Field::e, term)).first;
+      const auto [slot, weight] = tap.emplace_back(reading_of(grid, layout, Field::e, term));
       for (const Injection& other : from_loads[slot.row])
-        load_coupling(i, other.current - sources) +=
-            other.offset == slot.offset ? term.weight * other.weight : 0;
+        load_coupling(i, other.current - sources) += other.offset == slot.offset ? weight * other.weight : 0;
     }
   }
+  sum_over_ranks({load_coupling.data(), static_cast<std::size_t>(load_coupling.size())});
   for (const int row : from_loads.ids()) {
     if (!from_loads[row].empty()) load_rows.push_back(row);
   }
 
   std::vector<Slot> slots;
   for (const Tap& tap : wiring.probes) {
-    for (const Term& term : tap.terms) slots.push_back(layout.slot(grid.item(term.index), tap.field));
+    for (const Term& term : tap.terms) slots.push_back(reading_of(grid, layout, tap.field, term).first);
   }
   std::ranges::sort(slots);
   slots.erase(std::unique(slots.begin(), slots.end()), slots.end());

@@ -79,15 +79,26 @@ RowLayout::RowLayout(const Grid& grid, int row_axis, int lanes)
       nodes_(grid.cells()[grid_axis(0)] + 1, grid.cells()[grid_axis(1)] + 1, grid.cells()[grid_axis(2)] + 1),
       length_((nodes_.x() + lanes - 1) / lanes * lanes) {}
 
+RowLayout RowLayout::block(int rank, int ranks, int halo) const {
+  const int first = nz() * rank / ranks, end = nz() * (rank + 1) / ranks;
+  RowLayout part = *this;
+  part.first_plane_ = std::max(first - halo, 0);
+  part.nodes_.z() = std::min(end + halo, nz()) - part.first_plane_;
+  part.first_own_ = first - part.first_plane_;
+  part.end_own_ = end - part.first_plane_;
+  return part;
+}
+
 Slot RowLayout::slot(const GridItem& item, Field field) const {
   const int axis = (item.axis + 3 - row_axis_) % 3;
-  return {item.node[grid_axis(1)] + ny() * item.node[grid_axis(2)],
+  return {item.node[grid_axis(1)] + ny() * (item.node[grid_axis(2)] - first_plane_),
           (field == Field::e ? electric_slots : magnetic_slots)[axis] * length_ + item.node[grid_axis(0)]};
 }
 
 GridItem RowLayout::item(const Index3& at, int axis) const {
   GridItem result{at, grid_axis(axis)};
   for (int k = 0; k < 3; ++k) result.node[grid_axis(k)] = at[k];
+  result.node[grid_axis(2)] += first_plane_;
   return result;
 }
 

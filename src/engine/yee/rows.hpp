@@ -22,6 +22,16 @@ class RowLayout {
  public:
   RowLayout(const Grid& grid, int row_axis, int lanes);
 
+  /// One rank's block of planes, with `halo` more on each side that has a neighbour. Its planes count from
+  /// zero again.
+  RowLayout block(int rank, int ranks, int halo) const;
+
+  /// The planes that are not halo.
+  int first_own() const { return first_own_; }
+  int end_own() const { return end_own_; }
+  bool has(int row) const { return row >= 0 && row < rows(); }
+  bool owns(int row) const { return row >= first_own_ * ny() && row < end_own_ * ny(); }
+
   int ny() const { return nodes_.y(); }
   int nz() const { return nodes_.z(); }
   int rows() const { return ny() * nz(); }
@@ -38,6 +48,8 @@ class RowLayout {
   int row_axis_;
   Index3 nodes_;
   int length_;
+  int first_plane_ = 0;
+  int first_own_ = 0, end_own_ = nodes_.z();
 };
 
 /// All rows' coefficients at one time step, compressed.

@@ -2,69 +2,23 @@
 
 #include <omp.h>
 
+#include <fmt/format.h>
 #include <atomic>
+#include <numeric>
 #include <thread>
 
+#include "core/ranks.hpp"
+#include "engine/yee/plan.hpp"
 #include "engine/yee/row_poles.hpp"
+#include "engine/yee/row_stretches.hpp"
 #include "engine/yee/row_wiring.hpp"
 
 namespace barywave {
 namespace {
 
-constexpr int deepest = 24;
-
 /// What one thread's tile may take. Tiles in the third-level cache measure faster than shallow ones in the
 /// second.
 constexpr std::size_t tile_bytes = 4 << 20;
-
-/// For each row, how many rows away the nearest load is, diagonals counting as one; at most `limit`.
-std::vector<int> distances_to_loads(const RowLayout& layout, const std::vector<int>& load_rows, int limit) {
-  std::vector<int> distances(layout.rows(), limit), front = load_rows;
-  for (const int row : front) distances[row] = 0;
-  for (int distance = 1; distance < limit; ++distance) {
-    for (const int row : std::exchange(front, {})) {
-      const Index3 at(0, row % layout.ny(), row / layout.ny());
-      for_each_place((at - Index3(0, 1, 1)).max(0),
-                     (at + Index3(0, 1, 1)).min(Index3(0, layout.ny() - 1, layout.nz() - 1)),
-                     [&](const Index3& near) {
-                       const int other = near.y() + layout.ny() * near.z();
-                       if (distances[other] > distance) distances[front.emplace_back(other)] = distance;
-                     });
-    }
-  }
-  return distances;
-}
-
-struct Plan {
-  int row_axis = 0;
-  int depth = 1;
-  double cost = infinity;
-};
-
-/// Long rows waste few lanes. Deep tiles spare the memory, but cost more to look ahead for, the more so the
-/// more rows a port lies across. Costs are rough, in row updates of a deep tile.
-Plan best_plan(const Grid& grid, const Wiring& wiring, int lanes, const YeeTuning& tuning) {
-  Plan best;
-  for (const int axis : tuning.row_axis ? std::vector{*tuning.row_axis} : std::vector{0, 1, 2}) {
-    const RowLayout layout(grid, axis, lanes);
-    std::vector<int> rows;
-    for (const Load& load : wiring.loads) {
-      for (const Term& term : load.tap.terms)
-        rows.push_back(layout.slot(grid.item(term.index), Field::e).row);
-    }
-    const std::vector<int> distances = distances_to_loads(layout, rows, deepest + 1);
-    for (const int depth :
-         tuning.depth ? std::vector{*tuning.depth} : std::vector{1, 4, 8, 12, 16, deepest}) {
-      double ahead = 0;
-      for (const int distance : distances)
-        ahead += std::max(depth + 2 - distance, 0) * (distance <= depth ? 1.5 / depth : 0);
-      const double updates = depth == 1 ? 2.5 * layout.rows() : (1 + 3.0 / depth) * layout.rows() + ahead;
-      if (const double cost = updates * (layout.length() + lanes); cost < best.cost)
-        best = {axis, depth, cost};
-    }
-  }
-  return best;
-}
 
 template <class Real>
 RowKernels<Real> chosen_kernels() {
@@ -84,14 +38,15 @@ class YeeEngine final : public Engine {
  public:
   YeeEngine(const Grid& grid, double time_step, const Wiring& wiring, const YeeTuning& tuning)
       : plan_(best_plan(grid, wiring, kernels_.lanes, tuning)),
-        layout_(grid, plan_.row_axis, kernels_.lanes),
+        layout_(RowLayout(grid, plan_.row_axis, kernels_.lanes).block(own_rank(), rank_count(), plan_.depth)),
         table_(grid, layout_, time_step, kernels_.lanes),
         poles_(grid, layout_, time_step, kernels_.lanes),
+        stretches_(grid, layout_, time_step, kernels_.lanes, poles_.state_sizes),
         wiring_(grid, layout_, time_step, wiring),
         loads_(wiring.loads, wiring_.load_coupling, time_step),
         dt_(time_step),
         record_every_(wiring.record_every),
-        threads_(std::clamp(grid.node_count() / 20000, 1, omp_get_max_threads())) {
+        threads_(std::clamp(grid.node_count() / (20000 * rank_count()), 1, omp_get_max_threads())) {
     width_ = tuning.width.value_or(
         fitting_width(static_cast<int>(tile_bytes / (layout_.row_size() * sizeof(Real)))));
     nothing_ = allocate_rows(1);
@@ -99,7 +54,9 @@ class YeeEngine final : public Engine {
     Real* first = allocate_rows((layout_.ny() + 1) * (layout_.nz() + 2)) + plane_size();
     for (int row = 0; row < layout_.rows(); ++row)
       fields_.push_back(first + static_cast<std::ptrdiff_t>(row + row / layout_.ny()) * layout_.row_size());
-    for (const int size : poles_.state_sizes) states_.push_back(arena_.allocate<Real>(size).data());
+    const std::vector<int>& sizes = stretches_.state_sizes;
+    states_.push_back(arena_.allocate<Real>(std::reduce(sizes.begin(), sizes.end(), std::size_t{0})).data());
+    for (const int size : sizes) states_.push_back(states_.back() + size);
     reset();
     if (depth_ > 1) make_copy();
     for (int row = 0; depth_ == 1 && row < layout_.rows(); ++row) all_rows_.push_back(row);
@@ -119,6 +76,10 @@ class YeeEngine final : public Engine {
         const int first = static_cast<int>(1L * steps * pass / passes),
                   depth = static_cast<int>(1L * steps * (pass + 1) / passes) - first;
         depth_ == 1 ? plain_pass(first) : tiled_pass(first, depth, pass);
+        if (rank_count() > 1) {
+#pragma omp single
+          exchange_halos();
+        }
         for (int step = first; step < first + depth; ++step) {
           if (!is_recorded(step)) continue;
 #pragma omp for schedule(dynamic)
@@ -127,35 +88,43 @@ class YeeEngine final : public Engine {
         }
       }
     }
+    sum_over_ranks({record.data(), static_cast<std::size_t>(record.size())});
     return record;
   }
 
-  Vector read(int gauge) const override {
+  Vector read(int gauge, int) const override {
     const auto& readings = wiring_.gauges[gauge];
-    return Vector::NullaryExpr(count_of(readings), [&](Eigen::Index i) {
+    Vector values = Vector::NullaryExpr(count_of(readings), [&](Eigen::Index i) {
       return readings[i].second * fields_[readings[i].first.row][readings[i].first.offset];
     });
+    sum_over_ranks({values.data(), readings.size()});
+    return values;
   }
 
-  double energy() const override {
+  double energy(int) const override {
     Vector rows(layout_.rows());
 #pragma omp parallel num_threads(threads_)
     {
       const FlushDenormals flush;
 #pragma omp for
       for (int row = 0; row < layout_.rows(); ++row) {
-        rows[row] = kernels_.energy(magnetic_task(fields_, row % layout_.ny(), row / layout_.ny()),
-                                    table_.electric(row), table_.pool(), layout_.length());
+        rows[row] = !layout_.owns(row)
+                        ? 0
+                        : kernels_.energy(magnetic_task(fields_, row % layout_.ny(), row / layout_.ny()),
+                                          table_.electric(row), table_.pool(), layout_.length());
       }
     }
-    return dt_ / 2 * rows.sum();
+    return dt_ / 2 * sum_over_ranks(rows.sum());
   }
 
-  void reset() override {
-    for (Real* row : fields_) std::fill_n(row, layout_.row_size(), Real{0});
-    for (int row = 0; row < layout_.rows(); ++row)
-      std::fill_n(states_[row], poles_.state_sizes[row], Real{0});
-    loads_.reset();
+  void visit_state(const StateVisitor& visit) override {
+    for (const std::span<std::byte> bytes : planes(0, layout_.nz())) visit(bytes);
+    loads_.visit_state(visit);
+  }
+
+  std::string state_layout() const override {
+    return fmt::format("yee 1, {} lanes, rows along {}, {} ranks {} deep", kernels_.lanes, plan_.row_axis,
+                       rank_count(), depth_);
   }
 
   std::size_t bytes() const { return arena_.bytes() + table_.bytes(); }
@@ -170,6 +139,25 @@ class YeeEngine final : public Engine {
 
   std::ptrdiff_t plane_size() const {
     return static_cast<std::ptrdiff_t>(layout_.ny() + 1) * layout_.row_size();
+  }
+
+  /// The fields and the states of some planes.
+  std::array<std::span<std::byte>, 2> planes(int first, int count) const {
+    return {std::as_writable_bytes(std::span(fields_[first * layout_.ny()], count * plane_size())),
+            std::as_writable_bytes(
+                std::span(states_[first * layout_.ny()], states_[(first + count) * layout_.ny()]))};
+  }
+
+  /// What is wrong at a block's cut ends spreads by a plane in each step, so a halo lasts for one pass.
+  void exchange_halos() {
+    for (const int side : {-1, 1}) {
+      const int other = own_rank() + side, end = side < 0 ? layout_.first_own() : layout_.end_own();
+      for (int kind = 0; other >= 0 && other < rank_count() && kind < 2; ++kind) {
+        transfer_.receive(other, kind, planes(side < 0 ? end - depth_ : end, depth_)[kind]);
+        transfer_.send(other, kind, planes(side < 0 ? end : end - depth_, depth_)[kind]);
+      }
+    }
+    transfer_.wait();
   }
 
   /// With a register to spare at each end, since the kernel reads one value beyond.
@@ -193,7 +181,7 @@ class YeeEngine final : public Engine {
     for (int row = 0; row < layout_.rows(); ++row) {
       if (distances[row] <= depth_) copy_[row] = allocate_rows(1);
       copied_states_.push_back(
-          distances[row] <= depth_ ? arena_.allocate<Real>(poles_.state_sizes[row]).data() : nullptr);
+          distances[row] <= depth_ ? arena_.allocate<Real>(stretches_.state_sizes[row]).data() : nullptr);
       for (int distance = distances[row]; distance <= depth_; ++distance)
         rows_within_[distance].push_back(row);
     }
@@ -207,27 +195,39 @@ class YeeEngine final : public Engine {
             k + 1 < layout_.nz() ? rows[row + layout_.ny()] : nothing_, &table_.magnetic(row)};
   }
 
-  void update_magnetic(const Rows& rows, int j, int k) const {
+  RowTask<Real> electric_task(const Rows& rows, int j, int k) const {
     const int row = j + layout_.ny() * k;
-    kernels_.draw(poles_.magnetic[row], rows[row], states_of(rows)[row]);
-    kernels_.magnetic(magnetic_task(rows, j, k), table_.pool(), layout_.length());
+    return {rows[row], j > 0 ? rows[row - 1] : nothing_, k > 0 ? rows[row - layout_.ny()] : nothing_,
+            &table_.electric(row)};
   }
 
-  void update_electric(const Rows& rows, int j, int k, int step) const {
+  /// What the poles and the PML add to H comes before its update, since E needs the new H at once.
+  void prepare_row(const Rows& rows, int j, int k) const {
     const int row = j + layout_.ny() * k;
-    kernels_.electric({rows[row], j > 0 ? rows[row - 1] : nothing_,
-                       k > 0 ? rows[row - layout_.ny()] : nothing_, &table_.electric(row)},
-                      table_.pool(), layout_.length());
-    kernels_.draw(poles_.electric[row], rows[row], states_of(rows)[row]);
+    Real* states = states_of(rows)[row];
+    if (const auto runs = poles_.magnetic[row]; !runs.empty()) kernels_.draw(runs, rows[row], states);
+    if (const auto runs = stretches_.magnetic[row]; !runs.empty())
+      kernels_.stretch[0](runs, magnetic_task(rows, j, k), table_.pool(), layout_.length(), states);
+  }
+
+  /// All that follows the update of E, but for the loads.
+  void drive_row(const Rows& rows, int j, int k, int step) const {
+    const int row = j + layout_.ny() * k;
+    Real* states = states_of(rows)[row];
+    if (const auto runs = stretches_.electric[row]; !runs.empty())
+      kernels_.stretch[1](runs, electric_task(rows, j, k), table_.pool(), layout_.length(), states);
+    if (const auto runs = poles_.electric[row]; !runs.empty()) kernels_.draw(runs, rows[row], states);
     inject(wiring_.from_sources[row], rows[row], step);
   }
 
-  const Rows& states_of(const Rows& rows) const { return &rows == &fields_ ? states_ : copied_states_; }
-
-  void remember(const Rows& rows, int row) const {
-    kernels_.remember(poles_.electric[row], rows[row], states_of(rows)[row]);
-    kernels_.remember(poles_.magnetic[row], rows[row], states_of(rows)[row]);
+  void finish_row(const Rows& rows, int row, int step) const {
+    inject(wiring_.from_loads[row], rows[row], step);
+    for (const auto runs : {poles_.electric[row], poles_.magnetic[row]}) {
+      if (!runs.empty()) kernels_.remember(runs, rows[row], states_of(rows)[row]);
+    }
   }
+
+  const Rows& states_of(const Rows& rows) const { return &rows == &fields_ ? states_ : copied_states_; }
 
   void inject(std::span<const RowWiring::Injection> injections, Real* row, int step) const {
     for (const auto& [offset, current, weight] : injections)
@@ -242,13 +242,19 @@ class YeeEngine final : public Engine {
   /// One step, of H on some rows and then of E on some, which finds the loads' currents. All threads call it.
   void sweep(const Rows& rows, const std::vector<int>& magnetic, const std::vector<int>& electric, int step) {
 #pragma omp for schedule(static)
-    for (const int row : magnetic) update_magnetic(rows, row % layout_.ny(), row / layout_.ny());
+    for (const int row : magnetic) {
+      prepare_row(rows, row % layout_.ny(), row / layout_.ny());
+      kernels_.magnetic(magnetic_task(rows, row % layout_.ny(), row / layout_.ny()), table_.pool(),
+                        layout_.length());
+    }
 #pragma omp for schedule(static)
-    for (const int row : electric) update_electric(rows, row % layout_.ny(), row / layout_.ny(), step);
+    for (const int row : electric) {
+      kernels_.electric(electric_task(rows, row % layout_.ny(), row / layout_.ny()), table_.pool(),
+                        layout_.length());
+      drive_row(rows, row % layout_.ny(), row / layout_.ny(), step);
+      if (wiring_.from_loads[row].empty()) finish_row(rows, row, step);
+    }
     if (!wiring_.load_taps.empty()) draw_loads(rows, step);
-    if (poles_.empty()) return;
-#pragma omp for schedule(static)
-    for (const int row : electric) remember(rows, row);
   }
 
   void draw_loads(const Rows& rows, int step) {
@@ -259,10 +265,11 @@ class YeeEngine final : public Engine {
         for (const auto& [slot, weight] : wiring_.load_taps[load])
           open[load] += weight * rows[slot.row][slot.offset];
       }
+      sum_over_ranks({open.data(), wiring_.load_taps.size()});
       currents_.col(step).tail(open.size()) = loads_.draw(open);
     }
 #pragma omp for schedule(static)
-    for (const int row : wiring_.load_rows) inject(wiring_.from_loads[row], rows[row], step);
+    for (const int row : wiring_.load_rows) finish_row(rows, row, step);
   }
 
   void plain_pass(int step) {
@@ -273,11 +280,11 @@ class YeeEngine final : public Engine {
   }
 
   void tiled_pass(int first, int depth, int pass) {
-    if (!wiring_.load_rows.empty()) {
+    if (!wiring_.load_taps.empty()) {
 #pragma omp for schedule(static)
       for (const int row : rows_within_[depth]) {
         std::copy_n(fields_[row], layout_.row_size(), copy_[row]);
-        std::copy_n(states_[row], poles_.state_sizes[row], copied_states_[row]);
+        std::copy_n(states_[row], stretches_.state_sizes[row], copied_states_[row]);
       }
       for (int t = 0; t < depth; ++t)
         sweep(copy_, rows_within_[depth - t], rows_within_[depth - t - 1], first + t);
@@ -305,28 +312,25 @@ class YeeEngine final : public Engine {
               end = std::min(first_j + width_, layout_.ny()) + layout_.ny() * k;
     if (begin >= end) return;
     const auto any_in = [&](const auto& lists) { return lists.first(begin) != lists.first(end); };
-    for (int row = begin; row < end && any_in(poles_.magnetic); ++row)
-      kernels_.draw(poles_.magnetic[row], fields_[row], states_[row]);
+    const bool with_states = states_[begin] != states_[end];
+    for (int row = begin; row < end && with_states; ++row) prepare_row(fields_, row - layout_.ny() * k, k);
     kernels_.both({fields_[begin], end - begin, plane_size(), table_.both(begin)}, table_.pool(),
                   layout_.length());
-    const bool recorded = is_recorded(first_step + t) && any_in(wiring_.watched),
-               with_poles = any_in(poles_.electric) || any_in(poles_.magnetic);
-    if (!recorded && !with_poles && !any_in(wiring_.from_sources) && !any_in(wiring_.from_loads)) return;
+    const bool recorded = is_recorded(first_step + t) && any_in(wiring_.watched);
+    if (!recorded && !with_states && !any_in(wiring_.from_sources) && !any_in(wiring_.from_loads)) return;
     for (int row = begin; row < end; ++row) {
-      const bool own_poles = with_poles && poles_.state_sizes[row] > 0;
-      if (own_poles) kernels_.draw(poles_.electric[row], fields_[row], states_[row]);
-      inject(wiring_.from_sources[row], fields_[row], first_step + t);
-      inject(wiring_.from_loads[row], fields_[row], first_step + t);
-      if (own_poles) remember(fields_, row);
+      drive_row(fields_, row - layout_.ny() * k, k, first_step + t);
+      finish_row(fields_, row, first_step + t);
       if (recorded) watch(row, t);
     }
   }
 
   RowKernels<Real> kernels_ = chosen_kernels<Real>();
-  Plan plan_;
+  TilePlan plan_;
   RowLayout layout_;
   RowTable<Real> table_;
   RowPoles<Real> poles_;
+  RowStretches<Real> stretches_;
   RowWiring wiring_;
   LoadCurrents loads_;
   double dt_;
@@ -339,7 +343,7 @@ class YeeEngine final : public Engine {
   Real* nothing_ = nullptr;  ///< a row of zeros, beyond the grid
   Rows fields_;
   Rows copy_;
-  Rows states_;  ///< of each row's poles
+  Rows states_;  ///< of each row's poles and PML, and their end
   Rows copied_states_;
   std::vector<int> all_rows_;
   std::vector<std::vector<int>> rows_within_;  ///< each distance of a load
@@ -347,6 +351,7 @@ class YeeEngine final : public Engine {
   Matrix currents_;  ///< of the sources and the loads, in each step of this call
   Matrix watched_;   ///< what the probes read, in each step of this pass
   std::vector<Progress> progress_;
+  Transfer transfer_;
 };
 
 template <class Real>

@@ -6,7 +6,19 @@ function(barywave_embed_templates target)
       stripline=stripline/stripline.toml
       beveled-stripline=stripline/beveled.toml
       cavity=cavity/cylinder.toml
-      microstrip=boards/microstrip.toml)
+      microstrip=boards/microstrip.toml
+      lowpass=boards/lowpass.toml
+      coupler=boards/coupler.toml
+      dual-stub=boards/dual-stub.toml
+      package=boards/package.toml
+      radial-stub=boards/radial-stub.toml
+      annular=boards/annular.toml
+      ring=boards/ring.toml
+      launch=boards/launch.toml
+      dipole=antennas/dipole.toml
+      monopole=antennas/monopole.toml
+      elliptic-monopole=antennas/elliptic-monopole.toml
+      patch=antennas/patch.toml)
   set(entries "")
   foreach(template IN LISTS templates)
     string(REGEX MATCH "(.*)=(.*)" unused ${template})

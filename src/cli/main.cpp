@@ -1,8 +1,10 @@
 #include <fmt/format.h>
+#include <thread>
 
 #include "barywave/core/error.hpp"
 #include "cli/commands.hpp"
 #include "core/names.hpp"
+#include "core/ranks.hpp"
 
 namespace barywave {
 namespace {
@@ -35,8 +37,11 @@ int dispatch(int argc, char** argv) {
   }
 }
 
-int fail(const char* message, int status) {
-  std::fprintf(stderr, "error: %s\n", message);
+/// Most errors strike all ranks alike, so the first is given a moment to speak for them.
+int fail(const RankSession& ranks, const char* message, int status) {
+  if (own_rank() > 0) std::this_thread::sleep_for(std::chrono::seconds(2));
+  std::fprintf(stderr, own_rank() > 0 ? "error: %s (on rank %d)\n" : "error: %s\n", message, own_rank());
+  ranks.abort(status);
   return status;
 }
 
@@ -45,13 +50,15 @@ int fail(const char* message, int status) {
 
 int main(int argc, char** argv) {
   using namespace barywave;
-  try {
+const RankSession ranks;
+if (own_rank() > 0 && std::freopen("/dev/null", "w", stdout) == nullptr) return failed_status;
+try {
     return dispatch(argc, argv);
   } catch (const InputError& error) {
-    return fail(one_line(error.what()).c_str(), bad_input_status);
+    return fail(ranks, one_line(error.what()).c_str(), bad_input_status);
   } catch (const std::bad_alloc&) {
-    return fail("out of memory. Use fewer cells; 'barywave check' shows what a case needs.", failed_status);
+    return fail(ranks, "out of memory. Use fewer cells; 'barywave check' shows what a case needs.", failed_status);
   } catch (const std::exception& error) {
-    return fail(one_line(error.what()).c_str(), failed_status);
+    return fail(ranks, one_line(error.what()).c_str(), failed_status);
   }
 }

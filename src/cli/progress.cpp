@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "core/names.hpp"
+#include "core/ranks.hpp"
 
 namespace barywave {
 namespace {
@@ -21,7 +22,7 @@ std::size_t terminal_width() {
 
 }  // namespace
 
-ProgressDisplay::ProgressDisplay() : terminal_(isatty(STDERR_FILENO) != 0) {}
+ProgressDisplay::ProgressDisplay() : terminal_(own_rank() == 0 && isatty(STDERR_FILENO) != 0) {}
 
 void ProgressDisplay::clear() {
   if (bar_shown_) fmt::print(stderr, "\r\033[K");
@@ -30,7 +31,7 @@ void ProgressDisplay::clear() {
 
 void ProgressDisplay::say(const std::string& line) {
   clear();
-  fmt::print(stderr, "{}\n", one_line(line));
+if (own_rank() == 0) fmt::print(stderr, "{}\n", one_line(line));
 }
 
 void ProgressDisplay::show(const Progress& progress) {

@@ -64,29 +64,49 @@ bool runs_along_a_side(int curve, const Box& model) {
   return (box.max() - model.min()).cwiseMin(model.max() - box.min()).head<2>().minCoeff() < 10 * level_slack;
 }
 
+/// The curves that only part two overlapping shapes of one name and one height.
+std::set<int> find_seams(const std::vector<Body>& bodies, const Plan2d& plan) {
+  using Stack = std::set<std::tuple<std::string, long, long>>;
+  std::map<int, std::vector<Stack>> sides;
+  for (const auto& [entity, members] : plan.members) {
+    Stack stack;
+    for (const int body : members) stack.emplace(bodies[body].name, std::lround(plan.heights[body].min()[0] / level_slack), std::lround(plan.heights[body].max()[0] / level_slack));
+    for (const int curve : curves_of(entity)) sides[curve].push_back(stack);
+  }
+  std::set<int> seams;
+  for (const auto& [curve, stacks] : sides) {
+    if (stacks.size() == 2 && stacks[0] == stacks[1]) seams.insert(curve);
+  }
+  return seams;
+}
+
 /// Sizes the triangles, and returns the heights of the layers. Both are small at metal and sheets.
 std::vector<double> size_layers(const Case& description, const std::vector<Body>& bodies, const Plan2d& plan,
                                 double largest) {
   std::map<int, double> features;
   std::map<int, std::vector<int>> curves;
   const Box model = model_box();
+const std::set<int> seams = find_seams(bodies, plan);
+std::vector<double> surface_levels;
+for (int body = 0; body < count_of(bodies); ++body) {
+  if (bodies[body].entity.first > 1) surface_levels.insert(surface_levels.end(), {plan.heights[body].min()[0], plan.heights[body].max()[0]});
+}
   for (const auto& [entity, members] : plan.members) {
     for (const int body : members) {
       if (bodies[body].entity.first == 1 || (bodies[body].is_solid() && !bodies[body].metal)) continue;
       double gap = infinity;
-      for (const double level : plan.levels) {
-        if (const double away = plan.heights[body].exteriorDistance(Eigen::Matrix<double, 1, 1>(level));
+      for (const double level : surface_levels) { if (const double away = plan.heights[body].exteriorDistance(Eigen::Matrix<double, 1, 1>(level));
             away > largest / 30)
           gap = std::min(gap, away);
       }
       for (const int curve : curves_of(entity)) {
-        if (runs_along_a_side(curve, model)) continue;
+        if (seams.contains(curve) || runs_along_a_side(curve, model)) continue;
         features[curve] = std::min(features.try_emplace(curve, infinity).first->second, gap / 2);
         curves[body].push_back(curve);
       }
     }
   }
-  features = size_cells(description, features, largest, true);
+  features = size_cells(description, features, largest, true, seams);
   std::vector<Stretch1d> stretches;
   for (std::size_t k = 1; k < plan.levels.size(); ++k) {
     Stretch1d& s = stretches.emplace_back(Stretch1d{plan.levels[k - 1], plan.levels[k], largest, 1.6});

@@ -26,11 +26,16 @@ double distance_to(const std::vector<Vec3>& line, const Vec3& point) {
   return nearest;
 }
 
+/// Zero for curves that meet. Two straight ones that do not face each other, as at a step in a strip's width, have none.
 double gap_between(const std::vector<Vec3>& a, const std::vector<Vec3>& b) {
   double gap = infinity;
   for (const Vec3& point : a) gap = std::min(gap, distance_to(b, point));
   for (const Vec3& point : b) gap = std::min(gap, distance_to(a, point));
-  return gap;
+  const auto faces = [](const std::vector<Vec3>& own, const std::vector<Vec3>& other) {
+    const auto share = [&](int end) { return (own[end] - other[0]).dot(other[1] - other[0]) / (other[1] - other[0]).squaredNorm(); };
+    return std::min(share(0), share(1)) < 1 - 1e-6 && std::max(share(0), share(1)) > 1e-6;
+  };
+  return a.size() > 2 || b.size() > 2 || faces(a, b) || faces(b, a) ? gap : infinity;
 }
 
 }  // namespace
@@ -91,12 +96,11 @@ std::vector<int> curves_of(const Entity& entity) {
   return {curves.begin(), curves.end()};
 }
 
-std::map<int, double> size_cells(const Case& description, std::map<int, double> features, double largest,
-                                 bool flattened) {
+std::map<int, double> size_cells(const Case& description, std::map<int, double> features, double largest, bool flattened, const std::set<int>& seams) {
   gmsh::vectorpair curves;
   gmsh::model::getEntities(curves, 1);
   std::map<int, std::vector<Vec3>> lines;
-  for (const Entity& curve : curves) lines[curve.second] = points_along(curve.second);
+  for (const Entity& curve : curves) { if (!seams.contains(curve.second)) lines[curve.second] = points_along(curve.second); }
   for (const auto& [curve, line] : lines) {
     if (line.size() > 2) features.try_emplace(curve, largest);
   }

@@ -22,8 +22,8 @@ std::vector<int> curves_of(const Entity& entity);
 /// Tells the open model's mesher to keep cells small along the `features`, curves with a size that they must
 /// not exceed, by the gap to the nearest other curve, and wherever the model curves. Returns the size at each
 /// feature.
-/// Cells are small at the case's wires too.
+/// Cells are small at the case's wires too. `seams` are curves that count for nothing.
 std::map<int, double> size_cells(const Case& description, std::map<int, double> features, double largest,
-                                 bool flattened);
+                                 bool flattened, const std::set<int>& seams = {});
 
 }  // namespace barywave

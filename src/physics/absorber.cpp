@@ -25,7 +25,7 @@ struct Grading {
   /// is sinh(a + j b) and its shunt part 2 tanh((a + j b) / 2). These are both to first order in b; with the
   /// plain values the ladder itself would reflect some 2e-3.
   LossRates add_to(LossRates rates, int layer) const {
-    if (layer < 0) return rates;
+    
     const double crossing = thickness / layers * index / c0;
     const double nepers =
         std::min(crossing * last_rate * (layer * (layer + 1) + 1 / 3.0) / square(layers), 3.0);
@@ -35,19 +35,16 @@ struct Grading {
   }
 };
 
-Grading grading_of(const Boundary& boundary, const Mesh& mesh, const Dual& dual,
-                   const std::vector<Face>& wall, const std::function<const Medium&(Cell)>& medium) {
+Grading grading_of(const Boundary& boundary, const Wall& wall, const std::function<const Medium&(Cell)>& medium) {
   double area = 0, eps = 0, index = 0, least_index = infinity;
-  for (const Face face : wall) {
-    const Cell cell = mesh.face_cells[face][0];
-    const double own_area = dual.face_areas[face].norm();
-    area += own_area;
-    eps += own_area * medium(cell).eps.trace() / 3;
-    index += own_area * refractive_index(medium(cell));
-    least_index = std::min(least_index, refractive_index(medium(cell)));
+  for (const Extruder::Side& side : wall) {
+    area += side.area.norm();
+    eps += side.area.norm() * medium(side.cell).eps.trace() / 3;
+    index += side.area.norm() * refractive_index(medium(side.cell));
+    least_index = std::min(least_index, refractive_index(medium(side.cell)));
   }
-  Grading grading{boundary.layers.value_or(default_layers)};
-  grading.thickness = boundary.thickness.value_or(grading.layers * cell_depth_at(mesh, dual, wall));
+Grading grading{boundary.layers.value_or(default_layers)};
+  grading.thickness = boundary.thickness.value_or(grading.layers * cell_depth_at(wall));
   grading.index = index / area;
   // There and back, the wave falls by exp(-2 (integral of the rate) / speed).
   grading.last_rate = boundary.sigma
@@ -61,38 +58,26 @@ Grading grading_of(const Boundary& boundary, const Mesh& mesh, const Dual& dual,
 Table<Cell, LossRates> add_absorbers(const Case& description, const std::vector<Medium>& media,
                                      Table<Cell, int> medium_of, Mesh& mesh) {
   Table<Cell, LossRates> rates(mesh.shapes.size());
-  const std::set<int> ports = ending_surfaces(description, mesh);
-  for (std::size_t i = 0; i < description.boundaries.size(); ++i) {
-    const Boundary& boundary = description.boundaries[i];
-    const std::string where = place(description, entry_key("boundaries", i) + ".surfaces");
-    for (std::size_t k = 0; boundary.type == BoundaryType::graded && k < boundary.surfaces.size(); ++k) {
-      // Walls are extruded one after the other. The sides of one join the next, which fills the corners.
-      for (bool first = true;; first = false) {
-        const Dual dual = barycentric_dual(mesh);
-        const std::vector<Face> wall =
-            next_wall(mesh, dual, find_surface(mesh, boundary.surfaces[k], where), where);
-        if (wall.empty() && first)
-          bad_input("{}: '{}' is not on the outside, where an absorber must be.", where,
-                    boundary.surfaces[k]);
-        if (wall.empty()) break;
-        const Grading grading = grading_of(
-            boundary, mesh, dual, wall, [&](Cell cell) -> const Medium& { return media[medium_of[cell]]; });
-        Extrusion extrusion = extrude_outwards(
-            mesh, wall, dual.face_areas[wall[0]].normalized() * grading.thickness / grading.layers,
-            grading.layers, ports);
-        Table<Cell, LossRates> new_rates;
-        Table<Cell, int> new_media;
-        for (const auto& [source, layer] : extrusion.sources) {
-          new_rates.add(grading.add_to(rates[source], layer));
-          new_media.add(medium_of[source]);
-        }
-        rates = std::move(new_rates);
-        medium_of = std::move(new_media);
-        mesh = std::move(extrusion.mesh);
-      }
+  if (std::ranges::count(description.boundaries, BoundaryType::graded, &Boundary::type) == 0) return rates;
+Extruder extruder(mesh);
+for (std::size_t i = 0; i < description.boundaries.size(); ++i) {
+  const Boundary& boundary = description.boundaries[i];
+  if (boundary.type != BoundaryType::graded) continue;
+  const std::string where = place(description, entry_key("boundaries", i) + ".surfaces");
+  for (Wall wall; wall = next_wall(outer_sides(boundary, mesh, extruder, where), mesh.unit, where), !wall.empty();) {
+    const Grading grading = grading_of(boundary, wall, [&](Cell cell) -> const Medium& { return media[medium_of[cell]]; });
+    const Vec3 step = wall[0].area.normalized() * grading.thickness / grading.layers;
+    for (const auto& [source, layer] : extruder.extrude(wall, step, grading.layers, ending_surfaces(description, mesh))) {
+      rates.add(grading.add_to(rates[source], layer));
+      medium_of.add(int{medium_of[source]});
     }
   }
-  return rates;
+}
+Table<Cell, Cell> renamed;
+mesh = std::move(extruder).finish(&renamed);
+Table<Cell, LossRates> result(rates.size());
+for (const Cell cell : rates.ids()) result[renamed[cell]] = rates[cell];
+return result;
 }
 
 }  // namespace barywave

@@ -7,32 +7,38 @@
 
 namespace barywave {
 
-std::vector<Face> next_wall(const Mesh& mesh, const Dual& dual, const Group<Face>& surface,
-                            const std::string& where) {
-  std::vector<Face> wall;
-  for (const Face face : surface.members) {
-    if (!mesh.on_boundary(face)) continue;
-    const Face first = wall.empty() ? face : wall[0];
-    const Vec3 normal = dual.face_areas[first].normalized();
-    const double alike = normal.dot(dual.face_areas[face].normalized());
-    if (std::abs(alike) > 1e-4 && std::abs(alike) < 1 - 1e-8) {
-      bad_input("{}: '{}' curves or slants at {}. An absorber needs flat walls that meet at right angles.",
-                where, surface.label(), mesh.unit.text(dual.face_points[face]));
+Wall outer_sides(const Boundary& boundary, const Mesh& mesh, const Extruder& extruder, const std::string& where) {
+  Wall sides;
+  std::set<int> seen;
+  for (const GroupName& name : boundary.surfaces) {
+    const Group<Face>& surface = find_surface(mesh, name, where);
+    if (std::ranges::none_of(surface.members, [&](Face face) { return mesh.on_boundary(face); }))
+      bad_input("{}: '{}' is not on the outside, where an absorber must be.", where, name);
+    for (const Extruder::Side& side : extruder.outer_sides(surface.number)) {
+      if (seen.insert(side.facet).second) sides.push_back(side);
     }
-    const double height = normal.dot(dual.face_points[face] - dual.face_points[first]);
-    if (alike > 0.5 && square(height) < 1e-6 * dual.face_areas[first].norm()) wall.push_back(face);
+  }
+  return sides;
+}
+
+Wall next_wall(const Wall& sides, const LengthUnit& unit, const std::string& where) {
+  Wall wall;
+  for (const Extruder::Side& side : sides) {
+    const Vec3 normal = sides[0].area.normalized();
+    const double alike = normal.dot(side.area.normalized());
+    if (std::abs(alike) > 1e-4 && std::abs(alike) < 1 - 1e-8)
+      bad_input("{}: the surface curves or slants at {}. These layers need flat walls that meet at right angles; an absorbing wall does not.", where, unit.text(side.centre));
+    
+    if (alike > 0.5 && square(normal.dot(side.centre - sides[0].centre)) < 1e-6 * sides[0].area.norm() ) wall.push_back(side);
   }
   return wall;
 }
 
-double cell_depth_at(const Mesh& mesh, const Dual& dual, const std::vector<Face>& wall) {
+double cell_depth_at(const Wall& wall) {
   double area = 0, volume = 0;
-  for (const Face face : wall) {
-    const auto below = [&](Node node) {
-      return dual.face_areas[face].dot(dual.face_points[face] - mesh.points[node]);
-    };
-    area += dual.face_areas[face].norm();
-    volume += below(std::ranges::max(mesh.cell_nodes[mesh.face_cells[face][0]], {}, below));
+  for (const Extruder::Side& side : wall) {
+    area += side.area.norm();
+    volume += side.area.norm() * side.depth;
   }
   return volume / area;
 }

@@ -20,24 +20,17 @@ int layers_at(const Boundary& boundary, const Vec3& normal, const std::string& w
 }
 
 /// The outer faces of all the boundaries with slabs, and the boundary of each.
-struct OpenFaces {
-  Group<Face> group;
-  std::unordered_map<Face, std::size_t> boundaries;
+struct OpenSides {
+  Wall sides;
+  std::unordered_map<int, std::size_t> boundaries;
 };
 
-OpenFaces open_faces(const Case& description, const Mesh& mesh, bool untouched) {
-  OpenFaces open;
+OpenSides open_sides(const Case& description, const Mesh& mesh, const Extruder& extruder) {
+  OpenSides open;
   for (std::size_t i = 0; i < description.boundaries.size(); ++i) {
-    const std::string where = place(description, entry_key("boundaries", i) + ".surfaces");
-    for (const GroupName& name : has_slabs(description.boundaries[i]) ? description.boundaries[i].surfaces
-                                                                      : std::vector<GroupName>()) {
-      for (const Face face : find_surface(mesh, name, where).members) {
-        if (untouched && !mesh.on_boundary(face))
-          bad_input("{}: '{}' is not on the outside, where an absorber must be.", where, name);
-        if (!mesh.on_boundary(face) || !open.boundaries.try_emplace(face, i).second) continue;
-        if (open.group.members.empty()) open.group.name = name;
-        open.group.members.push_back(face);
-      }
+    if (!has_slabs(description.boundaries[i])) continue;
+    for (const Extruder::Side& side : outer_sides(description.boundaries[i], mesh, extruder, place(description, entry_key("boundaries", i) + ".surfaces"))) {
+      if (open.boundaries.try_emplace(side.facet, i).second) open.sides.push_back(side);
     }
   }
   return open;
@@ -52,26 +45,27 @@ bool has_slabs(const Boundary& boundary) {
 std::vector<Slab> add_slabs(const Case& description, const std::vector<Medium>& media,
                             Table<Cell, int> medium_of, const LastCell& last_cell, Mesh& mesh) {
   std::vector<Slab> slabs;
-  for (OpenFaces open; open = open_faces(description, mesh, slabs.empty()), !open.group.members.empty();) {
-    const std::size_t number = open.boundaries[open.group.members[0]];
-    const Boundary& boundary = description.boundaries[number];
+  if (std::ranges::none_of(description.boundaries, has_slabs)) return slabs;
+Extruder extruder(mesh);
+for (OpenSides open; open = open_sides(description, mesh, extruder), !open.sides.empty();) {
+const std::size_t number = open.boundaries[open.sides[0].facet];
+const Boundary& boundary = description.boundaries[number];
     const std::string where = place(description, entry_key("boundaries", number));
     if (boundary.type == BoundaryType::mur && !last_cell)
       bad_input(
           "{}.order: on a mesh, Mur's boundary is of the first order. Use order = 1, a pml, or --engine yee.",
           where);
-    const Dual dual = barycentric_dual(mesh);
-    const std::vector<Face> wall = next_wall(mesh, dual, open.group, where);
-    Slab slab{dual.face_areas[wall[0]].normalized()};
-    slab.start = slab.normal.dot(dual.face_points[wall[0]]);
-    slab.layers = layers_at(boundary, slab.normal, where);
+    const Wall wall = next_wall(open.sides, mesh.unit, where);
+Slab slab{wall[0].area.normalized()};
+slab.start = slab.normal.dot(wall[0].centre);
+slab.layers = layers_at(boundary, slab.normal, where);
     slab.mur = boundary.type == BoundaryType::mur;
     if (last_cell && slab.normal.cwiseAbs().maxCoeff() < 1 - 1e-9)
       bad_input("{}: on the grid this wall must face along x, y or z. Turn the model, or use --engine dsi.",
                 where);
-    const double cell = last_cell ? last_cell(slab.normal) : cell_depth_at(mesh, dual, wall);
+    const double cell = last_cell ? last_cell(slab.normal) : cell_depth_at(wall);
     slab.thickness = boundary.thickness.value_or(slab.layers * cell);
-    for (const Vec3& point : mesh.points) {
+    for (const Vec3& point : extruder.elements().points) {
       if (slab.depth(point) > 1e-5)
         bad_input(
             "{}: the model reaches past this wall, at {}. The layers need all the space beyond it; lengthen "
@@ -79,13 +73,13 @@ std::vector<Slab> add_slabs(const Case& description, const std::vector<Medium>& 
             where, mesh.unit.text(point));
     }
     Eigen::AlignedBox1d indices;
-    for (const Face face : wall) {
-      const Boundary& other = description.boundaries[open.boundaries[face]];
+    for (const Extruder::Side& side : wall) {
+      const Boundary& other = description.boundaries[open.boundaries[side.facet]];
       if (layers_at(other, slab.normal, where) != slab.layers || other.type != boundary.type)
         bad_input("{}: the wall at {} has two kinds of layers. Give its parts the same.", where,
-                  mesh.unit.text(dual.face_points[face]));
+                  mesh.unit.text(side.centre));
       indices.extend(
-          Eigen::Matrix<double, 1, 1>(refractive_index(media[medium_of[mesh.face_cells[face][0]]])));
+          Eigen::Matrix<double, 1, 1>(refractive_index(media[medium_of[side.cell]])));
     }
     // Each layer then takes about 0.65 nepers from a wave, which balances what the far end reflects against
     // what the grading does.
@@ -95,14 +89,10 @@ std::vector<Slab> add_slabs(const Case& description, const std::vector<Medium>& 
     slabs.push_back(slab);
 
     const int layers = last_cell ? 1 : slab.layers;
-    Extrusion extrusion = extrude_outwards(mesh, wall, slab.normal * slab.thickness / layers, layers,
-                                           ending_surfaces(description, mesh));
-    Table<Cell, int> handed_down;
-    for (const Extrusion::Source& source : extrusion.sources) handed_down.add(medium_of[source.cell]);
-    medium_of = std::move(handed_down);
-    mesh = std::move(extrusion.mesh);
-  }
-  return slabs;
+    for (const Extruder::Source& source : extruder.extrude(wall, slab.normal * slab.thickness / layers, layers, ending_surfaces(description, mesh))) medium_of.add(int{medium_of[source.cell]});
+}
+mesh = std::move(extruder).finish();
+return slabs;
 }
 
 }  // namespace barywave

@@ -6,6 +6,7 @@
 #include "core/names.hpp"
 #include "study/estimates.hpp"
 #include "study/finished_run.hpp"
+#include "core/ranks.hpp"
 
 namespace barywave {
 namespace {
@@ -125,7 +126,7 @@ Climb climb(const Ladder& ladder, const ConvergePlan& plan, const RunOptions& op
       const double need =
           std::max(peak_memory() - memory_at_start, 700.0 * static_cast<double>(done.levels.back().cells)) *
           growth;
-      if (need > 0.9 * usable_memory() || growth < 1.05) {
+      if (least_over_ranks(need > 0.9 * usable_memory() ? 0 : 1) == 0 || growth < 1.05) {
         done.warnings.push_back(
             growth < 1.05 ? fmt::format("Stopped before {}: the setting hardly adds cells.", setting)
                           : fmt::format("Stopped before {}, which would need about {} of memory.", setting,
@@ -198,7 +199,7 @@ Results converge(const CaseSource& source, const ConvergePlan& plan, const RunOp
               *plan.tolerance, *plan.tolerance / 10);
   }
   const std::unique_ptr<OutputFolder> folder =
-      options.out.empty() ? nullptr : std::make_unique<OutputFolder>(options.out);
+      open_folder(options);
 
   Climb done = climb(ladder, plan, options);
   Results& results = done.finest.results;

@@ -60,7 +60,7 @@ Results crosscheck(const Case& description, const CrosscheckPlan& plan, const Ru
     bad_input("{}: the engines' steps differ in length. Leave the key out.",
               place(description, "solver.steps"));
   const std::unique_ptr<OutputFolder> folder =
-      options.out.empty() ? nullptr : std::make_unique<OutputFolder>(options.out);
+      open_folder(options);
   const auto run_on = [&](EngineType engine) {
     Case own = description;
     own.solver.engine = engine;

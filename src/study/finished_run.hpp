@@ -19,6 +19,9 @@ FinishedRun run_to_end(const Case& description, const RunOptions& options);
 /// `options`.
 RunOptions part_options(const RunOptions& options, const std::string& name, bool with_notes);
 
+/// Null where no files are wanted, and on all ranks but the first.
+std::unique_ptr<OutputFolder> open_folder(const RunOptions& options);
+
 /// Writes a run's files and commits the folder.
 void write_results(const FinishedRun& finished, OutputFolder& folder);
 

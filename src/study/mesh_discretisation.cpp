@@ -8,6 +8,7 @@
 #include "physics/mesh_space.hpp"
 #include "physics/thin_wires.hpp"
 #include "study/discretisation.hpp"
+#include "core/ranks.hpp"
 
 namespace barywave {
 namespace {
@@ -168,7 +169,8 @@ std::unique_ptr<Discretisation> discretise_mesh(const Case& description, Element
     bad_input("{}: dsi-classic has no sheets, absorbing walls, PML or dispersive media. Use dsi or yee.",
               description.file.string());
   }
-  if (description.solver.engine == EngineType::dsi_classic)
+  if (description.solver.engine == EngineType::dsi_classic && rank_count() > 1) bad_input("{}: dsi-classic runs on one rank. Leave mpirun out.", description.file.string());
+if (description.solver.engine == EngineType::dsi_classic)
     return std::make_unique<Classic>(description, std::move(assignment), quality);
   return std::make_unique<Symmetric>(description, std::move(assignment), quality);
 }

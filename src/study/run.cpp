@@ -12,6 +12,7 @@
 #include "study/scattering.hpp"
 #include "study/setup.hpp"
 #include "study/stepping.hpp"
+#include "core/ranks.hpp"
 
 namespace barywave {
 namespace {
@@ -95,6 +96,10 @@ void add_response(const Recording& recording, Results& results) {
 
 }  // namespace
 
+std::unique_ptr<OutputFolder> open_folder(const RunOptions& options) {
+  return options.out.empty() || own_rank() > 0 ? nullptr : std::make_unique<OutputFolder>(options.out);
+}
+
 void write_results(const FinishedRun& finished, OutputFolder& folder) {
   const Results& results = finished.results;
   folder.write("results.h5", hdf5_image(finished.resolved, results));
@@ -133,7 +138,7 @@ FinishedRun run_to_end(const Case& description, const RunOptions& options) {
   const Stopwatch watch;
   Setup setup = set_up(description, options);
   const std::unique_ptr<OutputFolder> folder =
-      options.out.empty() ? nullptr : std::make_unique<OutputFolder>(options.out);
+      open_folder(options);
   const Audience audience = gather_audience(setup, !options.out.empty(), folder.get());
   const std::unique_ptr<Engine> engine =
       setup.discretisation->make_engine(setup.pace.time_step, setup.rig.wiring);

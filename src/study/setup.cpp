@@ -10,6 +10,7 @@
 #include "model/shape_keys.hpp"
 #include "study/references.hpp"
 #include "study/stepping.hpp"
+#include "core/ranks.hpp"
 
 namespace barywave {
 namespace {
@@ -84,6 +85,8 @@ Setup set_up(const Case& description, const RunOptions& options) {
   malloc_trim(0);  // Gmsh has freed its mesh in pieces too small for the C library to give back by itself.
   setup.meshing_seconds = watch.seconds();
   setup.curves = geometry.curves;
+if (const int cells = count_of(geometry.elements.shapes); least_over_ranks(cells) != cells)
+  run_failed("the ranks have made different meshes. Give them the same files and the same Gmsh, or a ready mesh.");
 
   begin(fmt::format("setting up from a mesh of {} cells", geometry.elements.shapes.size()));
   setup.discretisation = discretise(setup.resolved, std::move(geometry.elements));

@@ -39,11 +39,11 @@ Sweep sweep(const CaseSource& source, const std::vector<Variation>& variations, 
     result.points.push_back({values, fmt::format("run-{}", cases.size()), 0, {}, {}});
   }
   const std::unique_ptr<OutputFolder> folder =
-      options.out.empty() ? nullptr : std::make_unique<OutputFolder>(options.out);
+      open_folder(options);
   for (std::size_t k = 0; k < cases.size(); ++k) {
     SweepPoint& point = result.points[k];
     RunOptions own = options;
-    if (folder) own.out /= point.folder;
+    if (!own.out.empty()) own.out /= point.folder;
     if (options.on_note)
       options.on_note(fmt::format("run {} of {}: {}", k + 1, cases.size(), cases[k].first));
     const Results results = run(cases[k].second, own);

@@ -4,13 +4,16 @@ import sys
 import boards
 import cavities
 import error_bars
+import open_space
+import papers
 import signals
 import zoning
 from harness import ROOT
 
 STUDIES = [zoning.round_coax, zoning.faceted_coax, zoning.uniform_strips, zoning.graded_strips,
            zoning.unstructured_strips, signals.absorber, signals.half_cell, cavities.cylinders, cavities.orders,
-           boards.sheets, boards.gold_lines, boards.microstrip, error_bars.error_bars]
+           boards.sheets, boards.gold_lines, boards.microstrip, open_space.reflections, open_space.half_wave, open_space.monopole,
+           papers.examples, error_bars.error_bars]
 
 INTRODUCTION = """# Validation
 

@@ -1,6 +1,8 @@
 #include "engine/dsi/packing.hpp"
+#include "engine/dsi/forms.hpp"
 
 #include <cstring>
+#include <set>
 
 namespace barywave {
 namespace {
@@ -46,6 +48,13 @@ void align_nodes(const std::vector<Block>& blocks, Lanes& lanes, std::deque<Bloc
   }
   std::ranges::sort(rows);
   rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
+std::set<int> coupled;
+for (const auto& [number, lane] : lanes.members) {
+  for (int i = 0; i < count_of(blocks[number].edges); ++i) {
+    if ((blocks[number].response.col(i).array() != 0).count() > 1) coupled.insert(blocks[number].edges[i] - lane);
+  }
+}
+std::ranges::stable_partition(rows, [&](int row) { return coupled.contains(row); });
   const Matrix zero = Matrix::Zero(count_of(rows), count_of(rows));
   std::vector<Block*> own(lanes.blocks.size(), nullptr);
   for (const auto& [number, lane] : lanes.members) {
@@ -82,6 +91,48 @@ void widen_first(Lanes& lanes, std::deque<Block>& made) {
     }
   }
   first = &wide;
+}
+
+/// The rows of B from the first that has an entry off the diagonal in any lane, to the last.
+std::pair<int, int> coupled_rows(const Lanes& lanes) {
+  int first = 1000, end = 0;
+  for (const Block* block : lanes.blocks) {
+    for (int i = 0; block != nullptr && i < block->response.rows(); ++i) {
+      for (int j = 0; j < i; ++j) {
+        if (block->response(j, i) != 0) std::tie(first, end) = std::pair(std::min(first, j), std::max(end, i + 1));
+      }
+    }
+  }
+  return {first, end};
+}
+
+bool has_incidence(const Block& block, const CellForm& form) {
+  std::vector<std::uint16_t> pattern;
+  for (int i = 0; i < form.size; ++i) {
+    pattern.push_back(12 - std::ranges::count(form.incidence[i], 0));
+    for (int k = 0; k < form.inputs; ++k) {
+      if (form.incidence[i][k] != 0) pattern.push_back(2 * k + (form.incidence[i][k] < 0 ? 1 : 0));
+    }
+  }
+  return pattern == block.incidence;
+}
+
+/// Sets the pack's form, and returns the rows among which that has B full.
+template <class Real>
+std::pair<int, int> choose_form(const Lanes& lanes, const Block& first, Pack<Real>& pack) {
+  if (first.decay.size() > 0 || !first.weights.empty() || (first.incidence.empty() && !lanes.layered)) return {};
+  const auto [low, end] = coupled_rows(lanes);
+  if (first.incidence.empty() && end <= most_coupled) {
+    pack.form = static_cast<std::int8_t>(end);
+    return {0, end};
+  }
+  for (int k = 0; k < count_of(cell_forms); ++k) {
+    const CellForm& form = cell_forms[k];
+    if (low < form.first_coupled || end > form.end_coupled || !has_incidence(first, form)) continue;
+    pack.form = static_cast<std::int8_t>(k);
+    return {form.first_coupled, form.end_coupled};
+  }
+  return {};
 }
 
 std::vector<std::uint16_t> transposed_incidence(const std::vector<std::uint16_t>& incidence, int inputs) {
@@ -179,11 +230,10 @@ bool Packer<Real>::append(const Lanes& lanes, const ValueOf& value_of, bool alwa
   return true;
 }
 
-/// Appends the entries of one matrix of each lane that are not zero in all lanes. Returns their pattern.
+/// Appends the entries of one matrix of each lane that are not zero in all lanes, or are among the `full` rows. Returns their pattern.
 template <class Real>
 template <class MatrixOf>
-auto Packer<Real>::interleave(const Lanes& lanes, const MatrixOf& matrix, int size, bool symmetric,
-                              std::vector<Real>& values) -> Pattern {
+auto Packer<Real>::interleave(const Lanes& lanes, const MatrixOf& matrix, int size, bool symmetric, std::vector<Real>& values, std::pair<int, int> full) -> Pattern {
   Pattern pattern;
   for (int i = 0; i < size; ++i) {
     const std::size_t length_at = pattern.size();
@@ -191,8 +241,7 @@ auto Packer<Real>::interleave(const Lanes& lanes, const MatrixOf& matrix, int si
     for (int j = 0; j < (symmetric ? i + 1 : size); ++j) {
       const bool diagonal = symmetric && j == i;
       if (!append(
-              lanes, [&](const Block& block) { return entry_of(std::invoke(matrix, block), i, j); }, diagonal,
-              values) ||
+              lanes, [&](const Block& block) { return entry_of(std::invoke(matrix, block), i, j); }, diagonal || (j >= full.first && i < full.second), values) ||
           diagonal)
         continue;
       pattern.push_back(j);
@@ -246,7 +295,7 @@ auto Packer<Real>::draft(const Lanes& lanes) -> Draft {
   add_stretches(lanes, first, draft);
   if (first.decay.size() > 0)
     pack.decay = keep(interleave(lanes, &Block::decay, pack.size, false, draft.coefficients));
-  pack.response = keep(interleave(lanes, &Block::response, pack.size, true, draft.coefficients));
+  pack.response = keep(interleave(lanes, &Block::response, pack.size, true, draft.coefficients, choose_form(lanes, first, pack)));
   std::vector<PackPoles<Real>> terms;
   for (const auto& entry : first.weights) {
     static const Matrix none;

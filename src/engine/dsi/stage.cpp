@@ -13,6 +13,7 @@ Stage<Real>::Stage(const Plan& plan, const std::vector<Poles<Real>>& poles, Aren
   pack_all(plan.inner, plan, packer, arena);
   std::ranges::sort(seats_, {}, &Seat::block);
   pool_ = arena.copy(packer.pool());
+packs_.resize(packs_.size() + packs_ahead);
   int largest = 1;
   for (const Pack<Real>& pack : packs_) largest = std::max({largest, pack.inputs, pack.size});
   scratch_ = arena.allocate<Real>(2 * largest * copies_ * kernels_.lanes);
@@ -58,7 +59,7 @@ void Stage<Real>::pack_run(std::span<const int> ids, const Plan& plan, Packer<Re
       seats_.push_back({ids[number], count_of(packs_) + count_of(drafts), lane});
     auto& [pack, edges, coefficients] = drafts.emplace_back(packer.draft(lanes));
     reached = std::max(reached, (std::ranges::max(edges) >> (pack.incidence != nullptr ? 1 : 0)) +
-                                    (pack.layered ? kernels_.lanes : 1));
+                                    (pack.layered ? 2 * kernels_.lanes - 1 : 1));
     room += lines(edges) + states(pack) + lines(coefficients);
   }
   // One stream, in the order of use, which the kernel fetches ahead.
@@ -94,10 +95,11 @@ template <class Real>
 void Stage<Real>::sweep_inner(std::span<const Real> in, std::span<Real> out, bool forget) const {
   std::size_t cleared = border_runs_ > 0 ? out.size() : 0;
   const auto clear_to = [&](std::size_t end) {
-    if (end > cleared) std::fill(out.data() + std::exchange(cleared, end), out.data() + end, Real{0});
+    for (std::size_t at = cleared; pool_.empty() && at < end; at += 64 / sizeof(Real)) __builtin_prefetch(&in[at]);
+if (end > cleared) std::fill(out.data() + std::exchange(cleared, end), out.data() + end, Real{0});
   };
   for (int run = border_runs_; run < count_of(runs_); ++run) {
-    clear_to(std::size_t{1} * runs_[run].reached * copies_);
+    clear_to(std::min(std::size_t{1} * runs_[run].reached * copies_, out.size()));
     PackTask<Real> own = task(run == 0 ? 0 : runs_[run - 1].end, runs_[run].end);
     std::tie(own.in, own.out, own.forget) = std::tuple(in.data(), out.data(), forget);
     kernels_.sweep(own);
@@ -133,7 +135,7 @@ int Stage<Real>::row_of(int block, int slot) const {
 
 template <class Real>
 double Stage<Real>::energy(int copy) const {
-  return kernels_.energy(task(0, count_of(packs_)), copy);
+  return kernels_.energy(task(0, count_of(packs_) - packs_ahead), copy);
 }
 
 template <class Real>

@@ -15,6 +15,7 @@ function(barywave_embed_templates target)
       annular=boards/annular.toml
       ring=boards/ring.toml
       launch=boards/launch.toml
+      via=via/via.toml
       dipole=antennas/dipole.toml
       monopole=antennas/monopole.toml
       elliptic-monopole=antennas/elliptic-monopole.toml

@@ -1,20 +1,20 @@
-// A closed box of tetrahedra, whose cells are `ratio` times smaller within `radius` of its centre.
+// A closed box of tetrahedra, whose cells are `ratio` times smaller in a ball at its centre.
 SetFactory("OpenCASCADE");
-DefineConstant[ a = 100, b = 80, c = 60, size = 3, ratio = 10, radius = 1.2 ];
+DefineConstant[ a = 100, b = 80, c = 60, size = 3, ratio = 10, radius = 1 ];
 
 Box(1) = {0, 0, 0, a, b, c};
-Point(100) = {a / 2, b / 2, c / 2};
-Point{100} In Volume{1};
-Physical Volume("fill") = {1};
+Sphere(2) = {a / 2, b / 2, c / 2, radius};
+BooleanFragments{ Volume{1}; Delete; }{ Volume{2}; Delete; }
+Physical Volume("fill") = Volume{:};
 
-Field[1] = Distance;
-Field[1].PointsList = {100};
-Field[2] = Threshold;
-Field[2].InField = 1;
-Field[2].SizeMin = size / ratio;
-Field[2].SizeMax = size;
-Field[2].DistMin = radius;
-Field[2].DistMax = radius + 0.7 * size;
-Background Field = 2;
+Field[1] = Ball;
+Field[1].XCenter = a / 2;
+Field[1].YCenter = b / 2;
+Field[1].ZCenter = c / 2;
+Field[1].Radius = radius;
+Field[1].Thickness = size;
+Field[1].VIn = size / ratio;
+Field[1].VOut = size;
+Background Field = 1;
 Mesh.MeshSizeExtendFromBoundary = 0;
 Mesh.MeshSizeFromPoints = 0;

@@ -50,14 +50,15 @@ int fail(const RankSession& ranks, const char* message, int status) {
 
 int main(int argc, char** argv) {
   using namespace barywave;
-const RankSession ranks;
-if (own_rank() > 0 && std::freopen("/dev/null", "w", stdout) == nullptr) return failed_status;
-try {
+  const RankSession ranks;
+  if (own_rank() > 0 && std::freopen("/dev/null", "w", stdout) == nullptr) return failed_status;
+  try {
     return dispatch(argc, argv);
   } catch (const InputError& error) {
     return fail(ranks, one_line(error.what()).c_str(), bad_input_status);
   } catch (const std::bad_alloc&) {
-    return fail(ranks, "out of memory. Use fewer cells; 'barywave check' shows what a case needs.", failed_status);
+    return fail(ranks, "out of memory. Use fewer cells; 'barywave check' shows what a case needs.",
+                failed_status);
   } catch (const std::exception& error) {
     return fail(ranks, one_line(error.what()).c_str(), failed_status);
   }

@@ -31,7 +31,7 @@ void ProgressDisplay::clear() {
 
 void ProgressDisplay::say(const std::string& line) {
   clear();
-if (own_rank() == 0) fmt::print(stderr, "{}\n", one_line(line));
+  if (own_rank() == 0) fmt::print(stderr, "{}\n", one_line(line));
 }
 
 void ProgressDisplay::show(const Progress& progress) {

@@ -64,20 +64,32 @@ bool runs_along_a_side(int curve, const Box& model) {
   return (box.max() - model.min()).cwiseMin(model.max() - box.min()).head<2>().minCoeff() < 10 * level_slack;
 }
 
-/// The curves that only part two overlapping shapes of one name and one height.
-std::set<int> find_seams(const std::vector<Body>& bodies, const Plan2d& plan) {
-  using Stack = std::set<std::tuple<std::string, long, long>>;
-  std::map<int, std::vector<Stack>> sides;
+/// For each curve, the bodies that end there. Where two of one name and one height meet, neither does.
+std::map<int, std::vector<int>> find_rims(const std::vector<Body>& bodies, const Plan2d& plan) {
+  std::map<int, std::vector<const Members*>> sides;
   for (const auto& [entity, members] : plan.members) {
-    Stack stack;
-    for (const int body : members) stack.emplace(bodies[body].name, std::lround(plan.heights[body].min()[0] / level_slack), std::lround(plan.heights[body].max()[0] / level_slack));
-    for (const int curve : curves_of(entity)) sides[curve].push_back(stack);
+    for (const int curve : entity.first == 2 ? curves_of(entity) : std::vector<int>())
+      sides[curve].push_back(&members);
   }
-  std::set<int> seams;
-  for (const auto& [curve, stacks] : sides) {
-    if (stacks.size() == 2 && stacks[0] == stacks[1]) seams.insert(curve);
+  std::map<int, std::vector<int>> rims;
+  for (const auto& [curve, own] : sides) {
+    for (std::size_t side = 0; side < own.size(); ++side) {
+      for (const int body : *own[side]) {
+        const auto alike = [&](int other) {
+          return bodies[other].name == bodies[body].name &&
+                 std::abs(plan.heights[other].min()[0] - plan.heights[body].min()[0]) +
+                         std::abs(plan.heights[other].max()[0] - plan.heights[body].max()[0]) <
+                     level_slack;
+        };
+        if (own.size() != 2 || std::ranges::none_of(*own[1 - side], alike)) rims[curve].push_back(body);
+      }
+    }
   }
-  return seams;
+  for (const auto& [entity, members] : plan.members) {
+    if (entity.first == 1)
+      rims[entity.second].insert(rims[entity.second].end(), members.begin(), members.end());
+  }
+  return rims;
 }
 
 /// Sizes the triangles, and returns the heights of the layers. Both are small at metal and sheets.
@@ -86,27 +98,36 @@ std::vector<double> size_layers(const Case& description, const std::vector<Body>
   std::map<int, double> features;
   std::map<int, std::vector<int>> curves;
   const Box model = model_box();
-const std::set<int> seams = find_seams(bodies, plan);
-std::vector<double> surface_levels;
-for (int body = 0; body < count_of(bodies); ++body) {
-  if (bodies[body].entity.first > 1) surface_levels.insert(surface_levels.end(), {plan.heights[body].min()[0], plan.heights[body].max()[0]});
-}
-  for (const auto& [entity, members] : plan.members) {
-    for (const int body : members) {
-      if (bodies[body].entity.first == 1 || (bodies[body].is_solid() && !bodies[body].metal)) continue;
+  std::map<int, std::vector<int>> rims = find_rims(bodies, plan);
+  std::vector<double> surface_levels;
+  for (int body = 0; body < count_of(bodies); ++body) {
+    if (bodies[body].entity.first > 1)
+      surface_levels.insert(surface_levels.end(), {plan.heights[body].min()[0], plan.heights[body].max()[0]});
+  }
+  for (const auto& [curve, ending] : rims) {
+    for (const int body : ending) {
+      if (runs_along_a_side(curve, model) || bodies[body].entity.first == 1 ||
+          (bodies[body].is_solid() && !bodies[body].metal))
+        continue;
       double gap = infinity;
-      for (const double level : surface_levels) { if (const double away = plan.heights[body].exteriorDistance(Eigen::Matrix<double, 1, 1>(level));
+      for (const double level : surface_levels) {
+        if (const double away = plan.heights[body].exteriorDistance(Eigen::Matrix<double, 1, 1>(level));
             away > largest / 30)
           gap = std::min(gap, away);
       }
-      for (const int curve : curves_of(entity)) {
-        if (seams.contains(curve) || runs_along_a_side(curve, model)) continue;
-        features[curve] = std::min(features.try_emplace(curve, infinity).first->second, gap / 2);
-        curves[body].push_back(curve);
-      }
+      features[curve] = std::min(features.try_emplace(curve, infinity).first->second,
+                                 1.5 * gap / description.mesh.cells_in_gap);
+      curves[body].push_back(curve);
     }
   }
-  features = size_cells(description, features, largest, true, seams);
+  features = size_cells(description, features, largest, [&](int one, int other) {
+    double rise = infinity;
+    for (const int a : rims[one]) {
+      for (const int b : rims[other])
+        rise = std::min(rise, plan.heights[a].exteriorDistance(plan.heights[b]));
+    }
+    return rise;
+  });
   std::vector<Stretch1d> stretches;
   for (std::size_t k = 1; k < plan.levels.size(); ++k) {
     Stretch1d& s = stretches.emplace_back(Stretch1d{plan.levels[k - 1], plan.levels[k], largest, 1.6});

@@ -10,7 +10,7 @@
 namespace barywave {
 namespace {
 
-constexpr double cells_in_gap = 3, cells_in_circle = 32, growth = 0.35;
+constexpr double growth = 0.35;
 
 double distance_to(const std::vector<Vec3>& line, const Vec3& point) {
   double nearest = infinity;
@@ -26,13 +26,16 @@ double distance_to(const std::vector<Vec3>& line, const Vec3& point) {
   return nearest;
 }
 
-/// Zero for curves that meet. Two straight ones that do not face each other, as at a step in a strip's width, have none.
+/// Zero for curves that meet. Two straight ones that do not face each other, as at a step in a strip's width,
+/// have none.
 double gap_between(const std::vector<Vec3>& a, const std::vector<Vec3>& b) {
   double gap = infinity;
   for (const Vec3& point : a) gap = std::min(gap, distance_to(b, point));
   for (const Vec3& point : b) gap = std::min(gap, distance_to(a, point));
   const auto faces = [](const std::vector<Vec3>& own, const std::vector<Vec3>& other) {
-    const auto share = [&](int end) { return (own[end] - other[0]).dot(other[1] - other[0]) / (other[1] - other[0]).squaredNorm(); };
+    const auto share = [&](int end) {
+      return (own[end] - other[0]).dot(other[1] - other[0]) / (other[1] - other[0]).squaredNorm();
+    };
     return std::min(share(0), share(1)) < 1 - 1e-6 && std::max(share(0), share(1)) > 1e-6;
   };
   return a.size() > 2 || b.size() > 2 || faces(a, b) || faces(b, a) ? gap : infinity;
@@ -96,11 +99,12 @@ std::vector<int> curves_of(const Entity& entity) {
   return {curves.begin(), curves.end()};
 }
 
-std::map<int, double> size_cells(const Case& description, std::map<int, double> features, double largest, bool flattened, const std::set<int>& seams) {
+std::map<int, double> size_cells(const Case& description, std::map<int, double> features, double largest,
+                                 const std::function<double(int, int)>& rise) {
   gmsh::vectorpair curves;
   gmsh::model::getEntities(curves, 1);
   std::map<int, std::vector<Vec3>> lines;
-  for (const Entity& curve : curves) { if (!seams.contains(curve.second)) lines[curve.second] = points_along(curve.second); }
+  for (const Entity& curve : curves) lines[curve.second] = points_along(curve.second);
   for (const auto& [curve, line] : lines) {
     if (line.size() > 2) features.try_emplace(curve, largest);
   }
@@ -109,13 +113,13 @@ std::map<int, double> size_cells(const Case& description, std::map<int, double> 
     for (const auto& [other, line] : lines) {
       // Curves that meet have no gap. One under a thirtieth of a cell is taken for the thickness of a foil.
       if (const double gap = gap_between(lines[curve], line); gap > largest / 30)
-        size = std::min(size, gap / cells_in_gap);
+        size = std::min(size, std::hypot(gap, rise ? rise(curve, other) : 0) / description.mesh.cells_in_gap);
     }
     sources.emplace_back(lines[curve], size = std::min(size, largest));
   }
   const double metres = metres_per(description.units);
   const auto placed = [&](const Vec3& point) -> Vec3 {
-    return point.cwiseProduct(Vec3(1, 1, flattened ? 0 : 1)) / metres;
+    return point.cwiseProduct(Vec3(1, 1, rise ? 0 : 1)) / metres;
   };
   for (const Wire& wire : description.wires) {
     sources.emplace_back(std::vector{placed(to_vec(wire.from)), placed(to_vec(wire.to))},
@@ -124,7 +128,7 @@ std::map<int, double> size_cells(const Case& description, std::map<int, double> 
       sources.emplace_back(std::vector(2, placed(joint)), cell_size_at(wire) / metres);
   }
   gmsh::option::setNumber("Mesh.MeshSizeMax", largest);
-  gmsh::option::setNumber("Mesh.MeshSizeFromCurvature", cells_in_circle);
+  gmsh::option::setNumber("Mesh.MeshSizeFromCurvature", description.mesh.cells_in_circle);
   gmsh::option::setNumber("Mesh.MeshSizeFromPoints", 0);
   gmsh::model::mesh::setSizeCallback([sources, largest](int, int, double x, double y, double z) {
     double size = largest;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include "core/vec.hpp"
 #include "geometry/bodies.hpp"
 
@@ -22,8 +23,9 @@ std::vector<int> curves_of(const Entity& entity);
 /// Tells the open model's mesher to keep cells small along the `features`, curves with a size that they must
 /// not exceed, by the gap to the nearest other curve, and wherever the model curves. Returns the size at each
 /// feature.
-/// Cells are small at the case's wires too. `seams` are curves that count for nothing.
+/// Cells are small at the case's wires too. For a model that was flattened, `rise` gives the height between
+/// two curves; infinity where one is a mere seam.
 std::map<int, double> size_cells(const Case& description, std::map<int, double> features, double largest,
-                                 bool flattened, const std::set<int>& seams = {});
+                                 const std::function<double(int, int)>& rise = {});
 
 }  // namespace barywave

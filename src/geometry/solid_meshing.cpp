@@ -33,7 +33,7 @@ void prepare_solids(const Case& description, const std::vector<Body>& bodies) {
   gmsh::model::removeEntities(unwanted, true);
   for (const auto& [key, tags] : groups)
     gmsh::model::setPhysicalName(key.first, gmsh::model::addPhysicalGroup(key.first, tags), key.second);
-  size_cells(description, features, largest_cell(description), false);
+  size_cells(description, features, largest_cell(description));
 }
 
 }  // namespace barywave

@@ -212,7 +212,9 @@ void read_far_field(const TableReader& t, FarFieldRequest& request) {
 }
 
 void read_mesh(const TableReader& t, Case& c) {
-  t.allow({"file", "refine", "follow_curves", "size"});
+  t.allow({"file", "refine", "follow_curves", "size", "cells_in_gap", "cells_in_circle"});
+  t.read("cells_in_gap", c.mesh.cells_in_gap);
+  t.read("cells_in_circle", c.mesh.cells_in_circle);
   t.read("size", c.mesh.size, Quantity::length);
   std::string file;
   t.read("file", file);
@@ -258,7 +260,8 @@ void read_excitation(const TableReader& t, Excitation& excitation) {
 
 void read_solver(const TableReader& t, Solver& solver) {
   t.allow({"engine", "precision", "steps", "time_step", "settle", "edge_correction", "smoothing", "segments",
-           "damping", "local_stepping"});
+           "damping", "local_stepping", "planar"});
+  t.read("planar", solver.planar);
   t.read("local_stepping", solver.local_stepping);
   t.read("engine", solver.engine);
   t.read("precision", solver.precision);

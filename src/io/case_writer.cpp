@@ -217,6 +217,7 @@ void write(Writer& w, const Solver& solver) {
   w.put("segments", solver.segments);
   w.put("damping", solver.damping);
   w.put("local_stepping", solver.local_stepping);
+  w.put("planar", solver.planar);
 }
 
 }  // namespace
@@ -233,6 +234,8 @@ std::string to_toml(const Case& description) {
   if (!c.mesh.file.empty()) w.put("file", c.mesh.file.lexically_proximate(c.file.parent_path()).string());
   w.put("refine", c.mesh.refine);
   w.put("follow_curves", c.mesh.follow_curves);
+  w.put("cells_in_gap", c.mesh.cells_in_gap);
+  w.put("cells_in_circle", c.mesh.cells_in_circle);
   for (const CaseShape& entry : c.shapes) write(w, entry);
   for (const SurfacePick& entry : c.surfaces) write(w, entry);
   write(w, c.grid);

@@ -121,6 +121,17 @@ void store_phasors(const H5::Group& root, const Results& results) {
   }
 }
 
+void store_conductor(const H5::Group& root, const ConductorVoltages& history) {
+  if (history.times.empty()) return;
+  const H5::Group group = root.createGroup("conductor");
+  std::vector<float> all;
+  for (const auto& values : history.voltages) all.insert(all.end(), values.begin(), values.end());
+  store(group, "points", H5::PredType::NATIVE_DOUBLE, history.points.data(), {history.points.size(), 3}, "m");
+  store(group, "times", history.times, "s");
+  store(group, "voltages", H5::PredType::NATIVE_FLOAT, all.data(),
+        {history.times.size(), history.points.size()}, "V");
+}
+
 void store_figures(const H5::Group& root, const Results& results) {
   const H5::Group lines = root.createGroup("lines");
   for (const LineResult& line : results.lines) {
@@ -159,6 +170,7 @@ std::string hdf5_image(const Case& description, const Results& results) {
     store_responses(file, results);
     store_figures(file, results);
     store_phasors(file, results);
+    store_conductor(file, results.conductor);
     file.flush(H5F_SCOPE_GLOBAL);
     std::string image(std::max<ssize_t>(H5Fget_file_image(file.getId(), nullptr, 0), 0), '\0');
     if (H5Fget_file_image(file.getId(), image.data(), image.size()) <= 0)

@@ -44,6 +44,8 @@ std::string field_svg(const FieldCut& cut, const LengthUnit& unit,
 /// A pattern in the plane through the origin across an axis, in dBi.
 std::string polar_svg(const FarField& far, int axis);
 
+std::string conductor_svg(const ConductorVoltages& history, std::size_t frame);
+
 /// The parts that the pictures share.
 std::string svg_start(int pixels, int height, const std::string& title);
 std::string svg_text(double x, double y, std::string_view anchor, const std::string& text);

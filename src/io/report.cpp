@@ -166,6 +166,24 @@ void add_phasors(Page& page, const Results& results, const LengthUnit& unit) {
   page.pictures(pictures);
 }
 
+/// Up to nine pictures, from the start until the voltage has fallen to a fifth.
+void add_conductor(Page& page, const ConductorVoltages& history) {
+  std::vector<float> peaks;
+  peaks.reserve(history.times.size());
+  for (const auto& values : history.voltages)
+    peaks.push_back(std::max(std::ranges::max(values), -std::ranges::min(values)));
+  if (peaks.empty()) return;
+  const float least = 0.2F * std::ranges::max(peaks);
+  const auto strong = [&](float peak) { return peak >= least; };
+  const std::size_t first = std::ranges::find_if(peaks, strong) - peaks.begin(),
+                    end = peaks.rend() - std::find_if(peaks.rbegin(), peaks.rend(), strong);
+  std::vector<std::string> pictures;
+  for (std::size_t frame = first; frame < end; frame += (end - first + 8) / 9)
+    pictures.push_back(conductor_svg(history, frame));
+  page.heading("Voltage on the conductor");
+  page.pictures(pictures);
+}
+
 void add_signals(Page& page, const Response& response) {
   page.heading("Signals: " + response.name);
   std::vector<std::string> pictures;
@@ -198,6 +216,7 @@ std::string report_html(const Case& description, const Results& results) {
   add_impedances(page, results);
   add_s_parameters(page, results);
   add_phasors(page, results, unit);
+  add_conductor(page, results.conductor);
   for (const Response& response : results.responses) add_signals(page, response);
   page.heading("Mesh and field");
 

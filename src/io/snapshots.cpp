@@ -74,17 +74,17 @@ void SnapshotWriter::add(std::size_t excitation, std::size_t number, const CellF
 }
 
 void SnapshotWriter::list(std::size_t excitation, const std::vector<double>& times) {
-  std::vector<std::string> entries;
-  entries.reserve(times.size());
-  for (const double time : times)
-    entries.push_back(fmt::format(R"(    <DataSet timestep="{:.9g}" part="0" file="{}"/>)", time,
-                                  snapshot_name(excitation, entries.size())));
-  folder_.write(
-      fmt::format("fields-{}.pvd", excitation + 1),
-      fmt::format(
-          "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n  <Collection>\n{}\n"
-          "  </Collection>\n</VTKFile>\n",
-          fmt::join(entries, "\n")));
+  folder_.write(fmt::format("fields-{}.pvd", excitation + 1),
+                collection_pvd(times, [&](std::size_t k) { return snapshot_name(excitation, k); }));
+}
+
+std::string collection_pvd(const std::vector<double>& times,
+                           const std::function<std::string(std::size_t)>& file_of) {
+  std::string text =
+      "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n  <Collection>\n";
+  for (std::size_t k = 0; k < times.size(); ++k)
+    text += fmt::format("    <DataSet timestep=\"{:.9g}\" part=\"0\" file=\"{}\"/>\n", times[k], file_of(k));
+  return text + "  </Collection>\n</VTKFile>\n";
 }
 
 }  // namespace barywave

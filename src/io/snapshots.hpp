@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "barywave/analysis/results.hpp"
 #include "io/output_folder.hpp"
 #include "physics/space.hpp"
 
@@ -23,5 +24,12 @@ class SnapshotWriter {
   OutputFolder& folder_;
   std::unique_ptr<Grid> grid_;
 };
+
+/// A ParaView collection of files, each of one time.
+std::string collection_pvd(const std::vector<double>& times,
+                           const std::function<std::string(std::size_t)>& file_of);
+
+/// voltage.pvd, and a file in fields/ for each time.
+void write_voltage_series(const ConductorVoltages& history, double metres, OutputFolder& folder);
 
 }  // namespace barywave

@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <vtkCellArray.h>
 #include <vtkCellData.h>
 #include <vtkFloatArray.h>
@@ -10,6 +11,7 @@
 #include "core/ids.hpp"
 #include "core/vec.hpp"
 #include "io/formats.hpp"
+#include "io/snapshots.hpp"
 
 namespace barywave {
 namespace {
@@ -73,6 +75,19 @@ std::string pattern_vtp(const FarField& far) {
                      [&](vtkIdType at) { return 10 * std::log10(std::max(directivity(at), 1e-6)); });
   surface.add_values(true, "directivity", 1, directivity);
   return surface.text();
+}
+
+void write_voltage_series(const ConductorVoltages& history, double metres, OutputFolder& folder) {
+  const auto file_of = [](std::size_t k) { return fmt::format("fields/voltage-{:05}.vtp", k); };
+  for (std::size_t k = 0; k < history.times.size(); ++k) {
+    Surface surface;
+    for (const auto& point : history.points) surface.add_point(to_vec(point) / metres);
+    for (const std::vector<int>& polygon : history.polygons)
+      surface.add_polygon({polygon.begin(), polygon.end()});
+    surface.add_values(true, "V", 1, [&](vtkIdType point) { return history.voltages[k][point]; });
+    folder.write(file_of(k), surface.text());
+  }
+  folder.write("voltage.pvd", collection_pvd(history.times, file_of));
 }
 
 std::string cut_vtp(const PhasorCut& cut, double metres) {

@@ -19,7 +19,10 @@ inline std::vector<std::string> keywords(ShapeType) {
 inline std::vector<std::string> keywords(Topology) { return {"series", "parallel"}; }
 inline std::vector<std::string> keywords(SourceType) { return {"dipole"}; }
 inline std::vector<std::string> keywords(ProbeType) { return {"point", "voltage", "current", "line"}; }
-inline std::vector<std::string> keywords(EngineType) { return {"dsi", "dsi-classic", "yee", "auto"}; }
+inline std::vector<std::string> keywords(EngineType) {
+  return {"dsi", "dsi-classic", "yee", "auto", "planar"};
+}
+inline std::vector<std::string> keywords(PlanarValues) { return {"fringing", "uniform"}; }
 inline std::vector<std::string> keywords(GridAxis) { return {"x", "y", "z"}; }
 inline std::vector<std::string> keywords(IntervalEnd) { return {"both", "from", "to"}; }
 inline std::vector<std::string> keywords(Conformal) { return {"area", "length", "staircase"}; }

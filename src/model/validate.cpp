@@ -162,7 +162,11 @@ void validate_geometry(const Case& c, const Rules& rules) {
              "give either a geometry or mesh file, or [[shapes]].");
   rules.positive(c.mesh.size, "mesh.size");
   const std::string extension = lower_case(c.mesh.file.extension().string());
-  rules.need(!c.mesh.size || (extension != ".geo" && extension != ".msh"), "mesh.size",
+  rules.within(c.mesh.cells_in_gap, 0.5, 100, "mesh.cells_in_gap");
+  rules.within(c.mesh.cells_in_circle, 6, 1000, "mesh.cells_in_circle");
+  const bool sized = c.mesh.size || c.mesh.cells_in_gap != MeshSettings().cells_in_gap ||
+                     c.mesh.cells_in_circle != MeshSettings().cells_in_circle;
+  rules.need(!sized || (extension != ".geo" && extension != ".msh"), "mesh.size",
              "a script or a mesh sets its own sizes. Use its parameters, or mesh.refine.");
   std::vector<std::string> earlier;
   for (const CaseShape& shape : c.shapes) {

@@ -25,7 +25,6 @@ struct Grading {
   /// is sinh(a + j b) and its shunt part 2 tanh((a + j b) / 2). These are both to first order in b; with the
   /// plain values the ladder itself would reflect some 2e-3.
   LossRates add_to(LossRates rates, int layer) const {
-    
     const double crossing = thickness / layers * index / c0;
     const double nepers =
         std::min(crossing * last_rate * (layer * (layer + 1) + 1 / 3.0) / square(layers), 3.0);
@@ -35,7 +34,8 @@ struct Grading {
   }
 };
 
-Grading grading_of(const Boundary& boundary, const Wall& wall, const std::function<const Medium&(Cell)>& medium) {
+Grading grading_of(const Boundary& boundary, const Wall& wall,
+                   const std::function<const Medium&(Cell)>& medium) {
   double area = 0, eps = 0, index = 0, least_index = infinity;
   for (const Extruder::Side& side : wall) {
     area += side.area.norm();
@@ -43,7 +43,7 @@ Grading grading_of(const Boundary& boundary, const Wall& wall, const std::functi
     index += side.area.norm() * refractive_index(medium(side.cell));
     least_index = std::min(least_index, refractive_index(medium(side.cell)));
   }
-Grading grading{boundary.layers.value_or(default_layers)};
+  Grading grading{boundary.layers.value_or(default_layers)};
   grading.thickness = boundary.thickness.value_or(grading.layers * cell_depth_at(wall));
   grading.index = index / area;
   // There and back, the wave falls by exp(-2 (integral of the rate) / speed).
@@ -59,25 +59,28 @@ Table<Cell, LossRates> add_absorbers(const Case& description, const std::vector<
                                      Table<Cell, int> medium_of, Mesh& mesh) {
   Table<Cell, LossRates> rates(mesh.shapes.size());
   if (std::ranges::count(description.boundaries, BoundaryType::graded, &Boundary::type) == 0) return rates;
-Extruder extruder(mesh);
-for (std::size_t i = 0; i < description.boundaries.size(); ++i) {
-  const Boundary& boundary = description.boundaries[i];
-  if (boundary.type != BoundaryType::graded) continue;
-  const std::string where = place(description, entry_key("boundaries", i) + ".surfaces");
-  for (Wall wall; wall = next_wall(outer_sides(boundary, mesh, extruder, where), mesh.unit, where), !wall.empty();) {
-    const Grading grading = grading_of(boundary, wall, [&](Cell cell) -> const Medium& { return media[medium_of[cell]]; });
-    const Vec3 step = wall[0].area.normalized() * grading.thickness / grading.layers;
-    for (const auto& [source, layer] : extruder.extrude(wall, step, grading.layers, ending_surfaces(description, mesh))) {
-      rates.add(grading.add_to(rates[source], layer));
-      medium_of.add(int{medium_of[source]});
+  Extruder extruder(mesh);
+  for (std::size_t i = 0; i < description.boundaries.size(); ++i) {
+    const Boundary& boundary = description.boundaries[i];
+    if (boundary.type != BoundaryType::graded) continue;
+    const std::string where = place(description, entry_key("boundaries", i) + ".surfaces");
+    for (Wall wall;
+         wall = next_wall(outer_sides(boundary, mesh, extruder, where), mesh.unit, where), !wall.empty();) {
+      const Grading grading =
+          grading_of(boundary, wall, [&](Cell cell) -> const Medium& { return media[medium_of[cell]]; });
+      const Vec3 step = wall[0].area.normalized() * grading.thickness / grading.layers;
+      for (const auto& [source, layer] :
+           extruder.extrude(wall, step, grading.layers, ending_surfaces(description, mesh))) {
+        rates.add(grading.add_to(rates[source], layer));
+        medium_of.add(int{medium_of[source]});
+      }
     }
   }
-}
-Table<Cell, Cell> renamed;
-mesh = std::move(extruder).finish(&renamed);
-Table<Cell, LossRates> result(rates.size());
-for (const Cell cell : rates.ids()) result[renamed[cell]] = rates[cell];
-return result;
+  Table<Cell, Cell> renamed;
+  mesh = std::move(extruder).finish(&renamed);
+  Table<Cell, LossRates> result(rates.size());
+  for (const Cell cell : rates.ids()) result[renamed[cell]] = rates[cell];
+  return result;
 }
 
 }  // namespace barywave

@@ -222,6 +222,11 @@ Assignment assign(const Case& description, Mesh mesh, const LastCell& last_cell)
   std::vector<Plane> open_walls = open_walls_of(description, mesh);
   std::vector<Slab> slabs =
       add_slabs(description, media, assign_materials(description, mesh), last_cell, mesh);
+  std::vector<Face> port_walls;
+  if (!slabs.empty()) {
+    port_walls = mesh.surfaces.back().members;
+    mesh.surfaces.pop_back();
+  }
   const Table<Cell, LossRates> rates =
       add_absorbers(description, media, assign_materials(description, mesh), mesh);
   Table<Cell, int> medium_of = assign_materials(description, mesh);
@@ -265,6 +270,7 @@ Assignment assign(const Case& description, Mesh mesh, const LastCell& last_cell)
   Table<Face, bool> metal;
   for (const Face face : mesh.faces())
     metal.add(claim_of[face] >= 0 ? claims[claim_of[face]].metal : mesh.on_boundary(face));
+  for (const Face face : port_walls) metal[face] = false;
   add_matched_loss(rates, media, medium_of);
   result.domain = make_domain(std::move(mesh), std::move(metal), std::move(media), std::move(medium_of));
   result.domain.admittances = std::move(admittances);

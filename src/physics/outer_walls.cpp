@@ -7,7 +7,8 @@
 
 namespace barywave {
 
-Wall outer_sides(const Boundary& boundary, const Mesh& mesh, const Extruder& extruder, const std::string& where) {
+Wall outer_sides(const Boundary& boundary, const Mesh& mesh, const Extruder& extruder,
+                 const std::string& where) {
   Wall sides;
   std::set<int> seen;
   for (const GroupName& name : boundary.surfaces) {
@@ -27,9 +28,13 @@ Wall next_wall(const Wall& sides, const LengthUnit& unit, const std::string& whe
     const Vec3 normal = sides[0].area.normalized();
     const double alike = normal.dot(side.area.normalized());
     if (std::abs(alike) > 1e-4 && std::abs(alike) < 1 - 1e-8)
-      bad_input("{}: the surface curves or slants at {}. These layers need flat walls that meet at right angles; an absorbing wall does not.", where, unit.text(side.centre));
-    
-    if (alike > 0.5 && square(normal.dot(side.centre - sides[0].centre)) < 1e-6 * sides[0].area.norm() ) wall.push_back(side);
+      bad_input(
+          "{}: the surface curves or slants at {}. These layers need flat walls that meet at right angles; "
+          "an absorbing wall does not.",
+          where, unit.text(side.centre));
+
+    if (alike > 0.5 && square(normal.dot(side.centre - sides[0].centre)) < 1e-6 * sides[0].area.norm())
+      wall.push_back(side);
   }
   return wall;
 }

@@ -11,7 +11,8 @@ namespace barywave {
 using Wall = std::vector<Extruder::Side>;
 
 /// The outer faces that a boundary has now, each once. `mesh` is the one that the extruder started from.
-Wall outer_sides(const Boundary& boundary, const Mesh& mesh, const Extruder& extruder, const std::string& where);
+Wall outer_sides(const Boundary& boundary, const Mesh& mesh, const Extruder& extruder,
+                 const std::string& where);
 
 /// Those of some outer faces that lie in one plane with the first of them.
 Wall next_wall(const Wall& sides, const LengthUnit& unit, const std::string& where);

@@ -19,6 +19,15 @@ int layers_at(const Boundary& boundary, const Vec3& normal, const std::string& w
   return (*boundary.side_layers)[2 * axis + (normal[axis] > 0 ? 1 : 0)];
 }
 
+Group<Face> port_walls(const Case& description, const Mesh& mesh) {
+  Group<Face> walls{"", std::ranges::max(mesh.surfaces, {}, &Group<Face>::number).number + 1, {}};
+  for (const Port& port : description.ports) {
+    if (port.type != PortType::lumped)
+      std::ranges::copy(find_surface(mesh, port.surface, "").members, std::back_inserter(walls.members));
+  }
+  return walls;
+}
+
 /// The outer faces of all the boundaries with slabs, and the boundary of each.
 struct OpenSides {
   Wall sides;
@@ -29,7 +38,9 @@ OpenSides open_sides(const Case& description, const Mesh& mesh, const Extruder& 
   OpenSides open;
   for (std::size_t i = 0; i < description.boundaries.size(); ++i) {
     if (!has_slabs(description.boundaries[i])) continue;
-    for (const Extruder::Side& side : outer_sides(description.boundaries[i], mesh, extruder, place(description, entry_key("boundaries", i) + ".surfaces"))) {
+    for (const Extruder::Side& side :
+         outer_sides(description.boundaries[i], mesh, extruder,
+                     place(description, entry_key("boundaries", i) + ".surfaces"))) {
       if (open.boundaries.try_emplace(side.facet, i).second) open.sides.push_back(side);
     }
   }
@@ -46,19 +57,20 @@ std::vector<Slab> add_slabs(const Case& description, const std::vector<Medium>& 
                             Table<Cell, int> medium_of, const LastCell& last_cell, Mesh& mesh) {
   std::vector<Slab> slabs;
   if (std::ranges::none_of(description.boundaries, has_slabs)) return slabs;
-Extruder extruder(mesh);
-for (OpenSides open; open = open_sides(description, mesh, extruder), !open.sides.empty();) {
-const std::size_t number = open.boundaries[open.sides[0].facet];
-const Boundary& boundary = description.boundaries[number];
+  mesh.surfaces.push_back(port_walls(description, mesh));
+  Extruder extruder(mesh);
+  for (OpenSides open; open = open_sides(description, mesh, extruder), !open.sides.empty();) {
+    const std::size_t number = open.boundaries[open.sides[0].facet];
+    const Boundary& boundary = description.boundaries[number];
     const std::string where = place(description, entry_key("boundaries", number));
     if (boundary.type == BoundaryType::mur && !last_cell)
       bad_input(
           "{}.order: on a mesh, Mur's boundary is of the first order. Use order = 1, a pml, or --engine yee.",
           where);
     const Wall wall = next_wall(open.sides, mesh.unit, where);
-Slab slab{wall[0].area.normalized()};
-slab.start = slab.normal.dot(wall[0].centre);
-slab.layers = layers_at(boundary, slab.normal, where);
+    Slab slab{wall[0].area.normalized()};
+    slab.start = slab.normal.dot(wall[0].centre);
+    slab.layers = layers_at(boundary, slab.normal, where);
     slab.mur = boundary.type == BoundaryType::mur;
     if (last_cell && slab.normal.cwiseAbs().maxCoeff() < 1 - 1e-9)
       bad_input("{}: on the grid this wall must face along x, y or z. Turn the model, or use --engine dsi.",
@@ -78,8 +90,7 @@ slab.layers = layers_at(boundary, slab.normal, where);
       if (layers_at(other, slab.normal, where) != slab.layers || other.type != boundary.type)
         bad_input("{}: the wall at {} has two kinds of layers. Give its parts the same.", where,
                   mesh.unit.text(side.centre));
-      indices.extend(
-          Eigen::Matrix<double, 1, 1>(refractive_index(media[medium_of[side.cell]])));
+      indices.extend(Eigen::Matrix<double, 1, 1>(refractive_index(media[medium_of[side.cell]])));
     }
     // Each layer then takes about 0.65 nepers from a wave, which balances what the far end reflects against
     // what the grading does.
@@ -89,10 +100,12 @@ slab.layers = layers_at(boundary, slab.normal, where);
     slabs.push_back(slab);
 
     const int layers = last_cell ? 1 : slab.layers;
-    for (const Extruder::Source& source : extruder.extrude(wall, slab.normal * slab.thickness / layers, layers, ending_surfaces(description, mesh))) medium_of.add(int{medium_of[source.cell]});
-}
-mesh = std::move(extruder).finish();
-return slabs;
+    for (const Extruder::Source& source : extruder.extrude(wall, slab.normal * slab.thickness / layers,
+                                                           layers, ending_surfaces(description, mesh)))
+      medium_of.add(int{medium_of[source.cell]});
+  }
+  mesh = std::move(extruder).finish();
+  return slabs;
 }
 
 }  // namespace barywave

@@ -16,6 +16,9 @@ bool has_slabs(const Boundary& boundary);
 /// Extrudes those boundaries outwards, wall by wall, which fills the corners too. Regions, and the surfaces
 /// that meet them, run on through the layers, which end on metal. For a grid, which needs only the surfaces,
 /// all layers are one.
+///
+/// The magnetic wall of a port's face runs on too, as the last of the mesh's surfaces. Metal there would trap
+/// waves between two such ports, and a PML can feed a trapped wave through its evanescent tail.
 std::vector<Slab> add_slabs(const Case& description, const std::vector<Medium>& media,
                             Table<Cell, int> medium_of, const LastCell& last_cell, Mesh& mesh);
 

@@ -26,6 +26,9 @@ struct PortMode {
   double wavenumber_at(double frequency) const;
 };
 
+/// Of a port of any type.
+PortMode port_mode(const Space& space, const Port& port, const Band& band, const std::string& where);
+
 /// The (quasi-)TEM mode of the port's faces. `where` names the port in messages.
 PortMode tem_port(const Space& space, const Port& port, const std::string& where);
 

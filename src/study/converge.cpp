@@ -4,9 +4,9 @@
 #include "core/fail.hpp"
 #include "core/machine.hpp"
 #include "core/names.hpp"
+#include "core/ranks.hpp"
 #include "study/estimates.hpp"
 #include "study/finished_run.hpp"
-#include "core/ranks.hpp"
 
 namespace barywave {
 namespace {
@@ -198,8 +198,7 @@ Results converge(const CaseSource& source, const ConvergePlan& plan, const RunOp
     bad_input("--tolerance: {:g} is finer than the runs settle. Add --set solver.settle={:g}.",
               *plan.tolerance, *plan.tolerance / 10);
   }
-  const std::unique_ptr<OutputFolder> folder =
-      open_folder(options);
+  const std::unique_ptr<OutputFolder> folder = open_folder(options);
 
   Climb done = climb(ladder, plan, options);
   Results& results = done.finest.results;

@@ -59,8 +59,7 @@ Results crosscheck(const Case& description, const CrosscheckPlan& plan, const Ru
   if (description.solver.steps)
     bad_input("{}: the engines' steps differ in length. Leave the key out.",
               place(description, "solver.steps"));
-  const std::unique_ptr<OutputFolder> folder =
-      open_folder(options);
+  const std::unique_ptr<OutputFolder> folder = open_folder(options);
   const auto run_on = [&](EngineType engine) {
     Case own = description;
     own.solver.engine = engine;

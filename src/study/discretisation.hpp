@@ -4,6 +4,7 @@
 
 #include "barywave/study/run.hpp"
 #include "engine/engine.hpp"
+#include "physics/signal_surface.hpp"
 #include "physics/space.hpp"
 
 namespace barywave {
@@ -26,6 +27,8 @@ class Discretisation {
   int own_cells = 0;  ///< without those added for absorbers
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
+  /// Of the planar engine. Its points' voltages are read as the edges that follow the mesh's.
+  const SignalSurface* conductor = nullptr;
 };
 
 /// For dsi and dsi-classic.
@@ -33,5 +36,7 @@ std::unique_ptr<Discretisation> discretise_mesh(const Case& description, Element
 
 /// For yee.
 std::unique_ptr<Discretisation> discretise_grid(const Case& description, Elements elements);
+
+std::unique_ptr<Discretisation> discretise_planar(const Case& description, Elements elements);
 
 }  // namespace barywave

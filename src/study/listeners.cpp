@@ -151,6 +151,32 @@ void CutListener::report(const Recording& recording, Results& results) {
   }
 }
 
+ConductorListener::ConductorListener(Rig& rig, const Space& space, const SignalSurface& surface) {
+  std::vector<int> indices;
+  for (const Vec3& point : surface.points) {
+    indices.push_back(space.facts().edges + count_of(indices));
+    history_.points.push_back(to_array(point));
+  }
+  for (const int polygon : surface.polygons.ids())
+    history_.polygons.emplace_back(surface.polygons[polygon].begin(), surface.polygons[polygon].end());
+  gauge_ = add_gauge(rig.wiring, Field::e, indices);
+}
+
+void ConductorListener::hear(const Engine& engine, int copy, const Recording& recording) {
+  const Pulse& pulse = recording.drive->pulse;
+  const bool faded = recording.energy_at_pulse_end && recording.energy < 1e-3 * recording.peak_energy;
+  if (recording.number() > 0 || recording.time() < pulse.delay - 2 * pulse.width || faded ||
+      history_.times.size() == 100)
+    return;
+  const Vector voltages = engine.read(gauge_, copy);
+  history_.times.push_back(recording.time());
+  history_.voltages.emplace_back(voltages.begin(), voltages.end());
+}
+
+void ConductorListener::report(const Recording& recording, Results& results) {
+  if (recording.number() == 0) results.conductor = history_;
+}
+
 SnapshotListener::SnapshotListener(Rig& rig, const Space& space, OutputFolder* folder, double interval)
     : space_(space),
       interval_(interval),

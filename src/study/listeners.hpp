@@ -2,6 +2,7 @@
 
 #include "barywave/analysis/results.hpp"
 #include "io/snapshots.hpp"
+#include "physics/signal_surface.hpp"
 #include "study/recording.hpp"
 
 /// Things that look at whole fields after each batch of steps, where keeping every reading would be too much.
@@ -63,6 +64,19 @@ class CutListener final : public Listener {
 /// A cut's polygons, and the taps of all their components.
 FieldCut picture_of(const Cut& cut);
 std::vector<Tap> component_taps(const Cut& cut);
+
+class ConductorListener final : public Listener {
+ public:
+  ConductorListener(Rig& rig, const Space& space, const SignalSurface& surface);
+
+  void hear(const Engine& engine, int copy, const Recording& recording) override;
+  void report(const Recording& recording, Results& results) override;
+  void keep(Archive& archive) override { archive(history_.times, history_.voltages); }
+
+ private:
+  ConductorVoltages history_;
+  int gauge_;
+};
 
 class SnapshotListener final : public Listener {
  public:

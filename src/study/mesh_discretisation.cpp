@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "core/fail.hpp"
+
 #include "engine/dsi/dsi_engine.hpp"
 #include "engine/sparse_engine.hpp"
 #include "mesh/quality.hpp"
@@ -8,7 +9,6 @@
 #include "physics/mesh_space.hpp"
 #include "physics/thin_wires.hpp"
 #include "study/discretisation.hpp"
-#include "core/ranks.hpp"
 
 namespace barywave {
 namespace {
@@ -169,8 +169,7 @@ std::unique_ptr<Discretisation> discretise_mesh(const Case& description, Element
     bad_input("{}: dsi-classic has no sheets, absorbing walls, PML or dispersive media. Use dsi or yee.",
               description.file.string());
   }
-  if (description.solver.engine == EngineType::dsi_classic && rank_count() > 1) bad_input("{}: dsi-classic runs on one rank. Leave mpirun out.", description.file.string());
-if (description.solver.engine == EngineType::dsi_classic)
+  if (description.solver.engine == EngineType::dsi_classic)
     return std::make_unique<Classic>(description, std::move(assignment), quality);
   return std::make_unique<Symmetric>(description, std::move(assignment), quality);
 }

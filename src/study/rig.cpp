@@ -20,13 +20,6 @@ int add_source(Rig& rig, const Tap& tap) {
   return count_of(rig.wiring.sources) - 1;
 }
 
-PortMode mode_of(const Space& space, const Port& port, const Band& band, const std::string& where) {
-  if (port.type == PortType::tem) return tem_port(space, port, where);
-  if (port.type == PortType::waveguide) return waveguide_port(space, port, band, where);
-  return {lumped_tap(space, port.surface, port.direction.value_or(Triple()), where),
-          port.impedance.value_or(50)};
-}
-
 void add_lumped(Rig& rig, const Lumped& part, const Space& space, const std::string& where) {
   const Tap tap = lumped_tap(space, part.surface, part.direction, where);
   const Branch all{part.resistance.value_or(0), part.inductance.value_or(0),
@@ -41,7 +34,7 @@ void add_ports(Rig& rig, const Case& description, const Space& space) {
   for (std::size_t i = 0; i < description.ports.size(); ++i) {
     const Port& port = description.ports[i];
     const PortMode mode =
-        mode_of(space, port, description.frequency, place(description, entry_key("ports", i)));
+        port_mode(space, port, description.frequency, place(description, entry_key("ports", i)));
     const double reference = port.impedance.value_or(mode.z0);
     rig.ports.push_back({port.name, mode, reference});
     rig.wiring.loads.push_back({mode.tap, {reference}});

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/machine.hpp"
+#include "core/ranks.hpp"
 #include "io/formats.hpp"
 #include "model/keywords.hpp"
 #include "study/finished_run.hpp"
@@ -12,7 +13,6 @@
 #include "study/scattering.hpp"
 #include "study/setup.hpp"
 #include "study/stepping.hpp"
-#include "core/ranks.hpp"
 
 namespace barywave {
 namespace {
@@ -26,6 +26,8 @@ Audience gather_audience(Setup& setup, bool with_files, OutputFolder* folder) {
   for (int line = 0; line < count_of(setup.rig.lines); ++line)
     audience.push_back(std::make_unique<PowerListener>(setup.rig, line, description.frequency));
   audience.push_back(std::make_unique<CutListener>(setup.rig, space));
+  if (const SignalSurface* surface = setup.discretisation->conductor)
+    audience.push_back(std::make_unique<ConductorListener>(setup.rig, space, *surface));
   if (!description.far_field.frequencies.empty())
     audience.push_back(std::make_unique<FarFieldListener>(setup.rig, description, space));
   for (std::size_t i = 0; i < description.output.cuts.size(); ++i)
@@ -109,6 +111,7 @@ void write_results(const FinishedRun& finished, OutputFolder& folder) {
     folder.write(fmt::format("pattern-{}.vtp", k + 1), pattern_vtp(results.far_fields[k]));
   for (std::size_t k = 0; k < results.phasor_cuts.size(); ++k)
     folder.write(fmt::format("cut-{}.vtp", k + 1), cut_vtp(results.phasor_cuts[k], metres));
+  if (!results.conductor.times.empty()) write_voltage_series(results.conductor, metres, folder);
   folder.write("report.html", report_html(finished.resolved, results));
   folder.write("summary.json", summary_json(results));
   folder.commit();
@@ -137,8 +140,7 @@ FinishedRun run_to_end(const Case& description, const RunOptions& options) {
   const ThreadCount threads(options.threads);
   const Stopwatch watch;
   Setup setup = set_up(description, options);
-  const std::unique_ptr<OutputFolder> folder =
-      open_folder(options);
+  const std::unique_ptr<OutputFolder> folder = open_folder(options);
   const Audience audience = gather_audience(setup, !options.out.empty(), folder.get());
   const std::unique_ptr<Engine> engine =
       setup.discretisation->make_engine(setup.pace.time_step, setup.rig.wiring);

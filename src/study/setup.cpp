@@ -5,12 +5,12 @@
 
 #include "core/fail.hpp"
 #include "core/machine.hpp"
+#include "core/ranks.hpp"
 #include "geometry/load.hpp"
 #include "model/keywords.hpp"
 #include "model/shape_keys.hpp"
 #include "study/references.hpp"
 #include "study/stepping.hpp"
-#include "core/ranks.hpp"
 
 namespace barywave {
 namespace {
@@ -25,6 +25,9 @@ Case with_pulse(Case description) {
 /// Settles an engine of "auto".
 std::unique_ptr<Discretisation> discretise(Case& description, Elements elements) {
   EngineType& engine = description.solver.engine;
+  if (rank_count() > 1 && (engine == EngineType::dsi_classic || engine == EngineType::planar))
+    bad_input("{}: {} runs on one rank. Leave mpirun out.", description.file.string(), keyword(engine));
+  if (engine == EngineType::planar) return discretise_planar(description, std::move(elements));
   if (engine == EngineType::yee) return discretise_grid(description, std::move(elements));
   std::optional<Elements> spare;
   if (engine == EngineType::automatic) std::tie(spare, engine) = std::pair(elements, EngineType::dsi);
@@ -85,8 +88,9 @@ Setup set_up(const Case& description, const RunOptions& options) {
   malloc_trim(0);  // Gmsh has freed its mesh in pieces too small for the C library to give back by itself.
   setup.meshing_seconds = watch.seconds();
   setup.curves = geometry.curves;
-if (const int cells = count_of(geometry.elements.shapes); least_over_ranks(cells) != cells)
-  run_failed("the ranks have made different meshes. Give them the same files and the same Gmsh, or a ready mesh.");
+  if (const int cells = count_of(geometry.elements.shapes); least_over_ranks(cells) != cells)
+    run_failed(
+        "the ranks have made different meshes. Give them the same files and the same Gmsh, or a ready mesh.");
 
   begin(fmt::format("setting up from a mesh of {} cells", geometry.elements.shapes.size()));
   setup.discretisation = discretise(setup.resolved, std::move(geometry.elements));

@@ -4,6 +4,7 @@
 
 #include "core/fail.hpp"
 #include "core/machine.hpp"
+#include "physics/pml.hpp"
 
 namespace barywave {
 namespace {
@@ -46,8 +47,11 @@ void measure_energy(const Bench& bench, int copy, double work, Recording& record
         classic ? "dsi-classic has growing modes on most meshes that are not orthogonal. Use --engine dsi, "
                   "which has none; or raise "
                   "solver.damping or solver.smoothing."
-                : "This engine should never grow. Please report the case; a smaller solver.time_step may get "
-                  "around it.");
+        : std::ranges::any_of(bench.description.boundaries, has_slabs)
+            ? "A PML can feed a mode that is trapped close to it. Move the open walls further from the part, "
+              "or make them of the type absorbing, which cannot."
+            : "This engine should never grow. Please report the case; a smaller solver.time_step may get "
+              "around it.");
   }
   if (!recording.energy_at_pulse_end && recording.time() >= recording.drive->pulse.end())
     recording.energy_at_pulse_end = recording.energy;

@@ -38,8 +38,7 @@ Sweep sweep(const CaseSource& source, const std::vector<Variation>& variations, 
         load_case(source.file, overrides));
     result.points.push_back({values, fmt::format("run-{}", cases.size()), 0, {}, {}});
   }
-  const std::unique_ptr<OutputFolder> folder =
-      open_folder(options);
+  const std::unique_ptr<OutputFolder> folder = open_folder(options);
   for (std::size_t k = 0; k < cases.size(); ++k) {
     SweepPoint& point = result.points[k];
     RunOptions own = options;

@@ -11,4 +11,7 @@ If (filled)
   Physical Volume("air") = Volume In BoundingBox{-1, -1, 39, 201, 201, 201};
   Mesh.MeshSizeFromCurvature = 60;
 EndIf
+If (!filled)
+  Physical Volume("air") = {1};
+EndIf
 Mesh.MeshSizeMax = 25;

@@ -40,12 +40,13 @@ double steps_a_second(Engine& engine) {
 double bandwidth() {
   constexpr int size = 64 << 20;
   Arena arena;
-  float *a = arena.allocate<float>(size).data(), *b = arena.allocate<float>(size).data(), *c = arena.allocate<float>(size).data();
+  float *a = arena.allocate<float>(size).data(), *b = arena.allocate<float>(size).data(),
+        *c = arena.allocate<float>(size).data();
   for (float* values : {a, b, c}) std::fill_n(values, size, 1.0F);
   return 4.0 * sizeof(float) * size * best_rate([=] {
 #pragma omp parallel for simd
-    for (int i = 0; i < size; ++i) a[i] += b[i] * c[i];
-  });
+           for (int i = 0; i < size; ++i) a[i] += b[i] * c[i];
+         });
 }
 
 std::map<std::string, double> measure(const std::vector<std::string>& words) {
@@ -55,7 +56,8 @@ std::map<std::string, double> measure(const std::vector<std::string>& words) {
   for (const std::string& word : std::span(words).subspan(1)) {
     const std::size_t equals = word.find('=');
     if (word.starts_with("refine=")) description.mesh.refine = std::stoi(word.substr(equals + 1));
-    if (equals != std::string::npos && !word.starts_with("refine=")) description.parameters[word.substr(0, equals)] = std::stod(word.substr(equals + 1));
+    if (equals != std::string::npos && !word.starts_with("refine="))
+      description.parameters[word.substr(0, equals)] = std::stod(word.substr(equals + 1));
   }
   const auto wants = [&](const std::string& variant) { return std::ranges::count(words, variant) > 0; };
   Geometry geometry = load_geometry(description);
@@ -71,30 +73,43 @@ std::map<std::string, double> measure(const std::vector<std::string>& words) {
   const double dt = dsi_step_limit(layout, operators).limit.time_step;
   Wiring wiring;
   wiring.sources.emplace_back();
-  for (const int edge : random_edges(MeshSpace(domain), 1000, 1)) wiring.sources[0].terms.push_back({edge, 1});
+  for (const int edge : random_edges(MeshSpace(domain), 1000, 1))
+    wiring.sources[0].terms.push_back({edge, 1});
   std::size_t streamed = 0;
   const auto engine = make_dsi_engine(layout, operators, dt, wiring, Precision::float32, {}, &streamed);
-  std::map<std::string, double> figures = {{"cells", cells}, {"time_step", dt}, {"setup", watch.seconds()}, {"memory", peak_memory() / cells}, {"bytes", static_cast<double>(streamed) / cells}};
+  std::map<std::string, double> figures = {{"cells", cells},
+                                           {"time_step", dt},
+                                           {"setup", watch.seconds()},
+                                           {"memory", peak_memory() / cells},
+                                           {"bytes", static_cast<double>(streamed) / cells}};
   const Traffic before = traffic_so_far();
   engine->advance(Matrix::Zero(1, 1));
   figures["messages"] = traffic_so_far().messages - before.messages;
   figures["sent"] = traffic_so_far().bytes - before.bytes;
   figures["single"] = cells * steps_a_second(*engine);
 
-  if (wants("double")) figures["double"] = cells * steps_a_second(*make_dsi_engine(layout, operators, dt, wiring, Precision::float64));
-  if (wants("twin")) figures["twin"] = cells * steps_a_second(*make_sparse_engine(assembled_operators(domain, operators), dt, wiring));
+  if (wants("double"))
+    figures["double"] =
+        cells * steps_a_second(*make_dsi_engine(layout, operators, dt, wiring, Precision::float64));
+  if (wants("twin"))
+    figures["twin"] =
+        cells * steps_a_second(*make_sparse_engine(assembled_operators(domain, operators), dt, wiring));
   if (wants("bandwidth")) figures["bandwidth"] = bandwidth();
   if (wants("alone")) {
     const ThreadCount one(1);
-    figures["alone"] = cells * steps_a_second(*make_dsi_engine(layout, operators, dt, wiring, Precision::float32));
+    figures["alone"] =
+        cells * steps_a_second(*make_dsi_engine(layout, operators, dt, wiring, Precision::float32));
   }
   if (wants("local")) {
     const DsiStep step = dsi_step_limit(layout, operators, false, 1);
     figures["local_step"] = step.limit.time_step;
-    figures["local"] = cells * steps_a_second(*make_dsi_engine(layout, operators, step.limit.time_step, wiring, Precision::float32, step.fine));
+    figures["local"] = cells * steps_a_second(*make_dsi_engine(layout, operators, step.limit.time_step,
+                                                               wiring, Precision::float32, step.fine));
   }
   wiring.copies = 4;
-  if (wants("copies")) figures["copies"] = cells * steps_a_second(*make_dsi_engine(layout, operators, dt, wiring, Precision::float32));
+  if (wants("copies"))
+    figures["copies"] =
+        cells * steps_a_second(*make_dsi_engine(layout, operators, dt, wiring, Precision::float32));
   return figures;
 }
 
@@ -104,7 +119,8 @@ std::map<std::string, double> measure(const std::vector<std::string>& words) {
 int main(int argc, char** argv) try {
   const barywave::RankSession ranks;
   std::vector<std::string> entries;
-  for (const auto& [name, value] : barywave::measure({argv + 1, argv + argc})) entries.push_back(fmt::format("\"{}\": {:.5g}", name, value));
+  for (const auto& [name, value] : barywave::measure({argv + 1, argv + argc}))
+    entries.push_back(fmt::format("\"{}\": {:.5g}", name, value));
   if (barywave::own_rank() == 0) fmt::print("{{{}}}\n", fmt::join(entries, ", "));
 } catch (const std::exception& error) {
   std::fprintf(stderr, "error: %s\n", error.what());

@@ -104,6 +104,14 @@ struct FarField {
   Spectrum e_phi;
 };
 
+/// The planar engine's voltage on its conductor, while the first excitation's pulse passes.
+struct ConductorVoltages {
+  std::vector<std::array<double, 3>> points;
+  std::vector<std::vector<int>> polygons;
+  std::vector<double> times;
+  std::vector<std::vector<float>> voltages;  ///< at each time, for each point
+};
+
 /// A figure beside the answer that the case names for it.
 struct Comparison {
   std::string figure;
@@ -196,6 +204,7 @@ struct Results {
   std::vector<std::string> warnings;
   std::vector<FarField> far_fields;  ///< for each excitation, at each frequency
   std::vector<PhasorCut> phasor_cuts;
+  ConductorVoltages conductor;
 };
 
 struct SweepPoint {

@@ -23,6 +23,8 @@ struct MeshSettings {
   int refine = 0;
   bool follow_curves = true;
   std::optional<double> size;
+  double cells_in_gap = 3;
+  int cells_in_circle = 32;
 };
 
 enum class ShapeType {
@@ -199,7 +201,9 @@ struct Probe {
   double distance = 0;       ///< line
 };
 
-enum class EngineType { dsi, dsi_classic, yee, automatic };
+enum class EngineType { dsi, dsi_classic, yee, automatic, planar };
+/// The planar engine's L and C: from static fields, or those of parallel plates.
+enum class PlanarValues { fringing, uniform };
 enum class Precision { float32, float64 };
 
 struct Solver {
@@ -213,6 +217,7 @@ struct Solver {
   int segments = 2;    ///< dsi-classic
   double damping = 0;  ///< dsi-classic
   bool local_stepping = true;
+  PlanarValues planar = PlanarValues::fringing;
 };
 
 struct CutRequest {

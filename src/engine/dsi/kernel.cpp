@@ -25,18 +25,18 @@ class PackSweep {
 
  public:
   static HWY_INLINE void run(const Pack<Real>& pack, const PackTask<Real>& task, Lookahead& ahead) {
-  if (pack.incidence != nullptr) {
-    if (!Layered && pack.form == 0) return known_cells<0>(pack, task, ahead);
-    if (pack.form == 1) return known_cells<1>(pack, task, ahead);
-    if (Copies == 1 && pack.form == 2) return known_cells<2>(pack, task, ahead);
-    if (Layered && pack.form == 3) return known_cells<3>(pack, task, ahead);
-  } else if constexpr (Layered) {
-    if (known_nodes(pack, task, std::make_integer_sequence<int, most_coupled + 1>())) return;
+    if (pack.incidence != nullptr) {
+      if (!Layered && pack.form == 0) return known_cells<0>(pack, task, ahead);
+      if (pack.form == 1) return known_cells<1>(pack, task, ahead);
+      if (Copies == 1 && pack.form == 2) return known_cells<2>(pack, task, ahead);
+      if (Layered && pack.form == 3) return known_cells<3>(pack, task, ahead);
+    } else if constexpr (Layered) {
+      if (known_nodes(pack, task, std::make_integer_sequence<int, most_coupled + 1>())) return;
+    }
+    interpret(pack, task, ahead);
   }
-  interpret(pack, task, ahead);
-}
 
-static HWY_NOINLINE void interpret(const Pack<Real>& pack, const PackTask<Real>& task, Lookahead& ahead) {
+  static HWY_NOINLINE void interpret(const Pack<Real>& pack, const PackTask<Real>& task, Lookahead& ahead) {
     const int size = pack.size, inputs = pack.inputs;
     Real* x = task.scratch;
     Real* u = A::row(x, std::max(inputs, size));
@@ -52,7 +52,8 @@ static HWY_NOINLINE void interpret(const Pack<Real>& pack, const PackTask<Real>&
       A::template gather<0>(pack, task.in, x, ahead);
       for (int k = 0; k < size; ++k) A::put(y, k, A::get(y, k) + A::get(x, k));
       for (int k = 0; !pack.poles.empty() && k < size; ++k) A::put(y, k, A::get(y, k) - A::get(y, size + k));
-      respond(pack.response, size, coefficients, y, u, &ahead); if (!pack.poles.empty()) remember(pack, coefficients, u);
+      respond(pack.response, size, coefficients, y, u, &ahead);
+      if (!pack.poles.empty()) remember(pack, coefficients, u);
       return A::template scatter<0>(pack, u, task.out, ahead);
     }
     A::template gather<1>(pack, task.in, x, ahead);
@@ -96,87 +97,92 @@ static HWY_NOINLINE void interpret(const Pack<Real>& pack, const PackTask<Real>&
   };
 
   /// What `interpret` does, with all loops unrolled.
-template <int Form>
-static HWY_NOINLINE void known_cells(const Pack<Real>& pack, const PackTask<Real>& task, Lookahead& ahead) {
-  constexpr CellForm form = cell_forms[Form];
-  Real *scratch = task.scratch, *state = pack.state, *out = task.out;
-  const std::int32_t* edges = pack.edges;
-  const Coefficients filters{pack.coefficients, task.pool};
-  const bool stretched = pack.stretch != nullptr;
-  Coefficients coefficients = after_filters(pack, filters);
-  if (task.forget) std::memset(state, 0, sizeof(Row) * form.size);
-  if (!Layered || stretched) A::template gather<1>(pack, task.in, scratch, ahead);
-  if (stretched) stretch_faraday(pack, filters, scratch);
-  Row y[form.size], u[form.size];
+  template <int Form>
+  static HWY_NOINLINE void known_cells(const Pack<Real>& pack, const PackTask<Real>& task, Lookahead& ahead) {
+    constexpr CellForm form = cell_forms[Form];
+    Real *scratch = task.scratch, *state = pack.state, *out = task.out;
+    const std::int32_t* edges = pack.edges;
+    const Coefficients filters{pack.coefficients, task.pool};
+    const bool stretched = pack.stretch != nullptr;
+    Coefficients coefficients = after_filters(pack, filters);
+    if (task.forget) std::memset(state, 0, sizeof(Row) * form.size);
+    if (!Layered || stretched) A::template gather<1>(pack, task.in, scratch, ahead);
+    if (stretched) stretch_faraday(pack, filters, scratch);
+    Row y[form.size], u[form.size];
 #pragma GCC unroll 6
-  for (int i = 0; i < form.size; ++i) y[i] = A::get(state, i);
+    for (int i = 0; i < form.size; ++i) y[i] = A::get(state, i);
 #pragma GCC unroll 12
-  for (int k = 0; k < form.inputs; ++k) {
-    const Row x = Layered ? Row{{A::template column<1>(edges[k], task.in)}} : A::get(scratch, k);
+    for (int k = 0; k < form.inputs; ++k) {
+      const Row x = Layered ? Row{{A::template column<1>(edges[k], task.in)}} : A::get(scratch, k);
 #pragma GCC unroll 6
-    for (int i = 0; i < form.size; ++i) y[i] = form.incidence[i][k] > 0 ? y[i] - x : form.incidence[i][k] < 0 ? y[i] + x : y[i];
-  }
-#pragma GCC unroll 6
-  for (int i = 0; i < form.size; ++i) A::put(state, i, y[i]);
-  respond_in_registers<form.size, form.first_coupled, form.end_coupled>(coefficients, y, u);
-#pragma GCC unroll 12
-  for (int k = 0; k < form.inputs; ++k) {
-    Row sum = Row::zero();
-#pragma GCC unroll 6
-    for (int i = 0; i < form.size; ++i) sum = form.incidence[i][k] > 0 ? sum + u[i] : form.incidence[i][k] < 0 ? sum - u[i] : sum;
-    Layered && !stretched ? A::template add_to_column<1>(edges[k], sum.of[0], out) : A::put(scratch, k, sum);
-  }
-  if (stretched) {
-#pragma GCC unroll 6
-    for (int i = 0; i < form.size; ++i) A::put(scratch, form.inputs + i, u[i]);
-    stretch_ampere(pack, filters, A::row(scratch, form.inputs), scratch);
-  }
-  if (!Layered || stretched) A::template scatter<1>(pack, scratch, out, ahead);
-}
-
-template <int... Coupled>
-static HWY_INLINE bool known_nodes(const Pack<Real>& pack, const PackTask<Real>& task, std::integer_sequence<int, Coupled...>) {
-  return ((pack.form == Coupled && (known_nodes<Coupled>(pack, task), true)) || ...);
-}
-
-template <int Coupled>
-static HWY_NOINLINE void known_nodes(const Pack<Real>& pack, const PackTask<Real>& task) {
-  Real *state = pack.state, *out = task.out;
-  const Real* in = task.in;
-  const std::int32_t* edges = pack.edges;
-  const int size = pack.size;
-  Coefficients coefficients{pack.coefficients, task.pool};
-  if (task.forget) std::memset(state, 0, sizeof(Row) * size);
-  Row y[Coupled + 1], u[Coupled + 1];
-#pragma GCC unroll 8
-  for (int i = 0; i < Coupled; ++i) A::put(state, i, y[i] = A::get(state, i) + Row{{A::template column<0>(edges[i], in)}});
-  respond_in_registers<Coupled, 0, Coupled>(coefficients, y, u);
-#pragma GCC unroll 8
-  for (int i = 0; i < Coupled; ++i) A::template add_to_column<0>(edges[i], u[i].of[0], out);
-  for (int i = Coupled; i < size; ++i) {
-    const Row own = A::get(state, i) + Row{{A::template column<0>(edges[i], in)}};
-    A::put(state, i, own);
-    A::template add_to_column<0>(edges[i], own.of[0] * coefficients.next(), out);
-  }
-}
-
-template <int Size, int FirstCoupled, int EndCoupled>
-static HWY_INLINE void respond_in_registers(Coefficients& coefficients, const Row* y, Row* u) {
-#pragma GCC unroll 8
-  for (int i = 0; i < Size; ++i) {
-    u[i] = Row::zero();
-#pragma GCC unroll 8
-    for (int j = FirstCoupled; j < EndCoupled; ++j) {
-      if (j >= i || i >= EndCoupled) continue;
-      const V entry = coefficients.next();
-      u[i] = u[i].plus(entry, y[j]);
-      u[j] = u[j].plus(entry, y[i]);
+      for (int i = 0; i < form.size; ++i)
+        y[i] = form.incidence[i][k] > 0 ? y[i] - x : form.incidence[i][k] < 0 ? y[i] + x : y[i];
     }
-    u[i] = u[i].plus(coefficients.next(), y[i]);
+#pragma GCC unroll 6
+    for (int i = 0; i < form.size; ++i) A::put(state, i, y[i]);
+    respond_in_registers<form.size, form.first_coupled, form.end_coupled>(coefficients, y, u);
+#pragma GCC unroll 12
+    for (int k = 0; k < form.inputs; ++k) {
+      Row sum = Row::zero();
+#pragma GCC unroll 6
+      for (int i = 0; i < form.size; ++i)
+        sum = form.incidence[i][k] > 0 ? sum + u[i] : form.incidence[i][k] < 0 ? sum - u[i] : sum;
+      Layered && !stretched ? A::template add_to_column<1>(edges[k], sum.of[0], out)
+                            : A::put(scratch, k, sum);
+    }
+    if (stretched) {
+#pragma GCC unroll 6
+      for (int i = 0; i < form.size; ++i) A::put(scratch, form.inputs + i, u[i]);
+      stretch_ampere(pack, filters, A::row(scratch, form.inputs), scratch);
+    }
+    if (!Layered || stretched) A::template scatter<1>(pack, scratch, out, ahead);
   }
-}
 
-static HWY_INLINE Coefficients after_filters(const Pack<Real>& pack, Coefficients coefficients) {
+  template <int... Coupled>
+  static HWY_INLINE bool known_nodes(const Pack<Real>& pack, const PackTask<Real>& task,
+                                     std::integer_sequence<int, Coupled...>) {
+    return ((pack.form == Coupled && (known_nodes<Coupled>(pack, task), true)) || ...);
+  }
+
+  template <int Coupled>
+  static HWY_NOINLINE void known_nodes(const Pack<Real>& pack, const PackTask<Real>& task) {
+    Real *state = pack.state, *out = task.out;
+    const Real* in = task.in;
+    const std::int32_t* edges = pack.edges;
+    const int size = pack.size;
+    Coefficients coefficients{pack.coefficients, task.pool};
+    if (task.forget) std::memset(state, 0, sizeof(Row) * size);
+    Row y[Coupled + 1], u[Coupled + 1];
+#pragma GCC unroll 8
+    for (int i = 0; i < Coupled; ++i)
+      A::put(state, i, y[i] = A::get(state, i) + Row{{A::template column<0>(edges[i], in)}});
+    respond_in_registers<Coupled, 0, Coupled>(coefficients, y, u);
+#pragma GCC unroll 8
+    for (int i = 0; i < Coupled; ++i) A::template add_to_column<0>(edges[i], u[i].of[0], out);
+    for (int i = Coupled; i < size; ++i) {
+      const Row own = A::get(state, i) + Row{{A::template column<0>(edges[i], in)}};
+      A::put(state, i, own);
+      A::template add_to_column<0>(edges[i], own.of[0] * coefficients.next(), out);
+    }
+  }
+
+  template <int Size, int FirstCoupled, int EndCoupled>
+  static HWY_INLINE void respond_in_registers(Coefficients& coefficients, const Row* y, Row* u) {
+#pragma GCC unroll 8
+    for (int i = 0; i < Size; ++i) {
+      u[i] = Row::zero();
+#pragma GCC unroll 8
+      for (int j = FirstCoupled; j < EndCoupled; ++j) {
+        if (j >= i || i >= EndCoupled) continue;
+        const V entry = coefficients.next();
+        u[i] = u[i].plus(entry, y[j]);
+        u[j] = u[j].plus(entry, y[i]);
+      }
+      u[i] = u[i].plus(coefficients.next(), y[i]);
+    }
+  }
+
+  static HWY_INLINE Coefficients after_filters(const Pack<Real>& pack, Coefficients coefficients) {
     if (pack.stretch != nullptr) coefficients.skip(9 * pack.stretch[0]);
     return coefficients;
   }
@@ -204,8 +210,10 @@ static HWY_INLINE Coefficients after_filters(const Pack<Real>& pack, Coefficient
     }
   }
 
-  static HWY_INLINE void respond(const std::uint16_t* pattern, int size, Coefficients& coefficients, const Real* y, Real* u, Lookahead* ahead = nullptr) { for (int i = 0; i < size; ++i) {
-if (!Layered && Copies == 1 && ahead != nullptr) ahead->fetch();
+  static HWY_INLINE void respond(const std::uint16_t* pattern, int size, Coefficients& coefficients,
+                                 const Real* y, Real* u, Lookahead* ahead = nullptr) {
+    for (int i = 0; i < size; ++i) {
+      if (!Layered && Copies == 1 && ahead != nullptr) ahead->fetch();
       const Row own = A::get(y, i);
       Row sum = Row::zero();
       for (int left = *pattern++; left > 0; --left) {
@@ -275,7 +283,8 @@ if (!Layered && Copies == 1 && ahead != nullptr) ahead->fetch();
 template <class Real>
 HWY_INLINE void fetch_layers(const Pack<Real>* pack, const PackTask<Real>& task) {
   const Pack<Real>& far = pack[packs_ahead];
-  for (int at = 0; at < far.bytes; at += 64) __builtin_prefetch(reinterpret_cast<const char*>(far.edges) + at);
+  for (int at = 0; at < far.bytes; at += 64)
+    __builtin_prefetch(reinterpret_cast<const char*>(far.edges) + at);
   const Pack<Real>& near = pack[packs_ahead / 2];
   const int sign_bits = pack->incidence != nullptr ? 1 : 0;
   for (int k = 0; k < near.inputs; ++k) __builtin_prefetch(task.in + (near.edges[k] >> sign_bits));
@@ -291,7 +300,7 @@ void sweep_copies(const PackTask<Real>& shared) {
     if constexpr (Copies == 1) {
       if (pack.layered) {
         fetch_layers(task.packs.data() + p, task);
-PackSweep<Real, 1, true>::run(pack, task, ahead);
+        PackSweep<Real, 1, true>::run(pack, task, ahead);
         continue;
       }
     }

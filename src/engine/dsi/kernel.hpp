@@ -29,8 +29,9 @@ struct Pack {
   int bytes = 0;   ///< of `edges`, `state` and `coefficients`, which follow each other
   int state_rows = 0;
   bool layered = false;
-/// For cells one of `cell_forms`, and for nodes the number of coupled rows. -1 where the patterns must be read.
-std::int8_t form = -1;
+  /// For cells one of `cell_forms`, and for nodes the number of coupled rows. -1 where the patterns must be
+  /// read.
+  std::int8_t form = -1;
 
   /// For cells, the edges around each face, as 2 * input + (1 where the sign is negative). Null for nodes.
   const std::uint16_t* incidence = nullptr;

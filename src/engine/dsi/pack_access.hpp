@@ -8,9 +8,9 @@
 
 #include <hwy/highway.h>
 
+#include <array>
 #include <cstring>
 #include <utility>
-#include <array>
 
 #include "engine/dsi/kernel.hpp"
 
@@ -105,45 +105,53 @@ struct PackAccess {
   }
 
   template <int SignBits>
-static HWY_INLINE V column(std::int32_t edge, const Real* in) { return signed_by<SignBits>(edge, hn::LoadU(d, in + (edge >> SignBits))); }
+  static HWY_INLINE V column(std::int32_t edge, const Real* in) {
+    return signed_by<SignBits>(edge, hn::LoadU(d, in + (edge >> SignBits)));
+  }
 
-/// A register that lies one level off is added to the two that it overlaps. Loads of either would else have to
-/// wait until the store had reached the cache.
-template <int SignBits>
-static HWY_INLINE void add_to_column(std::int32_t edge, V values, Real* out) {
-  const std::size_t first = edge >> SignBits, off = first % lanes;
-Real* target = out + first - off;
-  values = signed_by<SignBits>(edge, values);
-  if (off == 0) return hn::Store(hn::Load(d, target) + values, d, target);
-  using Index = hwy::MakeSigned<Real>;
-  static constexpr std::array<Index, 2 * lanes> twice = [] {
-    std::array<Index, 2 * lanes> order{};
-    for (std::size_t k = 0; k < order.size(); ++k) order[k] = k % lanes;
-    return order;
-  }();
-  const V turned = hn::TableLookupLanes(values, hn::SetTableIndices(d, twice.data() + lanes - off));
-  const auto beyond = hn::FirstN(d, off);
-  hn::Store(hn::Load(d, target) + hn::IfThenZeroElse(beyond, turned), d, target);
-  hn::Store(hn::Load(d, target + lanes) + hn::IfThenElseZero(beyond, turned), d, target + lanes);
-}
+  /// A register that lies one level off is added to the two that it overlaps. Loads of either would else have
+  /// to wait until the store had reached the cache.
+  template <int SignBits>
+  static HWY_INLINE void add_to_column(std::int32_t edge, V values, Real* out) {
+    const std::size_t first = edge >> SignBits, off = first % lanes;
+    Real* target = out + first - off;
+    values = signed_by<SignBits>(edge, values);
+    if (off == 0) return hn::Store(hn::Load(d, target) + values, d, target);
+    using Index = hwy::MakeSigned<Real>;
+    static constexpr std::array<Index, 2 * lanes> twice = [] {
+      std::array<Index, 2 * lanes> order{};
+      for (std::size_t k = 0; k < order.size(); ++k) order[k] = k % lanes;
+      return order;
+    }();
+    const V turned = hn::TableLookupLanes(values, hn::SetTableIndices(d, twice.data() + lanes - off));
+    const auto beyond = hn::FirstN(d, off);
+    hn::Store(hn::Load(d, target) + hn::IfThenZeroElse(beyond, turned), d, target);
+    hn::Store(hn::Load(d, target + lanes) + hn::IfThenElseZero(beyond, turned), d, target + lanes);
+  }
 
-/// Reads the pack's edges into rows. One load fetches an edge of all the copies. 
+  /// Reads the pack's edges into rows. One load fetches an edge of all the copies.
   template <int SignBits>
   static HWY_INLINE void gather(const Pack<Real>& pack, const Real* HWY_RESTRICT in, Real* HWY_RESTRICT rows,
-                                Lookahead& ahead) { const std::int32_t* edges = pack.edges;
-for (int k = 0, inputs = pack.inputs; k < inputs; ++k) { if constexpr (Layered) {
+                                Lookahead& ahead) {
+    const std::int32_t* edges = pack.edges;
+    for (int k = 0, inputs = pack.inputs; k < inputs; ++k) {
+      if constexpr (Layered) {
         hn::Store(column<SignBits>(pack.edges[k], in), d, row(rows, k));
       } else if constexpr (Copies == 1) {
-if (SignBits > 0) ahead.fetch();
-put(rows, k, with_signs<SignBits>({{hn::GatherIndex(d, in, hn::ShiftRight<SignBits>(indices(pack, k)))}}, pack, k));
-} else {
-ahead.fetch();
+        if (SignBits > 0) ahead.fetch();
+        put(rows, k,
+            with_signs<SignBits>({{hn::GatherIndex(d, in, hn::ShiftRight<SignBits>(indices(pack, k)))}}, pack,
+                                 k));
+      } else {
+        ahead.fetch();
 #pragma GCC unroll 16
-for (std::size_t lane = 0; lane < lanes; ++lane) std::memcpy(row(rows, k) + lane * Copies, in + slot<SignBits>(edges[k * lanes + lane]),
+        for (std::size_t lane = 0; lane < lanes; ++lane)
+          std::memcpy(row(rows, k) + lane * Copies, in + slot<SignBits>(edges[k * lanes + lane]),
                       Copies * sizeof(Real));
       }
     }
-    for (int k = 0; Copies > 1 && k < pack.inputs; ++k) { Row r = get(rows, k);
+    for (int k = 0; Copies > 1 && k < pack.inputs; ++k) {
+      Row r = get(rows, k);
       if constexpr (Copies == 2) hn::LoadInterleaved2(d, row(rows, k), r.of[0], r.of[1]);
       if constexpr (Copies == 4) hn::LoadInterleaved4(d, row(rows, k), r.of[0], r.of[1], r.of[2], r.of[3]);
       put(rows, k, with_signs<SignBits>(r, pack, k));
@@ -158,9 +166,9 @@ for (std::size_t lane = 0; lane < lanes; ++lane) std::memcpy(row(rows, k) + lane
     const std::int32_t* edges = pack.edges;
     if constexpr (Layered) {
       for (int k = 0; k < pack.inputs; ++k) add_to_column<SignBits>(edges[k], hn::Load(d, row(rows, k)), out);
-return;
-}
-for (int k = 0; (SignBits > 0 || Copies > 1) && k < pack.inputs; ++k) {
+      return;
+    }
+    for (int k = 0; (SignBits > 0 || Copies > 1) && k < pack.inputs; ++k) {
       const Row r = with_signs<SignBits>(get(rows, k), pack, k);
       if constexpr (Copies == 1) put(rows, k, r);
       if constexpr (Copies == 2) hn::StoreInterleaved2(r.of[0], r.of[1], d, row(rows, k));
@@ -180,14 +188,14 @@ for (int k = 0; (SignBits > 0 || Copies > 1) && k < pack.inputs; ++k) {
   }
 
  private:
-template <int SignBits>
-static HWY_INLINE V signed_by(std::int32_t edge, V values) {
-  static constexpr Real signs[2] = {0.0, -0.0};
-  return SignBits == 0 ? values : hn::Xor(values, hn::Set(d, signs[edge & 1]));
-}
+  template <int SignBits>
+  static HWY_INLINE V signed_by(std::int32_t edge, V values) {
+    static constexpr Real signs[2] = {0.0, -0.0};
+    return SignBits == 0 ? values : hn::Xor(values, hn::Set(d, signs[edge & 1]));
+  }
 
-template <int SignBits>
-static HWY_INLINE std::size_t slot(std::int32_t entry) {
+  template <int SignBits>
+  static HWY_INLINE std::size_t slot(std::int32_t entry) {
     return std::size_t{static_cast<std::uint32_t>(entry) >> SignBits} * Copies;
   }
 

@@ -48,13 +48,14 @@ void align_nodes(const std::vector<Block>& blocks, Lanes& lanes, std::deque<Bloc
   }
   std::ranges::sort(rows);
   rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
-std::set<int> coupled;
-for (const auto& [number, lane] : lanes.members) {
-  for (int i = 0; i < count_of(blocks[number].edges); ++i) {
-    if ((blocks[number].response.col(i).array() != 0).count() > 1) coupled.insert(blocks[number].edges[i] - lane);
+  std::set<int> coupled;
+  for (const auto& [number, lane] : lanes.members) {
+    for (int i = 0; i < count_of(blocks[number].edges); ++i) {
+      if ((blocks[number].response.col(i).array() != 0).count() > 1)
+        coupled.insert(blocks[number].edges[i] - lane);
+    }
   }
-}
-std::ranges::stable_partition(rows, [&](int row) { return coupled.contains(row); });
+  std::ranges::stable_partition(rows, [&](int row) { return coupled.contains(row); });
   const Matrix zero = Matrix::Zero(count_of(rows), count_of(rows));
   std::vector<Block*> own(lanes.blocks.size(), nullptr);
   for (const auto& [number, lane] : lanes.members) {
@@ -99,7 +100,8 @@ std::pair<int, int> coupled_rows(const Lanes& lanes) {
   for (const Block* block : lanes.blocks) {
     for (int i = 0; block != nullptr && i < block->response.rows(); ++i) {
       for (int j = 0; j < i; ++j) {
-        if (block->response(j, i) != 0) std::tie(first, end) = std::pair(std::min(first, j), std::max(end, i + 1));
+        if (block->response(j, i) != 0)
+          std::tie(first, end) = std::pair(std::min(first, j), std::max(end, i + 1));
       }
     }
   }
@@ -120,7 +122,8 @@ bool has_incidence(const Block& block, const CellForm& form) {
 /// Sets the pack's form, and returns the rows among which that has B full.
 template <class Real>
 std::pair<int, int> choose_form(const Lanes& lanes, const Block& first, Pack<Real>& pack) {
-  if (first.decay.size() > 0 || !first.weights.empty() || (first.incidence.empty() && !lanes.layered)) return {};
+  if (first.decay.size() > 0 || !first.weights.empty() || (first.incidence.empty() && !lanes.layered))
+    return {};
   const auto [low, end] = coupled_rows(lanes);
   if (first.incidence.empty() && end <= most_coupled) {
     pack.form = static_cast<std::int8_t>(end);
@@ -230,10 +233,12 @@ bool Packer<Real>::append(const Lanes& lanes, const ValueOf& value_of, bool alwa
   return true;
 }
 
-/// Appends the entries of one matrix of each lane that are not zero in all lanes, or are among the `full` rows. Returns their pattern.
+/// Appends the entries of one matrix of each lane that are not zero in all lanes, or are among the `full`
+/// rows. Returns their pattern.
 template <class Real>
 template <class MatrixOf>
-auto Packer<Real>::interleave(const Lanes& lanes, const MatrixOf& matrix, int size, bool symmetric, std::vector<Real>& values, std::pair<int, int> full) -> Pattern {
+auto Packer<Real>::interleave(const Lanes& lanes, const MatrixOf& matrix, int size, bool symmetric,
+                              std::vector<Real>& values, std::pair<int, int> full) -> Pattern {
   Pattern pattern;
   for (int i = 0; i < size; ++i) {
     const std::size_t length_at = pattern.size();
@@ -241,7 +246,8 @@ auto Packer<Real>::interleave(const Lanes& lanes, const MatrixOf& matrix, int si
     for (int j = 0; j < (symmetric ? i + 1 : size); ++j) {
       const bool diagonal = symmetric && j == i;
       if (!append(
-              lanes, [&](const Block& block) { return entry_of(std::invoke(matrix, block), i, j); }, diagonal || (j >= full.first && i < full.second), values) ||
+              lanes, [&](const Block& block) { return entry_of(std::invoke(matrix, block), i, j); },
+              diagonal || (j >= full.first && i < full.second), values) ||
           diagonal)
         continue;
       pattern.push_back(j);
@@ -295,7 +301,8 @@ auto Packer<Real>::draft(const Lanes& lanes) -> Draft {
   add_stretches(lanes, first, draft);
   if (first.decay.size() > 0)
     pack.decay = keep(interleave(lanes, &Block::decay, pack.size, false, draft.coefficients));
-  pack.response = keep(interleave(lanes, &Block::response, pack.size, true, draft.coefficients, choose_form(lanes, first, pack)));
+  pack.response = keep(interleave(lanes, &Block::response, pack.size, true, draft.coefficients,
+                                  choose_form(lanes, first, pack)));
   std::vector<PackPoles<Real>> terms;
   for (const auto& entry : first.weights) {
     static const Matrix none;

@@ -45,7 +45,8 @@ class Packer {
   template <class ValueOf>
   bool append(const Lanes& lanes, const ValueOf& value_of, bool always, std::vector<Real>& values);
   template <class MatrixOf>
-  Pattern interleave(const Lanes& lanes, const MatrixOf& matrix, int size, bool symmetric, std::vector<Real>& values, std::pair<int, int> full = {});
+  Pattern interleave(const Lanes& lanes, const MatrixOf& matrix, int size, bool symmetric,
+                     std::vector<Real>& values, std::pair<int, int> full = {});
   void add_stretches(const Lanes& lanes, const Block& first, Draft& draft);
 
   Arena& arena_;

@@ -13,8 +13,11 @@ std::array<int, 8> places_in_order(const Mesh& mesh, const Layers& layers, Cell 
   std::array<int, 8> places{};
   for (const Signed<Face> face : mesh.cell_faces[cell]) {
     const auto loop = mesh.face_nodes[face.id()];
-    if (!std::ranges::all_of(loop, [&](Node node) { return (place(node) - place(lowest)) % layers.stride == 0; })) continue;
-    const int n = count_of(loop), first = index_of(loop, lowest), step = place(loop[(first + 1) % n]) < place(loop[(first + n - 1) % n]) ? 1 : n - 1;
+    if (!std::ranges::all_of(loop,
+                             [&](Node node) { return (place(node) - place(lowest)) % layers.stride == 0; }))
+      continue;
+    const int n = count_of(loop), first = index_of(loop, lowest),
+              step = place(loop[(first + 1) % n]) < place(loop[(first + n - 1) % n]) ? 1 : n - 1;
     for (int k = 0; k < 2 * n; ++k) places[k] = place(loop[(first + k * step) % n]) + k / n;
   }
   return places;
@@ -48,13 +51,16 @@ bool BlockScheme::is_stretched(Cell cell) const {
   return options_.with_loss && layout_.domain().in_slab(cell);
 }
 
-// In layers the nodes go around the base from its lowest column, and then around the top, so that all cells of a column agree.
+// In layers the nodes go around the base from its lowest column, and then around the top, so that all cells
+// of a column agree.
 BlockScheme::Frame BlockScheme::frame_of(Cell cell) const {
   const Mesh& m = mesh();
   std::array<int, 8> places{};
-if (layers() != nullptr) places = places_in_order(m, *layers(), cell);
-const auto rank = [&](Node node) { return layers() != nullptr ? index_of(places, layers()->nodes[node]) : index_of(m.cell_nodes[cell], node); };
-boost::container::small_vector<std::tuple<int, int, Edge, int>, 12> ranked;
+  if (layers() != nullptr) places = places_in_order(m, *layers(), cell);
+  const auto rank = [&](Node node) {
+    return layers() != nullptr ? index_of(places, layers()->nodes[node]) : index_of(m.cell_nodes[cell], node);
+  };
+  boost::container::small_vector<std::tuple<int, int, Edge, int>, 12> ranked;
   for (const Signed<Face> face : m.cell_faces[cell]) {
     for (const Signed<Edge> edge : m.face_edges[face.id()]) {
       if (edge.sign() != face.sign()) continue;  // The cell's other face at this edge lists it.

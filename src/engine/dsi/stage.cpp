@@ -13,7 +13,7 @@ Stage<Real>::Stage(const Plan& plan, const std::vector<Poles<Real>>& poles, Aren
   pack_all(plan.inner, plan, packer, arena);
   std::ranges::sort(seats_, {}, &Seat::block);
   pool_ = arena.copy(packer.pool());
-packs_.resize(packs_.size() + packs_ahead);
+  packs_.resize(packs_.size() + packs_ahead);
   int largest = 1;
   for (const Pack<Real>& pack : packs_) largest = std::max({largest, pack.inputs, pack.size});
   scratch_ = arena.allocate<Real>(2 * largest * copies_ * kernels_.lanes);
@@ -95,8 +95,9 @@ template <class Real>
 void Stage<Real>::sweep_inner(std::span<const Real> in, std::span<Real> out, bool forget) const {
   std::size_t cleared = border_runs_ > 0 ? out.size() : 0;
   const auto clear_to = [&](std::size_t end) {
-    for (std::size_t at = cleared; pool_.empty() && at < end; at += 64 / sizeof(Real)) __builtin_prefetch(&in[at]);
-if (end > cleared) std::fill(out.data() + std::exchange(cleared, end), out.data() + end, Real{0});
+    for (std::size_t at = cleared; pool_.empty() && at < end; at += 64 / sizeof(Real))
+      __builtin_prefetch(&in[at]);
+    if (end > cleared) std::fill(out.data() + std::exchange(cleared, end), out.data() + end, Real{0});
   };
   for (int run = border_runs_; run < count_of(runs_); ++run) {
     clear_to(std::min(std::size_t{1} * runs_[run].reached * copies_, out.size()));

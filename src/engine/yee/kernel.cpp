@@ -142,44 +142,51 @@ class RowSweep {
 
   /// Along the axis a, the curl's component a + 2 has the difference of the component a + 1, and a + 1 has
   /// minus that of a + 2.
+  template <bool Electric, int Axis>
+  static HWY_INLINE void stretch_along(const StretchRun<Real> run, Real* row, const Real* beside,
+                                       const RowCoefficients<Real>& c, const Real* pool,
+                                       std::ptrdiff_t length, Real* memory) {
+    constexpr std::array<int, 3> from = Electric ? magnetic_slots : electric_slots,
+                                 to = Electric ? electric_slots : magnetic_slots;
+    constexpr int u = (Axis + 1) % 3, v = (Axis + 2) % 3, lanes = hn::MaxLanes(d);
+    const V scale_u = hn::Set(d, c.scales[u]), scale_v = hn::Set(d, c.scales[v]);
+    const std::uint32_t* gains = c.gains + 3 * (static_cast<unsigned>(run.first) / lanes);
+    const Real* filter = run.filters;
+    V now = hn::Set(d, filter[0]), keep = hn::Set(d, filter[1]), feed = hn::Set(d, filter[2]);
+    for (std::ptrdiff_t i = run.first; i < run.end;
+         i += lanes, gains += 3, memory += 2 * lanes, filter += 3 * lanes) {
+      if constexpr (Axis == 0) {
+        now = hn::Load(d, filter);
+        keep = hn::Load(d, filter + lanes);
+        feed = hn::Load(d, filter + 2 * lanes);
+      }
+      const V of_u = hn::Load(d, row + from[u] * length + i) - hn::LoadU(d, beside + from[u] * length + i),
+              of_v = hn::Load(d, row + from[v] * length + i) - hn::LoadU(d, beside + from[v] * length + i);
+      const V held_u = hn::Load(d, memory), held_v = hn::Load(d, memory + lanes);
+      const V new_v = hn::MulAdd(scale_v * hn::Load(d, pool + gains[v]), hn::MulAdd(now, of_u, held_u),
+                                 hn::Load(d, row + to[v] * length + i)),
+              new_u = hn::NegMulAdd(scale_u * hn::Load(d, pool + gains[u]), hn::MulAdd(now, of_v, held_v),
+                                    hn::Load(d, row + to[u] * length + i));
+      hn::Store(hn::MulAdd(feed, of_u, keep * held_u), d, memory);
+      hn::Store(hn::MulAdd(feed, of_v, keep * held_v), d, memory + lanes);
+      hn::Store(new_v, d, row + to[v] * length + i);
+      hn::Store(new_u, d, row + to[u] * length + i);
+    }
+  }
+
   template <bool Electric>
   static void stretch(std::span<const StretchRun<Real>> runs, const RowTask<Real>& task, const Real* pool,
                       int length, Real* states) {
-    constexpr std::array<int, 3> from = Electric ? magnetic_slots : electric_slots,
-                                 to = Electric ? electric_slots : magnetic_slots;
+    const RowTask<Real> own = task;
     const RowCoefficients<Real> c = *task.coefficients;
-    const int lanes = static_cast<int>(hn::Lanes(d));
-    Real* row = task.own;
     for (const StretchRun<Real> run : runs) {
-      const int u = (run.axis + 1) % 3, v = (run.axis + 2) % 3;
-      const Real* beside = run.axis == 0   ? row + (Electric ? -1 : 1)
-                           : run.axis == 1 ? task.beside_y
-                                           : task.beside_z;
-      const std::ptrdiff_t from_u = from[u] * length, from_v = from[v] * length, to_u = to[u] * length,
-                           to_v = to[v] * length;
-      const V scale_u = hn::Set(d, c.scales[u]), scale_v = hn::Set(d, c.scales[v]);
-      const Real* filter = run.filters;
-      V now = hn::Set(d, filter[0]), keep = hn::Set(d, filter[1]), feed = hn::Set(d, filter[2]);
-      Real* memory = states + run.state;
-      for (int i = run.first, k = 3 * (i / lanes); i < run.end; i += lanes, k += 3, memory += 2 * lanes) {
-        if (run.axis == 0) {
-          now = hn::Load(d, filter);
-          keep = hn::Load(d, filter + lanes);
-          feed = hn::Load(d, filter + 2 * lanes);
-          filter += 3 * lanes;
-        }
-        const V of_u = hn::Load(d, row + from_u + i) - hn::LoadU(d, beside + from_u + i),
-                of_v = hn::Load(d, row + from_v + i) - hn::LoadU(d, beside + from_v + i);
-        const V held_u = hn::Load(d, memory), held_v = hn::Load(d, memory + lanes);
-        hn::Store(hn::MulAdd(feed, of_u, keep * held_u), d, memory);
-        hn::Store(hn::MulAdd(feed, of_v, keep * held_v), d, memory + lanes);
-        hn::Store(hn::MulAdd(scale_v * hn::Load(d, pool + c.gains[k + v]), hn::MulAdd(now, of_u, held_u),
-                             hn::Load(d, row + to_v + i)),
-                  d, row + to_v + i);
-        hn::Store(hn::NegMulAdd(scale_u * hn::Load(d, pool + c.gains[k + u]), hn::MulAdd(now, of_v, held_v),
-                                hn::Load(d, row + to_u + i)),
-                  d, row + to_u + i);
-      }
+      if (run.axis == 0)
+        stretch_along<Electric, 0>(run, own.own, own.own + (Electric ? -1 : 1), c, pool, length,
+                                   states + run.state);
+      if (run.axis == 1)
+        stretch_along<Electric, 1>(run, own.own, own.beside_y, c, pool, length, states + run.state);
+      if (run.axis == 2)
+        stretch_along<Electric, 2>(run, own.own, own.beside_z, c, pool, length, states + run.state);
     }
   }
 

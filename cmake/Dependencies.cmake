@@ -8,6 +8,8 @@ find_package(hwy REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(CLI11 REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 find_package(HDF5 REQUIRED COMPONENTS C CXX)
 find_package(VTK 9 REQUIRED QUIET COMPONENTS CommonCore CommonDataModel IOXML)
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "cli/signals.hpp"
 #include "model/keywords.hpp"
 
 namespace barywave {
@@ -18,6 +19,13 @@ void Job::add_to(CLI::App& command) {
   command.add_option("--set", settings_, "Overrides a dotted key of the case; may be repeated")
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false);
+  command.add_flag("--allow-commands", allow_commands_, "Lets a .geo script run programs and write files");
+  if (command.get_name() != "check") {
+    command.add_flag("--resume", resume_, "Go on from the checkpoint in the results' folder");
+    command.add_option("--checkpoint", checkpoint_interval_, "The time between checkpoints (default: 300)")
+        ->check(CLI::Range(0.0, 1e9).description(""))
+        ->type_name("SECONDS");
+  }
   command.add_flag("--quiet", quiet_, "No progress or notes; warnings and results still show");
 }
 
@@ -31,6 +39,10 @@ RunOptions Job::options() {
   RunOptions result;
   result.out = out_.empty() ? std::filesystem::path(file_).replace_extension(".out") : out_;
   result.threads = threads_;
+  result.resume = resume_;
+  result.checkpoint_interval = checkpoint_interval_;
+  result.allow_commands = allow_commands_;
+  result.interrupted = watch_signals();
   if (quiet_) return result;
   result.on_progress = [this](const Progress& progress) { display_.show(progress); };
   result.on_note = [this](const std::string& note) { display_.say(note); };

@@ -28,6 +28,9 @@ class Job {
   std::vector<std::string> settings_;
   int threads_ = 0;
   bool quiet_ = false;
+  bool resume_ = false;
+  bool allow_commands_ = false;
+  double checkpoint_interval_ = RunOptions().checkpoint_interval;
   ProgressDisplay display_;
 };
 

@@ -35,6 +35,7 @@ void ProgressDisplay::say(const std::string& line) {
 }
 
 void ProgressDisplay::show(const Progress& progress) {
+  if (progress.task == task_ && progress.expected_steps == 0) return;
   if (progress.task != task_) since_shown_ = {};
   task_ = progress.task;
   if (progress.expected_steps == 0) return say(task_);

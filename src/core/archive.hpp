@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <cstring>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -43,8 +44,10 @@ class Archive {
   void pass(T& value) {
     if constexpr (std::is_arithmetic_v<T> || std::is_enum_v<T>) {
       pass_bytes(std::as_writable_bytes(std::span(&value, 1)));
-    } else {
+    } else if constexpr (requires { value.keep(*this); }) {
       value.keep(*this);
+    } else {
+      pass(static_cast<std::vector<typename T::value_type>&>(value));
     }
   }
 
@@ -68,11 +71,20 @@ class Archive {
     pass(size);
     need(size);
     values.resize(size);
-    if constexpr (std::is_arithmetic_v<T>) {
+    if constexpr (std::is_arithmetic_v<T> || std::is_enum_v<T>) {
       pass_bytes(std::as_writable_bytes(std::span(values)));
     } else {
       for (T& value : values) pass(value);
     }
+  }
+
+  template <class Key, class T>
+  void pass(std::map<Key, T>& entries) {
+    std::vector<Key> keys;
+    keys.reserve(entries.size());
+    for (const auto& entry : entries) keys.push_back(entry.first);
+    pass(keys);
+    for (const Key& key : keys) pass(entries[key]);
   }
 
   template <class T, int Rows, int Columns>

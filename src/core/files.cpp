@@ -1,5 +1,7 @@
 #include "core/files.hpp"
 
+#include <fcntl.h>
+#include <unistd.h>
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
@@ -22,11 +24,28 @@ std::string read_bytes(const std::filesystem::path& path, std::size_t limit) {
   return bytes;
 }
 
-void write_bytes(const std::filesystem::path& path, std::string_view bytes) {
-  std::ofstream file(path, std::ios::binary);
-  file.write(bytes.data(), static_cast<std::streamsize>(bytes.size()));
-  file.close();
-  if (!file) run_failed("cannot write {}: {}.", path.string(), std::strerror(errno));
+void write_bytes(const std::filesystem::path& path, std::string_view bytes, Durability durability) {
+  const int file = open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NOFOLLOW, 0666);
+  int error = file < 0 ? errno : 0;
+  while (error == 0 && !bytes.empty()) {
+    const ssize_t count = write(file, bytes.data(), bytes.size());
+    if (count < 0 && errno != EINTR) error = errno;
+    bytes.remove_prefix(std::max<ssize_t>(count, 0));
+  }
+  if (error == 0 && durability == Durability::on_disk && fsync(file) != 0) error = errno;
+  if (file >= 0 && close(file) != 0 && error == 0) error = errno;
+  if (error == 0) return;
+  if (file >= 0) unlink(path.c_str());
+  run_failed("cannot write {}: {}. Make room, or choose another folder.", path.string(),
+             std::strerror(error));
+}
+
+bool lies_within(const std::filesystem::path& path, const std::filesystem::path& folder) {
+  std::error_code error;
+  const std::filesystem::path relative =
+      std::filesystem::weakly_canonical(std::filesystem::absolute(path), error)
+          .lexically_relative(std::filesystem::canonical(folder));
+  return !error && !relative.empty() && *relative.begin() != "..";
 }
 
 ScratchFolder::ScratchFolder(const std::filesystem::path& parent) {

@@ -96,6 +96,11 @@ class Adjacency {
     return static_cast<Id>(size() - 1);
   }
 
+  template <class Archive>
+  void keep(Archive& archive) {
+    archive(offsets_, values_);
+  }
+
   void shrink_to_fit() {
     offsets_.shrink_to_fit();
     values_.shrink_to_fit();

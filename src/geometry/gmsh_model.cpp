@@ -7,6 +7,7 @@
 #include <set>
 
 #include "core/fail.hpp"
+#include "core/text.hpp"
 
 namespace barywave {
 namespace {
@@ -118,6 +119,7 @@ class Reader {
     for (auto& [number, ids] : members) {
       groups.push_back({"", number, std::move(ids)});
       gmsh::model::getPhysicalName(dimension, number, groups.back().name);
+      groups.back().name = decoded(groups.back().name);
     }
     return groups;
   }

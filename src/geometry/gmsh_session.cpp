@@ -45,6 +45,8 @@ void GmshSession::attempt(const std::string& what, const std::string& cure,
   gmsh::logger::start();
   try {
     calls();
+  } catch (const InputError&) {
+    throw;
   } catch (const std::string& message) {
     error = message;
   } catch (const std::runtime_error& exception) {

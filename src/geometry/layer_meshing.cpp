@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "geometry/forecast.hpp"
 #include "geometry/shape_meshing.hpp"
 #include "geometry/sizing.hpp"
 #include "mesh/grading.hpp"
@@ -269,6 +270,7 @@ Elements mesh_layers(const Case& description, const std::vector<Body>& bodies) {
   const double largest = largest_cell(description);
   const Plan2d plan = flatten(bodies);
   std::vector<double> heights = size_layers(description, bodies, plan, largest);
+  forecast_room(description, 2, count_of(heights) * std::pow(4.0, description.mesh.refine));
   gmsh::model::mesh::generate(2);
   gmsh::option::setNumber("Mesh.SecondOrderLinear", description.mesh.follow_curves ? 0 : 1);
   for (int level = 0; level < description.mesh.refine; ++level) gmsh::model::mesh::refine();

@@ -1,11 +1,15 @@
 #include "geometry/load.hpp"
 
 #include <gmsh.h>
+#include <regex>
 
 #include "core/fail.hpp"
 #include "core/files.hpp"
-#include "core/machine.hpp"
+
+#include "core/child.hpp"
 #include "core/names.hpp"
+#include "core/text.hpp"
+#include "geometry/forecast.hpp"
 #include "geometry/gmsh_model.hpp"
 #include "geometry/gmsh_session.hpp"
 #include "geometry/picks.hpp"
@@ -13,6 +17,7 @@
 #include "geometry/shape_meshing.hpp"
 #include "geometry/sizing.hpp"
 #include "geometry/surfaces.hpp"
+#include "geometry/vtu.hpp"
 #include "model/keywords.hpp"
 
 namespace barywave {
@@ -27,12 +32,8 @@ void check_parameters(const Case& description, const std::vector<std::string>& k
   }
 }
 
-// Gmsh would run a NAME.opt that lies beside a file NAME that it is asked to open. So a script is included by
-// one of ours, and a mesh is read through a link in an empty folder.
-
-/// DefineConstant leaves a variable alone that is already set.
-std::string including_script(const Case& description) {
-  const std::string path = std::filesystem::absolute(description.mesh.file).string();
+/// DefineConstant leaves a variable alone that is already set. Include, unlike Merge, runs no NAME.opt.
+std::string including_script(const Case& description, const std::string& path) {
   if (path.find('"') != std::string::npos)
     bad_input("{}: Gmsh cannot open a path with a double quote in it. Rename it.", path);
   std::string script;
@@ -42,6 +43,7 @@ std::string including_script(const Case& description) {
 }
 
 GmshMesh mesh_model(const Case& description, ReadOptions options) {
+  forecast_room(description, 3, std::pow(8.0, description.mesh.refine));
   GmshSession::attempt(options.origin + ": Gmsh cannot mesh this geometry",
                        "Try smaller cells, or mend the geometry.", [&] {
                          gmsh::option::setNumber("Mesh.SecondOrderIncomplete", 1);
@@ -53,25 +55,25 @@ GmshMesh mesh_model(const Case& description, ReadOptions options) {
   return read_gmsh_mesh(options);
 }
 
-GmshMesh mesh_script(const Case& description, ReadOptions options) {
-  check_parameters(description, script_parameters(description.mesh.file));
-  const std::string script = including_script(description);
-  GmshSession::attempt(options.origin + ": Gmsh cannot run this script",
-                       "Correct the script or its parameters.", [&] { GmshSession::run_script(script); });
+GmshMesh mesh_script(const Case& description, ReadOptions options, const Leave& leave,
+                     const std::filesystem::path& scratch) {
+  const ScreenedScript screened = screen_script(description.mesh.file, scratch, leave);
+  check_parameters(description, screened.parameters);
+  const std::string script = including_script(description, screened.file.string());
+  try {
+    GmshSession::attempt(options.origin + ": Gmsh cannot run this script",
+                         "Correct the script or its parameters.", [&] { GmshSession::run_script(script); });
+  } catch (const InputError& error) {
+    throw InputError(std::regex_replace(error.what(), std::regex("'/[^']*/\\.barywave-[^/]*/[0-9]+/"),
+                                        "'"));  // The copies' folders mean nothing to the user.
+  }
   return mesh_model(description, std::move(options));
 }
 
-GmshMesh read_mesh_file(const Case& description, ReadOptions options) {
+GmshMesh read_mesh_file(const Case& description, ReadOptions options, const std::filesystem::path& scratch) {
   check_parameters(description, {});
-  // Gmsh runs whatever does not start like a mesh as a script.
-  const std::string start = read_bytes(description.mesh.file, 32);
-  if (!start.starts_with("$MeshFormat")) {
-    bad_input("{}: this is not a Gmsh mesh, which starts with $MeshFormat. Export it as version 2.2 or 4.1.",
-              options.origin);
-  }
-  const ScratchFolder scratch;
-  const std::filesystem::path link = scratch.path() / "mesh.msh";
-  std::filesystem::create_symlink(std::filesystem::absolute(description.mesh.file), link);
+  const std::filesystem::path link = screen_mesh(description.mesh.file, scratch);
+  const std::string start = read_bytes(link, 32);
   const auto merge = [&] {
     GmshSession::attempt(options.origin + ": Gmsh cannot read this mesh",
                          "It may be cut short: copy or export it again.",
@@ -94,13 +96,7 @@ void check_size(const Case& description, const Elements& elements) {
     bad_input("{}: there are no 3-D cells. Mesh the volumes (gmsh -3), and put them in a Physical Volume.",
               elements.origin);
   }
-  constexpr double least_bytes_per_cell = 700;
-  const double cells = count_of(elements.shapes) * std::pow(8.0, description.mesh.refine);
-  if (cells * least_bytes_per_cell > usable_memory() || cells > 1e8) {
-    bad_input("{}: {:.3g} cells need at least {} of memory, and there are {}. Refine less.",
-              place(description, "mesh.refine"), cells, with_prefix(cells * least_bytes_per_cell, "B"),
-              with_prefix(usable_memory(), "B"));
-  }
+  check_room(description, count_of(elements.shapes) * std::pow(8.0, description.mesh.refine));
 }
 
 /// Refines a mesh of the open model, or of a file.
@@ -156,28 +152,68 @@ Geometry mesh_bodies(const Case& description, const ReadOptions& options, std::m
                 : finish(description, mesh_model(description, options), true);
 }
 
-}  // namespace
+Geometry read_polyhedra(const Case& description, const ReadOptions& options) {
+  check_parameters(description, {});
+  Geometry geometry{read_vtu(description.mesh.file, options.unit), Curves::unknown, {}};
+  check_size(description, geometry.elements);
+  geometry.elements = refined(std::move(geometry.elements), description.mesh.refine);
+  mark_flat_patches(geometry.elements);
+  return geometry;
+}
 
-Geometry load_geometry(const Case& description) {
+Geometry load_here(const Case& description, const ReadOptions& options, const Leave& leave,
+                   const std::filesystem::path& scratch) {
   const std::string extension = lower_case(description.mesh.file.extension().string());
   const bool has_bodies =
       description.mesh.file.empty() || extension == ".step" || extension == ".stp" || extension == ".brep";
-  if (!has_bodies && extension != ".geo" && extension != ".msh") {
-    bad_input("{}: '{}' is not a .geo, .msh, .step or .brep file.", place(description, "mesh.file"),
+  if (!has_bodies && extension != ".geo" && extension != ".msh" && extension != ".vtu")
+    bad_input("{}: '{}' is not a .geo, .msh, .vtu, .step or .brep file.", place(description, "mesh.file"),
               description.mesh.file.string());
-  }
-  ReadOptions options;
-  options.origin = (description.mesh.file.empty() ? description.file : description.mesh.file).string();
-  options.unit = {description.units, metres_per(description.units)};
   const GmshSession session;
   std::map<std::string, Box> drawn;
-  Geometry geometry = has_bodies ? mesh_bodies(description, options, drawn)
-                      : extension == ".geo"
-                          ? finish(description, mesh_script(description, options), true)
-                          : finish(description, read_mesh_file(description, options), false);
+  Geometry geometry =
+      has_bodies            ? mesh_bodies(description, options, drawn)
+      : extension == ".geo" ? finish(description, mesh_script(description, options, leave, scratch), true)
+      : extension == ".msh" ? finish(description, read_mesh_file(description, options, scratch), false)
+                            : read_polyhedra(description, options);
   const std::vector<Patch>& patches = geometry.elements.facet_patches;
   if (!patches.empty() && std::ranges::all_of(patches, &Patch::flat)) geometry.curves = Curves::none;
+  complete_groups(geometry.elements, extension == ".msh" || extension == ".vtu");
   pick_surfaces(description, drawn, geometry.elements);
+  return geometry;
+}
+
+}  // namespace
+
+Geometry load_geometry(const Case& description, const Leave& leave,
+                       const std::function<void()>& while_waiting) {
+  if (!description.mesh.file.empty()) leave.check(description.mesh.file);
+  const ReadOptions options{
+      (description.mesh.file.empty() ? description.file : description.mesh.file).string(),
+      {description.units, metres_per(description.units)}};
+  const ScratchFolder scratch;
+  const auto keep = [](Geometry& geometry, Archive& archive) {
+    archive(geometry.elements, geometry.curves, geometry.notes);
+  };
+  std::optional<std::string> bytes = in_child_process(
+      [&] {
+        Geometry geometry = load_here(description, options, leave, scratch.path());
+        Archive archive;
+        keep(geometry, archive);
+        return std::move(archive.bytes);
+      },
+      while_waiting);
+  if (!bytes)
+    bad_input(
+        "{}: the mesher crashed on this geometry, or ran out of memory. A mesh file may be damaged: export "
+        "it again. Otherwise try other cell sizes.",
+        options.origin);
+  Geometry geometry;
+  geometry.fingerprint = fingerprint(*bytes);
+  Archive archive(std::move(*bytes));
+  keep(geometry, archive);
+  geometry.elements.origin = options.origin;
+  geometry.elements.unit = options.unit;
   return geometry;
 }
 

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <functional>
 #include "barywave/model/case.hpp"
+#include "geometry/script.hpp"
 #include "mesh/elements.hpp"
 
 namespace barywave {
@@ -12,9 +14,13 @@ struct Geometry {
   Elements elements;
   Curves curves = Curves::none;
   std::vector<std::string> notes;  ///< what was decided for the user
+  std::string fingerprint{};
 };
 
 /// Meshes or reads the case's geometry, and refines it.
-Geometry load_geometry(const Case& description);
+/// Gmsh and VTK run in a process of their own, since damaged files crash them. `while_waiting` may throw to
+/// end it.
+Geometry load_geometry(const Case& description, const Leave& leave = {},
+                       const std::function<void()>& while_waiting = {});
 
 }  // namespace barywave

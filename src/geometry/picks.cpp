@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/fail.hpp"
+#include "mesh/outline.hpp"
 #include "model/keywords.hpp"
 #include "model/shape_keys.hpp"
 
@@ -53,6 +54,20 @@ void pick_sides(const std::string& name, const std::map<std::string, Box>& drawn
 }
 
 }  // namespace
+
+void complete_groups(Elements& elements, bool from_file) {
+  if (elements.regions.empty()) {
+    elements.regions.push_back({"all", 1, {}});
+    for (const Cell cell : elements.shapes.ids()) elements.regions[0].members.push_back(cell);
+  }
+  if (!from_file) return;
+  const Outline3d outline = outline_of(elements);
+  for (const int k : outline.loops.ids()) {
+    if (outline.sides[k].facet >= 0) continue;
+    elements.facets.add(outline.loops[k]);
+    elements.facet_patches.emplace_back();
+  }
+}
 
 void pick_surfaces(const Case& description, const std::map<std::string, Box>& drawn, Elements& elements) {
   for (std::size_t i = 0; i < description.surfaces.size(); ++i) {

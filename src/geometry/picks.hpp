@@ -5,6 +5,10 @@
 
 namespace barywave {
 
+/// Makes a region "all" where there is none. A mesh file may hold only some of its outer faces as facets;
+/// `from_file` adds the others, so that they can be picked.
+void complete_groups(Elements& elements, bool from_file);
+
 /// Adds the case's [[surfaces]], and each side of a region that it names, such as "air.zmax", as groups of
 /// the facets that lie in their boxes.
 /// `drawn` holds each shape's box before later ones covered parts of it.

@@ -1,5 +1,7 @@
 #include "barywave/io/case_file.hpp"
 #include "core/fail.hpp"
+#include "core/text.hpp"
+#include "io/case_text.hpp"
 #include "io/formats.hpp"
 #include "io/toml_reader.hpp"
 #include "model/shape_keys.hpp"
@@ -218,6 +220,7 @@ void read_mesh(const TableReader& t, Case& c) {
   t.read("size", c.mesh.size, Quantity::length);
   std::string file;
   t.read("file", file);
+  std::ranges::replace(file, '\\', '/');
   if (!file.empty()) c.mesh.file = c.file.parent_path() / file;
   t.read("refine", c.mesh.refine);
   t.read("follow_curves", c.mesh.follow_curves);
@@ -309,7 +312,12 @@ double read_header(const TableReader& t, Case& c) {
 }  // namespace
 
 Case load_case(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
-  const toml::table root = parse_with_overrides(file, overrides);
+  return parse_case(read_text(file, longest_case), file, overrides);
+}
+
+Case parse_case(const std::string& text, const std::filesystem::path& file,
+                const std::vector<std::string>& overrides) {
+  const toml::table root = parse_with_overrides(text, file.string(), overrides);
   Case c;
   c.file = file;
   Vocabulary vocabulary;

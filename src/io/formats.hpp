@@ -10,6 +10,9 @@ namespace barywave {
 inline constexpr int case_version = 1;
 inline constexpr int summary_version = 1;
 inline constexpr int hdf5_version = 1;
+inline constexpr int checkpoint_version = 1;
+
+inline constexpr std::size_t longest_case = 16 << 20;
 
 std::string summary_json(const Results& results);
 
@@ -20,6 +23,10 @@ std::string touchstone(const Results& results, bool with_data_order);
 
 /// The bytes of results.h5. It is built in memory, so that a full disk is met by our code, not the library's.
 std::string hdf5_image(const Case& description, const Results& results);
+
+/// A stored results.h5 for the workbench: groups and attributes by name, and each array flat, as "values" or
+/// as "r" and "i".
+std::string stored_results_json(const std::filesystem::path& file);
 
 std::string report_html(const Case& description, const Results& results);
 

@@ -1,26 +1,12 @@
-#include <H5Cpp.h>
+
 
 #include "barywave/io/case_file.hpp"
 #include "core/fail.hpp"
 #include "io/formats.hpp"
+#include "io/hdf5_file.hpp"
 
 namespace barywave {
 namespace {
-
-H5::StrType text_type() {
-  H5::StrType type(H5::PredType::C_S1, H5T_VARIABLE);
-  type.setCset(H5T_CSET_UTF8);
-  return type;
-}
-
-void label(const H5::H5Object& object, const std::string& name, const std::string& text) {
-  object.createAttribute(name, text_type(), H5::DataSpace()).write(text_type(), text);
-}
-
-void label(const H5::H5Object& object, const std::string& name, double value) {
-  object.createAttribute(name, H5::PredType::NATIVE_DOUBLE, H5::DataSpace())
-      .write(H5::PredType::NATIVE_DOUBLE, &value);
-}
 
 H5::DataSet store(const H5::Group& group, const std::string& name, const H5::DataType& type,
                   const void* values, const std::vector<hsize_t>& shape, const std::string& unit) {
@@ -117,6 +103,14 @@ void store_phasors(const H5::Group& root, const Results& results) {
       }
     }
     store(group, "centres", H5::PredType::NATIVE_DOUBLE, centres.data(), {cut.polygons.size(), 3}, "m");
+    std::vector<double> corners, counts;
+    for (const auto& polygon : cut.polygons) {
+      counts.push_back(static_cast<double>(polygon.size()));
+      for (const auto& [u, v] : polygon) corners.insert(corners.end(), {u, v});
+    }
+    label(group, "axis", cut.axis);
+    store(group, "corners", H5::PredType::NATIVE_DOUBLE, corners.data(), {corners.size() / 2, 2}, "m");
+    store(group, "corner_counts", counts, "1");
     store(group, "values", values, quantity == "E" ? "V/m" : "A/m", {cut.polygons.size(), 3});
   }
 }
@@ -156,13 +150,7 @@ void store_figures(const H5::Group& root, const Results& results) {
 }  // namespace
 
 std::string hdf5_image(const Case& description, const Results& results) {
-  try {
-    H5::Exception::dontPrint();
-    const H5::FileAccPropList in_memory;
-    in_memory.setCore(1 << 20, false);
-    const H5::H5File file("results.h5 in memory", H5F_ACC_TRUNC, H5::FileCreatPropList::DEFAULT, in_memory);
-    label(file, "format", "barywave results");
-    label(file, "version", hdf5_version);
+  return image_of("results", hdf5_version, [&](const H5::H5File& file) {
     file.createDataSet("case", text_type(), H5::DataSpace()).write(to_toml(description), text_type());
     file.createDataSet("summary", text_type(), H5::DataSpace()).write(summary_json(results), text_type());
     store(file, "frequency", results.frequencies, "Hz");
@@ -171,14 +159,7 @@ std::string hdf5_image(const Case& description, const Results& results) {
     store_figures(file, results);
     store_phasors(file, results);
     store_conductor(file, results.conductor);
-    file.flush(H5F_SCOPE_GLOBAL);
-    std::string image(std::max<ssize_t>(H5Fget_file_image(file.getId(), nullptr, 0), 0), '\0');
-    if (H5Fget_file_image(file.getId(), image.data(), image.size()) <= 0)
-      run_failed("cannot build results.h5.");
-    return image;
-  } catch (const H5::Exception& error) {
-    run_failed("cannot build results.h5: {}.", error.getDetailMsg());
-  }
+  });
 }
 
 }  // namespace barywave

@@ -8,19 +8,6 @@
 namespace barywave {
 namespace {
 
-constexpr std::string_view override_origin = "--set";
-
-/// A value as TOML spells it, or else as plain text.
-toml::table parse_value(std::string_view text) {
-  try {
-    toml::table parsed = toml::parse(fmt::format("value = {}", text), override_origin);
-    if (parsed.size() == 1) return parsed;
-  } catch (const toml::parse_error&) {
-    return toml::table{{"value", std::string(text)}};
-  }
-  bad_input("--set: '{}' is more than one value.", text);
-}
-
 /// A number with a unit starts with its digits, and has no sign of arithmetic after them but that of S/m.
 bool is_expression(const std::string& text) {
   char* end = nullptr;
@@ -30,51 +17,7 @@ bool is_expression(const std::string& text) {
   return end == text.c_str() || rest.find_first_of("+-*/^()") != std::string_view::npos;
 }
 
-toml::node& array_entry(toml::array& array, const std::string& part, const std::string& setting) {
-  std::vector<std::string> known;
-  for (std::size_t i = 0; i < array.size(); ++i) {
-    known.push_back(toml::node_view(array[i])["name"].value_or(std::to_string(i)));
-    if (part == known.back() || part == std::to_string(i)) return array[i];
-  }
-  bad_input("--set {}: there is no entry '{}'. {}", setting, part, suggestion(part, known));
-}
-
-void apply_override(toml::table& root, const std::string& setting) {
-  const std::size_t equals = setting.find('=');
-  if (equals == std::string::npos)
-    bad_input("--set {}: write it as KEY=VALUE, such as solver.steps=1000.", setting);
-  std::string key(trimmed(setting.substr(0, equals)));
-  toml::node* node = &root;
-  for (std::size_t dot = key.find('.'); dot != std::string::npos; dot = key.find('.')) {
-    const std::string part = key.substr(0, dot);
-    key.erase(0, dot + 1);
-    if (toml::table* table = node->as_table()) {
-      node = &table->emplace<toml::table>(part).first->second;
-    } else if (toml::array* array = node->as_array()) {
-      node = &array_entry(*array, part, setting);
-    }
-  }
-  if (!node->is_table())
-    bad_input("--set {}: '{}' is not a key of a table. Name an entry first, as in ports.0.impedance.",
-              setting, key);
-  parse_value(trimmed(setting.substr(equals + 1)))["value"].visit(
-      [&](const auto& value) { node->as_table()->insert_or_assign(key, value); });
-}
-
 }  // namespace
-
-toml::table parse_with_overrides(const std::filesystem::path& file,
-                                 const std::vector<std::string>& overrides) {
-  toml::table root;
-  try {
-    root = toml::parse(read_bytes(file), file.string());
-  } catch (const toml::parse_error& error) {
-    bad_input("{}:{}:{}: {}. A case is TOML: text and quantities with units go in quotes, as in \"4 GHz\".",
-              file.string(), error.source().begin.line, error.source().begin.column, error.description());
-  }
-  for (const std::string& setting : overrides) apply_override(root, setting);
-  return root;
-}
 
 TableReader::TableReader(const toml::table& table, std::string file, std::string path, Vocabulary& vocabulary)
     : table_(&table), file_(std::move(file)), path_(std::move(path)), vocabulary_(&vocabulary) {}

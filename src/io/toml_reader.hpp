@@ -78,9 +78,4 @@ class TableReader {
   Vocabulary* vocabulary_;
 };
 
-/// Parses a file, then applies "dotted.key=value" overrides. An entry of an array goes by its index or its
-/// name.
-toml::table parse_with_overrides(const std::filesystem::path& file,
-                                 const std::vector<std::string>& overrides);
-
 }  // namespace barywave

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "barywave/core/error.hpp"
+#include "core/archive.hpp"
 #include "core/ids.hpp"
 #include "core/units.hpp"
 
@@ -29,12 +30,15 @@ struct Group {
   std::vector<Id> members;
 
   std::string label() const { return name.empty() ? std::to_string(number) : name; }
+  void keep(Archive& archive) { archive(name, number, members); }
 };
 
 /// A piece of the model's surface. Where two patches meet, the drawn surface may have a crease.
 struct Patch {
   int id = -1;
   bool flat = false;
+
+  void keep(Archive& archive) { archive(id, flat); }
 };
 
 /// A mesh as files hold it: cells and tagged facets by their nodes, with no edges or faces yet.
@@ -56,6 +60,12 @@ struct Elements {
   std::vector<Group<Cell>> regions;
   std::vector<Group<int>> surfaces;  ///< of facets
   bool may_tangle = false;           ///< for a grid, which needs only the surfaces
+
+  /// All but its origin and its unit.
+  void keep(Archive& archive) {
+    archive(points, shapes, cell_nodes, loops, cell_loops, facets, facet_patches, patches_from_cad, regions,
+            surfaces);
+  }
 
   Cell add(Shape shape, std::span<const Node> nodes);
   Cell add_polyhedron(const std::vector<std::vector<Node>>& faces);

@@ -242,6 +242,19 @@ void validate_open_space(const Case& c, const Rules& rules) {
                entry_key("ports", i) + ".type", "a wire's gap takes a lumped port.");
 }
 
+void validate_size(const Case& c, const Rules& rules) {
+  const auto at_most = [&](std::size_t count, std::size_t most, const std::string& key) {
+    rules.need(count <= most, key, fmt::format("there are {}, and the most is {}. Use fewer.", count, most));
+  };
+  std::size_t copies = 0;
+  for (const CaseShape& shape : c.shapes) copies += std::max(shape.count, 1);
+  at_most(copies, 20000, "shapes");
+  at_most(c.ports.size(), 256, "ports");
+  at_most(c.lumped.size(), 2000, "lumped");
+  at_most(c.probes.size(), 10000, "probes");
+  at_most(c.wires.size(), 2000, "wires");
+}
+
 void validate_references(const Case& c, const Rules& rules) {
   for (std::size_t i = 0; i < c.references.size(); ++i) {
     const Reference& reference = c.references[i];
@@ -279,6 +292,7 @@ std::string entry_key(const std::string& array, std::size_t index) {
 
 void validate(const Case& description) {
   const Rules rules(description);
+  validate_size(description, rules);
   validate_geometry(description, rules);
   rules.within(description.mesh.refine, 0, 10, "mesh.refine");
   validate_band(description, rules);

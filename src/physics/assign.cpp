@@ -7,6 +7,7 @@
 #include "core/fail.hpp"
 #include "mesh/conductors.hpp"
 #include "mesh/cut.hpp"
+#include "mesh/joints.hpp"
 #include "model/keywords.hpp"
 #include "model/wires.hpp"
 #include "physics/absorber.hpp"
@@ -216,7 +217,10 @@ Assignment assign(const Case& description, Mesh mesh, const LastCell& last_cell)
     materials.push_back(describe(material));
   }
   const std::vector<Claim> claims = claims_of(description);
-  claim_faces(claims, mesh);  // Mistakes show before anything is built on them.
+  // Mistakes show before anything is built on them.
+  refuse_unjoined(mesh, [&, claimed = claim_faces(claims, mesh)](Face face) {
+    return claimed[face] >= 0 && claims[claimed[face]].wall;
+  });
   result.own_cells = count_of(mesh.shapes);
   const Box own_bounds = mesh.bounds();
   std::vector<Plane> open_walls = open_walls_of(description, mesh);

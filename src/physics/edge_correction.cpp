@@ -2,7 +2,7 @@
 
 #include <boost/functional/hash.hpp>
 #include <map>
-#include <mutex>
+
 #include <set>
 
 #include "core/fail.hpp"
@@ -128,29 +128,65 @@ class Corrector {
     }
   }
 
-  /// Any thread may call this. It returns nothing for a run that cannot be corrected.
-  std::vector<Correction> correct(const Run& run) {
-    const Straightening local(domain_.mesh, run);
-    const CreaseEdge& middle = run.edge((run.first + run.last) / 2);
-    const Wedge electric = middle.wedge(middle.eps), magnetic = middle.wedge(middle.nu);
+  /// Each run's corrections; none for one that cannot be corrected. Of runs with alike patches the first is
+  /// solved, whatever the threads do.
+  std::vector<std::vector<Correction>> correct(const std::vector<Run>& runs) const {
+    std::vector<std::vector<Correction>> corrections(runs.size());
     for (int size = rings; size > 0; --size) {
-      const std::vector<Cell> cells = cells_around(run, local, electric, size);
-      if (cells.empty()) break;
-      const EdgePatch patch = patch_of(cells, run, local);
-      const std::optional<EdgeFactors> factors = factors_of(patch, electric, magnetic);
-      if (!factors) continue;
-      std::vector<Correction> corrections;
-      for (const Cell cell : cells) {
-        if (touches(cell, run))
-          corrections.push_back(
-              {cell, run.edge(local.edge_at(domain_.dual.cell_centres[cell])).frame.row(2), *factors});
+      std::vector<std::vector<std::size_t>> keys(runs.size());
+      parallel_for(
+          count_of(runs),
+          [&](int i) {
+            if (!corrections[i].empty()) return;
+            const Survey survey = survey_of(runs[i], size);
+            if (survey.cells.empty()) return;
+            keys[i] = key_of(survey.patch, survey.electric, survey.magnetic);
+            for (const Cell cell : survey.cells) {
+              if (touches(cell, runs[i]))
+                corrections[i].push_back(
+                    {cell,
+                     runs[i].edge(survey.local.edge_at(domain_.dual.cell_centres[cell])).frame.row(2),
+                     {}});
+            }
+          },
+          1);
+      std::map<std::vector<std::size_t>, int> firsts;
+      for (int i = 0; i < count_of(runs); ++i) firsts.try_emplace(keys[i], i);
+      std::vector<std::optional<EdgeFactors>> factors(runs.size());
+      parallel_for(
+          count_of(runs),
+          [&](int i) {
+            if (keys[i].empty() || firsts.at(keys[i]) != i) return;
+            const Survey survey = survey_of(runs[i], size);
+            factors[i] = calibrate(survey.patch, survey.electric, survey.magnetic);
+          },
+          1);
+      for (int i = 0; i < count_of(runs); ++i) {
+        if (keys[i].empty()) continue;
+        const std::optional<EdgeFactors>& found = factors[firsts.at(keys[i])];
+        if (!found) corrections[i].clear();
+        for (Correction& correction : corrections[i]) correction.factors = found.value_or(EdgeFactors());
       }
-      return corrections;
     }
-    return {};
+    return corrections;
   }
 
  private:
+  struct Survey {
+    Straightening local;
+    Wedge electric, magnetic;
+    std::vector<Cell> cells{};
+    EdgePatch patch{};
+  };
+
+  Survey survey_of(const Run& run, int size) const {
+    const CreaseEdge& middle = run.edge((run.first + run.last) / 2);
+    Survey survey{{domain_.mesh, run}, middle.wedge(middle.eps), middle.wedge(middle.nu)};
+    survey.cells = cells_around(run, survey.local, survey.electric, size);
+    survey.patch = patch_of(survey.cells, run, survey.local);
+    return survey;
+  }
+
   bool touches(Cell cell, const Run& run) const {
     return std::ranges::any_of(domain_.mesh.cell_nodes[cell], [&](Node node) {
       return creases_at_.contains(node) && creases_at_.at(node).contains(run.crease);
@@ -215,8 +251,8 @@ class Corrector {
   }
 
   /// The layers of a line have one cross-section, and so one answer, whatever their thickness.
-  std::optional<EdgeFactors> factors_of(const EdgePatch& patch, const Wedge& electric,
-                                        const Wedge& magnetic) {
+  static std::vector<std::size_t> key_of(const EdgePatch& patch, const Wedge& electric,
+                                         const Wedge& magnetic) {
     Box box;
     for (const Vec3& point : patch.elements.points) box.extend(point);
     const Vec3 grain = 1.1e-5 * box.sizes(), offset = box.min() - 0.2345 * grain;
@@ -236,13 +272,7 @@ class Corrector {
       }
       key.back() += square_mix(sum);
     }
-    {
-      const std::scoped_lock lock(mutex_);
-      if (known_.contains(key)) return known_.at(key);
-    }
-    const std::optional<EdgeFactors> factors = calibrate(patch, electric, magnetic);
-    const std::scoped_lock lock(mutex_);
-    return known_.try_emplace(key, factors).first->second;
+    return key;
   }
 
   /// Keeps sums of hashes, which do not depend on their order, from cancelling.
@@ -252,8 +282,6 @@ class Corrector {
 
   const Domain& domain_;
   std::unordered_map<Node, std::set<const Crease*>> creases_at_;
-  std::mutex mutex_;
-  std::map<std::vector<std::size_t>, std::optional<EdgeFactors>> known_;
 };
 
 /// Cells with the same medium and correction share the corrected one.
@@ -288,10 +316,7 @@ EdgeCorrection correct_sharp_edges(Domain& domain, const FaceFilter& ignored) {
   std::vector<Run> runs;
   for (const Crease& crease : creases)
     std::ranges::copy(runs_of(domain.mesh, crease), std::back_inserter(runs));
-  Corrector corrector(domain, creases);
-  std::vector<std::vector<Correction>> corrections(runs.size());
-  parallel_for(
-      count_of(runs), [&](int i) { corrections[i] = corrector.correct(runs[i]); }, 1);
+  const std::vector<std::vector<Correction>> corrections = Corrector(domain, creases).correct(runs);
 
   EdgeCorrection result{count_of(creases)};
   for (int medium = 0; medium < count_of(domain.media); ++medium) domain.uncorrected.push_back(medium);

@@ -5,6 +5,7 @@
 #include "core/ranks.hpp"
 #include "physics/huygens.hpp"
 #include "study/ending.hpp"
+#include "study/preview.hpp"
 #include "study/setup.hpp"
 
 namespace barywave {
@@ -37,10 +38,14 @@ double expected_steps(const Setup& setup) {
 }  // namespace
 
 std::string check(const Case& description, const RunOptions& options) {
+  return inspect(description, options).text;
+}
+
+Inspection inspect(const Case& description, const RunOptions& options) {
   const ThreadCount threads(options.threads);
   const Setup setup = set_up(description, options);
   const SpaceFacts& facts = setup.discretisation->space().facts();
-  std::vector<std::string> lines = setup.discretisation->describe();
+  auto [lines, place] = setup.discretisation->describe();
   if (!description.far_field.frequencies.empty()) {
     for (const std::string& warning : huygens_shell(description, setup.discretisation->space(), {}).warnings)
       lines.push_back("warning: " + warning);
@@ -65,7 +70,7 @@ std::string check(const Case& description, const RunOptions& options) {
   for (const std::string& warning : setup.discretisation->warnings) lines.push_back("warning: " + warning);
   std::string text;
   for (const std::string& line : lines) text += one_line(line) + "\n";
-  return text;
+  return {text, place};
 }
 
 }  // namespace barywave

@@ -15,7 +15,7 @@ namespace {
 class Ladder {
  public:
   Ladder(const CaseSource& source, const ConvergePlan& plan)
-      : source_(source), first_refine_(load_case(source.file, source.overrides).mesh.refine) {
+      : source_(source), first_refine_(source.load().mesh.refine) {
     for (const Variation& variation : plan.along) {
       std::vector<double>& values = along_.emplace_back(variation.key, std::vector<double>()).second;
       for (const std::string& text : variation.values) {
@@ -50,11 +50,10 @@ class Ladder {
   }
 
   Case load(int level) const {
-    std::vector<std::string> overrides = source_.overrides;
-    std::ranges::copy(settings(level), std::back_inserter(overrides));
+    std::vector<std::string> overrides = settings(level);
     // The time step must shrink with the cells, or its error would hide from the extrapolation.
     overrides.emplace_back("solver.local_stepping=false");
-    return load_case(source_.file, overrides);
+    return source_.load(overrides);
   }
 
  private:
@@ -114,7 +113,7 @@ struct Climb {
   std::vector<std::string> warnings;
 };
 
-Climb climb(const Ladder& ladder, const ConvergePlan& plan, const RunOptions& options) {
+Climb climb(const Ladder& ladder, const ConvergePlan& plan, const RunOptions& options, Workspace& workspace) {
   const int most = plan.levels.value_or(plan.tolerance ? 11 : ladder.listed());
   const double memory_at_start = peak_memory();
   Climb done;
@@ -135,7 +134,8 @@ Climb climb(const Ladder& ladder, const ConvergePlan& plan, const RunOptions& op
       }
     }
     const Stopwatch watch;
-    done.finest = run_to_end(ladder.load(level), part_options(options, setting, level == 0));
+    done.finest = run_to_end(ladder.load(level), part_options(options, setting, level == 0), workspace,
+                             fmt::format("level-{}", level + 1));
     const Results& results = done.results.emplace_back(done.finest.results);
     done.levels.push_back({setting, ladder.size(level), results.cells, watch.seconds()});
     if (level == 0) check_chosen_figures(plan, results);
@@ -198,22 +198,24 @@ Results converge(const CaseSource& source, const ConvergePlan& plan, const RunOp
     bad_input("--tolerance: {:g} is finer than the runs settle. Add --set solver.settle={:g}.",
               *plan.tolerance, *plan.tolerance / 10);
   }
-  const std::unique_ptr<OutputFolder> folder = open_folder(options);
+  Workspace workspace(options);
 
-  Climb done = climb(ladder, plan, options);
+  Climb done = climb(ladder, plan, options, workspace);
   Results& results = done.finest.results;
   Convergence convergence = estimate_limits(done.levels, done.results, first.solver);
   if (plan.along.empty() && done.finest.curves == Curves::known && first.mesh.follow_curves &&
       first.mesh.refine == 0) {
     Case faceted = ladder.load(1);
     faceted.mesh.follow_curves = false;
-    split_faceting(run(faceted, part_options(options, "with the first level's facets", false)), results,
-                   convergence);
+    split_faceting(run_to_end(faceted, part_options(options, "with the first level's facets", false),
+                              workspace, "level-faceted")
+                       .results,
+                   results, convergence);
   }
   std::ranges::copy(done.warnings, std::back_inserter(results.warnings));
   add_verdicts(plan, done.finest.curves, convergence, results.warnings);
   results.convergence = std::move(convergence);
-  if (folder) {
+  if (OutputFolder* folder = workspace.folder()) {
     write_extrapolated_s(results, *folder);
     write_results(done.finest, *folder);
   }

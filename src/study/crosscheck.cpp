@@ -59,11 +59,13 @@ Results crosscheck(const Case& description, const CrosscheckPlan& plan, const Ru
   if (description.solver.steps)
     bad_input("{}: the engines' steps differ in length. Leave the key out.",
               place(description, "solver.steps"));
-  const std::unique_ptr<OutputFolder> folder = open_folder(options);
+  Workspace workspace(options);
+  OutputFolder* folder = workspace.folder();
   const auto run_on = [&](EngineType engine) {
     Case own = description;
     own.solver.engine = engine;
-    return run_to_end(own, part_options(options, keyword(engine), engine == plan.first));
+    return run_to_end(own, part_options(options, keyword(engine), engine == plan.first), workspace,
+                      "engine-" + keyword(engine));
   };
   FinishedRun first = run_on(plan.first);
   const Results second = run_on(plan.second).results;

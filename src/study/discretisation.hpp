@@ -4,6 +4,7 @@
 
 #include "barywave/study/run.hpp"
 #include "engine/engine.hpp"
+#include "grid/grid.hpp"
 #include "physics/signal_surface.hpp"
 #include "physics/space.hpp"
 
@@ -22,7 +23,11 @@ class Discretisation {
   /// The engine refers to this object.
   virtual std::unique_ptr<Engine> make_engine(double time_step, const Wiring& wiring) const = 0;
   /// Lines for `check`: the cells' quality, what each group became, and what limits the time step.
-  virtual std::vector<std::string> describe() const = 0;
+  struct Description {
+    std::vector<std::string> lines;
+    Vec3 limiting_place;
+  };
+  virtual Description describe() const = 0;
 
   int own_cells = 0;  ///< without those added for absorbers
   std::vector<std::string> notes;
@@ -33,6 +38,9 @@ class Discretisation {
 
 /// For dsi and dsi-classic.
 std::unique_ptr<Discretisation> discretise_mesh(const Case& description, Elements elements);
+
+/// The grid's lines, before those of a PML are added.
+GridLines own_lines(const Case& description, Mesh mesh);
 
 /// For yee.
 std::unique_ptr<Discretisation> discretise_grid(const Case& description, Elements elements);

@@ -3,6 +3,7 @@
 #include "barywave/study/run.hpp"
 #include "geometry/load.hpp"
 #include "io/output_folder.hpp"
+#include "study/workspace.hpp"
 
 namespace barywave {
 
@@ -11,16 +12,19 @@ struct FinishedRun {
   Case resolved;
   Results results;
   Curves curves = Curves::none;
+  std::string mesh{};  ///< its fingerprint
 };
 
-FinishedRun run_to_end(const Case& description, const RunOptions& options);
+/// One of a job's runs, which has this name in the checkpoint. It writes no results.
+FinishedRun run_to_end(const Case& description, const RunOptions& options, Workspace& workspace,
+                       const std::string& name);
+
+/// A job of one run, with its files.
+FinishedRun run_alone(const Case& description, const RunOptions& options);
 
 /// For one of a study's runs: it writes no files, and its progress bears `name`. The result refers to
 /// `options`.
 RunOptions part_options(const RunOptions& options, const std::string& name, bool with_notes);
-
-/// Null where no files are wanted, and on all ranks but the first.
-std::unique_ptr<OutputFolder> open_folder(const RunOptions& options);
 
 /// Writes a run's files and commits the folder.
 void write_results(const FinishedRun& finished, OutputFolder& folder);

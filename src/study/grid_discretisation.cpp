@@ -47,7 +47,7 @@ class GridDiscretisation final : public Discretisation {
     return make_yee_engine(grid_, time_step, wiring, precision_);
   }
 
-  std::vector<std::string> describe() const override {
+  Description describe() const override {
     const LengthUnit& unit = grid_.unit();
     std::vector<std::string> lines = {fmt::format("grid: {} x {} x {} cells, {} of them cut by curved metal",
                                                   grid_.cells().x(), grid_.cells().y(), grid_.cells().z(),
@@ -67,7 +67,7 @@ class GridDiscretisation final : public Discretisation {
                            grid_.widths(step_.cell).cwiseInverse().norm();
     lines.push_back(fmt::format("the time step is limited by the cell at {}, to {:.3f} of its Courant step",
                                 unit.text(grid_.box(step_.cell).center()), step_.time_step / courant));
-    return lines;
+    return {lines, grid_.box(step_.cell).center()};
   }
 
  private:
@@ -86,17 +86,19 @@ class GridDiscretisation final : public Discretisation {
 
 }  // namespace
 
+GridLines own_lines(const Case& description, Mesh mesh) {
+  Case closed = description;
+  for (Boundary& boundary : closed.boundaries)
+    boundary.type = has_slabs(boundary) ? BoundaryType::absorbing : boundary.type;
+  return choose_lines(description, assign(closed, std::move(mesh)).domain);
+}
+
 std::unique_ptr<Discretisation> discretise_grid(const Case& description, Elements elements) {
   elements.may_tangle = true;
   Mesh mesh = build_mesh(std::move(elements));
   // A PML's layers are as deep as the last cells, so the lines are first chosen without it.
   std::optional<GridLines> lines;
-  if (std::ranges::any_of(description.boundaries, has_slabs)) {
-    Case closed = description;
-    for (Boundary& boundary : closed.boundaries)
-      boundary.type = has_slabs(boundary) ? BoundaryType::absorbing : boundary.type;
-    lines = choose_lines(description, assign(closed, mesh).domain);
-  }
+  if (std::ranges::any_of(description.boundaries, has_slabs)) lines = own_lines(description, mesh);
   Assignment source = assign(description, std::move(mesh), [&](const Vec3& normal) {
     int axis = 0;
     normal.cwiseAbs().maxCoeff(&axis);

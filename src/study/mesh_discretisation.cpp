@@ -37,7 +37,7 @@ class MeshDiscretisation : public Discretisation {
   const Space& space() const override { return space_; }
   double stable_time_step() const override { return step_limit(false).time_step; }
 
-  std::vector<std::string> describe() const override {
+  Description describe() const override {
     const Mesh& mesh = domain_.mesh;
     std::vector<std::string> counts;
     for (const auto& [shape, count] : quality_.counts)
@@ -54,7 +54,7 @@ class MeshDiscretisation : public Discretisation {
     lines.push_back(fmt::format("the time step is limited by the cell at {}, of volume ({})^3",
                                 mesh.unit.text(domain_.dual.cell_centres[cell]),
                                 mesh.unit.text(std::cbrt(volume_of(mesh, domain_.dual, cell)))));
-    return lines;
+    return {lines, domain_.dual.cell_centres[cell]};
   }
 
  protected:
@@ -110,8 +110,8 @@ class Symmetric final : public MeshDiscretisation {
     return make_dsi_engine(layout_, operators_, time_step, wiring, solver_.precision, step_.fine);
   }
 
-  std::vector<std::string> describe() const override {
-    std::vector<std::string> lines = MeshDiscretisation::describe();
+  Description describe() const override {
+    auto [lines, place] = MeshDiscretisation::describe();
     if (const Layers* layers = layout_.layers())
       lines.push_back(fmt::format("the mesh is extruded, and its layers fill {:.0f} % of the kernel's lanes",
                                   100 * layers->filling));
@@ -120,7 +120,7 @@ class Symmetric final : public MeshDiscretisation {
                                   std::ranges::count(step_.fine.nodes, true),
                                   with_prefix(step_.fine.time_step, "s")));
     }
-    return lines;
+    return {lines, place};
   }
 
  private:

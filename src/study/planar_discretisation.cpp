@@ -66,14 +66,14 @@ class PlanarDiscretisation final : public Discretisation {
     return make_planar_engine(network_, time_step, wiring);
   }
 
-  std::vector<std::string> describe() const override {
+  Description describe() const override {
     std::vector<std::string> lines = {fmt::format("network: {} cells on the conductor, with {} to ground",
                                                   surface_.points.size(),
                                                   with_prefix(network_.capacitance.sum(), "F"))};
     lines.insert(lines.end(), source_.roles.begin(), source_.roles.end());
-    lines.push_back("the time step is limited by the cell at " +
-                    space_.facts().unit.text(surface_.points[planar_step_limit(network_, true).edge]));
-    return lines;
+    const Vec3& place = surface_.points[planar_step_limit(network_, true).edge];
+    lines.push_back("the time step is limited by the cell at " + space_.facts().unit.text(place));
+    return {lines, place};
   }
 
  private:

@@ -146,6 +146,25 @@ Response response_of(const Recording& recording, const std::vector<double>& freq
   return response;
 }
 
+std::vector<Signal> readings_so_far(const Recording& recording) {
+  const auto samples = recording.probes.matrix();
+  const Eigen::Index stride = samples.cols() / 2000 + 1;
+  const Clock clock{recording.clock(Field::e).start,
+                    recording.clock(Field::e).step * static_cast<double>(stride)};
+  std::vector<Signal> signals;
+  const auto add = [&](const std::string& name, const std::string& unit, int row) {
+    signals.push_back(
+        signal_of(name, unit, clock, Vector::NullaryExpr(samples.cols() / stride, [&](Eigen::Index n) {
+                    return samples(row, n * stride);
+                  })));
+  };
+  for (const RiggedPort& port : recording.rig->ports)
+    add("ports." + port.name + ".v", "V", count_of(signals));
+  for (const Channel& channel : recording.rig->channels)
+    add(fmt::format("probes.{}.{}", channel.probe, channel.quantity), channel.unit, channel.row);
+  return signals;
+}
+
 std::map<std::string, double> probe_peaks(const Recording& recording) {
   std::map<std::string, double> peaks;
   const auto samples = recording.probes.matrix();

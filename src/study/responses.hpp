@@ -8,6 +8,9 @@ namespace barywave {
 /// Every port's and probe's signal and spectrum.
 Response response_of(const Recording& recording, const std::vector<double>& frequencies);
 
+/// The ports' voltages and the probes' readings, thinned to what a picture can show.
+std::vector<Signal> readings_so_far(const Recording& recording);
+
 /// The peaks of the point, voltage and current probes.
 std::map<std::string, double> probe_peaks(const Recording& recording);
 

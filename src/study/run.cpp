@@ -3,13 +3,13 @@
 #include <fmt/format.h>
 
 #include "core/machine.hpp"
-#include "core/ranks.hpp"
 #include "io/formats.hpp"
 #include "model/keywords.hpp"
 #include "study/finished_run.hpp"
 #include "study/phasors.hpp"
 #include "study/references.hpp"
 #include "study/responses.hpp"
+#include "study/resumable.hpp"
 #include "study/scattering.hpp"
 #include "study/setup.hpp"
 #include "study/stepping.hpp"
@@ -36,6 +36,13 @@ Audience gather_audience(Setup& setup, bool with_files, OutputFolder* folder) {
   if (const auto interval = description.output.snapshot_interval; interval && with_files)
     audience.push_back(std::make_unique<SnapshotListener>(setup.rig, space, folder, *interval));
   return audience;
+}
+
+/// The mesh's own fingerprint stands for its path, so a case can be moved with its checkpoint.
+std::string case_identity(Case description) {
+  description.mesh.file = description.mesh.file.filename();
+  description.file.clear();
+  return to_toml(description);
 }
 
 Results first_results(const Setup& setup) {
@@ -98,10 +105,6 @@ void add_response(const Recording& recording, Results& results) {
 
 }  // namespace
 
-std::unique_ptr<OutputFolder> open_folder(const RunOptions& options) {
-  return options.out.empty() || own_rank() > 0 ? nullptr : std::make_unique<OutputFolder>(options.out);
-}
-
 void write_results(const FinishedRun& finished, OutputFolder& folder) {
   const Results& results = finished.results;
   folder.write("results.h5", hdf5_image(finished.resolved, results));
@@ -118,7 +121,9 @@ void write_results(const FinishedRun& finished, OutputFolder& folder) {
 }
 
 RunOptions part_options(const RunOptions& options, const std::string& name, bool with_notes) {
-  RunOptions result{{}, options.threads, {}, with_notes ? options.on_note : nullptr};
+  RunOptions result = options;
+  result.out.clear();
+  if (!with_notes) result.on_note = nullptr;
   if (!options.on_progress) return result;
   result.on_progress = [&options, name](Progress progress) {
     progress.task = name + ": " + progress.task;
@@ -133,15 +138,24 @@ void write_touchstone(const std::string& stem, const Results& results, OutputFol
 }
 
 Results run(const Case& description, const RunOptions& options) {
-  return run_to_end(description, options).results;
+  return run_alone(description, options).results;
 }
 
-FinishedRun run_to_end(const Case& description, const RunOptions& options) {
+FinishedRun run_alone(const Case& description, const RunOptions& options) {
+  validate(description);
+  Workspace workspace(options);
+  FinishedRun finished = run_to_end(description, options, workspace, "run");
+  if (workspace.folder() != nullptr) write_results(finished, *workspace.folder());
+  return finished;
+}
+
+FinishedRun run_to_end(const Case& description, const RunOptions& options, Workspace& workspace,
+                       const std::string& name) {
   const ThreadCount threads(options.threads);
   const Stopwatch watch;
+  workspace.find(name, case_identity(description));  // A changed case shows before it is meshed.
   Setup setup = set_up(description, options);
-  const std::unique_ptr<OutputFolder> folder = open_folder(options);
-  const Audience audience = gather_audience(setup, !options.out.empty(), folder.get());
+  const Audience audience = gather_audience(setup, !options.out.empty(), workspace.folder());
   const std::unique_ptr<Engine> engine =
       setup.discretisation->make_engine(setup.pace.time_step, setup.rig.wiring);
   Bench bench{setup.resolved, options, setup.rig, setup.pace, *engine, {}, {}};
@@ -152,12 +166,8 @@ FinishedRun run_to_end(const Case& description, const RunOptions& options) {
   Results results = first_results(setup);
   results.setup_seconds = watch.seconds();
 
-  for (std::span<Course> left = courses; !left.empty();
-       left = left.subspan(next_together(*engine, left).size())) {
-    if (left[0].recording.steps == 0) engine->reset();
-    excite(bench, next_together(*engine, left));
-  }
-  results.stepping_seconds = watch.seconds() - results.setup_seconds;
+  results.stepping_seconds =
+      step_all(bench, courses, {workspace, name, case_identity(description), setup.mesh});
 
   for (const Course& course : courses) {
     tell_of_ending(description, course, results);
@@ -170,9 +180,7 @@ FinishedRun run_to_end(const Case& description, const RunOptions& options) {
   }
   finish_scattering(description, setup.rig, results);
   compare(setup.expected, results);
-  FinishedRun finished{setup.resolved, std::move(results), setup.curves};
-  if (folder) write_results(finished, *folder);
-  return finished;
+  return {setup.resolved, std::move(results), setup.curves, setup.mesh};
 }
 
 }  // namespace barywave

@@ -1,6 +1,5 @@
 #include "study/setup.hpp"
 
-#include <malloc.h>
 #include <omp.h>
 
 #include "core/fail.hpp"
@@ -77,6 +76,7 @@ ThreadCount::~ThreadCount() { omp_set_num_threads(before_); }
 
 Setup set_up(const Case& description, const RunOptions& options) {
   const auto begin = [&](const std::string& task) {
+    if (options.interrupted && options.interrupted()) run_failed("stopped before the first step.");
     if (options.on_progress) options.on_progress({task});
   };
   validate(description);
@@ -84,8 +84,9 @@ Setup set_up(const Case& description, const RunOptions& options) {
 
   begin("meshing");
   const Stopwatch watch;
-  Geometry geometry = load_geometry(description);
-  malloc_trim(0);  // Gmsh has freed its mesh in pieces too small for the C library to give back by itself.
+  Geometry geometry =
+      load_geometry(description, {options.allow_commands, options.confine_to}, [&] { begin("meshing"); });
+  setup.mesh = geometry.fingerprint;
   setup.meshing_seconds = watch.seconds();
   setup.curves = geometry.curves;
   if (const int cells = count_of(geometry.elements.shapes); least_over_ranks(cells) != cells)
@@ -98,6 +99,18 @@ Setup set_up(const Case& description, const RunOptions& options) {
   discretisation.notes.insert(discretisation.notes.begin(), geometry.notes.begin(), geometry.notes.end());
   for (const std::string& note : discretisation.notes) {
     if (options.on_note) options.on_note(note);
+  }
+  const SpaceFacts& facts = discretisation.space().facts();
+  if (const double wavelength = c0 / description.frequency.max, size = facts.own_bounds.diagonal().norm();
+      wavelength > 500 * size * facts.largest_index) {
+    discretisation.warnings.push_back(
+        fmt::format("The model is {} across, and the shortest wavelength is {}. Check the units and the "
+                    "band: the run will be long.",
+                    facts.unit.text(size), facts.unit.text(wavelength)));
+  }
+  // These are told again with the results, but the run may be long.
+  for (const std::string& warning : discretisation.warnings) {
+    if (options.on_note) options.on_note(warning);
   }
   setup.rig = make_rig(setup.resolved, discretisation.space());
   setup.pace = choose_pace(description, setup.rig, choose_time_step(description, discretisation));

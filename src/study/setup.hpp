@@ -27,6 +27,7 @@ struct Setup {
   Pace pace;
   double meshing_seconds = 0;
   Curves curves = Curves::none;
+  std::string mesh{};  ///< its fingerprint
 };
 
 Setup set_up(const Case& description, const RunOptions& options);

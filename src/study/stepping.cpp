@@ -5,6 +5,7 @@
 #include "core/fail.hpp"
 #include "core/machine.hpp"
 #include "physics/pml.hpp"
+#include "study/responses.hpp"
 
 namespace barywave {
 namespace {
@@ -96,6 +97,7 @@ void show_progress(const Bench& bench, std::span<const Course> courses, double s
         std::llround(course.ending.expected_time(course.recording) / bench.pace.time_step));
     progress.expected_steps = std::max({progress.expected_steps, guess, steps + 1});
   }
+  progress.signals = [&] { return readings_so_far(courses[0].recording); };
   bench.options.on_progress(progress);
 }
 

@@ -91,7 +91,19 @@ def test_line_answers_both_ways():
     assert "Did you mean 'microstrip'" in barywave("line", "microstip", status=2).stderr
 
 
-@pytest.mark.parametrize("name", [line.split()[0] for line in barywave("new").stdout.splitlines()[1:]])
+TEMPLATES = [line.split()[0] for line in barywave("new").stdout.splitlines()[1:]]
+# These take up to minutes each, and ./dev validate runs them.
+LONG = {"lowpass", "coupler", "dual-stub", "package", "radial-stub", "annular", "ring", "launch", "via", "dipole", "monopole",
+        "elliptic-monopole", "patch"}
+
+
+@pytest.mark.parametrize("name", sorted(LONG))
+def test_a_long_template_is_a_valid_case(name, tmp_path):
+    barywave("new", name, cwd=tmp_path)
+    assert "solver.steps" in barywave("run", f"{name}.toml", "--set", "solver.steps=-1", cwd=tmp_path, status=2).stderr
+
+
+@pytest.mark.parametrize("name", sorted(set(TEMPLATES) - LONG))
 def test_every_template_runs_to_its_reference(name, tmp_path):
     barywave("new", name, cwd=tmp_path)
     barywave("run", f"{name}.toml", cwd=tmp_path)

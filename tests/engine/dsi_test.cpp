@@ -134,6 +134,30 @@ TEST_P(ZooTest, LoadsAndLossOnlyRemoveEnergy) {
   EXPECT_LT(before, 0.99 * start);
 }
 
+TEST(Dsi, GainsNoEnergyOnAThousandRandomMeshesAndMaterials) {
+  for (unsigned seed = 1; seed <= 1000; ++seed) {
+    std::mt19937 random(seed);
+    const auto spread = [&](double decades) {
+      return std::pow(10, std::uniform_real_distribution(0.0, decades)(random));
+    };
+    std::vector<Medium> media(4);
+    for (Medium& medium : media) {
+      medium = medium_with(Vec3::NullaryExpr([&] { return spread(2); }),
+                           Vec3::NullaryExpr([&] { return spread(1); }));
+    }
+    const Domain domain = zoo_domain(zoo_elements(all_kinds()[seed % all_kinds().size()], 4, seed), {}, media,
+                                     [&](const Vec3&) { return static_cast<int>(random() % media.size()); });
+    const SymmetricOperators blocks = symmetric_operators(domain);
+    const double dt = dsi_step_limit(DsiLayout(domain), blocks).limit.time_step;
+    const auto engine =
+        make_dsi_engine(DsiLayout(domain), blocks, dt, random_wiring(domain, false), Precision::float64);
+    engine->advance(kick(10));
+    const double before = engine->energy();
+    engine->advance(Matrix::Zero(1, 300));
+    ASSERT_NEAR(engine->energy() / before, 1, 1e-9) << "seed " << seed;
+  }
+}
+
 TEST(Dsi, IsTheSameForEveryInstructionSetAndThreadCount) {
   const Domain domain = zoo_domain(zoo_elements(Kind::mixed, 12));
   int threads = 0;

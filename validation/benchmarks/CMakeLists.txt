@@ -1,2 +1,2 @@
 add_executable(dsi_benchmark dsi_benchmark.cpp)
-target_link_libraries(dsi_benchmark PRIVATE barywave barywave_internal)
+target_link_libraries(dsi_benchmark PRIVATE barywave_study barywave_internal)

@@ -13,6 +13,8 @@ struct Progress {
   std::int64_t steps = 0;
   std::int64_t expected_steps = 0;  ///< a guess where the run ends by itself; zero while nothing is stepped
   double seconds = 0;               ///< spent on this task
+  /// While stepping, and only during the call: the ports' and probes' readings so far, without spectra.
+  std::function<std::vector<Signal>()> signals{};
 };
 
 struct RunOptions {
@@ -21,6 +23,12 @@ struct RunOptions {
   /// Both are called on the caller's thread, and may throw to cancel.
   std::function<void(const Progress&)> on_progress;
   std::function<void(const std::string&)> on_note;
+  bool resume = false;               ///< go on from the checkpoint in `out`, if there is one
+  double checkpoint_interval = 300;  ///< in seconds of wall time
+  /// Asked between steps. If it says yes, the run writes a checkpoint and throws a RunError.
+  std::function<bool()> interrupted{};
+  bool allow_commands = false;         ///< lets a .geo script run programs and write files
+  std::filesystem::path confine_to{};  ///< no geometry is read from outside this folder; empty for anywhere
 };
 
 /// Meshes, steps and analyses a case. Throws an InputError or a RunError.

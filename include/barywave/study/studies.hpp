@@ -9,6 +9,10 @@ namespace barywave {
 struct CaseSource {
   std::filesystem::path file;
   std::vector<std::string> overrides;
+  std::optional<std::string> text{};  ///< in place of the file's
+
+  /// With further overrides.
+  Case load(const std::vector<std::string>& more = {}) const;
 };
 
 /// A dotted key of the case, and the values that it takes, each as for an override.

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.20)
+project(outside CXX)
+find_package(barywave REQUIRED)
+add_executable(impedance impedance.cc)
+target_link_libraries(impedance barywave::barywave)

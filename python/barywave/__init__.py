@@ -10,7 +10,8 @@ from ._core import InputError, RunError
 from .case import Case, build, load, toml
 from .results import Pattern, Results, Signal, SweepPoint
 
-__all__ = ["Case", "InputError", "Pattern", "Results", "RunError", "RunWarning", "Signal", "SweepPoint", "build", "converge", "load",
+__all__ = ["Case", "InputError", "Pattern", "Results", "RunError", "RunWarning", "Signal", "SweepPoint", "build", "converge",
+           "load",
            "run", "sweep"]
 __version__ = _core.version
 
@@ -41,7 +42,8 @@ def run(case: Case, out: Folder = None, *, threads: int = 0, resume: bool = Fals
     return results
 
 
-def converge(case: Case, out: Folder = None, *, levels: int | None = None, tolerance: float | None = None, figures: Sequence[str] = (),
+def converge(case: Case, out: Folder = None, *, levels: int | None = None, tolerance: float | None = None,
+             figures: Sequence[str] = (),
              along: Mapping[str, Iterable[float]] | None = None, threads: int = 0, resume: bool = False,
              allow_commands: bool = False) -> Results:
     """Returns the finest level's results. The limits and their error bars are under the key "convergence"."""

@@ -42,6 +42,7 @@ struct Flat {
 
 bool covers(const Mesh& mesh, Face face, const Vec3& point) {
   const Flat flat(mesh, face);
+  if (flat.size == 0) return false;
   const auto loop = mesh.face_nodes[face];
   for (std::size_t k = 0; k < loop.size(); ++k) {
     if (flat.normal.dot(
@@ -89,9 +90,11 @@ void refuse_unjoined(const Mesh& mesh, const std::function<bool(Face)>& meant) {
   });
   parallel_for(count_of(outer), [&](int k) {
     const Flat own(mesh, Face{outer[k]});
+    if (own.size == 0) return;
     for_each_near(faces, own.centre, [&](int other) {
-      if (other != outer[k] && !(meant(Face{outer[k]}) && meant(Face{other})) &&
-          covers(mesh, Face{other}, own.centre))
+      // A flat cell's own faces coincide too, which has its own message.
+      if (mesh.face_cells[Face{other}][0] != mesh.face_cells[Face{outer[k]}][0] &&
+          !(meant(Face{outer[k]}) && meant(Face{other})) && covers(mesh, Face{other}, own.centre))
         unjoined(mesh, "touch", own.centre);
     });
   });

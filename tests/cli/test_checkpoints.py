@@ -68,7 +68,7 @@ def test_a_signal_leaves_a_checkpoint_and_a_folder_has_one_run(stop, tmp_path):
     process = start(*run, "--checkpoint", 0.1)
     try:
         wait_for_checkpoint(tmp_path, process)
-        assert "another run" in barywave(*run, status=2).stderr
+        assert "another run" in barywave(*run, status=3).stderr
     finally:
         process.send_signal(stop)
     assert process.wait(20) == 3 and "--resume" in process.stderr.read()

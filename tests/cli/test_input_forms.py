@@ -58,7 +58,8 @@ def test_a_case_as_saved_equals_the_clean_one(case, clean, tmp_path):
     assert run_bytes(tmp_path, case) == clean
 
 
-@pytest.mark.parametrize("geo", [GEO.encode("utf-8-sig"), GEO.encode("utf-16"), GEO.replace("\n", "\r\n").encode("cp1252")], ids=range(3))
+@pytest.mark.parametrize("geo", [GEO.encode("utf-8-sig"), GEO.encode("utf-16"), GEO.replace("\n", "\r\n").encode("cp1252")],
+                         ids=range(3))
 def test_a_script_as_saved_equals_the_clean_one(geo, clean, tmp_path):
     assert run_bytes(tmp_path, CASE, geo) == clean
 
@@ -89,7 +90,8 @@ def test_the_flag_allows_commands_and_an_options_file_is_never_read(clean, tmp_p
 N = 5
 POINTS = [(i * 10 / N, j * 8 / N, k * 6 / N) for i in range(N + 1) for j in range(N + 1) for k in range(N + 1)]
 CORNERS = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)]
-BRICKS = [[((i + a) * (N + 1) + j + b) * (N + 1) + k + c for a, b, c in CORNERS] for i in range(N) for j in range(N) for k in range(N)]
+BRICKS = [[((i + a) * (N + 1) + j + b) * (N + 1) + k + c for a, b, c in CORNERS] for i in range(N) for j in range(N)
+          for k in range(N)]
 
 
 def msh(points=POINTS, cells=BRICKS, number=lambda n: n + 1, group=0, kind=5):
@@ -141,7 +143,8 @@ def test_a_mesh_as_brought_has_the_resonance_of_its_bricks(form, tmp_path):
     (msh(cells=[cell[:4] for cell in BRICKS], kind=3), "3-D"), (msh()[:3000], "cut short"),
     (msh(cells=BRICKS + [[9999] * 8]), "box.msh"), ('SystemCall "true";\n', "not a Gmsh mesh"),
     (msh([(x, y, 0 if z < 1.5 else z) for x, y, z in POINTS]), r"cell.* at \("),
-    (msh(POINTS + [(x + 10, y, z) for x, y, z in POINTS], BRICKS + [[n + len(POINTS) for n in cell] for cell in BRICKS]), "Fragment")],
+    (msh(POINTS + [(x + 10, y, z) for x, y, z in POINTS], BRICKS + [[n + len(POINTS) for n in cell] for cell in BRICKS]),
+     "Fragment")],
     ids=range(6))
 def test_a_bad_mesh_is_refused(text, cause, tmp_path):
     (tmp_path / "box.msh").write_text(text)
@@ -150,7 +153,8 @@ def test_a_bad_mesh_is_refused(text, cause, tmp_path):
 
 @pytest.mark.parametrize("keys, cause", [
     ({"materials": [{"regions": "all", "eps_r": 2}, {"regions": "all", "eps_r": 3}]}, "materials.1"),
-    ({"probes": [{"name": "p", "type": "point", "position": [50, 1, 1]}]}, "outside"),
+    ({"sources": [{"type": "dipole", "position": [1, 1, 1], "direction": [0, 0, 1]}],
+      "probes": [{"name": "p", "type": "point", "position": [50, 1, 1]}]}, "outside"),
     ({"ports": [{"name": "p", "type": "tem", "surface": "all.xmin"}]}, "conductor"),
     ({"mesh": {"file": "box.msh", "refine": 8}}, "memory|refine"), ({"units": "nm"}, "units")])
 def test_a_case_that_does_not_fit_its_mesh_is_refused(keys, cause, tmp_path):
@@ -160,7 +164,8 @@ def test_a_case_that_does_not_fit_its_mesh_is_refused(keys, cause, tmp_path):
 
 def test_the_manual_names_every_key_and_flag():
     def words(*files):
-        return set(re.findall(r"[\w-]+", " ".join(re.findall(r"`[^`\n]+`", "".join((ROOT / "docs" / f).read_text() for f in files)))))
+        return set(re.findall(r"[\w-]+",
+                              " ".join(re.findall(r"`[^`\n]+`", "".join((ROOT / "docs" / f).read_text() for f in files)))))
 
     def quoted(pattern, *files):
         lists = re.findall(pattern, "".join((ROOT / "src" / file).read_text() for file in files))

@@ -17,7 +17,8 @@ def dipole(direction=(0, 0, 1), position=(0, 0, 0), **more):
 def room(low=(-90, -90, -90), walls=(), closed=(), **keys):
     return {"shapes": [shape("air", "box", list(low), [90, 90, 90])], "mesh": {"size": 16}, "grid": {"size": 10},
             "frequency": {"min": 0.6e9, "max": 1.4e9}, "sources": [dipole()], "far_field": {"frequencies": [1e9]},
-            "boundaries": [{"surfaces": [side for side in SIDES if side not in closed], "type": "pml", "layers": 6}, *walls], **keys}
+            "boundaries": [{"surfaces": [side for side in SIDES if side not in closed], "type": "pml", "layers": 6}, *walls],
+            **keys}
 
 
 def stored(folder, *paths):
@@ -37,7 +38,8 @@ def test_a_short_dipole_has_its_pattern_and_its_power(tmp_path, engine):
     assert np.abs(np.abs(e_theta) - np.sqrt(1.5) * np.sin(np.radians(theta))[:, None]).max() < 0.04
     assert np.angle(e_theta.sum()) == pytest.approx(np.pi / 2, abs=0.03)
     distance = 1e-9 + np.linalg.norm(centres, axis=1)
-    exact = -1j * ETA * k / (4 * np.pi * distance) * (1 + 1 / (1j * k * distance) - 1 / (k * distance) ** 2) * np.exp(-1j * k * distance)
+    kr = k * distance
+    exact = -1j * ETA * k / (4 * np.pi * distance) * (1 + 1 / (1j * kr) - 1 / kr**2) * np.exp(-1j * kr)
     assert np.abs(e[:, 2] / exact - 1)[distance > 0.07].mean() < 0.06
     reader = vtk.vtkXMLPolyDataReader()
     reader.SetFileName(str(tmp_path / "case.out" / "pattern-1.vtp"))
@@ -49,8 +51,9 @@ def test_a_short_dipole_has_its_pattern_and_its_power(tmp_path, engine):
 @pytest.mark.parametrize("kind, direction, symmetry, directivity", [
     ("pec", (0, 0, 1), [], 3), ("pec", (0, 0, 1), ["air.zmin"], 1.5), ("pmc", (1, 0, 0), [], 1.5)])
 def test_walls_make_images(tmp_path, engine, kind, direction, symmetry, directivity):
-    r = solve(tmp_path, engine, **room((-90, -90, 0), [{"surfaces": "air.zmin", "type": kind}], ["air.zmin"], sources=[dipole(direction)],
-                                       far_field={"frequencies": [1e9], "symmetry": symmetry}))
+    r = solve(tmp_path, engine,
+              **room((-90, -90, 0), [{"surfaces": "air.zmin", "type": kind}], ["air.zmin"], sources=[dipole(direction)],
+                     far_field={"frequencies": [1e9], "symmetry": symmetry}))
     assert r.summary["far_field"][0]["directivity"] == pytest.approx(directivity, rel=0.025)
     assert r.summary["warnings"] == []
 
@@ -67,8 +70,10 @@ def test_a_thin_monopole_has_its_impedance_and_radiates_what_it_takes(tmp_path, 
     # nec2c gives 41.5 + 24.0j ohm for a quarter wave of this radius over perfect ground.
     r = solve(tmp_path, engine, frequency={"min": 0.8e9, "max": 1.2e9, "points": 5}, mesh={"size": 20},
               wires=[{"from": [0, 0, 0], "to": [0, 0, 74.95], "radius": 0.15, "gap": "feed", "gap_to": 2}],
-              boundaries=[{"surfaces": [side.replace("air", "outside") for side in SIDES if side != "air.zmin"], "type": "pml", "layers": 6}],
-              ports=[{"surface": "feed", "type": "lumped", "direction": [0, 0, 1]}], far_field={"frequencies": [1e9]}, solver={"settle": 1e-3})
+              boundaries=[{"surfaces": [side.replace("air", "outside") for side in SIDES if side != "air.zmin"], "type": "pml",
+                           "layers": 6}],
+              ports=[{"surface": "feed", "type": "lumped", "direction": [0, 0, 1]}], far_field={"frequencies": [1e9]},
+              solver={"settle": 1e-3})
     assert abs(50 * (1 + r.s[2, 0, 0]) / (1 - r.s[2, 0, 0]) - (41.5 + 24.0j)) < 6
     far = r.summary["far_field"][0]
     assert far["efficiency"] == pytest.approx(1, abs=0.005)
@@ -106,7 +111,8 @@ def test_the_engines_have_one_pml_on_bricks(tmp_path):
     for engine in ("dsi", "yee"):
         solve(tmp_path, engine, mesh={"file": "cube.geo"}, frequency={"max": 1.5e9}, sources=[dipole((1, 2, 3), (33, 31, 22))],
               boundaries=[{"surfaces": "outside", "type": "pml", "layers": [2, 3, 4, 5, 6, 7]}],
-              probes=[{"name": "p", "type": "point", "position": [71, 8, 53]}], solver={"time_step": 1.8e-11, "steps": 400, "precision": "double"})
+              probes=[{"name": "p", "type": "point", "position": [71, 8, 53]}],
+              solver={"time_step": 1.8e-11, "steps": 400, "precision": "double"})
         signals += stored(tmp_path, "excitations/1/signals/probes.p.ex")
     assert np.abs(signals[0] - signals[1]).max() < 1e-9 * np.abs(signals[0]).max()
 

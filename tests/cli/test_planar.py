@@ -11,9 +11,11 @@ C0 = 299792458.0
 
 
 def stripline(*more, **keys):
-    return {"shapes": [shape("fill", "box", [0, -2.03, -0.76], [6, 2.03, 0.76]), shape("strip", "rectangle", [0, -0.51, 0], [6, 0.51, 0], metal=True), *more],
+    return {"shapes": [shape("fill", "box", [0, -2.03, -0.76], [6, 2.03, 0.76]),
+                       shape("strip", "rectangle", [0, -0.51, 0], [6, 0.51, 0], metal=True), *more],
             "mesh": {"size": 0.2}, "frequency": {"max": 1e10, "points": 11}, "materials": [{"regions": "fill", "eps_r": 2.94}],
-            "ports": [{"name": side, "surface": "fill.x" + side, "type": "tem", "reference": 49.3817} for side in ("min", "max")], **keys}
+            "ports": [{"name": side, "surface": "fill.x" + side, "type": "tem", "reference": 49.3817} for side in ("min", "max")],
+            **keys}
 
 
 def test_a_stripline_has_its_impedance_and_its_delay(tmp_path):
@@ -38,7 +40,8 @@ def test_uniform_values_leave_out_the_fringes(tmp_path):
 
 @pytest.mark.parametrize("values", ["fringing", "uniform"])
 def test_a_plate_pair_has_its_resonances(tmp_path, values):
-    r = solve(tmp_path, "planar", shapes=[shape("fill", "box", [0, 0, 0], [40, 30, 0.5])], mesh={"size": 1}, materials=[{"regions": "fill", "eps_r": 4}],
+    r = solve(tmp_path, "planar", shapes=[shape("fill", "box", [0, 0, 0], [40, 30, 0.5])], mesh={"size": 1},
+              materials=[{"regions": "fill", "eps_r": 4}],
               boundaries=[{"surfaces": [f"fill.{axis}{end}" for axis in "xy" for end in ("min", "max")], "type": "pmc"}],
               frequency={"min": 1e9, "max": 4e9}, resonances={}, solver={"planar": values})
     exact = sorted(C0 / 4 * np.hypot(m / 0.04, n / 0.03) for m, n in [(1, 0), (0, 1), (1, 1), (2, 0)])
@@ -46,7 +49,8 @@ def test_a_plate_pair_has_its_resonances(tmp_path, values):
 
 
 def test_the_via_agrees_with_the_full_fields(tmp_path):
-    barywave("crosscheck", ROOT / "validation" / "via" / "via.toml", "--out", tmp_path, "--engines", "planar,dsi", "--set", "frequency.max=20 GHz",
+    barywave("crosscheck", ROOT / "validation" / "via" / "via.toml", "--out", tmp_path, "--engines", "planar,dsi", "--set",
+             "frequency.max=20 GHz",
              "--set", "solver.settle=1e-3", "--tolerance", 0.05 / 3)
     assert json.loads((tmp_path / "summary.json").read_text())["crosscheck"]["s"]["difference"] < 0.05
     with h5py.File(tmp_path / "results.h5") as file:

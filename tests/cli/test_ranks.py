@@ -10,7 +10,8 @@ from conftest import PROGRAM, ROOT, shape, write_case
 
 def mpirun(ranks, *arguments):
     environment = {**os.environ, "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", "OMP_WAIT_POLICY": "passive"}
-    return subprocess.run(["mpirun", "--oversubscribe", "--bind-to", "none", "--mca", "btl", "self,vader", "-n", str(ranks), PROGRAM, *map(str, arguments)],
+    return subprocess.run(["mpirun", "--oversubscribe", "--bind-to", "none", "--mca", "btl", "self,vader", "-n", str(ranks),
+                           PROGRAM, *map(str, arguments)],
                           capture_output=True, text=True, env=environment, check=False, timeout=200)
 
 
@@ -22,18 +23,21 @@ def board(*more, **solver):
             "boundaries": [{"surfaces": ["strip", "board.zmin"], "type": "sheet", "sigma": 1e6, "thickness": 0.02},
                            {"surfaces": ["air.ymin", "air.zmax"], "type": "pml", "layers": 3}],
             "ports": [{"surface": "air.xmin", "type": "tem"}, {"surface": "air.xmax", "type": "tem"}],
-            "probes": [{"name": "p", "type": "point", "position": [4, 1, 1.5]}], "solver": {"steps": 500, "precision": "double", **solver}}
+            "probes": [{"name": "p", "type": "point", "position": [4, 1, 1.5]}],
+            "solver": {"steps": 500, "precision": "double", **solver}}
 
 
 def grain():
     """Tetrahedra, some of which take local steps."""
-    return {"mesh": {"file": str(ROOT / "meshes" / "grain.geo")}, "parameters": {"size": 9, "radius": 0.7}, "frequency": {"max": 1e9},
+    return {"mesh": {"file": str(ROOT / "meshes" / "grain.geo")}, "parameters": {"size": 9, "radius": 0.7},
+            "frequency": {"max": 1e9},
             "sources": [{"type": "dipole", "position": [30, 30, 20], "direction": [0, 0, 1]}],
             "probes": [{"name": "p", "type": "point", "position": [50, 40, 30]}], "solver": {"steps": 300, "precision": "double"}}
 
 
 @pytest.mark.parametrize("keys", [
-    board(), board({"name": "ball", "type": "sphere", "center": [4, 2, 2.5], "radius": 1, "metal": True}, steps=150), board(engine="yee"), grain()],
+    board(), board({"name": "ball", "type": "sphere", "center": [4, 2, 2.5], "radius": 1, "metal": True}, steps=150),
+    board(engine="yee"), grain()],
     ids=["layers", "tetrahedra", "grid", "local steps"])
 def test_ranks_agree_to_round_off(tmp_path, keys):
     signals = []
@@ -42,7 +46,8 @@ def test_ranks_agree_to_round_off(tmp_path, keys):
         assert done.returncode == 0, done.stderr
         assert done.stdout.count("million cell updates") == 1
         with h5py.File(tmp_path / "case.out" / "results.h5") as file:
-            signals.append({(run, name): values[()] for run, group in file["excitations"].items() for name, values in group["signals"].items()})
+            signals.append({(run, name): values[()] for run, group in file["excitations"].items()
+                            for name, values in group["signals"].items()})
     for key, first in signals[0].items():
         assert max(np.abs(other[key] - first).max() for other in signals[1:]) <= 1e-8 * np.abs(first).max(), key
 

@@ -31,7 +31,8 @@ def test_a_run_gives_arrays_and_the_network_of_its_touchstone_file(tmp_path):
 
 
 def test_converge_and_sweep():
-    limit = barywave.converge(COAX.with_values({"parameters.size": 6, "parameters.layers": 8}), levels=3)["convergence.probes.mid.z_vi"]
+    limit = barywave.converge(COAX.with_values({"parameters.size": 6, "parameters.layers": 8}),
+                              levels=3)["convergence.probes.mid.z_vi"]
     assert abs(limit["value"] - ohms(7)) < limit["error"] < 2
     for point in barywave.sweep(COAX, {"parameters.inner_radius": np.array([6.0, 8.0])}):
         assert point.figures["probes.mid.z_vi"] == pytest.approx(ohms(point.values["parameters.inner_radius"]), rel=0.02)
@@ -45,7 +46,7 @@ def test_bad_input_is_an_exception():
 
 
 def test_ctrl_c_stops_a_run():
-    script = "import barywave, sys; print(flush=True); barywave.run(barywave.load(sys.argv[1]).with_values({'solver.steps': 10**7}))"
+    script = "import barywave, sys; print(flush=True); barywave.run(barywave.load(sys.argv[1]).with_values({'solver.steps': 9**7}))"
     process = subprocess.Popen([sys.executable, "-c", script, FILE], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
                                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     process.stdout.readline()

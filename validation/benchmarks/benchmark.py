@@ -34,7 +34,8 @@ def barywave(text: str, launcher: Sequence[str] = (), *flags: str) -> Any:
 
 
 def kernel(*words: str, launcher: Sequence[str] = ()) -> Any:
-    return json.loads(subprocess.run([*launcher, BUILD / "dsi_benchmark", *words], capture_output=True, text=True, check=True).stdout)
+    return json.loads(subprocess.run([*launcher, BUILD / "dsi_benchmark", *words], capture_output=True, text=True,
+                                     check=True).stdout)
 
 
 def grid_rate(kind: int, launcher: Sequence[str] = (), *flags: str) -> float:
@@ -63,15 +64,19 @@ def yee() -> None:
 
 def dsi() -> None:
     mesh = str(Path(SCRATCH.name) / "box.msh")
-    subprocess.run(["gmsh", "-3", "-setnumber", "size", "1.28", "-o", mesh, ROOT / "meshes" / "box.geo"], capture_output=True, check=True)
-    for name, words, more in [("prisms", PRISMS, []), ("tetrahedra", [mesh], ["copies", "double", "twin"])]:
-        theirs, own, ranks = peer.cell_rate(0), kernel(*words, "alone", "bandwidth", *more), kernel(*words, launcher=TWO_RANKS)
+    subprocess.run(["gmsh", "-3", "-setnumber", "size", "1.28", "-o", mesh, ROOT / "meshes" / "box.geo"], capture_output=True,
+                   check=True)
+    for name, words, more in [("prisms", PRISMS, ""), ("tetrahedra", [mesh], "copies double twin")]:
+        theirs, own, ranks = peer.cell_rate(0), kernel(*words, "alone", "bandwidth", *more.split()), kernel(*words,
+                                                                                                            launcher=TWO_RANKS)
         rate = own["single"]
         say(f"{own['cells']:.0f} {name}: {rate / 1e6:.0f} M cell updates/s; openEMS {theirs / 1e6:.0f}; ratio {rate / theirs:.2f}")
-        say(f"  {own['bytes']:.0f} bytes a cell and step: {100 * own['bytes'] * rate / own['bandwidth']:.0f} % of {own['bandwidth'] / 1e9:.0f} GB/s")
+        say(f"  {own['bytes']:.0f} bytes a cell and step: "
+            f"{100 * own['bytes'] * rate / own['bandwidth']:.0f} % of {own['bandwidth'] / 1e9:.0f} GB/s")
         say(f"  set-up {own['setup']:.1f} s, {own['memory']:.0f} bytes a cell; on each of two ranks {ranks['memory']:.0f}")
         say(f"  over one thread: two threads {rate / own['alone']:.2f}, two ranks {ranks['single'] / own['alone']:.2f}")
-        say(f"  a rank sends {ranks['messages']:.0f} messages of {ranks['sent']:.0f} bytes in all a step: {ranks['sent'] / own['cells'] ** (2 / 3):.1f} cells^(2/3)")
+        say(f"  a rank sends {ranks['messages']:.0f} messages of {ranks['sent']:.0f} bytes in all a step: "
+            f"{ranks['sent'] / own['cells'] ** (2 / 3):.1f} cells^(2/3)")
     say(f"  four excitations take {rate / own['copies']:.2f} times as long as one")
     say(f"  {rate / own['twin']:.1f} times the Eigen twin; in double precision {own['double'] / own['twin']:.1f}")
 
@@ -79,16 +84,19 @@ def dsi() -> None:
 def scale() -> None:
     small, large = kernel(*PRISMS), kernel(PRISMS[0], "size=0.25", "layers=415", "length=104")
     for own in (small, large):
-        say(f"{own['cells']:.0f} prisms: a step {1e9 / own['single']:.2f} ns, set-up {1e6 * own['setup'] / own['cells']:.1f} us, {own['memory']:.0f} bytes a cell")
+        say(f"{own['cells']:.0f} prisms: a step {1e9 / own['single']:.2f} ns, "
+            f"set-up {1e6 * own['setup'] / own['cells']:.1f} us, {own['memory']:.0f} bytes a cell")
 
 
 def local() -> None:
-    case = 'mesh.file = "MESHES/grain.geo"\nparameters.radius = {}\nfrequency = {{min = 2e9, max = 2.6e9}}\nresonances = {{}}\nsolver = {{{}}}'
+    case = ('mesh.file = "MESHES/grain.geo"\nparameters.radius = {}\nfrequency = {{min = 2e9, max = 2.6e9}}\n'
+            'resonances = {{}}\nsolver = {{{}}}')
     fast, plain = (barywave(case.format(1.2, f"local_stepping = {word}")) for word in ("true", "false"))
     speed = [run["time_step"] * run["steps"] / run["seconds"]["stepping"] for run in (fast, plain)]
     shift = fast["resonances"][0]["frequency"] / plain["resonances"][0]["frequency"] - 1
     drift = barywave(case.format(1.2, "steps = 1000000") + "\nparameters.size = 6")["energy"]["drift"]
-    say(f"local steps on {fast['cells']} tetrahedra: the step is {fast['time_step'] / plain['time_step']:.1f} times as long, stepping {speed[0] / speed[1]:.1f} times as fast")
+    say(f"local steps on {fast['cells']} tetrahedra: the step is {fast['time_step'] / plain['time_step']:.1f} times as long, "
+        f"stepping {speed[0] / speed[1]:.1f} times as fast")
     say(f"  the lowest mode moves by {100 * shift:+.3f} %; the energy of a smaller mesh by {drift:.1e} in a million steps")
 
 
@@ -96,19 +104,23 @@ def sheets() -> None:
     case = (ROOT / "validation" / "boards" / "microstrip.toml").read_text().split('units = "mm"\n')[1]
     perfect = "--set=boundaries=[{surfaces = 'strip', type = 'pec'}]"
     for engine in ("dsi", "yee"):
-        lossy, ideal = (min((barywave(case, (), f"--engine={engine}", "--set=solver.steps=4000", *flags) for _ in range(5)), key=lambda run: float(run["wall"])) for flags in ([], [perfect]))
-        say(f"sheets on {engine}: the run takes {lossy['wall'] / ideal['wall']:.2f} times as long, stepping {lossy['seconds']['stepping'] / ideal['seconds']['stepping']:.2f}; "
+        lossy, ideal = (min((barywave(case, (), f"--engine={engine}", "--set=solver.steps=4000", *flags) for _ in range(5)),
+                            key=lambda run: float(run["wall"])) for flags in (["--quiet"], [perfect]))
+        say(f"sheets on {engine}: the run takes {lossy['wall'] / ideal['wall']:.2f} times as long, "
+            f"stepping {lossy['seconds']['stepping'] / ideal['seconds']['stepping']:.2f}; "
             f"time step {lossy['time_step'] / ideal['time_step']:.3f}")
 
 
-LINE = 'frequency.max = {}\nports = [{{surface = "in", type = "tem"}}]\nprobes = [{{name = "mid", type = "line", port = "in", distance = {}}}]\n'
+LINE = ('frequency.max = {}\nports = [{{surface = "in", type = "tem"}}]\n'
+        'probes = [{{name = "mid", type = "line", port = "in", distance = {}}}]\n')
 RACES = [
     ("cavity", 3.14619e9, [4, 3, 2.5, 2], [2, 1, 0.5, 0.4],
      'mesh.file = "MESHES/cylinder.geo"\nparameters.size = SIZE\nfrequency = {min = 3.0e9, max = 3.3e9}\nresonances = {}'),
     ("coax", 59.9585 * math.acosh((7**2 + 16**2 - 4**2) / (2 * 7 * 16)), [2, 1.5, 1, 0.7], [1, 0.5, 0.25, 0.125],
      'mesh.file = "MESHES/coax.geo"\nparameters = {offset = 4, size = SIZE, length = 60, layers = 15}\n' + LINE.format(2.5e9, 30)),
     ("stripline", 47.793, [0.12, 0.09, 0.0635], [0.015, 0.0075, 0.00375, 0.001875],
-     'mesh.file = "MESHES/free-stripline.geo"\nparameters = {thickness = 0.06, bevel = 0.254, size = SIZE, length = 6, layers = 15}\n'
+     'mesh.file = "MESHES/free-stripline.geo"\n'
+     'parameters = {thickness = 0.06, bevel = 0.254, size = SIZE, length = 6, layers = 15}\n'
      'materials = [{regions = "fill", eps_r = 2.94}]\n' + LINE.format(20e9, 3))]
 
 
@@ -123,7 +135,8 @@ def accuracy() -> None:
                 break
         for size in their_sizes:
             figure, seconds, _ = peer.solve(name, size, 300)
-            say(f"{name}, openEMS at {size} mm: {100 * (figure / exact - 1):+.3f} % in {seconds:.1f} s: {seconds / run['wall']:.0f} times as long")
+            say(f"{name}, openEMS at {size} mm: {100 * (figure / exact - 1):+.3f} % in {seconds:.1f} s: "
+                f"{seconds / run['wall']:.0f} times as long")
             if not abs(figure / exact - 1) > 1e-3:
                 break
 

@@ -69,7 +69,8 @@ def cavity(size: float, folder: str) -> float:
     return float(found[np.abs(found - 3.146e9).argmin()])
 
 
-def line_impedance(solver: Any, model: Any, paths: list[Any], loop: list[list[float]], at: float, pitch: float, hertz: float, folder: str) -> float:
+def line_impedance(solver: Any, model: Any, paths: list[Any], loop: list[list[float]], at: float, pitch: float, hertz: float,
+                   folder: str) -> float:
     """V on the plane z = `at`, by the mean of some paths, over I, by the mean of the loops half a cell to each side."""
     for k, (inner, outer) in enumerate(paths):
         model.AddProbe(f"v{k}", p_type=0).AddBox([*inner, at], [*outer, at])
@@ -102,10 +103,11 @@ def graded(band: list[float], size: float, end: float) -> Any:
     """Even in a band, and growing by 1.2 to 0.06 mm outside it; mirrored about zero."""
     def away(length: float) -> Any:
         cells = np.cumsum(np.minimum(size * 1.2 ** np.arange(1, 200), 0.06))
-        cells = cells[:np.searchsorted(cells, length) + 1]
+        cells = cells[:int(np.searchsorted(cells, length)) + 1]
         return cells * length / cells[-1] if length > 0 else []
 
-    half = np.concatenate([np.linspace(band[0], band[1], 1 + round((band[1] - band[0]) / size)), band[1] + away(end - band[1]), np.subtract(band[0], away(band[0]))])
+    half = np.concatenate([np.linspace(band[0], band[1], 1 + round((band[1] - band[0]) / size)), band[1] + away(end - band[1]),
+                           np.subtract(band[0], away(band[0]))])
     return np.unique(np.round(np.concatenate([half, -half]), 9))
 
 
@@ -117,7 +119,8 @@ def stripline(size: float, folder: str) -> float:
     outline = [[0.51, 0.256, -0.256, -0.51, -0.256, 0.256], [0, 0.03, 0.03, 0, -0.03, -0.03]]
     model.AddMetal("strip").AddLinPoly(np.array(outline) * 1.000001, "z", 0, 12.8, priority=10)
     for sign in (-1, 1):
-        model.AddExcitation(f"feed{sign}", exc_type=0, exc_val=[0, sign, 0]).AddBox([-0.51, sign * 0.03, 3.6], [0.51, sign * 0.76, 3.6], priority=5)
+        model.AddExcitation(f"feed{sign}", exc_type=0, exc_val=[0, sign, 0]).AddBox([-0.51, sign * 0.03, 3.6],
+                                                                                    [0.51, sign * 0.76, 3.6], priority=5)
     return line_impedance(solver, model, [([0, 0], [0, 0.76])], [[-0.8, -0.3], [0.8, 0.3]], 9.2, 0.4, 8e9, folder)
 
 
@@ -126,10 +129,12 @@ def solve(problem: str, number: float, limit: float = 3600) -> tuple[float, floa
     begun = time.monotonic()
     with tempfile.TemporaryDirectory() as folder:
         try:
-            text = subprocess.run([sys.executable, "-B", __file__, problem, str(number), folder], capture_output=True, text=True, check=True, timeout=limit).stdout
+            text = subprocess.run([sys.executable, "-B", __file__, problem, str(number), folder], capture_output=True, text=True,
+                                  check=True, timeout=limit).stdout
         except subprocess.TimeoutExpired:
             return float("nan"), limit, 0
-    return float(re.findall(r"^figure (\S+)", text, re.M)[0]), time.monotonic() - begun, 1e6 * float(re.findall(r"^Speed: ([\d.]+) MCells/s", text, re.M)[-1])
+    rate = 1e6 * float(re.findall(r"^Speed: ([\d.]+) MCells/s", text, re.M)[-1])
+    return float(re.findall(r"^figure (\S+)", text, re.M)[0]), time.monotonic() - begun, rate
 
 
 def cell_rate(kind: int) -> float:
@@ -138,4 +143,5 @@ def cell_rate(kind: int) -> float:
 
 
 if __name__ == "__main__":
-    print("\nfigure", {"box": box, "cavity": cavity, "coax": coax, "stripline": stripline}[sys.argv[1]](float(sys.argv[2]), sys.argv[3]))
+    print("\nfigure",
+          {"box": box, "cavity": cavity, "coax": coax, "stripline": stripline}[sys.argv[1]](float(sys.argv[2]), sys.argv[3]))

@@ -1,6 +1,7 @@
 """Runs the program on cases that are built here, and formats what comes back."""
-import functools
+import hashlib
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -15,7 +16,7 @@ matplotlib.use("svg")
 from matplotlib import pyplot  # noqa: E402
 
 ROOT = Path(__file__).resolve().parents[2]
-PROGRAM = ROOT / "build" / "barywave"
+PROGRAM = Path(os.environ.get("BARYWAVE", ROOT / "build" / "barywave"))
 FIGURES = ROOT / "docs" / "figures"
 SCRATCH = tempfile.TemporaryDirectory()
 
@@ -67,13 +68,15 @@ def run(mesh: str | None, settings: Settings, command: Sequence[str] = ("run",))
     return Outcome(folder, json.loads((folder / "summary.json").read_text()))
 
 
-@functools.cache
 def example(case: str, engine: str, *settings: str) -> Outcome:
-    """Runs a case of validation/, once."""
-    folder = Path(tempfile.mkdtemp(dir=SCRATCH.name))
+    """Runs a case of validation/, once for each build of the program."""
+    file = ROOT / "validation" / case
+    key = hashlib.sha1(repr((PROGRAM.stat().st_mtime, file.read_text(), engine, settings)).encode()).hexdigest()
+    folder = ROOT / "build" / "examples" / f"{file.stem}-{engine}-{key[:8]}"
     print(".", end="", file=sys.stderr, flush=True)
-    subprocess.run([str(PROGRAM), "run", str(ROOT / "validation" / case), "--out", str(folder), "--quiet", "--engine", engine,
-                    *(f"--set={setting}" for setting in settings)], stdout=subprocess.DEVNULL, check=True)
+    if not (folder / "summary.json").exists():
+        subprocess.run([str(PROGRAM), "run", str(file), "--out", str(folder), "--quiet", "--engine", engine,
+                        *(f"--set={setting}" for setting in settings)], stdout=subprocess.DEVNULL, check=True)
     return Outcome(folder, json.loads((folder / "summary.json").read_text()))
 
 
@@ -114,7 +117,7 @@ class Chart:
     y_label: str
     log_x: bool = True
     log_y: bool = True
-    curves: list[tuple[str, Sequence[float], Sequence[float], str]] = field(default_factory=list)
+    curves: list[tuple[str, Any, Any, str]] = field(default_factory=list)
 
     def save(self) -> str:
         """Writes the picture, and returns the Markdown that shows it."""

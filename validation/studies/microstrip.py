@@ -2,7 +2,7 @@
 from typing import Any
 
 from numpy import exp, log, pi
-from section import ETA
+from harness import ETA
 
 
 def open_microstrip(u: float, er: float, fn: Any) -> tuple[Any, Any]:

@@ -19,16 +19,19 @@ def burst(engine: str, rings: int, steps: int, layers: Any = 10) -> Any:
         "parameters": {"rings": rings}, "grid.size": 12.5, "frequency": {"min": 0.4e9, "max": 1.4e9},
         "boundaries": [{"surfaces": "outside", "type": "pml", "layers": layers}],
         "sources": [{"type": "dipole", "position": [3, 2, 1], "direction": [1, 2, 3]}],
-        "probes": [{"name": "wall", "type": "point", "position": [80, 4, 7]}, {"name": "corner", "type": "point", "position": [78, 81, -79]}],
+        "probes": [{"name": "wall", "type": "point", "position": [80, 4, 7]},
+                   {"name": "corner", "type": "point", "position": [78, 81, -79]}],
         "solver": {"engine": engine, "steps": steps, "time_step": 5e-12}})
-    return np.array(stored(outcome, *(f"excitations/1/signals/probes.{name}.e{axis}" for name in ("wall", "corner") for axis in "xyz")))
+    return np.array(stored(outcome,
+                           *(f"excitations/1/signals/probes.{name}.e{axis}" for name in ("wall", "corner") for axis in "xyz")))
 
 
 def strip_voltage(engine: str, length: float) -> Any:
     """Half of a microstrip. Its first 8 mm have the same cells at any length."""
     outcome = run("open-strip.geo", {
         "parameters": {"length": length}, "frequency.max": 15e9, "materials": [{"regions": "board", "eps_r": 4}],
-        "boundaries": [{"surfaces": "open", "type": "pml"}, {"surfaces": "mirror", "type": "pmc"}, {"surfaces": "strip", "type": "pec"}],
+        "boundaries": [{"surfaces": "open", "type": "pml"}, {"surfaces": "mirror", "type": "pmc"},
+                       {"surfaces": "strip", "type": "pec"}],
         "ports": [{"surface": "in", "type": "tem"}], "grid.size": 0.4,
         "probes": [{"name": "v", "type": "voltage", "path": [[0, 0, 6], [0, 0.8, 6]]}],
         "solver": {"engine": engine, "steps": 1400, "time_step": 4e-13}})
@@ -39,11 +42,13 @@ def reflections() -> Section:
     rows, section = [], Section("")
     for engine, cells, bound in [("dsi", "tetrahedra", -60), ("yee", "the grid", -70)]:
         near, far = burst(engine, 0, 1700), burst(engine, 24, 1700)
-        wall, corner, strip = echo(near[:3], far[:3]), echo(near[3:], far[3:]), echo(strip_voltage(engine, 8), strip_voltage(engine, 60))
+        wall, corner, strip = echo(near[:3], far[:3]), echo(near[3:], far[3:]), echo(strip_voltage(engine, 8),
+                                                                                     strip_voltage(engine, 60))
         late = np.abs(burst(engine, 0, 200000, [4, 6, 5, 8, 7, 3])).max(axis=0)
         tenths = [float(20 * np.log10(part.max() / late.max())) for part in np.array_split(late, 10)]
         rows.append([f"`{engine}`, {cells}", *(f"{value:.0f} dB" for value in (wall, corner, strip, tenths[4], tenths[9]))])
-        section.need(max(wall, corner) < bound and strip < -50, f"{engine}'s PML reflects little").need(tenths[9] < tenths[4] + 1, "no growth")
+        section.need(max(wall, corner) < bound and strip < -50, f"{engine}'s PML reflects little").need(tenths[9] < tenths[4] + 1,
+                                                                                                        "no growth")
     head = ["engine", "near a wall", "near a corner", "microstrip", "left at 100,000 steps", "at 200,000"]
     return Section(f"""## The PML
 
@@ -58,7 +63,8 @@ of reach. The last two columns are the field that remains in the cube, with from
 def nec(cards: list[str], hertz: float, phi: float = 0) -> tuple[complex, Any]:
     """The impedance at the first wire's fed segment, and the gain in dBi for each 3 degrees of theta."""
     with tempfile.TemporaryDirectory() as folder:
-        (Path(folder) / "in").write_text("\n".join(["CM", "CE", *cards, f"FR 0 1 0 0 {hertz / 1e6} 0", f"RP 0 61 1 1000 0 {phi} 3 0", "EN", ""]))
+        (Path(folder) / "in").write_text("\n".join(["CM", "CE", *cards, f"FR 0 1 0 0 {hertz / 1e6} 0",
+                                                    f"RP 0 61 1 1000 0 {phi} 3 0", "EN", ""]))
         subprocess.run(["nec2c", "-i", "in", "-o", "out"], cwd=folder, check=True)
         lines = (Path(folder) / "out").read_text().splitlines()
 
@@ -66,7 +72,8 @@ def nec(cards: list[str], hertz: float, phi: float = 0) -> tuple[complex, Any]:
         return lines[next(k for k, line in enumerate(lines) if title in line) + skip:]
 
     feed = after("ANTENNA INPUT PARAMETERS", 3)[0].split()
-    return complex(float(feed[6]), float(feed[7])), np.array([float(line.split()[4]) for line in after("RADIATION PATTERNS", 5)[:61]])
+    return complex(float(feed[6]),
+                   float(feed[7])), np.array([float(line.split()[4]) for line in after("RADIATION PATTERNS", 5)[:61]])
 
 
 def half_wave() -> Section:
@@ -78,7 +85,8 @@ def half_wave() -> Section:
             far, s = outcome.figure("far_field.0"), stored(outcome, "s")[0][200, 0, 0]
             shares = [far[key] / far["accepted_power"] for key in ("radiated_power", "pattern_power")]
             worst = max(worst, abs(far["directivity"] / 1.64 - 1), *(abs(share - 1) for share in shares))
-            rows.append([engine, f"{inset} mm", f"{far['directivity']:.3f}", *(f"{share:.4f}" for share in shares), f"{73 * (1 + s) / (1 - s):.1f}"])
+            rows.append([engine, f"{inset} mm", f"{far['directivity']:.3f}", *(f"{share:.4f}" for share in shares),
+                         f"{73 * (1 + s) / (1 - s):.1f}"])
     head = ["engine", "inset", "directivity", "power through the surface", "power in the pattern", "impedance"]
     return Section(f"""## A half-wave dipole
 

@@ -44,11 +44,12 @@ def features(own: Example, outcome: Outcome) -> list[tuple[str, float]]:
 
 
 def picture(own: Example, outcomes: list[Outcome]) -> str:
-    chart = Chart(own.case.split("/")[1], "frequency, GHz", f"{own.case.split('/')[1]}: |S|, dB", log_x=False, log_y=False)
+    chart = Chart("s-" + own.case.split("/")[1], "frequency, GHz", f"{own.case.split('/')[1]}: |S|, dB", log_x=False, log_y=False)
     for number, (i, j) in enumerate(own.shown):
         for engine, outcome, style in zip(ENGINES, outcomes, ("-", "--")):
             f, s = stored(outcome, "frequency", "s")
-            chart.curves.append((f"S{i}{j}, {engine}", f / 1e9, 20 * np.log10(np.abs(s[:, i - 1, j - 1]).clip(1e-3)), f"C{number}{style}"))
+            chart.curves.append((f"S{i}{j}, {engine}", f / 1e9, 20 * np.log10(np.abs(s[:, i - 1, j - 1]).clip(1e-3)),
+                                 f"C{number}{style}"))
     return chart.save()
 
 

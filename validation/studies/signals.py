@@ -6,7 +6,6 @@ import numpy as np
 from harness import C0, ETA, SCHEMES, Chart, Section, run, strip, table
 
 
-
 def absorber() -> Section:
     layer = 0.127e-3
     chart = Chart("absorber", "conductivity of the last layer (S/m)", "reflection", log_x=False)

@@ -1,4 +1,5 @@
-"""Runs the long studies and writes docs/validation.md and its figures. Given names, it only prints those studies."""
+"""Runs the long studies and writes docs/validation.md and its figures. Given names, it rewrites only their sections."""
+import re
 import sys
 
 import boards
@@ -7,13 +8,14 @@ import error_bars
 import open_space
 import papers
 import signals
+import via
 import zoning
 from harness import ROOT
 
 STUDIES = [zoning.round_coax, zoning.faceted_coax, zoning.uniform_strips, zoning.graded_strips,
            zoning.unstructured_strips, signals.absorber, signals.half_cell, cavities.cylinders, cavities.orders,
            boards.sheets, boards.gold_lines, boards.microstrip, open_space.reflections, open_space.half_wave, open_space.monopole,
-           papers.examples, error_bars.error_bars]
+           papers.examples, via.plated_hole, error_bars.error_bars]
 
 INTRODUCTION = """# Validation
 
@@ -32,11 +34,10 @@ def main(names: list[str]) -> int:
     if not sections:
         print("choose from:", *(study.__name__ for study in STUDIES), file=sys.stderr)
         return 2
-    text = "\n".join(section.text for section in sections)
-    if names:
-        print("\n" + text)
-    else:
-        (ROOT / "docs" / "validation.md").write_text(INTRODUCTION + "\n" + text)
+    page = ROOT / "docs" / "validation.md"
+    kept = re.split(r"(?m)^(?=## )", page.read_text())[1:] if names else []
+    by_heading = {text.split("\n")[0]: text.strip() + "\n" for text in [*kept, *(section.text for section in sections)]}
+    page.write_text("\n".join([INTRODUCTION, *by_heading.values()]))
     failures = [claim for section in sections for claim in section.failures]
     print("", *(f"does not hold: {claim}" for claim in failures), sep="\n", file=sys.stderr)
     return 1 if failures else 0

@@ -48,6 +48,7 @@ export class Forms {
     place.closest("label, .card")!.append(make("span", { className: "error" }, words));
     place.closest("label")?.removeAttribute("hidden");
     place.closest("details")!.open = true;
+    if (!this.root.contains(document.activeElement)) place.scrollIntoView({ block: "center" });
   }
 
   private section(section: Section): HTMLElement {
@@ -84,8 +85,7 @@ export class Forms {
     const labels = [...plain, ...folded].map(key => {
       const own = [...path, ...key.split(".")];
       const hidden = folded.includes(key) && !this.unfolded.has(id) && this.toml.value(own) === undefined;
-      return make("label", { hidden }, key.replace(/^(output|far_)\.?(field)?/, (_, a) => a === "output" ? "" : "far")
-        .replace(/[_.]/g, " "), this.field(section, key, own));
+      return make("label", { hidden }, key.replace(/^output\./, "").replace(".", " "), this.field(section, key, own));
     });
     card.append(...labels);
     if (labels.some(label => label.hidden)) {

@@ -50,8 +50,7 @@ export class ModelView {
     [this.source, this.scene, this.box] = [source, scene, box];
     byId("facts").textContent = `${scene.cells.toLocaleString("en")} cells, ${size.map(x => rounded(x)).join(" × ")} ${scene.units}`;
     byId("inspection").textContent = "";
-    byId("picked").replaceChildren("Click a surface; again for the one behind it.");
-    this.stage.fill(this.stage.marks, []);
+    
     this.drawBody();
     await this.drawCut();
   }
@@ -109,6 +108,7 @@ export class ModelView {
   }
 
   private async drawCut(): Promise<void> {
+    this.pick([]);
     const { axis, level } = this.plane(), mode = byId("mode").value, number = ++this.asked.cut, objects: THREE.Object3D[] = [];
     try {
       if (this.scene && axis >= 0) {
@@ -116,7 +116,7 @@ export class ModelView {
         for (const region of new Set(slice.regions)) {
           const mine = slice.counts.flatMap((count, k) => Array<boolean>(3 * count).fill(slice.regions[k] === region));
           const own = { corners: slice.corners.filter((_, k) => mine[k]), counts: slice.counts.filter((_, k) => slice.regions[k] === region) };
-          objects.push(faces(own, this.regionColour(region), mode === "geometry" ? 0.5 : 1));
+          objects.push(faces(own, this.regionColour(region), mode === "geometry" || mode === "dual" ? 0.4 : 1));
         }
         if (mode === "mesh" || mode === "dual") objects.push(edges(slice, ink, mode === "dual" ? 0.25 : 1));
         if (mode === "dual") objects.push(lines(slice.dual, "#c2185b"));
@@ -141,16 +141,16 @@ export class ModelView {
     byId("inspection").textContent = shown || !this.scene ? "" : "setting up…";
     if (shown || !this.scene) return;
     const { text, place } = await ask<{ text: string; place: number[] }>("check", this.source);
-    byId("inspection").textContent = `The ring marks the cell that limits the time step.\n${text}`;
-    this.stage.fill(this.stage.marks, [label("◎", "#e6007e", new THREE.Vector3(...place), this.box.getSize(new THREE.Vector3()).length() / 14)]);
+    byId("inspection").textContent = `The cross marks the cell that limits the time step.\n${text}`;
+    this.stage.fill(this.stage.marks, [label("⊕", "#e6007e", new THREE.Vector3(...place), this.box.getSize(new THREE.Vector3()).length() / 14)]);
   }
 
   private pick(hits: THREE.Intersection[]): void {
     const key = hits.map(hit => hit.faceIndex).join();
     this.lastPick = { key, depth: key === this.lastPick.key ? this.lastPick.depth + 1 : 0 };
     const pick = hits.length ? pickOf(this.scene!, hits[this.lastPick.depth % hits.length]) : undefined;
-    this.stage.fill(this.stage.marks, pick ? [faces(pick.polygons, "#ffd600", 0.7)] : []);
-    if (!pick) return byId("picked").replaceChildren();
+    this.stage.fill(this.stage.marks, pick ? [faces(pick.polygons, "#00a2ff", 0.45)] : []);
+    if (!pick) return byId("picked").replaceChildren("Click a surface; again for the one behind it.");
     const button = (text: string, ...what: Parameters<ModelActions["add"]>): HTMLElement =>
       make("button", { onclick: () => this.actions.add(...what) }, text);
     const name = JSON.stringify(pick.name), box = boxOf([pick.polygons]).expandByScalar(1e-5 * this.box.max.distanceTo(this.box.min));

@@ -50,7 +50,7 @@ export const resultPlots: Record<string, ResultPlot> = {
     traces(run, choice) {
       const into = fromPorts(run).indexOf(choice);
       return portNames(run).map((_, out) => ({
-        name: `S${out + 1},${into + 1}`, x: gigahertz(run), y: entry(run, out, into).map(s => 20 * Math.log10(Math.hypot(...s))),
+        name: `S${out + 1},${into + 1}`, x: gigahertz(run), y: entry(run, out, into).map(s => 20 * Math.log10(Math.max(1e-5, Math.hypot(...s)))),
       }));
     },
     layout: () => axes("frequency, GHz", "|S|, dB"),
@@ -64,7 +64,7 @@ export const resultPlots: Record<string, ResultPlot> = {
   },
   "Line impedance": {
     choices: run => Object.keys(run.lines),
-    traces: (run, name) => (["z_vi", "z_pv", "z_pi"] as const).map(key => ({ name: key, x: gigahertz(run), y: run.lines[name][key].values })),
+    traces: (run, name) => (["z_vi", "z_pv", "z_pi"] as const).map(key => ({ name: key, x: gigahertz(run), y: run.lines[name][key].r })),
     layout: () => axes("frequency, GHz", "impedance, Ω"),
   },
   "Input impedance": {
@@ -90,14 +90,14 @@ export const resultPlots: Record<string, ResultPlot> = {
   },
   "Convergence": {
     choices: run => [...run.figures.keys()].flatMap(key => /^convergence\.(.+)\.values\.0$/.exec(key)?.[1] ?? []).sort((a, b) =>
-      Number(a === "s") - Number(b === "s")),
+      Number(!/z_vi|frequency/.test(a)) - Number(!/z_vi|frequency/.test(b))),
     traces(run, key) {
       const x = series(run, k => `convergence.levels.${k}.cells`), limit = run.figures.get(`convergence.${key}.value`) ?? 0;
       const error_y = { type: "constant", value: run.figures.get(`convergence.${key}.error`) };
       return [{ name: "levels", mode: "lines+markers", x, y: series(run, k => `convergence.${key}.values.${k}`) },
         { name: "limit and error bar", x: [x[0], x.at(-1)], y: [limit, limit], error_y }];
     },
-    layout: key => axes("cells", key, {}, { type: "log" }),
+    layout: (key, run) => axes("cells", key, {}, { type: "log", tickvals: series(run, k => `convergence.levels.${k}.cells`) }),
   },
   "Pattern": {
     choices: patternNames,

@@ -93,7 +93,7 @@ export class Stage {
   fit(box: THREE.Box3): void {
     const size = box.getSize(new THREE.Vector3()).length();
     box.getCenter(this.controls.target);
-    this.camera.position.set(-0.9, -1.2, 0.95).setLength(2 * size).add(this.controls.target);
+    this.camera.position.set(-0.9, -1.2, 0.95).setLength(2.15 * size).add(this.controls.target);
     Object.assign(this.camera, { near: size / 100, far: size * 20 });
     this.controls.update();
     this.draw();

@@ -12,7 +12,7 @@ export interface Run {
   frequency: Reals;
   s?: Phasors;
   ports: Record<string, { number: number; reference: number; z0: Reals; tdr?: Signal }>;
-  lines: Record<string, Record<"z_vi" | "z_pv" | "z_pi", Reals>>;
+  lines: Record<string, Record<"z_vi" | "z_pv" | "z_pi", Phasors>>;
   excitations: Record<string, { name: string; signals: Record<string, Signal> }>;
   far_field?: Record<string, Pattern>;
   cuts?: Record<string, FieldCut>;

@@ -62,6 +62,7 @@ async function showViews(...views) {
   for (const view of views) {
     await page.selectOption("#view", view);
     await page.locator(view === "Fields" ? "#field" : "#plot .js-line").first().waitFor({ state: "attached" });
+    if (view === "Line impedance") assert.ok(Math.abs(await page.evaluate(() => document.getElementById("plot").data[0].y[200]) - 50) < 2);
     await shot(view);
   }
   await page.selectOption("#view", "Figures");
@@ -104,7 +105,7 @@ test("the model is drawn in every mode, and a click names a surface", async () =
   }
   await until("#place", "cells");
   await page.click("#limit");
-  await until("#inspection", "The ring marks");
+  await until("#inspection", "The cross marks");
   await shot("limit");
 });
 

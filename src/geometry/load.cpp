@@ -18,6 +18,7 @@
 #include "geometry/sizing.hpp"
 #include "geometry/surfaces.hpp"
 #include "geometry/vtu.hpp"
+#include "mesh/slivers.hpp"
 #include "model/keywords.hpp"
 
 namespace barywave {
@@ -148,8 +149,11 @@ Geometry mesh_bodies(const Case& description, const ReadOptions& options, std::m
           prepare_solids(description, bodies);
         }
       });
-  return layers ? Geometry{std::move(*layers), Curves::known, {}}
-                : finish(description, mesh_model(description, options), true);
+  if (layers) return {std::move(*layers), Curves::known, {}};
+  GmshMesh mesh = mesh_model(description, options);
+  // A wire's nodes are on no facet, and must stay too.
+  if (description.wires.empty()) thicken_slivers(mesh.elements);
+  return finish(description, std::move(mesh), true);
 }
 
 Geometry read_polyhedra(const Case& description, const ReadOptions& options) {

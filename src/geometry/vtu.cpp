@@ -35,9 +35,11 @@ vtkDataArray* group_array(vtkUnstructuredGrid& grid, const std::string& origin) 
     if (array->GetDataType() != VTK_FLOAT && array->GetDataType() != VTK_DOUBLE)
       whole[array->GetName()] = array;
   }
+  std::vector<std::string> names(whole.size());
+  std::ranges::transform(whole, names.begin(), [](const auto& entry) { return entry.first; });
   if (whole.size() > 1)
     bad_input("{}: any of the arrays {} could hold the groups. Name the right one 'group'.", origin,
-              fmt::join(whole | std::views::keys, ", "));
+              fmt::join(names, ", "));
   return whole.empty() ? nullptr : whole.begin()->second;
 }
 
@@ -52,10 +54,11 @@ std::vector<std::vector<Node>> loops_of(vtkCell& cell) {
   }
   std::set<std::pair<Node, Node>> edges;
   const auto has = [&](const std::vector<Node>& loop, bool alike) {
-    return std::ranges::any_of(std::views::iota(0, count_of(loop)), [&](int k) {
+    for (std::size_t k = 0; k < loop.size(); ++k) {
       const Node a = loop[k], b = loop[(k + 1) % loop.size()];
-      return edges.contains(alike ? std::pair(a, b) : std::pair(b, a));
-    });
+      if (edges.contains(alike ? std::pair(a, b) : std::pair(b, a))) return true;
+    }
+    return false;
   };
   while (!left.empty()) {
     auto next =

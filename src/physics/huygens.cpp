@@ -82,11 +82,10 @@ void find_mirrors(const Case& description, const Domain& domain, const Horizon& 
     });
     if (same != shell.mirrors.end() && same->metal == mirror.metal) continue;
     if (crossing && normal.cwiseAbs().maxCoeff() < 1 - 1e-9) continue;
-    const auto is_behind = [&](int node) {
-      return outside[Node{node}] &&
-             normal.dot(mesh.points[Node{node}]) > mirror.plane.start + horizon.slack();
-    };
-    if (std::ranges::any_of(std::views::iota(0, count_of(outside)), is_behind)) {
+    bool behind = false;
+    for (const Node node : outside.ids())
+      behind |= outside[node] && normal.dot(mesh.points[node]) > mirror.plane.start + horizon.slack();
+    if (behind) {
       crossing = point;
       continue;
     }
@@ -115,8 +114,9 @@ void find_medium(const Domain& domain, const Horizon& horizon, const Table<Node,
         !horizon.in_absorber(domain.dual.cell_centres[cell]))
       media.try_emplace(domain.plain_medium(cell), cell);
   }
-  const Medium& thinnest = domain.media[std::ranges::min(
-      media | std::views::keys, {}, [&](int medium) { return refractive_index(domain.media[medium]); })];
+  const Medium& thinnest = domain.media[std::ranges::min_element(media, {}, [&](const auto& entry) {
+                                          return refractive_index(domain.media[entry.first]);
+                                        })->first];
   shell.index = refractive_index(thinnest);
   shell.impedance = c0 / (shell.index * thinnest.nu(0, 0));
   for (const auto& [number, cell] : media) {

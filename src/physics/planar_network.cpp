@@ -226,9 +226,10 @@ PlanarNetwork planar_network(const Domain& domain, const SignalSurface& surface,
   const auto slowness = [](const Medium& medium) { return medium.eps.trace() / medium.nu.trace(); };
   const double first = slowness(domain.media[domain.plain_medium(Cell{0})]);
   unfilled.charges /= first * c0 * c0;
-  if (std::ranges::any_of(std::views::iota(0, count_of(domain.medium_of)), [&](int cell) {
-        return domain.plain_medium(Cell{cell}) != domain.plain_medium(Cell{0});
-      })) {
+  bool mixed = false;
+  for (const Cell cell : domain.mesh.cells())
+    mixed |= domain.plain_medium(cell) != domain.plain_medium(Cell{0});
+  if (mixed) {
     Domain emptied = domain;
     for (Medium& medium : emptied.media) medium.eps = eps0 * mu0 * medium.nu;
     unfilled = charge_to_one_volt(emptied, symmetric_operators(emptied).nodes, surface);

@@ -28,7 +28,8 @@ int signal_conductor(const Domain& domain, const Table<Node, int>& conductors, c
   const auto size = [&](int k) {
     return boxes[k].diagonal().norm() - 1e-6 * boxes[k].center().dot(generic_direction());
   };
-  int signal = std::ranges::min(std::views::iota(0, count_of(boxes)), {}, size);
+  int signal = 0;
+  for (int k = 1; k < count_of(boxes); ++k) signal = size(k) < size(signal) ? k : signal;
   for (const Tap& tap : feeds) {
     std::vector<double> arriving(boxes.size(), 0);
     for (const auto& [edge, weight] : tap.terms) {

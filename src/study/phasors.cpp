@@ -83,6 +83,7 @@ void FarFieldListener::report(const Recording& recording, Results& results) {
     const Eigen::VectorXcd electric = times(shell_.coupling.transpose(), h.col(k)),
                            magnetic = times(shell_.coupling, e.col(k));
     std::vector<CurrentElement> currents;
+    currents.reserve(electric.size() + magnetic.size());
     for (int i = 0; i < electric.size(); ++i)
       currents.push_back({shell_.edges[i].at, electric[i] * shell_.edges[i].along, false});
     for (int i = 0; i < magnetic.size(); ++i)

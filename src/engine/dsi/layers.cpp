@@ -118,7 +118,7 @@ std::optional<Layers> layers_along(const Domain& domain, const Vec3& axis, int l
                 {},
                 {cells->begin(), cells->end()},
                 {},
-                1.0 * count_of(*cells) / ((std::ranges::max(*cells) / stride + 1) * stride)};
+                count_of(*cells) / static_cast<double>((std::ranges::max(*cells) / stride + 1) * stride)};
   for (int node = 0; node < count_of(levels); ++node) layers.nodes.add(columns[node] * stride + levels[node]);
   std::vector<char> takers(std::ranges::max(*edges) + 1, 0);  // 1 for metal, 2 for a field
   for (const Edge edge : mesh.edges()) {

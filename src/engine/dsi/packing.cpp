@@ -55,7 +55,7 @@ void align_nodes(const std::vector<Block>& blocks, Lanes& lanes, std::deque<Bloc
         coupled.insert(blocks[number].edges[i] - lane);
     }
   }
-  std::ranges::stable_partition(rows, [&](int row) { return coupled.contains(row); });
+  std::stable_partition(rows.begin(), rows.end(), [&](int row) { return coupled.contains(row); });
   const Matrix zero = Matrix::Zero(count_of(rows), count_of(rows));
   std::vector<Block*> own(lanes.blocks.size(), nullptr);
   for (const auto& [number, lane] : lanes.members) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <optional>
 #include <set>
 
 #include "core/fail.hpp"
@@ -61,6 +62,22 @@ void check_flat_sheets(const Grid& grid, const Mesh& mesh, const std::vector<Fac
         "lower grid.size.",
         where, grid.unit().text(middle_of(*facet)));
   }
+}
+
+/// A free edge of metal that runs along no axis, if there is one.
+std::optional<Vec3> slanted_rim(const std::vector<Facet>& skin) {
+  std::map<std::array<double, 3>, int> uses;
+  for (const Facet& facet : skin) {
+    for (int k = 0; k < 3 && facet.kind != Facet::Kind::border; ++k) {
+      const Vec3 &a = facet.corners[k], &b = facet.corners[(k + 1) % 3], middle = (a + b) / 2;
+      if ((b - a).cwiseAbs().maxCoeff() < (1 - 1e-9) * (b - a).norm())
+        uses[{middle.x(), middle.y(), middle.z()}] += facet.is_sheet() && facet.axis() >= 0 ? 1 : 2;
+    }
+  }
+  for (const auto& [middle, count] : uses) {
+    if (count == 1) return Vec3(middle.data());
+  }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -123,6 +140,9 @@ std::vector<std::string> check_faithful(const Grid& grid, const Domain& domain,
           where, grid.unit().text(middle));
     }
   }
+  if (const std::optional<Vec3> rim = slanted_rim(skin))
+    doubts.try_emplace("A flat sheet's slanted or curved rim, which sets its resonances, becomes a staircase",
+                       *rim);
   std::vector<std::string> warnings;
   warnings.reserve(doubts.size());
   for (const auto& [doubt, point] : doubts) {

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from harness import C0, ENGINES, Chart, Section, example, run, stored, table
+from harness import ENGINES, Chart, Section, example, run, stored, table
 
 
 def echo(near: Any, far: Any) -> float:
@@ -96,28 +96,20 @@ Powers are over what the port accepts. The directivity should be 1.64; nec2c giv
 {table(head, rows)}""").need(worst < 0.02, "the dipole's directivity and power are within 2 %")
 
 
-def wire_disk(radius: float, hertz: float, height: float, wire: float) -> list[str]:
-    """Spokes and rings a tenth of a wavelength apart, whose wires have the area of the disk's two sides between them."""
-    rings = round(10 * radius * hertz / C0)
-    pitch = radius / rings
-    cards = [f"GW 1 5 0 0 0 0 0 {height} {wire}"]
-
-    def point(ring: int, turn: float) -> str:
-        return f"{ring * pitch * np.cos(2 * np.pi * turn):.6f} {ring * pitch * np.sin(2 * np.pi * turn):.6f} 0"
-
-    for ring in range(1, rings + 1):
-        count = min(8 * 2 ** int(np.log2(ring)), 64)
-        thick = wire if ring == 1 else pitch / (4 * np.pi)
-        for k in range(count):
-            cards.append(f"GW 2 1 {point(ring - 1, k / count)} {point(ring, k / count)} {thick:.6f}")
-        outer = min(8 * 2 ** int(np.log2(min(ring + 1, rings))), 64)
-        cards += [f"GW 3 1 {point(ring, k / outer)} {point(ring, (k + 1) / outer)} {thick:.6f}" for k in range(outer)]
-    return [*cards, "GE 0", "EX 0 1 1 0 1 0"]
+def wire_disk(radius: float, height: float, wire: float, spokes: int) -> list[str]:
+    """By symmetry only radial currents flow. Each spoke turns up at the centre, into a cage that is the monopole. Its girth is
+    everywhere its distance from the next, which makes a grid of wires equal to a sheet."""
+    ends = np.concatenate([np.geomspace(wire, 0.05, 24)[:-1], np.linspace(0.05, radius, 58)])
+    cards = [f"GW 1 15 {wire} 0 0 {wire} 0 {height} {wire / spokes:.8f}"]
+    cards += [f"GW 0 1 {a:.7f} 0 0 {b:.7f} 0 0 {(a + b) / (2 * spokes):.8f}" for a, b in zip(ends, ends[1:])]
+    return [*cards, f"GR 1 {spokes}", "GE 0", *(f"EX 0 {k + 1} 1 0 1 0" for k in range(spokes))]
 
 
 def monopole() -> Section:
     theta = np.arange(61) * 3.0
-    exact = nec(wire_disk(0.62, 1e9, 0.075, 0.001), 1e9)[1]
+    exact = nec(wire_disk(0.62, 0.075, 0.001, 128), 1e9)[1]
+    # NEC misjudges the power that enters at a bend, so the pattern is scaled by its own integral.
+    exact -= 10 * np.log10(np.sum(10 ** (exact / 10) * np.sin(np.radians(theta))) * np.radians(3) / 2)
     chart = Chart("monopole", "theta, degrees", "directivity, dBi", log_x=False, log_y=False)
     chart.curves.append(("nec2c, wire grid", theta[1:-1], exact[1:-1], "k-"))
     rows, worst = [], 0.0
@@ -130,8 +122,8 @@ def monopole() -> Section:
         chart.curves.append((engine, theta[1:-1], ours[1:-1], "o" if engine == "dsi" else "s"))
     return Section(f"""## A monopole on a disk
 
-[The monopole](../validation/antennas/monopole.toml) beside a model in nec2c whose disk is a grid of wires a tenth of a
-wavelength apart. The last column counts the directions within 10 dB of the peak.
+[The monopole](../validation/antennas/monopole.toml) beside a model in nec2c whose disk is 128 radial wires, a tenth of a
+wavelength apart at the rim. The last column counts the directions within 10 dB of the peak.
 
 {table(["engine", "peak", "nec2c's", "largest difference"], rows)}
 {chart.save()}""").need(worst < 1, "the monopole's pattern is within 1 dB")

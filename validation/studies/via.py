@@ -23,6 +23,7 @@ def plated_hole() -> Section:
 
 [Ma's via](../validation/via/via.toml) on all three engines. The table has the largest distance of any complex S entry
 from `dsi`'s, and the times, with how many times faster than `dsi` that is. `planar` stays within 0.05 up to {good / 1e9:.0f} GHz.
+Uniform values are far off, since most of these narrow strips' capacitance is in their fringes.
 
 {table(["engine", "to 20 GHz", "to 50 GHz", "stepping", "with set-up"], rows)}
 {chart.save()}""")

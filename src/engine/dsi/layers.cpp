@@ -114,11 +114,8 @@ std::optional<Layers> layers_along(const Domain& domain, const Vec3& axis, int l
   const auto cells = places_of(*footings, count, stride), edges = places_of(edge_footings, count, stride);
   if (!cells || !edges) return std::nullopt;
 
-  Layers layers{stride,
-                {},
-                {cells->begin(), cells->end()},
-                {},
-                count_of(*cells) / static_cast<double>((std::ranges::max(*cells) / stride + 1) * stride)};
+  const int places = (std::ranges::max(*cells) / stride + 1) * stride;
+  Layers layers{stride, {}, {cells->begin(), cells->end()}, {}, 1.0 * count_of(*cells) / places};
   for (int node = 0; node < count_of(levels); ++node) layers.nodes.add(columns[node] * stride + levels[node]);
   std::vector<char> takers(std::ranges::max(*edges) + 1, 0);  // 1 for metal, 2 for a field
   for (const Edge edge : mesh.edges()) {

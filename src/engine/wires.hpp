@@ -7,9 +7,8 @@ namespace barywave {
 
 template <class Real>
 struct Contact {
-  Real* value;
+  Real* value;  ///< which those of the other copies of the fields follow
   double weight;
-  int stride = 1;  ///< to the same value of the next copy of the fields
 };
 
 /// Taps, resolved to the places where a tuned engine keeps its numbers.
@@ -27,9 +26,7 @@ class Wires {
     // Four sums, so that the additions need not wait for each other.
     const auto contacts = rows_[wire];
     double a = 0, b = 0, c = 0, d = 0;
-    const auto term = [&](std::size_t k) {
-      return contacts[k].weight * contacts[k].value[copy * contacts[k].stride];
-    };
+    const auto term = [&](std::size_t k) { return contacts[k].weight * contacts[k].value[copy]; };
     std::size_t k = 0;
     for (; k + 4 <= contacts.size(); k += 4) {
       a += term(k);
@@ -48,7 +45,7 @@ class Wires {
   void add_to(int wire, int copy, double amount) const {
     if (amount == 0) return;
     for (const Contact<Real>& contact : rows_[wire])
-      contact.value[copy * contact.stride] += static_cast<Real>(amount * contact.weight);
+      contact.value[copy] += static_cast<Real>(amount * contact.weight);
   }
 
  private:

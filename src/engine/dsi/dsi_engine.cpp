@@ -9,15 +9,15 @@ namespace barywave {
 namespace {
 
 /// Copies share the gathers. Layers have none to share.
-int copies_for(const DsiLayout& layout, const Wiring& wiring) {
-  return layout.layers() != nullptr ? 1 : wiring.copies > 2 ? 4 : wiring.copies;
+int copies_for(const DsiLayout& layout, const Wiring& wiring, int lanes) {
+  return layout.layers() != nullptr ? 1 : std::min(wiring.copies > 2 ? 4 : wiring.copies, lanes);
 }
 
 template <class Real>
 class DsiEngine final : public Engine {
  public:
   DsiEngine(const BlockScheme& scheme, const Shares& shares, const FineNodes& fine, const Wiring& wiring)
-      : f_(scheme, shares, copies_for(scheme.layout(), wiring)),
+      : f_(scheme, shares, copies_for(scheme.layout(), wiring, pack_kernels<Real>().lanes)),
         dt_(scheme.time_step()),
         record_every_(wiring.record_every),
         sources_(count_of(wiring.sources)),
@@ -101,7 +101,7 @@ class DsiEngine final : public Engine {
   }
 
   std::string state_layout() const override {
-    return fmt::format("dsi 1, {} lanes, {} threads, {} ranks", pack_kernels<Real>().lanes, f_.threads(),
+    return fmt::format("dsi 2, {} lanes, {} threads, {} ranks", pack_kernels<Real>().lanes, f_.threads(),
                        rank_count());
   }
 

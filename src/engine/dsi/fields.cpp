@@ -99,6 +99,10 @@ void Fields<Real>::build(Part& part, const BlockScheme& scheme, const Shares& sh
     for (const int start : link.starts)
       awaited[start / (granule_ * copies_)] = awaited[start / (granule_ * copies_)] || is_remote(link.other);
   }
+  std::vector<int> awaited_slots;
+  for (int slot = 0; rank_count() > 1 && slot < static_cast<int>(slots); ++slot) {
+    if (awaited[slot / granule_]) awaited_slots.push_back(slot);
+  }
   const auto is_awaited = [&](int edge) {
     return awaited[local(scheme.layout().slot(edge).id()) / granule_];
   };
@@ -106,7 +110,8 @@ void Fields<Real>::build(Part& part, const BlockScheme& scheme, const Shares& sh
   const auto make = [&](auto ids, const auto& owners, const auto* columns, const auto& on_border,
                         std::function<Block(int)> block_of, std::optional<Stage<Real>>& stage) {
     using Id = decltype(*ids.begin());
-    typename Stage<Real>::Plan plan{{}, {}, {}, std::move(block_of), local, copies_};
+    typename Stage<Real>::Plan plan{
+        {}, {}, {}, std::move(block_of), local, {static_cast<int>(slots), copies_, awaited_slots}};
     for (const Id id : ids) {
       if (owners[id] == part.number)
         (rank_count() > 1 && on_border(id) ? plan.border : plan.inner).push_back(to_int(id));
@@ -185,11 +190,11 @@ void Fields<Real>::run(Half half, bool forget) {
   };
   const auto in = [&](const Part& part) { return cells ? part.e : part.current; };
   const auto out = [&](const Part& part) { return cells ? part.current : part.e; };
+  for_own_parts([&](int, Part& part) {
+    stage(part).sweep_border(in(part), out(part), forget);
+    pack(part, to_int(half), out(part), true);
+  });
   if (rank_count() > 1) {
-    for_own_parts([&](int, Part& part) {
-      stage(part).sweep_border(in(part), out(part), forget);
-      pack(part, to_int(half), out(part), true);
-    });
 #pragma omp barrier
 #pragma omp master
     post(to_int(half));

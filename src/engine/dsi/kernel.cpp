@@ -19,67 +19,50 @@ namespace barywave::HWY_NAMESPACE {
 template <class Real, int Copies, bool Layered>
 class PackSweep {
   using A = PackAccess<Real, Copies, Layered>;
-  using Row = typename A::Row;
   using V = typename A::V;
+  using Group = typename A::Group;
   using Coefficients = typename A::Coefficients;
 
  public:
-  static HWY_INLINE void run(const Pack<Real>& pack, const PackTask<Real>& task, Lookahead& ahead) {
+  static HWY_INLINE void run(const Pack<Real>& pack, const PackTask<Real>& task) {
     if (pack.incidence != nullptr) {
-      if (!Layered && pack.form == 0) return known_cells<0>(pack, task, ahead);
-      if (pack.form == 1) return known_cells<1>(pack, task, ahead);
-      if (Copies == 1 && pack.form == 2) return known_cells<2>(pack, task, ahead);
-      if (Layered && pack.form == 3) return known_cells<3>(pack, task, ahead);
-    } else if constexpr (Layered) {
+      if constexpr (!Layered) {
+        if (pack.form == 0) return known_cells<0>(pack, task);
+      }
+      if (pack.form == 1) return known_cells<1>(pack, task);
+      if (pack.form == 2) return known_cells<2>(pack, task);
+      if constexpr (Layered) {
+        if (pack.form == 3) return known_cells<3>(pack, task);
+      }
+      return any_cells(pack, task);
+    }
+    if constexpr (Layered) {
       if (known_nodes(pack, task, std::make_integer_sequence<int, most_coupled + 1>())) return;
     }
-    interpret(pack, task, ahead);
-  }
-
-  static HWY_NOINLINE void interpret(const Pack<Real>& pack, const PackTask<Real>& task, Lookahead& ahead) {
-    const int size = pack.size, inputs = pack.inputs;
-    Real* x = task.scratch;
-    Real* u = A::row(x, std::max(inputs, size));
-    Real* y = pack.state;
-    const Coefficients filters{pack.coefficients, task.pool};
-    Coefficients coefficients = after_filters(pack, filters);
-    for (int i = 0; task.forget && i < size; ++i) A::put(y, i, Row::zero());
-    if (pack.decay != nullptr) {
-      multiply(pack.decay, size, coefficients, y, u);
-      for (int i = 0; i < size; ++i) A::put(y, i, A::get(y, i) - A::get(u, i));
-    }
-    if (pack.incidence == nullptr) {
-      A::template gather<0>(pack, task.in, x, ahead);
-      for (int k = 0; k < size; ++k) A::put(y, k, A::get(y, k) + A::get(x, k));
-      for (int k = 0; !pack.poles.empty() && k < size; ++k) A::put(y, k, A::get(y, k) - A::get(y, size + k));
-      respond(pack.response, size, coefficients, y, u, &ahead);
-      if (!pack.poles.empty()) remember(pack, coefficients, u);
-      return A::template scatter<0>(pack, u, task.out, ahead);
-    }
-    A::template gather<1>(pack, task.in, x, ahead);
-    const std::uint16_t* pattern = pack.incidence;
-    for (int i = 0; i < size; ++i) A::put(y, i, A::get(y, i) - signed_sum(pattern, x));
-    if (pack.stretch != nullptr) stretch_faraday(pack, filters, x);
-    respond(pack.response, size, coefficients, y, u);
-    pattern = pack.spread;
-    for (int k = 0; k < inputs; ++k) A::put(x, k, signed_sum(pattern, u));
-    if (pack.stretch != nullptr) stretch_ampere(pack, filters, u, x);
-    A::template scatter<1>(pack, x, task.out, ahead);
+    any_nodes(pack, task);
   }
 
   static double energy(const Pack<Real>& pack, const PackTask<Real>& task, int copy) {
     Real* lost = task.scratch;
     Real* u = A::row(lost, pack.size);
-    Coefficients coefficients = after_filters(pack, {pack.coefficients, task.pool});
-    if (pack.decay != nullptr) multiply(pack.decay, pack.size, coefficients, pack.state, lost);
-    respond(pack.response, pack.size, coefficients, pack.state, u);
-    V sum = hn::Zero(A::d);
-    for (int i = 0; i < pack.size; ++i) {
-      const V y = A::get(pack.state, i).of[copy];
-      sum = hn::MulAdd(pack.decay == nullptr ? y : y - hn::Set(A::d, Real{0.5}) * A::get(lost, i).of[copy],
-                       A::get(u, i).of[copy], sum);
+    double total = 0;
+    Group group(pack, task);
+    for (int left = pack.groups; left > 0; --left, group.advance(pack.stride)) {
+      Coefficients coefficients = after_filters(pack, group.coefficients);
+      if (pack.decay != nullptr) multiply(pack.decay, pack.size, coefficients, group.state, lost);
+      respond(pack, coefficients, group.state, u, [] {});
+      V sum = hn::Zero(A::d);
+      for (int i = 0; i < pack.size; ++i) {
+        const V y = A::get(group.state, i);
+        sum = hn::MulAdd(pack.decay == nullptr ? y : y - hn::Set(A::d, Real{0.5}) * A::get(lost, i),
+                         A::get(u, i), sum);
+      }
+      A::put(u, 0, sum);
+      Real own = 0;
+      for (std::size_t lane = copy; lane < A::lanes; lane += Copies) own += u[lane];
+      total += own;
     }
-    return hn::GetLane(hn::SumOfLanes(A::d, sum));
+    return total;
   }
 
  private:
@@ -89,53 +72,105 @@ class PackSweep {
 
     explicit HWY_INLINE Filter(Coefficients& from) : now(from.next()), keep(from.next()), feed(from.next()) {}
 
-    HWY_INLINE Row added(const Row& difference, Real* memory) const {
-      const Row before = A::get(memory, 0);
-      A::put(memory, 0, (before * keep).plus(feed, difference));
-      return before.plus(now, difference);
+    HWY_INLINE V added(V difference, Real* memory) const {
+      const V before = A::get(memory, 0);
+      A::put(memory, 0, hn::MulAdd(feed, difference, before * keep));
+      return hn::MulAdd(now, difference, before);
     }
   };
 
-  /// What `interpret` does, with all loops unrolled.
+  /// Calls `step(group, ahead)`, which is to ask for later packs in so many portions.
+  template <class Step>
+  static HWY_INLINE void for_each_group(const Pack<Real>& pack, const PackTask<Real>& task, int portions,
+                                        const Step& step) {
+    Lookahead ahead(pack, task, portions);
+    Group group(pack, task);
+    const std::size_t stride = pack.stride, forgotten = task.forget ? pack.size : 0;
+    for (int left = pack.groups; left > 0; --left, group.advance(stride)) {
+      ahead.edges();
+      for (std::size_t i = 0; i < forgotten; ++i) A::put(group.state, i, hn::Zero(A::d));
+      step(group, ahead);
+    }
+  }
+
+  static HWY_NOINLINE void any_cells(const Pack<Real>& pack, const PackTask<Real>& task) {
+    const int size = pack.size, inputs = pack.inputs;
+    Real *x = task.scratch, *u = A::row(x, inputs);
+    for_each_group(pack, task, 2 * inputs, [&](const Group& group, Lookahead& ahead) HWY_ATTR {
+      Real* y = group.state;
+      Coefficients coefficients = after_filters(pack, group.coefficients);
+      if (pack.decay != nullptr) lose(pack, coefficients, y, u);
+      for (int k = 0; k < inputs; ++k, ahead.packs()) A::put(x, k, group.template read<1>(k));
+      const std::uint16_t* pattern = pack.incidence;
+      for (int i = 0; i < size; ++i) A::put(y, i, A::get(y, i) - signed_sum(pattern, x));
+      if (pack.stretch != nullptr) stretch_faraday(pack, group.coefficients, y, x);
+      respond(pack, coefficients, y, u, [] {});
+      pattern = pack.spread;
+      for (int k = 0; k < inputs; ++k) A::put(x, k, signed_sum(pattern, u));
+      if (pack.stretch != nullptr) stretch_ampere(pack, group.coefficients, y, u, x);
+      for (int k = 0; k < inputs; ++k, ahead.packs()) group.template add<1>(k, A::get(x, k));
+    });
+  }
+
+  static HWY_NOINLINE void any_nodes(const Pack<Real>& pack, const PackTask<Real>& task) {
+    const int size = pack.size;
+    Real* u = task.scratch;
+    for_each_group(pack, task, 2 * size + size / 2, [&](const Group& group, Lookahead& ahead) HWY_ATTR {
+      Real* y = group.state;
+      Coefficients coefficients = group.coefficients;
+      if (pack.decay != nullptr) lose(pack, coefficients, y, u);
+      for (int k = 0; k < size; ++k, ahead.packs()) A::put(y, k, A::get(y, k) + group.template read<0>(k));
+      for (int k = 0; !pack.poles.empty() && k < size; ++k) A::put(y, k, A::get(y, k) - A::get(y, size + k));
+      respond(pack, coefficients, y, u, [&] { ahead.packs(); });
+      if (!pack.poles.empty()) remember(pack, coefficients, y, u);
+      for (int k = 0; k < size; ++k, ahead.packs()) group.template add<0>(k, A::get(u, k));
+    });
+  }
+
+  /// What `any_cells` does, with all loops unrolled.
   template <int Form>
-  static HWY_NOINLINE void known_cells(const Pack<Real>& pack, const PackTask<Real>& task, Lookahead& ahead) {
-    constexpr CellForm form = cell_forms[Form];
-    Real *scratch = task.scratch, *state = pack.state, *out = task.out;
-    const std::int32_t* edges = pack.edges;
-    const Coefficients filters{pack.coefficients, task.pool};
-    const bool stretched = pack.stretch != nullptr;
-    Coefficients coefficients = after_filters(pack, filters);
-    if (task.forget) std::memset(state, 0, sizeof(Row) * form.size);
-    if (!Layered || stretched) A::template gather<1>(pack, task.in, scratch, ahead);
-    if (stretched) stretch_faraday(pack, filters, scratch);
-    Row y[form.size], u[form.size];
-#pragma GCC unroll 6
-    for (int i = 0; i < form.size; ++i) y[i] = A::get(state, i);
+  static HWY_NOINLINE void known_cells(const Pack<Real>& pack, const PackTask<Real>& task) {
+    static constexpr CellForm form = cell_forms[Form];
+    Real* scratch = task.scratch;
+    const bool stretched = Form > 0 && pack.stretch != nullptr;
+    for_each_group(pack, task, Layered ? 1 : 3, [&](const Group& group, Lookahead& ahead) HWY_ATTR {
+      ahead.packs();
+      Coefficients coefficients = stretched ? after_filters(pack, group.coefficients) : group.coefficients;
+      V x[form.inputs], y[form.size], u[form.size];
 #pragma GCC unroll 12
-    for (int k = 0; k < form.inputs; ++k) {
-      const Row x = Layered ? Row{{A::template column<1>(edges[k], task.in)}} : A::get(scratch, k);
+      for (int k = 0; k < form.inputs; ++k) x[k] = group.template read<1>(k);
+      if (stretched) {
+        spill<form.inputs>(x, scratch);
+        stretch_faraday(pack, group.coefficients, group.state, scratch);
+      }
 #pragma GCC unroll 6
-      for (int i = 0; i < form.size; ++i)
-        y[i] = form.incidence[i][k] > 0 ? y[i] - x : form.incidence[i][k] < 0 ? y[i] + x : y[i];
-    }
-#pragma GCC unroll 6
-    for (int i = 0; i < form.size; ++i) A::put(state, i, y[i]);
-    respond_in_registers<form.size, form.first_coupled, form.end_coupled>(coefficients, y, u);
+      for (int i = 0; i < form.size; ++i) {
+        y[i] = A::get(group.state, i);
 #pragma GCC unroll 12
-    for (int k = 0; k < form.inputs; ++k) {
-      Row sum = Row::zero();
+        for (int k = 0; k < form.inputs; ++k) y[i] = plus(y[i], -form.incidence[i][k], x[k]);
+        A::put(group.state, i, y[i]);
+      }
+      if (!Layered) ahead.packs();
+      respond_in_registers<form.size, form.first_coupled, form.end_coupled>(coefficients, y, u);
+#pragma GCC unroll 12
+      for (int k = 0; k < form.inputs; ++k) {
+        x[k] = hn::Set(A::d, Real{-0.0});  // Unlike +0, the compiler may drop this from a sum.
 #pragma GCC unroll 6
-      for (int i = 0; i < form.size; ++i)
-        sum = form.incidence[i][k] > 0 ? sum + u[i] : form.incidence[i][k] < 0 ? sum - u[i] : sum;
-      Layered && !stretched ? A::template add_to_column<1>(edges[k], sum.of[0], out)
-                            : A::put(scratch, k, sum);
-    }
-    if (stretched) {
-#pragma GCC unroll 6
-      for (int i = 0; i < form.size; ++i) A::put(scratch, form.inputs + i, u[i]);
-      stretch_ampere(pack, filters, A::row(scratch, form.inputs), scratch);
-    }
-    if (!Layered || stretched) A::template scatter<1>(pack, scratch, out, ahead);
+        for (int i = 0; i < form.size; ++i) x[k] = plus(x[k], form.incidence[i][k], u[i]);
+      }
+      if (stretched) {
+        spill<form.inputs>(x, scratch);
+        spill<form.size>(u, A::row(scratch, form.inputs));
+        stretch_ampere(pack, group.coefficients, group.state, A::row(scratch, form.inputs), scratch);
+#pragma GCC unroll 12
+        for (int k = 0; k < form.inputs; ++k) x[k] = A::get(scratch, k);
+      }
+#pragma GCC unroll 12
+      for (int k = 0; k < form.inputs; ++k) {
+        if (!Layered && k == form.inputs / 2) ahead.packs();
+        group.template add<1>(k, x[k]);
+      }
+    });
   }
 
   template <int... Coupled>
@@ -146,39 +181,48 @@ class PackSweep {
 
   template <int Coupled>
   static HWY_NOINLINE void known_nodes(const Pack<Real>& pack, const PackTask<Real>& task) {
-    Real *state = pack.state, *out = task.out;
-    const Real* in = task.in;
-    const std::int32_t* edges = pack.edges;
     const int size = pack.size;
-    Coefficients coefficients{pack.coefficients, task.pool};
-    if (task.forget) std::memset(state, 0, sizeof(Row) * size);
-    Row y[Coupled + 1], u[Coupled + 1];
+    for_each_group(pack, task, 1, [&](const Group& group, Lookahead& ahead) HWY_ATTR {
+      ahead.packs();
+      Coefficients coefficients = group.coefficients;
+      V y[Coupled + 1], u[Coupled + 1];
 #pragma GCC unroll 8
-    for (int i = 0; i < Coupled; ++i)
-      A::put(state, i, y[i] = A::get(state, i) + Row{{A::template column<0>(edges[i], in)}});
-    respond_in_registers<Coupled, 0, Coupled>(coefficients, y, u);
+      for (int i = 0; i < Coupled; ++i)
+        A::put(group.state, i, y[i] = A::get(group.state, i) + group.template read<0>(i));
+      respond_in_registers<Coupled, 0, Coupled>(coefficients, y, u);
 #pragma GCC unroll 8
-    for (int i = 0; i < Coupled; ++i) A::template add_to_column<0>(edges[i], u[i].of[0], out);
-    for (int i = Coupled; i < size; ++i) {
-      const Row own = A::get(state, i) + Row{{A::template column<0>(edges[i], in)}};
-      A::put(state, i, own);
-      A::template add_to_column<0>(edges[i], own.of[0] * coefficients.next(), out);
-    }
+      for (int i = 0; i < Coupled; ++i) group.template add<0>(i, u[i]);
+      for (int i = Coupled; i < size; ++i) {
+        const V own = A::get(group.state, i) + group.template read<0>(i);
+        A::put(group.state, i, own);
+        group.template add<0>(i, own * coefficients.next());
+      }
+    });
+  }
+
+  static HWY_INLINE V plus(V sum, int sign, V term) {
+    return sign > 0 ? sum + term : sign < 0 ? sum - term : sum;
+  }
+
+  template <int Count>
+  static HWY_INLINE void spill(const V* values, Real* rows) {
+#pragma GCC unroll 12
+    for (int k = 0; k < Count; ++k) A::put(rows, k, values[k]);
   }
 
   template <int Size, int FirstCoupled, int EndCoupled>
-  static HWY_INLINE void respond_in_registers(Coefficients& coefficients, const Row* y, Row* u) {
+  static HWY_INLINE void respond_in_registers(Coefficients& coefficients, const V* y, V* u) {
 #pragma GCC unroll 8
     for (int i = 0; i < Size; ++i) {
-      u[i] = Row::zero();
+      u[i] = hn::Zero(A::d);
 #pragma GCC unroll 8
       for (int j = FirstCoupled; j < EndCoupled; ++j) {
         if (j >= i || i >= EndCoupled) continue;
         const V entry = coefficients.next();
-        u[i] = u[i].plus(entry, y[j]);
-        u[j] = u[j].plus(entry, y[i]);
+        u[i] = hn::MulAdd(entry, y[j], u[i]);
+        u[j] = hn::MulAdd(entry, y[i], u[j]);
       }
-      u[i] = u[i].plus(coefficients.next(), y[i]);
+      u[i] = hn::MulAdd(coefficients.next(), y[i], u[i]);
     }
   }
 
@@ -192,138 +236,151 @@ class PackSweep {
     return hn::Set(A::d, signs[entry % 2]);
   }
 
+  static HWY_INLINE void add_product(Real* rows, std::size_t number, V factor, V other) {
+    A::put(rows, number, hn::MulAdd(factor, other, A::get(rows, number)));
+  }
+
   /// Of one list of a pattern, which it moves past.
-  static HWY_INLINE Row signed_sum(const std::uint16_t*& pattern, const Real* rows) {
-    Row sum = Row::zero();
+  static HWY_INLINE V signed_sum(const std::uint16_t*& pattern, const Real* rows) {
+    V sum = hn::Zero(A::d);
     for (int left = *pattern++; left > 0; --left, ++pattern)
-      sum = sum.plus(sign_of(*pattern), A::get(rows, *pattern / 2));
+      sum = hn::MulAdd(sign_of(*pattern), A::get(rows, *pattern / 2), sum);
     return sum;
   }
 
   static HWY_INLINE void multiply(const std::uint16_t* pattern, int size, Coefficients& coefficients,
                                   const Real* y, Real* product) {
     for (int i = 0; i < size; ++i) {
-      Row sum = Row::zero();
+      V sum = hn::Zero(A::d);
       for (int left = *pattern++; left > 0; --left)
-        sum = sum.plus(coefficients.next(), A::get(y, *pattern++));
+        sum = hn::MulAdd(coefficients.next(), A::get(y, *pattern++), sum);
       A::put(product, i, sum);
     }
   }
 
-  static HWY_INLINE void respond(const std::uint16_t* pattern, int size, Coefficients& coefficients,
-                                 const Real* y, Real* u, Lookahead* ahead = nullptr) {
-    for (int i = 0; i < size; ++i) {
-      if (!Layered && Copies == 1 && ahead != nullptr) ahead->fetch();
-      const Row own = A::get(y, i);
-      Row sum = Row::zero();
-      for (int left = *pattern++; left > 0; --left) {
-        const V entry = coefficients.next();
-        const std::size_t j = *pattern++;
-        sum = sum.plus(entry, A::get(y, j));
-        A::put(u, j, A::get(u, j).plus(entry, own));
+  static HWY_INLINE void lose(const Pack<Real>& pack, Coefficients& coefficients, Real* y, Real* lost) {
+    multiply(pack.decay, pack.size, coefficients, y, lost);
+    for (int i = 0; i < pack.size; ++i) A::put(y, i, A::get(y, i) - A::get(lost, i));
+  }
+
+  /// u = B y. It pauses after every second row. A full B goes by pairs of rows, which halves the stores.
+  template <class Pause>
+  static HWY_INLINE void respond(const Pack<Real>& pack, Coefficients& coefficients, const Real* y, Real* u,
+                                 const Pause& pause) {
+    const int size = pack.size;
+    int i = 0;
+    for (; pack.full && i + 1 < size; i += 2, pause()) {
+      Coefficients upper = coefficients;
+      coefficients.skip(i + 1);
+      const V first = A::get(y, i), second = A::get(y, i + 1);
+      V first_sum = hn::Zero(A::d), second_sum = first_sum;
+      for (int j = 0; j < i; ++j) {
+        const V above = upper.next(), below = coefficients.next(), other = A::get(y, j);
+        first_sum = hn::MulAdd(above, other, first_sum);
+        second_sum = hn::MulAdd(below, other, second_sum);
+        A::put(u, j, hn::MulAdd(below, second, hn::MulAdd(above, first, A::get(u, j))));
       }
-      A::put(u, i, sum.plus(coefficients.next(), own));
+      const V between = coefficients.next();
+      A::put(u, i, hn::MulAdd(between, second, hn::MulAdd(upper.next(), first, first_sum)));
+      A::put(u, i + 1, hn::MulAdd(between, first, hn::MulAdd(coefficients.next(), second, second_sum)));
+    }
+    for (const std::uint16_t* pattern = pack.response + i * (i + 1) / 2; i < size; ++i) {
+      const V own = A::get(y, i);
+      V sum = hn::Zero(A::d);
+      for (int left = *pattern++; left > 0; --left, ++pattern) {
+        const V entry = coefficients.next();
+        sum = hn::MulAdd(entry, A::get(y, *pattern), sum);
+        add_product(u, *pattern, entry, own);
+      }
+      A::put(u, i, hn::MulAdd(coefficients.next(), own, sum));
+      if (i % 2 == 1) pause();
     }
   }
 
-  static HWY_INLINE void remember(const Pack<Real>& pack, Coefficients coefficients, const Real* u) {
-    Real* drawn = A::row(pack.state, pack.size);
+  static HWY_INLINE void remember(const Pack<Real>& pack, Coefficients coefficients, Real* state,
+                                  const Real* u) {
+    Real* drawn = A::row(state, pack.size);
     Real* memory = A::row(drawn, pack.size);
-    for (int k = 0; k < pack.size; ++k) A::put(drawn, k, Row::zero());
+    for (int k = 0; k < pack.size; ++k) A::put(drawn, k, hn::Zero(A::d));
     for (const PackPoles<Real>& term : pack.poles) {
       const std::uint16_t* pattern = term.pattern;
       for (int j = 0; j < pack.size; ++j) {
         int left = *pattern++;
         if (left == 0) continue;
-        Row current = A::get(u, j);
-#pragma GCC unroll 4
-        for (V& own : current.of)
-          own = hn::MulAdd(hn::Set(A::d, term.poles->conductance), own,
-                           step_poles(A::d, *term.poles, own, memory));
-        for (; left > 0; --left, ++pattern)
-          A::put(drawn, *pattern, A::get(drawn, *pattern).plus(coefficients.next(), current));
+        const V own = A::get(u, j), current = hn::MulAdd(hn::Set(A::d, term.poles->conductance), own,
+                                                         step_poles(A::d, *term.poles, own, memory));
+        for (; left > 0; --left, ++pattern) add_product(drawn, *pattern, coefficients.next(), current);
       }
     }
   }
 
   /// The two edges at a face's ends make its difference along the axis.
-  static HWY_INLINE void stretch_faraday(const Pack<Real>& pack, Coefficients filters, const Real* x) {
+  static HWY_INLINE void stretch_faraday(const Pack<Real>& pack, Coefficients filters, Real* state,
+                                         const Real* x) {
     const std::uint16_t* pattern = pack.stretch;
-    Real* memory = A::row(pack.state, pack.size);
+    Real* memory = A::row(state, pack.size);
     for (int axes = *pattern++; axes > 0; --axes, filters.skip(6)) {
       const Filter middle(filters);
       for (int left = *pattern++; left > 0; --left, pattern += 3, memory = A::row(memory, 3)) {
-        const Row difference = (A::get(x, pattern[1] / 2) * sign_of(pattern[1]))
-                                   .plus(sign_of(pattern[2]), A::get(x, pattern[2] / 2));
-        A::put(pack.state, pattern[0], A::get(pack.state, pattern[0]) - middle.added(difference, memory));
+        const V difference = hn::MulAdd(sign_of(pattern[2]), A::get(x, pattern[2] / 2),
+                                        sign_of(pattern[1]) * A::get(x, pattern[1] / 2));
+        A::put(state, pattern[0], A::get(state, pattern[0]) - middle.added(difference, memory));
       }
     }
   }
 
   /// The filter is linear, so each cell can apply that of an edge to its own part of the edge's difference.
-  static HWY_INLINE void stretch_ampere(const Pack<Real>& pack, Coefficients filters, const Real* u,
-                                        Real* x) {
+  static HWY_INLINE void stretch_ampere(const Pack<Real>& pack, Coefficients filters, Real* state,
+                                        const Real* u, Real* x) {
     const std::uint16_t* pattern = pack.stretch;
-    Real* memory = A::row(pack.state, pack.size);
+    Real* memory = A::row(state, pack.size);
     for (int axes = *pattern++; axes > 0; --axes) {
       filters.skip(3);
       const Filter lower(filters), upper(filters);
       for (int left = *pattern++; left > 0; --left, pattern += 3, memory = A::row(memory, 3)) {
-        const Row h = A::get(u, pattern[0]);
-        A::put(x, pattern[1] / 2,
-               A::get(x, pattern[1] / 2).plus(sign_of(pattern[1]), lower.added(h, A::row(memory, 1))));
-        A::put(x, pattern[2] / 2,
-               A::get(x, pattern[2] / 2).plus(sign_of(pattern[2]), upper.added(h, A::row(memory, 2))));
+        const V h = A::get(u, pattern[0]);
+        add_product(x, pattern[1] / 2, sign_of(pattern[1]), lower.added(h, A::row(memory, 1)));
+        add_product(x, pattern[2] / 2, sign_of(pattern[2]), upper.added(h, A::row(memory, 2)));
       }
     }
   }
 };
 
-/// Asks for the numbers of one later pack, and for the columns of a nearer one, whose numbers have come.
-template <class Real>
-HWY_INLINE void fetch_layers(const Pack<Real>* pack, const PackTask<Real>& task) {
-  const Pack<Real>& far = pack[packs_ahead];
-  for (int at = 0; at < far.bytes; at += 64)
-    __builtin_prefetch(reinterpret_cast<const char*>(far.edges) + at);
-  const Pack<Real>& near = pack[packs_ahead / 2];
-  const int sign_bits = pack->incidence != nullptr ? 1 : 0;
-  for (int k = 0; k < near.inputs; ++k) __builtin_prefetch(task.in + (near.edges[k] >> sign_bits));
-}
-
-template <class Real, int Copies>
-void sweep_copies(const PackTask<Real>& shared) {
-  const PackTask<Real> task = shared;
-  for (std::size_t p = 0; p < task.packs.size(); ++p) {
-    const Pack<Real>& pack = task.packs[p];
-    const Pack<Real>& later = task.packs.data()[p + 2];
-    Lookahead ahead(later.edges, later.bytes, 2 * pack.inputs);
-    if constexpr (Copies == 1) {
-      if (pack.layered) {
-        fetch_layers(task.packs.data() + p, task);
-        PackSweep<Real, 1, true>::run(pack, task, ahead);
-        continue;
-      }
+/// Calls `visit(sweep, pack)` with the kind of `PackSweep` that fits each pack.
+template <class Real, class Visit>
+HWY_INLINE void for_each_pack(const PackTask<Real>& task, const Visit& visit) {
+  constexpr int lanes = PackAccess<Real, 1, false>::lanes;
+  for (const Pack<Real>& pack : task.packs) {
+    if (pack.layered) {
+      visit(PackSweep<Real, 1, true>(), pack);
+    } else if (task.copies == 1) {
+      visit(PackSweep<Real, 1, false>(), pack);
+    } else if (task.copies == 2) {
+      visit(PackSweep<Real, std::min(2, lanes), false>(), pack);
+    } else {
+      visit(PackSweep<Real, std::min(4, lanes), false>(), pack);
     }
-    PackSweep<Real, Copies, false>::run(pack, task, ahead);
   }
 }
 
 template <class Real>
 void sweep_packs(const PackTask<Real>& task) {
-  (task.copies == 1   ? sweep_copies<Real, 1>
-   : task.copies == 2 ? sweep_copies<Real, 2>
-                      : sweep_copies<Real, 4>)(task);
+  for_each_pack(task, [&](auto sweep, const Pack<Real>& pack) HWY_ATTR {
+    constexpr int ahead = 8 * sizeof(pack);
+    for (const int offset : {ahead, ahead + line_bytes})
+      __builtin_prefetch(reinterpret_cast<const char*>(&pack) + offset);
+    __builtin_prefetch(pack.lines + 8 * line_bytes / sizeof(*pack.lines));
+    for (const std::uint32_t line : std::span(pack.lines, pack.fresh))
+      std::memset(reinterpret_cast<char*>(task.out) + std::size_t{line} * line_bytes, 0, line_bytes);
+    sweep.run(pack, task);
+  });
 }
 
 template <class Real>
 double energy_of_packs(const PackTask<Real>& task, int copy) {
   double sum = 0;
-  for (const Pack<Real>& pack : task.packs) {
-    sum += (pack.layered       ? PackSweep<Real, 1, true>::energy
-            : task.copies == 1 ? PackSweep<Real, 1, false>::energy
-            : task.copies == 2 ? PackSweep<Real, 2, false>::energy
-                               : PackSweep<Real, 4, false>::energy)(pack, task, copy);
-  }
+  for_each_pack(task,
+                [&](auto sweep, const Pack<Real>& pack) HWY_ATTR { sum += sweep.energy(pack, task, copy); });
   return sum;
 }
 

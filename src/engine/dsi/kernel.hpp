@@ -12,26 +12,42 @@ template <class Real>
 struct PackPoles {
   const Poles<Real>* poles = nullptr;
   const std::uint16_t* pattern = nullptr;  ///< of W. Only rows with entries have states.
+
+  bool operator==(const PackPoles&) const = default;
 };
 
-/// As many cells or nodes as a SIMD register has lanes, stored lane by lane, with one pattern of nonzeros.
+inline constexpr int line_bytes = 64;
+
+/// How far before its use the kernel asks for memory: what arrives in about twice the time of one request.
+inline constexpr int fetch_distance = 12 << 10;
+
+/// Cells or nodes with one pattern of nonzeros, in groups. A group fills the lanes of a SIMD register with
+/// its blocks, and each block has a lane for each copy of the fields, side by side.
 ///
 /// A pattern is a row count's worth of lists, each its length and then its entries.
 ///
-/// In a `layered` pack the lanes are successive layers of one column. Their edges follow each other in
-/// memory, so `edges` has the first lane's alone. Each of its coefficients is a number and the offset of a
-/// register in a pool, whose product it is: columns differ in their numbers, and share their profiles along
-/// the layers.
+/// Each group has its `coefficients`, `edges` and `state`, which follow each other, with a value for each
+/// block, and in the state for each lane. But in a `layered` pack the blocks are successive layers of one
+/// column. Their edges follow each other in memory, so `edges` has the first block's alone. Each coefficient
+/// is a number and the offset of a profile in a pool, whose product it is: columns differ in their numbers,
+/// and share their profiles along the layers. So its groups have only their states.
 template <class Real>
 struct Pack {
   int size = 0;    ///< of each block's state y
   int inputs = 0;  ///< edges that each block touches
-  int bytes = 0;   ///< of `edges`, `state` and `coefficients`, which follow each other
   int state_rows = 0;
+  int groups = 1;
+  int stride = 0;  ///< from one group's state to the next
   bool layered = false;
+  bool full = false;  ///< B has no zeros
   /// For cells one of `cell_forms`, and for nodes the number of coupled rows. -1 where the patterns must be
   /// read.
   std::int8_t form = -1;
+
+  /// Cache lines of the arrays over the edges: first those of `out` that this pack is the first to add to,
+  /// and so clears; then those of both that later packs will need.
+  int fresh = 0, coming = 0;
+  const std::uint32_t* lines = nullptr;
 
   /// For cells, the edges around each face, as 2 * input + (1 where the sign is negative). Null for nodes.
   const std::uint16_t* incidence = nullptr;
@@ -42,27 +58,31 @@ struct Pack {
   /// those, its row, and the entries of `incidence` at its lower and its upper end.
   const std::uint16_t* stretch = nullptr;
 
-  /// For nodes an edge's slot; for cells 2 * slot + (1 where it runs against the cell's own orientation of
-  /// it).
-  const std::int32_t* edges = nullptr;
   /// For each stretched axis the filters of the middle, the lower end and the upper; D by rows; B by rows,
   /// each ending in its diagonal; then each W.
   const Real* coefficients = nullptr;
+  /// For nodes an edge's slot; for cells 2 * slot + (1 where it runs against the cell's own orientation of
+  /// it).
+  const std::int32_t* edges = nullptr;
   /// y. Then three memories for each stretched face; or the current that poles will draw in the next step,
-  /// and their memories. A row has a register for each copy of the fields.
+  /// and their memories. Each row is a register.
   Real* state = nullptr;
   std::span<const PackPoles<Real>> poles;
-};
 
-/// So many packs, if only empty ones, must follow those of a task.
-inline constexpr int packs_ahead = 6;
+  int sign_bits() const { return incidence != nullptr ? 1 : 0; }
+  /// From `coefficients` to the end of the last state.
+  std::size_t bytes() const {
+    return sizeof(Real) * (std::size_t{1} * groups * stride + (layered ? state - coefficients : 0));
+  }
+};
 
 template <class Real>
 struct PackTask {
   std::span<const Pack<Real>> packs;
-  int copies = 1;  ///< 1, 2 or 4, side by side in each slot; 1 for layered packs
+  int copies = 1;  ///< 1, 2 or 4 and no more than the lanes, side by side in each slot; 1 for layered packs
   const Real* pool = nullptr;
   Real* scratch = nullptr;  ///< aligned, with twice the largest `inputs` or `size` in rows
+  bool cached = false;      ///< the packs are too few to be worth fetching ahead
   const Real* in = nullptr;
   Real* out = nullptr;
   bool forget = false;  ///< y starts from zero

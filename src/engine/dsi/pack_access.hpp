@@ -9,8 +9,8 @@
 #include <hwy/highway.h>
 
 #include <array>
+#include <bit>
 #include <cstring>
-#include <utility>
 
 #include "engine/dsi/kernel.hpp"
 
@@ -19,23 +19,47 @@ namespace barywave::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// Asks for a later pack in portions. Gathers and scatters fill the processor's queues, so that it would
-/// not get to those loads by itself, and memory would idle meanwhile.
+/// Asks for later packs, and for their edges, in even portions while one pack is stepped. The processor's own
+/// prefetchers reach a third of the speed, and a burst of requests would stall the work.
 class Lookahead {
  public:
-  HWY_INLINE Lookahead(const void* start, int bytes, int portions)
-      : next_(static_cast<const char*>(start)), end_(next_ + bytes), portions_(portions) {}
+  /// Each group will call `edges` once, and `packs` so many times.
+  template <class Real>
+  HWY_INLINE Lookahead(const Pack<Real>& pack, const PackTask<Real>& task, int portions)
+      : next_(reinterpret_cast<const char*>(pack.coefficients) + fetch_distance),
+        line_(pack.lines + pack.fresh),
+        lines_left_(pack.coming),
+        in_(reinterpret_cast<const char*>(task.in)),
+        out_(reinterpret_cast<const char*>(task.out)) {
+    if (task.cached) return;
+    if (pack.layered) {
+      for (const char* end = reinterpret_cast<const char*>(pack.state) + fetch_distance; next_ < end;
+           next_ += line_bytes)
+        __builtin_prefetch(next_);
+    }
+    const unsigned bytes = pack.stride * sizeof(Real);
+    requests_ = (bytes / line_bytes + portions - 1) / portions;
+    step_ = bytes / (requests_ * portions);
+    lines_of_group_ = pack.groups == 1 ? pack.coming : (pack.coming + pack.groups - 1) / pack.groups;
+  }
 
-  HWY_INLINE void fetch() {
-    if (lines_ == 0) lines_ = static_cast<int>(end_ - next_) / (64 * portions_) + 1;
-    for (int line = 0; line < lines_ && next_ < end_; ++line, next_ += 64) __builtin_prefetch(next_);
+  HWY_INLINE void packs() {
+    for (unsigned k = 0; k < requests_; ++k, next_ += step_) __builtin_prefetch(next_);
+  }
+
+  HWY_INLINE void edges() {
+    for (int k = std::min(lines_of_group_, lines_left_); k > 0; --k, --lines_left_, ++line_) {
+      __builtin_prefetch(in_ + std::size_t{*line_} * line_bytes);
+      __builtin_prefetch(out_ + std::size_t{*line_} * line_bytes, 1);
+    }
   }
 
  private:
   const char* next_;
-  const char* end_;
-  int portions_;
-  int lines_ = 0;
+  unsigned requests_ = 0, step_ = 0;
+  const std::uint32_t* line_;
+  int lines_left_, lines_of_group_ = 0;
+  const char *in_, *out_;
 };
 
 /// How a pack's numbers get into registers, and out of them.
@@ -43,178 +67,181 @@ template <class Real, int Copies, bool Layered>
 struct PackAccess {
   using D = hn::CappedTag<Real, 64 / sizeof(Real)>;
   using V = hn::Vec<D>;
+  using Index = hwy::MakeSigned<Real>;
   static constexpr D d{};
-  static constexpr std::size_t lanes = hn::MaxLanes(d);
+  static constexpr std::size_t lanes = hn::MaxLanes(d), blocks = lanes / Copies;
 
-  /// One value of each lane, in each copy of the fields.
-  struct Row {
-    V of[Copies];
-
-    static HWY_INLINE Row zero() {
-      Row result;
-#pragma GCC unroll 4
-      for (V& own : result.of) own = hn::Zero(d);
+  /// Gives each block's value to the lanes of all its copies.
+  static HWY_INLINE V to_copies(V values) {
+    if constexpr (Copies == 1) return values;
+    static constexpr std::array<Index, lanes> order = [] {
+      std::array<Index, lanes> result{};
+      for (std::size_t k = 0; k < lanes; ++k) result[k] = k / Copies;
       return result;
-    }
-
-    HWY_INLINE Row plus(V factor, Row other) const {
-#pragma GCC unroll 4
-      for (int c = 0; c < Copies; ++c) other.of[c] = hn::MulAdd(factor, other.of[c], of[c]);
-      return other;
-    }
-
-    HWY_INLINE Row operator*(V factor) const {
-      Row result;
-#pragma GCC unroll 4
-      for (int c = 0; c < Copies; ++c) result.of[c] = of[c] * factor;
-      return result;
-    }
-
-    HWY_INLINE Row operator+(const Row& other) const { return plus(hn::Set(d, 1), other); }
-    HWY_INLINE Row operator-(const Row& other) const { return plus(hn::Set(d, -1), other); }
-  };
+    }();
+    return hn::TableLookupLanes(values, hn::SetTableIndices(d, order.data()));
+  }
 
   struct Coefficients {
     const Real* at;
     const Real* pool;
 
-    HWY_INLINE void skip(int count) { at += count * (Layered ? 2 : lanes); }
+    HWY_INLINE void skip(int count) { at += count * (Layered ? 2 : blocks); }
 
     HWY_INLINE V next() {
       const Real* own = at;
       skip(1);
-      if constexpr (!Layered) return hn::Load(d, own);
-      std::uint32_t offset = 0;
-      std::memcpy(&offset, own + 1, sizeof(offset));
-      return hn::Set(d, own[0]) * hn::Load(d, pool + offset);
+      if constexpr (Layered) {
+        std::uint32_t offset = 0;
+        std::memcpy(&offset, own + 1, sizeof(offset));
+        return hn::Set(d, own[0]) * hn::Load(d, pool + offset);
+      }
+      return to_copies(Copies > 1 && blocks * sizeof(Real) <= 16 ? hn::LoadDup128(d, own)
+                                                                 : hn::LoadU(d, own));
     }
   };
 
-  static HWY_INLINE Real* row(Real* rows, std::size_t number) { return rows + number * Copies * lanes; }
+  /// One group of a pack. `SignBits` is that of the pack.
+  struct Group {
+    Coefficients coefficients;
+    const std::int32_t* edges;
+    Real* state;
+    const Real* in;
+    Real* out;
+    std::size_t level = 0;  ///< of the first lane, in a layered pack
 
-  static HWY_INLINE Row get(const Real* rows, std::size_t number) {
-    Row result;
-#pragma GCC unroll 4
-    for (int c = 0; c < Copies; ++c) result.of[c] = hn::Load(d, rows + (number * Copies + c) * lanes);
-    return result;
-  }
+    HWY_INLINE Group(const Pack<Real>& pack, const PackTask<Real>& task)
+        : coefficients{pack.coefficients, task.pool},
+          edges(pack.edges),
+          state(pack.state),
+          in(task.in),
+          out(task.out) {}
 
-  static HWY_INLINE void put(Real* rows, std::size_t number, const Row& value) {
-#pragma GCC unroll 4
-    for (int c = 0; c < Copies; ++c) hn::Store(value.of[c], d, rows + (number * Copies + c) * lanes);
-  }
-
-  template <int SignBits>
-  static HWY_INLINE V column(std::int32_t edge, const Real* in) {
-    return signed_by<SignBits>(edge, hn::LoadU(d, in + (edge >> SignBits)));
-  }
-
-  /// A register that lies one level off is added to the two that it overlaps. Loads of either would else have
-  /// to wait until the store had reached the cache.
-  template <int SignBits>
-  static HWY_INLINE void add_to_column(std::int32_t edge, V values, Real* out) {
-    const std::size_t first = edge >> SignBits, off = first % lanes;
-    Real* target = out + first - off;
-    values = signed_by<SignBits>(edge, values);
-    if (off == 0) return hn::Store(hn::Load(d, target) + values, d, target);
-    using Index = hwy::MakeSigned<Real>;
-    static constexpr std::array<Index, 2 * lanes> twice = [] {
-      std::array<Index, 2 * lanes> order{};
-      for (std::size_t k = 0; k < order.size(); ++k) order[k] = k % lanes;
-      return order;
-    }();
-    const V turned = hn::TableLookupLanes(values, hn::SetTableIndices(d, twice.data() + lanes - off));
-    const auto beyond = hn::FirstN(d, off);
-    hn::Store(hn::Load(d, target) + hn::IfThenZeroElse(beyond, turned), d, target);
-    hn::Store(hn::Load(d, target + lanes) + hn::IfThenElseZero(beyond, turned), d, target + lanes);
-  }
-
-  /// Reads the pack's edges into rows. One load fetches an edge of all the copies.
-  template <int SignBits>
-  static HWY_INLINE void gather(const Pack<Real>& pack, const Real* HWY_RESTRICT in, Real* HWY_RESTRICT rows,
-                                Lookahead& ahead) {
-    const std::int32_t* edges = pack.edges;
-    for (int k = 0, inputs = pack.inputs; k < inputs; ++k) {
+    HWY_INLINE void advance(std::size_t stride) {
+      state += stride;
       if constexpr (Layered) {
-        hn::Store(column<SignBits>(pack.edges[k], in), d, row(rows, k));
-      } else if constexpr (Copies == 1) {
-        if (SignBits > 0) ahead.fetch();
-        put(rows, k,
-            with_signs<SignBits>({{hn::GatherIndex(d, in, hn::ShiftRight<SignBits>(indices(pack, k)))}}, pack,
-                                 k));
+        coefficients.pool += lanes;
+        level += lanes;
       } else {
-        ahead.fetch();
-#pragma GCC unroll 16
-        for (std::size_t lane = 0; lane < lanes; ++lane)
-          std::memcpy(row(rows, k) + lane * Copies, in + slot<SignBits>(edges[k * lanes + lane]),
-                      Copies * sizeof(Real));
+        coefficients.at += stride;
+        edges += stride * (sizeof(Real) / sizeof(*edges));
       }
     }
-    for (int k = 0; Copies > 1 && k < pack.inputs; ++k) {
-      Row r = get(rows, k);
-      if constexpr (Copies == 2) hn::LoadInterleaved2(d, row(rows, k), r.of[0], r.of[1]);
-      if constexpr (Copies == 4) hn::LoadInterleaved4(d, row(rows, k), r.of[0], r.of[1], r.of[2], r.of[3]);
-      put(rows, k, with_signs<SignBits>(r, pack, k));
-    }
-  }
 
-  /// Adds rows to the pack's edges, and spoils them. Gathered lanes go one by one, since two may share an
-  /// edge.
-  template <int SignBits>
-  static HWY_INLINE void scatter(const Pack<Real>& pack, Real* HWY_RESTRICT rows, Real* HWY_RESTRICT out,
-                                 Lookahead& ahead) {
-    const std::int32_t* edges = pack.edges;
-    if constexpr (Layered) {
-      for (int k = 0; k < pack.inputs; ++k) add_to_column<SignBits>(edges[k], hn::Load(d, row(rows, k)), out);
-      return;
-    }
-    for (int k = 0; (SignBits > 0 || Copies > 1) && k < pack.inputs; ++k) {
-      const Row r = with_signs<SignBits>(get(rows, k), pack, k);
-      if constexpr (Copies == 1) put(rows, k, r);
-      if constexpr (Copies == 2) hn::StoreInterleaved2(r.of[0], r.of[1], d, row(rows, k));
-      if constexpr (Copies == 4) hn::StoreInterleaved4(r.of[0], r.of[1], r.of[2], r.of[3], d, row(rows, k));
-    }
-    constexpr hn::CappedTag<Real, Copies> narrow;
-    for (int k = 0; k < pack.inputs; ++k, edges += lanes) {
-      ahead.fetch();
-#pragma GCC unroll 16
-      for (std::size_t lane = 0; lane < lanes; ++lane, rows += Copies) {
-        Real* target = out + slot<SignBits>(edges[lane]);
-        if constexpr (Copies == 1) *target += *rows;
-        for (std::size_t c = 0; Copies > 1 && c < Copies; c += hn::MaxLanes(narrow))
-          hn::StoreU(hn::LoadU(narrow, target + c) + hn::LoadU(narrow, rows + c), narrow, target + c);
+    template <int SignBits>
+    HWY_INLINE V read(std::size_t input) const {
+      if constexpr (Layered) {
+        return with_signs<SignBits>(input, hn::LoadU(d, in + level + (edges[input] >> SignBits)));
+      } else {
+        return with_signs<SignBits>(input, gather<0>(d, offsets<SignBits>(input)));
       }
     }
-  }
 
- private:
-  template <int SignBits>
-  static HWY_INLINE V signed_by(std::int32_t edge, V values) {
-    static constexpr Real signs[2] = {0.0, -0.0};
-    return SignBits == 0 ? values : hn::Xor(values, hn::Set(d, signs[edge & 1]));
-  }
-
-  template <int SignBits>
-  static HWY_INLINE std::size_t slot(std::int32_t entry) {
-    return std::size_t{static_cast<std::uint32_t>(entry) >> SignBits} * Copies;
-  }
-
-  static HWY_INLINE auto indices(const Pack<Real>& pack, std::size_t k) {
-    const auto narrow = hn::LoadU(hn::Rebind<std::int32_t, D>(), pack.edges + k * lanes);
-    if constexpr (sizeof(Real) == 4) {
-      return narrow;
-    } else {
-      return hn::PromoteTo(hn::RebindToSigned<D>(), narrow);
+    template <int SignBits>
+    HWY_INLINE void add(std::size_t input, V values) const {
+      values = with_signs<SignBits>(input, values);
+      if constexpr (Layered) {
+        add_to_column(edges[input] >> SignBits, values);
+      } else {
+        scatter<0>(d, values, offsets<SignBits>(input));
+      }
     }
-  }
 
-  template <int SignBits>
-  static HWY_INLINE Row with_signs(Row value, const Pack<Real>& pack, std::size_t k) {
-    if constexpr (SignBits == 0) return value;
-    const V signs = hn::BitCast(d, hn::ShiftLeft<8 * sizeof(Real) - 1>(indices(pack, k)));
-#pragma GCC unroll 4
-    for (V& own : value.of) own = hn::Xor(own, signs);
-    return value;
+   private:
+    using Offsets = std::array<std::size_t, blocks>;
+
+    template <int SignBits>
+    HWY_INLINE V with_signs(std::size_t input, V values) const {
+      static constexpr Real signs[2] = {0.0, -0.0};
+      if constexpr (SignBits == 0) return values;
+      if constexpr (Layered) return hn::Xor(values, hn::Set(d, signs[edges[input] & 1]));
+      const auto narrow = hn::LoadU(hn::Rebind<std::int32_t, D>(), edges + input * blocks);
+      hn::Vec<hn::RebindToSigned<D>> entries;
+      if constexpr (sizeof(Real) == 4) {
+        entries = narrow;
+      } else {
+        entries = hn::PromoteTo(hn::RebindToSigned<D>(), narrow);
+      }
+      return hn::Xor(values, to_copies(hn::BitCast(d, hn::ShiftLeft<8 * sizeof(Real) - 1>(entries))));
+    }
+
+    /// In bytes. Loads are the scarce resource here, so two entries share one.
+    template <int SignBits>
+    HWY_INLINE Offsets offsets(std::size_t input) const {
+      constexpr std::size_t scale = Copies * sizeof(Real) >> SignBits,
+                            first = std::endian::native == std::endian::little ? 0 : 1;
+      Offsets result{};
+      if constexpr (blocks == 1) return {static_cast<std::uint32_t>(edges[input] & ~SignBits) * scale};
+#pragma GCC unroll 8
+      for (std::size_t k = 0; k + 1 < blocks; k += 2) {
+        std::uint64_t pair = 0;
+        std::memcpy(&pair, edges + input * blocks + k, sizeof(pair));
+        pair &= ~(SignBits * 0x1'0000'0001ULL);
+        result[k + first] = static_cast<std::uint32_t>(pair) * scale;
+        result[k + 1 - first] = (pair >> 32) * scale;
+      }
+      return result;
+    }
+
+    /// Plain loads, joined in halves, measure faster than the processor's gather. One fetches all the copies.
+    template <std::size_t Lane, class Part>
+    HWY_INLINE auto gather(Part part, const Offsets& at) const {
+      constexpr std::size_t count = hn::MaxLanes(Part());
+      if constexpr (count == Copies) {
+        return LoadU(part,
+                     reinterpret_cast<const Real*>(reinterpret_cast<const char*>(in) + at[Lane / Copies]));
+      } else if constexpr (Copies == 1 && count * sizeof(Real) == 16 && count == 4) {
+        const auto value = [&](std::size_t k) HWY_ATTR {
+          return *reinterpret_cast<const Real*>(reinterpret_cast<const char*>(in) + at[Lane + k]);
+        };
+        const std::array<Real, 4> values = {value(0), value(1), value(2), value(3)};
+        return LoadU(part, values.data());
+      } else {
+        const hn::Half<Part> half;
+        return Combine(part, gather<Lane + count / 2>(half, at), gather<Lane>(half, at));
+      }
+    }
+
+    /// Block by block, since two may share an edge.
+    template <std::size_t Lane, class Part, class Values>
+    HWY_INLINE void scatter(Part part, Values values, const Offsets& at) const {
+      constexpr std::size_t count = hn::MaxLanes(Part());
+      if constexpr (count == Copies) {
+        Real* target = reinterpret_cast<Real*>(reinterpret_cast<char*>(out) + at[Lane / Copies]);
+        if constexpr (Copies == 1) {
+          *target += GetLane(values);
+        } else {
+          StoreU(LoadU(part, target) + values, part, target);
+        }
+      } else {
+        const hn::Half<Part> half;
+        scatter<Lane>(half, LowerHalf(half, values), at);
+        scatter<Lane + count / 2>(half, UpperHalf(half, values), at);
+      }
+    }
+
+    /// A register that lies one level off is added to the two that it overlaps. Loads of either would else
+    /// have to wait until the store had reached the cache.
+    HWY_INLINE void add_to_column(std::size_t first, V values) const {
+      const std::size_t off = first % lanes;
+      Real* target = out + level + first - off;
+      if (off == 0) return hn::Store(hn::Load(d, target) + values, d, target);
+      static constexpr std::array<Index, 2 * lanes> twice = [] {
+        std::array<Index, 2 * lanes> order{};
+        for (std::size_t k = 0; k < order.size(); ++k) order[k] = k % lanes;
+        return order;
+      }();
+      const V turned = hn::TableLookupLanes(values, hn::SetTableIndices(d, twice.data() + lanes - off));
+      const auto beyond = hn::FirstN(d, off);
+      hn::Store(hn::Load(d, target) + hn::IfThenZeroElse(beyond, turned), d, target);
+      hn::Store(hn::Load(d, target + lanes) + hn::IfThenElseZero(beyond, turned), d, target + lanes);
+    }
+  };
+
+  static HWY_INLINE Real* row(Real* rows, std::size_t number) { return rows + number * lanes; }
+  static HWY_INLINE V get(const Real* rows, std::size_t number) { return hn::Load(d, rows + number * lanes); }
+  static HWY_INLINE void put(Real* rows, std::size_t number, V value) {
+    hn::Store(value, d, row(rows, number));
   }
 };
 

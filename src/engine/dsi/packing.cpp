@@ -14,27 +14,42 @@ double entry_of(const Matrix& matrix, int i, int j) {
   return std::max(i, j) < matrix.rows() ? matrix(i, j) : 0;
 }
 
+/// Equal for blocks that take the same steps.
+std::vector<int> kind_of(const Block& block) {
+  std::vector<int> kind(block.incidence.begin(), block.incidence.end());
+  kind.push_back(block.decay.size() > 0 ? -1 : -2);
+  for (const auto& entry : block.weights) kind.push_back(entry.first);
+  for (const Block::Stretch& stretch : block.stretches) {
+    kind.push_back(-1 - stretch.axis);
+    kind.insert(kind.end(), stretch.faces.begin(), stretch.faces.end());
+  }
+  return kind;
+}
+
 void sort_by_kind(const std::vector<Block>& blocks, const std::vector<int>& loose, int width,
                   std::vector<Lanes>& packs) {
   std::map<std::vector<int>, std::vector<std::tuple<int, Eigen::Index, int>>> kinds;
-  std::vector<int> kind;
   for (const int number : loose) {
     const Block& block = blocks[number];
-    kind.assign(block.incidence.begin(), block.incidence.end());
-    kind.push_back(block.decay.size() > 0 ? -1 : -2);
-    for (const auto& entry : block.weights) kind.push_back(entry.first);
-    for (const Block::Stretch& stretch : block.stretches) {
-      kind.push_back(-1 - stretch.axis);
-      kind.insert(kind.end(), stretch.faces.begin(), stretch.faces.end());
-    }
-    kinds[kind].emplace_back(-count_of(block.edges), -(block.response.array() != 0).count(), number);
+    kinds[kind_of(block)].emplace_back(-count_of(block.edges), -(block.response.array() != 0).count(),
+                                       number);
   }
   for (auto& [unused, alike] : kinds) {
     std::ranges::sort(alike);
-    for (int k = 0; k < count_of(alike); ++k) {
-      if (k % width == 0) packs.push_back({std::vector<const Block*>(width, nullptr)});
-      packs.back().blocks[k % width] = &blocks[std::get<2>(alike[k])];
-      packs.back().members.emplace_back(std::get<2>(alike[k]), k % width);
+    // Neighbours share edges, so that one's addition would wait for the other's. Groups of equals are dealt
+    // like cards, which parts them.
+    const auto are_equal = [&all = alike](int a, int b) {
+      return b < count_of(all) && std::get<0>(all[a]) == std::get<0>(all[b]) &&
+             std::get<1>(all[a]) == std::get<1>(all[b]);
+    };
+    for (int first = 0, groups = 1; first < count_of(alike); first += groups * width) {
+      for (groups = 1; are_equal(first, first + (groups + 1) * width - 1);) ++groups;
+      packs.resize(packs.size() + groups, {std::vector<const Block*>(width, nullptr)});
+      for (int k = 0; k < std::min(groups * width, count_of(alike) - first); ++k) {
+        Lanes& lanes = packs[packs.size() - groups + k % groups];
+        lanes.blocks[k / groups] = &blocks[std::get<2>(alike[first + k])];
+        lanes.members.emplace_back(std::get<2>(alike[first + k]), k / groups);
+      }
     }
   }
 }
@@ -92,6 +107,19 @@ void widen_first(Lanes& lanes, std::deque<Block>& made) {
     }
   }
   first = &wide;
+}
+
+/// Makes a layered group part of the pack below it, if it goes on where that ends.
+bool stack(Lanes& below, const Lanes& group) {
+  const int offset = count_of(below.blocks), low = below.members[0].second, high = group.members[0].second;
+  const Block &lower = *below.blocks[low], &upper = *group.blocks[high];
+  const int rise = (lower.incidence.empty() ? 1 : 2) * (offset + high - low);
+  if (!std::ranges::equal(lower.edges, upper.edges, [&](int a, int b) { return b - a == rise; }) ||
+      kind_of(lower) != kind_of(upper))
+    return false;
+  below.blocks.insert(below.blocks.end(), group.blocks.begin(), group.blocks.end());
+  for (const auto& [number, lane] : group.members) below.members.emplace_back(number, offset + lane);
+  return true;
 }
 
 /// The rows of B from the first that has an entry off the diagonal in any lane, to the last.
@@ -184,7 +212,7 @@ std::vector<Lanes> sort_into_lanes(const std::vector<Block>& blocks, int width, 
     if (lanes.members.empty()) continue;
     if (blocks[first].incidence.empty()) align_nodes(blocks, lanes, made);
     widen_first(lanes, made);
-    packs.push_back(std::move(lanes));
+    if (packs.empty() || !stack(packs.back(), lanes)) packs.push_back(std::move(lanes));
   }
   sort_by_kind(blocks, loose, width, packs);
   return packs;
@@ -203,8 +231,8 @@ template <class Real>
 template <class ValueOf>
 bool Packer<Real>::append(const Lanes& lanes, const ValueOf& value_of, bool always,
                           std::vector<Real>& values) {
-  std::array<double, 16> all{};
-  const std::span<double> own = std::span(all).first(lanes.blocks.size());
+  std::vector<double>& own = lane_values_;
+  own.assign(lanes.blocks.size(), 0);
   double largest = 0, first = 0;
   for (std::size_t lane = 0; lane < own.size(); ++lane) {
     if (lanes.blocks[lane] != nullptr) own[lane] = value_of(*lanes.blocks[lane]);
@@ -219,15 +247,14 @@ bool Packer<Real>::append(const Lanes& lanes, const ValueOf& value_of, bool alwa
   // Profiles that differ only by the rounding of the nodes' coordinates are one, so the key is a little
   // coarser.
   const double scale = largest == 0 ? 1 : std::copysign(largest, first);
-  std::array<Real, 16> profile{}, key{};
+  key_.resize(own.size() * sizeof(Real));
   for (std::size_t lane = 0; lane < own.size(); ++lane) {
-    const double share = own[lane] / scale + 0.0, split = share * (sizeof(Real) == 4 ? 1 : 1025);
-    profile[lane] = static_cast<Real>(share);
-    key[lane] = static_cast<Real>(split - (split - share));
+    const double share = own[lane] = own[lane] / scale + 0.0, split = share * (sizeof(Real) == 4 ? 1 : 1025);
+    const auto coarse = static_cast<Real>(split - (split - share));
+    std::memcpy(&key_[lane * sizeof(Real)], &coarse, sizeof(Real));
   }
-  const auto [entry, is_new] = profiles_.try_emplace(
-      std::string(reinterpret_cast<const char*>(key.data()), own.size() * sizeof(Real)), pool_.size());
-  if (is_new) pool_.insert(pool_.end(), profile.begin(), profile.begin() + own.size());
+  const auto [entry, is_new] = profiles_.try_emplace(key_, pool_.size());
+  if (is_new) pool_.insert(pool_.end(), own.begin(), own.end());
   values.insert(values.end(), {static_cast<Real>(scale), 0});
   std::memcpy(&values.back(), &entry->second, sizeof(entry->second));
   return true;
@@ -285,6 +312,7 @@ auto Packer<Real>::draft(const Lanes& lanes) -> Draft {
   Draft draft;
   Pack<Real>& pack = draft.pack;
   pack.layered = lanes.layered;
+  pack.groups = count_of(lanes.blocks) / width_;
   pack.size = static_cast<int>(first.response.rows());
   pack.inputs = count_of(first.edges);
   pack.state_rows = (first.weights.empty() ? 1 : 2) * pack.size;
@@ -301,8 +329,10 @@ auto Packer<Real>::draft(const Lanes& lanes) -> Draft {
   add_stretches(lanes, first, draft);
   if (first.decay.size() > 0)
     pack.decay = keep(interleave(lanes, &Block::decay, pack.size, false, draft.coefficients));
-  pack.response = keep(interleave(lanes, &Block::response, pack.size, true, draft.coefficients,
-                                  choose_form(lanes, first, pack)));
+  const Pattern response = interleave(lanes, &Block::response, pack.size, true, draft.coefficients,
+                                      choose_form(lanes, first, pack));
+  pack.response = keep(response);
+  pack.full = count_of(response) == pack.size * (pack.size + 1) / 2;
   std::vector<PackPoles<Real>> terms;
   for (const auto& entry : first.weights) {
     static const Matrix none;

@@ -10,8 +10,8 @@
 
 namespace barywave {
 
-/// The blocks of one pack, null where a lane is empty. The first lane that is not has the most edges, and
-/// every admittance and stretch that any has.
+/// The blocks of one group, or of a layered pack's groups; null where a lane is empty. The first lane that is
+/// not has the most edges, and every admittance and stretch that any has.
 struct Lanes {
   std::vector<const Block*> blocks;
   bool layered = false;
@@ -33,7 +33,9 @@ class Packer {
     std::vector<Real> coefficients;
   };
 
-  Packer(Arena& arena, const std::vector<Poles<Real>>& poles) : arena_(arena), poles_(poles) {}
+  /// A group has `width` blocks.
+  Packer(Arena& arena, const std::vector<Poles<Real>>& poles, int width)
+      : arena_(arena), poles_(poles), width_(width) {}
 
   Draft draft(const Lanes& lanes);
   const std::vector<Real>& pool() const { return pool_; }
@@ -51,9 +53,12 @@ class Packer {
 
   Arena& arena_;
   const std::vector<Poles<Real>>& poles_;
+  int width_;
   std::map<Pattern, const std::uint16_t*> patterns_;
   std::unordered_map<std::string, std::uint32_t> profiles_;
   std::vector<Real> pool_;
+  std::vector<double> lane_values_;
+  std::string key_;
 };
 
 }  // namespace barywave

@@ -3,20 +3,46 @@
 #include <cstring>
 
 namespace barywave {
+namespace {
+
+/// Both stages of a part then fit the second-level cache.
+constexpr std::size_t most_cached_bytes = 400 << 10;
+
+template <class Real>
+int whole_lines(std::size_t bytes) {
+  return static_cast<int>((bytes + line_bytes - 1) / line_bytes * line_bytes / sizeof(Real));
+}
+
+template <class Real>
+bool are_alike(const Pack<Real>& a, const Pack<Real>& b) {
+  const auto kind = [](const Pack<Real>& p) {
+    return std::tie(p.size, p.inputs, p.stride, p.layered, p.form, p.incidence, p.decay, p.response,
+                    p.stretch);
+  };
+  return kind(a) == kind(b) && std::ranges::equal(a.poles, b.poles);
+}
+
+}  // namespace
 
 template <class Real>
 Stage<Real>::Stage(const Plan& plan, const std::vector<Poles<Real>>& poles, Arena& arena)
-    : copies_(plan.copies) {
-  Packer<Real> packer(arena, poles);
+    : copies_(plan.arrays.copies) {
+  Packer<Real> packer(arena, poles, width_);
+  seats_.reserve(plan.border.size() + plan.inner.size());
   pack_all(plan.border, plan, packer, arena);
-  border_runs_ = count_of(runs_);
+  border_packs_ = count_of(packs_);
   pack_all(plan.inner, plan, packer, arena);
   std::ranges::sort(seats_, {}, &Seat::block);
   pool_ = arena.copy(packer.pool());
-  packs_.resize(packs_.size() + packs_ahead);
   int largest = 1;
-  for (const Pack<Real>& pack : packs_) largest = std::max({largest, pack.inputs, pack.size});
-  scratch_ = arena.allocate<Real>(2 * largest * copies_ * kernels_.lanes);
+  for (const Pack<Real>& pack : packs_) {
+    largest = std::max({largest, pack.inputs, pack.size});
+    streamed_bytes_ +=
+        sizeof(pack) + pack.bytes() + sizeof(Real) * pack.groups * pack.state_rows * kernels_.lanes;
+  }
+  scratch_ = arena.allocate<Real>(2 * largest * kernels_.lanes);
+  cached_ = streamed_bytes_ < most_cached_bytes;
+  cleared_first_ = foresee_lines<Real>(packs_, plan.arrays, !cached_, arena);
 }
 
 // Blocks are sorted into packs within runs, whose edges fit the first-level cache together.
@@ -24,7 +50,7 @@ template <class Real>
 void Stage<Real>::pack_all(std::span<const int> blocks, const Plan& plan, Packer<Real>& packer,
                            Arena& arena) {
   while (!blocks.empty()) {
-    std::size_t length = std::min<std::size_t>(plan.column_of ? 2048 : 512, blocks.size());
+    std::size_t length = std::min<std::size_t>(plan.column_of ? 2048 : 512 / copies_, blocks.size());
     while (plan.column_of && length < blocks.size() &&
            plan.column_of(blocks[length]) == plan.column_of(blocks[length - 1]))
       ++length;
@@ -44,68 +70,59 @@ void Stage<Real>::pack_run(std::span<const int> ids, const Plan& plan, Packer<Re
       entry = plan.local_slot(entry >> sign_bits) << sign_bits | (entry & sign_bits);
   }
   std::deque<Block> made;
+  const std::vector<Lanes> sorted = sort_into_lanes(blocks, width_, made);
   std::vector<typename Packer<Real>::Draft> drafts;
-  const auto lines = [](const auto& values) {
-    return (values.size() * sizeof(values[0]) + 63) / 64 * 64 / sizeof(Real);
+  drafts.reserve(sorted.size());
+  const auto head_of = [](const auto& draft) {
+    return whole_lines<Real>(std::span(draft.coefficients).size_bytes() +
+                             std::span(draft.edges).size_bytes());
   };
-  const auto states = [&](const Pack<Real>& pack) {
-    return (std::size_t{1} * pack.state_rows * copies_ * kernels_.lanes * sizeof(Real) + 63) / 64 * 64 /
-           sizeof(Real);
+  const auto states_of = [&](const Pack<Real>& pack) {
+    return whole_lines<Real>(sizeof(Real) * pack.state_rows * kernels_.lanes);
   };
   std::size_t room = 0;
-  int reached = runs_.empty() ? 0 : runs_.back().reached;
-  for (const Lanes& lanes : sort_into_lanes(blocks, kernels_.lanes, made)) {
-    for (const auto& [number, lane] : lanes.members)
-      seats_.push_back({ids[number], count_of(packs_) + count_of(drafts), lane});
-    auto& [pack, edges, coefficients] = drafts.emplace_back(packer.draft(lanes));
-    reached = std::max(reached, (std::ranges::max(edges) >> (pack.incidence != nullptr ? 1 : 0)) +
-                                    (pack.layered ? 2 * kernels_.lanes - 1 : 1));
-    room += lines(edges) + states(pack) + lines(coefficients);
+  for (const Lanes& lanes : sorted) {
+    const auto& draft = drafts.emplace_back(packer.draft(lanes));
+    room += head_of(draft) + draft.pack.groups * states_of(draft.pack);
   }
   // One stream, in the order of use, which the kernel fetches ahead.
   Real* next = arena.allocate<Real>(room).data();
-  for (auto& [pack, edges, coefficients] : drafts) {
-    pack.edges = static_cast<std::int32_t*>(std::memcpy(next, edges.data(), edges.size() * sizeof(edges[0])));
-    pack.state = next + lines(edges);
-    pack.coefficients = pack.state + states(pack);
-    std::ranges::copy(coefficients, pack.state + states(pack));
-    pack.bytes = static_cast<int>((lines(edges) + states(pack) + lines(coefficients)) * sizeof(Real));
-    next += pack.bytes / sizeof(Real);
-    streamed_bytes_ += sizeof(pack) + pack.bytes + states(pack) * sizeof(Real);
-    packs_.push_back(pack);
+  for (std::size_t k = 0; k < drafts.size(); ++k) {
+    auto& [pack, edges, coefficients] = drafts[k];
+    pack.coefficients = next;
+    pack.edges = static_cast<std::int32_t*>(
+        std::memcpy(std::ranges::copy(coefficients, next).out, edges.data(), std::span(edges).size_bytes()));
+    pack.state = next + head_of(drafts[k]);
+    pack.stride = states_of(pack) + (pack.layered ? 0 : head_of(drafts[k]));
+    next += pack.bytes() / sizeof(Real);
+    if (k > 0 && !pack.layered && are_alike(packs_.back(), pack) &&
+        packs_.back().bytes() < fetch_distance / 2) {
+      ++packs_.back().groups;
+    } else {
+      packs_.push_back(pack);
+    }
+    for (const auto& [number, place] : sorted[k].members)
+      seats_.push_back(
+          {ids[number], count_of(packs_) - 1, (packs_.back().groups - pack.groups) * width_ + place});
   }
-  runs_.push_back({count_of(packs_), reached});
 }
 
 template <class Real>
-PackTask<Real> Stage<Real>::task(int first, int end) const {
-  return {std::span(packs_).subspan(first, end - first), copies_, pool_.data(), scratch_.data()};
+PackTask<Real> Stage<Real>::task(std::span<const Pack<Real>> packs, const Real* in, Real* out,
+                                 bool forget) const {
+  return {packs, copies_, pool_.data(), scratch_.data(), cached_, in, out, forget};
 }
 
 template <class Real>
 void Stage<Real>::sweep_border(std::span<const Real> in, std::span<Real> out, bool forget) const {
-  std::ranges::fill(out, Real{0});
-  PackTask<Real> own = task(0, border_runs_ == 0 ? 0 : runs_[border_runs_ - 1].end);
-  std::tie(own.in, own.out, own.forget) = std::tuple(in.data(), out.data(), forget);
-  kernels_.sweep(own);
+  for (const std::size_t line : cleared_first_)
+    std::memset(out.data() + line * (line_bytes / sizeof(Real)), 0, line_bytes);
+  kernels_.sweep(task(std::span(packs_).first(border_packs_), in.data(), out.data(), forget));
 }
 
-// Without a border, slots are cleared just before their first use, which saves a pass over the memory.
 template <class Real>
 void Stage<Real>::sweep_inner(std::span<const Real> in, std::span<Real> out, bool forget) const {
-  std::size_t cleared = border_runs_ > 0 ? out.size() : 0;
-  const auto clear_to = [&](std::size_t end) {
-    for (std::size_t at = cleared; pool_.empty() && at < end; at += 64 / sizeof(Real))
-      __builtin_prefetch(&in[at]);
-    if (end > cleared) std::fill(out.data() + std::exchange(cleared, end), out.data() + end, Real{0});
-  };
-  for (int run = border_runs_; run < count_of(runs_); ++run) {
-    clear_to(std::min(std::size_t{1} * runs_[run].reached * copies_, out.size()));
-    PackTask<Real> own = task(run == 0 ? 0 : runs_[run - 1].end, runs_[run].end);
-    std::tie(own.in, own.out, own.forget) = std::tuple(in.data(), out.data(), forget);
-    kernels_.sweep(own);
-  }
-  clear_to(out.size());
+  kernels_.sweep(task(std::span(packs_).subspan(border_packs_), in.data(), out.data(), forget));
 }
 
 template <class Real>
@@ -116,7 +133,10 @@ auto Stage<Real>::seat_of(int block) const -> const Seat& {
 template <class Real>
 Contact<Real> Stage<Real>::state(int block, int row, double weight) const {
   const Seat& seat = seat_of(block);
-  return {packs_[seat.pack].state + row * copies_ * kernels_.lanes + seat.lane, weight, kernels_.lanes};
+  const Pack<Real>& pack = packs_[seat.pack];
+  return {
+      pack.state + seat.place / width_ * pack.stride + row * kernels_.lanes + seat.place % width_ * copies_,
+      weight};
 }
 
 template <class Real>
@@ -128,21 +148,24 @@ template <class Real>
 int Stage<Real>::row_of(int block, int slot) const {
   const Seat& seat = seat_of(block);
   const Pack<Real>& pack = packs_[seat.pack];
+  const std::size_t own =
+      seat.place / width_ * pack.stride * sizeof(Real) / sizeof(std::int32_t) + seat.place % width_;
   int row = 0;
-  while (slot != (pack.layered ? pack.edges[row] + seat.lane : pack.edges[row * kernels_.lanes + seat.lane]))
-    ++row;
+  while (slot != (pack.layered ? pack.edges[row] + seat.place : pack.edges[own + row * width_])) ++row;
   return row;
 }
 
 template <class Real>
 double Stage<Real>::energy(int copy) const {
-  return kernels_.energy(task(0, count_of(packs_) - packs_ahead), copy);
+  return kernels_.energy(task(packs_, nullptr, nullptr, false), copy);
 }
 
 template <class Real>
 void Stage<Real>::visit_state(const std::function<void(std::span<Real>)>& visit) const {
-  for (const Pack<Real>& pack : packs_)
-    visit({pack.state, std::size_t{1} * pack.state_rows * copies_ * kernels_.lanes});
+  for (const Pack<Real>& pack : packs_) {
+    for (int group = 0; group < pack.groups; ++group)
+      visit({pack.state + group * pack.stride, std::size_t{1} * pack.state_rows * kernels_.lanes});
+  }
 }
 
 template class Stage<float>;

@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "engine/dsi/foresight.hpp"
 #include "engine/dsi/packing.hpp"
 #include "engine/wires.hpp"
 
@@ -17,12 +18,12 @@ class Stage {
     std::function<int(int)> column_of;  ///< runs end between columns
     std::function<Block(int)> block_of;
     std::function<int(int)> local_slot;
-    int copies = 1;
+    EdgeArrays arrays;
   };
 
   Stage(const Plan& plan, const std::vector<Poles<Real>>& poles, Arena& arena);
 
-  /// The two together fill `out`.
+  /// The two together, in this order, fill `out`.
   void sweep_border(std::span<const Real> in, std::span<Real> out, bool forget) const;
   void sweep_inner(std::span<const Real> in, std::span<Real> out, bool forget) const;
 
@@ -39,28 +40,27 @@ class Stage {
   std::size_t streamed_bytes() const { return streamed_bytes_; }
 
  private:
-  struct Run {
-    int end;      ///< of its packs
-    int reached;  ///< no slot from here on has been touched by it, or by an earlier one
-  };
   struct Seat {
-    int block, pack, lane;
+    int block, pack;
+    int place;  ///< counted on through the pack's groups
   };
 
   void pack_all(std::span<const int> blocks, const Plan& plan, Packer<Real>& packer, Arena& arena);
   void pack_run(std::span<const int> ids, const Plan& plan, Packer<Real>& packer, Arena& arena);
   const Seat& seat_of(int block) const;
-  PackTask<Real> task(int first, int end) const;
+  PackTask<Real> task(std::span<const Pack<Real>> packs, const Real* in, Real* out, bool forget) const;
 
   PackKernels<Real> kernels_ = pack_kernels<Real>();
   int copies_;
+  int width_ = kernels_.lanes / copies_;  ///< blocks in a group
   std::vector<Pack<Real>> packs_;
-  std::vector<Run> runs_;
-  int border_runs_ = 0;
+  int border_packs_ = 0;
+  std::vector<std::uint32_t> cleared_first_;  ///< cache lines
   std::vector<Seat> seats_;
   std::span<Real> pool_;
   std::span<Real> scratch_;
   std::size_t streamed_bytes_ = 0;
+  bool cached_ = false;
 };
 
 }  // namespace barywave

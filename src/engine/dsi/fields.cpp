@@ -1,5 +1,6 @@
 #include "engine/dsi/fields.hpp"
 
+#include <cstring>
 #include <set>
 
 #include "core/parallel.hpp"
@@ -14,6 +15,15 @@ void for_each_edge(const Mesh& mesh, Cell cell, const Visit& visit) {
       if (edge.sign() == face.sign()) visit(edge.id());
     }
   }
+}
+
+/// Calls `body(width)`, with a constant for the widths of single slots, whose loops would be all overhead.
+template <class Body>
+void with_width(int width, const Body& body) {
+  if (width == 1) return body(std::integral_constant<int, 1>());
+  if (width == 2) return body(std::integral_constant<int, 2>());
+  if (width == 4) return body(std::integral_constant<int, 4>());
+  body(width);
 }
 
 }  // namespace
@@ -141,31 +151,34 @@ void Fields<Real>::build(Part& part, const BlockScheme& scheme, const Shares& sh
 
 template <class Real>
 void Fields<Real>::pack(Part& part, int half, std::span<const Real> out, bool remote) const {
-  const int width = granule_ * copies_;
-  for (Link& link : part.links) {
-    if (is_remote(link.other) != remote) continue;
-    Real* next = link.sent[half].data();
-    for (const int start : link.starts) {
-      for (int k = 0; k < width; ++k) *next++ = out[start + k];
+  with_width(granule_ * copies_, [&](auto width) {
+    for (Link& link : part.links) {
+      if (is_remote(link.other) != remote) continue;
+      Real* next = link.sent[half].data();
+      for (const int start : link.starts) {
+        std::memcpy(next, &out[start], width * sizeof(Real));
+        next += width;
+      }
     }
-  }
+  });
 }
 
 template <class Real>
 void Fields<Real>::unpack(Part& part, int half, std::span<Real> out) const {
-  const int width = granule_ * copies_;
   if (part.links.empty()) return;
-  for (const int start : std::ranges::find(part.links, part.number, &Link::other)->starts) {
-    for (int k = 0; k < width; ++k) out[start + k] = 0;
-  }
-  for (const Link& link : part.links) {
-    const Real* next = (link.answer != nullptr ? link.answer->sent : link.received)[half].data();
-    for (const int start : link.starts) {
+  with_width(granule_ * copies_, [&](auto width) {
+    for (const int start : std::ranges::find(part.links, part.number, &Link::other)->starts)
+      std::memset(&out[start], 0, width * sizeof(Real));
+    for (const Link& link : part.links) {
+      const Real* next = (link.answer != nullptr ? link.answer->sent : link.received)[half].data();
+      const int count = width;
+      for (const int start : link.starts) {
 #pragma omp simd
-      for (int k = 0; k < width; ++k) out[start + k] += next[k];
-      next += width;
+        for (int k = 0; k < count; ++k) out[start + k] += next[k];
+        next += width;
+      }
     }
-  }
+  });
 }
 
 template <class Real>

@@ -6,7 +6,7 @@ namespace barywave {
 namespace {
 
 /// After so many bytes of packs, a line is taken to have left the second-level cache.
-constexpr std::int64_t line_lifetime = 256 << 10;
+constexpr std::int64_t line_lifetime = 512 << 10;
 
 template <class Real, class Visit>
 void for_each_line(const Pack<Real>& pack, int copies, int lanes, const Visit& visit) {
@@ -38,7 +38,7 @@ std::vector<std::uint32_t> foresee_lines(std::span<Pack<Real>> packs, const Edge
   for (Pack<Real>& pack : packs) {
     const std::int64_t now = starts.back();
     starts.push_back(now + pack.bytes());
-    while (starts[asker + 1] <= now - fetch_distance / 2) ++asker;
+    while (starts[asker + 1] <= now - fetch_distance) ++asker;
     for_each_line(pack, arrays.copies, lanes, [&](int line) {
       if (clearings[line] == Clearing::none) {
         clearings[line] = Clearing::by_a_pack;

@@ -11,6 +11,7 @@ struct CellForm {
   int size, inputs;
   std::array<std::array<std::int8_t, 12>, 6> incidence;
   int first_coupled, end_coupled;  ///< B is full among these rows, and diagonal elsewhere
+  bool with_signs = true;          ///< some edges may run against the cell's own orientation of them
 };
 
 inline constexpr std::array<std::array<std::int8_t, 12>, 6> hexahedron_incidence = {
@@ -23,7 +24,7 @@ inline constexpr std::array<std::array<std::int8_t, 12>, 6> hexahedron_incidence
 
 /// A tetrahedron, less one face; a right prism; a brick; a right prism on any quadrilateral.
 inline constexpr std::array<CellForm, 4> cell_forms = {
-    {{3, 6, {{{1, -1, 0, 1}, {1, 0, -1, 0, 1}, {0, 1, -1, 0, 0, 1}}}, 0, 3},
+    {{3, 6, {{{1, -1, 0, 1}, {1, 0, -1, 0, 1}, {0, 1, -1, 0, 0, 1}}}, 0, 3, false},
      {5,
       9,
       {{{1, -1, 0, 1},

@@ -13,6 +13,9 @@
 #include "engine/dsi/pack_access.hpp"
 #include "engine/pole_kernel.hpp"
 
+#undef BARYWAVE_INLINED
+#define BARYWAVE_INLINED HWY_ATTR __attribute__((always_inline))
+
 HWY_BEFORE_NAMESPACE();
 namespace barywave::HWY_NAMESPACE {
 
@@ -85,10 +88,10 @@ class PackSweep {
                                         const Step& step) {
     Lookahead ahead(pack, task, portions);
     Group group(pack, task);
-    const std::size_t stride = pack.stride, forgotten = task.forget ? pack.size : 0;
+    const std::size_t stride = pack.stride;
     for (int left = pack.groups; left > 0; --left, group.advance(stride)) {
       ahead.edges();
-      for (std::size_t i = 0; i < forgotten; ++i) A::put(group.state, i, hn::Zero(A::d));
+
       step(group, ahead);
     }
   }
@@ -96,11 +99,12 @@ class PackSweep {
   static HWY_NOINLINE void any_cells(const Pack<Real>& pack, const PackTask<Real>& task) {
     const int size = pack.size, inputs = pack.inputs;
     Real *x = task.scratch, *u = A::row(x, inputs);
-    for_each_group(pack, task, 2 * inputs, [&](const Group& group, Lookahead& ahead) HWY_ATTR {
+    for_each_group(pack, task, 2 * inputs, [&](const Group& group, Lookahead& ahead) BARYWAVE_INLINED {
       Real* y = group.state;
       Coefficients coefficients = after_filters(pack, group.coefficients);
       if (pack.decay != nullptr) lose(pack, coefficients, y, u);
-      for (int k = 0; k < inputs; ++k, ahead.packs()) A::put(x, k, group.template read<1>(k));
+      for (int k = 0; k < inputs; ++k, ahead.packs())
+        A::put(x, k, group.template read<Entries::with_signs>(k));
       const std::uint16_t* pattern = pack.incidence;
       for (int i = 0; i < size; ++i) A::put(y, i, A::get(y, i) - signed_sum(pattern, x));
       if (pack.stretch != nullptr) stretch_faraday(pack, group.coefficients, y, x);
@@ -108,37 +112,43 @@ class PackSweep {
       pattern = pack.spread;
       for (int k = 0; k < inputs; ++k) A::put(x, k, signed_sum(pattern, u));
       if (pack.stretch != nullptr) stretch_ampere(pack, group.coefficients, y, u, x);
-      for (int k = 0; k < inputs; ++k, ahead.packs()) group.template add<1>(k, A::get(x, k));
+      for (int k = 0; k < inputs; ++k, ahead.packs())
+        group.template add<Entries::with_signs>(k, A::get(x, k));
     });
   }
 
   static HWY_NOINLINE void any_nodes(const Pack<Real>& pack, const PackTask<Real>& task) {
     const int size = pack.size;
     Real* u = task.scratch;
-    for_each_group(pack, task, 2 * size + size / 2, [&](const Group& group, Lookahead& ahead) HWY_ATTR {
-      Real* y = group.state;
-      Coefficients coefficients = group.coefficients;
-      if (pack.decay != nullptr) lose(pack, coefficients, y, u);
-      for (int k = 0; k < size; ++k, ahead.packs()) A::put(y, k, A::get(y, k) + group.template read<0>(k));
-      for (int k = 0; !pack.poles.empty() && k < size; ++k) A::put(y, k, A::get(y, k) - A::get(y, size + k));
-      respond(pack, coefficients, y, u, [&] { ahead.packs(); });
-      if (!pack.poles.empty()) remember(pack, coefficients, y, u);
-      for (int k = 0; k < size; ++k, ahead.packs()) group.template add<0>(k, A::get(u, k));
-    });
+    for_each_group(pack, task, 2 * size + size / 2,
+                   [&](const Group& group, Lookahead& ahead) BARYWAVE_INLINED {
+                     Real* y = group.state;
+                     Coefficients coefficients = group.coefficients;
+                     if (pack.decay != nullptr) lose(pack, coefficients, y, u);
+                     for (int k = 0; k < size; ++k, ahead.packs())
+                       A::put(y, k, A::get(y, k) + group.template read<Entries::plain>(k));
+                     for (int k = 0; !pack.poles.empty() && k < size; ++k)
+                       A::put(y, k, A::get(y, k) - A::get(y, size + k));
+                     respond(pack, coefficients, y, u, [&]() BARYWAVE_INLINED { ahead.packs(); });
+                     if (!pack.poles.empty()) remember(pack, coefficients, y, u);
+                     for (int k = 0; k < size; ++k, ahead.packs())
+                       group.template add<Entries::plain>(k, A::get(u, k));
+                   });
   }
 
   /// What `any_cells` does, with all loops unrolled.
   template <int Form>
   static HWY_NOINLINE void known_cells(const Pack<Real>& pack, const PackTask<Real>& task) {
     static constexpr CellForm form = cell_forms[Form];
+    constexpr Entries entries = form.with_signs ? Entries::with_signs : Entries::doubled;
     Real* scratch = task.scratch;
     const bool stretched = Form > 0 && pack.stretch != nullptr;
-    for_each_group(pack, task, Layered ? 1 : 3, [&](const Group& group, Lookahead& ahead) HWY_ATTR {
+    for_each_group(pack, task, Layered ? 1 : 3, [&](const Group& group, Lookahead& ahead) BARYWAVE_INLINED {
       ahead.packs();
       Coefficients coefficients = stretched ? after_filters(pack, group.coefficients) : group.coefficients;
       V x[form.inputs], y[form.size], u[form.size];
 #pragma GCC unroll 12
-      for (int k = 0; k < form.inputs; ++k) x[k] = group.template read<1>(k);
+      for (int k = 0; k < form.inputs; ++k) x[k] = group.template read<entries>(k);
       if (stretched) {
         spill<form.inputs>(x, scratch);
         stretch_faraday(pack, group.coefficients, group.state, scratch);
@@ -168,7 +178,7 @@ class PackSweep {
 #pragma GCC unroll 12
       for (int k = 0; k < form.inputs; ++k) {
         if (!Layered && k == form.inputs / 2) ahead.packs();
-        group.template add<1>(k, x[k]);
+        group.template add<entries>(k, x[k]);
       }
     });
   }
@@ -182,20 +192,20 @@ class PackSweep {
   template <int Coupled>
   static HWY_NOINLINE void known_nodes(const Pack<Real>& pack, const PackTask<Real>& task) {
     const int size = pack.size;
-    for_each_group(pack, task, 1, [&](const Group& group, Lookahead& ahead) HWY_ATTR {
+    for_each_group(pack, task, 1, [&](const Group& group, Lookahead& ahead) BARYWAVE_INLINED {
       ahead.packs();
       Coefficients coefficients = group.coefficients;
       V y[Coupled + 1], u[Coupled + 1];
 #pragma GCC unroll 8
       for (int i = 0; i < Coupled; ++i)
-        A::put(group.state, i, y[i] = A::get(group.state, i) + group.template read<0>(i));
+        A::put(group.state, i, y[i] = A::get(group.state, i) + group.template read<Entries::plain>(i));
       respond_in_registers<Coupled, 0, Coupled>(coefficients, y, u);
 #pragma GCC unroll 8
-      for (int i = 0; i < Coupled; ++i) group.template add<0>(i, u[i]);
+      for (int i = 0; i < Coupled; ++i) group.template add<Entries::plain>(i, u[i]);
       for (int i = Coupled; i < size; ++i) {
-        const V own = A::get(group.state, i) + group.template read<0>(i);
+        const V own = A::get(group.state, i) + group.template read<Entries::plain>(i);
         A::put(group.state, i, own);
-        group.template add<0>(i, own * coefficients.next());
+        group.template add<Entries::plain>(i, own * coefficients.next());
       }
     });
   }
@@ -365,13 +375,15 @@ HWY_INLINE void for_each_pack(const PackTask<Real>& task, const Visit& visit) {
 
 template <class Real>
 void sweep_packs(const PackTask<Real>& task) {
-  for_each_pack(task, [&](auto sweep, const Pack<Real>& pack) HWY_ATTR {
+  for_each_pack(task, [&](auto sweep, const Pack<Real>& pack) BARYWAVE_INLINED {
     constexpr int ahead = 8 * sizeof(pack);
     for (const int offset : {ahead, ahead + line_bytes})
       __builtin_prefetch(reinterpret_cast<const char*>(&pack) + offset);
     __builtin_prefetch(pack.lines + 8 * line_bytes / sizeof(*pack.lines));
     for (const std::uint32_t line : std::span(pack.lines, pack.fresh))
       std::memset(reinterpret_cast<char*>(task.out) + std::size_t{line} * line_bytes, 0, line_bytes);
+    for (int group = 0; task.forget && group < pack.groups; ++group)
+      std::fill_n(pack.state + group * pack.stride, pack.size * PackAccess<Real, 1, false>::lanes, Real{0});
     sweep.run(pack, task);
   });
 }
@@ -379,8 +391,8 @@ void sweep_packs(const PackTask<Real>& task) {
 template <class Real>
 double energy_of_packs(const PackTask<Real>& task, int copy) {
   double sum = 0;
-  for_each_pack(task,
-                [&](auto sweep, const Pack<Real>& pack) HWY_ATTR { sum += sweep.energy(pack, task, copy); });
+  for_each_pack(task, [&](auto sweep, const Pack<Real>& pack)
+                          BARYWAVE_INLINED { sum += sweep.energy(pack, task, copy); });
   return sum;
 }
 

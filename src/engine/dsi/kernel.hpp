@@ -18,15 +18,15 @@ struct PackPoles {
 
 inline constexpr int line_bytes = 64;
 
-/// How far before its use the kernel asks for memory: what arrives in about twice the time of one request.
-inline constexpr int fetch_distance = 12 << 10;
+/// How far before its use the kernel asks for memory: from half of this to twice, the speed is the same.
+inline constexpr int fetch_distance = 8 << 10;
 
 /// Cells or nodes with one pattern of nonzeros, in groups. A group fills the lanes of a SIMD register with
 /// its blocks, and each block has a lane for each copy of the fields, side by side.
 ///
 /// A pattern is a row count's worth of lists, each its length and then its entries.
 ///
-/// Each group has its `coefficients`, `edges` and `state`, which follow each other, with a value for each
+/// Each group has its `state`, `edges` and `coefficients`, which follow each other, with a value for each
 /// block, and in the state for each lane. But in a `layered` pack the blocks are successive layers of one
 /// column. Their edges follow each other in memory, so `edges` has the first block's alone. Each coefficient
 /// is a number and the offset of a profile in a pool, whose product it is: columns differ in their numbers,
@@ -70,9 +70,11 @@ struct Pack {
   std::span<const PackPoles<Real>> poles;
 
   int sign_bits() const { return incidence != nullptr ? 1 : 0; }
-  /// From `coefficients` to the end of the last state.
+  const char* start() const {
+    return static_cast<const char*>(layered ? static_cast<const void*>(edges) : state);
+  }
   std::size_t bytes() const {
-    return sizeof(Real) * (std::size_t{1} * groups * stride + (layered ? state - coefficients : 0));
+    return reinterpret_cast<const char*>(state + std::size_t{1} * groups * stride) - start();
   }
 };
 

@@ -26,7 +26,7 @@ class Lookahead {
   /// Each group will call `edges` once, and `packs` so many times.
   template <class Real>
   HWY_INLINE Lookahead(const Pack<Real>& pack, const PackTask<Real>& task, int portions)
-      : next_(reinterpret_cast<const char*>(pack.coefficients) + fetch_distance),
+      : next_(pack.start() + fetch_distance),
         line_(pack.lines + pack.fresh),
         lines_left_(pack.coming),
         in_(reinterpret_cast<const char*>(task.in)),
@@ -61,6 +61,11 @@ class Lookahead {
   int lines_left_, lines_of_group_ = 0;
   const char *in_, *out_;
 };
+
+/// What a pack's `edges` hold: slots, or twice the slots, with signs or with all signs known to be positive.
+enum class Entries { plain, with_signs, doubled };
+
+constexpr int sign_bits(Entries kind) { return kind == Entries::plain ? 0 : 1; }
 
 /// How a pack's numbers get into registers, and out of them.
 template <class Real, int Copies, bool Layered>
@@ -101,7 +106,7 @@ struct PackAccess {
     }
   };
 
-  /// One group of a pack. `SignBits` is that of the pack.
+  /// One group of a pack.
   struct Group {
     Coefficients coefficients;
     const std::int32_t* edges;
@@ -128,32 +133,38 @@ struct PackAccess {
       }
     }
 
-    template <int SignBits>
+    template <Entries Kind>
     HWY_INLINE V read(std::size_t input) const {
       if constexpr (Layered) {
-        return with_signs<SignBits>(input, hn::LoadU(d, in + level + (edges[input] >> SignBits)));
+        return with_signs<Kind>(input, hn::LoadU(d, in + level + (edges[input] >> sign_bits(Kind))));
       } else {
-        return with_signs<SignBits>(input, gather<0>(d, offsets<SignBits>(input)));
+        return with_signs<Kind>(input, gather<0>(d, offsets<Kind>(input)));
       }
     }
 
-    template <int SignBits>
+    template <Entries Kind>
     HWY_INLINE void add(std::size_t input, V values) const {
-      values = with_signs<SignBits>(input, values);
+      values = with_signs<Kind>(input, values);
       if constexpr (Layered) {
-        add_to_column(edges[input] >> SignBits, values);
+        add_to_column(edges[input] >> sign_bits(Kind), values);
       } else {
-        scatter<0>(d, values, offsets<SignBits>(input));
+        scatter<0>(d, values, offsets<Kind>(input));
       }
     }
 
    private:
     using Offsets = std::array<std::size_t, blocks>;
 
-    template <int SignBits>
+    template <class T>
+    static HWY_INLINE T* moved(T* array, std::size_t bytes) {
+      return reinterpret_cast<T*>(
+          reinterpret_cast<std::conditional_t<std::is_const_v<T>, const char, char>*>(array) + bytes);
+    }
+
+    template <Entries Kind>
     HWY_INLINE V with_signs(std::size_t input, V values) const {
       static constexpr Real signs[2] = {0.0, -0.0};
-      if constexpr (SignBits == 0) return values;
+      if constexpr (Kind != Entries::with_signs) return values;
       if constexpr (Layered) return hn::Xor(values, hn::Set(d, signs[edges[input] & 1]));
       const auto narrow = hn::LoadU(hn::Rebind<std::int32_t, D>(), edges + input * blocks);
       hn::Vec<hn::RebindToSigned<D>> entries;
@@ -166,17 +177,18 @@ struct PackAccess {
     }
 
     /// In bytes. Loads are the scarce resource here, so two entries share one.
-    template <int SignBits>
+    template <Entries Kind>
     HWY_INLINE Offsets offsets(std::size_t input) const {
-      constexpr std::size_t scale = Copies * sizeof(Real) >> SignBits,
+      constexpr std::size_t scale = Copies * sizeof(Real) >> sign_bits(Kind),
                             first = std::endian::native == std::endian::little ? 0 : 1;
+      constexpr std::uint64_t kept = Kind == Entries::with_signs ? ~0x1'0000'0001ULL : ~0ULL;
       Offsets result{};
-      if constexpr (blocks == 1) return {static_cast<std::uint32_t>(edges[input] & ~SignBits) * scale};
+      if constexpr (blocks == 1) return {static_cast<std::uint32_t>(edges[input] & kept) * scale};
 #pragma GCC unroll 8
       for (std::size_t k = 0; k + 1 < blocks; k += 2) {
         std::uint64_t pair = 0;
         std::memcpy(&pair, edges + input * blocks + k, sizeof(pair));
-        pair &= ~(SignBits * 0x1'0000'0001ULL);
+        pair &= kept;
         result[k + first] = static_cast<std::uint32_t>(pair) * scale;
         result[k + 1 - first] = (pair >> 32) * scale;
       }
@@ -188,13 +200,10 @@ struct PackAccess {
     HWY_INLINE auto gather(Part part, const Offsets& at) const {
       constexpr std::size_t count = hn::MaxLanes(Part());
       if constexpr (count == Copies) {
-        return LoadU(part,
-                     reinterpret_cast<const Real*>(reinterpret_cast<const char*>(in) + at[Lane / Copies]));
-      } else if constexpr (Copies == 1 && count * sizeof(Real) == 16 && count == 4) {
-        const auto value = [&](std::size_t k) HWY_ATTR {
-          return *reinterpret_cast<const Real*>(reinterpret_cast<const char*>(in) + at[Lane + k]);
-        };
-        const std::array<Real, 4> values = {value(0), value(1), value(2), value(3)};
+        return LoadU(part, moved(in, at[Lane / Copies]));
+      } else if constexpr (Copies == 1 && count == 4) {
+        const std::array<Real, 4> values = {*moved(in, at[Lane]), *moved(in, at[Lane + 1]),
+                                            *moved(in, at[Lane + 2]), *moved(in, at[Lane + 3])};
         return LoadU(part, values.data());
       } else {
         const hn::Half<Part> half;
@@ -206,13 +215,14 @@ struct PackAccess {
     template <std::size_t Lane, class Part, class Values>
     HWY_INLINE void scatter(Part part, Values values, const Offsets& at) const {
       constexpr std::size_t count = hn::MaxLanes(Part());
-      if constexpr (count == Copies) {
-        Real* target = reinterpret_cast<Real*>(reinterpret_cast<char*>(out) + at[Lane / Copies]);
-        if constexpr (Copies == 1) {
-          *target += GetLane(values);
-        } else {
-          StoreU(LoadU(part, target) + values, part, target);
-        }
+      if constexpr (Copies == 1 && count <= 4) {
+        std::array<Real, count> own;
+        StoreU(values, part, own.data());
+#pragma GCC unroll 4
+        for (std::size_t k = 0; k < count; ++k) *moved(out, at[Lane + k]) += own[k];
+      } else if constexpr (count == Copies) {
+        Real* target = moved(out, at[Lane / Copies]);
+        StoreU(LoadU(part, target) + values, part, target);
       } else {
         const hn::Half<Part> half;
         scatter<Lane>(half, LowerHalf(half, values), at);

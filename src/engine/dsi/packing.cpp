@@ -147,6 +147,10 @@ bool has_incidence(const Block& block, const CellForm& form) {
   return pattern == block.incidence;
 }
 
+bool has_signs(const Block* cell) {
+  return cell != nullptr && std::ranges::any_of(cell->edges, [](int entry) { return entry % 2 == 1; });
+}
+
 /// Sets the pack's form, and returns the rows among which that has B full.
 template <class Real>
 std::pair<int, int> choose_form(const Lanes& lanes, const Block& first, Pack<Real>& pack) {
@@ -160,6 +164,7 @@ std::pair<int, int> choose_form(const Lanes& lanes, const Block& first, Pack<Rea
   for (int k = 0; k < count_of(cell_forms); ++k) {
     const CellForm& form = cell_forms[k];
     if (low < form.first_coupled || end > form.end_coupled || !has_incidence(first, form)) continue;
+    if (!form.with_signs && std::ranges::any_of(lanes.blocks, has_signs)) continue;
     pack.form = static_cast<std::int8_t>(k);
     return {form.first_coupled, form.end_coupled};
   }

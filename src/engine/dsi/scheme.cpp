@@ -52,12 +52,13 @@ bool BlockScheme::is_stretched(Cell cell) const {
 }
 
 // In layers the nodes go around the base from its lowest column, and then around the top, so that all cells
-// of a column agree.
+// of a column agree. A tetrahedron's go by their numbers, as the edges do, which leaves it no signs.
 BlockScheme::Frame BlockScheme::frame_of(Cell cell) const {
   const Mesh& m = mesh();
   std::array<int, 8> places{};
   if (layers() != nullptr) places = places_in_order(m, *layers(), cell);
   const auto rank = [&](Node node) {
+    if (m.shapes[cell] == Shape::tetrahedron) return to_int(node);
     return layers() != nullptr ? index_of(places, layers()->nodes[node]) : index_of(m.cell_nodes[cell], node);
   };
   boost::container::small_vector<std::tuple<int, int, Edge, int>, 12> ranked;

@@ -73,9 +73,11 @@ void Stage<Real>::pack_run(std::span<const int> ids, const Plan& plan, Packer<Re
   const std::vector<Lanes> sorted = sort_into_lanes(blocks, width_, made);
   std::vector<typename Packer<Real>::Draft> drafts;
   drafts.reserve(sorted.size());
-  const auto head_of = [](const auto& draft) {
-    return whole_lines<Real>(std::span(draft.coefficients).size_bytes() +
-                             std::span(draft.edges).size_bytes());
+  const auto edge_room = [](const auto& draft) {
+    return (std::span(draft.edges).size_bytes() + sizeof(Real) - 1) / sizeof(Real);
+  };
+  const auto head_of = [&](const auto& draft) {
+    return whole_lines<Real>(sizeof(Real) * (edge_room(draft) + draft.coefficients.size()));
   };
   const auto states_of = [&](const Pack<Real>& pack) {
     return whole_lines<Real>(sizeof(Real) * pack.state_rows * kernels_.lanes);
@@ -85,14 +87,17 @@ void Stage<Real>::pack_run(std::span<const int> ids, const Plan& plan, Packer<Re
     const auto& draft = drafts.emplace_back(packer.draft(lanes));
     room += head_of(draft) + draft.pack.groups * states_of(draft.pack);
   }
-  // One stream, in the order of use, which the kernel fetches ahead.
-  Real* next = arena.allocate<Real>(room).data();
+  // One stream, in the order of use, which the kernel fetches ahead. It loads whole registers, also at the
+  // end.
+  Real* next = arena.allocate<Real>(room + kernels_.lanes).data();
   for (std::size_t k = 0; k < drafts.size(); ++k) {
     auto& [pack, edges, coefficients] = drafts[k];
-    pack.coefficients = next;
-    pack.edges = static_cast<std::int32_t*>(
-        std::memcpy(std::ranges::copy(coefficients, next).out, edges.data(), std::span(edges).size_bytes()));
-    pack.state = next + head_of(drafts[k]);
+    Real* head = next + (pack.layered ? 0 : states_of(pack));
+    pack.state = next + (pack.layered ? head_of(drafts[k]) : 0);
+    pack.edges = static_cast<std::int32_t*>(std::memcpy(head, edges.data(), std::span(edges).size_bytes()));
+    head += edge_room(drafts[k]);
+    pack.coefficients = head;
+    std::ranges::copy(coefficients, head);
     pack.stride = states_of(pack) + (pack.layered ? 0 : head_of(drafts[k]));
     next += pack.bytes() / sizeof(Real);
     if (k > 0 && !pack.layered && are_alike(packs_.back(), pack) &&

@@ -23,7 +23,10 @@ set_source_files_properties(src/workbench/page.cpp PROPERTIES OBJECT_DEPENDS "${
                                                               COMPILE_DEFINITIONS BARYWAVE_PAGE="${PROJECT_BINARY_DIR}/web")
 
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.cpp)
-add_executable(barywave_cli ${cli_sources})
+list(FILTER cli_sources EXCLUDE REGEX /allocator.cpp$)
+add_library(barywave_allocator OBJECT src/cli/allocator.cpp)
+target_link_libraries(barywave_allocator PRIVATE barywave_internal)
+add_executable(barywave_cli ${cli_sources} $<TARGET_OBJECTS:barywave_allocator>)
 target_link_libraries(barywave_cli PRIVATE barywave_workbench barywave_internal CLI11::CLI11)
 set_target_properties(barywave_cli PROPERTIES OUTPUT_NAME barywave)
 

@@ -101,9 +101,9 @@ class Adjacency {
     archive(offsets_, values_);
   }
 
-  void shrink_to_fit() {
-    offsets_.shrink_to_fit();
-    values_.shrink_to_fit();
+  void reserve(std::size_t lists, std::size_t values) {
+    offsets_.reserve(lists + 1);
+    values_.reserve(values);
   }
 
  private:

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <exception>
+#include <numeric>
+#include <vector>
 
 namespace barywave {
 
@@ -23,6 +26,18 @@ void parallel_for(int count, const Body& body, int grain = 256) {
     }
   }
   if (failure) std::rethrow_exception(failure);
+}
+
+/// The sum of `body(first, length)` over portions of 0 .. count - 1, on all threads, and the same for any
+/// number of them.
+template <class Body>
+double parallel_sum(int count, const Body& body) {
+  constexpr int portion = 1 << 14;
+  std::vector<double> sums((count + portion - 1) / portion);
+  parallel_for(
+      static_cast<int>(sums.size()),
+      [&](int k) { sums[k] = body(k * portion, std::min(portion, count - k * portion)); }, 4);
+  return std::accumulate(sums.begin(), sums.end(), 0.0);
 }
 
 }  // namespace barywave

@@ -118,6 +118,12 @@ void Transfer::receive(int rank, int tag, std::span<std::byte> bytes) {
   });
 }
 
+void Transfer::nudge() {
+  int done = 0;
+  MPI_Testall(static_cast<int>(requests_->open.size()), requests_->open.data(), &done, MPI_STATUSES_IGNORE);
+  if (done != 0) requests_->open.clear();
+}
+
 void Transfer::wait() {
   if (requests_->open.empty()) return;
   MPI_Waitall(static_cast<int>(requests_->open.size()), requests_->open.data(), MPI_STATUSES_IGNORE);

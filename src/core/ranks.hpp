@@ -43,6 +43,8 @@ class Transfer {
 
   void send(int rank, int tag, std::span<const std::byte> bytes);
   void receive(int rank, int tag, std::span<std::byte> bytes);
+  /// Most MPIs move large messages only while they are called.
+  void nudge();
   void wait();
 
  private:

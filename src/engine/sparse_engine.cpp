@@ -117,8 +117,8 @@ std::unique_ptr<Engine> make_sparse_engine(const AssembledOperators& operators, 
 }
 
 WaveOperator wave_operator(const AssembledOperators& o) {
-  return {static_cast<int>(o.q.rows()), [&o](const Vector& d) -> Vector { return o.q * d; },
-          [&o](const Vector& e) -> Vector { return o.curl.transpose() * (o.m * (o.curl * e)); }};
+  return {static_cast<int>(o.q.rows()), [&o](const Vector& d, Vector& e) { e = o.q * d; },
+          [&o](const Vector& e, Vector& j) { j = o.curl.transpose() * (o.m * (o.curl * e)); }};
 }
 
 }  // namespace barywave

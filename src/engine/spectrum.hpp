@@ -6,7 +6,8 @@
 
 namespace barywave {
 
-using LinearMap = std::function<Vector(const Vector&)>;
+/// Writes into a vector of the right size. Fresh ones would cost more than the map itself.
+using LinearMap = std::function<void(const Vector& in, Vector& out)>;
 
 /// The two halves of the wave operator on edges: `q` is Q and `k` is C' M C.
 struct WaveOperator {

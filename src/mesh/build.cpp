@@ -2,35 +2,53 @@
 #include <numeric>
 
 #include "core/fail.hpp"
+#include "core/parallel.hpp"
 #include "mesh/graph.hpp"
 #include "mesh/mesh.hpp"
 
 namespace barywave {
 namespace {
 
-/// Every edge once, as (lower node, higher node), in ascending order.
+/// Every edge once, as (lower node, higher node), in ascending order. `visit` is that of `group_by`.
+template <class Visit>
+Links sorted_links(int nodes, const Visit& visit) {
+  Adjacency<Node, Node> higher = group_by<Node, Node>(nodes, visit);
+  std::vector<int> firsts(nodes + 1, 0);
+  parallel_for<Node>(nodes, [&](Node node) {
+    const std::span<Node> others = higher[node];
+    std::ranges::sort(others);
+    firsts[to_int(node) + 1] = static_cast<int>(std::unique(others.begin(), others.end()) - others.begin());
+  });
+  std::partial_sum(firsts.begin(), firsts.end(), firsts.begin());
+  Links links(firsts.back());
+  parallel_for(nodes, [&](int node) {
+    for (int k = firsts[node]; k < firsts[node + 1]; ++k)
+      links[k] = {node, to_int(higher[Node{node}][k - firsts[node]])};
+  });
+  return links;
+}
+
 Links find_links(const Elements& elements) {
-  Adjacency<Node, Node> higher = group_by<Node, Node>(count_of(elements.points), [&](const auto& emit) {
+  return sorted_links(count_of(elements.points), [&](const auto& emit) {
     for (const Cell cell : elements.shapes.ids()) {
       elements.for_each_face(cell, [&](std::span<const Node> loop) {
-        for (std::size_t k = 0; k < loop.size(); ++k) {
-          if (const Node next = loop[(k + 1) % loop.size()]; loop[k] < next) emit(loop[k], next);
+        for (std::size_t k = 0, last = loop.size() - 1; k < loop.size(); last = k++) {
+          if (loop[last] < loop[k]) emit(loop[last], loop[k]);
         }
       });
     }
   });
-  Links links;
-  for (const Node node : higher.ids()) {
-    const std::span<Node> others = higher[node];
-    std::ranges::sort(others);
-    const auto end = std::unique(others.begin(), others.end());
-    for (auto other = others.begin(); other != end; ++other) links.emplace_back(to_int(node), to_int(*other));
-  }
-  return links;
 }
 
-/// Keeps the nodes in `order`, and renames them everywhere; the others become `none`.
-void renumber_nodes(Elements& elements, const std::vector<int>& order) {
+Links renamed_links(const Links& links, const Table<Node, Node>& renamed) {
+  return sorted_links(count_of(renamed), [&](const auto& emit) {
+    for (const auto& [a, b] : links)
+      emit(std::min(renamed[Node{a}], renamed[Node{b}]), std::max(renamed[Node{a}], renamed[Node{b}]));
+  });
+}
+
+/// Keeps the nodes in `order`, and renames them everywhere; the others become `none`. Returns the new names.
+Table<Node, Node> renumber_nodes(Elements& elements, const std::vector<int>& order) {
   Table<Node, Node> renamed(elements.points.size(), Node::none);
   Table<Node, Vec3> points;
   points.reserve(order.size());
@@ -40,6 +58,7 @@ void renumber_nodes(Elements& elements, const std::vector<int>& order) {
        {elements.cell_nodes.values(), elements.loops.values(), elements.facets.values()}) {
     for (Node& node : nodes) node = renamed[node];
   }
+  return renamed;
 }
 
 std::vector<int> used_nodes(const Elements& elements) {
@@ -69,12 +88,15 @@ void order_in_boxes(const Elements& elements, std::span<int> nodes) {
 /// A banded order cuts the mesh into slabs that touch only their neighbours, for threads to share. But it
 /// sweeps a whole front between two visits to an edge, more than a cache holds, so each slab is then ordered
 /// in boxes.
-std::vector<int> local_order(const Elements& elements) {
-  std::vector<int> order = banded_order(count_of(elements.points), find_links(elements));
+std::vector<int> local_order(const Elements& elements, const Links& links) {
+  std::vector<int> order = banded_order(count_of(elements.points), links);
   const auto slab = static_cast<std::size_t>(14 * std::pow(count_of(order), 2.0 / 3));
-  for (std::size_t first = 0; first < order.size(); first += slab) {
-    order_in_boxes(elements, std::span(order).subspan(first, std::min(slab, order.size() - first)));
-  }
+  parallel_for(
+      slab == 0 ? 0 : static_cast<int>((order.size() + slab - 1) / slab),
+      [&](std::size_t k) {
+        order_in_boxes(elements, std::span(order).subspan(k * slab, std::min(slab, order.size() - k * slab)));
+      },
+      1);
   return order;
 }
 
@@ -92,7 +114,8 @@ void refuse_repeated_nodes(const Elements& elements) {
 /// Adds cells to a mesh one by one, making each face when it is first met.
 class Assembler {
  public:
-  Assembler(Mesh& mesh, const Links& links) : mesh_(mesh), first_edge_(mesh.points.size() + 1, 0) {
+  Assembler(Mesh& mesh, const Elements& elements, const Links& links)
+      : mesh_(mesh), first_edge_(mesh.points.size() + 1, 0) {
     mesh.edge_nodes.reserve(links.size());
     for (const auto& [a, b] : links) {
       mesh.edge_nodes.add({Node{a}, Node{b}});
@@ -100,6 +123,21 @@ class Assembler {
     }
     std::partial_sum(first_edge_.begin(), first_edge_.end(), first_edge_.begin());
     last_face_.assign(links.size(), Face::none);
+    // Euler's formula gives the faces, but for the holes. Growing the arrays would copy them.
+    const std::size_t cells = elements.shapes.size(), corners = elements.cell_nodes.values().size(),
+                      faces = std::max(cells + links.size(), mesh.points.size()) - mesh.points.size() +
+                              cells / 64 + 8,
+                      rims = (std::ranges::count(elements.shapes, Shape::tetrahedron) ==
+                                      count_of(elements.shapes)
+                                  ? 3
+                                  : 4) *
+                             faces;
+    mesh.cell_nodes.reserve(cells, corners);
+    mesh.cell_faces.reserve(cells, 2 * faces);
+    mesh.face_nodes.reserve(faces, rims);
+    mesh.face_edges.reserve(faces, rims);
+    mesh.face_cells.reserve(faces);
+    earlier_face_.reserve(faces);
   }
 
   Cell add(const Elements& elements, Cell source) {
@@ -198,8 +236,8 @@ Mesh build_mesh(Elements elements, Table<Cell, Cell>* new_cells) {
   refuse_repeated_nodes(elements);
   orient_cells(elements);
   renumber_nodes(elements, used_nodes(elements));
-  renumber_nodes(elements, local_order(elements));
-  const Links links = find_links(elements);
+  Links links = find_links(elements);
+  links = renamed_links(links, renumber_nodes(elements, local_order(elements, links)));
   const auto by_lowest_node = group_by<Node, Cell>(count_of(elements.points), [&](const auto& emit) {
     for (const Cell cell : elements.shapes.ids()) emit(std::ranges::min(elements.cell_nodes[cell]), cell);
   });
@@ -210,11 +248,10 @@ Mesh build_mesh(Elements elements, Table<Cell, Cell>* new_cells) {
   mesh.may_tangle = elements.may_tangle;
   mesh.patches_from_cad = elements.patches_from_cad;
   mesh.points = std::move(elements.points);
-  Assembler assembler(mesh, links);
+  Assembler assembler(mesh, elements, links);
   Table<Cell, Cell> renamed(elements.shapes.size());
   for (const Cell cell : by_lowest_node.values()) renamed[cell] = assembler.add(elements, cell);
-  mesh.face_nodes.shrink_to_fit();
-  mesh.face_edges.shrink_to_fit();
+
   link_nodes_to_cells(mesh);
 
   mesh.regions = std::move(elements.regions);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/parallel.hpp"
+
 namespace barywave {
 namespace {
 
@@ -88,9 +90,9 @@ Cell Elements::add_column(const std::vector<Node>& base, const std::vector<Node>
 }
 
 void orient_cells(Elements& elements) {
-  for (const Cell cell : elements.shapes.ids()) {
+  parallel_for<Cell>(count_of(elements.shapes), [&](Cell cell) {
     if (signed_volume(elements, cell) < 0) mirror(elements, cell);
-  }
+  });
 }
 
 }  // namespace barywave

@@ -4,6 +4,7 @@
 
 #include <metis.h>
 #include <boost/graph/adjacency_list.hpp>
+#include <boost/graph/compressed_sparse_row_graph.hpp>
 #include <boost/graph/connected_components.hpp>
 #include <boost/graph/cuthill_mckee_ordering.hpp>
 
@@ -12,17 +13,21 @@ namespace {
 
 using Graph = boost::adjacency_list<boost::vecS, boost::vecS, boost::undirectedS>;
 
-/// Each link stored as two arcs: half the memory of `Graph`, which also keeps a list of all its edges.
-using Arcs = boost::adjacency_list<boost::vecS, boost::vecS, boost::directedS>;
+/// Each link stored as two arcs, all in one array.
+using Arcs = boost::compressed_sparse_row_graph<boost::directedS, boost::no_property, boost::no_property,
+                                                boost::no_property, int>;
+
+Arcs arcs_of(int vertices, const Links& links) {
+  Links arcs;
+  arcs.reserve(2 * links.size());
+  for (const auto& [a, b] : links) arcs.insert(arcs.end(), {{a, b}, {b, a}});
+  return {boost::edges_are_unsorted_multi_pass, arcs.begin(), arcs.end(), vertices};
+}
 
 }  // namespace
 
 std::vector<int> banded_order(int vertices, const Links& links) {
-  Arcs graph(vertices);
-  for (const auto& [a, b] : links) {
-    boost::add_edge(a, b, graph);
-    boost::add_edge(b, a, graph);
-  }
+  const Arcs graph = arcs_of(vertices, links);
   std::vector<boost::default_color_type> colours(vertices);
   std::vector<int> order(vertices);
   const auto colour_map =

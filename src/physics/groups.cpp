@@ -1,21 +1,10 @@
 #include "physics/groups.hpp"
 
-#include <algorithm>
-
 #include "core/fail.hpp"
 #include "core/names.hpp"
 
 namespace barywave {
 namespace {
-
-template <class Id>
-const Group<Id>* look_up(const std::vector<Group<Id>>& groups, const GroupName& name) {
-  auto found = std::ranges::find(groups, name, &Group<Id>::name);
-  if (found == groups.end())
-    found =
-        std::ranges::find(groups, name, [](const Group<Id>& group) { return std::to_string(group.number); });
-  return found == groups.end() || found->members.empty() || name.empty() ? nullptr : &*found;
-}
 
 template <class Id, class Other>
 const Group<Id>& find(const Mesh& mesh, const std::vector<Group<Id>>& groups,

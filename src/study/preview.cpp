@@ -42,8 +42,9 @@ Slice slice_of(const Preview& preview, int axis, double level) {
     const auto nodes = elements.cell_nodes[cell];
     if (std::ranges::all_of(nodes, is_above) || std::ranges::none_of(nodes, is_above)) continue;
     std::vector<Vec3>& polygon = slice.polygons.emplace_back();
+    const Vec3 centre = mean_of(nodes);
     elements.for_each_face(cell, [&](std::span<const Node> loop) {
-      slice.dual_edges.insert(slice.dual_edges.end(), {mean_of(nodes), mean_of(loop)});
+      slice.dual_edges.insert(slice.dual_edges.end(), {centre, mean_of(loop)});
       for (std::size_t k = 0; k < loop.size(); ++k) {
         const Vec3 &a = elements.points[loop[k]], &b = elements.points[loop[(k + 1) % loop.size()]];
         if (a[axis] <= level && b[axis] > level)

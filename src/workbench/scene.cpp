@@ -1,6 +1,7 @@
 #include "workbench/scene.hpp"
 
 #include "model/keywords.hpp"
+#include "physics/groups.hpp"
 
 namespace barywave {
 namespace {
@@ -22,9 +23,10 @@ struct Polygons {
 };
 
 /// Empty for a surface that the case does not use.
-std::string role_of(const Case& description, const Group<int>& surface) {
+std::string role_of(const Preview& preview, const Group<int>& surface) {
+  const Case& description = preview.description;
   const auto names_it = [&](const GroupName& name) {
-    return name == surface.name || name == std::to_string(surface.number);
+    return look_up(preview.elements.surfaces, name) == &surface;
   };
   if (std::ranges::any_of(description.ports, names_it, &Port::surface)) return "port";
   if (std::ranges::any_of(description.lumped, names_it, &Lumped::surface)) return "lumped";
@@ -40,9 +42,9 @@ nlohmann::json regions_json(const Preview& preview) {
   for (const Group<Cell>& region : preview.elements.regions) {
     double eps_r = 1;
     for (const Material& material : preview.description.materials) {
-      if (std::ranges::count(material.regions, region.name) +
-              std::ranges::count(material.regions, std::to_string(region.number)) >
-          0)
+      if (std::ranges::any_of(material.regions, [&](const GroupName& name) {
+            return look_up(preview.elements.regions, name) == &region;
+          }))
         eps_r = std::ranges::max(material.eps_r);
     }
     regions.push_back({{"name", region.label()}, {"eps_r", eps_r}});
@@ -57,7 +59,7 @@ nlohmann::json scene_json(const Preview& preview) {
   std::vector<std::string> roles;
   std::vector<int> surface_of(elements.facets.size(), -1);
   for (const Group<int>& surface : elements.surfaces) {
-    roles.push_back(role_of(preview.description, surface));
+    roles.push_back(role_of(preview, surface));
     for (const int facet : surface.members) {
       if (surface_of[facet] < 0 || !roles.back().empty()) surface_of[facet] = count_of(roles) - 1;
     }

@@ -37,8 +37,8 @@ def grain():
 
 @pytest.mark.parametrize("keys", [
     board(), board({"name": "ball", "type": "sphere", "center": [4, 2, 2.5], "radius": 1, "metal": True}, steps=150),
-    board(engine="yee"), grain()],
-    ids=["layers", "tetrahedra", "grid", "local steps"])
+    board(engine="yee"), {**board(engine="yee", steps=300), "grid": {"size": 0.12}}, grain()],
+    ids=["layers", "tetrahedra", "grid", "grid in tiles", "local steps"])
 def test_ranks_agree_to_round_off(tmp_path, keys):
     signals = []
     for ranks, threads in ((1, 1), (2, 2), (3, 1)):

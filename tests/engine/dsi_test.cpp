@@ -4,6 +4,7 @@
 
 #include "analysis/resonances.hpp"
 #include "engine/dsi/dsi_engine.hpp"
+#include "engine/dsi/kernel.hpp"
 #include "engine/dsi/local_steps.hpp"
 #include "engine/sparse_engine.hpp"
 #include "physics/mesh_space.hpp"
@@ -206,7 +207,7 @@ TEST(Dsi, CopiesEqualRunsOfTheirOwn) {
   const double dt = dsi_step_limit(layout, blocks).limit.time_step;
   Wiring wiring = random_wiring(domain, true);
   const auto single = make_dsi_engine(layout, blocks, dt, wiring, Precision::float64);
-  for (wiring.copies = 2; wiring.copies <= 4; wiring.copies *= 2) {
+  for (wiring.copies = 2; wiring.copies <= std::min(4, pack_kernels<double>().lanes); wiring.copies *= 2) {
     const auto several = make_dsi_engine(layout, blocks, dt, wiring, Precision::float64);
     ASSERT_EQ(several->copies(), wiring.copies);
     const Matrix currents = Matrix::NullaryExpr(wiring.copies, 50, [](Eigen::Index i, Eigen::Index n) {

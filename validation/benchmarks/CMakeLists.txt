@@ -1,2 +1,2 @@
-add_executable(dsi_benchmark dsi_benchmark.cpp)
+add_executable(dsi_benchmark dsi_benchmark.cpp $<TARGET_OBJECTS:barywave_allocator>)
 target_link_libraries(dsi_benchmark PRIVATE barywave_study barywave_internal)

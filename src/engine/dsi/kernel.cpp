@@ -91,7 +91,6 @@ class PackSweep {
     const std::size_t stride = pack.stride;
     for (int left = pack.groups; left > 0; --left, group.advance(stride)) {
       ahead.edges();
-
       step(group, ahead);
     }
   }

@@ -25,12 +25,11 @@ StepLimit limit_of(const DsiLayout& layout, const SymmetricOperators& operators,
     wave.weights.conservativeResize(count_of(wave.edges));
     wave.weights.tail(count_of(f.part(thread).e)) = f.weights(f.part(thread));
   }
-  const auto apply = [&](Half half, const Vector& in) {
+  const auto apply = [&](Half half, const Vector& in, Vector& out) {
     const bool cells = half == Half::cells;
     const auto mapped = [](std::span<float> values) {
       return Eigen::VectorXf::Map(values.data(), count_of(values));
     };
-    Vector out(in.size());
 #pragma omp parallel num_threads(f.threads())
     {
       f.for_own_parts([&](int thread, const auto& part) {
@@ -43,11 +42,10 @@ StepLimit limit_of(const DsiLayout& layout, const SymmetricOperators& operators,
             mapped(cells ? part.current : part.e).template cast<double>();
       });
     }
-    return out;
   };
   wave.size = count_of(wave.edges);
-  wave.q = [&](const Vector& d) { return apply(Half::nodes, d); };
-  wave.k = [&](const Vector& e) { return apply(Half::cells, e); };
+  wave.q = [&](const Vector& d, Vector& e) { apply(Half::nodes, d, e); };
+  wave.k = [&](const Vector& e, Vector& current) { apply(Half::cells, e, current); };
   StepLimit limit = symmetric_step_limit(wave, find_edge);
   // The last digits depend on the order of the sums.
   const double step = limit.time_step * trial, unit = std::pow(10, std::floor(std::log10(step)) - 3);

@@ -100,11 +100,10 @@ std::unique_ptr<Engine> make_planar_engine(const PlanarNetwork& network, double 
 }
 
 StepLimit planar_step_limit(const PlanarNetwork& network, bool find_point) {
-  return symmetric_step_limit(
-      {static_cast<int>(network.capacitance.size()),
-       [&](const Vector& d) -> Vector { return d.cwiseQuotient(network.capacitance); },
-       [&](const Vector& e) -> Vector { return network.stiffness * e; }},
-      find_point);
+  return symmetric_step_limit({static_cast<int>(network.capacitance.size()),
+                               [&](const Vector& d, Vector& e) { e = d.cwiseQuotient(network.capacitance); },
+                               [&](const Vector& e, Vector& j) { j = network.stiffness * e; }},
+                              find_point);
 }
 
 }  // namespace barywave

@@ -46,7 +46,8 @@ class YeeEngine final : public Engine {
         loads_(wiring.loads, wiring_.load_coupling, time_step),
         dt_(time_step),
         record_every_(wiring.record_every),
-        threads_(std::clamp(grid.node_count() / (20000 * rank_count()), 1, omp_get_max_threads())) {
+        threads_(least_over_ranks(
+            std::clamp(grid.node_count() / (20000 * rank_count()), 1, omp_get_max_threads()))) {
     width_ = tuning.width.value_or(
         fitting_width(static_cast<int>(tile_bytes / (layout_.row_size() * sizeof(Real)))));
     nothing_ = allocate_rows(1);
@@ -78,7 +79,7 @@ class YeeEngine final : public Engine {
         depth_ == 1 ? plain_pass(first) : tiled_pass(first, depth, pass);
         if (rank_count() > 1) {
 #pragma omp single
-          exchange_halos();
+          transfer_.wait();
         }
         for (int step = first; step < first + depth; ++step) {
           if (!is_recorded(step)) continue;
@@ -118,12 +119,12 @@ class YeeEngine final : public Engine {
   }
 
   void visit_state(const StateVisitor& visit) override {
-    for (const std::span<std::byte> bytes : planes(0, layout_.nz())) visit(bytes);
+    for (const std::span<std::byte> bytes : memory_of(0, layout_.rows())) visit(bytes);
     loads_.visit_state(visit);
   }
 
   std::string state_layout() const override {
-    return fmt::format("yee 1, {} lanes, rows along {}, {} ranks {} deep", kernels_.lanes, plan_.row_axis,
+    return fmt::format("yee 2, {} lanes, rows along {}, {} ranks {} deep", kernels_.lanes, plan_.row_axis,
                        rank_count(), depth_);
   }
 
@@ -141,23 +142,37 @@ class YeeEngine final : public Engine {
     return static_cast<std::ptrdiff_t>(layout_.ny() + 1) * layout_.row_size();
   }
 
-  /// The fields and the states of some planes.
-  std::array<std::span<std::byte>, 2> planes(int first, int count) const {
-    return {std::as_writable_bytes(std::span(fields_[first * layout_.ny()], count * plane_size())),
-            std::as_writable_bytes(
-                std::span(states_[first * layout_.ny()], states_[(first + count) * layout_.ny()]))};
+  /// The fields and the states of some rows that follow each other.
+  std::array<std::span<std::byte>, 2> memory_of(int first, int end) const {
+    return {std::as_writable_bytes(std::span(fields_[first], fields_[end - 1] + layout_.row_size())),
+            std::as_writable_bytes(std::span(states_[first], states_[end]))};
   }
 
-  /// What is wrong at a block's cut ends spreads by a plane in each step, so a halo lasts for one pass.
-  void exchange_halos() {
+  /// Starts to trade the halos of a band of rows. What is wrong at a block's cut ends spreads by a plane in
+  /// each step, so a halo lasts for one pass.
+  void post_halos(int first_j, int end_j) {
+    const auto band = [&](int k) { return memory_of(first_j + k * layout_.ny(), end_j + k * layout_.ny()); };
     for (const int side : {-1, 1}) {
-      const int other = own_rank() + side, end = side < 0 ? layout_.first_own() : layout_.end_own();
-      for (int kind = 0; other >= 0 && other < rank_count() && kind < 2; ++kind) {
-        transfer_.receive(other, kind, planes(side < 0 ? end - depth_ : end, depth_)[kind]);
-        transfer_.send(other, kind, planes(side < 0 ? end : end - depth_, depth_)[kind]);
+      const int other = own_rank() + side, cut = side < 0 ? layout_.first_own() : layout_.end_own();
+      if (first_j == end_j || other < 0 || other == rank_count()) continue;
+      for (int below = cut - depth_; below < cut; ++below) {
+        for (const auto bytes : band(side < 0 ? below : below + depth_)) transfer_.receive(other, 0, bytes);
+        for (const auto bytes : band(side < 0 ? below + depth_ : below)) transfer_.send(other, 0, bytes);
       }
     }
-    transfer_.wait();
+  }
+
+  /// The rows that no later tile reads travel while those are stepped.
+  void post_halos_of(int tile) {
+    const auto done_before = [&](int next) {
+      return next == count_of(progress_) ? layout_.ny()
+                                         : std::clamp(next * width_ - depth_ - 1, 0, layout_.ny());
+    };
+#pragma omp critical(barywave_halos)
+    {
+      post_halos(done_before(tile), done_before(tile + 1));
+      transfer_.nudge();
+    }
   }
 
   /// With a register to spare at each end, since the kernel reads one value beyond.
@@ -274,9 +289,13 @@ class YeeEngine final : public Engine {
 
   void plain_pass(int step) {
     sweep(fields_, all_rows_, all_rows_, step);
-    if (!is_recorded(step)) return;
+    if (is_recorded(step)) {
 #pragma omp for schedule(static)
-    for (int row = 0; row < layout_.rows(); ++row) watch(row, 0);
+      for (int row = 0; row < layout_.rows(); ++row) watch(row, 0);
+    }
+    if (rank_count() == 1) return;
+#pragma omp single
+    post_halos(0, layout_.ny());
   }
 
   void tiled_pass(int first, int depth, int pass) {
@@ -299,6 +318,8 @@ class YeeEngine final : public Engine {
         }
         for (int t = std::max(0, plane - layout_.nz() + 1); t < std::min(depth, plane + 1); ++t)
           step_strip(tile * width_ - t, plane - t, first, t);
+        // Before the next tile can end, so that all ranks post in one order.
+        if (rank_count() > 1 && plane == layout_.nz() + depth - 2) post_halos_of(tile);
         progress_[tile].planes.store(planes_before + plane + 1, std::memory_order_release);
       }
     }

@@ -1,4 +1,5 @@
 """Measures Barywave beside openEMS, and beside itself, and prints the ratios: benchmark.py [PART ...]."""
+import itertools
 import json
 import math
 import os
@@ -114,11 +115,11 @@ def sheets() -> None:
 LINE = ('frequency.max = {}\nports = [{{surface = "in", type = "tem"}}]\n'
         'probes = [{{name = "mid", type = "line", port = "in", distance = {}}}]\n')
 RACES = [
-    ("cavity", 3.14619e9, [4, 3, 2.5, 2], [2, 1, 0.5, 0.4],
+    ("cavity", 3.14619e9, [4, 3, 2.5, 2], 2,
      'mesh.file = "MESHES/cylinder.geo"\nparameters.size = SIZE\nfrequency = {min = 3.0e9, max = 3.3e9}\nresonances = {}'),
-    ("coax", 59.9585 * math.acosh((7**2 + 16**2 - 4**2) / (2 * 7 * 16)), [2, 1.5, 1, 0.7], [1, 0.5, 0.25, 0.125],
+    ("coax", 59.9585 * math.acosh((7**2 + 16**2 - 4**2) / (2 * 7 * 16)), [2, 1.5, 1, 0.7], 1,
      'mesh.file = "MESHES/coax.geo"\nparameters = {offset = 4, size = SIZE, length = 60, layers = 15}\n' + LINE.format(2.5e9, 30)),
-    ("stripline", 47.793, [0.12, 0.09, 0.0635], [0.015, 0.0075, 0.00375, 0.001875],
+    ("stripline", 47.793, [0.12, 0.09, 0.0635], 0.015,
      'mesh.file = "MESHES/free-stripline.geo"\n'
      'parameters = {thickness = 0.06, bevel = 0.254, size = SIZE, length = 6, layers = 15}\n'
      'materials = [{regions = "fill", eps_r = 2.94}]\n' + LINE.format(20e9, 3))]
@@ -126,7 +127,8 @@ RACES = [
 
 def accuracy() -> None:
     """Each side refines until it is within 0.1 %. The time is that of its last run alone. CAP limits the peer's, in seconds."""
-    for name, exact, our_sizes, their_sizes, case in RACES:
+    cap = float(os.environ.get("CAP", 300))
+    for name, exact, our_sizes, their_first, case in RACES:
         for size in our_sizes:
             run = barywave(case.replace("SIZE", str(size)))
             found = [mode["frequency"] for mode in run["resonances"]] if name == "cavity" else [run["probes"]["mid"]["z_vi"]]
@@ -134,11 +136,11 @@ def accuracy() -> None:
             say(f"{name}, Barywave at {size} mm: {100 * error:+.3f} % in {run['wall']:.2f} s")
             if abs(error) < 1e-3:
                 break
-        for size in their_sizes:
-            figure, seconds, _ = peer.solve(name, size, float(os.environ.get("CAP", 300)))
+        for size in (their_first / 2**k for k in itertools.count()):
+            figure, seconds, _ = peer.solve(name, size, cap)
             say(f"{name}, openEMS at {size} mm: {100 * (figure / exact - 1):+.3f} % in {seconds:.1f} s: "
                 f"{seconds / run['wall']:.0f} times as long")
-            if not abs(figure / exact - 1) > 1e-3:
+            if abs(figure / exact - 1) < 1e-3 or 4 * seconds > cap:  # Half the size takes over four times as long.
                 break
 
 

@@ -5,6 +5,7 @@ target_link_libraries(barywave_internal INTERFACE Eigen3::Eigen fmt::fmt OpenMP:
 target_compile_definitions(barywave_internal INTERFACE BARYWAVE_VERSION="${PROJECT_VERSION}" EIGEN_MAX_ALIGN_BYTES=16)
 target_compile_options(barywave_internal INTERFACE -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno -fno-semantic-interposition -fvisibility-inlines-hidden
                                                    $<$<BOOL:${BARYWAVE_WERROR}>:-Werror>)
+target_link_options(barywave_internal INTERFACE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/private_eigen.map)
 
 # One static library from src/NAME, which sees the modules declared before it. Further arguments are
 # outside libraries that this module alone uses.

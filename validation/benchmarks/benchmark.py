@@ -126,21 +126,21 @@ RACES = [
 
 
 def accuracy() -> None:
-    """Each side refines until it is within 0.1 %. The time is that of its last run alone. CAP limits the peer's, in seconds."""
+    """Each side refines on after a result within 0.1 %, which may be chance. CAP limits the peer's runs, in seconds."""
     cap = float(os.environ.get("CAP", 300))
     for name, exact, our_sizes, their_first, case in RACES:
+        ours = math.inf
         for size in our_sizes:
             run = barywave(case.replace("SIZE", str(size)))
             found = [mode["frequency"] for mode in run["resonances"]] if name == "cavity" else [run["probes"]["mid"]["z_vi"]]
             error = min((figure / exact - 1 for figure in found), key=abs)
             say(f"{name}, Barywave at {size} mm: {100 * error:+.3f} % in {run['wall']:.2f} s")
-            if abs(error) < 1e-3:
-                break
+            ours = min(ours, run["wall"]) if abs(error) < 1e-3 else math.inf
         for size in (their_first / 2**k for k in itertools.count()):
             figure, seconds, _ = peer.solve(name, size, cap)
             say(f"{name}, openEMS at {size} mm: {100 * (figure / exact - 1):+.3f} % in {seconds:.1f} s: "
-                f"{seconds / run['wall']:.0f} times as long")
-            if abs(figure / exact - 1) < 1e-3 or 4 * seconds > cap:  # Half the size takes over four times as long.
+                f"{seconds / ours:.0f} times as long")
+            if 4 * seconds > cap:  # Half the size takes over four times as long.
                 break
 
 

@@ -360,6 +360,7 @@ template <class Real, class Visit>
 HWY_INLINE void for_each_pack(const PackTask<Real>& task, const Visit& visit) {
   constexpr int lanes = PackAccess<Real, 1, false>::lanes;
   for (const Pack<Real>& pack : task.packs) {
+    // NOLINTBEGIN(bugprone-branch-clone): some are alike where a register has fewer than four lanes
     if (pack.layered) {
       visit(PackSweep<Real, 1, true>(), pack);
     } else if (task.copies == 1) {
@@ -369,6 +370,7 @@ HWY_INLINE void for_each_pack(const PackTask<Real>& task, const Visit& visit) {
     } else {
       visit(PackSweep<Real, std::min(4, lanes), false>(), pack);
     }
+    // NOLINTEND(bugprone-branch-clone)
   }
 }
 

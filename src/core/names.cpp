@@ -27,6 +27,12 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   return cost[a.size()][b.size()];
 }
 
+/// Letter case does not count, and of a very long name only the start does.
+std::size_t distance_between(std::string_view given, std::string_view known) {
+  constexpr std::size_t longest_compared = 100;
+  return edit_distance(lower_case(given.substr(0, longest_compared)), lower_case(known));
+}
+
 }  // namespace
 
 std::string lower_case(std::string_view text) {
@@ -41,13 +47,16 @@ std::string_view trimmed(std::string_view text) {
   return text.substr(first, text.find_last_not_of(" \t\r\n") - first + 1);
 }
 
+std::string nearest_name(std::string_view given, const std::vector<std::string>& known) {
+  const auto distance = [&](const std::string& name) { return distance_between(given, name); };
+  return *std::ranges::min_element(known, {}, distance);
+}
+
 std::string suggestion(std::string_view given, const std::vector<std::string>& known) {
   if (known.empty()) return "There are none to choose from.";
-  const std::string wanted = lower_case(given.substr(0, 100));
-  const auto distance = [&](const std::string& name) { return edit_distance(wanted, lower_case(name)); };
-  const std::string& nearest = *std::ranges::min_element(known, {}, distance);
+  const std::string nearest = nearest_name(given, known);
   const std::string all = fmt::format("Choose from: {}.", fmt::join(known, ", "));
-  const bool near = 3 * distance(nearest) <= 2 * std::max(wanted.size(), nearest.size());
+  const bool near = 3 * distance_between(given, nearest) <= 2 * std::max(given.size(), nearest.size());
   return near ? fmt::format("Did you mean '{}'? {}", nearest, all) : all;
 }
 

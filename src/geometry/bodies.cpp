@@ -7,6 +7,7 @@
 #include "core/ids.hpp"
 #include "core/names.hpp"
 #include "core/units.hpp"
+#include "geometry/bounding_box.hpp"
 #include "geometry/sizing.hpp"
 #include "model/shape_keys.hpp"
 #include "model/wires.hpp"
@@ -148,10 +149,6 @@ Box air_around(const Case& description, const std::vector<Body>& bodies) {
   for (const Body& body : bodies) {
     if (body.subtract_from.empty()) part.extend(box_of(body.entity));
   }
-  for (const CaseShape& shape : description.shapes) {  // A sphere has but one curve.
-    if (shape.type == ShapeType::sphere && shape.subtract_from.empty())
-      part.extend(Box(model_box().min().array() + 1e-7, model_box().max().array() - 1e-7));
-  }
   Box air = part;
   for (const Boundary& boundary : description.boundaries) {
     const bool closed = boundary.type == BoundaryType::pec || boundary.type == BoundaryType::pmc ||
@@ -181,6 +178,12 @@ bool is_cut_away(const std::vector<Body>& bodies, const Members& members, int bo
 
 }  // namespace
 
+double measure_of(const Entity& entity) {
+  double measure = 0;
+  occ::getMass(entity.first, entity.second, measure);
+  return std::abs(measure);
+}
+
 std::vector<Body> build_shapes(const Case& description) {
   const double metres = metres_per(description.units);
   std::vector<Body> bodies;
@@ -190,7 +193,8 @@ std::vector<Body> build_shapes(const Case& description) {
       turn(entity, to_vec(shape.about) / metres, to_vec(shape.axis),
            (shape.angle + copy * shape.step_angle) * pi / 180);
       shift(entity, (to_vec(shape.move) + copy * to_vec(shape.step)) / metres);
-      bodies.push_back({shape.name, entity, shape.metal, shape.subtract_from});
+      const int index = static_cast<int>(&shape - description.shapes.data());
+      bodies.push_back({shape.name, entity, shape.metal, shape.subtract_from, index});
     }
   }
   occ::synchronize();

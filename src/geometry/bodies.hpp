@@ -15,9 +15,13 @@ struct Body {
   Entity entity;
   bool metal = false;
   std::vector<std::string> subtract_from{};
+  int shape = -1;  ///< its place among the case's shapes; -1 for a solid of a file, a wire or the added air
 
   bool is_solid() const { return entity.first == 3; }
 };
+
+/// The volume of a solid, or the area of a surface.
+double measure_of(const Entity& entity);
 
 std::vector<Body> build_shapes(const Case& description);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "geometry/bounding_box.hpp"
 #include "geometry/forecast.hpp"
 #include "geometry/shape_meshing.hpp"
 #include "geometry/sizing.hpp"
@@ -152,8 +153,12 @@ std::vector<double> size_layers(const Case& description, const std::vector<Body>
 class Stacker {
  public:
   Stacker(const std::vector<Body>& bodies, const Plan2d& plan, std::vector<double> heights,
-          Elements& elements)
-      : bodies_(bodies), plan_(plan), heights_(std::move(heights)), elements_(elements) {
+          Elements& elements, ShapeInventory& inventory)
+      : bodies_(bodies),
+        plan_(plan),
+        heights_(std::move(heights)),
+        elements_(elements),
+        inventory_(inventory) {
     std::vector<std::size_t> tags;
     std::vector<double> xyz, unused;
     gmsh::model::mesh::getNodes(tags, xyz, unused, -1, -1, false, false);
@@ -169,11 +174,15 @@ class Stacker {
     for (std::size_t at = 0; at < nodes.size(); ++at) {
       beside_[std::minmax(nodes[at], nodes[at % 3 == 2 ? at - 2 : at + 1])].push_back(surface);
     }
+    const double area = measure_of(surface);
     for (int k = 0; k < count_of(heights_); ++k) {
       const std::array sides = {layer_at(surface, k - 1), layer_at(surface, k)};
       const bool open = is_open_space(bodies_, sides[1]),
                  on_level = std::ranges::binary_search(plan_.levels, heights_[k]);
       const std::set<std::string> names = surface_names(bodies_, flat_members(surface, heights_[k]), sides);
+      if (k + 1 < count_of(heights_)) inventory_.add_volume(sides[1], area * (heights_[k + 1] - heights_[k]));
+      if (open || is_open_space(bodies_, sides[0]))
+        inventory_.add_surface(flat_members(surface, heights_[k]), sides);
       for (std::size_t at = 0; at < nodes.size(); at += 3) {
         const auto corner = [&](int i, int level) { return node(nodes[at + i], level); };
         if (on_level && (open || is_open_space(bodies_, sides[0])))
@@ -201,6 +210,7 @@ class Stacker {
         const std::set<std::string> names = surface_names(bodies_, layer_at(curve, k), sides);
         const bool borders = !names.empty() || owner_of(bodies_, sides[0]) != owner_of(bodies_, sides[1]);
         if (borders && (is_open_space(bodies_, sides[0]) || is_open_space(bodies_, sides[1]))) {
+          inventory_.add_surface(layer_at(curve, k), sides);
           add_facet({node(nodes[at], k), node(nodes[at + 1], k), node(nodes[at + 1], k + 1),
                      node(nodes[at], k + 1)},
                     patch, names);
@@ -246,6 +256,7 @@ class Stacker {
   const Plan2d& plan_;
   std::vector<double> heights_;
   Elements& elements_;
+  ShapeInventory& inventory_;
   std::map<std::size_t, int> first_nodes_;
   std::map<std::pair<std::size_t, std::size_t>, std::vector<Entity>> beside_;
 };
@@ -266,7 +277,7 @@ bool are_layered(const std::vector<Body>& bodies) {
   return std::ranges::all_of(bodies, is_prism);
 }
 
-Elements mesh_layers(const Case& description, const std::vector<Body>& bodies) {
+Elements mesh_layers(const Case& description, const std::vector<Body>& bodies, ShapeInventory& inventory) {
   const double largest = largest_cell(description);
   const Plan2d plan = flatten(bodies);
   std::vector<double> heights = size_layers(description, bodies, plan, largest);
@@ -279,7 +290,7 @@ Elements mesh_layers(const Case& description, const std::vector<Body>& bodies) {
   elements.origin = description.file.string();
   elements.unit = {description.units, metres_per(description.units)};
   elements.patches_from_cad = true;
-  Stacker stacker(bodies, plan, std::move(heights), elements);
+  Stacker stacker(bodies, plan, std::move(heights), elements, inventory);
   for (const int dimension : {2, 1}) {
     gmsh::vectorpair entities;
     gmsh::model::getEntities(entities, dimension);

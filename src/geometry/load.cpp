@@ -9,6 +9,7 @@
 #include "core/child.hpp"
 #include "core/names.hpp"
 #include "core/text.hpp"
+#include "geometry/bounding_box.hpp"
 #include "geometry/forecast.hpp"
 #include "geometry/gmsh_model.hpp"
 #include "geometry/gmsh_session.hpp"
@@ -127,6 +128,7 @@ Geometry finish(const Case& description, GmshMesh mesh, bool from_cad) {
 
 Geometry mesh_bodies(const Case& description, const ReadOptions& options, std::map<std::string, Box>& drawn) {
   std::optional<Elements> layers;
+  std::optional<ShapeInventory> inventory;
   const bool drawn_here = description.mesh.file.empty();
   if (!drawn_here) {
     check_parameters(description, {});
@@ -143,17 +145,26 @@ Geometry mesh_bodies(const Case& description, const ReadOptions& options, std::m
           const Box box = box_of(body.entity);
           drawn[body.name].extend(Box(options.unit.metres * box.min(), options.unit.metres * box.max()));
         }
+        inventory.emplace(description, bodies);
         if (drawn_here && are_layered(bodies)) {
-          layers = mesh_layers(description, bodies);
+          layers = mesh_layers(description, bodies, *inventory);
         } else {
-          prepare_solids(description, bodies);
+          prepare_solids(description, bodies, *inventory);
         }
       });
-  if (layers) return {std::move(*layers), Curves::known, {}};
-  GmshMesh mesh = mesh_model(description, options);
-  // A wire's nodes are on no facet, and must stay too.
-  if (description.wires.empty()) thicken_slivers(mesh.elements);
-  return finish(description, std::move(mesh), true);
+  const std::vector<std::string> unused_shapes = inventory.value().check_shapes();
+  Geometry geometry;
+  if (layers) {
+    geometry = {std::move(*layers), Curves::known, {}};
+  } else {
+    GmshMesh mesh = mesh_model(description, options);
+    // A wire's nodes are on no facet, and must stay too.
+    if (description.wires.empty()) thicken_slivers(mesh.elements);
+    geometry = finish(description, std::move(mesh), true);
+  }
+  geometry.warnings = inventory.value().check_mesh(geometry.elements);
+  std::ranges::copy(unused_shapes, std::back_inserter(geometry.warnings));
+  return geometry;
 }
 
 Geometry read_polyhedra(const Case& description, const ReadOptions& options) {
@@ -197,7 +208,7 @@ Geometry load_geometry(const Case& description, const Leave& leave,
       {description.units, metres_per(description.units)}};
   const ScratchFolder scratch;
   const auto keep = [](Geometry& geometry, Archive& archive) {
-    archive(geometry.elements, geometry.curves, geometry.notes);
+    archive(geometry.elements, geometry.curves, geometry.notes, geometry.warnings);
   };
   std::optional<std::string> bytes = in_child_process(
       [&] {

@@ -15,6 +15,7 @@ struct Geometry {
   Curves curves = Curves::none;
   std::vector<std::string> notes;  ///< what was decided for the user
   std::string fingerprint{};
+  std::vector<std::string> warnings{};
 };
 
 /// Meshes or reads the case's geometry, and refines it.

@@ -10,7 +10,7 @@ namespace barywave {
 void complete_groups(Elements& elements, bool from_file);
 
 /// Adds the case's [[surfaces]], and each side of a region that it names, such as "air.zmax", as groups of
-/// the facets that lie in their boxes.
+/// facets. Adds "unlisted" too where the case names it, and refuses the names of surfaces that are not there.
 /// `drawn` holds each shape's box before later ones covered parts of it.
 void pick_surfaces(const Case& description, const std::map<std::string, Box>& drawn, Elements& elements);
 

@@ -76,18 +76,6 @@ Box model_box() {
   return {low, high};
 }
 
-// Gmsh's own boxes have a margin. This one is that of the entity's curves.
-Box box_of(const Entity& entity) {
-  Box box;
-  std::vector<double> xyz;
-  if (entity.first == 0) gmsh::model::getValue(0, entity.second, {}, xyz);
-  if (entity.first == 0) return box.extend(Vec3(xyz.data()));
-  for (const int curve : curves_of(entity)) {
-    for (const Vec3& point : points_along(curve)) box.extend(point);
-  }
-  return box;
-}
-
 std::vector<int> curves_of(const Entity& entity) {
   gmsh::vectorpair entities = {entity};
   while (!entities.empty() && entities[0].first > 1)

@@ -13,8 +13,7 @@ double largest_cell(const Case& description);
 /// A curve of the open model as points along it: its two ends where it is straight.
 std::vector<Vec3> points_along(int curve);
 
-/// Of an entity of the open model, or of all of it.
-Box box_of(const Entity& entity);
+/// Of the whole open model, with Gmsh's margin.
 Box model_box();
 
 /// The curves that bound an entity.

@@ -183,12 +183,16 @@ CaseShape read_shape(const TableReader& t) {
 }
 
 SurfacePick read_pick(const TableReader& t) {
-  t.allow({"name", "from", "to"});
-  t.require({"name", "from", "to"});
+  t.allow({"name", "from", "to", "at"});
+  t.require({"name"});
+  if (t.has("at") && (t.has("from") || t.has("to")))
+    t.fail("at", "give either a point (at) or a box (from and to).");
+  if (!t.has("at")) t.require({"from", "to"});
   SurfacePick pick;
   t.read("name", pick.name);
   t.read("from", pick.from, Quantity::length);
   t.read("to", pick.to, Quantity::length);
+  t.read("at", pick.at, Quantity::length);
   return pick;
 }
 
@@ -320,6 +324,7 @@ Case parse_case(const std::string& text, const std::filesystem::path& file,
   const toml::table root = parse_with_overrides(text, file.string(), overrides);
   Case c;
   c.file = file;
+  c.source_lines = lines_of_keys(root, file.string());
   Vocabulary vocabulary;
   const TableReader t(root, file.string(), "", vocabulary), parameters = t.table("parameters");
   vocabulary.metres = read_header(t, c);

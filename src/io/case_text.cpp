@@ -151,7 +151,27 @@ void apply_override(toml::table& root, const std::string& setting) {
   });
 }
 
+void collect_lines(const toml::node& node, const std::string& key, const std::string& file,
+                   std::map<std::string, int>& lines) {
+  const toml::source_region& source = node.source();
+  if (source.path && *source.path == file) lines[key] = static_cast<int>(source.begin.line);
+  if (const toml::table* table = node.as_table()) {
+    for (const auto& [name, value] : *table)
+      collect_lines(value, fmt::format("{}.{}", key, name.str()), file, lines);
+  } else if (node.is_array_of_tables()) {
+    const toml::array& entries = *node.as_array();
+    for (std::size_t i = 0; i < entries.size(); ++i)
+      collect_lines(entries[i], fmt::format("{}.{}", key, i), file, lines);
+  }
+}
+
 }  // namespace
+
+std::map<std::string, int> lines_of_keys(const toml::table& root, const std::string& file) {
+  std::map<std::string, int> lines;
+  for (const auto& [name, value] : root) collect_lines(value, std::string(name.str()), file, lines);
+  return lines;
+}
 
 toml::table parse_with_overrides(const std::string& text, const std::string& file,
                                  const std::vector<std::string>& overrides) {

@@ -2,6 +2,7 @@
 
 #include <toml++/toml.h>
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -12,5 +13,8 @@ namespace barywave {
 /// messages.
 toml::table parse_with_overrides(const std::string& text, const std::string& file,
                                  const std::vector<std::string>& overrides);
+
+/// The line of each dotted key that stands in the file, such as "ports.0.surface".
+std::map<std::string, int> lines_of_keys(const toml::table& root, const std::string& file);
 
 }  // namespace barywave

@@ -65,6 +65,7 @@ void write(Writer& w, const CaseShape& shape) {
 void write(Writer& w, const SurfacePick& pick) {
   w.table("[[surfaces]]");
   w.put("name", pick.name);
+  if (pick.at) return w.put("at", w.in_units(*pick.at));
   w.put("from", w.in_units(pick.from));
   w.put("to", w.in_units(pick.to));
 }

@@ -33,6 +33,16 @@ struct Group {
   void keep(Archive& archive) { archive(name, number, members); }
 };
 
+/// The group with this name, or else this number. Null where there is none, or it is empty.
+template <class Id>
+const Group<Id>* look_up(const std::vector<Group<Id>>& groups, const std::string& name) {
+  const auto number_of = [](const Group<Id>& group) { return std::to_string(group.number); };
+  auto found = std::ranges::find(groups, name, &Group<Id>::name);
+  if (found == groups.end()) found = std::ranges::find(groups, name, number_of);
+  if (found == groups.end() || found->members.empty() || name.empty()) return nullptr;
+  return &*found;
+}
+
 /// A piece of the model's surface. Where two patches meet, the drawn surface may have a crease.
 struct Patch {
   int id = -1;

@@ -33,7 +33,7 @@ std::string keyword(Enum value) {
   return keywords(value)[static_cast<int>(value)];
 }
 
-/// "coax.toml: ports.0.surface", the start of a message about that key.
+/// "coax.toml:12: port 'in', ports.0.surface", the start of a message about that key.
 std::string place(const Case& description, const std::string& key);
 
 /// The key of one entry of an array of tables: "ports.0".

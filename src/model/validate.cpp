@@ -280,10 +280,29 @@ void validate_solver(const Case& c, const Rules& rules) {
   rules.positive(c.output.snapshot_interval, "output.snapshot_interval");
 }
 
+/// Such as "probe 'mid', " for a key within a named entry of that kind; otherwise nothing.
+template <class Entry>
+std::string entry_label(const std::vector<Entry>& entries, const std::string& kind, const std::string& key) {
+  const std::string prefix = kind + "s.";
+  if (!key.starts_with(prefix)) return "";
+  const std::size_t index = std::strtoul(key.c_str() + prefix.size(), nullptr, 10);
+  if (index >= entries.size() || entries[index].name.empty()) return "";
+  return fmt::format("{} '{}', ", kind, entries[index].name);
+}
+
 }  // namespace
 
 std::string place(const Case& description, const std::string& key) {
-  return description.file.empty() ? key : fmt::format("{}: {}", description.file.string(), key);
+  std::string text = description.file.string();
+  // A key that the file leaves out has the line of its table.
+  std::string known = key;
+  while (!description.source_lines.contains(known) && known.find('.') != std::string::npos)
+    known.erase(known.rfind('.'));
+  if (description.source_lines.contains(known))
+    text += fmt::format(":{}", description.source_lines.at(known));
+  if (!text.empty()) text += ": ";
+  return text + entry_label(description.probes, "probe", key) + entry_label(description.ports, "port", key) +
+         entry_label(description.shapes, "shape", key) + key;
 }
 
 std::string entry_key(const std::string& array, std::size_t index) {

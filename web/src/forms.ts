@@ -40,7 +40,7 @@ export class Forms {
   mark(problem: string): void {
     for (const old of this.root.querySelectorAll(".error")) old.remove();
     for (const old of this.root.querySelectorAll(".invalid")) old.classList.remove("invalid");
-    const [, key, words] = /: ([\w.]+): (.*)/s.exec(problem) ?? [];
+    const [, key, words] = /(?::|',) ([\w.]+): (.*)/s.exec(problem) ?? [];
     const places = [...this.root.querySelectorAll<HTMLElement>("[data-key]")].filter(own => `${key}.`.startsWith(`${own.dataset.key}.`));
     const place = places.at(-1);
     if (!place) return;

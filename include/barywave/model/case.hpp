@@ -67,6 +67,7 @@ struct CaseShape {
 struct SurfacePick {
   std::string name;
   Triple from{}, to{};
+  std::optional<Triple> at{};  ///< in place of the box: a point of a flat face
 };
 
 enum class GridAxis { x, y, z };
@@ -269,6 +270,7 @@ struct Case {
   std::vector<SurfacePick> surfaces;
   std::vector<Wire> wires;
   FarFieldRequest far_field;
+  std::map<std::string, int> source_lines{};  ///< the line in `file` of each dotted key, for messages
 };
 
 /// Throws an InputError that names the first key whose value cannot be used.

@@ -43,6 +43,7 @@ RunOptions Job::options() {
   result.checkpoint_interval = checkpoint_interval_;
   result.allow_commands = allow_commands_;
   result.interrupted = watch_signals();
+  result.on_warning = [this](const std::string& warning) { warn({warning}); };
   if (quiet_) return result;
   result.on_progress = [this](const Progress& progress) { display_.show(progress); };
   result.on_note = [this](const std::string& note) { display_.say(note); };
@@ -51,7 +52,9 @@ RunOptions Job::options() {
 
 void Job::warn(const std::vector<std::string>& warnings) {
   std::fflush(stdout);
-  for (const std::string& warning : warnings) display_.say("warning: " + warning);
+  for (const std::string& warning : warnings) {
+    if (warnings_shown_.insert(warning).second) display_.say("warning: " + warning);
+  }
 }
 
 void Job::finish(const RunOptions& options) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <CLI/CLI.hpp>
+#include <set>
 
 #include "barywave/study/studies.hpp"
 #include "cli/progress.hpp"
@@ -17,6 +18,7 @@ class Job {
 
   RunOptions options();
 
+  /// Prints those that it has not printed before.
   void warn(const std::vector<std::string>& warnings);
   /// Says where the results are.
   void finish(const RunOptions& options);
@@ -32,6 +34,7 @@ class Job {
   bool allow_commands_ = false;
   double checkpoint_interval_ = RunOptions().checkpoint_interval;
   ProgressDisplay display_;
+  std::set<std::string> warnings_shown_;
 };
 
 }  // namespace barywave

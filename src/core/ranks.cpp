@@ -12,6 +12,7 @@ namespace {
 
 struct World {
   bool joined = false;
+  bool allows_threads = true;
   int size = 1;
   int rank = 0;
   Traffic traffic;
@@ -46,6 +47,7 @@ RankSession::RankSession() {
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
   world.joined = true;
+  world.allows_threads = provided >= MPI_THREAD_SERIALIZED;
   MPI_Comm_size(MPI_COMM_WORLD, &world.size);
   MPI_Comm_rank(MPI_COMM_WORLD, &world.rank);
   share_cores();
@@ -60,6 +62,7 @@ void RankSession::abort(int status) const {
   if (world.size > 1) MPI_Abort(MPI_COMM_WORLD, status);
 }
 
+bool mpi_allows_threads() { return world.allows_threads; }
 int rank_count() { return world.size; }
 int own_rank() { return world.rank; }
 Traffic traffic_so_far() { return world.traffic; }

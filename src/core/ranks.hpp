@@ -22,6 +22,9 @@ class RankSession {
   void abort(int status) const;
 };
 
+/// False where the MPI library lets only one thread of a rank call it.
+bool mpi_allows_threads();
+
 int rank_count();
 int own_rank();
 

@@ -110,6 +110,33 @@ void load_wall(const CutCell& cut, int impedance, Grid& grid) {
   }
 }
 
+/// The share of a grid face that each admittance covers. The skin of a thin solid has several within one
+/// cell.
+std::map<int, double> admittance_shares(const RayCaster& caster, const Grid& grid, const GridItem& face,
+                                        const Facet& central) {
+  if (!central.sheet->varies || central.axis() != face.axis) return {{central.sheet->admittance, 1}};
+  constexpr int rays_per_side = 8;
+  const int u = (face.axis + 1) % 3;
+  const int v = (face.axis + 2) % 3;
+  std::map<int, double> shares;
+  for (int i = 0; i < rays_per_side; ++i) {
+    for (int j = 0; j < rays_per_side; ++j) {
+      // The offsets keep the rays off the edges of the mesh's triangles.
+      Vec3 point = grid.point(face.node);
+      point[u] += (i + 0.49) / rays_per_side * grid.width(u, face.node[u]);
+      point[v] += (j + 0.513) / rays_per_side * grid.width(v, face.node[v]);
+      const Sheet* sheet = central.sheet;
+      for (const auto [at, facet] : caster.cast(face.axis, point).crossings) {
+        const bool is_same_wall =
+            facet->axis() == face.axis && facet->corners[0][face.axis] == central.corners[0][face.axis];
+        if (is_same_wall && facet->sheet != nullptr) sheet = facet->sheet;
+      }
+      shares[sheet->admittance] += 1 / square(rays_per_side);
+    }
+  }
+  return shares;
+}
+
 }  // namespace
 
 void add_wall(const Facet& facet, const GridItem& face, Grid& grid, SheetFaces& sheets) {
@@ -125,13 +152,14 @@ void add_wall(const Facet& facet, const GridItem& face, Grid& grid, SheetFaces& 
   }
 }
 
-void load_sheets(const SheetFaces& sheets, Grid& grid) {
+void load_sheets(const RayCaster& caster, const SheetFaces& sheets, Grid& grid) {
   std::unordered_map<int, int> walls;
   for (const auto& entry : sheets) {
     for (const GridItem& edge : edges_around(grid.item(entry.first))) ++walls[grid.id(edge)];
   }
   for (const auto& [id, facet] : sheets) {
     const GridItem face = grid.item(id);
+    const std::map<int, double> shares = admittance_shares(caster, grid, face, *facet);
     // A staircase has more area than its surface: a current along it would lose more, and a field along it
     // drive more.
     const double stairs = facet->normal().lpNorm<1>(),
@@ -147,10 +175,10 @@ void load_sheets(const SheetFaces& sheets, Grid& grid) {
       if (grid.free_length(edge) == 0) continue;
       const Index3 beyond = face.node + (edge.node[across] == face.node[across] ? -1 : 1) * unit_step(across);
       const bool on_rim = facet->sheet->crowding && walls[grid.id(edge)] == 1 && grid.medium_of(beyond) != 0;
-      grid.load(edge, true,
-                {facet->sheet->admittance, scale * band * grid.free_area(face) /
-                                               (length * square(grid.free_length(edge)) *
-                                                (on_rim ? facet->sheet->crowding(band, height) : 1))});
+      const double crowding = on_rim ? facet->sheet->crowding(band, height) : 1;
+      const double weight =
+          scale * band * grid.free_area(face) / (length * square(grid.free_length(edge)) * crowding);
+      for (const auto& [admittance, share] : shares) grid.load(edge, true, {admittance, share * weight});
     }
   }
 }

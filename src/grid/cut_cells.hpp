@@ -25,6 +25,6 @@ using SheetFaces = std::map<int, const Facet*>;
 void add_wall(const Facet& facet, const GridItem& face, Grid& grid, SheetFaces& sheets);
 
 /// Loads the edges of those faces, once their free lengths and areas are known.
-void load_sheets(const SheetFaces& sheets, Grid& grid);
+void load_sheets(const RayCaster& caster, const SheetFaces& sheets, Grid& grid);
 
 }  // namespace barywave

@@ -191,6 +191,15 @@ void mix_media(const RayCaster& caster, const std::unordered_set<int>& bordering
   }
 }
 
+void make_port_contacts(const std::unordered_set<Face>& contact_faces, Grid& grid) {
+  for (const auto& [id, wall] : grid.walls) {
+    if (!contact_faces.contains(wall.face)) continue;
+    for (const GridItem& edge : edges_around(grid.item(id))) {
+      if (grid.sheet_edges.contains(grid.id(edge))) grid.shorten(edge, 0);
+    }
+  }
+}
+
 /// H along a sheet through the cells' centres vanishes if those cells have no reluctance for it.
 void add_magnetic_sheets(const std::vector<GridItem>& sheets, Grid& grid) {
   std::map<std::pair<int, int>, int> made;
@@ -238,7 +247,8 @@ FilledGrid make_grid(const Case& description, const Domain& domain, GridLines li
   Doubts doubts;
   for (int axis = 0; axis < 3; ++axis) place_walls(caster, axis, grid, magnetic_sheets, sheets, doubts);
   cut_cells(caster, description.grid.conformal, lossy, grid, sheets);
-  load_sheets(sheets, grid);
+  make_port_contacts(domain.contact_faces, grid);
+  load_sheets(caster, sheets, grid);
   enlarge_small_faces(grid);
   mix_media(caster, passed[to_int(Facet::Kind::border)], grid);
   add_magnetic_sheets(magnetic_sheets, grid);

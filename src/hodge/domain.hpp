@@ -35,6 +35,7 @@ struct Sheet {
   int impedance = -1;  ///< the inverse, for a wall that a grid can only treat as metal with a drop along it
   /// For a band of this width along the sheet's rim: its loss, over what it would be with an even current.
   std::function<double(double width, double cell_height)> crowding{};
+  bool varies = false;  ///< neighbouring faces of the same boundary may have other admittances
 };
 
 /// A mesh with its materials and walls. A boundary face that is not metal is a magnetic wall.
@@ -56,6 +57,9 @@ struct Domain {
   std::vector<Plane> open_walls{};  ///< where absorbers of any kind begin, facing outwards
   Box own_bounds{};                 ///< without the absorbers; empty in a patch
   std::vector<Wire> wires{};
+  /// The faces of tem ports. Where a lossy conductor meets one, its edges are perfect metal: the port is then
+  /// an equipotential contact, and adds no spreading resistance.
+  std::unordered_set<Face> contact_faces{};
 
   const Medium& medium(Cell cell) const { return media[medium_of[cell]]; }
   bool in_slab(Cell cell) const {

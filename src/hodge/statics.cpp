@@ -47,7 +47,9 @@ LowestModes lowest_modes(const Sparse& k, const Vector& mass, int count, double 
   std::mt19937 random(1);
   Matrix x = Matrix::NullaryExpr(n, block, [&] { return std::generate_canonical<double, 53>(random) - 0.5; });
   Vector values = Vector::Zero(block);
-  for (int iteration = 0; iteration < 200; ++iteration) {
+  constexpr int most_iterations = 1000;
+  bool converged = false;
+  for (int iteration = 0; iteration < most_iterations && !converged; ++iteration) {
     for (Eigen::Index j = 0; j < block; ++j) {
       Vector column = solver.solve(Vector(x.col(j)));
       for (Eigen::Index i = 0; i < j; ++i) column -= x.col(i).dot(column) * x.col(i);
@@ -56,9 +58,10 @@ LowestModes lowest_modes(const Sparse& k, const Vector& mass, int count, double 
     const Eigen::SelfAdjointEigenSolver<Matrix> small(Matrix(x.transpose() * Matrix(shifted * x)));
     x = (x * small.eigenvectors()).eval();
     const Vector before = std::exchange(values, small.eigenvalues());
-    if ((values - before).head(wanted).norm() < 1e-11 * values[wanted - 1]) break;
+    converged = (values - before).head(wanted).norm() < 1e-11 * values[wanted - 1];
   }
-  return {shift * (values.head(wanted).array() - 1), scale.asDiagonal() * x.leftCols(wanted)};
+  return {shift * (values.head(wanted).array() - 1), scale.asDiagonal() * x.leftCols(wanted),
+          converged && solver.info() == Eigen::Success};
 }
 
 Vector all_unknown(Eigen::Index size) {

@@ -23,6 +23,7 @@ Vector least_energy(const Sparse& k, Vector given);
 struct LowestModes {
   Vector values;
   Matrix vectors;
+  bool converged = false;
 };
 
 /// The lowest solutions of K x = value * mass * x, for a diagonal mass. `shift` is somewhat under the lowest

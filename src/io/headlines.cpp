@@ -10,10 +10,11 @@ namespace {
 std::string ohms(double value) { return figure_text(".z", value); }
 
 Rows port_rows(const Results& results) {
-  Rows rows = {{"port", "Z0 (2-D mode)", "eps_eff", "reference"}};
+  Rows rows = {{"port", "Z0 (2-D mode)", "eps_eff", "mesh error", "reference"}};
   for (const PortResult& port : results.ports) {
     rows.push_back({fmt::format("{} {}", rows.size(), port.name), ohms(port.z0),
                     fmt::format("{:.4f}", port.eps_eff),
+                    port.refined ? fmt::format("{:.2f} %", 100 * port.refined->mesh_error) : "",
                     port.follows_mode ? "the mode's, at each frequency" : ohms(port.reference)});
     if (port.cutoff > 0) rows.back().push_back("cutoff " + with_prefix(port.cutoff, "Hz", 6));
   }

@@ -100,7 +100,14 @@ std::string summary_json(const Results& results) {
                  {"setup", results.setup_seconds},
                  {"stepping", results.stepping_seconds}}}};
   if (results.energy_drift) root["energy"]["drift"] = *results.energy_drift;
-  for (const PortResult& port : results.ports) root["ports"][port.name]["reference"] = port.reference;
+  for (const PortResult& port : results.ports) {
+    Json& entry = root["ports"][port.name];
+    entry["reference"] = port.reference;
+    if (!port.refined) continue;
+    entry["refined"] = {{"z0", port.refined->z0}, {"eps_eff", port.refined->eps_eff}};
+    if (port.refined->cutoff > 0) entry["refined"]["cutoff"] = port.refined->cutoff;
+    entry["mesh_error"] = port.refined->mesh_error;
+  }
   if (results.passivity_error)
     root["s"] = {{"passivity_error", *results.passivity_error},
                  {"reciprocity_error", results.reciprocity_error.value_or(0)}};

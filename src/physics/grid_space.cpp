@@ -5,6 +5,7 @@
 #include "core/fail.hpp"
 #include "core/parallel.hpp"
 #include "grid/coefficients.hpp"
+#include "grid/faithful.hpp"
 #include "physics/groups.hpp"
 #include "physics/mesh_section.hpp"
 
@@ -127,6 +128,22 @@ Piece GridSpace::piece(const std::function<bool(const Box&)>& wanted) const {
   for_each_place(Index3::Zero(), grid_.cells() - 1, [&](const Index3& cell) {
     if (grid_.medium_of(cell) != 0 && wanted(grid_.box(cell))) builder.add(cell);
   });
+  return std::move(builder.piece);
+}
+
+Piece GridSpace::edges_between_metal_nodes() const {
+  const std::unordered_map<int, int> metal_nodes = grid_conductors(grid_);
+  GridPieceBuilder builder(grid_);
+  for (const auto& entry : metal_nodes) {
+    const Index3 node = grid_.node_of(entry.first);
+    for (int axis = 0; axis < 3; ++axis) {
+      if (node[axis] == grid_.cells()[axis] || !metal_nodes.contains(grid_.node_id(node + unit_step(axis))))
+        continue;
+      // An edge through the inside of a solid conductor has no field, and is no gap.
+      const GridItem edge{node, axis};
+      if (grid_.conducts(edge) || !is_metal(grid_.id(edge))) builder.edge(edge);
+    }
+  }
   return std::move(builder.piece);
 }
 

@@ -88,6 +88,15 @@ Piece MeshSpace::piece(const std::function<bool(const Box&)>& wanted) const {
   return std::move(builder.piece);
 }
 
+Piece MeshSpace::edges_between_metal_nodes() const {
+  PieceBuilder builder(domain_);
+  for (const Edge edge : domain_.mesh.edges()) {
+    const auto [from, to] = domain_.mesh.edge_nodes[edge];
+    if (builder.is_on_metal(from) && builder.is_on_metal(to)) builder.edge(edge);
+  }
+  return std::move(builder.piece);
+}
+
 Section MeshSpace::section(const GroupName& surface, const std::string& where) const {
   return section_of(domain_, find_surface(domain_.mesh, surface, where).members, where);
 }

@@ -13,6 +13,7 @@ class MeshSpace final : public Space {
   const SpaceFacts& facts() const override { return facts_; }
   const Domain& model() const override { return domain_; }
   Piece piece(const std::function<bool(const Box&)>& wanted) const override;
+  Piece edges_between_metal_nodes() const override;
   Section section(const GroupName& surface, const std::string& where) const override;
   SurfaceIntegral along_surface(const GroupName& surface, const Vec3& direction,
                                 const std::string& where) const override;
@@ -40,6 +41,7 @@ class PieceBuilder {
   int edge(Edge id);
   int face(Face id);
   void add(Cell cell);
+  bool is_on_metal(Node id) const { return on_metal_[id]; }
 
   Piece piece;
 

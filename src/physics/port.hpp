@@ -1,5 +1,6 @@
 #pragma once
 
+#include "physics/mode_field.hpp"
 #include "physics/space.hpp"
 
 namespace barywave {
@@ -18,6 +19,11 @@ struct PortMode {
   bool transverse_electric = true;
   double index = 1;
   double medium_impedance = eta0;
+  ModeField field{};
+
+  /// What was chosen for the user, and what may spoil the results.
+  std::vector<std::string> notes{};
+  std::vector<std::string> warnings{};
 
   double impedance_at(double frequency) const;
   double eps_eff_at(double frequency) const {

@@ -4,6 +4,7 @@
 #include "model/keywords.hpp"
 #include "physics/fits.hpp"
 #include "physics/groups.hpp"
+#include "physics/metal_depth.hpp"
 
 namespace barywave {
 namespace {
@@ -36,36 +37,105 @@ double rim_crowding(double band_width, double cell_height, double thickness, dou
   return 1 + skin_share * (std::max(std::log(wider * band_width / stop) / 4, 0.5) / wider - 1);
 }
 
+/// Faces that share one fitted admittance.
+struct SheetClass {
+  int sides;         ///< from how many the metal is driven: 1 on the outside of the domain, 2 inside
+  double thickness;  ///< of the metal that belongs to each face
+  std::vector<Face> faces;
+  bool is_one_of_several = false;
+};
+
+/// Outer faces, sorted by the depth of the metal behind them. Each class has the mean depth of its faces, so
+/// the total stays exact.
+std::vector<SheetClass> classify_by_depth(const Domain& domain, const std::vector<Face>& faces, double sigma,
+                                          double thickness, const Band& band) {
+  // Every class costs a fit, and poles in the engine. Within one, depths differ by up to this ratio.
+  constexpr double class_ratio = 1.08;
+  constexpr int shallowest_class =
+      30;  // A tenth of the deepest. Shallower faces carry little of the current.
+  // Metal of so many skin depths has the surface impedance of a half-space to 1e-4.
+  constexpr double opaque_skin_depths = 5;
+  const double opaque = opaque_skin_depths / std::sqrt(pi * band.min * mu0 * sigma);
+  const std::vector<double> depths = metal_depths(domain, faces, thickness);
+  const double deepest = std::ranges::max(depths);
+  if (std::ranges::min(depths) >= std::min(thickness, opaque)) return {{1, thickness, faces}};
+
+  std::map<int, std::vector<int>> members;
+  for (int i = 0; i < count_of(faces); ++i) {
+    const double level = std::log(deepest / depths[i]) / std::log(class_ratio);
+    members[static_cast<int>(std::min<double>(level, shallowest_class))].push_back(i);
+  }
+  std::vector<SheetClass> classes;
+  for (const auto& entry : members) {
+    SheetClass& own = classes.emplace_back(SheetClass{1, 0, {}, members.size() > 1});
+    double area = 0;
+    double volume = 0;
+    for (const int i : entry.second) {
+      own.faces.push_back(faces[i]);
+      area += domain.dual.face_areas[faces[i]].norm();
+      volume += domain.dual.face_areas[faces[i]].norm() * depths[i];
+    }
+    own.thickness = volume / area;
+  }
+  return classes;
+}
+
+/// Returns a line on the fit.
+std::string add_sheet_class(const SheetClass& own, double sigma, double full_thickness, const Band& band,
+                            Domain& domain) {
+  const double centre = (band.min + band.max) / 2;
+  const Fit fit = fit_sheet(sigma, own.thickness, own.sides, band);
+  const std::complex<double> exact = sheet_admittance(sigma, full_thickness, own.sides, centre);
+  Sheet sheet{count_of(domain.admittances), 1, std::abs(exact) > good_conductor};
+  sheet.varies = own.is_one_of_several;
+  domain.admittances.push_back(fit.admittance);
+  if (sheet.conductor)
+    domain.admittances.back().ballast =
+        3e-4 * std::abs(fit.admittance.at(2 * pi * band.max)) / (2 * pi * band.max);
+  if (own.sides == 1 && sheet.conductor) {
+    sheet.impedance = count_of(domain.admittances);
+    domain.admittances.push_back(fit_wall_impedance(sigma, own.thickness, band).admittance);
+  }
+  if (own.sides == 2) {
+    const double skin_share = 1 - 1 / (sigma * full_thickness * (1.0 / exact).real());
+    sheet.crowding = [full_thickness, skin_share](double width, double height) {
+      return rim_crowding(width, height, full_thickness, skin_share);
+    };
+  }
+  for (const Face face : own.faces) domain.sheets[face] = sheet;
+  return fmt::format("{} sheet of {} and {} on {} faces: {} branches, within {:.2g} % over the band",
+                     own.sides == 1 ? "outer" : "inner", with_prefix(sigma, "S/m"),
+                     domain.mesh.unit.text(own.thickness), own.faces.size(), fit.admittance.branches.size(),
+                     100 * fit.error);
+}
+
 void add_conducting_sheet(const Boundary& boundary, const std::vector<Face>& faces, const Band& band,
                           Domain& domain, std::vector<std::string>& lines) {
-  const double sigma = boundary.sigma.value_or(0), thickness = boundary.thickness.value_or(0),
-               centre = (band.min + band.max) / 2;
-  for (const int sides : {1, 2}) {
-    const auto on_this_many_sides = [&](Face face) { return domain.mesh.on_boundary(face) == (sides == 1); };
-    if (std::ranges::none_of(faces, on_this_many_sides)) continue;
-    const Fit fit = fit_sheet(sigma, thickness, sides, band);
-    const std::complex<double> exact = sheet_admittance(sigma, thickness, sides, centre);
-    Sheet sheet{count_of(domain.admittances), 1, std::abs(exact) > good_conductor};
-    domain.admittances.push_back(fit.admittance);
-    if (sheet.conductor)
-      domain.admittances.back().ballast =
-          3e-4 * std::abs(fit.admittance.at(2 * pi * band.max)) / (2 * pi * band.max);
-    if (sides == 1 && sheet.conductor) {
-      sheet.impedance = count_of(domain.admittances);
-      domain.admittances.push_back(fit_wall_impedance(sigma, thickness, band).admittance);
+  const double sigma = boundary.sigma.value_or(0);
+  const double thickness = boundary.thickness.value_or(0);
+  std::vector<Face> outer;
+  std::vector<Face> inner;
+  for (const Face face : faces) (domain.mesh.on_boundary(face) ? outer : inner).push_back(face);
+  std::vector<SheetClass> classes;
+  if (!outer.empty()) classes = classify_by_depth(domain, outer, sigma, thickness, band);
+  if (!inner.empty()) classes.push_back({2, thickness, inner});
+  for (const SheetClass& own : classes) lines.push_back(add_sheet_class(own, sigma, thickness, band, domain));
+}
+
+void add_port_contacts(const std::vector<Port>& ports, Domain& domain) {
+  const Mesh& mesh = domain.mesh;
+  std::unordered_set<Edge> port_edges;
+  for (const Port& port : ports) {
+    if (port.type != PortType::tem) continue;
+    for (const Face face : find_surface(mesh, port.surface, port.name).members) {
+      domain.contact_faces.insert(face);
+      for (const Signed<Edge> edge : mesh.face_edges[face]) port_edges.insert(edge.id());
     }
-    if (sides == 2)
-      sheet.crowding = [thickness, skin_share = 1 - 1 / (sigma * thickness * (1.0 / exact).real())](
-                           double width, double height) {
-        return rim_crowding(width, height, thickness, skin_share);
-      };
-    for (const Face face : faces) {
-      if (on_this_many_sides(face)) domain.sheets[face] = sheet;
+  }
+  for (const auto& [face, sheet] : domain.sheets) {
+    for (const Signed<Edge> edge : mesh.face_edges[face]) {
+      if (sheet.conductor && port_edges.contains(edge.id())) domain.metal_edges[edge.id()] = true;
     }
-    lines.push_back(fmt::format("{} sheet of {} and {}: {} branches, within {:.2g} % over the band",
-                                sides == 1 ? "outer" : "inner", with_prefix(sigma, "S/m"),
-                                domain.mesh.unit.text(thickness), fit.admittance.branches.size(),
-                                100 * fit.error));
   }
 }
 
@@ -85,6 +155,7 @@ std::vector<std::string> add_sheets(const Case& description, Domain& domain) {
     if (boundary.type == BoundaryType::sheet)
       add_conducting_sheet(boundary, faces, description.frequency, domain, lines);
   }
+  add_port_contacts(description.ports, domain);
   return lines;
 }
 

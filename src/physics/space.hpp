@@ -92,6 +92,9 @@ class Space {
   /// The cells whose bounding boxes are `wanted`.
   virtual Piece piece(const std::function<bool(const Box&)>& wanted) const = 0;
 
+  /// All edges with both ends on metal, whether they are metal themselves or not. It has no faces.
+  virtual Piece edges_between_metal_nodes() const = 0;
+
   /// `where` starts the message of the InputError for a surface that cannot be a port.
   virtual Section section(const GroupName& surface, const std::string& where) const = 0;
 

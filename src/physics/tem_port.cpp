@@ -33,8 +33,8 @@ std::vector<Outline> outlines_of(const Piece& piece, const std::vector<int>& con
 /// The smallest conductor. Of two equal ones, such as parallel plates, the one that lies higher as a whole,
 /// so that all ports agree on the sign however the line bends.
 Outline choose_signal(const Space& space, const Port& port, const Piece& piece,
-                      const std::vector<int>& conductors, const std::string& where) {
-  const std::vector<Outline> outlines = outlines_of(piece, conductors);
+                      const std::vector<int>& conductors, const std::vector<Outline>& outlines,
+                      const std::string& where) {
   if (outlines.size() < 2) {
     bad_input(
         "{}: a TEM port needs two separate conductors on its face, and '{}' has {}. A hollow guide has no "
@@ -58,12 +58,28 @@ Outline choose_signal(const Space& space, const Port& port, const Piece& piece,
   return outlines[rise.dot(generic_direction()) > 0 ? 1 : 0];
 }
 
+/// Says which of several conductors was taken for the signal. It is a warning where another is small enough
+/// to be a line too, rather than a ground plane or a shield.
+void report_choice(const Port& port, const std::vector<Outline>& outlines, const LengthUnit& unit,
+                   PortMode& mode) {
+  constexpr double least_size_of_a_ground = 4;  // in sizes of the signal conductor
+  if (port.signal || outlines.size() <= 2) return;
+  const bool doubtful = outlines[1].size() < least_size_of_a_ground * outlines[0].size();
+  std::vector<std::string>& messages = doubtful ? mode.warnings : mode.notes;
+  messages.push_back(
+      fmt::format("The port '{}' has {} conductors. The smallest, around {}, was taken for the signal, and "
+                  "the others for "
+                  "ground. To choose another, give the port signal = [x, y, z].",
+                  port.name, outlines.size(), unit.text(Vec3(outlines[0].box.center()))));
+}
+
 }  // namespace
 
 PortMode tem_port(const Space& space, const Port& port, const std::string& where) {
   const Section section = space.section(port.surface, where + ".surface");
   const std::vector<int> conductors = conductors_of(section.outline);
-  const Outline signal = choose_signal(space, port, section.outline, conductors, where);
+  const std::vector<Outline> outlines = outlines_of(section.outline, conductors);
+  const Outline signal = choose_signal(space, port, section.outline, conductors, outlines, where);
 
   // At 1 V the energy is C / 2; at a flux of 1 Wb per metre it is 1 / (2 L).
   const Vector potential = least_energy(
@@ -84,6 +100,7 @@ PortMode tem_port(const Space& space, const Port& port, const std::string& where
   for (int edge = 0; edge < flux.size(); ++edge)
     mode.tap.terms.push_back({section.outline.edges[edge].id, flux[edge] / capacitance});
   mode.tap.compress();
+  report_choice(port, outlines, space.facts().unit, mode);
   return mode;
 }
 

@@ -43,7 +43,9 @@ std::string check(const Case& description, const RunOptions& options) {
 
 Inspection inspect(const Case& description, const RunOptions& options) {
   const ThreadCount threads(options.threads);
-  const Setup setup = set_up(description, options);
+  RunOptions without_warnings = options;  // They are part of the text.
+  without_warnings.on_warning = [](const std::string&) {};
+  const Setup setup = set_up(description, without_warnings);
   const SpaceFacts& facts = setup.discretisation->space().facts();
   auto [lines, place] = setup.discretisation->describe();
   if (!description.far_field.frequencies.empty()) {
@@ -56,6 +58,8 @@ Inspection inspect(const Case& description, const RunOptions& options) {
   for (const RiggedPort& port : setup.rig.ports) {
     std::string& line = lines.emplace_back(
         fmt::format("port '{}': Z0 {:.6g} ohm, eps_eff {:.5g}", port.name, port.mode.z0, port.mode.eps_eff));
+    if (port.refined)
+      line += fmt::format(" ({:.2f} % from a much finer 2-D mesh)", 100 * port.refined->mesh_error);
     const PortType type = description.ports[&port - setup.rig.ports.data()].type;
     if (type == PortType::tem) line += ", signal conductor at " + facts.unit.text(port.mode.signal_point);
     if (type == PortType::waveguide)

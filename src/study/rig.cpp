@@ -4,6 +4,7 @@
 
 #include "core/fail.hpp"
 #include "model/keywords.hpp"
+#include "physics/port_signs.hpp"
 #include "physics/probes.hpp"
 
 namespace barywave {
@@ -31,10 +32,14 @@ void add_lumped(Rig& rig, const Lumped& part, const Space& space, const std::str
 }
 
 void add_ports(Rig& rig, const Case& description, const Space& space) {
+  std::vector<PortMode> modes;
+  for (const Port& port : description.ports)
+    modes.push_back(
+        port_mode(space, port, description.frequency, place(description, entry_key("ports", modes.size()))));
+  align_waveguide_signs(description.ports, modes);
   for (std::size_t i = 0; i < description.ports.size(); ++i) {
     const Port& port = description.ports[i];
-    const PortMode mode =
-        port_mode(space, port, description.frequency, place(description, entry_key("ports", i)));
+    const PortMode& mode = modes[i];
     const double reference = port.impedance.value_or(mode.z0);
     rig.ports.push_back({port.name, mode, reference});
     rig.wiring.loads.push_back({mode.tap, {reference}});

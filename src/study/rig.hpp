@@ -1,5 +1,6 @@
 #pragma once
 
+#include "barywave/analysis/results.hpp"
 #include "engine/engine.hpp"
 #include "physics/line_probe.hpp"
 #include "physics/pulse.hpp"
@@ -21,6 +22,7 @@ struct RiggedPort {
   std::string name;
   PortMode mode;
   double reference = 0;
+  std::optional<RefinedPortMode> refined{};
 };
 
 /// Its voltages, then its currents, are the probes from `first_probe` on. Their offsets follow.

@@ -55,8 +55,10 @@ Results first_results(const Setup& setup) {
   results.notes = setup.discretisation->notes;
   results.warnings = setup.discretisation->warnings;
   results.frequencies = evenly_spaced(band.min, band.max, band.points);
-  for (const RiggedPort& port : setup.rig.ports)
+  for (const RiggedPort& port : setup.rig.ports) {
     results.ports.push_back({port.name, port.mode.z0, port.mode.eps_eff, port.reference, port.mode.cutoff});
+    results.ports.back().refined = port.refined;
+  }
   results.s.resize(results.ports.size());
   return results;
 }
@@ -124,6 +126,8 @@ RunOptions part_options(const RunOptions& options, const std::string& name, bool
   RunOptions result = options;
   result.out.clear();
   if (!with_notes) result.on_note = nullptr;
+  // A study reports the warnings that still matter when it ends, each with the run that it belongs to.
+  if (options.on_warning) result.on_warning = [](const std::string&) {};
   if (!options.on_progress) return result;
   result.on_progress = [&options, name](Progress progress) {
     progress.task = name + ": " + progress.task;

@@ -4,10 +4,12 @@
 
 #include "core/fail.hpp"
 #include "core/machine.hpp"
+#include "core/parallel.hpp"
 #include "core/ranks.hpp"
 #include "geometry/load.hpp"
 #include "model/keywords.hpp"
 #include "model/shape_keys.hpp"
+#include "physics/mesh_checks.hpp"
 #include "study/references.hpp"
 #include "study/stepping.hpp"
 
@@ -66,6 +68,42 @@ double choose_time_step(const Case& description, const Discretisation& discretis
   return step;
 }
 
+void check_thread_support() {
+  if (omp_get_max_threads() == 1 || mpi_allows_threads()) return;
+  run_failed(
+      "this MPI library does not grant MPI_THREAD_SERIALIZED, which several threads in a rank need. "
+      "Run with --threads 1 and more ranks, or use an MPI that was built with threads.");
+}
+
+/// Adds the notes and warnings that concern the ports and the size of the cells.
+void check_resolution(Setup& setup) {
+  const Case& description = setup.resolved;
+  Discretisation& discretisation = *setup.discretisation;
+  const Space& space = discretisation.space();
+  std::vector<RiggedPort>& ports = setup.rig.ports;
+  const auto refine = [&](int i) {
+    ports[i].refined =
+        refine_port_mode(space.model(), description.ports[i], ports[i].mode, description.frequency);
+  };
+  parallel_for(count_of(ports), refine, 1);
+  for (std::size_t i = 0; i < ports.size(); ++i) {
+    const RiggedPort& port = ports[i];
+    std::ranges::copy(port.mode.notes, std::back_inserter(discretisation.notes));
+    std::ranges::copy(port.mode.warnings, std::back_inserter(discretisation.warnings));
+    if (!port.refined) continue;
+    if (const auto warning = coarse_port_warning(description.ports[i], port.mode, *port.refined))
+      discretisation.warnings.push_back(*warning);
+  }
+  if (const auto warning = unresolved_gap_warning(space)) discretisation.warnings.push_back(*warning);
+}
+
+/// The results hold the notes and warnings too, but the run may be long.
+void announce(const Discretisation& discretisation, const RunOptions& options) {
+  if (options.on_note) std::ranges::for_each(discretisation.notes, options.on_note);
+  const auto& warn = options.on_warning ? options.on_warning : options.on_note;
+  if (warn) std::ranges::for_each(discretisation.warnings, warn);
+}
+
 }  // namespace
 
 ThreadCount::ThreadCount(int threads) : before_(omp_get_max_threads()) {
@@ -80,6 +118,7 @@ Setup set_up(const Case& description, const RunOptions& options) {
     if (options.on_progress) options.on_progress({task});
   };
   validate(description);
+  check_thread_support();
   Setup setup{with_pulse(with_metal_sheets(description)), expected_figures(description), {}, {}, {}};
 
   begin("meshing");
@@ -97,9 +136,8 @@ Setup set_up(const Case& description, const RunOptions& options) {
   setup.discretisation = discretise(setup.resolved, std::move(geometry.elements));
   Discretisation& discretisation = *setup.discretisation;
   discretisation.notes.insert(discretisation.notes.begin(), geometry.notes.begin(), geometry.notes.end());
-  for (const std::string& note : discretisation.notes) {
-    if (options.on_note) options.on_note(note);
-  }
+  discretisation.warnings.insert(discretisation.warnings.begin(), geometry.warnings.begin(),
+                                 geometry.warnings.end());
   const SpaceFacts& facts = discretisation.space().facts();
   if (const double wavelength = c0 / description.frequency.max, size = facts.own_bounds.diagonal().norm();
       wavelength > 500 * size * facts.largest_index) {
@@ -108,13 +146,12 @@ Setup set_up(const Case& description, const RunOptions& options) {
                     "band: the run will be long.",
                     facts.unit.text(size), facts.unit.text(wavelength)));
   }
-  // These are told again with the results, but the run may be long.
-  for (const std::string& warning : discretisation.warnings) {
-    if (options.on_note) options.on_note(warning);
-  }
+
   setup.rig = make_rig(setup.resolved, discretisation.space());
   setup.pace = choose_pace(description, setup.rig, choose_time_step(description, discretisation));
   setup.rig.wiring.record_every = setup.pace.record_every;
+  check_resolution(setup);
+  announce(discretisation, options);
   return setup;
 }
 

@@ -31,6 +31,15 @@ struct Response {
   std::vector<Signal> signals;
 };
 
+/// A port's mode solved again on a much finer 2-D mesh, to judge the mesh that was used.
+struct RefinedPortMode {
+  double z0 = 0;
+  double eps_eff = 0;
+  double cutoff = 0;  ///< of a waveguide's mode
+  /// The larger relative difference from these of the port's own z0, and of its eps_eff or cutoff.
+  double mesh_error = 0;
+};
+
 struct PortResult {
   std::string name;
   double z0 = 0;
@@ -41,6 +50,7 @@ struct PortResult {
   std::vector<double> z0_spectrum{};
   std::vector<double> eps_eff_spectrum{};
   Signal tdr{};  ///< impedance against the time of the echo; no values for a pulse without DC
+  std::optional<RefinedPortMode> refined{};  ///< absent for a lumped port
 };
 
 struct LineResult {

@@ -29,6 +29,9 @@ struct RunOptions {
   std::function<bool()> interrupted{};
   bool allow_commands = false;         ///< lets a .geo script run programs and write files
   std::filesystem::path confine_to{};  ///< no geometry is read from outside this folder; empty for anywhere
+  /// Gets the warnings that are known before the first step; the results hold them too. Without it they go to
+  /// `on_note`.
+  std::function<void(const std::string&)> on_warning{};
 };
 
 /// Meshes, steps and analyses a case. Throws an InputError or a RunError.

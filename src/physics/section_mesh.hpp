@@ -1,0 +1,54 @@
+// A port's cross-section as a plane mesh of triangles that can be refined locally.
+#pragma once
+
+#include <map>
+
+#include "hodge/domain.hpp"
+
+namespace barywave {
+
+struct SectionMesh {
+  using Point = Eigen::Vector2d;
+  using EdgeKey = std::pair<int, int>;  ///< its two nodes, the lower first
+
+  struct Triangle {
+    std::array<int, 3> nodes;  ///< anticlockwise
+    int material;
+  };
+
+  /// The tensors that act on the gradient of a potential in the plane, relative to vacuum.
+  struct Material {
+    Eigen::Matrix2d electric;  ///< for the electric potential
+    Eigen::Matrix2d magnetic;  ///< for the axial vector potential
+  };
+
+  /// An edge on a conductor, on a curved surface, or on both.
+  struct Wall {
+    int conductor = -1;
+    /// Of the drawn surface, in 1/m. It is positive where that bulges to the right on the way from the edge's
+    /// lower node to its higher one.
+    double curvature = 0;
+  };
+
+  Eigen::Matrix<double, 2, 3> axes;  ///< from space to the plane
+  std::vector<Point> points;         ///< in metres
+  std::vector<Triangle> triangles;
+  std::vector<Material> materials;
+  std::map<EdgeKey, Wall> walls;
+
+  /// The conductor that is nearest to a point in space.
+  int conductor_near(const Vec3& point) const;
+};
+
+/// The triangles of a port's faces, refined until they follow its curved walls closely.
+SectionMesh section_mesh(const Domain& domain, const std::vector<Face>& faces);
+
+/// Halves these edges, and as many others as keep the mesh conforming. Each triangle is cut across its
+/// longest edge first (Rivara's bisection), so that repeated refinement does not flatten it.
+void bisect(SectionMesh& mesh, const std::vector<SectionMesh::EdgeKey>& edges);
+
+inline SectionMesh::EdgeKey edge_of(const SectionMesh::Triangle& triangle, int k) {
+  return std::minmax(triangle.nodes[k % 3], triangle.nodes[(k + 1) % 3]);
+}
+
+}  // namespace barywave

@@ -16,24 +16,6 @@ double ballast_of(const Grid& grid, const GridItem& edge) {
   return sum;
 }
 
-/// The square of the highest angular frequency of one cell.
-double fastest_mode(const Grid& grid, const Index3& cell) {
-  Eigen::Matrix<double, 6, 12> curl = Eigen::Matrix<double, 6, 12>::Zero();
-  const auto faces = faces_of(cell);
-  for (int f = 0; f < 6; ++f) {
-    const auto rim = edges_around(faces[f]);
-    for (int k = 0; k < 4; ++k) {
-      const double permittance = permittance_share(grid, cell, rim[k]) + ballast_of(grid, rim[k]) / 4;
-      if (permittance > 0)
-        curl(f, place_of(cell, rim[k])) =
-            (k < 2 ? 1 : -1) * std::sqrt(reluctance_share(grid, cell, faces[f]) / permittance);
-    }
-  }
-  const Eigen::Matrix<double, 6, 6> gram = curl.lazyProduct(curl.transpose());
-  return Eigen::SelfAdjointEigenSolver<Eigen::Matrix<double, 6, 6>>(gram, Eigen::EigenvaluesOnly)
-      .eigenvalues()[5];
-}
-
 bool is_plain(const Grid& grid, const Index3& cell) {
   for (int corner = 0; corner < 7; ++corner) {
     if (grid.is_marked(cell + Index3(corner % 2, corner / 2 % 2, corner / 4))) return false;
@@ -41,9 +23,15 @@ bool is_plain(const Grid& grid, const Index3& cell) {
   return true;
 }
 
-bool has_reduced_face(const Grid& grid, const Index3& cell) {
-  return !is_plain(grid, cell) &&
-         std::ranges::any_of(faces_of(cell), [&](const GridItem& face) { return grid.free_area(face) < 1; });
+/// Whether a face's reluctance is raised or an edge's permittance lowered, so that Courant's limit may not
+/// hold.
+bool may_be_faster(const Grid& grid, const Index3& cell) {
+  if (is_plain(grid, cell)) return false;
+  const auto is_raised = [&](const GridItem& face) {
+    return grid.reluctance_factor(face) > grid.free_area(face);
+  };
+  const auto is_lowered = [&](const GridItem& edge) { return grid.permittance_factor(edge) < 1; };
+  return std::ranges::any_of(faces_of(cell), is_raised) || std::ranges::any_of(edges_of(cell), is_lowered);
 }
 
 }  // namespace
@@ -51,13 +39,13 @@ bool has_reduced_face(const Grid& grid, const Index3& cell) {
 double permittance_share(const Grid& grid, const Index3& cell, const GridItem& edge) {
   const double free = grid.free_length(edge);
   const Vec3 widths = grid.widths(cell);
-  return free > 0 ? grid.medium(cell).eps[edge.axis] * widths.prod() / (4 * square(widths[edge.axis]) * free)
-                  : 0;
+  const double eps = grid.permittance_factor(edge) * grid.medium(cell).eps[edge.axis];
+  return free > 0 ? eps * widths.prod() / (4 * square(widths[edge.axis]) * free) : 0;
 }
 
 double reluctance_share(const Grid& grid, const Index3& cell, const GridItem& face) {
   const Vec3 widths = grid.widths(cell);
-  return grid.medium(cell).nu[face.axis] * square(widths[face.axis]) /
+  return grid.reluctance_factor(face) * grid.medium(cell).nu[face.axis] * square(widths[face.axis]) /
          (2 * widths.prod() * grid.free_area(face));
 }
 
@@ -75,6 +63,9 @@ Coefficient edge_coefficient(const Grid& grid, const GridItem& edge) {
     }
   }
   if (eps == 0) return {};
+  const double factor = grid.permittance_factor(edge);
+  eps *= factor;
+  sigma *= factor;
   const double length = grid.free_length(edge) * grid.width(a, edge.node[a]);
   eps += length * ballast_of(grid, edge);
   return {length / eps, sigma / eps};
@@ -92,8 +83,9 @@ Coefficient face_coefficient(const Grid& grid, const GridItem& face) {
       loss += part * grid.media[medium].magnetic_rate;
     }
   }
-  return nu > 0 ? Coefficient{nu / (grid.free_area(face) * grid.width(u, face.node[u]) *
-                                    grid.width(v, face.node[v])),
+  return nu > 0 ? Coefficient{grid.reluctance_factor(face) * nu /
+                                  (grid.free_area(face) * grid.width(u, face.node[u]) *
+                                   grid.width(v, face.node[v])),
                               loss / nu}
                 : Coefficient();
 }
@@ -121,6 +113,28 @@ boost::container::small_vector<Loading, 2> loadings_of(const Grid& grid, const G
   return all;
 }
 
+double fastest_mode(const Grid& grid, const Index3& cell) {
+  Eigen::Matrix<double, 6, 12> curl = Eigen::Matrix<double, 6, 12>::Zero();
+  const auto faces = faces_of(cell);
+  for (int f = 0; f < 6; ++f) {
+    const auto rim = edges_around(faces[f]);
+    for (int k = 0; k < 4; ++k) {
+      const double permittance = permittance_share(grid, cell, rim[k]) + ballast_of(grid, rim[k]) / 4;
+      if (permittance > 0)
+        curl(f, place_of(cell, rim[k])) =
+            (k < 2 ? 1 : -1) * std::sqrt(reluctance_share(grid, cell, faces[f]) / permittance);
+    }
+  }
+  const Eigen::Matrix<double, 6, 6> gram = curl.lazyProduct(curl.transpose());
+  return Eigen::SelfAdjointEigenSolver<Eigen::Matrix<double, 6, 6>>(gram, Eigen::EigenvaluesOnly)
+      .eigenvalues()[5];
+}
+
+double fastest_plain_mode(const Grid& grid, const Index3& cell) {
+  const GridMedium& medium = grid.medium(cell);
+  return 4 * medium.nu.maxCoeff() / medium.eps.minCoeff() * grid.widths(cell).cwiseInverse().squaredNorm();
+}
+
 GridStep stable_step(const Grid& grid) {
   std::vector<std::pair<double, Index3>> fastest(grid.cells().z(), {0, Index3::Zero()});
   const auto search_layer = [&](int k) {
@@ -129,8 +143,8 @@ GridStep stable_step(const Grid& grid) {
       if (grid.medium_of(cell) == 0) return;
       const GridMedium& medium = grid.medium(cell);
       const Vec3 widths = grid.widths(cell);
-      double rate = 4 * medium.nu.maxCoeff() / medium.eps.minCoeff() * widths.cwiseInverse().squaredNorm();
-      if (has_reduced_face(grid, cell)) {
+      double rate = fastest_plain_mode(grid, cell);
+      if (may_be_faster(grid, cell)) {
         rate = fastest_mode(grid, cell);
       } else if (rate > fastest[k].first &&
                  !(medium.eps.isConstant(medium.eps[0]) && medium.nu.isConstant(medium.nu[0]))) {

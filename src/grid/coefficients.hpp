@@ -24,6 +24,11 @@ Coefficient face_coefficient(const Grid& grid, const GridItem& face);
 /// What draws on an edge, from sheets and dispersive media, or on a face: one entry for each admittance.
 boost::container::small_vector<Loading, 2> loadings_of(const Grid& grid, const GridItem& item, bool electric);
 
+/// The square of the highest angular frequency of one cell taken alone with its shares.
+double fastest_mode(const Grid& grid, const Index3& cell);
+/// Courant's bound on that, for a cell without metal.
+double fastest_plain_mode(const Grid& grid, const Index3& cell);
+
 struct GridStep {
   double time_step = infinity;
   Index3 cell = Index3::Zero();

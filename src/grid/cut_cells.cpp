@@ -7,9 +7,6 @@
 namespace barywave {
 namespace {
 
-/// An edge with less of its length free than this is on the metal.
-constexpr double least_length = 1e-3;
-
 /// With this much area for each share of its edges' mean length, no face brings the step under 0.7 of
 /// Courant's.
 constexpr double area_per_length = 0.665;
@@ -17,6 +14,7 @@ constexpr double area_per_length = 0.665;
 /// What is free of an edge, in shares of its length.
 struct FreePart {
   double from = 1, to = 0, total = 0;
+  bool in_wall = false;  ///< it bounds the free part of the cell, but is on the metal
 };
 
 struct CutCell {
@@ -26,6 +24,24 @@ struct CutCell {
   std::array<double, 6> areas{};
   std::array<const Facet*, 6> walls{};
 };
+
+/// Whether an edge lies in a curved or slanted metal wall, as where a cylinder touches the side of the grid.
+/// A ray just inside the cell would find such an edge free. Two points of the edge decide it.
+bool lies_in_curved_wall(const RayCaster& caster, const Box& cell, const Vec3& start, int axis) {
+  const auto is_in_wall = [&](double share, int across) {
+    const Vec3 point = start + share * cell.sizes()[axis] * Vec3::Unit(axis);
+    const Ray ray =
+        caster.cast(across, point + 1e-6 * (cell.center() - point).cwiseProduct(generic_direction()));
+    return std::ranges::any_of(ray.crossings, [&](const Ray::Crossing& crossing) {
+      const Facet& facet = *crossing.facet;
+      return facet.kind == Facet::Kind::metal && !facet.is_sheet() && facet.axis() < 0 &&
+             std::abs(crossing.at - point[across]) < 1e-5 * cell.sizes()[across];
+    });
+  };
+  return std::ranges::any_of(std::array{(axis + 1) % 3, (axis + 2) % 3}, [&](int across) {
+    return is_in_wall(0.25, across) && is_in_wall(0.75, across);
+  });
+}
 
 /// Rays run just inside the cell, so that a flat wall in one of its faces is not met edge on.
 void measure_edges(const RayCaster& caster, const Grid& grid, CutCell& cut) {
@@ -43,6 +59,7 @@ void measure_edges(const RayCaster& caster, const Grid& grid, CutCell& cut) {
           if ((to - from) / length > longest)
             std::tie(longest, cut.medium) = std::pair((to - from) / length, medium);
         });
+    part.in_wall = part.total > 0 && lies_in_curved_wall(caster, box, start, edge.axis);
   }
 }
 
@@ -53,7 +70,7 @@ void measure_face(const RayCaster& caster, const Grid& grid, int number, CutCell
   std::vector<Vec3> polygon;
   for (int k = 0; k < 4; ++k) {
     const FreePart& part = cut.edges[place_of(cut.cell, rim[k])];
-    if (part.total < least_length) continue;
+    if (part.total < least_free_length) continue;
     for (const double share : {k < 2 ? part.from : part.to, k < 2 ? part.to : part.from}) {
       polygon.emplace_back((rim[k].node - cut.cell).cast<double>().matrix() +
                            share * Vec3::Unit(rim[k].axis));
@@ -144,6 +161,7 @@ void add_wall(const Facet& facet, const GridItem& face, Grid& grid, SheetFaces& 
   const bool in_face =
       facet.axis() == face.axis && facet.corners[0][face.axis] == grid.point(face.node)[face.axis];
   if (in_face && facet.kind != Facet::Kind::border) grid.walls[grid.id(face)] = {facet.face, metal};
+  if (metal && in_face && grid.rim_faces.contains(grid.id(face))) return;
   if (facet.sheet != nullptr) sheets[grid.id(face)] = &facet;
   if (!metal) return;
   for (const GridItem& edge : edges_around(face)) {
@@ -164,16 +182,16 @@ void load_sheets(const RayCaster& caster, const SheetFaces& sheets, Grid& grid) 
     // drive more.
     const double stairs = facet->normal().lpNorm<1>(),
                  scale = facet->sheet->scale * (facet->sheet->conductor ? stairs : 1 / stairs);
-    const int level = face.node[face.axis];
-    const double height = (grid.width(face.axis, std::max(level - 1, 0)) +
-                           grid.width(face.axis, std::min(level, grid.cells()[face.axis] - 1))) /
-                          2;
+    const double height = grid.mean_width(face.axis, face.node[face.axis]);
     for (const GridItem& edge : edges_around(face)) {
       const int across = 3 - face.axis - edge.axis;
       const double length = grid.width(edge.axis, edge.node[edge.axis]),
                    band = grid.width(across, face.node[across]) / 2;
       if (grid.free_length(edge) == 0) continue;
-      const Index3 beyond = face.node + (edge.node[across] == face.node[across] ? -1 : 1) * unit_step(across);
+      const Index3 beyond = face_beyond(face, edge).node;
+      const bool is_beside_cut_face =
+          beyond[across] >= 0 && grid.rim_faces.contains(grid.id({beyond, face.axis}));
+      if (is_beside_cut_face && facet->sheet->conductor) continue;  // `load_rims` loads it.
       const bool on_rim = facet->sheet->crowding && walls[grid.id(edge)] == 1 && grid.medium_of(beyond) != 0;
       const double crowding = on_rim ? facet->sheet->crowding(band, height) : 1;
       const double weight =
@@ -196,8 +214,9 @@ void cut_cells(const RayCaster& caster, Conformal treatment,
   for (const CutCell& cut : cuts) {
     if (grid.medium_of(cut.cell) == 0) grid.set_medium(cut.cell, cut.medium + 1);
     for (const GridItem& edge : edges_of(cut.cell)) {
-      const double free = cut.edges[place_of(cut.cell, edge)].total;
-      grid.shorten(edge, free < least_length ? 0 : free > 1 - 1e-5 ? 1 : free);
+      const FreePart& part = cut.edges[place_of(cut.cell, edge)];
+      const double free = part.in_wall ? 0 : part.total;
+      grid.shorten(edge, free < least_free_length ? 0 : free > 1 - 1e-5 ? 1 : free);
     }
     for (int k = 0; k < 6; ++k) {
       const GridItem face = faces_of(cut.cell)[k];

@@ -5,6 +5,9 @@
 
 namespace barywave {
 
+/// An edge with less of its length free than this is on the metal.
+constexpr double least_free_length = 1e-3;
+
 /// Gives each of the grid's `cut_cells` the medium of its free part, and its edges their free lengths. With
 /// `Conformal::area`, its faces get their free areas too.
 /// `lossy` has the sheet of each cell that a lossy wall cuts; its impedance goes to that cell's faces.
@@ -21,7 +24,7 @@ void enlarge_small_faces(Grid& grid);
 using SheetFaces = std::map<int, const Facet*>;
 
 /// Records a wall or a sheet of the model in a face of the grid, and puts that face's edges on metal if it
-/// is.
+/// is. The edges of the grid's `rim_faces` are left to `cut_sheets`.
 void add_wall(const Facet& facet, const GridItem& face, Grid& grid, SheetFaces& sheets);
 
 /// Loads the edges of those faces, once their free lengths and areas are known.

@@ -103,6 +103,13 @@ std::unordered_map<int, int> grid_conductors(const Grid& grid) {
   return numbers;
 }
 
+void doubt_staircased_rims(const std::vector<Facet>& skin, Doubts& doubts) {
+  if (const std::optional<Vec3> rim = slanted_rim(skin))
+    doubts.try_emplace(
+        "With grid.conformal = \"staircase\", a flat sheet's slanted or curved rim becomes a staircase",
+        *rim);
+}
+
 std::vector<std::string> check_faithful(const Grid& grid, const Domain& domain,
                                         const std::vector<Facet>& skin, Doubts doubts,
                                         const std::string& where) {
@@ -140,9 +147,6 @@ std::vector<std::string> check_faithful(const Grid& grid, const Domain& domain,
           where, grid.unit().text(middle));
     }
   }
-  if (const std::optional<Vec3> rim = slanted_rim(skin))
-    doubts.try_emplace("A flat sheet's slanted or curved rim, which sets its resonances, becomes a staircase",
-                       *rim);
   std::vector<std::string> warnings;
   warnings.reserve(doubts.size());
   for (const auto& [doubt, point] : doubts) {

@@ -8,6 +8,9 @@ namespace barywave {
 /// What the grid follows only roughly, each with one place where it does.
 using Doubts = std::map<std::string, Vec3>;
 
+/// Adds a doubt if a flat sheet has a slanted or curved rim, for a grid that is not conformal.
+void doubt_staircased_rims(const std::vector<Facet>& skin, Doubts& doubts);
+
 /// Throws an InputError, starting with `where`, if the grid has lost or moved metal or has joined two
 /// conductors. Returns warnings of the `doubts`, and of its own.
 std::vector<std::string> check_faithful(const Grid& grid, const Domain& domain,

@@ -7,6 +7,7 @@
 #include "core/machine.hpp"
 #include "core/parallel.hpp"
 #include "grid/cut_cells.hpp"
+#include "grid/cut_sheets.hpp"
 #include "grid/faithful.hpp"
 #include "grid/lines.hpp"
 #include "model/keywords.hpp"
@@ -245,17 +246,22 @@ FilledGrid make_grid(const Case& description, const Domain& domain, GridLines li
   fill_media(caster, grid);
   std::vector<GridItem> magnetic_sheets;
   Doubts doubts;
+  SheetRims rims;
+  if (description.grid.conformal != Conformal::staircase) rims = find_sheet_rims(caster, grid);
+  cut_sheets(rims, description.grid.conformal, grid, doubts);
   for (int axis = 0; axis < 3; ++axis) place_walls(caster, axis, grid, magnetic_sheets, sheets, doubts);
   cut_cells(caster, description.grid.conformal, lossy, grid, sheets);
   make_port_contacts(domain.contact_faces, grid);
   load_sheets(caster, sheets, grid);
+  load_rims(rims, grid);
   enlarge_small_faces(grid);
   mix_media(caster, passed[to_int(Facet::Kind::border)], grid);
   add_magnetic_sheets(magnetic_sheets, grid);
 
+  if (description.grid.conformal == Conformal::staircase) doubt_staircased_rims(caster.facets(), doubts);
   std::vector<std::string> warnings =
       check_faithful(grid, domain, caster.facets(), std::move(doubts), place(description, "grid"));
-  return {std::move(grid), std::move(warnings)};
+  return {std::move(grid), std::move(warnings), std::move(rims)};
 }
 
 }  // namespace barywave

@@ -1,13 +1,14 @@
 #pragma once
 
 #include "barywave/model/case.hpp"
-#include "grid/skin.hpp"
+#include "grid/sheet_rims.hpp"
 
 namespace barywave {
 
 struct FilledGrid {
   Grid grid;
   std::vector<std::string> warnings;
+  SheetRims rims{};
 };
 
 /// Lays a grid over a tagged mesh. Throws an InputError where the grid would lose metal, or join two

@@ -17,6 +17,10 @@ int Grid::cell_along(int axis, double coordinate) const {
       cells_[axis] - 1);
 }
 
+double Grid::mean_width(int axis, int line) const {
+  return (width(axis, std::max(line - 1, 0)) + width(axis, std::min(line, cells_[axis] - 1))) / 2;
+}
+
 void Grid::shorten(const GridItem& edge, double share) {
   if (share >= free_length(edge)) return;
   marked_[node_id(edge.node)] = true;
@@ -26,6 +30,16 @@ void Grid::shorten(const GridItem& edge, double share) {
 void Grid::set_free_area(const GridItem& face, double share) {
   marked_[node_id(face.node)] = true;
   free_areas_[id(face)] = share;
+}
+
+void Grid::scale_permittance(const GridItem& edge, double factor) {
+  marked_[node_id(edge.node)] = true;
+  permittance_factors_.try_emplace(id(edge), 1).first->second *= factor;
+}
+
+void Grid::scale_reluctance(const GridItem& face, double factor) {
+  marked_[node_id(face.node)] = true;
+  reluctance_factors_.try_emplace(id(face), 1).first->second *= factor;
 }
 
 void Grid::load(const GridItem& item, bool electric, const Loading& loading) {
@@ -49,6 +63,16 @@ std::array<GridItem, 6> faces_of(const Index3& cell) {
   std::array<GridItem, 6> faces;
   for (int k = 0; k < 6; ++k) faces[k] = {cell + k % 2 * unit_step(k / 2), k / 2};
   return faces;
+}
+
+std::array<Index3, 2> cells_beside(const GridItem& face) {
+  return {face.node, face.node - unit_step(face.axis)};
+}
+
+GridItem face_beyond(const GridItem& face, const GridItem& edge) {
+  const int across = 3 - face.axis - edge.axis;
+  const int direction = edge.node[across] == face.node[across] ? -1 : 1;
+  return {face.node + direction * unit_step(across), face.axis};
 }
 
 int place_of(const Index3& cell, const GridItem& edge) {

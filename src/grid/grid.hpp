@@ -67,6 +67,8 @@ class Grid {
   const Index3& cells() const { return cells_; }
   bool has_cell(const Index3& cell) const { return (cell >= 0).all() && (cell < cells_).all(); }
   double width(int axis, int cell) const { return lines_[axis][cell + 1] - lines_[axis][cell]; }
+  /// The mean width of the cells on the two sides of a line.
+  double mean_width(int axis, int line) const;
   Vec3 widths(const Index3& cell) const {
     return {width(0, cell.x()), width(1, cell.y()), width(2, cell.z())};
   }
@@ -105,7 +107,12 @@ class Grid {
   void set_free_area(const GridItem& face, double share);
   const std::unordered_map<int, double>& shortened_edges() const { return free_lengths_; }
   const std::unordered_map<int, double>& reduced_faces() const { return free_areas_; }
-  /// Whether any edge or face of this node has such a share.
+  /// What multiplies the permittance of an edge and the reluctance of a face near the rim of a sheet.
+  double permittance_factor(const GridItem& edge) const { return share(permittance_factors_, edge); }
+  double reluctance_factor(const GridItem& face) const { return share(reluctance_factors_, face); }
+  void scale_permittance(const GridItem& edge, double factor);
+  void scale_reluctance(const GridItem& face, double factor);
+  /// Whether any edge or face of this node has such a share or factor.
   bool is_marked(const Index3& node) const { return marked_[node_id(node)]; }
 
   /// Whether ports and probes take an edge for metal: it is, or it lies on a sheet that conducts well.
@@ -122,6 +129,7 @@ class Grid {
 
   std::unordered_map<int, GridWall> walls;  ///< by face
   std::unordered_set<int> cut_cells;        ///< by node: those that curved metal passes through
+  std::unordered_set<int> rim_faces;        ///< those that the rim of a flat sheet crosses
 
  private:
   double share(const std::unordered_map<int, double>& shares, const GridItem& item) const {
@@ -137,12 +145,18 @@ class Grid {
   std::vector<bool> marked_;
   std::unordered_map<int, double> free_lengths_;
   std::unordered_map<int, double> free_areas_;
+  std::unordered_map<int, double> permittance_factors_;
+  std::unordered_map<int, double> reluctance_factors_;
 };
 
 /// A face's edges, in order around its normal. The last two run against that order.
 std::array<GridItem, 4> edges_around(const GridItem& face);
 std::array<GridItem, 12> edges_of(const Index3& cell);
 std::array<GridItem, 6> faces_of(const Index3& cell);
+/// The cells above and below a face. One may be outside the grid.
+std::array<Index3, 2> cells_beside(const GridItem& face);
+/// The face in the same plane on the other side of one of a face's edges. It may be outside the grid.
+GridItem face_beyond(const GridItem& face, const GridItem& edge);
 
 /// The place of one of a cell's edges in `edges_of`.
 int place_of(const Index3& cell, const GridItem& edge);

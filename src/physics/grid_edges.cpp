@@ -33,18 +33,31 @@ std::vector<Index3> cells_near(const Domain& source, const FaceFilter& ignored, 
   return cells;
 }
 
-/// Surface 0 is the metal walls, and surface 1 the magnetic ones.
+/// The surfaces of the mesh of bricks. Faces that a sheet's rim crosses count as metal, but their own sides
+/// are no sharp edges: `correct_grid_rims` corrects the true rim.
+constexpr int metal_walls = 0;
+constexpr int magnetic_walls = 1;
+constexpr int rim_faces = 2;
+
+/// The surface that a face of the grid belongs to; -1 for none.
+int surface_of(const Grid& grid, const GridItem& face, const FaceFilter& ignored) {
+  if (grid.rim_faces.contains(grid.id(face))) return rim_faces;
+  const auto wall = grid.walls.find(grid.id(face));
+  if (wall == grid.walls.end() || ignored(wall->second.face)) return -1;
+  return wall->second.metal ? metal_walls : magnetic_walls;
+}
+
 Elements walled_bricks(const Grid& grid, const std::vector<Index3>& cells, const FaceFilter& ignored) {
   std::unordered_map<int, Node> nodes;
   Elements elements = bricks_of(grid, cells, nodes);
-  elements.surfaces.resize(2);
+  elements.surfaces.resize(3);
   for (const Index3& cell : cells) {
     for (const GridItem& face : faces_of(cell)) {
-      const auto wall = grid.walls.find(grid.id(face));
-      if (wall == grid.walls.end() || ignored(wall->second.face)) continue;
+      const int surface = surface_of(grid, face, ignored);
+      if (surface < 0) continue;
       const Index3 u = unit_step((face.axis + 1) % 3), v = unit_step((face.axis + 2) % 3);
       const auto node = [&](const Index3& offset) { return nodes.at(grid.node_id(face.node + offset)); };
-      elements.surfaces[wall->second.metal ? 0 : 1].members.push_back(
+      elements.surfaces[surface].members.push_back(
           elements.facets.add(std::array{node(Index3::Zero()), node(u), node(u + v), node(v)}));
     }
   }
@@ -58,11 +71,13 @@ EdgeCorrection correct_grid_edges(const Domain& source, const FaceFilter& ignore
   if (cells.empty()) return {};
   Table<Cell, Cell> renamed;
   Mesh mesh = build_mesh(walled_bricks(grid, cells, ignored), &renamed);
-  const std::vector<Face> sheets = mesh.surfaces[0].members;
+  std::vector<Face> sheets = mesh.surfaces[metal_walls].members;
+  std::ranges::copy(mesh.surfaces[rim_faces].members, std::back_inserter(sheets));
   mesh = cut_along(std::move(mesh), sheets);
   Table<Face, bool> metal(mesh.face_cells.size(), false), is_wall = metal;
-  for (const Face face : mesh.surfaces[0].members) metal[face] = is_wall[face] = true;
-  for (const Face face : mesh.surfaces[1].members) is_wall[face] = true;
+  for (const Face face : mesh.surfaces[metal_walls].members) metal[face] = is_wall[face] = true;
+  for (const Face face : mesh.surfaces[magnetic_walls].members) is_wall[face] = true;
+  for (const Face face : mesh.surfaces[rim_faces].members) metal[face] = true;
 
   std::vector<Medium> media;
   for (const GridMedium& m : grid.media)

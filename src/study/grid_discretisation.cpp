@@ -7,6 +7,7 @@
 #include "grid/lines.hpp"
 #include "physics/assign.hpp"
 #include "physics/grid_edges.hpp"
+#include "physics/grid_rims.hpp"
 #include "physics/grid_space.hpp"
 #include "physics/thin_wires.hpp"
 #include "study/discretisation.hpp"
@@ -24,6 +25,12 @@ class GridDiscretisation final : public Discretisation {
     lay_wires(description, grid_);
     if (description.solver.edge_correction || !description.wires.empty())
       source_.tell_of(correct_grid_edges(source_.domain, source_.uncorrected_faces(description), grid_));
+    if (description.solver.edge_correction && description.grid.conformal == Conformal::area) {
+      const int faces = correct_grid_rims(filled.rims, source_.uncorrected_faces(description), grid_);
+      if (faces > 0)
+        source_.roles.push_back(
+            fmt::format("rims of sheets between the lines: corrected in {} faces", faces));
+    }
     step_ = stable_step(grid_);
     notes = source_.notes;
     warnings = std::move(filled.warnings);

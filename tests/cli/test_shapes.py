@@ -64,11 +64,3 @@ def test_a_cad_file_with_a_picked_wall(tmp_path, extension):
 ])
 def test_bad_shapes_are_refused(tmp_path, keys, words):
     assert words in barywave("check", write_case(tmp_path, frequency={"max": 1e9}, resonances={}, **keys), status=2).stderr
-
-
-@pytest.mark.parametrize("sheet, warns", [({"type": "disk", "center": [5, 5, 1], "radius": 3}, True),
-                                          ({"type": "rectangle", "from": [2, 2, 1], "to": [8, 8, 1]}, False)])
-def test_the_grid_warns_of_a_staircased_rim(tmp_path, sheet, warns):
-    case = write_case(tmp_path, shapes=[shape("air", "box", [0, 0, 0], [10, 10, 3]), {"name": "patch", "metal": True, **sheet}],
-                      frequency={"max": 30e9}, resonances={})
-    assert ("rim" in barywave("check", case, "--engine", "yee").stdout.replace(str(tmp_path), "")) == warns

@@ -42,7 +42,8 @@ def cylinders() -> Section:
 
 The cases of Yu and Mittra's table, with the size of the error that they report for their scheme, which is `yee` with cut
 lengths. Cut areas are the default. The wall has 5 mm facets for both engines. Each figure is of the resonance nearest to
-the exact one; where another mode is within a staircase's error of it, that flatters the staircase.
+the exact one; where another mode is within a staircase's error of it, that flatters the staircase. The published errors
+do not follow from the paper's equation (9): [a separate solution of it](grid.md#materials-and-walls) agrees with ours.
 
 {table(["radius x height, mm", "mode", "exact, GHz", *TREATMENTS, "published"], rows)}""").need(
         worst < 0.3, "cut areas within 0.3 %")

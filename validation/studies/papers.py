@@ -88,8 +88,8 @@ the judge is the other engine. The exception is Sheen's low-pass filter, whose z
 finite-element code Palace. Frequencies are in GHz.
 
 {table(["case", "feature", *ENGINES, "difference"], rows)}
-The grid staircases the curved rim of a flat sheet, which lowers a resonance in proportion to the cell size. That is the
-difference on the ring, which is two cells wide: the static microstrip formula puts its first mode at 1.34 GHz.
+The radial stub, the two rings, the patch and the monopoles' disks have curved rims, which the grid follows with cut edges and
+faces. The narrow ring is two cells wide; the static microstrip formula puts its first mode at 1.34 GHz.
 
 The coupler's outputs are {splits[0]}; and
 {splits[1]}.

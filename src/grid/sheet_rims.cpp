@@ -1,0 +1,261 @@
+#include "grid/sheet_rims.hpp"
+
+#include <algorithm>
+
+#include "core/parallel.hpp"
+
+namespace barywave {
+namespace {
+
+/// How far from a rim its singular field is allowed for, in lengths of a cell's longest side. Going further
+/// moves the effective rim by less than a hundredth of a cell.
+constexpr double singular_reach = 1.5;
+
+/// Bounds the work where cells are very slender.
+constexpr int most_cells_in_reach = 10;
+
+/// The metal is widened by this share of the smallest cell, so that an edge on a rim is always on the metal.
+constexpr double rim_tolerance = 1e-4;
+
+/// A straight piece of the free boundary of a flat sheet.
+struct RimSegment {
+  Vec3 from, to;
+  int axis;
+  Face face;
+  bool on_line;
+
+  double distance(const Vec3& point) const {
+    const Vec3 along = to - from;
+    const double share = std::clamp(along.dot(point - from) / along.squaredNorm(), 0.0, 1.0);
+    return (from + share * along - point).norm();
+  }
+};
+
+bool is_line(const Grid& grid, int axis, double coordinate) {
+  return std::ranges::binary_search(grid.lines()[axis], coordinate);
+}
+
+/// The metal facet whose free rim an edge is, given all the walls that meet there. A magnetic wall in the
+/// same plane is a plane of symmetry, and leaves the rim free.
+const Facet* owner_of_rim(const std::vector<const Facet*>& walls) {
+  if (std::ranges::count(walls, Facet::Kind::metal, &Facet::kind) != 1) return nullptr;
+  const Facet* metal = *std::ranges::find(walls, Facet::Kind::metal, &Facet::kind);
+  const int axis = metal->axis();
+  const bool is_flat =
+      axis >= 0 && std::ranges::all_of(walls, [&](const Facet* wall) { return wall->axis() == axis; });
+  return is_flat && (metal->is_sheet() || walls.size() > 1) ? metal : nullptr;
+}
+
+std::vector<RimSegment> rim_segments(const std::vector<Facet>& skin, const Grid& grid) {
+  std::map<std::pair<Triple, Triple>, std::vector<const Facet*>> walls_at;
+  for (const Facet& facet : skin) {
+    if (facet.kind == Facet::Kind::border) continue;
+    for (int k = 0; k < 3; ++k) {
+      const Triple a = to_array(facet.corners[k]);
+      const Triple b = to_array(facet.corners[(k + 1) % 3]);
+      if (a != b) walls_at[{std::min(a, b), std::max(a, b)}].push_back(&facet);
+    }
+  }
+  std::vector<RimSegment> segments;
+  for (const auto& [ends, walls] : walls_at) {
+    const Facet* owner = owner_of_rim(walls);
+    if (owner == nullptr) continue;
+    RimSegment segment{to_vec(ends.first), to_vec(ends.second), owner->axis(), owner->face, false};
+    if (!is_line(grid, segment.axis, segment.from[segment.axis])) continue;
+    for (const int across : {(segment.axis + 1) % 3, (segment.axis + 2) % 3}) {
+      if (segment.from[across] == segment.to[across] && is_line(grid, across, segment.from[across]))
+        segment.on_line = true;
+    }
+    segments.push_back(segment);
+  }
+  return segments;
+}
+
+/// The longest side of the cells on the two sides of a face.
+double size_around(const Grid& grid, const GridItem& face) {
+  double size = 0;
+  for (const Index3& cell : cells_beside(face)) {
+    if (grid.has_cell(cell)) size = std::max(size, grid.widths(cell).maxCoeff());
+  }
+  return size;
+}
+
+/// Calls `visit(face id)` for the faces within the singular field's reach of a segment, and their neighbours.
+template <class Visit>
+void for_each_face_near(const RimSegment& segment, const Grid& grid, const Visit& visit) {
+  const int axis = segment.axis;
+  const int level = index_of(grid.lines()[axis], segment.from[axis]);
+  const Box reach(segment.from.cwiseMin(segment.to), segment.from.cwiseMax(segment.to));
+  const Index3 lowest = grid.cell_at(reach.min());
+  const Index3 highest = grid.cell_at(reach.max());
+  double size = 0;
+  for (Index3 node : {lowest, highest}) {
+    node[axis] = level;
+    size = std::max(size, size_around(grid, {node, axis}));
+  }
+  const Vec3 margin = Vec3::Constant(singular_reach * size);
+  Index3 first = (grid.cell_at(reach.min() - margin).max(lowest - most_cells_in_reach) - 1).max(0);
+  Index3 last =
+      (grid.cell_at(reach.max() + margin).min(highest + most_cells_in_reach) + 1).min(grid.cells() - 1);
+  first[axis] = level;
+  last[axis] = level;
+  for_each_place(first, last, [&](const Index3& node) { visit(grid.id({node, axis})); });
+}
+
+/// Samples one face.
+class FaceSampler {
+ public:
+  FaceSampler(const RayCaster& caster, const Grid& grid, const GridItem& face)
+      : caster_(caster),
+        grid_(grid),
+        face_(face),
+        origin_(grid.point(face.node)),
+        sizes_(grid.point(face.node + 1 - unit_step(face.axis)) - origin_) {}
+
+  RimFace sample(const std::vector<const RimSegment*>& segments, double tolerance) const {
+    RimFace result{face_, decltype(RimFace::distance)::Zero()};
+    double nearest_off_line = infinity;
+    for (int i = 0; i <= rim_steps; ++i) {
+      for (int j = 0; j <= rim_steps; ++j) {
+        const Vec3 at = point(i, j);
+        result.distance(i, j) = infinity;
+        for (const RimSegment* segment : segments) {
+          const double distance = segment->distance(at);
+          result.distance(i, j) = std::min(result.distance(i, j), distance);
+          if (!segment->on_line) nearest_off_line = std::min(nearest_off_line, distance);
+        }
+      }
+    }
+    const bool may_be_crossed = nearest_off_line < sizes_.norm() / rim_steps;
+    const bool has_metal = add_signs(may_be_crossed, result);
+    result.distance -= tolerance;
+    result.is_cut = has_metal && may_be_crossed && result.distance.maxCoeff() > 0;
+
+    const Vec3 centre = origin_ + sizes_ / 2;
+    const RimSegment* nearest =
+        std::ranges::min(segments, {}, [&](const RimSegment* segment) { return segment->distance(centre); });
+    const bool in_reach = nearest->distance(centre) < singular_reach * size_around(grid_, face_);
+    result.is_singular = result.is_cut || (in_reach && !nearest->on_line);
+    result.source = nearest->face;
+    return result;
+  }
+
+ private:
+  Vec3 point(int i, int j) const {
+    const Vec3 steps = i * Vec3::Unit((face_.axis + 1) % 3) + j * Vec3::Unit((face_.axis + 2) % 3);
+    return origin_ + steps.cwiseProduct(sizes_) / rim_steps;
+  }
+
+  /// The ray runs just inside the face, so that it meets no wall edge on.
+  const Facet* metal_at(const Vec3& at) const {
+    const Vec3 nudge = 1e-6 * (origin_ + sizes_ / 2 - at) + 1e-8 * sizes_;
+    const Ray ray = caster_.cast(face_.axis, at + nudge.cwiseProduct(generic_direction()));
+    for (const auto& [level, facet] : ray.crossings) {
+      if (level == origin_[face_.axis] && facet->kind == Facet::Kind::metal) return facet;
+    }
+    return nullptr;
+  }
+
+  /// Returns whether any sample is on metal. A face that no rim crosses has the sign of its centre
+  /// throughout.
+  bool add_signs(bool may_be_crossed, RimFace& result) const {
+    if (!may_be_crossed) {
+      const bool is_metal = metal_at(origin_ + sizes_ / 2) != nullptr;
+      if (is_metal) result.distance *= -1;
+      return is_metal;
+    }
+    bool has_metal = false;
+    for (int i = 0; i <= rim_steps; ++i) {
+      for (int j = 0; j <= rim_steps; ++j) {
+        const Facet* metal = metal_at(point(i, j));
+        if (metal == nullptr) continue;
+        result.distance(i, j) *= -1;
+        result.sheet = metal->sheet;
+        has_metal = true;
+      }
+    }
+    return has_metal;
+  }
+
+  const RayCaster& caster_;
+  const Grid& grid_;
+  GridItem face_;
+  Vec3 origin_;
+  Vec3 sizes_;
+};
+
+double smallest_width(const Grid& grid) {
+  double smallest = infinity;
+  for (int axis = 0; axis < 3; ++axis) {
+    for (int cell = 0; cell < grid.cells()[axis]; ++cell)
+      smallest = std::min(smallest, grid.width(axis, cell));
+  }
+  return smallest;
+}
+
+bool has_free_side(const RimFace& face) {
+  for (int side = 0; side < 4; ++side) {
+    for (int step = 0; step <= rim_steps; ++step) {
+      if (face.along(side, step) > 0) return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+double RimFace::inward(int side, int step) const {
+  const int at = side == 0 || side == 3 ? step : rim_steps - step;
+  return side % 2 == 0 ? distance(rim_steps / 2, at) : distance(at, rim_steps / 2);
+}
+
+double RimFace::along(int side, int step) const {
+  const int at = side == 0 || side == 3 ? 0 : rim_steps;
+  return side % 2 == 0 ? distance(step, at) : distance(at, step);
+}
+
+SheetRims find_sheet_rims(const RayCaster& caster, const Grid& grid) {
+  const std::vector<RimSegment> segments = rim_segments(caster.facets(), grid);
+  std::map<int, std::vector<const RimSegment*>> nearby;
+  for (const RimSegment& segment : segments) {
+    if (!segment.on_line) for_each_face_near(segment, grid, [&](int id) { nearby[id].push_back(&segment); });
+  }
+  if (nearby.empty()) return {};
+  for (const RimSegment& segment : segments) {
+    if (!segment.on_line) continue;
+    for_each_face_near(segment, grid, [&](int id) {
+      if (nearby.contains(id)) nearby[id].push_back(&segment);
+    });
+  }
+  std::vector<RimFace> sampled;
+  for (const auto& entry : nearby) {
+    const GridItem face = grid.item(entry.first);
+    if (std::ranges::any_of(cells_beside(face),
+                            [&](const Index3& cell) { return grid.medium_of(cell) != 0; }))
+      sampled.push_back({face, decltype(RimFace::distance)::Zero()});
+  }
+  const double tolerance = rim_tolerance * smallest_width(grid);
+  parallel_for(count_of(sampled), [&](int i) {
+    const GridItem face = sampled[i].face;
+    sampled[i] = FaceSampler(caster, grid, face).sample(nearby.at(grid.id(face)), tolerance);
+  });
+
+  SheetRims rims;
+  const auto is_cut_cell = [&](const Index3& cell) {
+    return grid.has_cell(cell) && grid.cut_cells.contains(grid.node_id(cell));
+  };
+  for (const RimFace& face : sampled) {
+    if (std::ranges::any_of(cells_beside(face.face), is_cut_cell)) {
+      if (face.is_cut) rims.crowded.push_back(face.face);
+      continue;
+    }
+    if (face.is_cut && !has_free_side(face)) {
+      rims.closed_holes.push_back(face.face);
+      continue;
+    }
+    rims.faces.push_back(face);
+  }
+  return rims;
+}
+
+}  // namespace barywave

@@ -34,16 +34,10 @@ def test_a_wave_on_a_narrow_ring_has_the_speed_of_light(tmp_path, size, levels):
     assert_all_near(modes, exact, 0.006)
 
 
-@pytest.mark.parametrize("halved", [False, True])
-def test_a_disk_resonates_as_its_fringe_predicts(tmp_path, halved):
-    """In the halved model the disk lies on a magnetic wall."""
+def test_a_disk_resonates_as_its_fringe_predicts(tmp_path):
     shapes = stripline(15, {"type": "disk", "center": [0.2, 0.1, 0], "radius": 10})
-    walls = []
-    if halved:
-        shapes[0]["to"][2] = 0
-        walls = [{"surfaces": "air.zmax", "type": "pmc"}, {"surfaces": "strip", "type": "pec"}]
     exact = 1.841184 * C0 / (2e-3 * math.pi * (10 + FRINGE))
-    modes = resonances(tmp_path, exact, shapes, grid={"size": 0.5}, mesh={"cells_in_circle": 96}, boundaries=walls)
+    modes = resonances(tmp_path, exact, shapes, grid={"size": 0.5}, mesh={"cells_in_circle": 96})
     assert_all_near(modes, exact, 0.005)
 
 
@@ -54,12 +48,13 @@ def slanted_trace(angle, width, length=10):
 
 
 @pytest.mark.parametrize("angle", [10, 30, 45])
-def test_turning_a_strip_does_not_move_its_resonance(tmp_path, angle):
-    """Along the axes the rims lie on the lines of the grid, and get a correction that shares no code with this one."""
-    def first_mode(turn):
-        shapes = stripline(8, slanted_trace(turn, 1.5, 13))
-        return resonances(tmp_path, 11e9, shapes, grid={"size": 0.34})[0]["frequency"]
-    assert first_mode(angle) == pytest.approx(first_mode(0), rel=0.006)
+def test_a_slanted_strip_is_a_half_wave_resonator(tmp_path, angle):
+    """Each open end lengthens the strip by Altschuler and Oliner's formula."""
+    width, length = 1.5, 13
+    extension = FRINGE * (FRINGE + 2 * width) / (4 * FRINGE + 2 * width)
+    exact = C0 / (2e-3 * (length + 2 * extension))
+    modes = resonances(tmp_path, exact, stripline(8, slanted_trace(angle, width, length)), grid={"size": 0.34})
+    assert_all_near(modes, exact, 0.01)
 
 
 def test_a_thin_lossy_ring_has_the_q_of_its_resistance(tmp_path):

@@ -24,4 +24,5 @@ endfunction()
 
 barywave_find_library(Gmsh::Gmsh gmsh.h gmsh)
 barywave_find_library(METIS::METIS metis.h metis)
+barywave_find_library(seccomp::seccomp seccomp.h seccomp)
 barywave_find_library(muparser::muparser muParser.h muparser)

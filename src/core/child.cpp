@@ -9,8 +9,10 @@
 #include <unistd.h>
 
 #include <array>
+#include <climits>
 #include <csignal>
 #include <cstring>
+#include <mutex>
 
 #include "core/fail.hpp"
 #include "core/machine.hpp"
@@ -19,9 +21,23 @@ namespace barywave {
 namespace {
 
 /// The last byte says what the others are, and so that they are all there.
-enum class Verdict : char { done = 'd', bad_input = 'i', failed = 'f' };
+enum class Verdict : char { done = 'd', bad_input = 'i', failed = 'f', crashed = 'c' };
+
+int pipe_to_parent = -1;
+
+void send_to_parent(std::string bytes, Verdict verdict) {
+  static std::mutex only_once;
+  only_once.lock();
+  bytes += static_cast<char>(verdict);
+  for (std::string_view left = bytes; !left.empty();) {
+    const ssize_t count = write(pipe_to_parent, left.data(), left.size());
+    if (count < 0 && errno != EINTR) _exit(1);
+    left.remove_prefix(std::max<ssize_t>(count, 0));
+  }
+}
 
 [[noreturn]] void be_child(const std::function<std::string()>& work, int pipe) {
+  pipe_to_parent = pipe;
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   for (const int signal : {SIGSEGV, SIGABRT, SIGBUS, SIGFPE}) std::signal(signal, SIG_DFL);
   const rlimit no_core{0, 0};
@@ -31,20 +47,10 @@ enum class Verdict : char { done = 'd', bad_input = 'i', failed = 'f' };
   setrlimit(RLIMIT_DATA, &memory);
 #endif
   omp_set_num_threads(1);  // The parent's other threads are not here.
-  std::string bytes;
   try {
-    bytes = work() + static_cast<char>(Verdict::done);
-  } catch (const InputError& error) {
-    bytes = error.what() + std::string(1, static_cast<char>(Verdict::bad_input));
-  } catch (const RunError& error) {
-    bytes = error.what() + std::string(1, static_cast<char>(Verdict::failed));
+    send_to_parent(work(), Verdict::done);
   } catch (...) {
-    _exit(1);
-  }
-  for (std::string_view left = bytes; !left.empty();) {
-    const ssize_t count = write(pipe, left.data(), left.size());
-    if (count < 0 && errno != EINTR) _exit(1);
-    left.remove_prefix(std::max<ssize_t>(count, 0));
+    send_error_to_parent(std::current_exception());
   }
   _exit(0);
 }
@@ -96,6 +102,27 @@ class Child {
 
 }  // namespace
 
+void send_error_to_parent(const std::exception_ptr& error) {
+  try {
+    std::rethrow_exception(error);
+  } catch (const InputError& bad) {
+    send_to_parent(bad.what(), Verdict::bad_input);
+  } catch (const RunError& failure) {
+    send_to_parent(failure.what(), Verdict::failed);
+  } catch (...) {
+    send_to_parent("", Verdict::crashed);
+  }
+}
+
+void close_inherited_files() {
+  close_range(STDERR_FILENO + 1, std::max(pipe_to_parent - 1, 0), 0);
+  close_range(std::max(pipe_to_parent, STDERR_FILENO) + 1, UINT_MAX, 0);
+  const int empty = open("/dev/null", O_RDONLY | O_CLOEXEC);
+  if (empty <= STDIN_FILENO) return;
+  dup2(empty, STDIN_FILENO);
+  close(empty);
+}
+
 std::optional<std::string> in_child_process(const std::function<std::string()>& work,
                                             const std::function<void()>& while_waiting) {
   Child child(work);
@@ -108,6 +135,7 @@ std::optional<std::string> in_child_process(const std::function<std::string()>& 
   }
   const auto verdict = static_cast<Verdict>(bytes.back());
   bytes.pop_back();
+  if (verdict == Verdict::crashed) return std::nullopt;
   if (verdict == Verdict::bad_input) throw InputError(bytes);
   if (verdict == Verdict::failed) throw RunError(bytes);
   return bytes;

@@ -205,11 +205,6 @@ std::vector<Body> import_solids(const Case& description) {
   gmsh::vectorpair entities;
   gmsh::option::setString("Geometry.OCCTargetUnit", "MM");
   occ::importShapes(description.mesh.file.string(), entities);
-  // A STEP file states its own unit.
-  const double scale = lower_case(description.mesh.file.extension().string()) == ".brep"
-                           ? 1
-                           : 1e-3 / metres_per(description.units);
-  if (scale != 1) occ::dilate(entities, 0, 0, 0, scale, scale, scale);
   occ::synchronize();
   std::vector<Body> bodies;
   for (const Entity& entity : entities) {

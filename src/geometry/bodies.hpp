@@ -25,7 +25,7 @@ double measure_of(const Entity& entity);
 
 std::vector<Body> build_shapes(const Case& description);
 
-/// The solids are named 1, 2 and so on, in the file's order.
+/// The solids are named 1, 2 and so on, in the file's order. A STEP file's solids are in millimetres.
 std::vector<Body> import_solids(const Case& description);
 
 /// Adds a nameless line for each piece of the case's wires, for the mesh to follow. Where the case names the

@@ -28,11 +28,42 @@ ElementType describe(int type) {
   return result;
 }
 
+/// The entity that a partition's piece was cut from; or the entity itself, if it is whole.
+std::pair<int, int> whole_entity(int dimension, int tag) {
+  std::pair<int, int> parent;
+  gmsh::model::getParent(dimension, tag, parent.first, parent.second);
+  return parent.first < 0 ? std::pair(dimension, tag) : parent;
+}
+
+/// Whether an entity holds copies of another partition's cells, or the faces between two partitions. Gmsh
+/// gives such faces the group numbers of their volume.
+bool is_from_partitioning(int dimension, int tag) {
+  std::string type;
+  gmsh::model::getType(dimension, tag, type);
+  return type.starts_with("Ghost") || whole_entity(dimension, tag).first != dimension;
+}
+
+/// Gmsh can save each partition in a file of its own, which would pass for a smaller model.
+void check_partitions(const gmsh::vectorpair& entities, const std::string& origin) {
+  std::set<int> named, with_volume;
+  for (const auto& [dimension, tag] : entities) {
+    std::vector<int> partitions;
+    gmsh::model::getPartitions(dimension, tag, partitions);
+    named.insert(partitions.begin(), partitions.end());
+    if (dimension == 3 && !is_from_partitioning(dimension, tag))
+      with_volume.insert(partitions.begin(), partitions.end());
+  }
+  if (!with_volume.empty() && with_volume != named)
+    bad_input("{}: this file holds only some of the mesh's partitions. Save the whole mesh in one file.",
+              origin);
+}
+
 class Reader {
  public:
   explicit Reader(const ReadOptions& options) : options_(options) {
     mesh_.elements.origin = options.origin;
     mesh_.elements.unit = options.unit;
+    mesh_.metres_per_model_unit = options.scale * options.unit.metres;
   }
 
   GmshMesh read() && {
@@ -40,8 +71,9 @@ class Reader {
     gmsh::vectorpair entities, volume_groups;
     gmsh::model::getPhysicalGroups(volume_groups, 3);
     gmsh::model::getEntities(entities);
+    check_partitions(entities, options_.origin);
     for (const auto& [dimension, tag] : entities) {
-      if (dimension < 2) continue;
+      if (dimension < 2 || is_from_partitioning(dimension, tag)) continue;
       const std::vector<int> groups = groups_of(dimension, tag);
       if (dimension == 3 && options_.grouped_volumes_only && groups.empty() && !volume_groups.empty()) {
         ++mesh_.volumes_left_out;
@@ -65,7 +97,7 @@ class Reader {
       const Vec3 point(&xyz[3 * i]);
       if (!point.allFinite())
         bad_input("{}: node {} is not at a finite place. Export the mesh again.", options_.origin, tags[i]);
-      nodes_[tags[i]] = mesh_.elements.points.add(options_.unit.metres * point);
+      nodes_[tags[i]] = mesh_.elements.points.add(mesh_.metres_per_model_unit * point);
     }
   }
 
@@ -81,6 +113,7 @@ class Reader {
     std::vector<int> types;
     std::vector<std::vector<std::size_t>> element_tags, node_tags;
     gmsh::model::mesh::getElements(types, element_tags, node_tags, dimension, tag);
+    const int whole_tag = whole_entity(dimension, tag).second;
     for (std::size_t t = 0; t < types.size(); ++t) {
       const ElementType type = describe(types[t]);
       std::vector<Node> nodes(type.nodes);
@@ -91,7 +124,7 @@ class Reader {
           for (const int group : groups) regions_[group].push_back(cell);
         } else {
           const int facet = mesh_.elements.facets.add(std::span(nodes).first(type.corners));
-          mesh_.elements.facet_patches.push_back({tag, false});
+          mesh_.elements.facet_patches.push_back({whole_tag, false});
           for (const int group : groups) surfaces_[group].push_back(facet);
         }
       }

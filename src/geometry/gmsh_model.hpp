@@ -20,6 +20,7 @@ struct GmshMesh {
   Elements elements;  ///< each facet's patch id is its surface's tag
   CurvedCells curved;
   int volumes_left_out = 0;
+  double metres_per_model_unit = 1;
 };
 
 struct ReadOptions {
@@ -27,6 +28,7 @@ struct ReadOptions {
   LengthUnit unit;
   bool grouped_volumes_only = false;  ///< where there are any, as when Gmsh saves a mesh
   bool entities_are_groups = false;   ///< the file was read with its two tags switched
+  double scale = 1;                   ///< Mesh.ScalingFactor, which Gmsh applies when it saves a mesh
 };
 
 GmshMesh read_gmsh_mesh(const ReadOptions& options);

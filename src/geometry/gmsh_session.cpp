@@ -33,8 +33,8 @@ GmshSession::~GmshSession() {
   omp_set_num_threads(threads_);  // Gmsh sets it to one.
 }
 
-void GmshSession::run_script(const std::string& text) {
-  const ScratchFolder scratch;
+void GmshSession::run_script(const std::string& text, const std::filesystem::path& folder) {
+  const ScratchFolder scratch(folder);
   write_bytes(scratch.path() / "script.geo", text);
   gmsh::merge((scratch.path() / "script.geo").string());
 }
@@ -58,8 +58,9 @@ void GmshSession::attempt(const std::string& what, const std::string& cure,
   gmsh::logger::get(log);
   gmsh::logger::stop();
   for (const std::string& line : log) {
-    if (!line.starts_with("Error: ")) continue;
-    error = line.substr(7);
+    // Gmsh goes on without a file that it cannot include or merge, and only warns.
+    if (!line.starts_with("Error: ") && !line.starts_with("Warning: Unable to open file")) continue;
+    error = line.substr(line.find(' ') + 1);
     break;
   }
   if (!error.empty()) bad_input("{}: {}. {}", what, error, cure);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <functional>
 #include <mutex>
 #include <string>
@@ -19,8 +20,9 @@ class GmshSession {
   /// `cure`"
   static void attempt(const std::string& what, const std::string& cure, const std::function<void()>& calls);
 
-  /// Runs a script of our own.
-  static void run_script(const std::string& text);
+  /// Runs a script of our own, from a temporary file under `folder`.
+  static void run_script(const std::string& text,
+                         const std::filesystem::path& folder = std::filesystem::temp_directory_path());
 
  private:
   std::unique_lock<std::mutex> lock_;

@@ -1,7 +1,6 @@
 #include "geometry/load.hpp"
 
 #include <gmsh.h>
-#include <regex>
 
 #include "core/fail.hpp"
 #include "core/files.hpp"
@@ -13,8 +12,10 @@
 #include "geometry/forecast.hpp"
 #include "geometry/gmsh_model.hpp"
 #include "geometry/gmsh_session.hpp"
+#include "geometry/msh_file.hpp"
 #include "geometry/picks.hpp"
-#include "geometry/script.hpp"
+#include "geometry/sandbox.hpp"
+#include "geometry/script_runner.hpp"
 #include "geometry/shape_meshing.hpp"
 #include "geometry/sizing.hpp"
 #include "geometry/surfaces.hpp"
@@ -24,25 +25,6 @@
 
 namespace barywave {
 namespace {
-
-void check_parameters(const Case& description, const std::vector<std::string>& known) {
-  for (const auto& entry : description.parameters) {
-    if (index_of(known, entry.first) < count_of(known)) continue;
-    bad_input("{}: {} has no parameter '{}' (one that DefineConstant declares). {}",
-              place(description, "parameters." + entry.first), description.mesh.file.filename().string(),
-              entry.first, suggestion(entry.first, known));
-  }
-}
-
-/// DefineConstant leaves a variable alone that is already set. Include, unlike Merge, runs no NAME.opt.
-std::string including_script(const Case& description, const std::string& path) {
-  if (path.find('"') != std::string::npos)
-    bad_input("{}: Gmsh cannot open a path with a double quote in it. Rename it.", path);
-  std::string script;
-  for (const auto& [name, value] : description.parameters)
-    script += fmt::format("{} = {:.17g};\n", name, value);
-  return script + fmt::format("Include \"{}\";\n", path);
-}
 
 GmshMesh mesh_model(const Case& description, ReadOptions options) {
   forecast_room(description, 3, std::pow(8.0, description.mesh.refine));
@@ -57,24 +39,12 @@ GmshMesh mesh_model(const Case& description, ReadOptions options) {
   return read_gmsh_mesh(options);
 }
 
-GmshMesh mesh_script(const Case& description, ReadOptions options, const Leave& leave,
-                     const std::filesystem::path& scratch) {
-  const ScreenedScript screened = screen_script(description.mesh.file, scratch, leave);
-  check_parameters(description, screened.parameters);
-  const std::string script = including_script(description, screened.file.string());
-  try {
-    GmshSession::attempt(options.origin + ": Gmsh cannot run this script",
-                         "Correct the script or its parameters.", [&] { GmshSession::run_script(script); });
-  } catch (const InputError& error) {
-    throw InputError(std::regex_replace(error.what(), std::regex("'/[^']*/\\.barywave-[^/]*/[0-9]+/"),
-                                        "'"));  // The copies' folders mean nothing to the user.
-  }
-  return mesh_model(description, std::move(options));
-}
-
 GmshMesh read_mesh_file(const Case& description, ReadOptions options, const std::filesystem::path& scratch) {
   check_parameters(description, {});
-  const std::filesystem::path link = screen_mesh(description.mesh.file, scratch);
+  // No NAME.opt lies beside the file in the scratch folder.
+  const std::filesystem::path link = scratch / "mesh.msh";
+  prepare_msh(description.mesh.file, link);
+  gmsh::option::setNumber("Mesh.PartitionConvertMsh2", 0);
   const std::string start = read_bytes(link, 32);
   const auto merge = [&] {
     GmshSession::attempt(options.origin + ": Gmsh cannot read this mesh",
@@ -120,7 +90,8 @@ Geometry finish(const Case& description, GmshMesh mesh, bool from_cad) {
   geometry.elements = refined(std::move(mesh.elements), description.mesh.refine,
                               description.mesh.follow_curves ? on_curves : Placement());
   mark_flat_patches(geometry.elements);
-  if (from_cad && description.mesh.follow_curves) snap_to_cad(geometry.elements, first_new);
+  if (from_cad && description.mesh.follow_curves)
+    snap_to_cad(geometry.elements, first_new, mesh.metres_per_model_unit);
   if (from_cad) join_tangent_patches(geometry.elements);
   geometry.curves = from_cad || mesh.curved.order > 1 ? Curves::known : Curves::unknown;
   return geometry;
@@ -167,6 +138,28 @@ Geometry mesh_bodies(const Case& description, const ReadOptions& options, std::m
   return geometry;
 }
 
+Geometry mesh_script(const Case& description, ReadOptions options, const Leave& leave,
+                     const std::filesystem::path& scratch) {
+  const std::vector<std::string> notes = run_user_script(description, leave, scratch);
+  gmsh::option::getNumber("Mesh.ScalingFactor", options.scale);
+  if (!std::isfinite(options.scale) || options.scale <= 0)
+    bad_input("{}: Mesh.ScalingFactor is {}. Make it positive.", options.origin, options.scale);
+  Geometry geometry = finish(description, mesh_model(description, options), true);
+  geometry.notes.insert(geometry.notes.begin(), notes.begin(), notes.end());
+  return geometry;
+}
+
+/// A STEP file states its own unit, and is read in millimetres. It is meshed in millimetres too, so that the
+/// case's unit has no effect on the mesh.
+Geometry mesh_step_file(const Case& description, const ReadOptions& options,
+                        std::map<std::string, Box>& drawn) {
+  Case in_millimetres = description;
+  in_millimetres.units = "mm";
+  Geometry geometry = mesh_bodies(in_millimetres, {options.origin, {"mm", metres_per("mm")}}, drawn);
+  geometry.elements.unit = options.unit;
+  return geometry;
+}
+
 Geometry read_polyhedra(const Case& description, const ReadOptions& options) {
   check_parameters(description, {});
   Geometry geometry{read_vtu(description.mesh.file, options.unit), Curves::unknown, {}};
@@ -179,18 +172,23 @@ Geometry read_polyhedra(const Case& description, const ReadOptions& options) {
 Geometry load_here(const Case& description, const ReadOptions& options, const Leave& leave,
                    const std::filesystem::path& scratch) {
   const std::string extension = lower_case(description.mesh.file.extension().string());
-  const bool has_bodies =
-      description.mesh.file.empty() || extension == ".step" || extension == ".stp" || extension == ".brep";
+  const bool is_step = extension == ".step" || extension == ".stp";
+  const bool has_bodies = description.mesh.file.empty() || is_step || extension == ".brep";
   if (!has_bodies && extension != ".geo" && extension != ".msh" && extension != ".vtu")
     bad_input("{}: '{}' is not a .geo, .msh, .vtu, .step or .brep file.", place(description, "mesh.file"),
               description.mesh.file.string());
   const GmshSession session;
+  // These files are data, so they are read even where the kernel cannot confine their readers.
+  if (!description.mesh.file.empty() && extension != ".geo")
+    enter_sandbox({scratch, leave.folder, options.origin + ": this file is damaged. Export it again."});
   std::map<std::string, Box> drawn;
-  Geometry geometry =
-      has_bodies            ? mesh_bodies(description, options, drawn)
-      : extension == ".geo" ? finish(description, mesh_script(description, options, leave, scratch), true)
-      : extension == ".msh" ? finish(description, read_mesh_file(description, options, scratch), false)
-                            : read_polyhedra(description, options);
+  Geometry geometry = [&] {
+    if (is_step) return mesh_step_file(description, options, drawn);
+    if (has_bodies) return mesh_bodies(description, options, drawn);
+    if (extension == ".geo") return mesh_script(description, options, leave, scratch);
+    if (extension == ".msh") return finish(description, read_mesh_file(description, options, scratch), false);
+    return read_polyhedra(description, options);
+  }();
   const std::vector<Patch>& patches = geometry.elements.facet_patches;
   if (!patches.empty() && std::ranges::all_of(patches, &Patch::flat)) geometry.curves = Curves::none;
   complete_groups(geometry.elements, extension == ".msh" || extension == ".vtu");

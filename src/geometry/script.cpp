@@ -1,8 +1,7 @@
 #include "geometry/script.hpp"
 
 #include <algorithm>
-#include <fstream>
-#include <set>
+#include <optional>
 
 #include "core/fail.hpp"
 #include "core/files.hpp"
@@ -16,7 +15,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::size_t longest_script = 256 << 20;
-constexpr int deepest_include = 32, most_files = 10000;
+constexpr int deepest_include = 32;
 
 bool in_word(char c) { return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '_'; }
 
@@ -24,7 +23,8 @@ bool in_word(char c) { return std::isalnum(static_cast<unsigned char>(c)) != 0 |
 struct Token {
   std::string text;
   int line;
-  bool spaced;  ///< from the one before
+  bool spaced;           ///< from the one before
+  std::string prefix{};  ///< statements of ours that go before it
 
   bool is_string() const { return text[0] == '"' || text[0] == '\''; }
 };
@@ -56,7 +56,7 @@ std::string text_of_tokens(const std::vector<Token>& tokens) {
   int line = 1;
   for (const Token& token : tokens) {
     text += token.line > line ? std::string(token.line - line, '\n') : token.spaced ? " " : "";
-    text += token.text;
+    text += token.prefix + token.text;
     line = token.line + static_cast<int>(std::ranges::count(token.text, '\n'));
   }
   return text + "\n";
@@ -75,114 +75,40 @@ void collect_names(const std::vector<Token>& tokens, std::size_t at, std::vector
   }
 }
 
-bool prints_to_a_file(const std::vector<Token>& tokens, std::size_t at) {
-  for (int depth = 0; ++at < tokens.size() && tokens[at].text != ";";) {
-    if (tokens[at].text == "(" || tokens[at].text == "[") ++depth;
-    if (tokens[at].text == ")" || tokens[at].text == "]") --depth;
-    if (depth <= 0 && tokens[at].text == ">") return true;
-  }
-  return false;
-}
-
-/// Whether the token could run a program or write a file. A command can be spelt by StringToName; and in a
-/// branch that it skips, Gmsh finds the branch's end inside strings too.
-bool is_a_command(const std::vector<Token>& tokens, std::size_t at) {
-  static const std::set<std::string> commands = {"SystemCall",
-                                                 "System",
-                                                 "NonBlockingSystemCall",
-                                                 "OnelabRun",
-                                                 "ExternalProcess",
-                                                 "Solver",
-                                                 "Plugin",
-                                                 "Save",
-                                                 "Print",
-                                                 "CreateDir",
-                                                 "SendToServer",
-                                                 "StringToName",
-                                                 "S2N",
-                                                 "MergeWithBoundingBox",
-                                                 "Exit"};
+/// The place of the string that names the file of the command at `tokens[at]`. Nothing for another token, or
+/// where the name is worked out.
+std::optional<std::size_t> file_name_token(const std::vector<Token>& tokens, std::size_t at) {
   const std::string& word = tokens[at].text;
-  const auto holds = [&](const std::string& part) { return word.find(part) != std::string::npos; };
-  if (tokens[at].is_string())
-    return std::ranges::any_of(std::vector<std::string>{"EndIf", "Else", "EndFor", "Return"}, holds);
-  if (std::isdigit(static_cast<unsigned char>(word[0])) != 0)
-    return std::ranges::any_of(commands, holds) || holds("Include") || holds("Merge") || holds("Printf");
-  if (at > 1 && tokens[at - 2].text == "General") return holds("File") || holds("Editor") || holds("Browser");
-  return commands.contains(word) || (word == "Printf" && prints_to_a_file(tokens, at));
+  if (word != "Include" && word != "Merge" && word != "ShapeFromFile") return std::nullopt;
+  const std::size_t name = at + (word == "ShapeFromFile" ? 2 : 1);
+  if (name >= tokens.size() || !tokens[name].is_string() || tokens[name].text.size() < 3) return std::nullopt;
+  return name;
 }
 
-class Screen {
- public:
-  Screen(fs::path scratch, const Leave& leave) : scratch_(std::move(scratch)), leave_(leave) {}
+fs::path unquoted(const Token& string) { return string.text.substr(1, string.text.size() - 2); }
 
-  fs::path script(const fs::path& file, int depth) {
-    if (depth > deepest_include)
-      bad_input("{}: scripts include each other more than {} deep. Does one include itself?", file.string(),
-                deepest_include);
-    std::vector<Token> tokens = tokens_of(read_text(file, longest_script));
-    for (std::size_t at = 0; at < tokens.size(); ++at) {
-      const Token& token = tokens[at];
-      const auto refuse = [&](const std::string& reason) {
-        if (!leave_.commands)
-          bad_input("{}:{}: {}. Remove it; or, if you trust this script, add --allow-commands.",
-                    file.string(), token.line, reason);
-      };
-      if (is_a_command(tokens, at))
-        refuse(fmt::format("{:.40} could run a program or write a file", token.text));
-      if (token.text == "DefineConstant") collect_names(tokens, at + 1, parameters);
-      if (token.text != "Include" && token.text != "Merge" && token.text != "ShapeFromFile") continue;
-      const std::size_t name = at + (token.text == "ShapeFromFile" ? 2 : 1);
-      if (name >= tokens.size() || !tokens[name].is_string() || tokens[name].text.size() < 3) {
-        refuse(fmt::format("{} takes a file whose name is worked out, so it cannot be looked at first",
-                           token.text));
-        continue;
-      }
-      std::string relative = tokens[name].text.substr(1, tokens[name].text.size() - 2);
-      std::ranges::replace(relative, '\\', '/');
-      const fs::path copy = bring(file.parent_path() / relative, token.text == "Include", depth);
-      if (copy.empty())
-        refuse(fmt::format("Gmsh would run '{}' as a script if it did not know its format", relative));
-      tokens[name].text = '"' + copy.string() + '"';
-    }
-    fs::path copy = new_folder(file) / plain_name(file);
-    write_bytes(copy, text_of_tokens(tokens));
-    return copy;
+bool is_cad_extension(const std::string& extension) {
+  return std::set<std::string>{".step", ".stp", ".brep", ".iges", ".igs", ".stl"}.contains(extension);
+}
+
+/// Whether `tokens[at]` is the command Exit, and not a variable of that name.
+bool is_exit(const std::vector<Token>& tokens, std::size_t at) {
+  if (tokens[at].text != "Exit" || at + 1 == tokens.size() || tokens[at + 1].text != ";") return false;
+  if (at == 0) return true;
+  const char before = tokens[at - 1].text.back();
+  return in_word(before) || before == ';' || before == ')' || before == '}';
+}
+
+/// Abort ends only the file that it stands in, so the including script must end itself too. Gmsh reads the
+/// rest of a line before the file that the line includes, so the test goes at the start of the next one.
+void pass_exit_on(std::vector<Token>& tokens, std::size_t include) {
+  for (std::size_t at = include; at + 1 < tokens.size(); ++at) {
+    if (tokens[at].text != ";") continue;
+    if (tokens[at + 1].line > tokens[at].line)
+      tokens[at + 1].prefix = "If (Exists(barywave_exited)) Abort; EndIf ";
+    return;
   }
-
-  std::vector<std::string> parameters;
-
- private:
-  static std::string plain_name(const fs::path& file) {
-    std::string name = file.filename().string();
-    std::ranges::replace(name, '"', '_');
-    return name;
-  }
-
-  fs::path new_folder(const fs::path& file) {
-    if (++files_ > most_files)
-      bad_input("{}: the script reads over {} files. Read fewer.", file.string(), most_files);
-    fs::create_directory(scratch_ / std::to_string(files_));
-    return scratch_ / std::to_string(files_);
-  }
-
-  fs::path bring(const fs::path& file, bool included, int depth) {
-    leave_.check(file);
-    const std::string extension = lower_case(file.extension().string());
-    if (included || extension == ".geo") return script(file, depth + 1);
-    if (extension == ".msh") return screen_mesh(file, new_folder(file));
-    if (!std::set<std::string>{".step", ".stp", ".brep", ".iges", ".igs", ".stl"}.contains(extension))
-      return {};
-    read_bytes(file, 1);
-    fs::path link = new_folder(file) / ("shape" + extension);
-    fs::create_symlink(fs::absolute(file), link);
-    return link;
-  }
-
-  fs::path scratch_;
-  const Leave& leave_;
-  int files_ = 0;
-};
+}
 
 }  // namespace
 
@@ -191,29 +117,60 @@ void Leave::check(const fs::path& file) const {
     bad_input("{}: this file is outside {}. Copy it there.", file.string(), folder.string());
 }
 
-ScreenedScript screen_script(const fs::path& script, const fs::path& scratch, const Leave& leave) {
-  Screen screen(scratch, leave);
-  const fs::path copy = screen.script(script, 0);
-  return {leave.commands ? fs::absolute(script) : copy, std::move(screen.parameters)};
+void ScriptSurvey::add(const fs::path& script, const Leave& leave, int depth) {
+  if (depth > deepest_include)
+    bad_input("{}: scripts include each other more than {} deep. Does one include itself?", script.string(),
+              deepest_include);
+  const std::vector<Token> tokens = tokens_of(read_text(script, longest_script));
+  const fs::path canonical = fs::canonical(script);
+  if (scripts.contains(canonical)) return;
+  for (std::size_t at = 0; at < tokens.size(); ++at) {
+    const std::string& word = tokens[at].text;
+    if (word == "DefineConstant") collect_names(tokens, at + 1, parameters);
+    if (word == "System" || word.ends_with("SystemCall") || word == "OnelabRun") calls_shell = true;
+    if (is_exit(tokens, at)) exits = true;
+    const std::optional<std::size_t> name = file_name_token(tokens, at);
+    if (!name) continue;
+    const fs::path file = file_named(script.parent_path() / unquoted(tokens[*name]));
+    leave.check(file);
+    // A missing file is an error only if the script comes to read it.
+    std::error_code error;
+    const bool is_script = word == "Include" || lower_case(file.extension().string()) == ".geo";
+    if (is_script && fs::exists(file, error)) add(file, leave, depth + 1);
+  }
+  scripts.insert(canonical);
 }
 
-fs::path screen_mesh(const fs::path& mesh, const fs::path& scratch) {
-  fs::path own = scratch / "mesh.msh";
-  const std::string start = read_bytes(mesh, 24);
-  if (!decoded(start).starts_with("$MeshFormat"))
-    bad_input("{}: this is not a Gmsh mesh, which starts with $MeshFormat. Export it as version 2.2 or 4.1.",
-              mesh.string());
-  start.starts_with("$MeshFormat") ? fs::create_symlink(fs::absolute(mesh), own)
-                                   : write_bytes(own, read_text(mesh, std::size_t{4} << 30));
-  std::string end(std::min<std::size_t>(fs::file_size(own), 200), '\0');
-  std::ifstream(own, std::ios::binary)
-      .seekg(-std::ssize(end), std::ios::end)
-      .read(end.data(), std::ssize(end));
-  if (const std::size_t last = end.rfind("$End");
-      last == std::string::npos || trimmed(end.substr(last)).find('\n') != std::string::npos)
-    bad_input("{}: the mesh is cut short: its last line is not a section's end. Copy or export it again.",
-              mesh.string());
-  return own;
+std::string adapted_script(const fs::path& script, const ScriptSurvey& survey) {
+  std::vector<Token> tokens = tokens_of(read_text(script, longest_script));
+  for (std::size_t at = 0; at < tokens.size(); ++at) {
+    const bool includes = tokens[at].text == "Include" || tokens[at].text == "Merge";
+    if (includes && survey.exits) pass_exit_on(tokens, at);
+    if (is_exit(tokens, at)) tokens[at].text = "barywave_exited = 1; Abort";
+    const std::optional<std::size_t> name = file_name_token(tokens, at);
+    if (!name) continue;
+    const std::string extension = unquoted(tokens[*name]).extension().string();
+    const std::string lower = lower_case(extension);
+    std::string& quoted = tokens[*name].text;
+    if (extension != lower && is_cad_extension(lower)) quoted.insert(quoted.size() - 1, lower);
+  }
+  return text_of_tokens(tokens);
+}
+
+fs::path file_named(const fs::path& name) {
+  // Only the part that does not exist was written in the script. A real folder may have a backslash.
+  std::error_code error;
+  fs::path file;
+  for (const fs::path& part : name) {
+    std::string text = part.string();
+    if (!fs::exists(file / part, error)) std::ranges::replace(text, '\\', '/');
+    file /= text;
+  }
+  const std::string extension = file.extension().string();
+  const bool extended =
+      is_cad_extension(extension) && lower_case(file.stem().extension().string()) == extension;
+  if (extended && !fs::exists(file, error)) file.replace_extension();
+  return file;
 }
 
 }  // namespace barywave

@@ -1,6 +1,9 @@
+// Reads the text of .geo scripts: what they declare and include, and the form in which Gmsh runs them.
+// Nothing here decides what a script may do. The sandbox does that.
 #pragma once
 
 #include <filesystem>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -15,20 +18,22 @@ struct Leave {
   void check(const std::filesystem::path& file) const;
 };
 
-struct ScreenedScript {
-  std::filesystem::path file;           ///< for Gmsh to include
-  std::vector<std::string> parameters;  ///< that it declares with DefineConstant
+/// What the text of a script, and of those that it includes by name, tells before it runs.
+struct ScriptSurvey {
+  std::set<std::filesystem::path> scripts;  ///< their canonical paths
+  std::vector<std::string> parameters;      ///< declared with DefineConstant
+  bool calls_shell = false;
+  bool exits = false;
+
+  /// Throws an InputError for scripts that include each other without end, or name a file without leave.
+  void add(const std::filesystem::path& script, const Leave& leave, int depth = 0);
 };
 
-/// Copies a .geo script and all that it includes to `scratch`, decoded and without comments, and links the
-/// files that they read there, where no NAME.opt lies beside them. Gmsh so runs exactly what was looked at.
-/// Throws an InputError for a script that could run a program or write a file. With leave to do that, it runs
-/// where it is.
-ScreenedScript screen_script(const std::filesystem::path& script, const std::filesystem::path& scratch,
-                             const Leave& leave);
+/// The script in UTF-8 and without comments, on its own lines. `Exit` ends the script instead of the process,
+/// and a CAD file's name ends with an extension in lower case, which is the only one that Gmsh always knows.
+std::string adapted_script(const std::filesystem::path& script, const ScriptSurvey& survey);
 
-/// Links a mesh into `scratch`, or copies it there if it needs decoding. Throws an InputError for what is not
-/// a whole mesh, since Gmsh would run it as a script.
-std::filesystem::path screen_mesh(const std::filesystem::path& mesh, const std::filesystem::path& scratch);
+/// The file that a name in an adapted script stands for. The name may have the backslashes of Windows.
+std::filesystem::path file_named(const std::filesystem::path& name);
 
 }  // namespace barywave

@@ -35,7 +35,7 @@ void mark_flat_patches(Elements& elements) {
   for (Patch& patch : elements.facet_patches) patch.flat = bends.at(patch.id).flat;
 }
 
-void snap_to_cad(Elements& elements, Node first_new) {
+void snap_to_cad(Elements& elements, Node first_new, double metres) {
   // For each curved surface, its new nodes and the size of a facet at each.
   std::map<int, std::map<Node, double>> loose;
   for (const int facet : elements.facets.ids()) {
@@ -48,7 +48,6 @@ void snap_to_cad(Elements& elements, Node first_new) {
       if (node >= first_new) loose[elements.facet_patches[facet].id][node] = std::min(side(0), side(1));
     }
   }
-  const double metres = elements.unit.metres;
   for (const auto& [surface, nodes] : loose) {
     std::vector<double> from, to, unused;
     for (const auto& entry : nodes) {

@@ -5,6 +5,7 @@
 #include <vtkCommand.h>
 #include <vtkFieldData.h>
 #include <vtkNew.h>
+#include <vtkUnsignedCharArray.h>
 #include <vtkUnstructuredGrid.h>
 #include <vtkXMLUnstructuredGridReader.h>
 
@@ -29,6 +30,7 @@ vtkDataArray* group_array(vtkUnstructuredGrid& grid, const std::string& origin) 
   for (int k = 0; k < grid.GetCellData()->GetNumberOfArrays(); ++k) {
     vtkDataArray* array = grid.GetCellData()->GetArray(k);
     if (array == nullptr || array->GetNumberOfComponents() != 1 || array->GetName() == nullptr) continue;
+    if (array == grid.GetCellGhostArray()) continue;
     if (std::set<std::string>{"gmsh:physical", "cellentityids", "group", "region", "material", "attribute"}
             .contains(lower_case(array->GetName())))
       return array;
@@ -77,18 +79,28 @@ std::vector<std::vector<Node>> loops_of(vtkCell& cell) {
              : left;
 }
 
+/// A cell of higher order lists its corners first, and is used by those.
 Cell add_solid(vtkCell& cell, std::vector<Node> nodes, Elements& elements) {
   static const std::map<int, std::pair<Shape, int>> standard = {
       {VTK_TETRA, {Shape::tetrahedron, 4}},
       {VTK_QUADRATIC_TETRA, {Shape::tetrahedron, 4}},
+      {VTK_LAGRANGE_TETRAHEDRON, {Shape::tetrahedron, 4}},
+      {VTK_BEZIER_TETRAHEDRON, {Shape::tetrahedron, 4}},
       {VTK_PYRAMID, {Shape::pyramid, 5}},
       {VTK_QUADRATIC_PYRAMID, {Shape::pyramid, 5}},
+      {VTK_TRIQUADRATIC_PYRAMID, {Shape::pyramid, 5}},
       {VTK_WEDGE, {Shape::prism, 6}},
       {VTK_QUADRATIC_WEDGE, {Shape::prism, 6}},
       {VTK_BIQUADRATIC_QUADRATIC_WEDGE, {Shape::prism, 6}},
+      {VTK_QUADRATIC_LINEAR_WEDGE, {Shape::prism, 6}},
+      {VTK_LAGRANGE_WEDGE, {Shape::prism, 6}},
+      {VTK_BEZIER_WEDGE, {Shape::prism, 6}},
       {VTK_VOXEL, {Shape::hexahedron, 8}},
       {VTK_HEXAHEDRON, {Shape::hexahedron, 8}},
       {VTK_QUADRATIC_HEXAHEDRON, {Shape::hexahedron, 8}},
+      {VTK_BIQUADRATIC_QUADRATIC_HEXAHEDRON, {Shape::hexahedron, 8}},
+      {VTK_LAGRANGE_HEXAHEDRON, {Shape::hexahedron, 8}},
+      {VTK_BEZIER_HEXAHEDRON, {Shape::hexahedron, 8}},
       {VTK_TRIQUADRATIC_HEXAHEDRON, {Shape::hexahedron, 8}}};
   if (const auto known = standard.find(cell.GetCellType());
       known != standard.end() && count_of(nodes) >= known->second.second) {

@@ -71,8 +71,8 @@ def test_what_is_ambiguous_is_refused_with_its_cause(old, new, cause, tmp_path):
     assert cause in run_bytes(tmp_path, CASE.replace(old, new), status=2)
 
 
-@pytest.mark.parametrize("line", ['SystemCall "touch {}";', 'Printf("x") > "{}";', 'Save "{}";', 'Include "more.geo";'])
-def test_a_script_may_not_run_commands_or_write(line, tmp_path):
+@pytest.mark.parametrize("line", ['SystemCall "touch {}";', 'Include "more.geo";'])
+def test_a_script_may_not_run_commands(line, tmp_path):
     mark = tmp_path / "mark"
     (tmp_path / "mes données").mkdir()
     (tmp_path / "mes données" / "more.geo").write_text(f'SystemCall "touch {mark}";\n')

@@ -6,6 +6,7 @@
 #include "barywave/io/case_file.hpp"
 #include "core/files.hpp"
 #include "core/text.hpp"
+#include "geometry/msh_file.hpp"
 #include "geometry/script.hpp"
 
 namespace barywave {
@@ -23,7 +24,10 @@ void read_script(std::string_view bytes) {
   const ScratchFolder folder;
   write_bytes(folder.path() / "a.geo", bytes);
   write_bytes(folder.path() / "a.msh", bytes);
-  screen_script(folder.path() / "a.geo", folder.path(), {false, folder.path()});
+  ScriptSurvey survey;
+  survey.add(folder.path() / "a.geo", {false, folder.path()});
+  adapted_script(folder.path() / "a.geo", survey);
+  prepare_msh(folder.path() / "a.msh", folder.path() / "prepared.msh");
 }
 
 }  // namespace

@@ -129,6 +129,29 @@ TEST(Geometry, ExplainsWhatIsWrong) {
   EXPECT_THAT(complaint("flat.geo"), HasSubstr("no 3-D cells"));
 }
 
+TEST(Geometry, AScriptReadsOnlyWithinThePermittedFolder) {
+  const Desk desk;
+  std::filesystem::create_directory(desk / "inside");
+  std::filesystem::create_symlink(desk.write("outside.txt", "3\n"), desk / "inside/link.txt");
+  desk.write("outside.geo", "a = 1;\n");
+  desk.write("inside/height.txt", "3\n");
+  const Leave leave{false, desk / "inside"};
+  const auto with_line = [&](const std::string& line) {
+    desk.write("inside/part.geo", "SetFactory(\"OpenCASCADE\");\nh() = ListFromFile(\"height.txt\");\n" +
+                                      line + "\nBox(1) = {0, 0, 0, 1, 2, h(0)};\n");
+    return desk.load("inside/part.geo", any_band);
+  };
+  EXPECT_THAT(cubic_millimetres(build_mesh(load_geometry(with_line("Save \"part.step\";"), leave).elements)),
+              Within(6, 1e-9));
+  for (const char* line : {R"(v() = ListFromFile("../outside.txt");)", R"(v() = ListFromFile("link.txt");)",
+                           R"(a = FileExists("../outside.txt");)", R"(Include StrCat("../out", "side.geo");)",
+                           R"(Merge "../outside.geo";)"}) {
+    const Case description = with_line(line);
+    EXPECT_THAT(complaint_of([&] { load_geometry(description, leave); }), HasSubstr("is outside")) << line;
+    EXPECT_NO_THROW(load_geometry(description)) << line;
+  }
+}
+
 TEST(Geometry, NeverRunsAMeshOrItsOptions) {
   const Desk desk;
   const std::string script = fmt::format("Printf(\"ran\") > \"{}\";\n", (desk / "ran").string());

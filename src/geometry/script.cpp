@@ -23,8 +23,7 @@ bool in_word(char c) { return std::isalnum(static_cast<unsigned char>(c)) != 0 |
 struct Token {
   std::string text;
   int line;
-  bool spaced;           ///< from the one before
-  std::string prefix{};  ///< statements of ours that go before it
+  bool spaced;  ///< from the one before
 
   bool is_string() const { return text[0] == '"' || text[0] == '\''; }
 };
@@ -56,7 +55,7 @@ std::string text_of_tokens(const std::vector<Token>& tokens) {
   int line = 1;
   for (const Token& token : tokens) {
     text += token.line > line ? std::string(token.line - line, '\n') : token.spaced ? " " : "";
-    text += token.prefix + token.text;
+    text += token.text;
     line = token.line + static_cast<int>(std::ranges::count(token.text, '\n'));
   }
   return text + "\n";
@@ -99,13 +98,22 @@ bool is_exit(const std::vector<Token>& tokens, std::size_t at) {
   return in_word(before) || before == ';' || before == ')' || before == '}';
 }
 
-/// Abort ends only the file that it stands in, so the including script must end itself too. Gmsh reads the
-/// rest of a line before the file that the line includes, so the test goes at the start of the next one.
-void pass_exit_on(std::vector<Token>& tokens, std::size_t include) {
-  for (std::size_t at = include; at + 1 < tokens.size(); ++at) {
-    if (tokens[at].text != ";") continue;
-    if (tokens[at + 1].line > tokens[at].line)
-      tokens[at + 1].prefix = "If (Exists(barywave_exited)) Abort; EndIf ";
+/// Exit would end Gmsh before we have the mesh. It can go where the script ends there in any case: outside
+/// all blocks, or with only the ends of conditions after it.
+void remove_final_exit(std::vector<Token>& tokens) {
+  const std::set<std::string> openers = {"If", "For", "Macro", "Function"};
+  const std::set<std::string> closers = {"EndIf", "EndFor", "Return"};
+  int depth = 0;
+  for (std::size_t at = 0; at < tokens.size(); ++at) {
+    if (openers.contains(tokens[at].text)) ++depth;
+    if (closers.contains(tokens[at].text)) --depth;
+    if (!is_exit(tokens, at)) continue;
+    const auto command = tokens.begin() + static_cast<std::ptrdiff_t>(at);
+    const auto rest = command + 2;
+    const bool is_last =
+        std::all_of(rest, tokens.end(), [](const Token& token) { return token.text == "EndIf"; });
+    if (depth > 0 && !is_last) continue;
+    tokens.erase(command, is_last ? rest : tokens.end());
     return;
   }
 }
@@ -128,7 +136,6 @@ void ScriptSurvey::add(const fs::path& script, const Leave& leave, int depth) {
     const std::string& word = tokens[at].text;
     if (word == "DefineConstant") collect_names(tokens, at + 1, parameters);
     if (word == "System" || word.ends_with("SystemCall") || word == "OnelabRun") calls_shell = true;
-    if (is_exit(tokens, at)) exits = true;
     const std::optional<std::size_t> name = file_name_token(tokens, at);
     if (!name) continue;
     const fs::path file = file_named(script.parent_path() / unquoted(tokens[*name]));
@@ -141,12 +148,10 @@ void ScriptSurvey::add(const fs::path& script, const Leave& leave, int depth) {
   scripts.insert(canonical);
 }
 
-std::string adapted_script(const fs::path& script, const ScriptSurvey& survey) {
+std::string adapted_script(const fs::path& script, bool is_included) {
   std::vector<Token> tokens = tokens_of(read_text(script, longest_script));
+  if (!is_included) remove_final_exit(tokens);
   for (std::size_t at = 0; at < tokens.size(); ++at) {
-    const bool includes = tokens[at].text == "Include" || tokens[at].text == "Merge";
-    if (includes && survey.exits) pass_exit_on(tokens, at);
-    if (is_exit(tokens, at)) tokens[at].text = "barywave_exited = 1; Abort";
     const std::optional<std::size_t> name = file_name_token(tokens, at);
     if (!name) continue;
     const std::string extension = unquoted(tokens[*name]).extension().string();

@@ -23,15 +23,14 @@ struct ScriptSurvey {
   std::set<std::filesystem::path> scripts;  ///< their canonical paths
   std::vector<std::string> parameters;      ///< declared with DefineConstant
   bool calls_shell = false;
-  bool exits = false;
 
   /// Throws an InputError for scripts that include each other without end, or name a file without leave.
   void add(const std::filesystem::path& script, const Leave& leave, int depth = 0);
 };
 
-/// The script in UTF-8 and without comments, on its own lines. `Exit` ends the script instead of the process,
-/// and a CAD file's name ends with an extension in lower case, which is the only one that Gmsh always knows.
-std::string adapted_script(const std::filesystem::path& script, const ScriptSurvey& survey);
+/// The script in UTF-8 and without comments, on its own lines. A CAD file's name ends with an extension in
+/// lower case, which is the only one that Gmsh always knows. The case's own script loses a final `Exit`.
+std::string adapted_script(const std::filesystem::path& script, bool is_included);
 
 /// The file that a name in an adapted script stands for. The name may have the backslashes of Windows.
 std::filesystem::path file_named(const std::filesystem::path& name);

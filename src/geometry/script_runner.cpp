@@ -34,6 +34,7 @@ class ScriptFiles {
   ScriptFiles(const fs::path& script, Leave leave, fs::path scratch)
       : leave_(std::move(leave)), scratch_(std::move(scratch)) {
     survey_.add(script, leave_);
+    script_ = fs::canonical(script);
   }
 
   fs::path redirect(const fs::path& asked, FileUse use) {
@@ -90,7 +91,7 @@ class ScriptFiles {
     fs::remove(prepared);
     const std::string extension = lower_case(source.extension().string());
     if (survey_.scripts.contains(canonical)) {
-      write_bytes(prepared, adapted_script(source, survey_));
+      write_bytes(prepared, adapted_script(source, canonical != script_));
       return prepared;
     }
     if (extension.starts_with(".msh")) {
@@ -106,6 +107,7 @@ class ScriptFiles {
 
   Leave leave_;
   fs::path scratch_;
+  fs::path script_;
   ScriptSurvey survey_;
   std::set<fs::path> options_files_;
   std::map<fs::path, fs::path> written_;  ///< the copies in the scratch folder, by their canonical paths

@@ -120,7 +120,7 @@ def test_the_flag_lets_a_script_save_before_it_exits(tmp_path):
     {"box.geo": 'Include Sprintf("size%g.geo", 2);\n' + BOX_OF_LENGTH_A, "size2.geo": "a = 10;\n"},
     {"box.geo": 'a = 10;\nIf (FileExists("local.geo"))\nInclude "local.geo";\nEndIf\n' + BOX_OF_LENGTH_A},
     {"box.geo": 'Printf("a = 10;") > "size.geo";\nInclude "size.geo";\n' + BOX_OF_LENGTH_A, "size.geo": "a = 5;\n"},
-    {"box.geo": 'Include "all.geo";\nDilate{{0, 0, 0}, 2}{Volume{1};}\n', "all.geo": BOX + "Exit;\n"},
+    {"box.geo": BOX + "If (1)\nMesh 3;\nExit;\nEndIf\n"},
     {"box.geo": 'Merge "size.geo";\n' + BOX_OF_LENGTH_A, "size.geo": "a = 10;\n", "size.geo.opt": "a = 5;\n"}],
     ids=["FileExists", "ListFromFile", "computed name", "optional file", "read back", "Exit", "options file"])
 def test_a_script_sees_its_own_folder(files, tmp_path):
@@ -138,7 +138,8 @@ def test_a_script_merges_a_cad_file_without_its_options(name, tmp_path):
 
 @pytest.mark.parametrize("line, cause", [
     ('Include "absent.geo";', "absent.geo"), ('Merge "absent.step";', "absent.step"), ('Include "box.geo";', "itself"),
-    ('Merge StrCat("script", ".msh");', "not a Gmsh mesh"), ("Mesh.ScalingFactor = 0;", "positive")])
+    ('Merge StrCat("script", ".msh");', "not a Gmsh mesh"), ("Mesh.ScalingFactor = 0;", "positive"),
+    ("If (1)\nExit;\nEndIf\na = 1;", "Remove the Exit")])
 def test_a_faulty_script_is_refused(line, cause, tmp_path):
     write(tmp_path, {"box.geo": BOX + line + "\n", "script.msh": "a = 1;\n"})
     assert cause in refusal(tmp_path)

@@ -26,7 +26,7 @@ void read_script(std::string_view bytes) {
   write_bytes(folder.path() / "a.msh", bytes);
   ScriptSurvey survey;
   survey.add(folder.path() / "a.geo", {false, folder.path()});
-  adapted_script(folder.path() / "a.geo", survey);
+  adapted_script(folder.path() / "a.geo", false);
   prepare_msh(folder.path() / "a.msh", folder.path() / "prepared.msh");
 }
 

@@ -90,7 +90,7 @@ def test_without_confinement_a_script_needs_the_flag_and_a_mesh_does_not(tmp_pat
 
 @pytest.mark.parametrize("ending", [
     'Mesh 3;\nSave "saved.msh";', 'Mesh 3; Save "saved.vtk"; Exit;\nnot a statement', 'Save "saved.step";',
-    'Mesh 3;\nSave "saved.med";', 'CreateDir "out";\nPrintf("x") > "out/saved.txt";\nPrintf("y") >> "out/saved.txt";'])
+    'Mesh 3;\nSave "saved.unv";', 'CreateDir "out";\nPrintf("x") > "out/saved.txt";\nPrintf("y") >> "out/saved.txt";'])
 def test_saving_is_skipped_with_a_note(ending, tmp_path):
     ordinary = 'Physical Surface("ReturnPlane") = {5};\nSolver.AutoMesh = 2;\n'
     write(tmp_path, {"box.geo": BOX + ordinary + ending + "\n"})

@@ -32,6 +32,17 @@ function(barywave_precompile target)
   endif()
 endfunction()
 
+# Gives a target the function source_fingerprint().
+function(barywave_embed_source_fingerprint target)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp src/*.hpp include/*.hpp)
+  set(script ${PROJECT_SOURCE_DIR}/cmake/SourceFingerprint.cmake)
+  set(output ${PROJECT_BINARY_DIR}/source_fingerprint.cpp)
+  add_custom_command(OUTPUT ${output} DEPENDS ${sources} ${script} VERBATIM
+    COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -DOUTPUT=${output} -P ${script})
+  set_source_files_properties(${output} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
+  target_sources(${target} PRIVATE ${output})
+endfunction()
+
 # Fails the build where a module includes a later one.
 function(barywave_check_layers)
   get_property(modules GLOBAL PROPERTY barywave_modules)

@@ -66,6 +66,28 @@ auto without_lock(RunOptions options, const Job& job) {
   }
 }
 
+py::list points_of(const Sweep& result) {
+  py::list points;
+  for (const SweepPoint& point : result.points)
+    points.append(py::make_tuple(point.figures, point.warnings, point.error));
+  return points;
+}
+
+/// Raises the error that is being handled, with what its study had finished as the attribute `_finished`.
+[[noreturn]] void raise_incomplete(const py::object& finished) {
+  try {
+    throw;
+  } catch (const std::runtime_error& error) {
+    const bool is_bad_input = dynamic_cast<const InputError*>(&error) != nullptr;
+    const py::object type =
+        py::module_::import("barywave._core").attr(is_bad_input ? "InputError" : "RunError");
+    const py::object raised = type(error.what());
+    raised.attr("_finished") = finished;
+    PyErr_SetObject(type.ptr(), raised.ptr());
+    throw py::error_already_set();
+  }
+}
+
 std::vector<Variation> variations_of(
     const std::vector<std::pair<std::string, std::vector<std::string>>>& pairs) {
   std::vector<Variation> variations;
@@ -97,17 +119,21 @@ void define(py::module_& module) {
   module.def("converge", [](const CaseSource& source, const RunOptions& options, std::optional<int> levels,
                             std::optional<double> tolerance, const std::vector<std::string>& figures,
                             const Pairs& along) {
-    return results_of(without_lock(options, [&](const RunOptions& own) {
-      return converge(source, {levels, tolerance, figures, variations_of(along)}, own);
-    }));
+    const ConvergePlan plan{levels, tolerance, figures, variations_of(along)};
+    try {
+      return results_of(
+          without_lock(options, [&](const RunOptions& own) { return converge(source, plan, own); }));
+    } catch (const IncompleteStudy& incomplete) {
+      raise_incomplete(results_of(*incomplete.results));
+    }
   });
   module.def("sweep", [](const CaseSource& source, const RunOptions& options, const Pairs& vary) {
-    py::list points;
-    for (const SweepPoint& point : without_lock(options, [&](const RunOptions& own) {
-                                     return sweep(source, variations_of(vary), own);
-                                   }).points)
-      points.append(py::make_tuple(point.figures, point.warnings));
-    return points;
+    try {
+      return points_of(without_lock(
+          options, [&](const RunOptions& own) { return sweep(source, variations_of(vary), own); }));
+    } catch (const IncompleteStudy& incomplete) {
+      raise_incomplete(points_of(*incomplete.sweep));
+    }
   });
 }
 

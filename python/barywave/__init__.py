@@ -17,6 +17,10 @@ __version__ = _core.version
 
 Folder = str | os.PathLike[str] | None
 
+# What `converge` or `sweep` had finished when one of its runs failed; None for any other error.
+InputError.results = RunError.results = None
+InputError.points = RunError.points = None
+
 
 class RunWarning(UserWarning):
     """A doubt about a run's results."""
@@ -44,19 +48,40 @@ def run(case: Case, out: Folder = None, *, threads: int = 0, resume: bool = Fals
 
 def converge(case: Case, out: Folder = None, *, levels: int | None = None, tolerance: float | None = None,
              figures: Sequence[str] = (),
-             along: Mapping[str, Iterable[float]] | None = None, threads: int = 0, resume: bool = False,
+             along: Mapping[str, Iterable[float | str]] | None = None, threads: int = 0, resume: bool = False,
              allow_commands: bool = False) -> Results:
-    """Returns the finest level's results. The limits and their error bars are under the key "convergence"."""
+    """Returns the finest level's results. The limits and their error bars are under the key "convergence".
+
+    If a level after the first fails, the error's attribute `results` holds those of the levels before it.
+    """
     options = _options(out, threads, resume, allow_commands)
-    results = Results(_core.converge(case.source(), options, levels, tolerance, list(figures), _spelt(along or {})))
+    try:
+        results = Results(_core.converge(case.source(), options, levels, tolerance, list(figures), _spelt(along or {})))
+    except (InputError, RunError) as error:
+        if "_finished" in vars(error):
+            error.results = Results(vars(error).pop("_finished"))
+        raise
     _warn(results["warnings"])
     return results
 
 
 def sweep(case: Case, vary: Mapping[str, Iterable[Any]], out: Folder = None, *, threads: int = 0, resume: bool = False,
           allow_commands: bool = False) -> list[SweepPoint]:
-    """One run for each combination of the dotted keys' values. The last key changes fastest."""
+    """One run for each combination of the dotted keys' values. The last key changes fastest.
+
+    If a run fails, the others are still made. The error is raised at the end, with all points as its attribute `points`.
+    """
     values = {key: list(own) for key, own in vary.items()}
-    found = _core.sweep(case.source(), _options(out, threads, resume, allow_commands), _spelt(values))
-    _warn(doubt for _, doubts in found for doubt in doubts)
-    return [SweepPoint(dict(zip(values, chosen)), *point) for chosen, point in zip(itertools.product(*values.values()), found)]
+
+    def points_of(found: list[tuple[dict[str, float], list[str], str | None]]) -> list[SweepPoint]:
+        combinations = itertools.product(*values.values())
+        return [SweepPoint(dict(zip(values, chosen)), *point) for chosen, point in zip(combinations, found)]
+
+    try:
+        points = points_of(_core.sweep(case.source(), _options(out, threads, resume, allow_commands), _spelt(values)))
+    except (InputError, RunError) as error:
+        if "_finished" in vars(error):
+            error.points = points_of(vars(error).pop("_finished"))
+        raise
+    _warn(doubt for point in points for doubt in point.warnings)
+    return points

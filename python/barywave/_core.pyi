@@ -1,15 +1,19 @@
 from pathlib import Path
 from typing import Any
 
+from .results import Results, SweepPoint
+
 version: str
 
 
 class InputError(ValueError):
-    ...
+    results: Results | None
+    points: list[SweepPoint] | None
 
 
 class RunError(RuntimeError):
-    ...
+    results: Results | None
+    points: list[SweepPoint] | None
 
 
 class Source:
@@ -23,6 +27,7 @@ class Options:
 
 def read_text(file: Path) -> str: ...
 def run(source: Source, options: Options) -> dict[str, Any]: ...
-def sweep(source: Source, options: Options, vary: list[tuple[str, list[str]]]) -> list[tuple[dict[str, float], list[str]]]: ...
+def sweep(source: Source, options: Options,
+          vary: list[tuple[str, list[str]]]) -> list[tuple[dict[str, float], list[str], str | None]]: ...
 def converge(source: Source, options: Options, levels: int | None, tolerance: float | None, figures: list[str],
              along: list[tuple[str, list[str]]]) -> dict[str, Any]: ...

@@ -35,6 +35,7 @@ class SweepPoint:
     values: dict[str, Any]
     figures: dict[str, float]
     warnings: list[str]
+    error: str | None = None  # why the run failed; it then has no figures
 
 
 class Results:

@@ -15,6 +15,28 @@ Eigen::MatrixXcd renormalised(const Eigen::MatrixXcd& s, const Eigen::VectorXd& 
       .lazyProduct(Eigen::MatrixXcd(Eigen::MatrixXcd(same + other.lazyProduct(s)).inverse()));
 }
 
+double reference_at(const PortResult& port, std::size_t frequency) {
+  return port.follows_mode ? port.z0_spectrum[frequency] : port.reference;
+}
+
+void renormalise(Results& results, std::vector<PortResult> ports) {
+  const auto n = static_cast<Eigen::Index>(ports.size());
+  Eigen::VectorXd from(n), to(n);
+  Eigen::MatrixXcd s(n, n);
+  for (std::size_t k = 0; k < results.frequencies.size(); ++k) {
+    for (Eigen::Index i = 0; i < n; ++i) {
+      from[i] = reference_at(results.ports[i], k);
+      to[i] = reference_at(ports[i], k);
+      for (Eigen::Index j = 0; j < n; ++j) s(i, j) = results.s[i][j][k];
+    }
+    s = renormalised(s, from, to);
+    for (Eigen::Index i = 0; i < n; ++i) {
+      for (Eigen::Index j = 0; j < n; ++j) results.s[i][j][k] = s(i, j);
+    }
+  }
+  results.ports = std::move(ports);
+}
+
 Eigen::MatrixXcd shifted(const Eigen::MatrixXcd& s, const Eigen::VectorXd& radians) {
   return Eigen::MatrixXcd::NullaryExpr(s.rows(), s.cols(), [&](Eigen::Index i, Eigen::Index j) {
     return s(i, j) * std::polar(1.0, radians[i] + radians[j]);

@@ -30,8 +30,8 @@ Variation parse_variation(const std::string& text) {
   int depth = 0;
   char quote = 0;
   for (const char c : text.substr(equals + 1)) {
-    if (quote == 0 && (c == '[' || c == '{')) ++depth;
-    if (quote == 0 && (c == ']' || c == '}')) --depth;
+    if (quote == 0 && (c == '[' || c == '{' || c == '(')) ++depth;
+    if (quote == 0 && (c == ']' || c == '}' || c == ')')) --depth;
     if (c == '"' || c == '\'') quote = quote == 0 ? c : quote == c ? '\0' : quote;
     if (c == ',' && depth == 0 && quote == 0) {
       variation.values.emplace_back();
@@ -58,17 +58,26 @@ std::optional<double> parse_tolerance(const std::string& text) {
   return *end == '\0' ? value : value / 100;
 }
 
-void converge_case(StudyJob& study) {
-  const RunOptions options = study.job.options();
-  const Results results = converge(
-      study.job.source(),
-      {study.levels, parse_tolerance(study.tolerance), study.figures, variations_of(study)}, options);
+void print_convergence(Job& job, const Results& results, const RunOptions& options) {
   for (const Rows& rows : convergence_tables(results)) fmt::print("\n{}", plain_table(rows));
   fmt::print("\n");
-  study.job.warn(results.warnings);
-  study.job.finish(options);
-  if (results.convergence && !results.convergence->tolerance_met)
-    throw CLI::RuntimeError(disagreement_status);
+  job.warn(results.warnings);
+  job.finish(options);
+}
+
+void converge_case(StudyJob& study) {
+  const RunOptions options = study.job.options();
+  const ConvergePlan plan{study.levels, parse_tolerance(study.tolerance), study.figures,
+                          variations_of(study)};
+  try {
+    const Results results = converge(study.job.source(), plan, options);
+    print_convergence(study.job, results, options);
+    if (results.convergence && !results.convergence->tolerance_met)
+      throw CLI::RuntimeError(disagreement_status);
+  } catch (const IncompleteStudy& incomplete) {
+    print_convergence(study.job, *incomplete.results, options);
+    throw;
+  }
 }
 
 void crosscheck_case(StudyJob& study) {
@@ -91,14 +100,25 @@ void crosscheck_case(StudyJob& study) {
   if (!check.agree) throw CLI::RuntimeError(disagreement_status);
 }
 
-void sweep_case(StudyJob& study) {
-  const RunOptions options = study.job.options();
-  const Sweep result = sweep(study.job.source(), variations_of(study), options);
+void print_sweep(Job& job, const Sweep& result, const RunOptions& options) {
   fmt::print("\n{}\n", plain_table(sweep_table(result)));
   for (const SweepPoint& point : result.points) {
-    for (const std::string& warning : point.warnings) study.job.warn({point.folder + ": " + warning});
+    if (point.error) fmt::print("{} failed: {}\n", point.folder, *point.error);
   }
-  study.job.finish(options);
+  for (const SweepPoint& point : result.points) {
+    for (const std::string& warning : point.warnings) job.warn({point.folder + ": " + warning});
+  }
+  job.finish(options);
+}
+
+void sweep_case(StudyJob& study) {
+  const RunOptions options = study.job.options();
+  try {
+    print_sweep(study.job, sweep(study.job.source(), variations_of(study), options), options);
+  } catch (const IncompleteStudy& incomplete) {
+    print_sweep(study.job, *incomplete.sweep, options);
+    throw;
+  }
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <vector>
 
+#include "core/constants.hpp"
 #include "core/fail.hpp"
 #include "core/names.hpp"
 
@@ -15,6 +16,10 @@ struct Unit {
   std::string name;
   double factor;
 };
+
+constexpr std::array all_quantities = {Quantity::length,      Quantity::frequency,    Quantity::time,
+                                       Quantity::resistance,  Quantity::conductivity, Quantity::inductance,
+                                       Quantity::capacitance, Quantity::angle};
 
 std::vector<Unit> units_of(Quantity quantity) {
   switch (quantity) {
@@ -33,16 +38,18 @@ std::vector<Unit> units_of(Quantity quantity) {
       return {{"H", 1}, {"mH", 1e-3}, {"uH", 1e-6}, {"nH", 1e-9}, {"pH", 1e-12}};
     case Quantity::capacitance:
       return {{"F", 1}, {"mF", 1e-3}, {"uF", 1e-6}, {"nF", 1e-9}, {"pF", 1e-12}, {"fF", 1e-15}};
+    case Quantity::angle:
+      return {{"rad", 180 / pi}, {"mrad", 0.18 / pi}, {"deg", 1}};
   }
   return {};
 }
 
-/// Spells the signs for micro and ohm, in both of Unicode's forms, as ASCII, and drops spaces of all kinds.
+/// Spells the signs for micro, ohm and degree as ASCII, and drops spaces of all kinds.
 std::string plain_spelling(std::string_view unit) {
   static const std::vector<std::pair<std::string_view, std::string_view>> spellings = {
       {"\u00b5", "u"}, {"\u03bc", "u"}, {"\u03a9", "ohm"}, {"\u2126", "ohm"},
       {"ohms", "ohm"}, {"Ohms", "ohm"}, {"Ohm", "ohm"},    {"\u00a0", ""},
-      {"\u202f", ""},  {" ", ""},       {"\t", ""}};
+      {"\u202f", ""},  {" ", ""},       {"\t", ""},        {"\u00b0", "deg"}};
   std::string text(unit);
   for (const auto& [from, to] : spellings) {
     for (std::size_t at = text.find(from); at != std::string::npos; at = text.find(from)) {
@@ -87,6 +94,24 @@ double parse_quantity(std::string_view text, Quantity quantity) {
   }
   if (unit.empty()) bad_input("'{}' is text without a unit. Add the unit, or drop the quotes.", text);
   return value * factor_of(unit, quantity);
+}
+
+std::optional<Quantity> quantity_of_unit(std::string_view name) {
+  const std::string plain = lower_case(plain_spelling(name));
+  for (const Quantity quantity : all_quantities) {
+    for (const Unit& unit : units_of(quantity)) {
+      if (lower_case(unit.name) == plain) return quantity;
+    }
+  }
+  return std::nullopt;
+}
+
+std::vector<std::string> unit_names() {
+  std::vector<std::string> names;
+  for (const Quantity quantity : all_quantities) {
+    for (const Unit& unit : units_of(quantity)) names.push_back(unit.name);
+  }
+  return names;
 }
 
 double metres_per(std::string_view name) { return factor_of(name, Quantity::length); }

@@ -1,13 +1,22 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/vec.hpp"
 
 namespace barywave {
 
-enum class Quantity { length, frequency, time, resistance, conductivity, inductance, capacitance };
+/// Angles are held in degrees, and all other quantities in SI units.
+enum class Quantity { length, frequency, time, resistance, conductivity, inductance, capacitance, angle };
+
+/// What a unit such as "GHz" measures, in any letter case; nothing where it is not a unit.
+std::optional<Quantity> quantity_of_unit(std::string_view name);
+
+/// The units of all quantities.
+std::vector<std::string> unit_names();
 
 /// The SI value of a text such as "4 GHz". Throws an InputError that says what is wrong with it.
 double parse_quantity(std::string_view text, Quantity quantity);

@@ -205,14 +205,14 @@ Geometry load_geometry(const Case& description, const Leave& leave,
       (description.mesh.file.empty() ? description.file : description.mesh.file).string(),
       {description.units, metres_per(description.units)}};
   const ScratchFolder scratch;
-  const auto keep = [](Geometry& geometry, Archive& archive) {
-    archive(geometry.elements, geometry.curves, geometry.notes, geometry.warnings);
-  };
   std::optional<std::string> bytes = in_child_process(
       [&] {
         Geometry geometry = load_here(description, options, leave, scratch.path());
         Archive archive;
-        keep(geometry, archive);
+        archive(geometry.elements, geometry.curves, geometry.notes);
+        // Checkpoints of earlier releases hold the fingerprint of just these bytes.
+        geometry.fingerprint = fingerprint(archive.bytes);
+        archive(geometry.fingerprint, geometry.warnings);
         return std::move(archive.bytes);
       },
       while_waiting);
@@ -222,9 +222,9 @@ Geometry load_geometry(const Case& description, const Leave& leave,
         "it again. Otherwise try other cell sizes.",
         options.origin);
   Geometry geometry;
-  geometry.fingerprint = fingerprint(*bytes);
+
   Archive archive(std::move(*bytes));
-  keep(geometry, archive);
+  archive(geometry.elements, geometry.curves, geometry.notes, geometry.fingerprint, geometry.warnings);
   geometry.elements.origin = options.origin;
   geometry.elements.unit = options.unit;
   return geometry;

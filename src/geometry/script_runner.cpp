@@ -122,10 +122,11 @@ std::string gmsh_string(const std::string& text) {
 }
 
 /// DefineConstant leaves a variable alone that is already set. Include, unlike Merge, runs no NAME.opt.
-std::string including_script(const Case& description) {
+std::string including_script(const Case& description, const std::vector<std::string>& withheld) {
   std::string script;
-  for (const auto& [name, value] : description.parameters)
-    script += fmt::format("{} = {:.17g};\n", name, value);
+  for (const auto& [name, value] : description.parameters) {
+    if (std::ranges::count(withheld, name) == 0) script += fmt::format("{} = {:.17g};\n", name, value);
+  }
   return script + fmt::format("Include {};\n", gmsh_string(fs::absolute(description.mesh.file).string()));
 }
 
@@ -167,6 +168,7 @@ void confine_script(const std::string& origin, const Leave& leave, const fs::pat
 void check_parameters(const Case& description, const std::vector<std::string>& declared) {
   for (const auto& entry : description.parameters) {
     if (index_of(declared, entry.first) < count_of(declared)) continue;
+    if (std::ranges::count(description.mesh.optional_parameters, entry.first) > 0) continue;
     bad_input("{}: {} has no parameter '{}' (one that DefineConstant declares). {}",
               place(description, "parameters." + entry.first), description.mesh.file.filename().string(),
               entry.first, suggestion(entry.first, declared));
@@ -177,19 +179,38 @@ std::vector<std::string> run_user_script(const Case& description, const Leave& l
                                          const fs::path& scratch) {
   const std::string origin = description.mesh.file.string();
   const auto files = std::make_shared<ScriptFiles>(description.mesh.file, leave, scratch);
+  const auto is_declared = [&](const std::string& name) {
+    return std::ranges::count(files->survey().parameters, name) > 0;
+  };
+  // These serve the case's own expressions. The script does not get them, since it may use their names
+  // itself.
+  std::vector<std::string> withheld = description.mesh.optional_parameters;
+  std::erase_if(withheld, is_declared);
   report_exit(origin);
   confine_script(origin, leave, scratch, files);
   // A script whose name is worked out adds its parameters only as it runs.
   try {
     GmshSession::attempt(origin + ": Gmsh cannot run this script", "Correct the script or its parameters.",
-                         [&] { GmshSession::run_script(including_script(description), scratch); });
+                         [&] { GmshSession::run_script(including_script(description, withheld), scratch); });
   } catch (const InputError&) {
     check_parameters(description, files->survey().parameters);
     throw;
   }
   check_parameters(description, files->survey().parameters);
+  if (const auto late = std::ranges::find_if(withheld, is_declared); late != withheld.end()) {
+    bad_input(
+        "{}: the parameter '{}' is declared in a script whose name is worked out, which is too late to set "
+        "it. Move its DefineConstant into this script.",
+        origin, *late);
+  }
   files->finish();
-  return files->notes();
+  std::vector<std::string> notes = files->notes();
+  if (!withheld.empty()) {
+    notes.push_back(fmt::format(
+        "The script does not declare these parameters, so they reach only the case's own expressions: {}.",
+        fmt::join(withheld, ", ")));
+  }
+  return notes;
 }
 
 }  // namespace barywave

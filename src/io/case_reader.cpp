@@ -154,6 +154,12 @@ Reference read_reference(const TableReader& t) {
   return reference;
 }
 
+std::optional<Quantity> shape_key_quantity(const ShapeKey& key) {
+  if (key.is_length) return Quantity::length;
+  if (std::string_view(key.name).ends_with("angle")) return Quantity::angle;
+  return std::nullopt;
+}
+
 CaseShape read_shape(const TableReader& t) {
   CaseShape shape;
   t.require({"type"});
@@ -174,7 +180,7 @@ CaseShape read_shape(const TableReader& t) {
       if constexpr (std::is_same_v<decltype(member), std::vector<Triple> CaseShape::*>) {
         t.read(key.name, shape.*member);
       } else {
-        t.read(key.name, shape.*member, key.is_length ? std::optional(Quantity::length) : std::nullopt);
+        t.read(key.name, shape.*member, shape_key_quantity(key));
       }
     };
     std::visit(read, key.member);
@@ -218,7 +224,9 @@ void read_far_field(const TableReader& t, FarFieldRequest& request) {
 }
 
 void read_mesh(const TableReader& t, Case& c) {
-  t.allow({"file", "refine", "follow_curves", "size", "cells_in_gap", "cells_in_circle"});
+  t.allow(
+      {"file", "refine", "follow_curves", "size", "cells_in_gap", "cells_in_circle", "optional_parameters"});
+  t.read("optional_parameters", c.mesh.optional_parameters);
   t.read("cells_in_gap", c.mesh.cells_in_gap);
   t.read("cells_in_circle", c.mesh.cells_in_circle);
   t.read("size", c.mesh.size, Quantity::length);
@@ -313,6 +321,26 @@ double read_header(const TableReader& t, Case& c) {
   }
 }
 
+/// Keeps the parameters for a geometry script, against which they are checked later. Without a script, each
+/// must have been used by an expression.
+void finish_parameters(const TableReader& parameters, const Expressions& expressions, Case& c) {
+  const bool has_script = lower_case(c.mesh.file.extension().string()) == ".geo";
+  const std::vector<std::string> used(expressions.used().begin(), expressions.used().end());
+  std::vector<std::string>& optional = c.mesh.optional_parameters;
+  for (const std::string& name : parameters.keys()) {
+    const bool is_used = expressions.used().contains(name);
+    if (!has_script && !is_used)
+      parameters.fail(name, "nothing uses this parameter. " + suggestion(name, used));
+    if (!has_script) continue;
+    try {
+      c.parameters[name] = expressions.script_value(name);
+    } catch (const InputError& error) {
+      parameters.fail(name, error.what());
+    }
+    if (is_used && std::ranges::count(optional, name) == 0) optional.push_back(name);
+  }
+}
+
 }  // namespace
 
 Case load_case(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
@@ -325,11 +353,10 @@ Case parse_case(const std::string& text, const std::filesystem::path& file,
   Case c;
   c.file = file;
   c.source_lines = lines_of_keys(root, file.string());
-  Vocabulary vocabulary;
-  const TableReader t(root, file.string(), "", vocabulary), parameters = t.table("parameters");
-  vocabulary.metres = read_header(t, c);
-  for (const std::string& name : parameters.keys()) parameters.read(name, c.parameters[name]);
-  vocabulary.parameters = c.parameters;
+  Expressions expressions;
+  const TableReader t(root, file.string(), "", expressions), parameters = t.table("parameters");
+  expressions = Expressions(read_header(t, c));
+  parameters.define_parameters();
   for (const TableReader& entry : t.tables("shapes")) c.shapes.push_back(read_shape(entry));
   for (const TableReader& entry : t.tables("surfaces")) c.surfaces.push_back(read_pick(entry));
   read_mesh(t.table("mesh"), c);
@@ -349,14 +376,7 @@ Case parse_case(const std::string& text, const std::filesystem::path& file,
   c.resonances = t.has("resonances");
   read_solver(t.table("solver"), c.solver);
   read_output(t.table("output"), c.output);
-  // A script's own are checked against the script. Any other has done its work in the expressions.
-  if (lower_case(c.mesh.file.extension().string()) != ".geo") {
-    const std::vector<std::string> used(vocabulary.used.begin(), vocabulary.used.end());
-    for (const auto& entry : std::exchange(c.parameters, {})) {
-      if (!vocabulary.used.contains(entry.first))
-        parameters.fail(entry.first, "nothing uses this parameter. " + suggestion(entry.first, used));
-    }
-  }
+  finish_parameters(parameters, expressions, c);
   validate(c);
   return c;
 }

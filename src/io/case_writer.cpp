@@ -237,6 +237,7 @@ std::string to_toml(const Case& description) {
   w.put("follow_curves", c.mesh.follow_curves);
   w.put("cells_in_gap", c.mesh.cells_in_gap);
   w.put("cells_in_circle", c.mesh.cells_in_circle);
+  if (!c.mesh.optional_parameters.empty()) w.put("optional_parameters", c.mesh.optional_parameters);
   for (const CaseShape& entry : c.shapes) write(w, entry);
   for (const SurfacePick& entry : c.surfaces) write(w, entry);
   write(w, c.grid);

@@ -33,6 +33,8 @@ std::string checkpoint_image(const StoredRuns& runs) {
       const H5::Group group = file.createGroup(name);
       label(group, "mesh", run.mesh);
       label(group, "layout", run.layout);
+      if (!run.program.empty()) label(group, "program", run.program);
+      if (!run.geometry_file.empty()) label(group, "geometry_file", run.geometry_file);
       store_bytes(group, "case", run.case_text);
       store_bytes(group, "progress", run.progress);
       for (std::size_t rank = 0; rank < run.fields.size(); ++rank)
@@ -52,6 +54,8 @@ StoredRuns read_checkpoint(const std::filesystem::path& file) {
              text_label(group, "layout"),
              stored_bytes(group, "progress"),
              {}};
+      if (group.attrExists("program")) run.program = text_label(group, "program");
+      if (group.attrExists("geometry_file")) run.geometry_file = text_label(group, "geometry_file");
       while (group.nameExists(fmt::format("fields-{}", run.fields.size())))
         run.fields.push_back(stored_bytes(group, fmt::format("fields-{}", run.fields.size())));
     }

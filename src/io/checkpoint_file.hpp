@@ -14,6 +14,10 @@ struct StoredRun {
   std::string layout;  ///< of the fields
   std::string progress;
   std::vector<std::string> fields;  ///< of each rank; none once the run has ended
+  /// The fingerprints of the program that wrote it, and of its geometry or mesh file. The first release
+  /// stored neither.
+  std::string program{};
+  std::string geometry_file{};
 };
 
 using StoredRuns = std::map<std::string, StoredRun>;

@@ -21,6 +21,13 @@ bool needs_touchstone_2(const Results& results);
 /// Version 2 asks two-ports for a line on their data order, at which older releases of scikit-rf fail.
 std::string touchstone(const Results& results, bool with_data_order);
 
+/// Whether the references differ between ports or vary with frequency, which Touchstone 1 cannot express.
+bool needs_50_ohm_copy(const Results& results);
+std::string name_of_50_ohm_copy(const std::string& stem, const Results& results);
+
+/// The same network renormalised to 50 ohm at every port, in Touchstone 1.
+std::string touchstone_at_50_ohm(const Results& results);
+
 /// The bytes of results.h5. It is built in memory, so that a full disk is met by our code, not the library's.
 std::string hdf5_image(const Case& description, const Results& results);
 

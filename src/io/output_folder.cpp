@@ -29,7 +29,7 @@ const fs::path& made(const fs::path& folder) {
 /// A list may have come with someone else's folder, so only names that we could have written count.
 bool could_be_ours(const std::string& name) {
   static const std::regex ours(
-      R"(results\.h5|report\.html|summary\.json|sweep\.csv|(sparameters|extrapolated|dsi|dsi-classic|yee|planar)\.(s\d+p|ts)|)"
+      R"(results\.h5|report\.html|summary\.json|sweep\.csv|(sparameters|extrapolated|dsi|dsi-classic|yee|planar)(-50ohm)?\.(s\d+p|ts)|)"
       R"((pattern|cut)-\d+\.vtp|(voltage|fields-\d+)\.pvd|fields/(voltage|fields-\d+)-\d+\.vt[pu])");
   return name.size() < 100 && std::regex_match(name, ours);
 }
@@ -106,7 +106,7 @@ void OutputFolder::write_checkpoint(std::string_view bytes) { replace(std::strin
 
 // The list is right at every moment, and nothing is moved in until all that needs room on the disk has been
 // written.
-void OutputFolder::commit() {
+void OutputFolder::commit(Checkpoint checkpoint) {
   const std::set<std::string> earlier = listed_files(path_);
   write_bytes(waiting_ / "list", fmt::format("{}\n", fmt::join(names_, "\n")), Durability::on_disk);
   for (const std::string& name : names_) {
@@ -122,7 +122,7 @@ void OutputFolder::commit() {
   }
   move_in(waiting_ / "list", std::string(list_name));
   fsync(lock_);
-  fs::remove(path_ / checkpoint_name, ignored);
+  if (checkpoint == Checkpoint::remove) fs::remove(path_ / checkpoint_name, ignored);
   names_.clear();
 }
 

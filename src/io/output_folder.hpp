@@ -8,6 +8,9 @@ namespace barywave {
 
 inline constexpr std::string_view checkpoint_name = "barywave.checkpoint.h5";
 
+/// A study that failed in part keeps its checkpoint, so that --resume repeats only what failed.
+enum class Checkpoint { remove, keep };
+
 /// The folder of a run's results, which no other run can have meanwhile. Files wait in a hidden folder inside
 /// it until `commit`, so a run that fails leaves the earlier results whole.
 class OutputFolder {
@@ -27,7 +30,7 @@ class OutputFolder {
 
   /// Moves the files into place, and removes the checkpoint and the files that the last commit here wrote and
   /// this one does not. Another's file that is in the way is renamed.
-  void commit();
+  void commit(Checkpoint checkpoint = Checkpoint::remove);
 
  private:
   void replace(const std::string& name, std::string_view bytes);

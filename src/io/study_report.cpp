@@ -33,6 +33,10 @@ Rows level_rows(const Convergence& convergence) {
     rows.push_back({key});
     for (const double value : estimate.values) rows.back().push_back(figure_text(key, value));
   }
+  if (convergence.failure) {
+    rows[0].push_back(convergence.failure->setting);
+    for (std::size_t row = 1; row < rows.size(); ++row) rows[row].emplace_back("failed");
+  }
   return rows;
 }
 
@@ -87,15 +91,16 @@ std::set<std::string> figure_keys(const Sweep& sweep) {
   return keys;
 }
 
+/// A failed point has `failed_cells` in place of its number of cells, and no figures.
 template <class Format>
-Rows sweep_rows(const Sweep& sweep, const Format& format) {
+Rows sweep_rows(const Sweep& sweep, const std::string& failed_cells, const Format& format) {
   const std::set<std::string> keys = figure_keys(sweep);
   Rows rows = {sweep.keys};
   rows[0].emplace_back("cells");
   rows[0].insert(rows[0].end(), keys.begin(), keys.end());
   for (const SweepPoint& point : sweep.points) {
     rows.push_back(point.values);
-    rows.back().push_back(std::to_string(point.cells));
+    rows.back().push_back(point.error ? failed_cells : std::to_string(point.cells));
     for (const std::string& key : keys)
       rows.back().push_back(point.figures.contains(key) ? format(key, point.figures.at(key)) : "");
   }
@@ -141,6 +146,7 @@ std::string sweep_plot(const Sweep& sweep, const std::string& key) {
 
 std::vector<Rows> convergence_tables(const Results& results) {
   if (!results.convergence) return {};
+  if (results.convergence->levels.size() == 1) return {level_rows(*results.convergence)};
   std::vector<Rows> tables = {level_rows(*results.convergence), estimate_rows(*results.convergence),
                               reference_rows(results, *results.convergence)};
   std::erase_if(tables, [](const Rows& rows) { return rows.size() == 1; });
@@ -151,7 +157,10 @@ void add_convergence(Page& page, const Results& results) {
   if (!results.convergence) return;
   const Convergence& convergence = *results.convergence;
   page.heading("Convergence");
+  if (const auto& failure = convergence.failure)
+    page.paragraph(fmt::format("The run with {} failed: {}", failure->setting, failure->error), true);
   for (const Rows& rows : convergence_tables(results)) page.table(rows);
+  if (convergence.levels.size() == 1) return;
   std::vector<std::string> pictures;
   for (const auto& [key, estimate] : convergence.figures) {
     pictures.push_back(convergence_plot(key, estimate, convergence.levels, 100 / std::abs(estimate.value),
@@ -184,13 +193,22 @@ std::string crosscheck_verdict(const Results& results, const Crosscheck& check) 
 }
 
 Rows sweep_table(const Sweep& sweep) {
-  return sweep_rows(sweep, [](const std::string& key, double value) { return figure_text(key, value); });
+  return sweep_rows(sweep, "failed",
+                    [](const std::string& key, double value) { return figure_text(key, value); });
 }
 
 std::string sweep_csv(const Sweep& sweep) {
+  Rows rows =
+      sweep_rows(sweep, "", [](const std::string&, double value) { return fmt::format("{:.10g}", value); });
+  if (std::ranges::any_of(sweep.points, [](const SweepPoint& point) { return point.error.has_value(); })) {
+    rows[0].emplace_back("error");
+    for (std::size_t k = 0; k < sweep.points.size(); ++k) {
+      const std::optional<std::string>& error = sweep.points[k].error;
+      rows[k + 1].push_back(error ? "failed: " + *error : "");
+    }
+  }
   std::string text;
-  for (std::vector<std::string> row :
-       sweep_rows(sweep, [](const std::string&, double value) { return fmt::format("{:.10g}", value); })) {
+  for (std::vector<std::string>& row : rows) {
     for (std::string& field : row) field = csv_field(field);
     text += fmt::format("{}\r\n", fmt::join(row, ","));
   }
@@ -200,6 +218,7 @@ std::string sweep_csv(const Sweep& sweep) {
 std::string sweep_html(const std::filesystem::path& case_file, const Sweep& sweep) {
   Page page("Barywave: a sweep of " + case_file.filename().string());
   for (const SweepPoint& point : sweep.points) {
+    if (point.error) page.paragraph(fmt::format("{} failed: {}", point.folder, *point.error), true);
     for (const std::string& warning : point.warnings)
       page.paragraph(fmt::format("{}: {}", point.folder, warning), true);
   }

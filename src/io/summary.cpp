@@ -43,6 +43,8 @@ Json convergence_json(const Convergence& convergence) {
                               {"cells", level.cells},
                               {"seconds", level.seconds}});
   }
+  if (convergence.failure)
+    root["failure"] = {{"setting", convergence.failure->setting}, {"error", convergence.failure->error}};
   if (convergence.tolerance)
     root["tolerance"] = {{"value", *convergence.tolerance}, {"met", convergence.tolerance_met}};
   for (const auto& [key, estimate] : convergence.figures) at_key(root, key) = estimate_json(estimate);
@@ -138,6 +140,7 @@ std::string sweep_json(const Sweep& sweep) {
       {"version", summary_version}, {"program", "barywave " BARYWAVE_VERSION}, {"sweep", Json::array()}};
   for (const SweepPoint& point : sweep.points) {
     Json entry = {{"folder", point.folder}, {"cells", point.cells}, {"warnings", point.warnings}};
+    if (point.error) entry["error"] = *point.error;
     for (std::size_t k = 0; k < sweep.keys.size(); ++k) entry["settings"][sweep.keys[k]] = point.values[k];
     for (const auto& [key, value] : point.figures) at_key(entry, key) = value;
     root["sweep"].push_back(entry);

@@ -1,26 +1,13 @@
 #include "io/toml_reader.hpp"
 
-#include <muParser.h>
-
 #include "core/fail.hpp"
 #include "core/files.hpp"
 
 namespace barywave {
-namespace {
 
-/// A number with a unit starts with its digits, and has no sign of arithmetic after them but that of S/m.
-bool is_expression(const std::string& text) {
-  char* end = nullptr;
-  std::strtod(text.c_str(), &end);
-  std::string_view rest = trimmed(end);
-  if (lower_case(rest).ends_with("s/m")) rest.remove_suffix(2);
-  return end == text.c_str() || rest.find_first_of("+-*/^()") != std::string_view::npos;
-}
-
-}  // namespace
-
-TableReader::TableReader(const toml::table& table, std::string file, std::string path, Vocabulary& vocabulary)
-    : table_(&table), file_(std::move(file)), path_(std::move(path)), vocabulary_(&vocabulary) {}
+TableReader::TableReader(const toml::table& table, std::string file, std::string path,
+                         Expressions& expressions)
+    : table_(&table), file_(std::move(file)), path_(std::move(path)), expressions_(&expressions) {}
 
 void TableReader::fail(const std::string& key, const std::string& complaint) const {
   const toml::source_region& source = has(key) ? table_->get(key)->source() : table_->source();
@@ -51,7 +38,7 @@ TableReader TableReader::table(const std::string& key) const {
   static const toml::table empty;
   if (has(key) && !table_->get(key)->is_table())
     fail(key, fmt::format("must be one table. Write [{}].", path_of(key)));
-  return {has(key) ? *table_->get(key)->as_table() : empty, file_, path_of(key), *vocabulary_};
+  return {has(key) ? *table_->get(key)->as_table() : empty, file_, path_of(key), *expressions_};
 }
 
 std::vector<TableReader> TableReader::tables(const std::string& key) const {
@@ -61,48 +48,38 @@ std::vector<TableReader> TableReader::tables(const std::string& key) const {
   if (array == nullptr || !(array->empty() || array->is_array_of_tables()))
     fail(key, fmt::format("must be a list of tables. Write [[{}]].", key));
   for (const toml::node& entry : *array)
-    result.emplace_back(*entry.as_table(), file_, entry_key(path_of(key), result.size()), *vocabulary_);
+    result.emplace_back(*entry.as_table(), file_, entry_key(path_of(key), result.size()), *expressions_);
   return result;
 }
 
-double TableReader::evaluate(const std::string& text, const std::string& key) const {
-  std::vector<std::string> names;
-  for (const auto& entry : vocabulary_->parameters) names.push_back(entry.first);
-  try {
-    mu::Parser parser;
-    parser.DefineConst("pi", pi);
-    parser.SetExpr(text);
-    for (const auto& [name, unused] : mu::varmap_type(parser.GetUsedVar())) {
-      if (!vocabulary_->parameters.contains(name))
-        fail(key, fmt::format("'{}' is not in [parameters]. {}", name, suggestion(name, names)));
-      parser.DefineConst(name, vocabulary_->parameters.at(name));
-      vocabulary_->used.insert(name);
+void TableReader::define_parameters() const {
+  for (const std::string& name : keys()) {
+    const toml::node& node = *table_->get(name);
+    if (node.is_string()) {
+      expressions_->define(name, node.as_string()->get());
+    } else {
+      expressions_->define(name, number_from(node, name, {}));
     }
-    const double value = parser.Eval();
-    if (parser.GetNumResults() == 1) return value;
-  } catch (const mu::Parser::exception_type& error) {
-    fail(key, fmt::format("'{}' is not an expression: {}", text, error.GetMsg()));
   }
-  fail(key, fmt::format("'{}' has a comma. Use a decimal point.", text));
+  try {
+    expressions_->resolve();
+  } catch (const ParameterError& error) {
+    fail(error.name, error.what());
+  }
 }
 
 double TableReader::number_from(const toml::node& node, const std::string& key,
                                 std::optional<Quantity> quantity) const {
-  if (node.is_string() && node.as_string()->get().size() > 1000) fail(key, "is longer than 1000 characters.");
-  if (node.is_string() && quantity && !is_expression(node.as_string()->get())) {
-    try {
-      return parse_quantity(node.as_string()->get(), *quantity);
-    } catch (const InputError& error) {
-      fail(key, error.what());
-    }
-  }
   if (!node.is_number() && !node.is_string())
     fail(key, "must be a number, or in quotes a number with its unit or an expression.");
-  const double value = node.is_string()    ? evaluate(node.as_string()->get(), key)
-                       : node.is_integer() ? static_cast<double>(node.as_integer()->get())
-                                           : node.as_floating_point()->get();
-  if (!std::isfinite(value)) fail(key, "must be a finite number.");
-  return quantity == Quantity::length ? value * vocabulary_->metres : value;
+  try {
+    if (node.is_string()) return expressions_->evaluate(node.as_string()->get(), quantity);
+    if (node.is_integer())
+      return expressions_->evaluate(static_cast<double>(node.as_integer()->get()), quantity);
+    return expressions_->evaluate(node.as_floating_point()->get(), quantity);
+  } catch (const InputError& error) {
+    fail(key, error.what());
+  }
 }
 
 std::string TableReader::name_from(const toml::node& node, const std::string& key) const {

@@ -2,27 +2,19 @@
 
 #include <toml++/toml.h>
 
-#include <set>
-
 #include "barywave/model/case.hpp"
 #include "core/ids.hpp"
 #include "core/names.hpp"
 #include "core/units.hpp"
+#include "io/expression.hpp"
 #include "model/keywords.hpp"
 
 namespace barywave {
 
-/// What numbers in a case are read by.
-struct Vocabulary {
-  double metres = 1;  ///< in a length given as a bare number
-  std::map<std::string, double> parameters;
-  std::set<std::string> used;  ///< those that some expression has named
-};
-
 /// Reads the keys of one table. Every mistake becomes an InputError with the file, the line and the key.
 class TableReader {
  public:
-  TableReader(const toml::table& table, std::string file, std::string path, Vocabulary& vocabulary);
+  TableReader(const toml::table& table, std::string file, std::string path, Expressions& expressions);
 
   /// Fails on any key but these. Call it first, so that a misspelt key is not reported as a missing one.
   void allow(const std::vector<std::string>& allowed) const;
@@ -37,6 +29,9 @@ class TableReader {
   /// An empty table where the key is absent.
   TableReader table(const std::string& key) const;
   std::vector<TableReader> tables(const std::string& key) const;
+
+  /// Makes each key of this table a parameter that expressions can name.
+  void define_parameters() const;
 
   // Each leaves `value` as it is where the key is absent.
   void read(const std::string& key, bool& value) const;
@@ -68,14 +63,13 @@ class TableReader {
   }
   int choice(const std::string& key, const std::vector<std::string>& words) const;
   double number_from(const toml::node& node, const std::string& key, std::optional<Quantity> quantity) const;
-  double evaluate(const std::string& text, const std::string& key) const;
   std::string name_from(const toml::node& node, const std::string& key) const;
   Triple triple_from(const toml::node& node, const std::string& key, std::optional<Quantity> quantity) const;
 
   const toml::table* table_;
   std::string file_;
   std::string path_;
-  Vocabulary* vocabulary_;
+  Expressions* expressions_;
 };
 
 }  // namespace barywave

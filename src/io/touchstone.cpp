@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "analysis/network.hpp"
 #include "core/ids.hpp"
 #include "io/formats.hpp"
 
@@ -21,6 +22,28 @@ bool needs_touchstone_2(const Results& results) {
   return std::ranges::any_of(results.ports, [&](const PortResult& port) {
     return std::abs(port.reference / results.ports[0].reference - 1) > 1e-6;
   });
+}
+
+bool needs_50_ohm_copy(const Results& results) {
+  return needs_touchstone_2(results) || std::ranges::any_of(results.ports, &PortResult::follows_mode);
+}
+
+std::string name_of_50_ohm_copy(const std::string& stem, const Results& results) {
+  return fmt::format("{}-50ohm.s{}p", stem, results.ports.size());
+}
+
+std::string touchstone_at_50_ohm(const Results& results) {
+  Results network;
+  network.frequencies = results.frequencies;
+  network.ports = results.ports;
+  network.s = results.s;
+  std::vector<PortResult> ports = results.ports;
+  for (PortResult& port : ports) {
+    port.reference = 50;
+    port.follows_mode = false;
+  }
+  renormalise(network, std::move(ports));
+  return touchstone(network, false);
 }
 
 std::string touchstone(const Results& results, bool with_data_order) {

@@ -1,15 +1,50 @@
 #include <algorithm>
 
+#include "analysis/network.hpp"
 #include "barywave/study/studies.hpp"
 #include "core/fail.hpp"
 #include "core/machine.hpp"
 #include "core/names.hpp"
 #include "core/ranks.hpp"
 #include "study/estimates.hpp"
+#include "study/failures.hpp"
 #include "study/finished_run.hpp"
+#include "study/port_references.hpp"
 
 namespace barywave {
 namespace {
+
+/// The smallest solver.settle that a case may have.
+constexpr double finest_settle = 1e-7;
+
+/// Below this solver.settle, the round-off of single precision is no longer negligible beside it.
+constexpr double finest_settle_in_single = 1e-5;
+
+/// The values that one key takes on the levels, all in the unit of the first.
+struct LevelValues {
+  std::string key;
+  std::vector<double> values{};
+  std::string unit{};  ///< empty for bare numbers
+};
+
+LevelValues parse_level_values(const Variation& variation) {
+  LevelValues list{variation.key};
+  for (std::string text : variation.values) {
+    std::erase_if(text, [](char c) { return c == '"' || c == '\''; });
+    char* end = nullptr;
+    double value = std::strtod(text.c_str(), &end);
+    const std::string unit(trimmed(end));
+    const std::optional<Quantity> quantity = quantity_of_unit(unit);
+    if (!(value > 0) || !std::isfinite(value) || (!unit.empty() && !quantity))
+      bad_input("--vary {}: '{}' is not a number above zero, with or without a unit.", variation.key, text);
+    if (list.values.empty()) list.unit = unit;
+    if (quantity != quantity_of_unit(list.unit))
+      bad_input("--vary {}: give all values units of one kind, or give none a unit.", variation.key);
+    if (quantity) value = parse_quantity(text, *quantity) / parse_quantity("1 " + list.unit, *quantity);
+    list.values.push_back(value);
+  }
+  return list;
+}
 
 /// The settings of the successive levels.
 class Ladder {
@@ -17,23 +52,17 @@ class Ladder {
   Ladder(const CaseSource& source, const ConvergePlan& plan)
       : source_(source), first_refine_(source.load().mesh.refine) {
     for (const Variation& variation : plan.along) {
-      std::vector<double>& values = along_.emplace_back(variation.key, std::vector<double>()).second;
-      for (const std::string& text : variation.values) {
-        char* end = nullptr;
-        values.push_back(std::strtod(text.c_str(), &end));
-        if (*end != '\0' || !(values.back() > 0))
-          bad_input("--vary {}: '{}' is not a plain number above zero.", variation.key, text);
-      }
-      if (values.size() < 2 || values.size() != along_[0].second.size())
+      const std::vector<double>& values = along_.emplace_back(parse_level_values(variation)).values;
+      if (values.size() < 2 || values.size() != along_[0].values.size())
         bad_input("--vary {}: give two values or more, and as many for every key.", variation.key);
     }
     for (int level = 1; level < listed(); ++level) {
       if (size(level) > size(level - 1) / 1.1)
-        bad_input("--vary {}: the values must rise, or fall, by a tenth or more each time.", along_[0].first);
+        bad_input("--vary {}: the values must rise, or fall, by a tenth or more each time.", along_[0].key);
     }
   }
 
-  int listed() const { return along_.empty() ? 3 : count_of(along_[0].second); }
+  int listed() const { return along_.empty() ? 3 : count_of(along_[0].values); }
 
   double size(int level) const {
     if (along_.empty()) return std::pow(0.5, level);
@@ -45,7 +74,7 @@ class Ladder {
     if (along_.empty()) return {fmt::format("mesh.refine={}", first_refine_ + level)};
     std::vector<std::string> result(along_.size());
     for (int k = 0; k < count_of(along_); ++k)
-      result[k] = fmt::format("{}={:.12g}", along_[k].first, value(k, level));
+      result[k] = fmt::format("{}={:.12g}{}", along_[k].key, value(k, level), along_[k].unit);
     return result;
   }
 
@@ -53,22 +82,31 @@ class Ladder {
     std::vector<std::string> overrides = settings(level);
     // The time step must shrink with the cells, or its error would hide from the extrapolation.
     overrides.emplace_back("solver.local_stepping=false");
-    return source_.load(overrides);
+    Case description = source_.load(overrides);
+    description.solver.settle = settle_.value_or(description.solver.settle);
+    if (settle_ && *settle_ < finest_settle_in_single) description.solver.precision = Precision::float64;
+    return description;
   }
+
+  /// Replaces solver.settle on all levels, and chooses the precision that it needs.
+  void set_settle(double settle) { settle_ = settle; }
 
  private:
   /// Past its end a list goes on by its last ratio; whole numbers stay whole.
   double value(int key, int level) const {
-    const std::vector<double>& values = along_[key].second;
+    const std::vector<double>& values = along_[key].values;
     const int last = count_of(values) - 1;
     if (level <= last) return values[level];
     const double next = values[last] * std::pow(values[last] / values[last - 1], level - last);
-    return values[last] > values[0] && values[last] == std::round(values[last]) ? std::round(next) : next;
+    const bool is_count =
+        along_[key].unit.empty() && values[last] > values[0] && values[last] == std::round(values[last]);
+    return is_count ? std::round(next) : next;
   }
 
   CaseSource source_;
   int first_refine_;
-  std::vector<std::pair<std::string, std::vector<double>>> along_;
+  std::vector<LevelValues> along_;
+  std::optional<double> settle_;
 };
 
 void check_chosen_figures(const ConvergePlan& plan, const Results& results) {
@@ -84,13 +122,16 @@ void check_chosen_figures(const ConvergePlan& plan, const Results& results) {
   }
 }
 
+bool is_chosen(const ConvergePlan& plan, const std::string& key) {
+  return plan.figures.empty() || std::ranges::count(plan.figures, key) > 0;
+}
+
 /// The chosen figures whose estimates are not `good`, given the size that their errors are measured by.
 template <class Good>
 std::vector<std::string> failing(const Convergence& convergence, const ConvergePlan& plan, const Good& good) {
   std::vector<std::string> keys;
   const auto judge = [&](const std::string& key, const Estimate& estimate, double scale) {
-    if ((plan.figures.empty() || std::ranges::count(plan.figures, key) > 0) && !good(estimate, scale))
-      keys.push_back(key);
+    if (is_chosen(plan, key) && !good(estimate, scale)) keys.push_back(key);
   };
   for (const auto& [key, estimate] : convergence.figures) judge(key, estimate, std::abs(estimate.value));
   if (convergence.s_estimate) judge("s", *convergence.s_estimate, 1);
@@ -106,54 +147,135 @@ std::vector<std::string> missing_tolerance(const Convergence& convergence, const
   });
 }
 
-struct Climb {
-  std::vector<Level> levels;
-  std::vector<Results> results;
+/// Runs the levels, and keeps what they have given so far.
+class ConvergenceStudy {
+ public:
+  ConvergenceStudy(Ladder& ladder, const ConvergePlan& plan, const RunOptions& options, Workspace& workspace)
+      : ladder_(ladder), plan_(plan), options_(options), workspace_(workspace) {}
+
+  void run_levels() {
+    run_first_level();
+    const int most = plan_.levels.value_or(plan_.tolerance ? 11 : ladder_.listed());
+    for (int level = 1; level < most; ++level) {
+      if (level >= 2 && !is_worth_running(level)) return;
+      if (!attempt(setting(level), [&](const RunOptions& own) { run_level(level, own); })) return;
+      if (plan_.tolerance && level >= 2 && missing_tolerance(estimate(), plan_).empty()) return;
+    }
+  }
+
+  /// The limits from the levels so far. A coarse level may group its ports differently from the finest, so
+  /// S is first brought to the finest level's groups.
+  Convergence estimate() {
+    const PortGroups groups = nearly_equal_ports(finest.resolved, finest.results.ports);
+    for (Results& level : results_)
+      renormalise(level, with_shared_references(finest.resolved, level.ports, groups));
+    return estimate_limits(levels_, results_, finest.resolved.solver);
+  }
+
+  /// Repeats the second level with the first level's facets, where that tells the two kinds of error apart.
+  void separate_faceting(Convergence& convergence) {
+    const MeshSettings mesh = ladder_.load(0).mesh;
+    if (failure || !plan_.along.empty() || finest.curves != Curves::known || !mesh.follow_curves ||
+        mesh.refine != 0)
+      return;
+    Case faceted = ladder_.load(1);
+    faceted.mesh.follow_curves = false;
+    attempt(setting(1) + " mesh.follow_curves=false", [&](const RunOptions& own) {
+      const RunOptions part = part_options(own, "with the first level's facets", false);
+      split_faceting(run_to_end(faceted, part, workspace_, name_prefix_ + "faceted").results, finest.results,
+                     convergence);
+    });
+  }
+
   FinishedRun finest;
   std::vector<std::string> warnings;
-};
+  std::optional<RunFailure> failure;
+  std::string failed_setting;
 
-Climb climb(const Ladder& ladder, const ConvergePlan& plan, const RunOptions& options, Workspace& workspace) {
-  const int most = plan.levels.value_or(plan.tolerance ? 11 : ladder.listed());
-  const double memory_at_start = peak_memory();
-  Climb done;
-  for (int level = 0; level < most; ++level) {
-    const std::string setting = fmt::format("{}", fmt::join(ladder.settings(level), " "));
-    if (level >= 2) {
-      const double growth = static_cast<double>(done.levels[level - 1].cells) /
-                            static_cast<double>(done.levels[level - 2].cells);
-      const double need =
-          std::max(peak_memory() - memory_at_start, 700.0 * static_cast<double>(done.levels.back().cells)) *
-          growth;
-      if (least_over_ranks(need > 0.9 * usable_memory() ? 0 : 1) == 0 || growth < 1.05) {
-        done.warnings.push_back(
-            growth < 1.05 ? fmt::format("Stopped before {}: the setting hardly adds cells.", setting)
-                          : fmt::format("Stopped before {}, which would need about {} of memory.", setting,
-                                        with_prefix(need, "B", 3)));
-        break;
-      }
-    }
-    const Stopwatch watch;
-    done.finest = run_to_end(ladder.load(level), part_options(options, setting, level == 0), workspace,
-                             fmt::format("level-{}", level + 1));
-    const Results& results = done.results.emplace_back(done.finest.results);
-    done.levels.push_back({setting, ladder.size(level), results.cells, watch.seconds()});
-    if (level == 0) check_chosen_figures(plan, results);
-    if (!results.settled)
-      done.warnings.push_back(
-          fmt::format("The level {} did not settle, which the error bars leave out.", setting));
-    if (plan.tolerance && level >= 2 &&
-        missing_tolerance(estimate_limits(done.levels, done.results, done.finest.resolved.solver), plan)
-            .empty())
-      break;
+ private:
+  std::string setting(int level) const { return fmt::format("{}", fmt::join(ladder_.settings(level), " ")); }
+
+  /// If this level fails there is nothing to keep, so its error passes to the caller.
+  void run_first_level() {
+    tighten_settle(is_chosen(plan_, "s") ? unsettled_in_s : unsettled_in_figure);
+    run_level(0, options_);
+    check_chosen_figures(plan_, finest.results);
+    // Only a run shows whether there is a Q, which needs far better settling than the other figures.
+    const auto is_chosen_q = [&](const auto& figure) {
+      return figure.first.ends_with(".q") && is_chosen(plan_, figure.first);
+    };
+    if (std::ranges::none_of(figures_of(finest.results), is_chosen_q) || !tighten_settle(unsettled_in_q))
+      return;
+    levels_.clear();
+    results_.clear();
+    warnings.clear();
+    name_prefix_ = "level-for-q-";
+    run_level(0, options_);
   }
-  return done;
-}
+
+  /// Lowers solver.settle where what it leaves unsettled, `share` times itself, would fill over half of the
+  /// tolerance. Returns whether it did.
+  bool tighten_settle(double share) {
+    const double settle = ladder_.load(0).solver.settle;
+    if (!plan_.tolerance || 2 * share * settle <= *plan_.tolerance) return false;
+    if (2 * share * finest_settle > *plan_.tolerance)
+      bad_input("--tolerance: {:g} is finer than a run can settle. The finest for these figures is {:g}.",
+                *plan_.tolerance, 2 * share * finest_settle);
+    ladder_.set_settle(std::max(*plan_.tolerance / (10 * std::max(share, 1.0)), finest_settle));
+    const Solver solver = ladder_.load(0).solver;
+    workspace_.note(fmt::format("To reach the tolerance, the levels run with solver.settle = {:g}{}.",
+                                solver.settle,
+                                solver.precision == Precision::float64 ? ", in double precision" : ""));
+    return true;
+  }
+
+  void run_level(int level, const RunOptions& options) {
+    const Stopwatch watch;
+    finest = run_to_end(ladder_.load(level), part_options(options, setting(level), level == 0), workspace_,
+                        name_prefix_ + std::to_string(level + 1));
+    results_.push_back(finest.results);
+    levels_.push_back({setting(level), ladder_.size(level), finest.results.cells, watch.seconds()});
+    if (!finest.results.settled)
+      warnings.push_back(
+          fmt::format("The level {} did not settle, which the error bars leave out.", setting(level)));
+  }
+
+  bool attempt(const std::string& run_setting, const std::function<void(const RunOptions&)>& task) {
+    failure = failure_of(options_, task);
+    if (failure) failed_setting = run_setting;
+    return !failure;
+  }
+
+  /// Whether the level would add cells, and would fit in memory.
+  bool is_worth_running(int level) {
+    constexpr double least_bytes_per_cell = 700, usable_share = 0.9, least_growth = 1.05;
+    const auto cells = static_cast<double>(levels_[level - 1].cells);
+    const double growth = cells / static_cast<double>(levels_[level - 2].cells);
+    const double need = std::max(peak_memory() - memory_at_start_, least_bytes_per_cell * cells) * growth;
+    const bool fits = least_over_ranks(need > usable_share * usable_memory() ? 0 : 1) == 1;
+    if (growth < least_growth) {
+      warnings.push_back(fmt::format("Stopped before {}: the setting hardly adds cells.", setting(level)));
+    } else if (!fits) {
+      warnings.push_back(fmt::format("Stopped before {}, which would need about {} of memory.",
+                                     setting(level), with_prefix(need, "B", 3)));
+    }
+    return fits && growth >= least_growth;
+  }
+
+  Ladder& ladder_;
+  const ConvergePlan& plan_;
+  const RunOptions& options_;
+  Workspace& workspace_;
+  double memory_at_start_ = peak_memory();
+  std::string name_prefix_ = "level-";  ///< of the runs in the checkpoint
+  std::vector<Level> levels_;
+  std::vector<Results> results_;
+};
 
 void add_verdicts(const ConvergePlan& plan, Curves curves, Convergence& convergence,
                   std::vector<std::string>& warnings) {
   if (const auto keys = failing(convergence, plan, [](const Estimate& e, double) { return e.asymptotic; });
-      !keys.empty()) {
+      !keys.empty() && convergence.levels.size() > 1) {
     warnings.push_back(
         fmt::format("The levels are not yet in the asymptotic range for {}, so those error bars are wide "
                     "guesses. Add a level, "
@@ -173,13 +295,19 @@ void add_verdicts(const ConvergePlan& plan, Curves curves, Convergence& converge
         fmt::format("The tolerance {:g} is not met by {}.", *plan.tolerance, fmt::join(missed, ", ")));
 }
 
-void write_extrapolated_s(Results results, OutputFolder& folder) {
+/// The extrapolated S is referred to the limits of the ports' impedances.
+void write_extrapolated_s(const FinishedRun& finest, OutputFolder& folder) {
+  Results results = finest.results;
   if (!results.convergence || !results.convergence->s_estimate) return;
   results.s = results.convergence->s;
+  const PortGroups groups = nearly_equal_ports(finest.resolved, results.ports);
   for (PortResult& port : results.ports) {
-    if (port.reference == port.z0)
-      port.reference = results.convergence->figures.at("ports." + port.name + ".z0").value;
+    const auto limit = results.convergence->figures.find("ports." + port.name + ".z0");
+    if (limit == results.convergence->figures.end()) continue;
+    for (double& impedance : port.z0_spectrum) impedance *= limit->second.value / port.z0;
+    port.z0 = limit->second.value;
   }
+  results.ports = with_shared_references(finest.resolved, results.ports, groups);
   write_touchstone("extrapolated", results, folder);
 }
 
@@ -189,37 +317,36 @@ Results converge(const CaseSource& source, const ConvergePlan& plan, const RunOp
   if (plan.levels && (*plan.levels < 2 || *plan.levels > 11))
     bad_input("--levels: must be from 2 to 11; an observed order needs 3.");
   if (plan.tolerance && !(*plan.tolerance > 0)) bad_input("--tolerance: must be above zero.");
-  const Ladder ladder(source, plan);
+  Ladder ladder(source, plan);
   const Case first = ladder.load(0);
   if (first.solver.steps || first.solver.time_step)
     bad_input("{}: solver.steps and solver.time_step cannot hold for all levels. Leave them out.",
               source.file.string());
-  if (plan.tolerance && *plan.tolerance < (plan.figures.empty() ? 2 : 0.1) * first.solver.settle) {
-    bad_input("--tolerance: {:g} is finer than the runs settle. Add --set solver.settle={:g}.",
-              *plan.tolerance, *plan.tolerance / 10);
-  }
   Workspace workspace(options);
 
-  Climb done = climb(ladder, plan, options, workspace);
-  Results& results = done.finest.results;
-  Convergence convergence = estimate_limits(done.levels, done.results, first.solver);
-  if (plan.along.empty() && done.finest.curves == Curves::known && first.mesh.follow_curves &&
-      first.mesh.refine == 0) {
-    Case faceted = ladder.load(1);
-    faceted.mesh.follow_curves = false;
-    split_faceting(run_to_end(faceted, part_options(options, "with the first level's facets", false),
-                              workspace, "level-faceted")
-                       .results,
-                   results, convergence);
+  ConvergenceStudy study(ladder, plan, options, workspace);
+  study.run_levels();
+  Convergence convergence = study.estimate();
+  study.separate_faceting(convergence);
+  Results& results = study.finest.results;
+  workspace.add_remarks_to(results);
+  std::ranges::copy(study.warnings, std::back_inserter(results.warnings));
+  add_verdicts(plan, study.finest.curves, convergence, results.warnings);
+  if (study.failure) {
+    convergence.failure = {study.failed_setting, study.failure->message};
+    results.warnings.push_back(
+        fmt::format("The study is incomplete, because the run with {} failed.", study.failed_setting));
   }
-  std::ranges::copy(done.warnings, std::back_inserter(results.warnings));
-  add_verdicts(plan, done.finest.curves, convergence, results.warnings);
   results.convergence = std::move(convergence);
   if (OutputFolder* folder = workspace.folder()) {
-    write_extrapolated_s(results, *folder);
-    write_results(done.finest, *folder);
+    write_extrapolated_s(study.finest, *folder);
+    write_results(study.finest, *folder, study.failure ? Checkpoint::keep : Checkpoint::remove);
   }
-  return std::move(results);
+  if (!study.failure) return std::move(results);
+  const std::string message =
+      fmt::format("the run with {} failed: {}", study.failed_setting, study.failure->message);
+  throw_incomplete({message, study.failure->is_bad_input},
+                   {std::make_shared<Results>(std::move(results)), nullptr});
 }
 
 }  // namespace barywave

@@ -73,6 +73,7 @@ Results crosscheck(const Case& description, const CrosscheckPlan& plan, const Ru
     warning = fmt::format("{}: {}", first.results.engine, warning);
   for (const std::string& warning : second.warnings)
     first.results.warnings.push_back(fmt::format("{}: {}", second.engine, warning));
+  workspace.add_remarks_to(first.results);
   first.results.crosscheck = compare_runs(first.results, second, plan.tolerance);
   if (folder && !second.s.empty()) write_touchstone(second.engine, second, *folder);
   if (folder) write_results(first, *folder);

@@ -15,7 +15,8 @@ void estimate_s(const std::vector<double>& sizes, const std::vector<Results>& re
     if (level.s.empty() || level.frequencies != results.back().frequencies) return;
     values.push_back(flattened(level.s));
   }
-  const Extrapolation limit = extrapolate(sizes, values, solver.settle, !solver.edge_correction);
+  const Extrapolation limit =
+      extrapolate(sizes, values, unsettled_in_s * solver.settle, !solver.edge_correction);
   Estimate estimate{{}, 0, limit.error, limit.order, limit.asymptotic, {}, {}};
   for (const Eigen::VectorXcd& level : values)
     estimate.values.push_back((level - limit.value).cwiseAbs().maxCoeff());
@@ -72,16 +73,19 @@ Convergence estimate_limits(const std::vector<Level>& levels, const std::vector<
   }
   for (const auto& [key, values] : series) {
     if (values.size() != levels.size()) continue;
+    if (levels.size() == 1) {  // There is no limit, and no error bar.
+      convergence.figures[key] = {values, std::nan(""), std::nan(""), std::nan(""), false, {}, {}};
+      continue;
+    }
     std::vector<Eigen::VectorXcd> entries;
     for (const double value : values) entries.emplace_back(Eigen::VectorXcd::Constant(1, value));
-    // What is left unsettled in a figure, as a share of `settle`. A Q is the ratio to a decay that is barely
-    // seen.
-    const double noise = (key.ends_with(".q") ? 50 : 0.05) * solver.settle * std::abs(values.back());
+    const double noise = (key.ends_with(".q") ? unsettled_in_q : unsettled_in_figure) * solver.settle *
+                         std::abs(values.back());
     const Extrapolation limit = extrapolate(sizes, entries, noise, !solver.edge_correction);
     convergence.figures[key] = {values, limit.value[0].real(), limit.error, limit.order, limit.asymptotic, {},
                                 {}};
   }
-  estimate_s(sizes, results, solver, convergence);
+  if (levels.size() > 1) estimate_s(sizes, results, solver, convergence);
   return convergence;
 }
 

@@ -27,7 +27,8 @@ FinishedRun run_alone(const Case& description, const RunOptions& options);
 RunOptions part_options(const RunOptions& options, const std::string& name, bool with_notes);
 
 /// Writes a run's files and commits the folder.
-void write_results(const FinishedRun& finished, OutputFolder& folder);
+void write_results(const FinishedRun& finished, OutputFolder& folder,
+                   Checkpoint checkpoint = Checkpoint::remove);
 
 void write_touchstone(const std::string& stem, const Results& results, OutputFolder& folder);
 

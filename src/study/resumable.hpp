@@ -1,3 +1,4 @@
+// Steps a run so that it can be stopped, and resumed from a checkpoint.
 #pragma once
 
 #include "study/stepping.hpp"
@@ -6,15 +7,15 @@
 namespace barywave {
 
 /// Where a run is kept in a checkpoint, and what it must be to go on from there.
-struct Berth {
+struct CheckpointSlot {
   Workspace& workspace;
   std::string name;
-  std::string case_text;
-  std::string mesh;
+  const Case& description;
+  std::string mesh;  ///< its fingerprint
 };
 
 /// Takes all the courses to their ends, from the checkpoint if it has this run. Returns the seconds that this
 /// has taken, in all sittings.
-double step_all(Bench bench, std::vector<Course>& courses, const Berth& berth);
+double step_all(Bench bench, std::vector<Course>& courses, const CheckpointSlot& slot);
 
 }  // namespace barywave

@@ -7,6 +7,7 @@
 #include "model/keywords.hpp"
 #include "study/finished_run.hpp"
 #include "study/phasors.hpp"
+#include "study/port_references.hpp"
 #include "study/references.hpp"
 #include "study/responses.hpp"
 #include "study/resumable.hpp"
@@ -36,13 +37,6 @@ Audience gather_audience(Setup& setup, bool with_files, OutputFolder* folder) {
   if (const auto interval = description.output.snapshot_interval; interval && with_files)
     audience.push_back(std::make_unique<SnapshotListener>(setup.rig, space, folder, *interval));
   return audience;
-}
-
-/// The mesh's own fingerprint stands for its path, so a case can be moved with its checkpoint.
-std::string case_identity(Case description) {
-  description.mesh.file = description.mesh.file.filename();
-  description.file.clear();
-  return to_toml(description);
 }
 
 Results first_results(const Setup& setup) {
@@ -105,9 +99,25 @@ void add_response(const Recording& recording, Results& results) {
   results.ports[recording.number()].tdr = reflectometry(recording);
 }
 
+void finish_references(const Case& description, const RunOptions& options, bool with_files,
+                       Results& results) {
+  if (results.ports.empty()) return;
+  std::vector<std::string> notes = share_references(description, results);
+  if (with_files && needs_50_ohm_copy(results)) {
+    notes.push_back(fmt::format(
+        "The references of S differ between ports or vary with frequency, which many Touchstone readers get "
+        "wrong. {} holds the same network renormalised to 50 ohm, in Touchstone 1.",
+        name_of_50_ohm_copy("sparameters", results)));
+  }
+  for (const std::string& note : notes) {
+    results.notes.push_back(note);
+    if (options.on_note) options.on_note(note);
+  }
+}
+
 }  // namespace
 
-void write_results(const FinishedRun& finished, OutputFolder& folder) {
+void write_results(const FinishedRun& finished, OutputFolder& folder, Checkpoint checkpoint) {
   const Results& results = finished.results;
   folder.write("results.h5", hdf5_image(finished.resolved, results));
   if (!results.ports.empty()) write_touchstone("sparameters", results, folder);
@@ -119,7 +129,7 @@ void write_results(const FinishedRun& finished, OutputFolder& folder) {
   if (!results.conductor.times.empty()) write_voltage_series(results.conductor, metres, folder);
   folder.write("report.html", report_html(finished.resolved, results));
   folder.write("summary.json", summary_json(results));
-  folder.commit();
+  folder.commit(checkpoint);
 }
 
 RunOptions part_options(const RunOptions& options, const std::string& name, bool with_notes) {
@@ -139,6 +149,8 @@ RunOptions part_options(const RunOptions& options, const std::string& name, bool
 void write_touchstone(const std::string& stem, const Results& results, OutputFolder& folder) {
   folder.write(fmt::format("{}.s{}p", stem, results.ports.size()), touchstone(results, false));
   if (needs_touchstone_2(results)) folder.write(stem + ".ts", touchstone(results, true));
+  if (needs_50_ohm_copy(results))
+    folder.write(name_of_50_ohm_copy(stem, results), touchstone_at_50_ohm(results));
 }
 
 Results run(const Case& description, const RunOptions& options) {
@@ -149,6 +161,7 @@ FinishedRun run_alone(const Case& description, const RunOptions& options) {
   validate(description);
   Workspace workspace(options);
   FinishedRun finished = run_to_end(description, options, workspace, "run");
+  workspace.add_remarks_to(finished.results);
   if (workspace.folder() != nullptr) write_results(finished, *workspace.folder());
   return finished;
 }
@@ -157,7 +170,7 @@ FinishedRun run_to_end(const Case& description, const RunOptions& options, Works
                        const std::string& name) {
   const ThreadCount threads(options.threads);
   const Stopwatch watch;
-  workspace.find(name, case_identity(description));  // A changed case shows before it is meshed.
+  workspace.find(name, description);  // A changed case shows before it is meshed.
   Setup setup = set_up(description, options);
   const Audience audience = gather_audience(setup, !options.out.empty(), workspace.folder());
   const std::unique_ptr<Engine> engine =
@@ -170,8 +183,7 @@ FinishedRun run_to_end(const Case& description, const RunOptions& options, Works
   Results results = first_results(setup);
   results.setup_seconds = watch.seconds();
 
-  results.stepping_seconds =
-      step_all(bench, courses, {workspace, name, case_identity(description), setup.mesh});
+  results.stepping_seconds = step_all(bench, courses, {workspace, name, description, setup.mesh});
 
   for (const Course& course : courses) {
     tell_of_ending(description, course, results);
@@ -183,6 +195,7 @@ FinishedRun run_to_end(const Case& description, const RunOptions& options, Works
     for (Listener* listener : bench.listeners) listener->report(course.recording, results);
   }
   finish_scattering(description, setup.rig, results);
+  finish_references(description, options, workspace.keeps_files(), results);
   compare(setup.expected, results);
   return {setup.resolved, std::move(results), setup.curves, setup.mesh};
 }

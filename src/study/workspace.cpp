@@ -1,7 +1,5 @@
 #include "study/workspace.hpp"
 
-#include <sstream>
-
 #include "core/fail.hpp"
 #include "core/ranks.hpp"
 
@@ -20,23 +18,26 @@ Workspace::Workspace(const RunOptions& options) : options_(options) {
               : "There is no checkpoint, so the run starts afresh.");
 }
 
-const StoredRun* Workspace::find(const std::string& name, const std::string& case_text) const {
+const StoredRun* Workspace::find(const std::string& name, const Case& description) const {
   const auto found = runs_.find(name);
   if (found == runs_.end() && !runs_.empty() &&
       name.substr(0, name.find('-')) != runs_.begin()->first.substr(0, runs_.begin()->first.find('-')))
-    bad_input("--resume: the checkpoint in {} is of another command. Use that one, or leave --resume out.",
-              options_.out.string());
+    throw CheckpointRefused(fmt::format(
+        "--resume: the checkpoint in {} is of another command. Use that one, or leave --resume out.",
+        options_.out.string()));
   if (found == runs_.end()) return nullptr;
-  std::istringstream then(found->second.case_text), now(case_text);
-  for (std::string old_line, new_line; std::getline(then, old_line), std::getline(now, new_line), then || now;
-       old_line.clear(), new_line.clear()) {
-    if (old_line != new_line)
-      bad_input(
-          "--resume: the case has changed: it had '{}', and now has '{}'. Change it back, or leave --resume "
-          "out.",
-          old_line, new_line);
-  }
+  require_same_case(found->second, description);
   return &found->second;
+}
+
+void Workspace::note(const std::string& text) {
+  notes_.push_back(text);
+  if (options_.on_note) options_.on_note(text);
+}
+
+void Workspace::add_remarks_to(Results& results) const {
+  results.notes.insert(results.notes.end(), notes_.begin(), notes_.end());
+  results.warnings.insert(results.warnings.end(), warnings_.begin(), warnings_.end());
 }
 
 Workspace::Pause Workspace::pause() const {

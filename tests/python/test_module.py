@@ -63,3 +63,15 @@ def test_the_example_finds_cohns_width(capsys):
     runpy.run_path(str(ROOT / "python" / "examples" / "tune_width.py"))
     m = math.tanh(math.pi * float(re.findall(r"at (\S+) mm", capsys.readouterr().out)[0]) / (2 * 1.52)) ** 2
     assert 376.7303 / (4 * math.sqrt(2.94)) * ellipk(1 - m) / ellipk(m) == pytest.approx(50, rel=0.015)
+
+
+def test_a_failed_study_raises_and_keeps_what_finished():
+    with pytest.raises(barywave.InputError, match="lacks 1 of its 2") as caught:
+        barywave.sweep(COAX, {"probes.mid.distance": ["10 m", 30]})
+    failed, finished = caught.value.points
+    assert failed.error and not failed.figures and failed.values == {"probes.mid.distance": "10 m"}
+    assert finished.error is None and finished.figures["probes.mid.z_vi"] == pytest.approx(ohms(7), rel=0.02)
+    with pytest.raises(barywave.InputError, match="failed") as caught:
+        barywave.converge(COAX.with_values({"probes.mid.distance": "size < 3 ? 10 m : 30"}),
+                          along={"parameters.size": ["4 mm", "3 mm", "2 mm"]})
+    assert len(caught.value.results["convergence.levels"]) == 2 and caught.value.points is None

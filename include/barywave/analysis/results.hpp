@@ -152,6 +152,12 @@ struct Level {
   double seconds = 0;
 };
 
+/// The run at which a convergence study had to stop.
+struct FailedLevel {
+  std::string setting;
+  std::string error;
+};
+
 struct Convergence {
   std::vector<Level> levels;
   std::map<std::string, Estimate> figures;
@@ -160,6 +166,7 @@ struct Convergence {
   std::vector<std::vector<Spectrum>> s;  ///< extrapolated
   std::optional<double> tolerance;
   bool tolerance_met = true;
+  std::optional<FailedLevel> failure{};  ///< `levels` then holds those that finished before it
 };
 
 /// One figure from two engines.
@@ -223,6 +230,7 @@ struct SweepPoint {
   std::int64_t cells = 0;
   std::map<std::string, double> figures;
   std::vector<std::string> warnings;
+  std::optional<std::string> error{};  ///< why the run failed; the point then has no figures
 };
 
 struct Sweep {

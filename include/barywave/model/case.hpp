@@ -25,6 +25,8 @@ struct MeshSettings {
   std::optional<double> size;
   double cells_in_gap = 3;
   int cells_in_circle = 32;
+  /// The parameters that the script need not declare, because the case's own expressions use them.
+  std::vector<std::string> optional_parameters{};
 };
 
 enum class ShapeType {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+
 #include "barywave/study/run.hpp"
 
 /// Studies that run one case several times.
@@ -33,7 +35,17 @@ struct ConvergePlan {
   std::vector<Variation> along;
 };
 
-/// Refines and extrapolates. Returns the finest level's results, with `convergence` filled in.
+/// What a study had finished when one of its runs failed. The InputError or RunError that `converge` or
+/// `sweep` then throws can also be caught as this class. The study's files have been written, with the
+/// failure marked.
+class IncompleteStudy {
+ public:
+  std::shared_ptr<const Results> results;  ///< from `converge`: those of the finest level that finished
+  std::shared_ptr<const Sweep> sweep;  ///< from `sweep`: all points, of which the failed ones have an `error`
+};
+
+/// Refines and extrapolates. Returns the finest level's results, with `convergence` filled in. If a level
+/// after the first fails, the error is also an IncompleteStudy.
 Results converge(const CaseSource& source, const ConvergePlan& plan = {}, const RunOptions& options = {});
 
 struct CrosscheckPlan {
@@ -46,7 +58,8 @@ struct CrosscheckPlan {
 /// Runs two engines. Returns the first one's results, with `crosscheck` filled in.
 Results crosscheck(const Case& description, const CrosscheckPlan& plan = {}, const RunOptions& options = {});
 
-/// One run for each combination of the values.
+/// One run for each combination of the values. If a run fails, the others are still made, and the error that
+/// is thrown at the end is also an IncompleteStudy.
 Sweep sweep(const CaseSource& source, const std::vector<Variation>& variations,
             const RunOptions& options = {});
 

@@ -78,7 +78,8 @@ def test_an_unfinished_run_is_replayed_and_says_so(release, engine, tmp_path):
     assert "replayed" in resume(release, out, engine).stderr
     summary = summary_of(out)
     assert any("replayed" in note for note in summary["notes"])
-    assert summary["probes"]["mid"]["z_vi"] == pytest.approx(summary_of(release / "finished")["probes"]["mid"]["z_vi"], rel=0.01)
+    barywave("run", release / "line.toml", "--threads", 1, "--engine", engine, "--out", tmp_path / "unbroken")
+    assert summary["probes"]["mid"] == pytest.approx(summary_of(tmp_path / "unbroken")["probes"]["mid"], rel=1e-3)
     assert not (out / CHECKPOINT).exists()
 
 

@@ -77,6 +77,7 @@ def test_mistakes(key, expression, parameters, complaint):
         resolved(key, expression, **parameters)
 
 
+@pytest.mark.filterwarnings("ignore::barywave.RunWarning")
 def test_a_script_receives_lengths_in_the_units_of_the_case():
     case = COAX.with_values({"parameters.size": "0.3 cm", "parameters.layers": 20, "parameters.gap": "8000 um",
                              "parameters.inner_radius": "outer_radius - gap", "parameters.outer_radius": "1.6 cm"})

@@ -99,7 +99,9 @@ def yu_mittra_modes(radius, height, size):
                      [0 * axial, axial, -np.kron(np.eye(n), difference)],
                      [np.kron(np.eye(n - 1), difference), -np.kron(difference, np.eye(n - 1)), np.zeros(((n - 1) ** 2, n * n))]])
     curl = curl[:, free > 0] * np.sqrt(free[free > 0])
-    return 1e3 * C0 / (2 * math.pi) * np.sqrt(np.linalg.eigvalsh(curl.T @ curl).clip(0))
+    wavenumbers = np.sqrt(np.linalg.eigvalsh(curl.T @ curl).clip(0))
+    light_step = 0.995 * size / math.sqrt(3)  # their equation (11), times the speed of light
+    return 1e3 * C0 / (math.pi * light_step) * np.arcsin(wavenumbers * light_step / 2)
 
 
 def test_cut_lengths_are_yu_and_mittras_scheme(tmp_path):

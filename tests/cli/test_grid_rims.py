@@ -69,6 +69,14 @@ def test_a_thin_lossy_ring_has_the_q_of_its_resistance(tmp_path):
     assert modes[0]["q"] == pytest.approx(2 * math.pi * exact * inductance / resistance, rel=0.08)
 
 
+def test_cut_rims_conserve_energy(tmp_path):
+    ellipse = {"type": "ellipse", "center": [0.1, 0.2, 0], "radius_x": 4, "radius_y": 2.7}
+    source = {"type": "dipole", "position": [3, 1, 0.4], "direction": [1, 1, 1]}
+    result = solve(tmp_path, "yee", shapes=stripline(5, ellipse), frequency={"min": 10e9, "max": 30e9}, sources=[source],
+                   grid={"size": 0.5}, solver={"steps": 100000})
+    assert abs(result.summary["energy"]["drift"]) < 1e-4
+
+
 def check(folder, sheet, **grid):
     case = write_case(folder, shapes=stripline(8, sheet), frequency={"max": 10e9}, resonances={}, grid={"size": 0.5, **grid})
     done = barywave("check", case, "--engine", "yee")

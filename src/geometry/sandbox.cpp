@@ -227,7 +227,7 @@ class Supervisor {
     const bool from_descriptor = call->path_argument == 1 && static_cast<int>(arguments[0]) != AT_FDCWD;
     if (from_descriptor && *name != '/') return std::nullopt;
 
-    const fs::path asked = fs::absolute(name);
+    const fs::path asked = name;
     const FileUse use = call->opens ? use_of(arguments[call->path_argument + 1]) : FileUse::look_up;
     const fs::path given = rules_.redirection ? rules_.redirection(asked, use) : asked;
     if (given == asked) return std::nullopt;

@@ -11,7 +11,7 @@ namespace barywave {
 
 enum class FileUse { look_up, read, overwrite, update };
 
-/// Given the absolute path that the process asks for, returns the path that it gets; an empty one stands for
+/// Given the path that the process asks for, returns the path that it gets; an empty one stands for
 /// "no such file". It runs on another thread while the asking thread waits. What it throws ends the process,
 /// and reaches the caller of `in_child_process`.
 using FileRedirection = std::function<std::filesystem::path(const std::filesystem::path&, FileUse)>;

@@ -90,9 +90,10 @@ bool is_cad_extension(const std::string& extension) {
   return std::set<std::string>{".step", ".stp", ".brep", ".iges", ".igs", ".stl"}.contains(extension);
 }
 
-/// Whether `tokens[at]` is the command Exit, and not a variable of that name.
+/// Whether `tokens[at]` is the command Exit or Abort, and not a variable of that name.
 bool is_exit(const std::vector<Token>& tokens, std::size_t at) {
-  if (tokens[at].text != "Exit" || at + 1 == tokens.size() || tokens[at + 1].text != ";") return false;
+  const bool ends_script = tokens[at].text == "Exit" || tokens[at].text == "Abort";
+  if (!ends_script || at + 1 == tokens.size() || tokens[at + 1].text != ";") return false;
   if (at == 0) return true;
   const char before = tokens[at - 1].text.back();
   return in_word(before) || before == ';' || before == ')' || before == '}';

@@ -38,7 +38,7 @@ class ScriptFiles {
   }
 
   fs::path redirect(const fs::path& asked, FileUse use) {
-    const fs::path file = file_named(asked);
+    const fs::path file = file_named(fs::absolute(asked));
     std::error_code error;
     const fs::path canonical = fs::weakly_canonical(file, error);
     // Gmsh runs NAME.opt, if it finds one, after it has merged NAME.
@@ -49,7 +49,9 @@ class ScriptFiles {
     if (const auto copy = written_.find(canonical); copy != written_.end())
       return use == FileUse::read ? for_reading(copy->second, canonical) : copy->second;
     if (!running_) return file;
-    if (!is_permitted(file) && is_system_path(canonical)) return use == FileUse::read ? file : fs::path();
+    // Gmsh makes a script's paths absolute. OpenCASCADE looks for its own files in the working directory.
+    const bool is_for_library = asked.is_relative() || is_system_path(canonical);
+    if (!is_permitted(file) && is_for_library) return use == FileUse::read ? file : fs::path();
     leave_.check(file);
     if (use == FileUse::look_up || !fs::exists(file, error)) return file;
     if (lower_case(file.extension().string()) == ".geo") survey_.add(file, leave_);

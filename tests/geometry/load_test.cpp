@@ -141,8 +141,14 @@ TEST(Geometry, AScriptReadsOnlyWithinThePermittedFolder) {
                                       line + "\nBox(1) = {0, 0, 0, 1, 2, h(0)};\n");
     return desk.load("inside/part.geo", any_band);
   };
-  EXPECT_THAT(cubic_millimetres(build_mesh(load_geometry(with_line("Save \"part.step\";"), leave).elements)),
-              Within(6, 1e-9));
+  EXPECT_THAT(
+      cubic_millimetres(build_mesh(
+          load_geometry(
+              with_line(
+                  R"(Box(1) = {0, 0, 0, 1, 1, 1}; Save "part.step"; v() = ShapeFromFile("part.step"); Recursive Delete{Volume{:};})"),
+              leave)
+              .elements)),
+      Within(6, 1e-9));
   for (const char* line : {R"(v() = ListFromFile("../outside.txt");)", R"(v() = ListFromFile("link.txt");)",
                            R"(a = FileExists("../outside.txt");)", R"(Include StrCat("../out", "side.geo");)",
                            R"(Merge "../outside.geo";)"}) {

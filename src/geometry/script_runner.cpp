@@ -15,6 +15,7 @@
 #include "geometry/gmsh_session.hpp"
 #include "geometry/msh_file.hpp"
 #include "geometry/sandbox.hpp"
+#include "model/keywords.hpp"
 
 namespace barywave {
 namespace {

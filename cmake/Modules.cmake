@@ -2,7 +2,7 @@
 add_library(barywave_internal INTERFACE)
 target_include_directories(barywave_internal INTERFACE ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(barywave_internal INTERFACE Eigen3::Eigen fmt::fmt OpenMP::OpenMP_CXX MPI::MPI_CXX Boost::headers)
-target_compile_definitions(barywave_internal INTERFACE BARYWAVE_VERSION="${PROJECT_VERSION}" EIGEN_MAX_ALIGN_BYTES=16)
+target_compile_definitions(barywave_internal INTERFACE BARYWAVE_VERSION="${PROJECT_VERSION}" EIGEN_MAX_ALIGN_BYTES=16 BOOST_ALLOW_DEPRECATED_HEADERS)
 target_compile_options(barywave_internal INTERFACE -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno -fno-semantic-interposition -fvisibility-inlines-hidden
                                                    $<$<BOOL:${BARYWAVE_WERROR}>:-Werror>)
 target_link_options(barywave_internal INTERFACE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/private_eigen.map)

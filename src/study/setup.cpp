@@ -9,7 +9,7 @@
 #include "geometry/load.hpp"
 #include "model/keywords.hpp"
 #include "model/shape_keys.hpp"
-#include "physics/mesh_checks.hpp"
+#include "study/mesh_checks.hpp"
 #include "study/references.hpp"
 #include "study/stepping.hpp"
 

@@ -1,4 +1,4 @@
-#include "physics/mesh_checks.hpp"
+#include "study/mesh_checks.hpp"
 
 #include <fmt/format.h>
 

@@ -35,9 +35,10 @@ barywave_module(physics)
 barywave_module(engine hwy::hwy)
 barywave_module(analysis)
 barywave_module(io tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json HDF5::HDF5 VTK::IOXML VTK::CommonDataModel)
+barywave_module(solver)
+barywave_embed_source_fingerprint(barywave_solver)
 barywave_module(study)
 barywave_embed_templates(barywave_study)
-barywave_embed_source_fingerprint(barywave_study)
 # Highway includes a kernel's file once for each instruction set.
 file(GLOB_RECURSE kernels CONFIGURE_DEPENDS src/engine/*/kernel.cpp)
 # Those between the baseline and AVX2 would add little but time to the build. Arrays cannot hold SVE's registers.

@@ -6,5 +6,5 @@ foreach(source ${sources})
   string(APPEND hashes ${hash})
 endforeach()
 string(SHA256 fingerprint "${hashes}")
-file(WRITE ${OUTPUT} "#include \"study/source_fingerprint.hpp\"\n
+file(WRITE ${OUTPUT} "#include \"solver/checkpoints/source_fingerprint.hpp\"\n
 const char* barywave::source_fingerprint() { return \"${fingerprint}\"; }\n")

@@ -38,6 +38,6 @@ function(barywave_embed_templates target)
     set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${case_file} ${geometry_file})
   endforeach()
   file(CONFIGURE OUTPUT generated/templates.inc CONTENT "@entries@" @ONLY)
-  set_source_files_properties(src/study/templates.cpp PROPERTIES INCLUDE_DIRECTORIES ${PROJECT_BINARY_DIR}/generated
+  set_source_files_properties(src/study/templates/templates.cpp PROPERTIES INCLUDE_DIRECTORIES ${PROJECT_BINARY_DIR}/generated
                                                                  SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()

@@ -6,7 +6,7 @@
 #include "analysis/coax_modes.hpp"
 #include "analysis/line_formulas.hpp"
 #include "core/constants.hpp"
-#include "core/fail.hpp"
+#include "core/errors.hpp"
 #include "core/names.hpp"
 
 namespace barywave {

@@ -3,7 +3,7 @@
 #include <boost/math/special_functions/ellint_rf.hpp>
 
 #include "core/constants.hpp"
-#include "core/fail.hpp"
+#include "core/errors.hpp"
 
 namespace barywave {
 namespace {

@@ -8,7 +8,7 @@ namespace {
 
 using Moments = Eigen::Matrix<Complex, 6, 1>;  ///< electric, then magnetic
 
-void add_images(const Mirror& mirror, std::vector<CurrentElement>& currents) {
+void add_images(const ImagePlane& mirror, std::vector<CurrentElement>& currents) {
   const Vec3& n = mirror.plane.normal;
   const Eigen::Matrix3cd reflection = (Mat3::Identity() - 2 * n * n.transpose()).cast<Complex>();
   for (std::size_t k = 0, count = currents.size(); k < count; ++k) {
@@ -93,9 +93,9 @@ class Lattice {
   std::vector<Moments> moments_;
 };
 
-bool is_behind_ground(const std::vector<Mirror>& mirrors, double theta, double phi) {
+bool is_behind_ground(const std::vector<ImagePlane>& image_planes, double theta, double phi) {
   const Vec3 direction(std::sin(theta) * std::cos(phi), std::sin(theta) * std::sin(phi), std::cos(theta));
-  return std::ranges::any_of(mirrors, [&](const Mirror& mirror) {
+  return std::ranges::any_of(image_planes, [&](const ImagePlane& mirror) {
     return !mirror.symmetry && mirror.plane.normal.dot(direction) > 1e-9;
   });
 }
@@ -123,9 +123,9 @@ void describe_polarisation(const std::array<Complex, 2>& field, FarField& result
 
 }  // namespace
 
-FarField radiation_of(std::vector<CurrentElement> currents, const std::vector<Mirror>& mirrors,
+FarField radiation_of(std::vector<CurrentElement> currents, const std::vector<ImagePlane>& image_planes,
                       double wavenumber, double impedance) {
-  for (const Mirror& mirror : mirrors) add_images(mirror, currents);
+  for (const ImagePlane& mirror : image_planes) add_images(mirror, currents);
   const Lattice lattice(currents, wavenumber);
   const int n = 60 * (1 + static_cast<int>(lattice.radius() / 22));
   const double step = pi / n;
@@ -145,7 +145,8 @@ FarField radiation_of(std::vector<CurrentElement> currents, const std::vector<Mi
   double total = 0, theta = 0, phi = 0;
   std::array<Complex, 2> peak{};
   const auto consider = [&](const std::array<Complex, 2>& field, double own_theta, double own_phi) {
-    if (strength_of(field) > (1 + 1e-9) * strength_of(peak) && !is_behind_ground(mirrors, own_theta, own_phi))
+    if (strength_of(field) > (1 + 1e-9) * strength_of(peak) &&
+        !is_behind_ground(image_planes, own_theta, own_phi))
       std::tie(peak, theta, phi) = std::tuple(field, own_theta, own_phi);
   };
   for (int i = 0; i <= n; ++i) {
@@ -164,7 +165,8 @@ FarField radiation_of(std::vector<CurrentElement> currents, const std::vector<Mi
         consider(lattice.field(plane, own, from_phi + j * reach, impedance), own, from_phi + j * reach);
     }
   }
-  total = std::ldexp(total, -static_cast<int>(std::ranges::count(mirrors, false, &Mirror::symmetry)));
+  total =
+      std::ldexp(total, -static_cast<int>(std::ranges::count(image_planes, false, &ImagePlane::symmetry)));
   result.pattern_power = square(wavenumber / (4 * pi)) * total / (2 * impedance);
   result.directivity = 4 * pi * strength_of(peak) / total;
   result.theta = theta * 180 / pi;
@@ -172,7 +174,7 @@ FarField radiation_of(std::vector<CurrentElement> currents, const std::vector<Mi
   describe_polarisation(peak, result);
   for (int at = 0; at < count_of(fields); ++at) {
     const int cone = at / (2 * n);
-    const Complex scale = is_behind_ground(mirrors, cone * step, at % (2 * n) * step)
+    const Complex scale = is_behind_ground(image_planes, cone * step, at % (2 * n) * step)
                               ? 0
                               : Complex(0, -std::sqrt(4 * pi / total));
     result.e_theta.push_back(scale * fields[at][0]);

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "barywave/analysis/results.hpp"
-#include "core/vec.hpp"
-#include "physics/huygens.hpp"
+#include "core/vectors.hpp"
+#include "physics/probes/huygens_surface.hpp"
 
 namespace barywave {
 
@@ -15,7 +15,7 @@ struct CurrentElement {
 
 /// The pattern of currents before mirrors, in a medium of this wavenumber and impedance. Of the result's
 /// powers it fills in `pattern_power`, for the whole of a symmetric structure.
-FarField radiation_of(std::vector<CurrentElement> currents, const std::vector<Mirror>& mirrors,
+FarField radiation_of(std::vector<CurrentElement> currents, const std::vector<ImagePlane>& image_planes,
                       double wavenumber, double impedance);
 
 }  // namespace barywave

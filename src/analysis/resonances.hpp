@@ -12,7 +12,7 @@ struct Mode {
   double frequency = 0;
   double decay = 0;
 
-  void keep(Archive& archive) { archive(frequency, decay); }
+  void serialize(Archive& archive) { archive(frequency, decay); }
 };
 
 /// Harmonic inversion of several signals at once (a matrix pencil): a mode that has a node at one probe shows

@@ -10,7 +10,7 @@ std::vector<double> evenly_spaced(double first, double last, int count) {
   return values;
 }
 
-Eigen::MatrixXcd fourier(const Eigen::Ref<const Eigen::MatrixXd>& samples, const Clock& clock,
+Eigen::MatrixXcd fourier(const Eigen::Ref<const Eigen::MatrixXd>& samples, const TimeAxis& clock,
                          const std::vector<double>& frequencies, double fade_from) {
   const auto count = static_cast<Eigen::Index>(frequencies.size());
   const Eigen::ArrayXcd rates =

@@ -11,7 +11,7 @@ namespace barywave {
 using Complex = std::complex<double>;
 
 /// Evenly spaced times.
-struct Clock {
+struct TimeAxis {
   double start = 0;
   double step = 0;
 
@@ -22,7 +22,7 @@ std::vector<double> evenly_spaced(double first, double last, int count);
 
 /// The integral of each row of `samples` against exp(-j w t): a column for each frequency. From `fade_from`
 /// on the samples fade to zero, so that a mode that still rings outside the band does not leak into it.
-Eigen::MatrixXcd fourier(const Eigen::Ref<const Eigen::MatrixXd>& samples, const Clock& clock,
+Eigen::MatrixXcd fourier(const Eigen::Ref<const Eigen::MatrixXd>& samples, const TimeAxis& clock,
                          const std::vector<double>& frequencies, double fade_from = infinity);
 
 /// The same signal `shift` samples later, by cubic interpolation.

@@ -2,9 +2,9 @@
 
 #include "analysis/closed_forms.hpp"
 #include "cli/commands.hpp"
-#include "core/fail.hpp"
+#include "core/errors.hpp"
 #include "core/units.hpp"
-#include "io/page.hpp"
+#include "io/report/html_page.hpp"
 
 namespace barywave {
 namespace {

@@ -3,8 +3,8 @@
 
 #include "barywave/core/error.hpp"
 #include "cli/commands.hpp"
+#include "core/mpi.hpp"
 #include "core/names.hpp"
-#include "core/ranks.hpp"
 
 namespace barywave {
 namespace {
@@ -39,7 +39,7 @@ int dispatch(int argc, char** argv) {
 }
 
 /// Most errors strike all ranks alike, so the first is given a moment to speak for them.
-int fail(const RankSession& ranks, const char* message, int status) {
+int fail(const MpiSession& ranks, const char* message, int status) {
   if (own_rank() > 0) std::this_thread::sleep_for(std::chrono::seconds(2));
   std::fprintf(stderr, own_rank() > 0 ? "error: %s (on rank %d)\n" : "error: %s\n", message, own_rank());
   ranks.abort(status);
@@ -51,7 +51,7 @@ int fail(const RankSession& ranks, const char* message, int status) {
 
 int main(int argc, char** argv) {
   using namespace barywave;
-  const RankSession ranks;
+  const MpiSession ranks;
   if (own_rank() > 0 && std::freopen("/dev/null", "w", stdout) == nullptr) return failed_status;
   try {
     return dispatch(argc, argv);

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
-#include "io/page.hpp"
-#include "study/templates.hpp"
+#include "io/report/html_page.hpp"
+#include "study/templates/templates.hpp"
 
 namespace barywave {
 

@@ -4,8 +4,8 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "core/mpi.hpp"
 #include "core/names.hpp"
-#include "core/ranks.hpp"
 
 namespace barywave {
 namespace {

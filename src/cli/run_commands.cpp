@@ -2,7 +2,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/job.hpp"
-#include "io/headlines.hpp"
+#include "io/report/summary_tables.hpp"
 
 namespace barywave {
 namespace {
@@ -11,7 +11,7 @@ void run_case(Job& job) {
   const RunOptions options = job.options();
   const Results results = run(job.load(), options);
   fmt::print("\n{}\n\n", run_line(results));
-  for (const Rows& rows : headline_tables(results)) fmt::print("{}\n", plain_table(rows));
+  for (const Rows& rows : summary_tables(results)) fmt::print("{}\n", plain_table(rows));
   job.warn(results.warnings);
   job.finish(options);
 }

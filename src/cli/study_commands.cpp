@@ -2,10 +2,10 @@
 
 #include "cli/commands.hpp"
 #include "cli/job.hpp"
-#include "core/fail.hpp"
+#include "core/errors.hpp"
 #include "core/ids.hpp"
 #include "core/names.hpp"
-#include "io/study_report.hpp"
+#include "io/report/study_report.hpp"
 #include "model/keywords.hpp"
 
 namespace barywave {

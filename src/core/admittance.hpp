@@ -7,7 +7,7 @@ namespace barywave {
 
 /// A resistor, an inductor and a capacitor in series. The elastance is one over the capacitance, so any may
 /// be zero.
-struct Branch {
+struct RlcBranch {
   double resistance = 0;
   double inductance = 0;
   double elastance = 0;
@@ -29,21 +29,21 @@ struct Branch {
 /// Lorentz (R, L, C) media are all such. With no negative element it is passive.
 struct Admittance {
   double conductance = 0;
-  std::vector<Branch> branches;
+  std::vector<RlcBranch> branches;
   /// A capacitance beside them, too small to show in the band. It slows the fastest modes of a good
   /// conductor's edges, so that those limit the time step no more than perfect metal's do. It counts with the
   /// cells' own, not in `at`.
-  double ballast = 0;
+  double stabilising_capacitance = 0;
 
   std::complex<double> at(double omega) const {
     std::complex<double> sum = conductance;
-    for (const Branch& branch : branches) sum += branch.admittance(omega);
+    for (const RlcBranch& branch : branches) sum += branch.admittance(omega);
     return sum;
   }
 
   double step_conductance(double dt) const {
     double sum = conductance;
-    for (const Branch& branch : branches) sum += branch.step_conductance(dt);
+    for (const RlcBranch& branch : branches) sum += branch.step_conductance(dt);
     return sum;
   }
 };

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "core/fail.hpp"
+#include "core/errors.hpp"
 
 namespace barywave {
 
@@ -44,8 +44,8 @@ class Archive {
   void pass(T& value) {
     if constexpr (std::is_arithmetic_v<T> || std::is_enum_v<T>) {
       pass_bytes(std::as_writable_bytes(std::span(&value, 1)));
-    } else if constexpr (requires { value.keep(*this); }) {
-      value.keep(*this);
+    } else if constexpr (requires { value.serialize(*this); }) {
+      value.serialize(*this);
     } else {
       pass(static_cast<std::vector<typename T::value_type>&>(value));
     }

@@ -7,7 +7,7 @@
 #include <cstring>
 #include <fstream>
 
-#include "core/fail.hpp"
+#include "core/errors.hpp"
 
 namespace barywave {
 

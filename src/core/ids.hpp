@@ -97,7 +97,7 @@ class Adjacency {
   }
 
   template <class Archive>
-  void keep(Archive& archive) {
+  void serialize(Archive& archive) {
     archive(offsets_, values_);
   }
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/fail.hpp"
+#include "core/errors.hpp"
 #include "core/files.hpp"
 
 namespace barywave {

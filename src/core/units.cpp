@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/constants.hpp"
-#include "core/fail.hpp"
+#include "core/errors.hpp"
 #include "core/names.hpp"
 
 namespace barywave {

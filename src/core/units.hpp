@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/vec.hpp"
+#include "core/vectors.hpp"
 
 namespace barywave {
 

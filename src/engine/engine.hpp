@@ -6,30 +6,30 @@
 #include <string>
 
 #include "core/admittance.hpp"
-#include "core/tap.hpp"
+#include "core/stencil.hpp"
 #include "hodge/blocks.hpp"
 
 namespace barywave {
 
-/// A resistor, an inductor and a capacitor in series across a tap of edges. It is centred in time, and so
+/// A resistor, an inductor and a capacitor in series across a stencil of edges. It is centred in time, and so
 /// passive for any values.
 struct Load {
-  Tap tap;
-  Branch branch;
+  Stencil stencil;
+  RlcBranch branch;
 };
 
 /// Values of one field that can be read between calls of `advance`.
-struct Gauge {
+struct FieldSampler {
   Field field = Field::e;
   std::vector<int> indices;
 };
 
 /// All that an engine knows of ports, sources and probes.
-struct Wiring {
-  std::vector<Tap> sources;  ///< over edges: a current I enters as j = w I
+struct EngineCoupling {
+  std::vector<Stencil> sources;  ///< over edges: a current I enters as j = w I
   std::vector<Load> loads;
-  std::vector<Tap> probes;
-  std::vector<Gauge> gauges;
+  std::vector<Stencil> probes;
+  std::vector<FieldSampler> samplers;
   int record_every = 1;  ///< steps between readings of the probes
   int copies = 1;        ///< how many runs from rest are wanted; an engine may step some side by side
 };
@@ -59,7 +59,7 @@ class Engine {
   /// from the start of this call.
   virtual Matrix advance(const Matrix& currents) = 0;
 
-  virtual Vector read(int gauge, int copy = 0) const = 0;
+  virtual Vector read(int sampler, int copy = 0) const = 0;
 
   /// (e(n) . d(n) + b(n-1/2) . M b(n+1/2)) / 2, in joules: constant without sources and loss.
   virtual double energy(int copy = 0) const = 0;

@@ -25,7 +25,7 @@ struct Poles {
 
   Poles(const Admittance& admittance, double dt)
       : conductance(static_cast<Real>(admittance.step_conductance(dt))) {
-    for (const Branch& branch : admittance.branches) {
+    for (const RlcBranch& branch : admittance.branches) {
       const bool inductive = branch.inductance > 0;
       const double g = branch.step_conductance(dt),
                    b = g * (inductive ? 2 * branch.resistance : branch.elastance * dt);

@@ -3,13 +3,13 @@
 namespace barywave {
 namespace {
 
-Sparse rows_of(const std::vector<Tap>& taps, Field field, Eigen::Index columns) {
+Sparse rows_of(const std::vector<Stencil>& stencils, Field field, Eigen::Index columns) {
   Triplets entries;
-  for (int row = 0; row < count_of(taps); ++row) {
-    if (taps[row].field != field) continue;
-    for (const Term& term : taps[row].terms) entries.emplace_back(row, term.index, term.weight);
+  for (int row = 0; row < count_of(stencils); ++row) {
+    if (stencils[row].field != field) continue;
+    for (const StencilTerm& term : stencils[row].terms) entries.emplace_back(row, term.index, term.weight);
   }
-  return sparse_from(count_of(taps), static_cast<int>(columns), entries);
+  return sparse_from(count_of(stencils), static_cast<int>(columns), entries);
 }
 
 /// x(n+1) = keep x(n) + gain y is dx/dt = y - rate x, centred in time.
@@ -26,7 +26,7 @@ struct Decay {
 
 class SparseEngine final : public Engine {
  public:
-  SparseEngine(const AssembledOperators& operators, double dt, const Wiring& wiring, double damping)
+  SparseEngine(const AssembledOperators& operators, double dt, const EngineCoupling& wiring, double damping)
       : o_(operators),
         curl_transposed_(operators.curl.transpose()),
         dt_(dt),
@@ -34,11 +34,11 @@ class SparseEngine final : public Engine {
         electric_(operators.electric_rates, dt),
         magnetic_(operators.magnetic_rates, dt),
         sources_(rows_of(wiring.sources, Field::e, o_.q.rows())),
-        gauges_(wiring.gauges),
+        samplers_(wiring.samplers),
         record_every_(wiring.record_every) {
-    std::vector<Tap> load_taps;
-    for (const Load& load : wiring.loads) load_taps.push_back(load.tap);
-    loads_ = rows_of(load_taps, Field::e, o_.q.rows());
+    std::vector<Stencil> load_stencils;
+    for (const Load& load : wiring.loads) load_stencils.push_back(load.stencil);
+    loads_ = rows_of(load_stencils, Field::e, o_.q.rows());
     load_voltages_ = loads_ * o_.q;
     loads_ = (loads_ * electric_.gain.asDiagonal()).eval();
     load_currents_ = LoadCurrents(wiring.loads, Matrix(load_voltages_ * loads_.transpose()), dt);
@@ -60,9 +60,9 @@ class SparseEngine final : public Engine {
     return record;
   }
 
-  Vector read(int gauge, int) const override {
-    const Field field = gauges_[gauge].field;
-    return (field == Field::e ? e_ : field == Field::h ? h_ : b_)(gauges_[gauge].indices);
+  Vector read(int sampler, int) const override {
+    const Field field = samplers_[sampler].field;
+    return (field == Field::e ? e_ : field == Field::h ? h_ : b_)(samplers_[sampler].indices);
   }
 
   double energy(int) const override { return (e_.dot(d_) + h_.dot(b_ - dt_ * (o_.curl * e_))) / 2; }
@@ -104,7 +104,7 @@ class SparseEngine final : public Engine {
   Sparse load_voltages_;
   LoadCurrents load_currents_;
   std::array<Sparse, 3> probes_;
-  std::vector<Gauge> gauges_;
+  std::vector<FieldSampler> samplers_;
   int record_every_;
   Vector e_, d_, h_, b_, earlier_e_;
 };
@@ -112,7 +112,7 @@ class SparseEngine final : public Engine {
 }  // namespace
 
 std::unique_ptr<Engine> make_sparse_engine(const AssembledOperators& operators, double time_step,
-                                           const Wiring& wiring, double damping) {
+                                           const EngineCoupling& wiring, double damping) {
   return std::make_unique<SparseEngine>(operators, time_step, wiring, damping);
 }
 

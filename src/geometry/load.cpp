@@ -2,24 +2,24 @@
 
 #include <gmsh.h>
 
-#include "core/fail.hpp"
+#include "core/errors.hpp"
 #include "core/files.hpp"
 
-#include "core/child.hpp"
+#include "core/child_process.hpp"
 #include "core/names.hpp"
 #include "core/text.hpp"
-#include "geometry/bounding_box.hpp"
-#include "geometry/forecast.hpp"
-#include "geometry/gmsh_model.hpp"
-#include "geometry/gmsh_session.hpp"
-#include "geometry/msh_file.hpp"
-#include "geometry/picks.hpp"
-#include "geometry/sandbox.hpp"
-#include "geometry/script_runner.hpp"
-#include "geometry/shape_meshing.hpp"
-#include "geometry/sizing.hpp"
-#include "geometry/surfaces.hpp"
-#include "geometry/vtu.hpp"
+#include "geometry/files/msh_file.hpp"
+#include "geometry/files/vtu.hpp"
+#include "geometry/gmsh/cad_surfaces.hpp"
+#include "geometry/gmsh/gmsh_model.hpp"
+#include "geometry/gmsh/gmsh_session.hpp"
+#include "geometry/gmsh/memory_estimate.hpp"
+#include "geometry/gmsh/sandbox.hpp"
+#include "geometry/gmsh/script_runner.hpp"
+#include "geometry/shapes/bounding_box.hpp"
+#include "geometry/shapes/shape_meshing.hpp"
+#include "geometry/sizing/sizing.hpp"
+#include "geometry/surfaces/surface_selection.hpp"
 #include "mesh/slivers.hpp"
 #include "model/keywords.hpp"
 
@@ -27,7 +27,7 @@ namespace barywave {
 namespace {
 
 GmshMesh mesh_model(const Case& description, ReadOptions options) {
-  forecast_room(description, 3, std::pow(8.0, description.mesh.refine));
+  check_memory_before_meshing(description, 3, std::pow(8.0, description.mesh.refine));
   GmshSession::attempt(options.origin + ": Gmsh cannot mesh this geometry",
                        "Try smaller cells, or mend the geometry.", [&] {
                          gmsh::option::setNumber("Mesh.SecondOrderIncomplete", 1);
@@ -68,7 +68,7 @@ void check_size(const Case& description, const Elements& elements) {
     bad_input("{}: there are no 3-D cells. Mesh the volumes (gmsh -3), and put them in a Physical Volume.",
               elements.origin);
   }
-  check_room(description, count_of(elements.shapes) * std::pow(8.0, description.mesh.refine));
+  check_memory_for_cells(description, count_of(elements.shapes) * std::pow(8.0, description.mesh.refine));
 }
 
 /// Refines a mesh of the open model, or of a file.
@@ -138,7 +138,7 @@ Geometry mesh_bodies(const Case& description, const ReadOptions& options, std::m
   return geometry;
 }
 
-Geometry mesh_script(const Case& description, ReadOptions options, const Leave& leave,
+Geometry mesh_script(const Case& description, ReadOptions options, const ScriptPermissions& leave,
                      const std::filesystem::path& scratch) {
   const std::vector<std::string> notes = run_user_script(description, leave, scratch);
   gmsh::option::getNumber("Mesh.ScalingFactor", options.scale);
@@ -169,14 +169,14 @@ Geometry read_polyhedra(const Case& description, const ReadOptions& options) {
   return geometry;
 }
 
-Geometry load_here(const Case& description, const ReadOptions& options, const Leave& leave,
+Geometry load_here(const Case& description, const ReadOptions& options, const ScriptPermissions& leave,
                    const std::filesystem::path& scratch) {
   const std::string extension = lower_case(description.mesh.file.extension().string());
   const bool is_step = extension == ".step" || extension == ".stp";
   const bool has_bodies = description.mesh.file.empty() || is_step || extension == ".brep";
   if (!has_bodies && extension != ".geo" && extension != ".msh" && extension != ".vtu")
-    bad_input("{}: '{}' is not a .geo, .msh, .vtu, .step or .brep file.", place(description, "mesh.file"),
-              description.mesh.file.string());
+    bad_input("{}: '{}' is not a .geo, .msh, .vtu, .step or .brep file.",
+              key_location(description, "mesh.file"), description.mesh.file.string());
   const GmshSession session;
   // These files are data, so they are read even where the kernel cannot confine their readers.
   if (!description.mesh.file.empty() && extension != ".geo")
@@ -189,16 +189,16 @@ Geometry load_here(const Case& description, const ReadOptions& options, const Le
     if (extension == ".msh") return finish(description, read_mesh_file(description, options, scratch), false);
     return read_polyhedra(description, options);
   }();
-  const std::vector<Patch>& patches = geometry.elements.facet_patches;
-  if (!patches.empty() && std::ranges::all_of(patches, &Patch::flat)) geometry.curves = Curves::none;
+  const std::vector<SurfacePatch>& patches = geometry.elements.facet_patches;
+  if (!patches.empty() && std::ranges::all_of(patches, &SurfacePatch::flat)) geometry.curves = Curves::none;
   complete_groups(geometry.elements, extension == ".msh" || extension == ".vtu");
-  pick_surfaces(description, drawn, geometry.elements);
+  select_surfaces(description, drawn, geometry.elements);
   return geometry;
 }
 
 }  // namespace
 
-Geometry load_geometry(const Case& description, const Leave& leave,
+Geometry load_geometry(const Case& description, const ScriptPermissions& leave,
                        const std::function<void()>& while_waiting) {
   if (!description.mesh.file.empty()) leave.check(description.mesh.file);
   const ReadOptions options{

@@ -2,7 +2,7 @@
 
 #include <functional>
 #include "barywave/model/case.hpp"
-#include "geometry/script.hpp"
+#include "geometry/gmsh/script.hpp"
 #include "mesh/elements.hpp"
 
 namespace barywave {
@@ -21,7 +21,7 @@ struct Geometry {
 /// Meshes or reads the case's geometry, and refines it.
 /// Gmsh and VTK run in a process of their own, since damaged files crash them. `while_waiting` may throw to
 /// end it.
-Geometry load_geometry(const Case& description, const Leave& leave = {},
+Geometry load_geometry(const Case& description, const ScriptPermissions& leave = {},
                        const std::function<void()>& while_waiting = {});
 
 }  // namespace barywave

@@ -12,7 +12,8 @@ double ballast_of(const Grid& grid, const GridItem& edge) {
   const auto found = grid.edge_loadings.find(grid.id(edge));
   if (found == grid.edge_loadings.end()) return 0;
   double sum = 0;
-  for (const auto& [admittance, weight] : found->second) sum += weight * grid.admittances[admittance].ballast;
+  for (const auto& [admittance, weight] : found->second)
+    sum += weight * grid.admittances[admittance].stabilising_capacitance;
   return sum;
 }
 

@@ -22,7 +22,7 @@ struct CutCell {
   int medium = -1;
   std::array<FreePart, 12> edges{};
   std::array<double, 6> areas{};
-  std::array<const Facet*, 6> walls{};
+  std::array<const BoundaryTriangle*, 6> walls{};
 };
 
 /// Whether an edge lies in a curved or slanted metal wall, as where a cylinder touches the side of the grid.
@@ -33,8 +33,8 @@ bool lies_in_curved_wall(const RayCaster& caster, const Box& cell, const Vec3& s
     const Ray ray =
         caster.cast(across, point + 1e-6 * (cell.center() - point).cwiseProduct(generic_direction()));
     return std::ranges::any_of(ray.crossings, [&](const Ray::Crossing& crossing) {
-      const Facet& facet = *crossing.facet;
-      return facet.kind == Facet::Kind::metal && !facet.is_sheet() && facet.axis() < 0 &&
+      const BoundaryTriangle& facet = *crossing.facet;
+      return facet.kind == BoundaryTriangle::Kind::metal && !facet.is_sheet() && facet.axis() < 0 &&
              std::abs(crossing.at - point[across]) < 1e-5 * cell.sizes()[across];
     });
   };
@@ -87,7 +87,8 @@ void measure_face(const RayCaster& caster, const Grid& grid, int number, CutCell
   for (const auto& [at, facet] :
        caster.cast(face.axis, grid.point(cut.cell) + middle.cwiseProduct(grid.widths(cut.cell))).crossings) {
     if (at == grid.point(face.node)[face.axis] &&
-        (facet->kind != Facet::Kind::border || facet->sheet != nullptr) && facet->axis() == face.axis)
+        (facet->kind != BoundaryTriangle::Kind::border || facet->sheet != nullptr) &&
+        facet->axis() == face.axis)
       cut.walls[number] = facet;
   }
 }
@@ -130,7 +131,7 @@ void load_wall(const CutCell& cut, int impedance, Grid& grid) {
 /// The share of a grid face that each admittance covers. The skin of a thin solid has several within one
 /// cell.
 std::map<int, double> admittance_shares(const RayCaster& caster, const Grid& grid, const GridItem& face,
-                                        const Facet& central) {
+                                        const BoundaryTriangle& central) {
   if (!central.sheet->varies || central.axis() != face.axis) return {{central.sheet->admittance, 1}};
   constexpr int rays_per_side = 8;
   const int u = (face.axis + 1) % 3;
@@ -156,11 +157,12 @@ std::map<int, double> admittance_shares(const RayCaster& caster, const Grid& gri
 
 }  // namespace
 
-void add_wall(const Facet& facet, const GridItem& face, Grid& grid, SheetFaces& sheets) {
-  const bool metal = facet.kind == Facet::Kind::metal;
+void add_wall(const BoundaryTriangle& facet, const GridItem& face, Grid& grid, SheetFaces& sheets) {
+  const bool metal = facet.kind == BoundaryTriangle::Kind::metal;
   const bool in_face =
       facet.axis() == face.axis && facet.corners[0][face.axis] == grid.point(face.node)[face.axis];
-  if (in_face && facet.kind != Facet::Kind::border) grid.walls[grid.id(face)] = {facet.face, metal};
+  if (in_face && facet.kind != BoundaryTriangle::Kind::border)
+    grid.walls[grid.id(face)] = {facet.face, metal};
   if (metal && in_face && grid.rim_faces.contains(grid.id(face))) return;
   if (facet.sheet != nullptr) sheets[grid.id(face)] = &facet;
   if (!metal) return;

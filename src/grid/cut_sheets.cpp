@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "core/partition.hpp"
+#include "core/disjoint_sets.hpp"
 #include "grid/cut_cells.hpp"
 
 namespace barywave {
@@ -35,7 +35,7 @@ int count_pieces(const RimFace& face, bool metal) {
   const auto belongs = [&](int i, int j) {
     return i < n && j >= 0 && j < n && (face.distance(i, j) < 0) == metal;
   };
-  Partition pieces(n * n);
+  DisjointSets pieces(n * n);
   for (int at = 0; at < n * n; ++at) {
     const int i = at / n;
     const int j = at % n;
@@ -102,7 +102,7 @@ Vec3 centre_of(const Grid& grid, const GridItem& face) {
 }
 
 void doubt_clusters(const std::vector<GridItem>& faces, const std::string& doubt, const Grid& grid,
-                    Doubts& doubts) {
+                    GridWarnings& grid_warnings) {
   std::unordered_set<int> ids;
   for (const GridItem& face : faces) ids.insert(grid.id(face));
   for (const GridItem& face : faces) {
@@ -113,7 +113,7 @@ void doubt_clusters(const std::vector<GridItem>& faces, const std::string& doubt
                      count += ids.contains(grid.id({node, face.axis})) ? 1 : 0;
                    });
     if (count < least_cluster) continue;
-    doubts.try_emplace(doubt, centre_of(grid, face));
+    grid_warnings.try_emplace(doubt, centre_of(grid, face));
     return;
   }
 }
@@ -147,7 +147,7 @@ bool is_whole_metal(const Grid& grid, const GridItem& face) {
 
 }  // namespace
 
-void cut_sheets(const SheetRims& rims, Conformal treatment, Grid& grid, Doubts& doubts) {
+void cut_sheets(const SheetRims& rims, Conformal treatment, Grid& grid, GridWarnings& grid_warnings) {
   std::vector<GridItem> narrow;
   for (const RimFace& face : rims.faces) {
     if (!face.is_cut) continue;
@@ -173,12 +173,12 @@ void cut_sheets(const SheetRims& rims, Conformal treatment, Grid& grid, Doubts& 
   doubt_clusters(narrow,
                  "A slanted or curved strip or slot that is narrower than about one and a half cells is only "
                  "approximated",
-                 grid, doubts);
+                 grid, grid_warnings);
   doubt_clusters(rims.crowded, "A sheet's rim within a cell of curved solid metal becomes a staircase", grid,
-                 doubts);
+                 grid_warnings);
   if (!rims.closed_holes.empty())
-    doubts.try_emplace("A hole in a sheet that is smaller than a cell is closed",
-                       centre_of(grid, rims.closed_holes.front()));
+    grid_warnings.try_emplace("A hole in a sheet that is smaller than a cell is closed",
+                              centre_of(grid, rims.closed_holes.front()));
 }
 
 void load_rims(const SheetRims& rims, Grid& grid) {

@@ -5,14 +5,14 @@
 /// the width of metal that they stand for.
 
 #include "barywave/model/case.hpp"
-#include "grid/faithful.hpp"
 #include "grid/sheet_rims.hpp"
+#include "grid/topology_check.hpp"
 
 namespace barywave {
 
 /// Adds the cut faces to the grid's `rim_faces`. It must precede `add_wall`, which leaves those alone.
-/// `doubts` receives what is too small for the cells.
-void cut_sheets(const SheetRims& rims, Conformal treatment, Grid& grid, Doubts& doubts);
+/// `grid_warnings` receives what is too small for the cells.
+void cut_sheets(const SheetRims& rims, Conformal treatment, Grid& grid, GridWarnings& grid_warnings);
 
 /// Loads the edges of the cut faces that lie on lossy metal, once all metal is in place.
 void load_rims(const SheetRims& rims, Grid& grid);

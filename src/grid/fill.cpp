@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <map>
 
-#include "core/fail.hpp"
+#include "core/errors.hpp"
 #include "core/machine.hpp"
 #include "core/parallel.hpp"
 #include "grid/cut_cells.hpp"
 #include "grid/cut_sheets.hpp"
-#include "grid/faithful.hpp"
 #include "grid/lines.hpp"
+#include "grid/topology_check.hpp"
 #include "model/keywords.hpp"
 
 namespace barywave {
@@ -22,14 +22,14 @@ void check_memory(const Case& description, const GridLines& lines) {
   if (bytes > usable_memory() || nodes > 7e8) {
     bad_input(
         "{}: {} x {} x {} cells need {} of memory, and there are {}; the most is 7e8 cells. Raise grid.size.",
-        place(description, "grid"), lines[0].size() - 1, lines[1].size() - 1, lines[2].size() - 1,
+        key_location(description, "grid"), lines[0].size() - 1, lines[1].size() - 1, lines[2].size() - 1,
         with_prefix(bytes, "B", 3), with_prefix(usable_memory(), "B", 3));
   }
 }
 
 /// Coordinates that are a line's but for rounding become exactly that.
-std::vector<Facet> snapped(std::vector<Facet> skin, const Grid& grid, double slack) {
-  for (Facet& facet : skin) {
+std::vector<BoundaryTriangle> snapped(std::vector<BoundaryTriangle> skin, const Grid& grid, double slack) {
+  for (BoundaryTriangle& facet : skin) {
     for (Vec3& corner : facet.corners) {
       const Box box = grid.box(grid.cell_at(corner));
       for (int axis = 0; axis < 3; ++axis) {
@@ -42,7 +42,7 @@ std::vector<Facet> snapped(std::vector<Facet> skin, const Grid& grid, double sla
 }
 
 /// Whether a triangle passes through the inside of a box: no axis separates them.
-bool passes_through(const Facet& facet, const Box& box) {
+bool passes_through(const BoundaryTriangle& facet, const Box& box) {
   const auto separates = [&](const Vec3& axis) {
     const Vec3 heights(axis.dot(facet.corners[0] - box.center()), axis.dot(facet.corners[1] - box.center()),
                        axis.dot(facet.corners[2] - box.center()));
@@ -59,10 +59,11 @@ bool passes_through(const Facet& facet, const Box& box) {
 }
 
 /// For each kind of facet that is no sheet, the cells that one passes through.
-std::array<std::unordered_set<int>, 3> cells_passed(const std::vector<Facet>& skin, const Grid& grid,
+std::array<std::unordered_set<int>, 3> cells_passed(const std::vector<BoundaryTriangle>& skin,
+                                                    const Grid& grid,
                                                     std::unordered_map<int, const Sheet*>& lossy) {
   std::array<std::unordered_set<int>, 3> passed;
-  for (const Facet& facet : skin) {
+  for (const BoundaryTriangle& facet : skin) {
     const int axis = facet.axis();
     if (facet.is_sheet() ||
         (axis >= 0 && std::ranges::binary_search(grid.lines()[axis], facet.corners[0][axis])))
@@ -110,33 +111,33 @@ void fill_media(const RayCaster& caster, Grid& grid) {
 /// A wall between two cells' centres goes to the face between them, unless a cut cell follows it more
 /// closely. Cut cells cannot follow a sheet, or a plate with a cell's centre on each side.
 void place_walls(const RayCaster& caster, int axis, Grid& grid, std::vector<GridItem>& magnetic_sheets,
-                 SheetFaces& sheets, Doubts& doubts) {
+                 SheetFaces& sheets, GridWarnings& grid_warnings) {
   const auto is_cut = [&](const Index3& cell) {
     return grid.has_cell(cell) && grid.cut_cells.contains(grid.node_id(cell));
   };
   for_each_row(caster, grid, axis, [&](const Index3& first, const Ray& ray) {
     for (std::size_t k = 0; k < ray.crossings.size(); ++k) {
       const auto [at, facet] = ray.crossings[k];
-      if (facet->kind == Facet::Kind::border && facet->sheet == nullptr) continue;
+      if (facet->kind == BoundaryTriangle::Kind::border && facet->sheet == nullptr) continue;
       const GridItem face{first + first_past(grid, axis, at) * unit_step(axis), axis};
       const Index3 own = first + grid.cell_along(axis, at) * unit_step(axis);
-      if (facet->is_sheet() && facet->kind == Facet::Kind::magnetic) {
+      if (facet->is_sheet() && facet->kind == BoundaryTriangle::Kind::magnetic) {
         magnetic_sheets.push_back({own, axis});
         continue;
       }
       const bool slim = k > 0 && first_past(grid, axis, ray.crossings[k - 1].at) == face.node[axis] &&
-                        facet->kind == Facet::Kind::metal &&
-                        ray.crossings[k - 1].facet->kind == Facet::Kind::metal &&
+                        facet->kind == BoundaryTriangle::Kind::metal &&
+                        ray.crossings[k - 1].facet->kind == BoundaryTriangle::Kind::metal &&
                         facet->normal().dot(ray.crossings[k - 1].facet->normal()) < -0.5;
       const bool plate = slim && ray.media[k] < 0;
       if (slim)
-        doubts.try_emplace(plate ? "Metal that is thinner than a cell becomes a sheet"
-                                 : "A gap that is narrower than a cell may close",
-                           facet->corners[0]);
+        grid_warnings.try_emplace(plate ? "Metal that is thinner than a cell becomes a sheet"
+                                        : "A gap that is narrower than a cell may close",
+                                  facet->corners[0]);
       const bool followed = at == grid.point(face.node)[axis]
                                 ? is_cut(face.node) || is_cut(face.node - unit_step(axis))
                                 : is_cut(own);
-      if (facet->is_sheet() || facet->kind == Facet::Kind::border || plate || !followed)
+      if (facet->is_sheet() || facet->kind == BoundaryTriangle::Kind::border || plate || !followed)
         add_wall(*facet, face, grid, sheets);
     }
   });
@@ -232,35 +233,37 @@ GridMedium diagonal_of(const Medium& medium) {
 FilledGrid make_grid(const Case& description, const Domain& domain, GridLines lines) {
   check_memory(description, lines);
   Grid grid(std::move(lines), domain.mesh.unit);
-  const RayCaster caster(snapped(skin_of(domain), grid, rounding_slack(domain.mesh.bounds())));
+  const RayCaster caster(snapped(boundary_triangles_of(domain), grid, rounding_slack(domain.mesh.bounds())));
   for (const Medium& medium : domain.media) grid.media.push_back(diagonal_of(medium));
 
   grid.admittances = domain.admittances;
-  grid.slabs = domain.slabs;
+  grid.pml_regions = domain.pml_regions;
   std::unordered_map<int, const Sheet*> lossy;
   SheetFaces sheets;
   auto passed = cells_passed(caster.facets(), grid, lossy);
   if (description.grid.conformal != Conformal::staircase)
-    grid.cut_cells = std::move(passed[to_int(Facet::Kind::metal)]);
-  for (const int cell : passed[to_int(Facet::Kind::magnetic)]) grid.cut_cells.erase(cell);
+    grid.cut_cells = std::move(passed[to_int(BoundaryTriangle::Kind::metal)]);
+  for (const int cell : passed[to_int(BoundaryTriangle::Kind::magnetic)]) grid.cut_cells.erase(cell);
   fill_media(caster, grid);
   std::vector<GridItem> magnetic_sheets;
-  Doubts doubts;
+  GridWarnings grid_warnings;
   SheetRims rims;
   if (description.grid.conformal != Conformal::staircase) rims = find_sheet_rims(caster, grid);
-  cut_sheets(rims, description.grid.conformal, grid, doubts);
-  for (int axis = 0; axis < 3; ++axis) place_walls(caster, axis, grid, magnetic_sheets, sheets, doubts);
+  cut_sheets(rims, description.grid.conformal, grid, grid_warnings);
+  for (int axis = 0; axis < 3; ++axis)
+    place_walls(caster, axis, grid, magnetic_sheets, sheets, grid_warnings);
   cut_cells(caster, description.grid.conformal, lossy, grid, sheets);
   make_port_contacts(domain.contact_faces, grid);
   load_sheets(caster, sheets, grid);
   load_rims(rims, grid);
   enlarge_small_faces(grid);
-  mix_media(caster, passed[to_int(Facet::Kind::border)], grid);
+  mix_media(caster, passed[to_int(BoundaryTriangle::Kind::border)], grid);
   add_magnetic_sheets(magnetic_sheets, grid);
 
-  if (description.grid.conformal == Conformal::staircase) doubt_staircased_rims(caster.facets(), doubts);
-  std::vector<std::string> warnings =
-      check_faithful(grid, domain, caster.facets(), std::move(doubts), place(description, "grid"));
+  if (description.grid.conformal == Conformal::staircase)
+    doubt_staircased_rims(caster.facets(), grid_warnings);
+  std::vector<std::string> warnings = check_topology(grid, domain, caster.facets(), std::move(grid_warnings),
+                                                     key_location(description, "grid"));
   return {std::move(grid), std::move(warnings), std::move(rims)};
 }
 

@@ -6,7 +6,7 @@
 
 #include "core/admittance.hpp"
 #include "core/ids.hpp"
-#include "core/stretch.hpp"
+#include "core/pml_region.hpp"
 #include "core/units.hpp"
 
 namespace barywave {
@@ -90,7 +90,7 @@ class Grid {
     return {id % (cells_.x() + 1), id / (cells_.x() + 1) % (cells_.y() + 1),
             id / ((cells_.x() + 1) * (cells_.y() + 1))};
   }
-  /// The index by which taps know an edge or a face.
+  /// The index by which stencils know an edge or a face.
   int id(const GridItem& item) const { return 3 * node_id(item.node) + item.axis; }
   GridItem item(int id) const { return {node_of(id / 3), id % 3}; }
 
@@ -121,7 +121,7 @@ class Grid {
   }
 
   std::vector<Admittance> admittances;
-  std::vector<Slab> slabs;  ///< each across an axis
+  std::vector<PmlRegion> pml_regions;  ///< each across an axis
   std::unordered_set<int> sheet_edges;
   std::map<int, std::vector<Loading>> edge_loadings;  ///< of sheets
   std::map<int, std::vector<Loading>> face_loadings;  ///< of curved lossy walls

@@ -17,15 +17,17 @@ std::vector<double> merged(std::vector<double> values, double slack) {
   return values;
 }
 
-bool is_magnetic_sheet(const Facet& facet) { return facet.is_sheet() && facet.kind == Facet::Kind::magnetic; }
+bool is_magnetic_sheet(const BoundaryTriangle& facet) {
+  return facet.is_sheet() && facet.kind == BoundaryTriangle::Kind::magnetic;
+}
 
 /// Where a flat part of one kind ends along an axis. A facet of a curved rim that happens to lie so does not
 /// count: it has no straight neighbour, and no corner.
-void add_rims(const std::vector<Facet>& skin, double slack, GridLines& anchors) {
+void add_rims(const std::vector<BoundaryTriangle>& skin, double slack, GridLines& anchors) {
   using Point = std::array<double, 3>;
-  using Kind = std::tuple<int, Facet::Kind, bool>;
+  using Kind = std::tuple<int, BoundaryTriangle::Kind, bool>;
   std::map<std::tuple<Kind, Point, Point>, int> uses;
-  for (const Facet& facet : skin) {
+  for (const BoundaryTriangle& facet : skin) {
     const int axis = facet.axis(slack);
     for (int k = 0; k < 3 && axis >= 0 && !facet.on_curve; ++k) {
       const Point a = to_array(facet.corners[k]), b = to_array(facet.corners[(k + 1) % 3]);
@@ -49,10 +51,10 @@ void add_rims(const std::vector<Facet>& skin, double slack, GridLines& anchors) 
   }
 }
 
-GridLines anchors_of(const Case& description, const std::vector<Facet>& skin, const Box& bounds) {
+GridLines anchors_of(const Case& description, const std::vector<BoundaryTriangle>& skin, const Box& bounds) {
   const double slack = rounding_slack(bounds);
   GridLines anchors;
-  for (const Facet& facet : skin) {
+  for (const BoundaryTriangle& facet : skin) {
     if (const int axis = facet.axis(slack); axis >= 0 && !facet.on_curve && !is_magnetic_sheet(facet))
       anchors[axis].push_back(facet.corners[0][axis]);
   }
@@ -77,10 +79,10 @@ std::vector<double> within(std::vector<double> values, const Box& bounds, int ax
 
 /// A stretch's cells resolve the wavelength in every medium that it meets. Without grid.size they are as
 /// large as the mesh's own there, which is the only hint of how fine the user wants the geometry.
-std::vector<Stretch1d> stretches_between(const std::vector<double>& anchors, int axis,
-                                         const Case& description, const Domain& domain) {
+std::vector<GradedInterval> stretches_between(const std::vector<double>& anchors, int axis,
+                                              const Case& description, const Domain& domain) {
   const GridSettings& settings = description.grid;
-  std::vector<Stretch1d> stretches;
+  std::vector<GradedInterval> stretches;
   for (std::size_t k = 1; k < anchors.size(); ++k)
     stretches.push_back({anchors[k - 1], anchors[k], settings.size.value_or(infinity), settings.ratio});
   std::vector<std::vector<double>> extents(stretches.size());
@@ -90,7 +92,7 @@ std::vector<Stretch1d> stretches_between(const std::vector<double>& anchors, int
                  high = box.max()[axis] - 0.01 * extent;
     const double wavelength =
         c0 / (description.frequency.max * std::max(refractive_index(domain.medium(cell)), 1.0));
-    for (auto s = std::ranges::upper_bound(stretches, low, {}, &Stretch1d::to);
+    for (auto s = std::ranges::upper_bound(stretches, low, {}, &GradedInterval::to);
          s != stretches.end() && s->from < high; ++s) {
       s->largest = std::min(s->largest, wavelength / settings.cells_per_wavelength);
       if (!settings.size)
@@ -107,9 +109,9 @@ std::vector<Stretch1d> stretches_between(const std::vector<double>& anchors, int
 }
 
 void apply_intervals(const std::vector<GridInterval>& intervals, int axis, double slack,
-                     std::vector<Stretch1d>& stretches) {
+                     std::vector<GradedInterval>& stretches) {
   for (const GridInterval& interval : intervals) {
-    for (Stretch1d& s : stretches) {
+    for (GradedInterval& s : stretches) {
       if (to_int(interval.axis) != axis || s.from < interval.from - slack || s.to > interval.to + slack)
         continue;
       s.ratio = interval.ratio.value_or(s.ratio);
@@ -120,10 +122,10 @@ void apply_intervals(const std::vector<GridInterval>& intervals, int axis, doubl
 }
 
 void refine_at_wires(const std::vector<Wire>& wires, int axis, double slack,
-                     std::vector<Stretch1d>& stretches) {
+                     std::vector<GradedInterval>& stretches) {
   for (const Wire& wire : wires) {
     for (const Vec3& joint : joints_of(wire)) {
-      for (Stretch1d& s : stretches) {
+      for (GradedInterval& s : stretches) {
         if (std::abs(s.from - joint[axis]) <= slack) s.first = std::min(s.first, cell_size_at(wire));
         if (std::abs(s.to - joint[axis]) <= slack) s.last = std::min(s.last, cell_size_at(wire));
       }
@@ -147,8 +149,8 @@ void straddle(double wall, const std::vector<double>& anchors, double slack, std
 
 double rounding_slack(const Box& bounds) { return 1e-6 * bounds.sizes().maxCoeff(); }
 
-GridLines with_slabs(GridLines lines, const std::vector<Slab>& slabs) {
-  for (const Slab& slab : slabs) {
+GridLines with_pml_lines(GridLines lines, const std::vector<PmlRegion>& pml_regions) {
+  for (const PmlRegion& slab : pml_regions) {
     int axis = 0;
     slab.normal.cwiseAbs().maxCoeff(&axis);
     for (int k = 1; k <= slab.layers; ++k)
@@ -159,7 +161,7 @@ GridLines with_slabs(GridLines lines, const std::vector<Slab>& slabs) {
 }
 
 GridLines choose_lines(const Case& description, const Domain& domain) {
-  const std::vector<Facet> skin = skin_of(domain);
+  const std::vector<BoundaryTriangle> skin = boundary_triangles_of(domain);
   const Box bounds = domain.mesh.bounds();
   const double slack = rounding_slack(bounds);
   const GridLines all_anchors = anchors_of(description, skin, bounds);
@@ -169,14 +171,14 @@ GridLines choose_lines(const Case& description, const Domain& domain) {
     if (!description.grid.lines[axis].empty()) {
       lines[axis] = within(description.grid.lines[axis], bounds, axis);
     } else {
-      std::vector<Stretch1d> stretches = stretches_between(anchors, axis, description, domain);
+      std::vector<GradedInterval> stretches = stretches_between(anchors, axis, description, domain);
       refine_at_wires(description.wires, axis, slack, stretches);
       apply_intervals(description.grid.intervals, axis, slack, stretches);
       lines[axis] = graded_lines(std::move(stretches));
     }
     lines[axis] = halved(std::move(lines[axis]), description.mesh.refine);
     std::vector<double> walls;
-    for (const Facet& facet : skin) {
+    for (const BoundaryTriangle& facet : skin) {
       if (is_magnetic_sheet(facet) && facet.axis(slack) == axis) walls.push_back(facet.corners[0][axis]);
     }
     for (const double wall : merged(walls, slack)) straddle(wall, anchors, slack, lines[axis]);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "barywave/model/case.hpp"
-#include "grid/skin.hpp"
+#include "grid/boundary_triangles.hpp"
 
 namespace barywave {
 
@@ -13,6 +13,6 @@ double rounding_slack(const Box& bounds);
 GridLines choose_lines(const Case& description, const Domain& domain);
 
 /// With the layers of the slabs, each of which starts at a side.
-GridLines with_slabs(GridLines lines, const std::vector<Slab>& slabs);
+GridLines with_pml_lines(GridLines lines, const std::vector<PmlRegion>& pml_regions);
 
 }  // namespace barywave

@@ -37,19 +37,21 @@ bool is_line(const Grid& grid, int axis, double coordinate) {
 
 /// The metal facet whose free rim an edge is, given all the walls that meet there. A magnetic wall in the
 /// same plane is a plane of symmetry, and leaves the rim free.
-const Facet* owner_of_rim(const std::vector<const Facet*>& walls) {
-  if (std::ranges::count(walls, Facet::Kind::metal, &Facet::kind) != 1) return nullptr;
-  const Facet* metal = *std::ranges::find(walls, Facet::Kind::metal, &Facet::kind);
+const BoundaryTriangle* owner_of_rim(const std::vector<const BoundaryTriangle*>& walls) {
+  if (std::ranges::count(walls, BoundaryTriangle::Kind::metal, &BoundaryTriangle::kind) != 1) return nullptr;
+  const BoundaryTriangle* metal =
+      *std::ranges::find(walls, BoundaryTriangle::Kind::metal, &BoundaryTriangle::kind);
   const int axis = metal->axis();
-  const bool is_flat =
-      axis >= 0 && std::ranges::all_of(walls, [&](const Facet* wall) { return wall->axis() == axis; });
+  const bool is_flat = axis >= 0 && std::ranges::all_of(walls, [&](const BoundaryTriangle* wall) {
+                         return wall->axis() == axis;
+                       });
   return is_flat && (metal->is_sheet() || walls.size() > 1) ? metal : nullptr;
 }
 
-std::vector<RimSegment> rim_segments(const std::vector<Facet>& skin, const Grid& grid) {
-  std::map<std::pair<Triple, Triple>, std::vector<const Facet*>> walls_at;
-  for (const Facet& facet : skin) {
-    if (facet.kind == Facet::Kind::border) continue;
+std::vector<RimSegment> rim_segments(const std::vector<BoundaryTriangle>& skin, const Grid& grid) {
+  std::map<std::pair<Triple, Triple>, std::vector<const BoundaryTriangle*>> walls_at;
+  for (const BoundaryTriangle& facet : skin) {
+    if (facet.kind == BoundaryTriangle::Kind::border) continue;
     for (int k = 0; k < 3; ++k) {
       const Triple a = to_array(facet.corners[k]);
       const Triple b = to_array(facet.corners[(k + 1) % 3]);
@@ -58,7 +60,7 @@ std::vector<RimSegment> rim_segments(const std::vector<Facet>& skin, const Grid&
   }
   std::vector<RimSegment> segments;
   for (const auto& [ends, walls] : walls_at) {
-    const Facet* owner = owner_of_rim(walls);
+    const BoundaryTriangle* owner = owner_of_rim(walls);
     if (owner == nullptr) continue;
     RimSegment segment{to_vec(ends.first), to_vec(ends.second), owner->axis(), owner->face, false};
     if (!is_line(grid, segment.axis, segment.from[segment.axis])) continue;
@@ -147,11 +149,11 @@ class FaceSampler {
   }
 
   /// The ray runs just inside the face, so that it meets no wall edge on.
-  const Facet* metal_at(const Vec3& at) const {
+  const BoundaryTriangle* metal_at(const Vec3& at) const {
     const Vec3 nudge = 1e-6 * (origin_ + sizes_ / 2 - at) + 1e-8 * sizes_;
     const Ray ray = caster_.cast(face_.axis, at + nudge.cwiseProduct(generic_direction()));
     for (const auto& [level, facet] : ray.crossings) {
-      if (level == origin_[face_.axis] && facet->kind == Facet::Kind::metal) return facet;
+      if (level == origin_[face_.axis] && facet->kind == BoundaryTriangle::Kind::metal) return facet;
     }
     return nullptr;
   }
@@ -167,7 +169,7 @@ class FaceSampler {
     bool has_metal = false;
     for (int i = 0; i <= rim_steps; ++i) {
       for (int j = 0; j <= rim_steps; ++j) {
-        const Facet* metal = metal_at(point(i, j));
+        const BoundaryTriangle* metal = metal_at(point(i, j));
         if (metal == nullptr) continue;
         result.distance(i, j) *= -1;
         result.sheet = metal->sheet;

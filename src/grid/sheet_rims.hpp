@@ -3,7 +3,7 @@
 /// Finds the rims of flat metal sheets that leave the lines of the grid, because they are curved or slanted
 /// or lie between two lines, and samples the distance to them on the faces of the grid nearby.
 
-#include "grid/skin.hpp"
+#include "grid/boundary_triangles.hpp"
 
 namespace barywave {
 

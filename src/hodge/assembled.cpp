@@ -87,7 +87,7 @@ Sparse classic_q(const Domain& domain, const Dual& dual) {
   Table<Edge, Vec3> areas(mesh.edge_nodes.size(), Vec3::Zero()), fluxes = areas;
   for (const Cell cell : mesh.cells()) {
     for (const Node node : mesh.cell_nodes[cell]) {
-      for (const Arm& arm : corner_of(mesh, dual, cell, node).arms) {
+      for (const CornerEdge& arm : corner_of(mesh, dual, cell, node).arms) {
         if (arm.edge.sign() < 0) continue;
         areas[arm.edge.id()] += arm.dual_area;
         fluxes[arm.edge.id()] += domain.medium(cell).eps * arm.dual_area;
@@ -100,7 +100,7 @@ Sparse classic_q(const Domain& domain, const Dual& dual) {
     for (const Node node : mesh.cell_nodes[cell]) {
       const Corner corner = corner_of(mesh, dual, cell, node);
       Directions rows, own_areas;
-      for (const Arm& arm : corner.arms) {
+      for (const CornerEdge& arm : corner.arms) {
         const Edge edge = arm.edge.id();
         rows.emplace_back(domain.metal_edges[edge] ? Vec3(fluxes[edge].norm() * arm.half.normalized())
                                                    : fluxes[edge]);
@@ -109,7 +109,7 @@ Sparse classic_q(const Domain& domain, const Dual& dual) {
       const double weight = determinant_of(own_areas);
       if (weight == 0) continue;
       const Directions solve = reconstruction(rows);
-      for (const Arm& arm : corner.arms) {
+      for (const CornerEdge& arm : corner.arms) {
         const Edge edge = arm.edge.id();
         weights[to_int(edge)] += weight;
         for (std::size_t k = 0; k < solve.size(); ++k) {

@@ -4,7 +4,7 @@
 #include <unordered_set>
 #include "barywave/model/case.hpp"
 #include "core/admittance.hpp"
-#include "core/stretch.hpp"
+#include "core/pml_region.hpp"
 #include "mesh/dual.hpp"
 
 namespace barywave {
@@ -53,7 +53,7 @@ struct Domain {
   std::vector<Admittance> admittances{};
   std::unordered_map<Face, Sheet> sheets{};
   std::unordered_set<Face> lumped_faces{};  ///< of lumped ports and parts
-  std::vector<Slab> slabs{};
+  std::vector<PmlRegion> pml_regions{};
   std::vector<Plane> open_walls{};  ///< where absorbers of any kind begin, facing outwards
   Box own_bounds{};                 ///< without the absorbers; empty in a patch
   std::vector<Wire> wires{};
@@ -62,9 +62,9 @@ struct Domain {
   std::unordered_set<Face> contact_faces{};
 
   const Medium& medium(Cell cell) const { return media[medium_of[cell]]; }
-  bool in_slab(Cell cell) const {
-    return std::ranges::any_of(slabs,
-                               [&](const Slab& slab) { return slab.depth(dual.cell_centres[cell]) > 0; });
+  bool in_pml(Cell cell) const {
+    return std::ranges::any_of(
+        pml_regions, [&](const PmlRegion& slab) { return slab.depth(dual.cell_centres[cell]) > 0; });
   }
   bool is_open(Face face) const { return !open_faces.empty() && open_faces[face]; }
   int plain_medium(Cell cell) const {

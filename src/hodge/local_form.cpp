@@ -71,7 +71,7 @@ void add_uniform_fields(const Domain& domain, const Dual& dual, Node node, Local
   std::vector<int> corners(n, 0);
   for (const Cell cell : domain.mesh.node_cells[node]) {
     const Eigen::Matrix3Xd field = fields.middleRows(3 * index_of(media, domain.medium_of[cell]), 3);
-    for (const Arm& arm : corner_of(domain.mesh, dual, cell, node).arms) {
+    for (const CornerEdge& arm : corner_of(domain.mesh, dual, cell, node).arms) {
       const int i = index_of(form.members, to_int(arm.edge.id()));
       if (i == n) continue;
       form.given.row(i) += arm.edge.sign() * arm.half.transpose() * field;

@@ -68,7 +68,7 @@ Vector all_unknown(Eigen::Index size) {
   return Vector::Constant(size, std::numeric_limits<double>::quiet_NaN());
 }
 
-Vector least_energy(const Sparse& k, Vector given) {
+Vector minimise_energy(const Sparse& k, Vector given) {
   const Vector diagonal = k.diagonal();
   std::vector<int> unknowns, place(given.size(), -1);
   for (int i = 0; i < given.size(); ++i) {

@@ -18,7 +18,7 @@ Electrostatics electrostatics(const Mesh& mesh, const Blocks& nodes,
 
 /// The x that minimises x' K x, for a symmetric positive semidefinite K. Entries of `given` that are numbers
 /// are held; those that are NaN are found. What the held entries leave undetermined comes out near zero.
-Vector least_energy(const Sparse& k, Vector given);
+Vector minimise_energy(const Sparse& k, Vector given);
 
 struct LowestModes {
   Vector values;
@@ -31,7 +31,7 @@ struct LowestModes {
 /// modes with one value.
 LowestModes lowest_modes(const Sparse& k, const Vector& mass, int count, double shift);
 
-/// A `given` for `least_energy` that holds nothing yet.
+/// A `given` for `minimise_energy` that holds nothing yet.
 Vector all_unknown(Eigen::Index size);
 
 }  // namespace barywave

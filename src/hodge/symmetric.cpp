@@ -135,7 +135,8 @@ void add_sheet_loadings(const Domain& domain, SymmetricOperators& operators) {
   }
   for (const auto& [node, loadings] : operators.loadings) {
     Matrix a = operators.nodes.matrix(to_int(node));
-    for (const auto& [admittance, weight] : loadings) a += domain.admittances[admittance].ballast * weight;
+    for (const auto& [admittance, weight] : loadings)
+      a += domain.admittances[admittance].stabilising_capacitance * weight;
     const auto members = operators.nodes.members(to_int(node));
     operators.nodes.set(to_int(node), std::vector(members.begin(), members.end()), a);
   }

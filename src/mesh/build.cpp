@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/fail.hpp"
+#include "core/errors.hpp"
 #include "core/parallel.hpp"
 #include "mesh/graph.hpp"
 #include "mesh/mesh.hpp"

@@ -3,7 +3,7 @@
 #include <map>
 #include <set>
 
-#include "core/partition.hpp"
+#include "core/disjoint_sets.hpp"
 
 namespace barywave {
 namespace {
@@ -24,7 +24,7 @@ Face split_face(Mesh& mesh, Face face) {
   for (Signed<Face>& side : mesh.cell_faces[cell]) {
     if (side.id() == face) side = {twin, 1};
   }
-  if (mesh.patches.contains(face)) mesh.patches[twin] = Patch(mesh.patches[face]);
+  if (mesh.patches.contains(face)) mesh.patches[twin] = SurfacePatch(mesh.patches[face]);
   return twin;
 }
 
@@ -32,7 +32,7 @@ Face split_face(Mesh& mesh, Face face) {
 template <class Touches>
 std::vector<std::vector<Cell>> fans(const Mesh& mesh, Node node, const Touches& touches) {
   const auto cells = mesh.node_cells[node];
-  Partition joined(count_of(cells));
+  DisjointSets joined(count_of(cells));
   std::set<int> members;
   for (int i = 0; i < count_of(cells); ++i) {
     for (const Signed<Face> face : mesh.cell_faces[cells[i]]) {

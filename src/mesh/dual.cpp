@@ -29,12 +29,12 @@ void measure_face(const Mesh& mesh, Face face, Dual& dual) {
       area.squaredNorm() > 0 ? Vec3(middle + moment * area / area.squaredNorm()) : middle;
 }
 
-Arm& arm_along(const Mesh& mesh, Corner& corner, Edge edge, Node node) {
-  for (Arm& arm : corner.arms) {
+CornerEdge& arm_along(const Mesh& mesh, Corner& corner, Edge edge, Node node) {
+  for (CornerEdge& arm : corner.arms) {
     if (arm.edge.id() == edge) return arm;
   }
   const int sign = mesh.edge_nodes[edge][0] == node ? 1 : -1;
-  return corner.arms.emplace_back(Arm{{edge, sign}, sign * 0.5 * mesh.vector(edge), Vec3::Zero()});
+  return corner.arms.emplace_back(CornerEdge{{edge, sign}, sign * 0.5 * mesh.vector(edge), Vec3::Zero()});
 }
 
 }  // namespace
@@ -73,7 +73,7 @@ Corner corner_of(const Mesh& mesh, const Dual& dual, Cell cell, Node node) {
     // The loop leaves the node along one edge and arrives along the other; their triangles face opposite
     // ways.
     for (const auto& [k, sense] : {std::pair{at, 1}, std::pair{(at + n - 1) % n, -1}}) {
-      Arm& arm = arm_along(mesh, corner, mesh.face_edges[face][k].id(), node);
+      CornerEdge& arm = arm_along(mesh, corner, mesh.face_edges[face][k].id(), node);
       const Vec3 area = sense * faces[side].sign() * 0.5 * (centre - arm.half).cross(point - arm.half);
       arm.dual_area += area;
       corner.volume += area.dot(arm.half) / 3;
@@ -98,7 +98,7 @@ Directions reconstruction(const Directions& directions) {
 
 Directions edge_reconstruction(const Corner& corner) {
   Directions halves;
-  for (const Arm& arm : corner.arms) halves.push_back(arm.half);
+  for (const CornerEdge& arm : corner.arms) halves.push_back(arm.half);
   return reconstruction(halves);
 }
 

@@ -19,7 +19,7 @@ Dual barycentric_dual(const Mesh& mesh);
 double volume_of(const Mesh& mesh, const Dual& dual, Cell cell);
 
 /// One of the edges at a corner, seen from the corner's node.
-struct Arm {
+struct CornerEdge {
   Signed<Edge> edge;  ///< +1 where the edge leaves the node
   Vec3 half;          ///< from the node to the edge's middle
   Vec3 dual_area;     ///< the part of the edge's dual face in this cell, pointing away from the node
@@ -28,7 +28,7 @@ struct Arm {
 /// A (cell, node) pair. It has as many faces as edges: three, or more at an apex.
 struct Corner {  // NOLINT(bugprone-exception-escape): Boost does not mark small_vector's move as noexcept
   double volume = 0;  ///< of its barycentric sub-cell
-  boost::container::small_vector<Arm, 4> arms;
+  boost::container::small_vector<CornerEdge, 4> arms;
   boost::container::small_vector<int, 4> sides;  ///< places in the cell's list of faces
 };
 

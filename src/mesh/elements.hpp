@@ -30,7 +30,7 @@ struct Group {
   std::vector<Id> members;
 
   std::string label() const { return name.empty() ? std::to_string(number) : name; }
-  void keep(Archive& archive) { archive(name, number, members); }
+  void serialize(Archive& archive) { archive(name, number, members); }
 };
 
 /// The group with this name, or else this number. Null where there is none, or it is empty.
@@ -44,11 +44,11 @@ const Group<Id>* look_up(const std::vector<Group<Id>>& groups, const std::string
 }
 
 /// A piece of the model's surface. Where two patches meet, the drawn surface may have a crease.
-struct Patch {
+struct SurfacePatch {
   int id = -1;
   bool flat = false;
 
-  void keep(Archive& archive) { archive(id, flat); }
+  void serialize(Archive& archive) { archive(id, flat); }
 };
 
 /// A mesh as files hold it: cells and tagged facets by their nodes, with no edges or faces yet.
@@ -64,15 +64,15 @@ struct Elements {
   Adjacency<Cell, int> cell_loops;
 
   Adjacency<int, Node> facets;
-  std::vector<Patch> facet_patches;  ///< empty, or one for each facet
-  bool patches_from_cad = false;     ///< then each patch is known to be smooth, however coarse its facets
+  std::vector<SurfacePatch> facet_patches;  ///< empty, or one for each facet
+  bool patches_from_cad = false;  ///< then each patch is known to be smooth, however coarse its facets
 
   std::vector<Group<Cell>> regions;
   std::vector<Group<int>> surfaces;  ///< of facets
   bool may_tangle = false;           ///< for a grid, which needs only the surfaces
 
   /// All but its origin and its unit.
-  void keep(Archive& archive) {
+  void serialize(Archive& archive) {
     archive(points, shapes, cell_nodes, loops, cell_loops, facets, facet_patches, patches_from_cad, regions,
             surfaces);
   }

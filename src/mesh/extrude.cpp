@@ -103,7 +103,7 @@ std::vector<Extruder::Source> Extruder::extrude(const std::vector<Side>& wall, c
       for (int k = 0; first != first_cells.end() && k < layers; ++k) {
         new_facets[facet].push_back(elements_.facets.add(std::array{
             columns.above(b, k), columns.above(a, k), columns.above(a, k + 1), columns.above(b, k + 1)}));
-        elements_.facet_patches.push_back(Patch(elements_.facet_patches[facet]));
+        elements_.facet_patches.push_back(SurfacePatch(elements_.facet_patches[facet]));
         cells_.push_back(cells_[facet] == Cell::none ? Cell::none : Cell{first->second + k});
       }
     }

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/fail.hpp"
+#include "core/errors.hpp"
 #include "core/ids.hpp"
 
 namespace barywave {
@@ -11,7 +11,7 @@ namespace {
 
 /// The fewest cells whose largest allowed sizes reach across, all shrunk alike to fit. That keeps their
 /// ratios.
-std::vector<double> cells_of(const Stretch1d& s) {
+std::vector<double> cells_of(const GradedInterval& s) {
   const double length = s.to - s.from;
   if (length / s.largest > 1e6)
     bad_input(
@@ -43,7 +43,7 @@ std::vector<double> halved(std::vector<double> lines, int times) {
   return lines;
 }
 
-std::vector<double> graded_lines(std::vector<Stretch1d> stretches) {
+std::vector<double> graded_lines(std::vector<GradedInterval> stretches) {
   std::vector<std::vector<double>> cells(stretches.size());
   std::ranges::transform(stretches, cells.begin(), cells_of);
   // Where two stretches meet with too great a jump, the larger cell is held down, until none does.

@@ -7,7 +7,7 @@
 namespace barywave {
 
 /// A stretch between two lines that must be.
-struct Stretch1d {
+struct GradedInterval {
   double from = 0;
   double to = 0;
   double largest = infinity;  ///< of its cells
@@ -18,7 +18,7 @@ struct Stretch1d {
 
 /// Lines that divide stretches, which follow each other, into few cells that grow geometrically from the
 /// small ones. Throws an InputError rather than make more than a million.
-std::vector<double> graded_lines(std::vector<Stretch1d> stretches);
+std::vector<double> graded_lines(std::vector<GradedInterval> stretches);
 
 /// With a line in the middle of each cell, so many times over.
 std::vector<double> halved(std::vector<double> lines, int times);

@@ -1,5 +1,5 @@
 #include "mesh/graph.hpp"
-#include "core/fail.hpp"
+#include "core/errors.hpp"
 #include "core/ids.hpp"
 
 #include <metis.h>

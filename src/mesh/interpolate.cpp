@@ -51,10 +51,10 @@ Cell locate(const Mesh& mesh, const Dual& dual, const Vec3& point) {
   return best;
 }
 
-std::array<Tap, 3> interpolate(const Mesh& mesh, const Dual& dual, Cell cell, const Vec3& point,
-                               Field field) {
+std::array<Stencil, 3> interpolate(const Mesh& mesh, const Dual& dual, Cell cell, const Vec3& point,
+                                   Field field) {
   const std::vector<double> depth = depths(mesh, dual, cell, point);
-  std::array<Tap, 3> taps{{{field, {}}, {field, {}}, {field, {}}}};
+  std::array<Stencil, 3> stencils{{{field, {}}, {field, {}}, {field, {}}}};
   double total = 0;
   for (const Node node : mesh.cell_nodes[cell]) {
     const Corner corner = corner_of(mesh, dual, cell, node);
@@ -67,14 +67,14 @@ std::array<Tap, 3> interpolate(const Mesh& mesh, const Dual& dual, Cell cell, co
       const int index =
           electric ? to_int(corner.arms[k].edge.id()) : to_int(mesh.cell_faces[cell][corner.sides[k]].id());
       const double scale = electric ? 0.5 * corner.arms[k].edge.sign() * weight : weight;
-      for (int axis = 0; axis < 3; ++axis) taps[axis].terms.push_back({index, scale * solve[k][axis]});
+      for (int axis = 0; axis < 3; ++axis) stencils[axis].terms.push_back({index, scale * solve[k][axis]});
     }
   }
-  for (Tap& tap : taps) {
-    for (Term& term : tap.terms) term.weight /= total;
-    tap.compress();
+  for (Stencil& stencil : stencils) {
+    for (StencilTerm& term : stencil.terms) term.weight /= total;
+    stencil.compress();
   }
-  return taps;
+  return stencils;
 }
 
 std::vector<Vec3> slice(const Mesh& mesh, Cell cell, int axis, double level) {

@@ -44,7 +44,7 @@ Elements elements_of(const Mesh& mesh, std::vector<Face>* faces) {
     if (!is_new) return entry->second;
     static const std::array<Node, 3> off_the_cells{};
     elements.facets.add(face == Face::none ? off_the_cells : mesh.face_nodes[face]);
-    elements.facet_patches.push_back(mesh.patches.contains(face) ? mesh.patches.at(face) : Patch());
+    elements.facet_patches.push_back(mesh.patches.contains(face) ? mesh.patches.at(face) : SurfacePatch());
     if (faces != nullptr) faces->push_back(face);
     return entry->second;
   };

@@ -28,7 +28,7 @@ struct Mesh {
 
   std::vector<Group<Cell>> regions;
   std::vector<Group<Face>> surfaces;
-  std::unordered_map<Face, Patch> patches;
+  std::unordered_map<Face, SurfacePatch> patches;
   bool patches_from_cad = false;
   bool may_tangle = false;
   /// For each node that `cut_along` made, the node that it is a copy of.

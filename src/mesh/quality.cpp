@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/fail.hpp"
+#include "core/errors.hpp"
 #include "core/parallel.hpp"
 
 namespace barywave {
@@ -14,7 +14,7 @@ double corner_measure(const Corner& corner) {
   if (corner.arms.size() < 3 || !(corner.volume > 0)) return 0;
   Mat3 gram = Mat3::Zero();
   Mat3 moment = Mat3::Zero();
-  for (const Arm& arm : corner.arms) {
+  for (const CornerEdge& arm : corner.arms) {
     gram += arm.half * arm.half.transpose() / arm.half.squaredNorm();
     moment += arm.dual_area * arm.half.transpose();
   }

@@ -5,7 +5,7 @@
 #include <boost/functional/hash.hpp>
 #include <unordered_map>
 
-#include "core/fail.hpp"
+#include "core/errors.hpp"
 
 namespace barywave {
 namespace {

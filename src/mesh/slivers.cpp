@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "core/vec.hpp"
+#include "core/vectors.hpp"
 
 namespace barywave {
 namespace {

@@ -34,7 +34,7 @@ std::string keyword(Enum value) {
 }
 
 /// "coax.toml:12: port 'in', ports.0.surface", the start of a message about that key.
-std::string place(const Case& description, const std::string& key);
+std::string key_location(const Case& description, const std::string& key);
 
 /// The key of one entry of an array of tables: "ports.0".
 std::string entry_key(const std::string& array, std::size_t index);

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/vec.hpp"
+#include "core/vectors.hpp"
 
 namespace barywave {
 namespace {
@@ -60,7 +60,7 @@ std::vector<ShapeKey> keys_of(ShapeType type) {
   return keys;
 }
 
-std::string fault_of(const CaseShape& s) {
+std::string complaint_about_dimensions(const CaseShape& s) {
   const auto spanned = (to_vec(s.to).array() != to_vec(s.from).array()).count();
   if (to_vec(s.normal).norm() == 0 || to_vec(s.axis).norm() == 0)
     return "its normal and its axis must not be zero.";

@@ -17,7 +17,7 @@ struct ShapeKey {
 std::vector<ShapeKey> keys_of(ShapeType type);
 
 /// What is wrong with a shape's dimensions; empty where nothing is.
-std::string fault_of(const CaseShape& shape);
+std::string complaint_about_dimensions(const CaseShape& shape);
 
 /// The sides of a box, as they follow its name: ".xmin" to ".zmax".
 const std::vector<std::string>& side_names();

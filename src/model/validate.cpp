@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "barywave/model/case.hpp"
-#include "core/fail.hpp"
+#include "core/errors.hpp"
 #include "core/ids.hpp"
 #include "core/names.hpp"
 #include "core/units.hpp"
@@ -18,7 +18,7 @@ class Rules {
   explicit Rules(const Case& description) : case_(description) {}
 
   void need(bool holds, const std::string& key, const std::string& complaint) const {
-    if (!holds) bad_input("{}: {}", place(case_, key), complaint);
+    if (!holds) bad_input("{}: {}", key_location(case_, key), complaint);
   }
 
   void positive(std::optional<double> value, const std::string& key) const {
@@ -171,7 +171,7 @@ void validate_geometry(const Case& c, const Rules& rules) {
   std::vector<std::string> earlier;
   for (const CaseShape& shape : c.shapes) {
     const std::string key = entry_key("shapes", earlier.size());
-    rules.need(fault_of(shape).empty(), key, fault_of(shape));
+    rules.need(complaint_about_dimensions(shape).empty(), key, complaint_about_dimensions(shape));
     for (const std::string& name : shape.subtract_from) {
       rules.need(index_of(earlier, name) < count_of(earlier), key + ".subtract_from",
                  fmt::format("no earlier shape is named '{}'. {}", name, suggestion(name, earlier)));
@@ -292,7 +292,7 @@ std::string entry_label(const std::vector<Entry>& entries, const std::string& ki
 
 }  // namespace
 
-std::string place(const Case& description, const std::string& key) {
+std::string key_location(const Case& description, const std::string& key) {
   std::string text = description.file.string();
   // A key that the file leaves out has the line of its table.
   std::string known = key;

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "barywave/model/case.hpp"
-#include "core/vec.hpp"
+#include "core/vectors.hpp"
 
 namespace barywave {
 

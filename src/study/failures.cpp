@@ -1,7 +1,7 @@
 #include "study/failures.hpp"
 
 #include "core/names.hpp"
-#include "study/workspace.hpp"
+#include "solver/checkpoints/workspace.hpp"
 
 namespace barywave {
 namespace {

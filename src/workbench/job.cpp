@@ -1,6 +1,6 @@
 #include "workbench/job.hpp"
 
-#include "core/fail.hpp"
+#include "core/errors.hpp"
 #include "core/machine.hpp"
 
 namespace barywave {

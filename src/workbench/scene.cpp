@@ -1,7 +1,7 @@
 #include "workbench/scene.hpp"
 
 #include "model/keywords.hpp"
-#include "physics/groups.hpp"
+#include "physics/space/groups.hpp"
 
 namespace barywave {
 namespace {

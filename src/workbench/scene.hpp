@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "study/preview.hpp"
+#include "solver/preview.hpp"
 
 /// A preview as the page draws it. Coordinates are in the case's units, three numbers to a point.
 namespace barywave {

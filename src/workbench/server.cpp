@@ -4,11 +4,11 @@
 
 #include <random>
 
-#include "core/fail.hpp"
+#include "core/errors.hpp"
 #include "core/files.hpp"
 #include "io/formats.hpp"
-#include "workbench/desk.hpp"
 #include "workbench/page.hpp"
+#include "workbench/project_folder.hpp"
 
 namespace barywave {
 namespace {
@@ -49,7 +49,7 @@ void reply(httplib::Response& response, const Answer& answer) {
   }
 }
 
-void add_routes(httplib::Server& server, const std::string& base, WorkbenchDesk& desk) {
+void add_routes(httplib::Server& server, const std::string& base, ProjectFolder& desk) {
   for (const auto& [name, bytes, type] : {std::tuple{"", page_html(), "text/html"},
                                           {"app.js", page_script(), "application/javascript"},
                                           {"app.css", page_style(), "text/css"}})
@@ -77,7 +77,7 @@ void serve(const ServeOptions& options) {
     run_failed("this program was built without its web page. Build it with ./dev build, which needs npm.");
   if (!std::filesystem::is_directory(options.folder))
     bad_input("{}: no such folder. Make it first.", options.folder.string());
-  WorkbenchDesk desk(options.folder, options.interrupted);
+  ProjectFolder desk(options.folder, options.interrupted);
   const std::string base = "/" + new_token() + "/";
   httplib::Server server;
   server.set_socket_options([](int) {});  // The library's default would let another program share the port.

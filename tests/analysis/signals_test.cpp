@@ -1,13 +1,13 @@
 #include <random>
 
-#include "analysis/line.hpp"
+#include "analysis/line_fit.hpp"
 #include "analysis/resonances.hpp"
 #include "support/cases.hpp"
 
 namespace barywave::test {
 
 TEST(Signals, FourierMatchesTheGaussiansClosedForm) {
-  const Clock clock{0.01, 0.02};
+  const TimeAxis clock{0.01, 0.02};
   const Eigen::MatrixXd samples = Eigen::MatrixXd::NullaryExpr(
       1, 600, [&](Eigen::Index n) { return std::exp(-square(clock.at(n) - 6)); });
   for (const double f : {0.0, 0.3, 0.7}) {
@@ -17,7 +17,7 @@ TEST(Signals, FourierMatchesTheGaussiansClosedForm) {
 }
 
 TEST(Signals, FadingKeepsARingingOutOfTheBand) {
-  const Clock clock{0, 0.05};
+  const TimeAxis clock{0, 0.05};
   const Eigen::MatrixXd ringing = Eigen::MatrixXd::NullaryExpr(1, 2000, [&](Eigen::Index n) {
     return (1 + std::erf(clock.at(n) / 4 - 5)) * std::sin(2 * pi * clock.at(n));
   });
@@ -40,7 +40,7 @@ TEST(Line, TheFitHoldsUnderAnyStandingWave) {
     for (int k = 0; k < 9; ++k) {
       const double z = 0.001 * (k - 4) + 1e-5 * k * k, sign = k % 2 == 0 ? 1 : -1;
       LineReadings& readings = k % 2 == 0 ? v : i;
-      readings.spots.push_back({z, 0});
+      readings.positions.push_back({z, 0});
       readings.values[k / 2] =
           (std::exp(-gamma * z) + sign * reflection * std::exp(gamma * z)) / (sign > 0 ? 1 : impedance);
     }

@@ -7,36 +7,36 @@
 #include "engine/dsi/kernel.hpp"
 #include "engine/dsi/local_steps.hpp"
 #include "engine/sparse_engine.hpp"
-#include "physics/mesh_space.hpp"
-#include "physics/probes.hpp"
-#include "study/setup.hpp"
+#include "physics/probes/probes.hpp"
+#include "physics/space/mesh_space.hpp"
+#include "solver/setup.hpp"
 #include "support/cases.hpp"
 #include "support/zoo.hpp"
 
 namespace barywave::test {
 namespace {
 
-Tap random_tap(const Domain& domain, Field field, unsigned seed) {
+Stencil random_stencil(const Domain& domain, Field field, unsigned seed) {
   std::mt19937 random(seed);
   std::normal_distribution<double> normal;
-  Tap tap{field, {}};
+  Stencil stencil{field, {}};
   for (const int edge : random_edges(MeshSpace(domain), 30, seed)) {
-    tap.terms.push_back(
+    stencil.terms.push_back(
         {field == Field::e ? edge : static_cast<int>(random() % domain.mesh.face_cells.size()),
          normal(random)});
   }
-  return tap;
+  return stencil;
 }
 
-Wiring random_wiring(const Domain& domain, bool with_loads) {
-  Wiring wiring;
-  wiring.sources = {random_tap(domain, Field::e, 1)};
+EngineCoupling random_wiring(const Domain& domain, bool with_loads) {
+  EngineCoupling wiring;
+  wiring.sources = {random_stencil(domain, Field::e, 1)};
   if (with_loads)
     wiring.loads = {{wiring.sources[0], {50}},
-                    {random_tap(domain, Field::e, 2), {1e-3}},
-                    {random_tap(domain, Field::e, 3), {1e6}}};
-  wiring.probes = {random_tap(domain, Field::e, 4), random_tap(domain, Field::h, 5),
-                   random_tap(domain, Field::b, 6)};
+                    {random_stencil(domain, Field::e, 2), {1e-3}},
+                    {random_stencil(domain, Field::e, 3), {1e6}}};
+  wiring.probes = {random_stencil(domain, Field::e, 4), random_stencil(domain, Field::h, 5),
+                   random_stencil(domain, Field::b, 6)};
   return wiring;
 }
 
@@ -55,7 +55,7 @@ void expect_equal_to_twin(const Domain& domain) {
   const SymmetricOperators blocks = symmetric_operators(domain);
   const AssembledOperators assembled = assembled_operators(domain, blocks);
   const double dt = dsi_step_limit(DsiLayout(domain), blocks).limit.time_step;
-  const Wiring wiring = random_wiring(domain, true);
+  const EngineCoupling wiring = random_wiring(domain, true);
   const Matrix expected = make_sparse_engine(assembled, dt, wiring)->advance(kick(120));
   EXPECT_LT(
       difference(
@@ -74,11 +74,11 @@ double lowest_mode_error(Kind kind, int n) {
   const SymmetricOperators blocks = symmetric_operators(domain);
   const double dt = dsi_step_limit(DsiLayout(domain), blocks).limit.time_step,
                exact = c0 / 2 * std::hypot(1 / 1.0, 1 / 0.8);
-  Wiring wiring = random_wiring(domain, false);
+  EngineCoupling wiring = random_wiring(domain, false);
   wiring.probes.clear();
-  for (unsigned seed = 10; seed < 30; ++seed) wiring.probes.push_back(random_tap(domain, Field::e, seed));
+  for (unsigned seed = 10; seed < 30; ++seed) wiring.probes.push_back(random_stencil(domain, Field::e, seed));
   wiring.record_every = static_cast<int>(1 / (5 * exact * dt));
-  const Pulse pulse = ringing_pulse({0.8 * exact, 1.2 * exact});
+  const Pulse pulse = resonance_pulse({0.8 * exact, 1.2 * exact});
   const auto engine = make_dsi_engine(DsiLayout(domain), blocks, dt, wiring, Precision::float64);
   engine->advance(Matrix::NullaryExpr(1, std::lround(pulse.end() / dt) + 1, [&](Eigen::Index k) {
     return pulse((static_cast<double>(k) + 0.5) * dt);
@@ -187,7 +187,7 @@ TEST(Dsi, LayersEqualTheGeneralKernel) {
     ASSERT_NE(layered.layers(), nullptr);
     const double dt = dsi_step_limit(general, blocks).limit.time_step;
     EXPECT_THAT(dsi_step_limit(layered, blocks).limit.time_step, Within(dt, 2e-3));
-    const Wiring wiring = random_wiring(domain, true);
+    const EngineCoupling wiring = random_wiring(domain, true);
     const auto one = make_dsi_engine(layered, blocks, dt, wiring, Precision::float64),
                other = make_dsi_engine(general, blocks, dt, wiring, Precision::float64);
     EXPECT_LT(difference(one->advance(kick(100)), other->advance(kick(100))), 1e-9);
@@ -205,7 +205,7 @@ TEST(Dsi, CopiesEqualRunsOfTheirOwn) {
   const SymmetricOperators blocks = symmetric_operators(domain);
   const DsiLayout layout(domain);
   const double dt = dsi_step_limit(layout, blocks).limit.time_step;
-  Wiring wiring = random_wiring(domain, true);
+  EngineCoupling wiring = random_wiring(domain, true);
   const auto single = make_dsi_engine(layout, blocks, dt, wiring, Precision::float64);
   for (wiring.copies = 2; wiring.copies <= std::min(4, pack_kernels<double>().lanes); wiring.copies *= 2) {
     const auto several = make_dsi_engine(layout, blocks, dt, wiring, Precision::float64);
@@ -239,8 +239,8 @@ TEST(Dsi, LocalStepsConserveEnergyAndKeepTheFields) {
   ASSERT_TRUE(local.fine.any());
   EXPECT_GT(dt, 3 * global);
 
-  Wiring wiring = random_wiring(domain, false);
-  const Pulse pulse = ringing_pulse({5e7, 1.5e8});
+  EngineCoupling wiring = random_wiring(domain, false);
+  const Pulse pulse = resonance_pulse({5e7, 1.5e8});
   const auto record = [&](int division, const FineNodes& fine) {
     wiring.record_every = 5 * division;
     const double step = dt / division;
@@ -293,7 +293,7 @@ TEST(Dsi, ConvergesAtSecondOrder) {
 TEST(Dsi, KeepsItsEnergyForAMillionStepsWhereTheClassicSchemeBlowsUp) {
   for (const Kind kind : {Kind::chevron, Kind::jittered, Kind::tetrahedra}) {
     const Domain domain = zoo_domain(zoo_elements(kind, kind == Kind::tetrahedra ? 3 : 5));
-    Wiring wiring = random_wiring(domain, false);
+    EngineCoupling wiring = random_wiring(domain, false);
     wiring.record_every = 1000;
     const SymmetricOperators blocks = symmetric_operators(domain);
     const auto engine =

@@ -6,7 +6,7 @@
 #include "engine/sparse_engine.hpp"
 #include "engine/yee/yee_engine.hpp"
 #include "grid/coefficients.hpp"
-#include "study/setup.hpp"
+#include "solver/setup.hpp"
 #include "support/grids.hpp"
 
 namespace barywave::test {
@@ -33,9 +33,9 @@ Grid random_grid(const Index3& cells, std::mt19937& random) {
   return grid;
 }
 
-Wiring scattered_wiring(const Grid& grid, std::mt19937& random, bool with_loads) {
-  const auto tap = [&](Field field, int terms) {
-    Tap result{field, {}};
+EngineCoupling scattered_wiring(const Grid& grid, std::mt19937& random, bool with_loads) {
+  const auto stencil = [&](Field field, int terms) {
+    Stencil result{field, {}};
     while (count_of(result.terms) < terms) {
       const int id = static_cast<int>(random() % (3 * grid.node_count()));
       if ((field == Field::e ? edge_coefficient : face_coefficient)(grid, grid.item(id)).gain > 0)
@@ -43,10 +43,10 @@ Wiring scattered_wiring(const Grid& grid, std::mt19937& random, bool with_loads)
     }
     return result;
   };
-  Wiring wiring;
-  wiring.sources = {tap(Field::e, 20)};
-  if (with_loads) wiring.loads = {{tap(Field::e, 3), {50}}, {wiring.sources[0], {1e3}}};
-  wiring.probes = {tap(Field::e, 40), tap(Field::h, 40), tap(Field::b, 40)};
+  EngineCoupling wiring;
+  wiring.sources = {stencil(Field::e, 20)};
+  if (with_loads) wiring.loads = {{stencil(Field::e, 3), {50}}, {wiring.sources[0], {1e3}}};
+  wiring.probes = {stencil(Field::e, 40), stencil(Field::h, 40), stencil(Field::b, 40)};
   wiring.record_every = 3;
   return wiring;
 }
@@ -66,7 +66,7 @@ TEST(Yee, TheKernelEqualsItsTwinOnEveryInstructionSet) {
   for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
     hwy::SetSupportedTargetsForTest(target);
     const Grid grid = random_grid({15, 7, 18}, random);
-    const Wiring wiring = scattered_wiring(grid, random, true);
+    const EngineCoupling wiring = scattered_wiring(grid, random, true);
     const double dt = stable_step(grid).time_step;
     const AssembledOperators operators = plain_operators(grid);
     const Matrix expected = two_calls(*make_sparse_engine(operators, dt, wiring));
@@ -92,7 +92,7 @@ TEST(Yee, TilesEqualThePlainSweepToTheLastBit) {
       grid.admittances = {{0, {{5, 1e-9, 0}, {5, 0, 1e12}, {1, 1e-9, 1e12}}}};
       grid.media[2].dispersion = 0;
     }
-    const Wiring wiring = scattered_wiring(grid, random, trial % 3 != 1);
+    const EngineCoupling wiring = scattered_wiring(grid, random, trial % 3 != 1);
     const double dt = stable_step(grid).time_step;
     const auto plain = make_yee_engine(grid, dt, wiring, Precision::float32, {trial % 3, 1, {}});
     const ThreadCount threads(1 + trial / 8 % 3);
@@ -112,7 +112,7 @@ TEST(Yee, EveryTreatmentOfCurvedMetalKeepsItsEnergy) {
         desk.load("ball.geo", fmt::format("frequency.max = 1e9\nresonances = {{}}\nparameters.hollow = 1\n"
                                           "grid = {{size = 1.4, conformal = '{}'}}",
                                           treatment)));
-    Wiring wiring = scattered_wiring(grid, random, false);
+    EngineCoupling wiring = scattered_wiring(grid, random, false);
     wiring.record_every = 1000;
     const auto engine = make_yee_engine(grid, stable_step(grid).time_step, wiring, Precision::float64);
     engine->advance(Eigen::RowVector3d(1, -1, 0));

@@ -6,8 +6,8 @@
 #include "barywave/io/case_file.hpp"
 #include "core/files.hpp"
 #include "core/text.hpp"
-#include "geometry/msh_file.hpp"
-#include "geometry/script.hpp"
+#include "geometry/files/msh_file.hpp"
+#include "geometry/gmsh/script.hpp"
 
 namespace barywave {
 namespace {

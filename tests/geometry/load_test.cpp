@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 #include <gmsh.h>
 
-#include "geometry/gmsh_session.hpp"
+#include "geometry/gmsh/gmsh_session.hpp"
 #include "mesh/dual.hpp"
-#include "physics/groups.hpp"
+#include "physics/space/groups.hpp"
 #include "support/cases.hpp"
 
 namespace barywave::test {
@@ -135,7 +135,7 @@ TEST(Geometry, AScriptReadsOnlyWithinThePermittedFolder) {
   std::filesystem::create_symlink(desk.write("outside.txt", "3\n"), desk / "inside/link.txt");
   desk.write("outside.geo", "a = 1;\n");
   desk.write("inside/height.txt", "3\n");
-  const Leave leave{false, desk / "inside"};
+  const ScriptPermissions leave{false, desk / "inside"};
   const auto with_line = [&](const std::string& line) {
     desk.write("inside/part.geo", "SetFactory(\"OpenCASCADE\");\nh() = ListFromFile(\"height.txt\");\n" +
                                       line + "\nBox(1) = {0, 0, 0, 1, 2, h(0)};\n");

@@ -24,16 +24,16 @@ TEST(Grading, KeepsItsRatioAndItsLinesOnRandomStretches) {
   std::mt19937 random(11);
   std::uniform_real_distribution<double> decades(-2.5, 0.5);
   for (int trial = 0; trial < 300; ++trial) {
-    std::vector<Stretch1d> stretches;
+    std::vector<GradedInterval> stretches;
     for (double at = 0; stretches.size() < 6; at = stretches.back().to)
       stretches.push_back({at, at + std::pow(10, decades(random)), std::pow(10, decades(random) / 2 - 0.5)});
     const std::vector<double> lines = graded_lines(stretches);
-    for (const Stretch1d& s : stretches) ASSERT_TRUE(std::ranges::binary_search(lines, s.to));
+    for (const GradedInterval& s : stretches) ASSERT_TRUE(std::ranges::binary_search(lines, s.to));
     for (std::size_t k = 2; k < lines.size(); ++k) {
       const double cell = lines[k] - lines[k - 1], ratio = cell / (lines[k - 1] - lines[k - 2]);
       ASSERT_LE(std::max(ratio, 1 / ratio), 1.3 + 1e-6);
       ASSERT_LE(cell,
-                std::ranges::lower_bound(stretches, lines[k], {}, &Stretch1d::to)->largest * (1 + 1e-5));
+                std::ranges::lower_bound(stretches, lines[k], {}, &GradedInterval::to)->largest * (1 + 1e-5));
     }
   }
 }

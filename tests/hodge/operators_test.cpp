@@ -18,7 +18,7 @@ Vector solve_between_plates(const Domain& domain, const Blocks& nodes, double& c
   for (const Node node : mesh.nodes()) {
     if (is_plate(mesh.points[node])) given[to_int(node)] = layer_of(mesh.points[node]);
   }
-  Vector potential = least_energy(k, given);
+  Vector potential = minimise_energy(k, given);
   capacitance = potential.dot(k * potential);
   return potential;
 }

@@ -70,7 +70,7 @@ TEST_P(ZooTest, DualCellsAreClosedAndVolumesAddUp) {
       const Corner corner = corner_of(mesh, domain.dual, cell, node);
       EXPECT_GT(corner.volume, 0);
       volume += corner.volume;
-      for (const Arm& arm : corner.arms) area += arm.dual_area;
+      for (const CornerEdge& arm : corner.arms) area += arm.dual_area;
     }
     EXPECT_TRUE(on_wall[node] == 0 || area.norm() < 1e-15);
   }
@@ -88,10 +88,10 @@ TEST_P(ZooTest, InterpolationReproducesUniformFields) {
     const Cell cell = locate(domain.mesh, domain.dual, point);
     ASSERT_NE(cell, Cell::none);
     for (const Field kind : {Field::e, Field::b}) {
-      const auto taps = interpolate(domain.mesh, domain.dual, cell, point, kind);
+      const auto stencils = interpolate(domain.mesh, domain.dual, cell, point, kind);
       for (int axis = 0; axis < 3; ++axis) {
         double value = 0;
-        for (const auto& [index, weight] : taps[axis].terms) {
+        for (const auto& [index, weight] : stencils[axis].terms) {
           value += weight * field.dot(kind == Field::e ? domain.mesh.vector(Edge{index})
                                                        : domain.dual.face_areas[Face{index}]);
         }

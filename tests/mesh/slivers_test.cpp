@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "core/vec.hpp"
+#include "core/vectors.hpp"
 
 namespace barywave::test {
 namespace {

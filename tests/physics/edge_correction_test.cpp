@@ -1,10 +1,10 @@
 #include <fmt/format.h>
 
 #include "geometry/load.hpp"
-#include "physics/assign.hpp"
-#include "physics/creases.hpp"
-#include "physics/mesh_space.hpp"
-#include "physics/port.hpp"
+#include "physics/materials/assignment.hpp"
+#include "physics/ports/port.hpp"
+#include "physics/singular_edges/sharp_edges.hpp"
+#include "physics/space/mesh_space.hpp"
 #include "support/cases.hpp"
 
 namespace barywave::test {
@@ -20,7 +20,7 @@ constexpr double thin_ohms = 49.3817, rectangular_ohms = 45.599, beveled_ohms = 
                  octagon_ohms = 48.9808;
 
 Domain domain_of(const Case& description) {
-  Assignment done = assign(description, build_mesh(load_geometry(description).elements));
+  AssignedModel done = assign(description, build_mesh(load_geometry(description).elements));
   if (description.solver.edge_correction)
     correct_sharp_edges(done.domain, [&](Face face) { return done.port_faces[face]; });
   return done.domain;
@@ -36,7 +36,8 @@ double port_impedance(const std::string& mesh, const std::string& text,
 
 std::size_t crease_count(const Desk& desk, const std::string& mesh,
                          const std::vector<std::string>& overrides) {
-  return find_creases(domain_of(desk.load(mesh, "frequency.max = 1e9\n[resonances]", overrides)), {}).size();
+  return find_sharp_edges(domain_of(desk.load(mesh, "frequency.max = 1e9\n[resonances]", overrides)), {})
+      .size();
 }
 
 }  // namespace

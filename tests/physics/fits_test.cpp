@@ -1,4 +1,4 @@
-#include "physics/fits.hpp"
+#include "physics/materials/rational_fit.hpp"
 
 #include <gtest/gtest.h>
 
@@ -18,7 +18,7 @@ Band band_between(double min, double max) {
 
 void expect_passive(const Admittance& admittance) {
   EXPECT_GE(admittance.conductance, 0);
-  for (const Branch& branch : admittance.branches)
+  for (const RlcBranch& branch : admittance.branches)
     EXPECT_GE(std::min({branch.resistance, branch.inductance, branch.elastance}), 0);
 }
 

@@ -3,7 +3,7 @@
 #include "geometry/load.hpp"
 #include "grid/coefficients.hpp"
 #include "grid/lines.hpp"
-#include "physics/assign.hpp"
+#include "physics/materials/assignment.hpp"
 
 namespace barywave::test {
 

@@ -6,15 +6,15 @@
 
 #include "core/arena.hpp"
 #include "core/machine.hpp"
-#include "core/ranks.hpp"
+#include "core/mpi.hpp"
 #include "engine/dsi/dsi_engine.hpp"
 #include "engine/sparse_engine.hpp"
 #include "geometry/load.hpp"
 #include "mesh/quality.hpp"
-#include "physics/assign.hpp"
-#include "physics/mesh_space.hpp"
-#include "physics/probes.hpp"
-#include "study/setup.hpp"
+#include "physics/materials/assignment.hpp"
+#include "physics/probes/probes.hpp"
+#include "physics/space/mesh_space.hpp"
+#include "solver/setup.hpp"
 
 namespace barywave {
 namespace {
@@ -71,7 +71,7 @@ std::map<std::string, double> measure(const std::vector<std::string>& words) {
   const DsiLayout layout(domain);
   const SymmetricOperators operators = symmetric_operators(domain, 1e-4, layout.own());
   const double dt = dsi_step_limit(layout, operators).limit.time_step;
-  Wiring wiring;
+  EngineCoupling wiring;
   wiring.sources.emplace_back();
   for (const int edge : random_edges(MeshSpace(domain), 1000, 1))
     wiring.sources[0].terms.push_back({edge, 1});
@@ -117,7 +117,7 @@ std::map<std::string, double> measure(const std::vector<std::string>& words) {
 }  // namespace barywave
 
 int main(int argc, char** argv) try {
-  const barywave::RankSession ranks;
+  const barywave::MpiSession ranks;
   std::vector<std::string> entries;
   for (const auto& [name, value] : barywave::measure({argv + 1, argv + argc}))
     entries.push_back(fmt::format("\"{}\": {:.5g}", name, value));

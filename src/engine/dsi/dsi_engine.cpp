@@ -3,20 +3,21 @@
 #include <fmt/format.h>
 
 #include "core/parallel.hpp"
-#include "engine/dsi/part_wiring.hpp"
+#include "engine/dsi/part_coupling.hpp"
 
 namespace barywave {
 namespace {
 
 /// Copies share the gathers. Layers have none to share.
-int copies_for(const DsiLayout& layout, const Wiring& wiring, int lanes) {
+int copies_for(const DsiLayout& layout, const EngineCoupling& wiring, int lanes) {
   return layout.layers() != nullptr ? 1 : std::min(wiring.copies > 2 ? 4 : wiring.copies, lanes);
 }
 
 template <class Real>
 class DsiEngine final : public Engine {
  public:
-  DsiEngine(const BlockScheme& scheme, const Shares& shares, const FineNodes& fine, const Wiring& wiring)
+  DsiEngine(const BlockScheme& scheme, const WorkPartition& shares, const FineNodes& fine,
+            const EngineCoupling& wiring)
       : f_(scheme, shares, copies_for(scheme.layout(), wiring, pack_kernels<Real>().lanes)),
         dt_(scheme.time_step()),
         record_every_(wiring.record_every),
@@ -64,8 +65,8 @@ class DsiEngine final : public Engine {
     return total([](const Server& server) { return server.record; });
   }
 
-  Vector read(int gauge, int copy) const override {
-    return total([&](const Server& server) { return server.wiring.gauges[gauge].read_all(copy); });
+  Vector read(int sampler, int copy) const override {
+    return total([&](const Server& server) { return server.wiring.samplers[sampler].read_all(copy); });
   }
 
   // b(n-1/2) . M b(n+1/2) = b . M b - dt e . C' h, with the last step's b and h.
@@ -168,8 +169,8 @@ class DsiEngine final : public Engine {
 };
 
 template <class Real>
-std::unique_ptr<Engine> make_engine(const BlockScheme& scheme, const FineNodes& fine, const Wiring& wiring,
-                                    std::size_t* streamed_bytes) {
+std::unique_ptr<Engine> make_engine(const BlockScheme& scheme, const FineNodes& fine,
+                                    const EngineCoupling& wiring, std::size_t* streamed_bytes) {
   auto engine = std::make_unique<DsiEngine<Real>>(
       scheme, scheme.layout().shares(scheme.layout().useful_threads(), true), fine, wiring);
   if (streamed_bytes != nullptr) *streamed_bytes = engine->streamed_bytes();
@@ -179,7 +180,7 @@ std::unique_ptr<Engine> make_engine(const BlockScheme& scheme, const FineNodes& 
 }  // namespace
 
 std::unique_ptr<Engine> make_dsi_engine(const DsiLayout& layout, const SymmetricOperators& operators,
-                                        double time_step, const Wiring& wiring, Precision precision,
+                                        double time_step, const EngineCoupling& wiring, Precision precision,
                                         const FineNodes& fine, std::size_t* streamed_bytes) {
   return (precision == Precision::float32
               ? make_engine<float>

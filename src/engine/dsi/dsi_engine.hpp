@@ -14,7 +14,7 @@ namespace barywave {
 /// A probe reads zero from an edge or a face beyond the mesh's, such as the second side of a conducting
 /// sheet.
 std::unique_ptr<Engine> make_dsi_engine(const DsiLayout& layout, const SymmetricOperators& operators,
-                                        double time_step, const Wiring& wiring, Precision precision,
+                                        double time_step, const EngineCoupling& wiring, Precision precision,
                                         const FineNodes& fine = {}, std::size_t* streamed_bytes = nullptr);
 
 }  // namespace barywave

@@ -29,7 +29,7 @@ void with_width(int width, const Body& body) {
 }  // namespace
 
 template <class Real>
-Fields<Real>::Fields(const BlockScheme& scheme, const Shares& shares, int copies)
+Fields<Real>::Fields(const BlockScheme& scheme, const WorkPartition& shares, int copies)
     : copies_(copies),
       granule_(scheme.layers() != nullptr ? scheme.layers()->stride : 1),
       poles_(poles_of<Real>(scheme.operators().admittances, scheme.time_step())) {
@@ -47,7 +47,7 @@ Fields<Real>::Fields(const BlockScheme& scheme, const Shares& shares, int copies
 }
 
 template <class Real>
-void Fields<Real>::find_links(const BlockScheme& scheme, const Shares& shares) {
+void Fields<Real>::find_links(const BlockScheme& scheme, const WorkPartition& shares) {
   const Mesh& mesh = scheme.mesh();
   std::vector<int> first_holders(scheme.layout().slot_count() / granule_, -1);
   std::unordered_map<int, std::set<int>> sharers;
@@ -94,7 +94,7 @@ void Fields<Real>::find_links(const BlockScheme& scheme, const Shares& shares) {
 
 // A granule to spare at each end takes what the lanes beyond a column's ends read, and their zeros.
 template <class Real>
-void Fields<Real>::build(Part& part, const BlockScheme& scheme, const Shares& shares) {
+void Fields<Real>::build(Part& part, const BlockScheme& scheme, const WorkPartition& shares) {
   const Mesh& mesh = scheme.mesh();
   const Layers* layers = scheme.layers();
   const std::size_t slots = (part.granules.size() + 2) * granule_;

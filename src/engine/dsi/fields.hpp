@@ -4,7 +4,7 @@
 
 #include <memory>
 
-#include "core/ranks.hpp"
+#include "core/mpi.hpp"
 #include "engine/dsi/stage.hpp"
 
 namespace barywave {
@@ -37,7 +37,7 @@ class Fields {
     Arena arena;
   };
 
-  Fields(const BlockScheme& scheme, const Shares& shares, int copies);
+  Fields(const BlockScheme& scheme, const WorkPartition& shares, int copies);
 
   int threads() const { return count_of(parts_); }
   int copies() const { return copies_; }
@@ -67,8 +67,8 @@ class Fields {
   std::size_t streamed_bytes() const;
 
  private:
-  void find_links(const BlockScheme& scheme, const Shares& shares);
-  void build(Part& part, const BlockScheme& scheme, const Shares& shares);
+  void find_links(const BlockScheme& scheme, const WorkPartition& shares);
+  void build(Part& part, const BlockScheme& scheme, const WorkPartition& shares);
   void post(int half);
   void pack(Part& part, int half, std::span<const Real> out, bool remote) const;
   void unpack(Part& part, int half, std::span<Real> out) const;
@@ -78,7 +78,7 @@ class Fields {
   int granule_;
   std::vector<Poles<Real>> poles_;
   std::vector<std::unique_ptr<Part>> parts_;
-  Transfer transfer_;
+  AsyncTransfer transfer_;
 };
 
 }  // namespace barywave

@@ -2,7 +2,7 @@
 
 #include <omp.h>
 
-#include "core/ranks.hpp"
+#include "core/mpi.hpp"
 #include "mesh/graph.hpp"
 
 namespace barywave {
@@ -88,7 +88,7 @@ int DsiLayout::useful_threads() const {
       std::clamp(count_of(mesh().shapes) / (least_cells * rank_count()), 1, omp_get_max_threads()));
 }
 
-Shares DsiLayout::shares(int threads, bool whole_columns, const Subset& wanted) const {
+WorkPartition DsiLayout::shares(int threads, bool whole_columns, const Subset& wanted) const {
   const Layers* columns = whole_columns ? layers() : nullptr;
   const auto rank = [&](auto id) { return rank_of(id); };
   return {threads,

@@ -7,7 +7,7 @@ namespace barywave {
 
 /// Which of some cells and nodes each part steps; -1 for those that take no part. A part is one thread's
 /// share, and rank r has the parts from r * threads on.
-struct Shares {
+struct WorkPartition {
   int threads = 1;
   Table<Cell, int> cells;
   Table<Node, int> nodes;
@@ -38,7 +38,7 @@ class DsiLayout {
   int useful_threads() const;
 
   /// Divides each rank's cells and nodes among its threads, in slabs; with `whole_columns`, between columns.
-  Shares shares(int threads, bool whole_columns, const Subset& wanted = {}) const;
+  WorkPartition shares(int threads, bool whole_columns, const Subset& wanted = {}) const;
 
  private:
   void choose_ranks();

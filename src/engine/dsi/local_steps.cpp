@@ -10,9 +10,9 @@ double chebyshev(int degree, double x) {
 }
 
 /// A rank needs a fine edge wherever it has that edge at all.
-Shares fine_shares(const DsiLayout& layout, const Shares& whole, const FineNodes& fine) {
+WorkPartition fine_shares(const DsiLayout& layout, const WorkPartition& whole, const FineNodes& fine) {
   const Mesh& mesh = layout.mesh();
-  Shares shares = layout.shares(whole.threads, false, fine.with_cells(mesh));
+  WorkPartition shares = layout.shares(whole.threads, false, fine.with_cells(mesh));
   if (rank_count() == 1) return shares;
   for (const Cell cell : mesh.cells()) {
     if (shares.cells[cell] < 0) continue;
@@ -54,7 +54,7 @@ std::vector<double> local_step_polynomial(double ratio) {
 }
 
 template <class Real>
-LocalSteps<Real>::LocalSteps(const BlockScheme& scheme, const Shares& shares, const FineNodes& fine,
+LocalSteps<Real>::LocalSteps(const BlockScheme& scheme, const WorkPartition& shares, const FineNodes& fine,
                              Fields<Real>& whole)
     : whole_(whole),
       scheme_(scheme.layout(), scheme.operators(), scheme.time_step(), {false, false}),

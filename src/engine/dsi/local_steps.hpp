@@ -20,7 +20,8 @@ template <class Real>
 class LocalSteps {
  public:
   /// `scheme` and `shares` are those of `whole`.
-  LocalSteps(const BlockScheme& scheme, const Shares& shares, const FineNodes& fine, Fields<Real>& whole);
+  LocalSteps(const BlockScheme& scheme, const WorkPartition& shares, const FineNodes& fine,
+             Fields<Real>& whole);
 
   /// Changes the whole's `current`. Every thread of a parallel region calls it.
   void run();
@@ -28,7 +29,7 @@ class LocalSteps {
   /// The change is as if the fine cells' fluxes had these states added.
   const Fields<Real>& fields() const { return fields_; }
   const BlockScheme& scheme() const { return scheme_; }
-  const Shares& shares() const { return shares_; }
+  const WorkPartition& shares() const { return shares_; }
 
   /// This rank's share of what the change of M adds to the energy, over dt / 2.
   double energy(int copy) const;
@@ -50,7 +51,7 @@ class LocalSteps {
 
   Fields<Real>& whole_;
   BlockScheme scheme_;
-  Shares shares_;
+  WorkPartition shares_;
   Fields<Real> fields_;
   double top_;  ///< of z
   std::vector<double> polynomial_;

@@ -48,7 +48,7 @@ double BlockScheme::half_step_loss(Cell cell) const {
 }
 
 bool BlockScheme::is_stretched(Cell cell) const {
-  return options_.with_loss && layout_.domain().in_slab(cell);
+  return options_.with_loss && layout_.domain().in_pml(cell);
 }
 
 // In layers the nodes go around the base from its lowest column, and then around the top, so that all cells
@@ -104,15 +104,15 @@ Matrix BlockScheme::fluxes_from_state(Cell cell, const Frame& frame, const Matri
 }
 
 std::vector<Block::Stretch> BlockScheme::stretches_of(Cell cell, const Frame& frame) const {
-  const std::vector<Slab>& slabs = layout_.domain().slabs;
+  const std::vector<PmlRegion>& pml_regions = layout_.domain().pml_regions;
   const Vec3& centre = layout_.domain().dual.cell_centres[cell];
   std::vector<Block::Stretch> stretches;
-  for (const Slab& slab : slabs) {
+  for (const PmlRegion& slab : pml_regions) {
     if (slab.depth(centre) <= 0) continue;
     const auto first = std::ranges::find_if(
-        slabs, [&](const Slab& other) { return std::abs(other.normal.dot(slab.normal)) > 0.5; });
+        pml_regions, [&](const PmlRegion& other) { return std::abs(other.normal.dot(slab.normal)) > 0.5; });
     Block::Stretch& stretch =
-        stretches.emplace_back(Block::Stretch{static_cast<int>(first - slabs.begin()), {}, {}});
+        stretches.emplace_back(Block::Stretch{static_cast<int>(first - pml_regions.begin()), {}, {}});
     stretch.filters[0] = slab.filter(slab.depth(centre), dt_);
     for (int row = 0; row < count_of(frame.sides); ++row) {
       std::array<int, 2> counts{}, ends{};

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/stretch.hpp"
-#include "core/tap.hpp"
+#include "core/pml_region.hpp"
+#include "core/stencil.hpp"
 #include "engine/dsi/layout.hpp"
 
 namespace barywave {

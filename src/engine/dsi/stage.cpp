@@ -136,7 +136,7 @@ auto Stage<Real>::seat_of(int block) const -> const Seat& {
 }
 
 template <class Real>
-Contact<Real> Stage<Real>::state(int block, int row, double weight) const {
+ResolvedTerm<Real> Stage<Real>::state(int block, int row, double weight) const {
   const Seat& seat = seat_of(block);
   const Pack<Real>& pack = packs_[seat.pack];
   return {
@@ -145,7 +145,7 @@ Contact<Real> Stage<Real>::state(int block, int row, double weight) const {
 }
 
 template <class Real>
-Contact<Real> Stage<Real>::drawn(int block, int row, double weight) const {
+ResolvedTerm<Real> Stage<Real>::drawn(int block, int row, double weight) const {
   return state(block, packs_[seat_of(block).pack].size + row, weight);
 }
 

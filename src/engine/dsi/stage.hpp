@@ -2,9 +2,9 @@
 
 #include <functional>
 
-#include "engine/dsi/foresight.hpp"
 #include "engine/dsi/packing.hpp"
-#include "engine/wires.hpp"
+#include "engine/dsi/prefetch.hpp"
+#include "engine/resolved_stencils.hpp"
 
 namespace barywave {
 
@@ -28,8 +28,8 @@ class Stage {
   void sweep_inner(std::span<const Real> in, std::span<Real> out, bool forget) const;
 
   /// A row of a block's state. With poles, `drawn` is what they will draw from it in the next step.
-  Contact<Real> state(int block, int row, double weight) const;
-  Contact<Real> drawn(int block, int row, double weight) const;
+  ResolvedTerm<Real> state(int block, int row, double weight) const;
+  ResolvedTerm<Real> drawn(int block, int row, double weight) const;
   /// The row of a node's state that belongs to a local slot.
   int row_of(int block, int slot) const;
 

@@ -102,7 +102,7 @@ std::pair<Table<Node, bool>, double> choose_fine(const DsiLayout& layout, const 
     double rate = 0;
     for (const Node node : mesh.cell_nodes[cell]) rate = std::max(rate, rates[to_int(node)]);
     cell_rates.push_back(rate);
-    if (layout.domain().in_slab(cell) || layout.domain().medium(cell).magnetic_rate > 0)
+    if (layout.domain().in_pml(cell) || layout.domain().medium(cell).magnetic_rate > 0)
       lowest = std::max(lowest, rate);
   }
   double best_cost = 0.8, best_rate = 0, best_share = 0;

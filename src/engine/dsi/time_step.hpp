@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/dsi/layout.hpp"
-#include "engine/spectrum.hpp"
+#include "engine/stability_limit.hpp"
 
 namespace barywave {
 

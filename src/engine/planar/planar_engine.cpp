@@ -3,31 +3,31 @@
 namespace barywave {
 namespace {
 
-/// Takes taps of the mesh to the network's voltages, and then its fluxes.
-Sparse on_network(const PlanarNetwork& network, const std::vector<Tap>& taps) {
+/// Takes stencils of the mesh to the network's voltages, and then its fluxes.
+Sparse on_network(const PlanarNetwork& network, const std::vector<Stencil>& stencils) {
   const int points = static_cast<int>(network.capacitance.size());
   Triplets entries;
-  for (int row = 0; row < count_of(taps); ++row) {
-    const bool electric = taps[row].field == Field::e;
+  for (int row = 0; row < count_of(stencils); ++row) {
+    const bool electric = stencils[row].field == Field::e;
     const auto add = [&](Eigen::Index index, double weight) {
       for (Sparse::InnerIterator entry(electric ? network.electric : network.flux, index); entry; ++entry)
         entries.emplace_back(row, entry.col() + (electric ? 0 : points), weight * entry.value());
     };
-    for (const Term& term : taps[row].terms) {
-      if (taps[row].field != Field::h) add(term.index, term.weight);
-      for (Sparse::InnerIterator entry(network.reluctance, taps[row].field == Field::h ? term.index : 0);
-           taps[row].field == Field::h && entry; ++entry)
+    for (const StencilTerm& term : stencils[row].terms) {
+      if (stencils[row].field != Field::h) add(term.index, term.weight);
+      for (Sparse::InnerIterator entry(network.reluctance, stencils[row].field == Field::h ? term.index : 0);
+           stencils[row].field == Field::h && entry; ++entry)
         add(entry.col(), term.weight * entry.value());
     }
   }
-  return sparse_from(count_of(taps), 2 * points, entries);
+  return sparse_from(count_of(stencils), 2 * points, entries);
 }
 
 ///   F(n+1/2) = F(n-1/2) + dt V(n),    V(n+1) = V(n) - dt (K F(n+1/2) + j) / C.
 /// The current in the inductor between two points is their entry of K times the difference of their F.
 class PlanarEngine final : public Engine {
  public:
-  PlanarEngine(const PlanarNetwork& network, double time_step, const Wiring& wiring)
+  PlanarEngine(const PlanarNetwork& network, double time_step, const EngineCoupling& wiring)
       : points_(network.capacitance.size()),
         dt_(time_step),
         record_every_(wiring.record_every),
@@ -35,17 +35,17 @@ class PlanarEngine final : public Engine {
         pull_(Vector(dt_ * capacitance_.cwiseInverse()).asDiagonal() * network.stiffness),
         probes_(on_network(network, wiring.probes)),
         state_(Vector::Zero(2 * points_)) {
-    std::vector<Tap> taps;
-    for (const Load& load : wiring.loads) taps.push_back(load.tap);
-    load_voltages_ = on_network(network, taps).leftCols(points_);
+    std::vector<Stencil> stencils;
+    for (const Load& load : wiring.loads) stencils.push_back(load.stencil);
+    load_voltages_ = on_network(network, stencils).leftCols(points_);
     from_loads_ = load_voltages_ * Vector(dt_ * capacitance_.cwiseInverse()).asDiagonal();
     from_sources_ = Sparse(on_network(network, wiring.sources).leftCols(points_)) *
                     Vector(dt_ * capacitance_.cwiseInverse()).asDiagonal();
     loads_ = LoadCurrents(wiring.loads, Matrix(load_voltages_ * from_loads_.transpose()), dt_);
-    for (const Gauge& gauge : wiring.gauges) {
-      taps.clear();
-      for (const int index : gauge.indices) taps.push_back({gauge.field, {{index, 1}}});
-      gauges_.push_back(on_network(network, taps));
+    for (const FieldSampler& sampler : wiring.samplers) {
+      stencils.clear();
+      for (const int index : sampler.indices) stencils.push_back({sampler.field, {{index, 1}}});
+      samplers_.push_back(on_network(network, stencils));
     }
   }
 
@@ -65,7 +65,7 @@ class PlanarEngine final : public Engine {
     return record;
   }
 
-  Vector read(int gauge, int) const override { return gauges_[gauge] * state_; }
+  Vector read(int sampler, int) const override { return samplers_[sampler] * state_; }
 
   double energy(int) const override {
     const Vector voltages = state_.head(points_), fluxes = state_.tail(points_).array() - state_[points_];
@@ -87,7 +87,7 @@ class PlanarEngine final : public Engine {
   Vector capacitance_;
   Sparse pull_;  ///< dt K / C
   Sparse probes_, load_voltages_, from_loads_, from_sources_;
-  std::vector<Sparse> gauges_;
+  std::vector<Sparse> samplers_;
   LoadCurrents loads_;
   Vector state_;
 };
@@ -95,7 +95,7 @@ class PlanarEngine final : public Engine {
 }  // namespace
 
 std::unique_ptr<Engine> make_planar_engine(const PlanarNetwork& network, double time_step,
-                                           const Wiring& wiring) {
+                                           const EngineCoupling& wiring) {
   return std::make_unique<PlanarEngine>(network, time_step, wiring);
 }
 

@@ -2,8 +2,8 @@
 
 #include <set>
 
-#include "core/fail.hpp"
-#include "core/ranks.hpp"
+#include "core/errors.hpp"
+#include "core/mpi.hpp"
 
 namespace barywave {
 namespace {
@@ -19,7 +19,7 @@ double extra_work(const Grid& grid, const RowLayout& layout, int lanes) {
     registers.insert({slot.row, slot.offset / lanes});
   }
   double work = 0.7 * count_of(registers);
-  for (const Slab& slab : grid.slabs) {
+  for (const PmlRegion& slab : grid.pml_regions) {
     const bool along_rows = std::abs(slab.normal[layout.grid_axis(0)]) > 0.5;
     const int across = std::abs(slab.normal[layout.grid_axis(1)]) > 0.5 ? layout.nz() : layout.ny();
     work += along_rows ? (1.0 + slab.layers / (2.0 * lanes)) * layout.rows()
@@ -49,14 +49,14 @@ std::vector<int> distances_to_loads(const RowLayout& layout, const std::vector<i
 
 // Long rows waste few lanes. Deep tiles spare the memory, but cost more to look ahead for, the more so the
 // more rows a port lies across; and ranks step their halos twice. Costs are rough, in updates of a deep tile.
-TilePlan best_plan(const Grid& grid, const Wiring& wiring, int lanes, const YeeTuning& tuning) {
+TilePlan best_plan(const Grid& grid, const EngineCoupling& wiring, int lanes, const YeeTuning& tuning) {
   TilePlan best;
   double least = infinity;
   for (const int axis : tuning.row_axis ? std::vector{*tuning.row_axis} : std::vector{0, 1, 2}) {
     const RowLayout layout(grid, axis, lanes);
     std::vector<int> rows;
     for (const Load& load : wiring.loads) {
-      for (const Term& term : load.tap.terms)
+      for (const StencilTerm& term : load.stencil.terms)
         rows.push_back(layout.slot(grid.item(term.index), Field::e).row);
     }
     const std::vector<int> distances = distances_to_loads(layout, rows, deepest + 1);

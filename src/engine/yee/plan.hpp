@@ -11,7 +11,7 @@ struct TilePlan {
 };
 
 /// The same on every rank.
-TilePlan best_plan(const Grid& grid, const Wiring& wiring, int lanes, const YeeTuning& tuning);
+TilePlan best_plan(const Grid& grid, const EngineCoupling& wiring, int lanes, const YeeTuning& tuning);
 
 /// For each row, how many rows away the nearest load is, diagonals counting as one; at most `limit`.
 std::vector<int> distances_to_loads(const RowLayout& layout, const std::vector<int>& load_rows, int limit);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/arena.hpp"
-#include "core/tap.hpp"
+#include "core/stencil.hpp"
 #include "engine/yee/kernel.hpp"
 #include "grid/coefficients.hpp"
 

@@ -7,11 +7,11 @@
 #include <numeric>
 #include <thread>
 
-#include "core/ranks.hpp"
+#include "core/mpi.hpp"
 #include "engine/yee/plan.hpp"
+#include "engine/yee/row_coupling.hpp"
+#include "engine/yee/row_pml.hpp"
 #include "engine/yee/row_poles.hpp"
-#include "engine/yee/row_stretches.hpp"
-#include "engine/yee/row_wiring.hpp"
 
 namespace barywave {
 namespace {
@@ -36,7 +36,7 @@ RowKernels<Real> chosen_kernels() {
 template <class Real>
 class YeeEngine final : public Engine {
  public:
-  YeeEngine(const Grid& grid, double time_step, const Wiring& wiring, const YeeTuning& tuning)
+  YeeEngine(const Grid& grid, double time_step, const EngineCoupling& wiring, const YeeTuning& tuning)
       : plan_(best_plan(grid, wiring, kernels_.lanes, tuning)),
         layout_(RowLayout(grid, plan_.row_axis, kernels_.lanes).block(own_rank(), rank_count(), plan_.depth)),
         table_(grid, layout_, time_step, kernels_.lanes),
@@ -65,7 +65,7 @@ class YeeEngine final : public Engine {
 
   Matrix advance(const Matrix& currents) override {
     const int steps = static_cast<int>(currents.cols()), passes = (steps + depth_ - 1) / depth_;
-    currents_.resize(wiring_.sources + count_of(wiring_.load_taps), steps);
+    currents_.resize(wiring_.sources + count_of(wiring_.load_stencils), steps);
     currents_.topRows(wiring_.sources) = currents;
     Matrix record(wiring_.probes.rows(), steps / record_every_);
     watched_.resize(wiring_.probes.cols(), depth_);
@@ -93,8 +93,8 @@ class YeeEngine final : public Engine {
     return record;
   }
 
-  Vector read(int gauge, int) const override {
-    const auto& readings = wiring_.gauges[gauge];
+  Vector read(int sampler, int) const override {
+    const auto& readings = wiring_.samplers[sampler];
     Vector values = Vector::NullaryExpr(count_of(readings), [&](Eigen::Index i) {
       return readings[i].second * fields_[readings[i].first.row][readings[i].first.offset];
     });
@@ -269,18 +269,18 @@ class YeeEngine final : public Engine {
       drive_row(rows, row % layout_.ny(), row / layout_.ny(), step);
       if (wiring_.from_loads[row].empty()) finish_row(rows, row, step);
     }
-    if (!wiring_.load_taps.empty()) draw_loads(rows, step);
+    if (!wiring_.load_stencils.empty()) draw_loads(rows, step);
   }
 
   void draw_loads(const Rows& rows, int step) {
 #pragma omp single
     {
-      Vector open = Vector::Zero(count_of(wiring_.load_taps));
+      Vector open = Vector::Zero(count_of(wiring_.load_stencils));
       for (int load = 0; load < open.size(); ++load) {
-        for (const auto& [slot, weight] : wiring_.load_taps[load])
+        for (const auto& [slot, weight] : wiring_.load_stencils[load])
           open[load] += weight * rows[slot.row][slot.offset];
       }
-      sum_over_ranks({open.data(), wiring_.load_taps.size()});
+      sum_over_ranks({open.data(), wiring_.load_stencils.size()});
       currents_.col(step).tail(open.size()) = loads_.draw(open);
     }
 #pragma omp for schedule(static)
@@ -299,7 +299,7 @@ class YeeEngine final : public Engine {
   }
 
   void tiled_pass(int first, int depth, int pass) {
-    if (!wiring_.load_taps.empty()) {
+    if (!wiring_.load_stencils.empty()) {
 #pragma omp for schedule(static)
       for (const int row : rows_within_[depth]) {
         std::copy_n(fields_[row], layout_.row_size(), copy_[row]);
@@ -372,11 +372,11 @@ class YeeEngine final : public Engine {
   Matrix currents_;  ///< of the sources and the loads, in each step of this call
   Matrix watched_;   ///< what the probes read, in each step of this pass
   std::vector<Progress> progress_;
-  Transfer transfer_;
+  AsyncTransfer transfer_;
 };
 
 template <class Real>
-std::unique_ptr<Engine> make_yee(const Grid& grid, double time_step, const Wiring& wiring,
+std::unique_ptr<Engine> make_yee(const Grid& grid, double time_step, const EngineCoupling& wiring,
                                  const YeeTuning& tuning, std::size_t* bytes) {
   auto engine = std::make_unique<YeeEngine<Real>>(grid, time_step, wiring, tuning);
   if (bytes != nullptr) *bytes = engine->bytes();
@@ -385,7 +385,7 @@ std::unique_ptr<Engine> make_yee(const Grid& grid, double time_step, const Wirin
 
 }  // namespace
 
-std::unique_ptr<Engine> make_yee_engine(const Grid& grid, double time_step, const Wiring& wiring,
+std::unique_ptr<Engine> make_yee_engine(const Grid& grid, double time_step, const EngineCoupling& wiring,
                                         Precision precision, const YeeTuning& tuning, std::size_t* bytes) {
   return (precision == Precision::float32 ? make_yee<float> : make_yee<double>)(grid, time_step, wiring,
                                                                                 tuning, bytes);

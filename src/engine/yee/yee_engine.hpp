@@ -18,7 +18,7 @@ struct YeeTuning {
 
 /// Yee's update, with as many threads as OpenMP now offers. It keeps no reference to its arguments.
 /// `bytes`, where given, receives what its fields and coefficients take.
-std::unique_ptr<Engine> make_yee_engine(const Grid& grid, double time_step, const Wiring& wiring,
+std::unique_ptr<Engine> make_yee_engine(const Grid& grid, double time_step, const EngineCoupling& wiring,
                                         Precision precision, const YeeTuning& tuning = {},
                                         std::size_t* bytes = nullptr);
 

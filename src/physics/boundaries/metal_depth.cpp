@@ -1,0 +1,149 @@
+#include "physics/boundaries/metal_depth.hpp"
+
+#include <boost/geometry/algorithms/intersects.hpp>
+#include <boost/geometry/geometries/box.hpp>
+#include <boost/geometry/geometries/point.hpp>
+#include <boost/geometry/index/rtree.hpp>
+
+#include "core/parallel.hpp"
+
+namespace barywave {
+namespace {
+
+using Triangle3d = std::array<Vec3, 3>;
+using TreePoint = boost::geometry::model::point<double, 3, boost::geometry::cs::cartesian>;
+using TreeBox = boost::geometry::model::box<TreePoint>;
+using TreeEntry = std::pair<TreeBox, int>;
+
+TreeBox tree_box(const Box& box, double padding) {
+  const Vec3 low = box.min().array() - padding;
+  const Vec3 high = box.max().array() + padding;
+  return {{low.x(), low.y(), low.z()}, {high.x(), high.y(), high.z()}};
+}
+
+Vec3 nearest_on_triangle(const Triangle3d& corners, const Vec3& point) {
+  const Vec3 normal = (corners[1] - corners[0]).cross(corners[2] - corners[0]);
+  Vec3 nearest = corners[0];
+  bool above_the_inside = true;
+  for (int k = 0; k < 3; ++k) {
+    const Vec3 side = corners[(k + 1) % 3] - corners[k];
+    above_the_inside = above_the_inside && side.cross(point - corners[k]).dot(normal) >= 0;
+    const double share = std::clamp(side.dot(point - corners[k]) / side.squaredNorm(), 0.0, 1.0);
+    const Vec3 on_side = corners[k] + share * side;
+    if ((on_side - point).squaredNorm() < (nearest - point).squaredNorm()) nearest = on_side;
+  }
+  if (!above_the_inside) return nearest;
+  return point - normal * normal.dot(point - corners[0]) / normal.squaredNorm();
+}
+
+/// The outer faces of a mesh, as triangles in a spatial index.
+class OuterSurface {
+ public:
+  explicit OuterSurface(const Mesh& mesh) {
+    std::vector<TreeEntry> entries;
+    for (const Face face : mesh.faces()) {
+      const auto loop = mesh.face_nodes[face];
+      for (std::size_t k = 2; mesh.on_boundary(face) && k < loop.size(); ++k) {
+        const Triangle3d corners = {mesh.points[loop[0]], mesh.points[loop[k - 1]], mesh.points[loop[k]]};
+        entries.emplace_back(tree_box(Box(corners[0]).extend(corners[1]).extend(corners[2]), 0),
+                             count_of(triangles_));
+        triangles_.push_back(corners);
+      }
+    }
+    tree_ = Tree(entries);
+  }
+
+  /// Those within a distance of a box that reach beyond a plane.
+  std::vector<Triangle3d> beyond(const Plane& plane, const Box& box, double distance) const {
+    const double rounding = 1e-7 * box.diagonal().norm();
+    const auto is_beyond = [&](const Vec3& corner) {
+      return plane.normal.dot(corner) > plane.start + rounding;
+    };
+    std::vector<TreeEntry> entries;
+    tree_.query(boost::geometry::index::intersects(tree_box(box, distance)), std::back_inserter(entries));
+    std::vector<Triangle3d> found;
+    for (const TreeEntry& entry : entries) {
+      if (std::ranges::any_of(triangles_[entry.second], is_beyond)) found.push_back(triangles_[entry.second]);
+    }
+    return found;
+  }
+
+ private:
+  using Tree = boost::geometry::index::rtree<TreeEntry, boost::geometry::index::quadratic<16>>;
+  std::vector<Triangle3d> triangles_;
+  Tree tree_;
+};
+
+/// The radius, up to `largest`, of the largest ball that touches the surface at a point and meets no
+/// obstacle. Its centre is where the metal stops being nearest to that point.
+double inscribed_radius(const Vec3& point, const Vec3& into_metal, const std::vector<Triangle3d>& obstacles,
+                        double largest) {
+  constexpr double accuracy = 1e-3;
+  constexpr int most_iterations = 30;
+  double radius = largest;
+  for (const Triangle3d& obstacle : obstacles) {
+    for (int k = 0; k < most_iterations; ++k) {
+      const Vec3 centre = point + radius * into_metal;
+      const Vec3 contact = nearest_on_triangle(obstacle, centre);
+      if ((contact - centre).norm() >= (1 - accuracy) * radius) break;
+      radius = (contact - point).squaredNorm() / (2 * (contact - point).dot(into_metal));
+    }
+  }
+  return radius;
+}
+
+/// The mean of a function over a face. The depth has a ridge along the middle of many faces, so Gauss's
+/// four-point rule is applied to each half of each side.
+double mean_over(const Mesh& mesh, Face face, const std::function<double(const Vec3&)>& function) {
+  constexpr std::array<double, 4> places = {0.0694318442, 0.3300094782, 0.6699905218, 0.9305681558};
+  constexpr std::array<double, 4> weights = {0.1739274226, 0.3260725774, 0.3260725774, 0.1739274226};
+  const auto loop = mesh.face_nodes[face];
+  double integral = 0;
+  double area = 0;
+  // A fan of quadrilaterals, the last of which may be a triangle.
+  for (std::size_t first = 1; first + 1 < loop.size(); first += 2) {
+    const Vec3& a = mesh.points[loop[0]];
+    const Vec3& b = mesh.points[loop[first]];
+    const Vec3& c = mesh.points[loop[first + 1]];
+    const Vec3& d = mesh.points[loop[std::min(first + 2, loop.size() - 1)]];
+    for (int i = 0; i < 8; ++i) {
+      for (int j = 0; j < 8; ++j) {
+        const double u = (places[i % 4] + (i < 4 ? 0 : 1)) / 2;
+        const double v = (places[j % 4] + (j < 4 ? 0 : 1)) / 2;
+        const Vec3 along_u = (1 - v) * (b - a) + v * (c - d);
+        const Vec3 along_v = (1 - u) * (d - a) + u * (c - b);
+        const double weight = weights[i % 4] * weights[j % 4] * along_u.cross(along_v).norm();
+        integral += weight * function(a + v * (d - a) + u * along_u);
+        area += weight;
+      }
+    }
+  }
+  return integral / area;
+}
+
+}  // namespace
+
+std::vector<double> metal_depths(const Domain& domain, const std::vector<Face>& faces, double thickness) {
+  const Mesh& mesh = domain.mesh;
+  const OuterSurface surface(mesh);
+  std::vector<double> depths(faces.size(), thickness);
+  parallel_for(count_of(faces), [&](int i) {
+    const Vec3& centre = domain.dual.face_points[faces[i]];
+    const Vec3 into_metal = domain.dual.face_areas[faces[i]].normalized();
+    const Plane plane{into_metal, into_metal.dot(centre)};
+    Box box;
+    for (const Node node : mesh.face_nodes[faces[i]]) box.extend(mesh.points[node]);
+    std::vector<Triangle3d> obstacles = surface.beyond(plane, box, 2 * thickness);
+    if (obstacles.empty()) return;
+    // Where the thickness far exceeds the solid's, the depth at the centre narrows the search.
+    const double at_centre = inscribed_radius(centre, into_metal, obstacles, thickness);
+    const double largest = std::min(thickness, 2 * at_centre + box.diagonal().norm());
+    if (largest < thickness) obstacles = surface.beyond(plane, box, 2 * largest);
+    depths[i] = mean_over(mesh, faces[i], [&](const Vec3& point) {
+      return inscribed_radius(point, into_metal, obstacles, largest);
+    });
+  });
+  return depths;
+}
+
+}  // namespace barywave

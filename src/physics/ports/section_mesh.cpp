@@ -1,0 +1,217 @@
+#include "physics/ports/section_mesh.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "core/disjoint_sets.hpp"
+#include "mesh/conductors.hpp"
+
+namespace barywave {
+namespace {
+
+using Point = SectionMesh::Point;
+using EdgeKey = SectionMesh::EdgeKey;
+using Triangle = SectionMesh::Triangle;
+
+/// A wall that turns by more than this at a node has a corner there. A circle in six facets turns by 60.
+constexpr double sharpest_smooth_turn = 61 * pi / 180;
+/// Curved walls are refined until an edge spans this angle, which leaves 0.05 % of a circle's area out.
+constexpr double finest_arc = 3 * pi / 180;
+
+double cross(const Point& a, const Point& b) { return a.x() * b.y() - a.y() * b.x(); }
+
+double twice_area(const SectionMesh& mesh, const std::array<int, 3>& nodes) {
+  const Point& first = mesh.points[nodes[0]];
+  return cross(mesh.points[nodes[1]] - first, mesh.points[nodes[2]] - first);
+}
+
+double length_of(const SectionMesh& mesh, const EdgeKey& edge) {
+  return (mesh.points[edge.second] - mesh.points[edge.first]).norm();
+}
+
+int longest_side(const SectionMesh& mesh, const Triangle& triangle) {
+  return std::ranges::max({0, 1, 2}, {}, [&](int k) { return length_of(mesh, edge_of(triangle, k)); });
+}
+
+SectionMesh::Material material_in_plane(const Medium& medium, const Eigen::Matrix<double, 2, 3>& axes) {
+  // B is the gradient of the vector potential, turned by a right angle.
+  Eigen::Matrix<double, 2, 3> turned;
+  turned << axes.row(1), -axes.row(0);
+  return {axes * medium.eps * axes.transpose() * (medium.eps_gain / eps0),
+          turned * medium.nu * turned.transpose() * mu0};
+}
+
+/// For each edge of a curved surface other than the port itself, that surface's number.
+std::unordered_map<Edge, int> curved_surface_edges(const Mesh& mesh, const std::vector<Face>& port_faces) {
+  const std::set<Face> in_port(port_faces.begin(), port_faces.end());
+  std::unordered_map<Edge, int> surfaces;
+  for (const auto& [face, patch] : mesh.patches) {
+    if (patch.flat || in_port.contains(face)) continue;
+    for (const Signed<Edge> edge : mesh.face_edges[face]) surfaces[edge.id()] = patch.id;
+  }
+  return surfaces;
+}
+
+/// Gives each curved edge the curvature of the circles through it and its neighbours on the same surface.
+/// Of two such circles the flatter counts, so that a straight edge beside a bend stays straight.
+void estimate_curvatures(const std::map<EdgeKey, int>& curved_edges, SectionMesh& mesh) {
+  std::map<std::pair<int, int>, std::vector<int>> neighbours;  // by node and surface
+  for (const auto& [edge, surface] : curved_edges) {
+    neighbours[{edge.first, surface}].push_back(edge.second);
+    neighbours[{edge.second, surface}].push_back(edge.first);
+  }
+  // On the way from `from` through `node`; nothing at a corner or where the surface ends.
+  const auto curvature_at = [&](int from, int node, int surface) -> std::optional<double> {
+    const std::vector<int>& both = neighbours.at({node, surface});
+    if (both.size() != 2) return std::nullopt;
+    const Point before = mesh.points[node] - mesh.points[from];
+    const Point after = mesh.points[both[0] == from ? both[1] : both[0]] - mesh.points[node];
+    const double turn = std::atan2(cross(before, after), before.dot(after));
+    if (std::abs(turn) > sharpest_smooth_turn) return std::nullopt;
+    return 2 * std::sin(turn) / (before + after).norm();
+  };
+  for (const auto& [edge, surface] : curved_edges) {
+    std::vector<double> estimates;
+    if (const auto ahead = curvature_at(edge.first, edge.second, surface)) estimates.push_back(*ahead);
+    if (const auto behind = curvature_at(edge.second, edge.first, surface)) estimates.push_back(-*behind);
+    if (estimates.empty() || estimates.front() * estimates.back() <= 0) continue;
+    mesh.walls[edge].curvature = std::ranges::min(estimates, {}, [](double x) { return std::abs(x); });
+  }
+}
+
+void follow_curved_walls(SectionMesh& mesh) {
+  constexpr int most_passes = 5;  // They take the 60 degrees of a hexagon's side to under `finest_arc`.
+  for (int pass = 0; pass < most_passes; ++pass) {
+    std::vector<EdgeKey> coarse;
+    for (const auto& [edge, wall] : mesh.walls) {
+      if (std::abs(wall.curvature) * length_of(mesh, edge) > finest_arc) coarse.push_back(edge);
+    }
+    if (coarse.empty()) return;
+    bisect(mesh, coarse);
+  }
+}
+
+/// Adds the longest edge of every triangle that has an edge in the set, until none is missing.
+void close_under_longest_edges(const SectionMesh& mesh, std::set<EdgeKey>& edges) {
+  for (bool grew = true; grew;) {
+    grew = false;
+    for (const Triangle& triangle : mesh.triangles) {
+      const auto is_split = [&](int k) { return edges.contains(edge_of(triangle, k)); };
+      if (is_split(0) || is_split(1) || is_split(2))
+        grew = edges.insert(edge_of(triangle, longest_side(mesh, triangle))).second || grew;
+    }
+  }
+}
+
+/// Moves the middle of a curved edge onto the arc, unless that would nearly flatten a triangle.
+void move_onto_arcs(const std::map<int, Point>& bulges, SectionMesh& mesh) {
+  const std::vector<Point> straight = mesh.points;
+  std::vector<double> areas;
+  areas.reserve(mesh.triangles.size());
+  for (const Triangle& triangle : mesh.triangles) areas.push_back(twice_area(mesh, triangle.nodes));
+  for (const auto& [node, bulge] : bulges) mesh.points[node] += bulge;
+  constexpr double least_area_kept = 0.2;
+  for (std::size_t k = 0; k < mesh.triangles.size(); ++k) {
+    if (twice_area(mesh, mesh.triangles[k].nodes) > least_area_kept * areas[k]) continue;
+    for (const int node : mesh.triangles[k].nodes) mesh.points[node] = straight[node];
+  }
+}
+
+}  // namespace
+
+int SectionMesh::conductor_near(const Vec3& point) const {
+  const Point target = axes * point;
+  std::pair<double, int> nearest{infinity, -1};
+  for (const auto& [edge, wall] : walls) {
+    if (wall.conductor < 0) continue;
+    const Point along = points[edge.second] - points[edge.first];
+    const double share = std::clamp(along.dot(target - points[edge.first]) / along.squaredNorm(), 0.0, 1.0);
+    nearest = std::min(nearest, {(points[edge.first] + share * along - target).norm(), wall.conductor});
+  }
+  return nearest.second;
+}
+
+SectionMesh section_mesh(const Domain& domain, const std::vector<Face>& faces) {
+  const Mesh& mesh = domain.mesh;
+  SectionMesh section;
+  const Vec3 normal = domain.dual.face_areas[faces[0]].normalized();
+  section.axes << normal.unitOrthogonal().transpose(), normal.cross(normal.unitOrthogonal()).transpose();
+  for (const Medium& medium : domain.media)
+    section.materials.push_back(material_in_plane(medium, section.axes));
+
+  std::unordered_map<Node, int> numbers;
+  const auto number_of = [&](Node node) {
+    const auto [entry, is_new] = numbers.try_emplace(node, count_of(section.points));
+    if (is_new) section.points.emplace_back(section.axes * mesh.points[node]);
+    return entry->second;
+  };
+  const std::unordered_map<Edge, int> surface_of = curved_surface_edges(mesh, faces);
+  std::map<EdgeKey, int> curved_edges;
+  std::map<EdgeKey, Node> metal_edges;
+  DisjointSets conductors(count_of(mesh.points));
+  for (const Face face : faces) {
+    const auto loop = mesh.face_nodes[face];
+    const int material = domain.plain_medium(mesh.face_cells[face][0]);
+    for (std::size_t k = 2; k < loop.size(); ++k)
+      section.triangles.push_back(
+          {{number_of(loop[0]), number_of(loop[k - 1]), number_of(loop[k])}, material});
+    for (const Signed<Edge> side : mesh.face_edges[face]) {
+      const auto [from, to] = mesh.edge_nodes[side.id()];
+      const EdgeKey edge = std::minmax(numbers.at(from), numbers.at(to));
+      if (surface_of.contains(side.id())) curved_edges[edge] = surface_of.at(side.id());
+      if (!domain.metal_edges[side.id()]) continue;
+      metal_edges[edge] = original_of(mesh, from);
+      conductors.join(to_int(original_of(mesh, from)), to_int(original_of(mesh, to)));
+    }
+  }
+  for (const auto& [edge, node] : metal_edges) section.walls[edge].conductor = conductors.root(to_int(node));
+  estimate_curvatures(curved_edges, section);
+  follow_curved_walls(section);
+  return section;
+}
+
+void bisect(SectionMesh& mesh, const std::vector<EdgeKey>& edges) {
+  std::set<EdgeKey> split(edges.begin(), edges.end());
+  close_under_longest_edges(mesh, split);
+
+  std::map<EdgeKey, int> middles;
+  std::map<int, Point> bulges;
+  for (const EdgeKey& edge : split) {
+    const int middle = count_of(mesh.points);
+    const Point along = mesh.points[edge.second] - mesh.points[edge.first];
+    middles[edge] = middle;
+    mesh.points.emplace_back(Point(mesh.points[edge.first] + along / 2));
+    const auto wall = mesh.walls.extract(edge);
+    if (wall.empty()) continue;
+    const auto [conductor, curvature] = wall.mapped();
+    mesh.walls[{edge.first, middle}] = {conductor, curvature};
+    mesh.walls[{edge.second, middle}] = {conductor, -curvature};
+    const double half_angle = std::asin(std::clamp(curvature * along.norm() / 2, -1.0, 1.0));
+    bulges[middle] = std::tan(half_angle / 2) / 2 * Point(along.y(), -along.x());
+  }
+
+  // Each half has the new node last, so that its side 0 is the one that it takes over from the parent.
+  const auto halves = [&](const Triangle& whole, int side) {
+    const int middle = middles.at(edge_of(whole, side));
+    const int opposite = whole.nodes[(side + 2) % 3];
+    return std::array{Triangle{{opposite, whole.nodes[side], middle}, whole.material},
+                      Triangle{{whole.nodes[(side + 1) % 3], opposite, middle}, whole.material}};
+  };
+  for (const Triangle& triangle : std::exchange(mesh.triangles, {})) {
+    const int longest = longest_side(mesh, triangle);
+    if (!middles.contains(edge_of(triangle, longest))) {
+      mesh.triangles.push_back(triangle);
+      continue;
+    }
+    for (const Triangle& half : halves(triangle, longest)) {
+      if (middles.contains(edge_of(half, 0))) {
+        std::ranges::copy(halves(half, 0), std::back_inserter(mesh.triangles));
+      } else {
+        mesh.triangles.push_back(half);
+      }
+    }
+  }
+  if (!bulges.empty()) move_onto_arcs(bulges, mesh);
+}
+
+}  // namespace barywave

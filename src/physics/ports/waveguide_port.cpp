@@ -1,0 +1,222 @@
+#include <algorithm>
+
+#include "core/errors.hpp"
+#include "hodge/statics.hpp"
+#include "physics/ports/port.hpp"
+
+namespace barywave {
+namespace {
+
+/// A mode's cutoff, and its transverse field as voltages and fluxes on the section's edges.
+struct GuideMode {
+  double omega = 0;
+  bool te = true;
+  Vector e;
+  Vector d;
+};
+
+/// Modes whose cutoffs are this close count as degenerate, and need a `direction`.
+constexpr double degenerate_split = 0.004;
+/// A coarse mesh can split a degenerate pair by this much, so `direction` chooses among all modes within it.
+constexpr double widest_mesh_split = 0.02;
+/// A TM mode is counted after the TE modes whose cutoffs are up to this much higher. TE11 and TM11 of a
+/// rectangular guide then keep their order, whatever the mesh's errors are.
+constexpr double te_precedence = 1.01;
+/// A field whose mean is under this share of its root mean square has no mean but for the mesh's errors.
+constexpr double significant_mean = 0.1;
+
+LowestModes solve_modes(const Sparse& stiffness, const Vector& mass, int count, double shift,
+                        const std::string& where) {
+  LowestModes found = lowest_modes(stiffness, mass, count, shift);
+  if (!found.converged) {
+    run_failed(
+        "{}: the search for the port's modes did not converge. Look for very thin or distorted cells on its "
+        "face, or ask for a lower mode.",
+        where);
+  }
+  return found;
+}
+
+/// H along the line lives on the section's faces: C Q C' h = w^2 h / M. A constant h is no mode.
+void add_te_modes(const PortSection& section, int count, double shift, const std::string& where,
+                  std::vector<GuideMode>& modes) {
+  Triplets entries;
+  Vector mass(count_of(section.outline.faces));
+  for (const int face : section.outline.face_edges.ids()) {
+    for (const Signed<int> edge : section.outline.face_edges[face])
+      entries.emplace_back(face, edge.id(), edge.sign());
+    mass[face] = 1 / section.outline.faces[face].reluctance;
+  }
+  const Sparse curl = sparse_from(static_cast<int>(mass.size()), count_of(section.outline.edges), entries),
+               transposed = curl.transpose();
+  const LowestModes found = solve_modes(curl * section.elastance * transposed, mass, count, shift, where);
+  for (int k = 0; k < found.values.size(); ++k) {
+    const Vector d = transposed * found.vectors.col(k);
+    if (found.values[k] > 1e-4 * shift)
+      modes.push_back({std::sqrt(found.values[k]), true, section.elastance * d, d});
+  }
+}
+
+/// E along the line lives on the nodes, and the transverse field is its gradient.
+void add_tm_modes(const PortSection& section, const std::vector<int>& conductors, int count, double shift,
+                  const std::string& where, std::vector<GuideMode>& modes) {
+  Triplets entries;
+  std::vector<double> mass;
+  for (int node = 0; node < count_of(conductors); ++node) {
+    if (conductors[node] >= 0) continue;
+    entries.emplace_back(node, count_of(mass), 1);
+    mass.push_back(section.axial_permittance[node]);
+  }
+  if (mass.empty()) return;
+  const Sparse spread = sparse_from(count_of(conductors), count_of(mass), entries);
+  const LowestModes found = solve_modes(Sparse(spread.transpose()) * section.magnetic * spread,
+                                        Vector::Map(mass.data(), count_of(mass)), count, shift, where);
+  for (int k = 0; k < found.values.size(); ++k) {
+    if (found.values[k] <= 1e-4 * shift) continue;
+    Vector given = all_unknown(section.electric.rows());
+    given.head(count_of(conductors)) = spread * found.vectors.col(k);
+    const Vector d = section.flux * minimise_energy(section.electric, given);
+    modes.push_back({std::sqrt(found.values[k]), false, section.elastance * d, d});
+  }
+}
+
+Box box_around(const Submesh& outline) {
+  Box box;
+  for (const Vec3& point : outline.points) box.extend(point);
+  return box;
+}
+
+/// The coordinate axis along which a field is strongest.
+Vec3 strongest_axis(const ModeField& field) {
+  const Vec3 strengths(rms_field(field, Vec3::UnitX()), rms_field(field, Vec3::UnitY()),
+                       rms_field(field, Vec3::UnitZ()));
+  // Of axes that tie, as for a TM mode, the first wins on every mesh.
+  constexpr double tie = 0.95;
+  int axis = 0;
+  while (strengths[axis] < tie * strengths.maxCoeff()) ++axis;
+  return Vec3::Unit(axis);
+}
+
+/// The weights of that mixture of modes whose mean field points along a direction; or, where none has such a
+/// mean, whose field does so on the side of the larger coordinates.
+std::vector<double> polarising_weights(const std::vector<ModeField>& fields, const Vec3& direction) {
+  const auto has_mean = [&](const ModeField& field) {
+    return std::abs(mean_field(field).dot(direction)) > significant_mean * rms_field(field);
+  };
+  const bool use_mean = std::ranges::any_of(fields, has_mean);
+  std::vector<double> weights;
+  weights.reserve(fields.size());
+  for (const ModeField& field : fields) {
+    const double projection = use_mean ? mean_field(field).dot(direction) : tilted_mean(field, direction);
+    weights.push_back(projection / square(rms_field(field)));
+  }
+  return weights;
+}
+
+/// The port's mode among all that were found, with its polarisation and its sign.
+GuideMode choose_mode(const PortSection& section, std::vector<GuideMode> modes, const Port& port,
+                      const std::string& where, std::vector<std::string>& warnings) {
+  std::ranges::sort(modes, {},
+                    [](const GuideMode& mode) { return mode.omega * (mode.te ? 1 : te_precedence); });
+  if (count_of(modes) < port.mode)
+    bad_input("{}.mode: '{}' has too few cells for that mode. Refine the mesh.", where, port.surface);
+  const double omega = modes[port.mode - 1].omega;
+  const bool te = modes[port.mode - 1].te;
+  const double split = port.direction ? widest_mesh_split : degenerate_split;
+  std::erase_if(modes, [&](const GuideMode& mode) {
+    return mode.te != te || std::abs(mode.omega / omega - 1) > split;
+  });
+  if (!port.direction && modes.size() > 1) {
+    bad_input(
+        "{}: two modes of '{}' share the cutoff {}. Choose the polarisation with direction = [x, y, z].",
+        where, port.surface, with_prefix(omega / (2 * pi), "Hz"));
+  }
+
+  std::vector<ModeField> fields;
+  fields.reserve(modes.size());
+  for (const GuideMode& mode : modes) fields.push_back(sample_mode_field(section.outline, mode.e));
+  const Vec3 direction = port.direction ? to_vec(*port.direction).normalized() : strongest_axis(fields[0]);
+  const auto has_field_along = [&](const ModeField& field) {
+    return rms_field(field, direction) > 2 * significant_mean * rms_field(field);
+  };
+  if (std::ranges::none_of(fields, has_field_along)) {
+    bad_input(
+        "{}.direction: mode {} of '{}' has no electric field along it; its field lies mostly along {}. "
+        "Change the direction, or choose another mode.",
+        where, port.mode, port.surface, "xyz"[to_int(strongest_axis(fields[0]).dot(Vec3(0, 1, 2)))]);
+  }
+
+  const std::vector<double> weights = polarising_weights(fields, direction);
+  GuideMode mixture{0, te, Vector::Zero(modes[0].e.size()), Vector::Zero(modes[0].e.size())};
+  Vector energies(count_of(modes));
+  Vector omegas(count_of(modes));
+  for (int k = 0; k < count_of(modes); ++k) {
+    mixture.e += weights[k] * modes[k].e;
+    mixture.d += weights[k] * modes[k].d;
+    energies[k] = square(weights[k]) * modes[k].e.dot(modes[k].d);
+    omegas[k] = modes[k].omega;
+  }
+  mixture.omega = energies.dot(omegas) / energies.sum();
+  const double spread =
+      std::sqrt(energies.dot((omegas.array() - mixture.omega).square().matrix()) / energies.sum());
+  if (2 * spread > degenerate_split * mixture.omega) {
+    warnings.push_back(
+        fmt::format("The direction of the port '{}' mixes modes whose cutoffs are {:.2g} % apart, so the "
+                    "polarisation will "
+                    "turn along the guide. If the guide is meant to be square or round, refine the mesh.",
+                    port.name, 100 * (omegas.maxCoeff() / omegas.minCoeff() - 1)));
+  }
+  return mixture;
+}
+
+}  // namespace
+
+PortMode waveguide_port(const Space& space, const Port& port, const Band& band, const std::string& where) {
+  const PortSection section = space.section(port.surface, where + ".surface");
+  if (!section.homogeneous)
+    bad_input(
+        "{}: a waveguide port needs one isotropic material over '{}'. Move it to such a part of the guide.",
+        where, port.surface);
+  const double shift = square(c0 / (section.index * box_around(section.outline).diagonal().norm()));
+  std::vector<GuideMode> modes;
+  add_te_modes(section, port.mode + 4, shift, where, modes);
+  add_tm_modes(section, conductors_of(section.outline), port.mode + 3, shift, where, modes);
+  PortMode result;
+  const GuideMode chosen = choose_mode(section, std::move(modes), port, where, result.warnings);
+  const Vector& e = chosen.e;
+  const Vector& d = chosen.d;
+  result.field = sample_mode_field(section.outline, e);
+  result.cutoff = chosen.omega / (2 * pi);
+  result.transverse_electric = chosen.te;
+  result.index = section.index;
+  result.medium_impedance = section.impedance;
+  result.inward = section.inward;
+  if (band.min <= 1.01 * result.cutoff) {
+    bad_input("{}: the mode of '{}' is cut off below {}. Raise frequency.min above that.", where,
+              port.surface, with_prefix(result.cutoff, "Hz", 5));
+  }
+  result.z0 = result.impedance_at((band.min + band.max) / 2);
+  result.eps_eff = result.eps_eff_at((band.min + band.max) / 2);
+  // V is scaled so that V^2 over the wave impedance is the power: the mean of E^2 times the area is V^2.
+  const double eps = section.index / (c0 * section.impedance);
+  for (int edge = 0; edge < d.size(); ++edge) {
+    if (!section.outline.edges[edge].metal)
+      result.stencil.terms.push_back({section.outline.edges[edge].id, d[edge] / std::sqrt(eps * e.dot(d))});
+  }
+  result.stencil.compress();
+  return result;
+}
+
+double PortMode::impedance_at(double frequency) const {
+  if (cutoff == 0) return z0;
+  const double root = std::sqrt(1 - square(cutoff / frequency));
+  return transverse_electric ? medium_impedance / root : medium_impedance * root;
+}
+
+double PortMode::wavenumber_at(double frequency) const {
+  return 2 * pi / c0 *
+         (cutoff == 0 ? frequency * std::sqrt(eps_eff)
+                      : index * std::sqrt(square(frequency) - square(cutoff)));
+}
+
+}  // namespace barywave

@@ -1,0 +1,41 @@
+#include "physics/space/submesh.hpp"
+
+#include <map>
+
+#include "core/disjoint_sets.hpp"
+#include "hodge/statics.hpp"
+
+namespace barywave {
+
+Vector Submesh::circulation(const Vector& on_edges) const {
+  Vector sums = Vector::Zero(count_of(faces));
+  for (const int face : face_edges.ids()) {
+    for (const Signed<int> edge : face_edges[face]) sums[face] += edge.sign() * on_edges[edge.id()];
+  }
+  return sums;
+}
+
+std::vector<int> conductors_of(const Submesh& submesh) {
+  DisjointSets joined(count_of(submesh.points));
+  for (const Submesh::Link& edge : submesh.edges) {
+    if (edge.metal) joined.join(edge.from, edge.to);
+  }
+  std::vector<int> conductors(submesh.points.size(), -1);
+  std::map<int, int> numbers;
+  for (const Submesh::Link& edge : submesh.edges) {
+    if (edge.metal)
+      conductors[edge.from] = conductors[edge.to] =
+          numbers.try_emplace(joined.root(edge.from), count_of(numbers)).first->second;
+  }
+  return conductors;
+}
+
+Vector unit_potential_on(int signal, const std::vector<int>& conductors, Eigen::Index size) {
+  Vector given = all_unknown(size);
+  for (int node = 0; node < count_of(conductors); ++node) {
+    if (conductors[node] >= 0) given[node] = conductors[node] == signal ? 1 : 0;
+  }
+  return given;
+}
+
+}  // namespace barywave

@@ -1,0 +1,72 @@
+#include "solver/checkpoints/stored_case.hpp"
+
+#include <fmt/format.h>
+
+#include <limits>
+#include <sstream>
+
+#include "barywave/io/case_file.hpp"
+#include "core/files.hpp"
+#include "core/text.hpp"
+#include "solver/checkpoints/source_fingerprint.hpp"
+
+namespace barywave {
+namespace {
+
+/// The case as this version writes it, without what cannot change a result. The fingerprints of the geometry
+/// stand for its folder, so a case can be moved with its checkpoint.
+std::string canonical_text(Case description) {
+  description.mesh.file = description.mesh.file.filename();
+  description.mesh.optional_parameters.clear();
+  description.file.clear();
+  return to_toml(description);
+}
+
+Case parse_stored_case(const std::string& text) {
+  try {
+    return parse_case(text, "its case");
+  } catch (const InputError& error) {
+    throw CheckpointRefused(fmt::format(
+        "--resume: this version cannot use the checkpoint: {} Leave --resume out.", error.what()));
+  }
+}
+
+}  // namespace
+
+StoredRun new_stored_run(const Case& description, const std::string& mesh) {
+  StoredRun run;
+  run.case_text = canonical_text(description);
+  run.mesh = mesh;
+  run.program = source_fingerprint();
+  if (!description.mesh.file.empty())
+    run.geometry_file =
+        fingerprint(read_bytes(description.mesh.file, std::numeric_limits<std::size_t>::max()));
+  return run;
+}
+
+bool is_from_this_version(const StoredRun& stored) { return stored.program == source_fingerprint(); }
+
+void require_same_case(const StoredRun& stored, const Case& description) {
+  const std::string current = canonical_text(description);
+  if (stored.case_text == current) return;
+  std::istringstream old_text(canonical_text(parse_stored_case(stored.case_text))), new_text(current);
+  while (old_text || new_text) {
+    std::string old_line, new_line;
+    std::getline(old_text, old_line);
+    std::getline(new_text, new_line);
+    if (old_line == new_line) continue;
+    throw CheckpointRefused(
+        fmt::format("--resume: the case has changed: it had '{}', and now has '{}'. Change it back, or leave "
+                    "--resume out.",
+                    old_line, new_line));
+  }
+}
+
+void require_same_geometry(const StoredRun& stored, const StoredRun& current) {
+  if (stored.mesh == current.mesh) return;
+  const bool file_changed = !stored.geometry_file.empty() && stored.geometry_file != current.geometry_file;
+  if (file_changed || is_from_this_version(stored))
+    throw CheckpointRefused("--resume: the geometry has changed. Change it back, or leave --resume out.");
+}
+
+}  // namespace barywave

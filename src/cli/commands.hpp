@@ -10,6 +10,7 @@ void add_run_commands(CLI::App& program);
 void add_study_commands(CLI::App& program);
 void add_line_command(CLI::App& program);
 void add_new_command(CLI::App& program);
+void add_schema_command(CLI::App& program);
 void add_serve_command(CLI::App& program);
 
 }  // namespace barywave

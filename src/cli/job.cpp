@@ -11,7 +11,8 @@ void Job::add_to(CLI::App& command) {
   command.add_option("CASE", file_, "The case file (TOML)")->required()->type_name("");
   command.add_option("--out", out_, "The folder for the results (default: beside the case)")
       ->type_name("DIR");
-  command.add_option("--engine", engine_, fmt::format("{}", fmt::join(keywords(EngineType{}), ", ")))
+  command
+      .add_option("--engine", engine_, fmt::format("{}", fmt::join(keywords(choices_of(EngineType())), ", ")))
       ->type_name("NAME");
   command.add_option("--threads", threads_, "How many threads to use (default: all)")
       ->check(CLI::Range(1, 4096).description(""))

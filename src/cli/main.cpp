@@ -19,6 +19,7 @@ int dispatch(int argc, char** argv) {
   add_study_commands(program);
   add_line_command(program);
   add_new_command(program);
+  add_schema_command(program);
   add_serve_command(program);
   program.footer(
       "Exit status: 0 done; 2 bad input; 3 the run failed; 4 converge missed its tolerance, or crosscheck "

@@ -82,7 +82,7 @@ void converge_case(StudyJob& study) {
 
 void crosscheck_case(StudyJob& study) {
   const std::vector<std::string> names = parse_variation("=" + study.engines).values,
-                                 known = keywords(EngineType());
+                                 known = keywords(choices_of(EngineType()));
   if (names.size() != 2) bad_input("--engines {}: name two, as in dsi,yee.", study.engines);
   const auto engine = [&](const std::string& name) {
     if (index_of(known, name) == count_of(known))

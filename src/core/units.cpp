@@ -114,6 +114,10 @@ std::vector<std::string> unit_names() {
   return names;
 }
 
+std::string unit_label(Quantity quantity) {
+  return quantity == Quantity::length ? "length" : units_of(quantity)[0].name;
+}
+
 double metres_per(std::string_view name) { return factor_of(name, Quantity::length); }
 
 std::string with_prefix(double value, std::string_view unit, int digits) {

@@ -15,6 +15,10 @@ enum class Quantity { length, frequency, time, resistance, conductivity, inducta
 /// What a unit such as "GHz" measures, in any letter case; nothing where it is not a unit.
 std::optional<Quantity> quantity_of_unit(std::string_view name);
 
+/// What a plain number of this quantity is in, for the manual and the forms: "Hz", or "length" for the case's
+/// unit.
+std::string unit_label(Quantity quantity);
+
 /// The units of all quantities.
 std::vector<std::string> unit_names();
 

@@ -21,7 +21,7 @@
 #include "geometry/sizing/sizing.hpp"
 #include "geometry/surfaces/surface_selection.hpp"
 #include "mesh/slivers.hpp"
-#include "model/keywords.hpp"
+#include "model/key_location.hpp"
 
 namespace barywave {
 namespace {

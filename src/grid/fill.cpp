@@ -10,7 +10,7 @@
 #include "grid/cut_sheets.hpp"
 #include "grid/lines.hpp"
 #include "grid/topology_check.hpp"
-#include "model/keywords.hpp"
+#include "model/key_location.hpp"
 
 namespace barywave {
 namespace {

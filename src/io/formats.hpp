@@ -7,7 +7,7 @@
 namespace barywave {
 
 // A release must still open what earlier ones stored: raise a version only beside a reader for the old one.
-inline constexpr int case_version = 1;
+// That of the case format is in model/case_key.hpp.
 inline constexpr int summary_version = 1;
 inline constexpr int hdf5_version = 1;
 inline constexpr int checkpoint_version = 1;

@@ -1,42 +1,38 @@
+// How a case file spells the values of each enumeration.
 #pragma once
 
-#include <string>
-#include <vector>
+#include <algorithm>
 
-#include "barywave/model/case.hpp"
+#include "model/case_key.hpp"
 
 namespace barywave {
 
-/// How a case file spells each value of an enumeration, in the order of the values.
-inline std::vector<std::string> keywords(BoundaryType) {
-  return {"pec", "pmc", "graded", "sheet", "absorbing", "mur", "pml"};
-}
-inline std::vector<std::string> keywords(PortType) { return {"tem", "lumped", "waveguide"}; }
-inline std::vector<std::string> keywords(ShapeType) {
-  return {"box",  "cylinder", "tube", "sphere", "via",     "rectangle",
-          "disk", "ellipse",  "ring", "sector", "polygon", "trace"};
-}
-inline std::vector<std::string> keywords(Topology) { return {"series", "parallel"}; }
-inline std::vector<std::string> keywords(SourceType) { return {"dipole"}; }
-inline std::vector<std::string> keywords(ProbeType) { return {"point", "voltage", "current", "line"}; }
-inline std::vector<std::string> keywords(EngineType) {
-  return {"dsi", "dsi-classic", "yee", "auto", "planar"};
-}
-inline std::vector<std::string> keywords(PlanarValues) { return {"fringing", "uniform"}; }
-inline std::vector<std::string> keywords(GridAxis) { return {"x", "y", "z"}; }
-inline std::vector<std::string> keywords(IntervalEnd) { return {"both", "from", "to"}; }
-inline std::vector<std::string> keywords(Conformal) { return {"area", "length", "staircase"}; }
-inline std::vector<std::string> keywords(Precision) { return {"single", "double"}; }
+/// One row for each value, in the order of the values. The argument only selects the enumeration.
+const std::vector<Choice>& choices_of(ShapeType);
+const std::vector<Choice>& choices_of(BoundaryType);
+const std::vector<Choice>& choices_of(PortType);
+const std::vector<Choice>& choices_of(SourceType);
+const std::vector<Choice>& choices_of(ProbeType);
+const std::vector<Choice>& choices_of(Topology);
+const std::vector<Choice>& choices_of(EngineType);
+const std::vector<Choice>& choices_of(PlanarValues);
+const std::vector<Choice>& choices_of(Precision);
+const std::vector<Choice>& choices_of(GridAxis);
+const std::vector<Choice>& choices_of(IntervalEnd);
+const std::vector<Choice>& choices_of(Conformal);
+
+std::vector<std::string> keywords(const std::vector<Choice>& choices);
 
 template <class Enum>
 std::string keyword(Enum value) {
-  return keywords(value)[static_cast<int>(value)];
+  return choices_of(value)[static_cast<int>(value)].word;
 }
 
-/// "coax.toml:12: port 'in', ports.0.surface", the start of a message about that key.
-std::string key_location(const Case& description, const std::string& key);
-
-/// The key of one entry of an array of tables: "ports.0".
-std::string entry_key(const std::string& array, std::size_t index);
+/// `word` must be one of the enumeration's keywords.
+template <class Enum>
+Enum from_keyword(const std::string& word) {
+  const std::vector<Choice>& choices = choices_of(Enum());
+  return static_cast<Enum>(std::ranges::find(choices, word, &Choice::word) - choices.begin());
+}
 
 }  // namespace barywave

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/errors.hpp"
-#include "model/keywords.hpp"
+#include "model/key_location.hpp"
 #include "physics/ports/port_signs.hpp"
 #include "physics/probes/probes.hpp"
 

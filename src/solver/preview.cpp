@@ -2,7 +2,7 @@
 
 #include "core/machine.hpp"
 #include "geometry/load.hpp"
-#include "model/shape_keys.hpp"
+#include "model/shapes.hpp"
 #include "solver/discretisation/discretisation.hpp"
 
 namespace barywave {

@@ -4,6 +4,7 @@
 
 #include "core/machine.hpp"
 #include "io/formats.hpp"
+#include "model/key_location.hpp"
 #include "model/keywords.hpp"
 #include "solver/checkpoints/resumable_run.hpp"
 #include "solver/finished_run.hpp"

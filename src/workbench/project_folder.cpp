@@ -3,6 +3,7 @@
 #include "core/errors.hpp"
 #include "core/files.hpp"
 #include "core/text.hpp"
+#include "io/case/case_schema.hpp"
 #include "io/formats.hpp"
 #include "io/results/output_folder.hpp"
 #include "study/templates/templates.hpp"
@@ -96,6 +97,7 @@ std::shared_ptr<const Preview> ProjectFolder::preview_of(const json& request) {
 }
 
 std::string ProjectFolder::answer(const std::string& name, const json& request) {
+  if (name == "schema") return case_schema_json();
   if (name == "results")
     return stored_results_json(inside(request.at("folder").get<std::string>() + "/results.h5"));
   const std::map<std::string, std::function<json()>> answers = {

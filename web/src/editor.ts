@@ -1,6 +1,7 @@
 import { ask, type CaseText } from "./api";
 import { byId, message } from "./dom";
 import { type Edit, Forms } from "./forms";
+import { type KeySchema, sectionsOf } from "./schema";
 import { TomlText } from "./toml_text";
 
 /** The case's text, which is the one source of truth. Every change is saved, checked and drawn. */
@@ -45,6 +46,7 @@ export class Editor {
   /** With a text, makes a new file. */
   async open(file: string, text?: string): Promise<void> {
     await this.save();
+    if (this.forms.sections.length === 0) this.forms.sections = sectionsOf(await ask<KeySchema>("schema"));
     if (text !== undefined) await ask("save", { file, text, before: null });
     this.area.value = this.onDisk = await ask<string>("open", { file });
     this.file = file;

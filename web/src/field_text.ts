@@ -32,7 +32,8 @@ export function textOf(value: unknown): string {
   return value === undefined ? "" : typeof value === "object" ? "find" : String(value);
 }
 
-export function hintOf(kind: Kind, key: string): string {
-  if (/max$|frequencies$/.test(key)) return "10 GHz";
-  return kind === "point" ? "x, y, z" : kind === "points" ? "x, y, z; x, y, z" : kind === "toml" ? "[{ ... }]" : "";
+/** An example of what to type, for a field that has no default. */
+export function hintOf(kind: Kind, unit?: string): string {
+  const hints: Record<string, string> = { point: "x, y, z", points: "x, y, z; x, y, z", toml: "TOML, such as [{ ... }]" };
+  return unit === "Hz" ? "such as 10 GHz" : hints[String(kind)] ?? "";
 }

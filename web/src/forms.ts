@@ -1,6 +1,6 @@
 import { byId, make, offer } from "./dom";
 import { hintOf, literalOf, textOf } from "./field_text";
-import { kindOf, type Section, sections } from "./schema";
+import type { Field, Section } from "./schema";
 import { type Path, TomlText } from "./toml_text";
 
 export type Edit = (change: (toml: TomlText) => string, redraw: boolean) => void;
@@ -11,6 +11,7 @@ export class Forms {
   private readonly opened = new Set(["General", "Shapes"]);
   private readonly unfolded = new Set<string>();
   private toml = new TomlText("");
+  sections: Section[] = [];
 
   constructor(private readonly edit: Edit) {}
 
@@ -24,13 +25,13 @@ export class Forms {
       return;
     }
     const scroll = this.root.scrollTop;
-    this.root.replaceChildren(...sections.map(section => this.section(section)));
+    this.root.replaceChildren(...this.sections.map(section => this.section(section)));
     this.root.scrollTop = scroll;
   }
 
   reveal(title: string): void {
     this.opened.add(title);
-    const details = this.root.children[sections.findIndex(section => section.title === title)] as HTMLDetailsElement | undefined;
+    const details = this.root.children[this.sections.findIndex(section => section.title === title)] as HTMLDetailsElement | undefined;
     if (!details) return;
     details.open = true;
     details.scrollIntoView({ block: "nearest" });
@@ -63,7 +64,7 @@ export class Forms {
     };
     if (types) {
       const select = make("select", { ariaLabel: `Add to ${title}`, onchange: () => add([`type = "${select.value}"`]) });
-      offer(select, Object.keys(types), "Add…");
+      offer(select, types, "Add…");
       details.append(select);
     } else if (section.list) {
       details.append(make("button", { ariaLabel: `Add to ${title}`, onclick: () => add([]) }, "Add"));
@@ -79,13 +80,16 @@ export class Forms {
       const remove = make("button", { ariaLabel: `Remove ${id}`, onclick: () => this.edit(toml => toml.remove(path), true) }, "×");
       card.append(make("div", { className: "bar" }, type, make("span", { className: "gap" }), remove));
     }
-    const halves = [section.keys, section.types?.[type] ?? ""].map(keys => keys.split("|"));
-    const [plain, folded] = [0, 1].map(half => halves.flatMap(own => own[half]?.split(" ").filter(Boolean) ?? []));
-    if (id === "parameters") plain.push(...Object.keys(this.toml.value(path) ?? {}));
-    const labels = [...plain, ...folded].map(key => {
-      const own = [...path, ...key.split(".")];
-      const hidden = folded.includes(key) && !this.unfolded.has(id) && this.toml.value(own) === undefined;
-      return make("label", { hidden }, key.replace(/^output\./, "").replace(".", " "), this.field(section, key, own));
+    const fields = section.fields(type);
+    if (id === "parameters") {
+      for (const name of Object.keys(this.toml.value(path) ?? {})) fields.push({ path: [name], kind: "value", help: "", fallback: "", basic: true });
+    }
+    const labels = [...fields.filter(field => field.basic), ...fields.filter(field => !field.basic)].map(field => {
+      const own = [...path, ...field.path];
+      const hidden = !field.basic && !this.unfolded.has(id) && this.toml.value(own) === undefined;
+      const unit = field.unit === "length" ? textOf(this.toml.value(["units"])) : field.unit;
+      const caption = field.path.join(" ") + (unit ? ` (${unit})` : "");
+      return make("label", { hidden, title: field.help.replaceAll("`", "") }, caption, this.input(field, own));
     });
     card.append(...labels);
     if (labels.some(label => label.hidden)) {
@@ -105,15 +109,18 @@ export class Forms {
     return card;
   }
 
-  private field(section: Section, key: string, path: Path): HTMLElement {
-    const kind = kindOf(section, key), text = kind === "toml" ? this.toml.source(path) : textOf(this.toml.value(path));
-    const field = Array.isArray(kind) ? make("select") : make("input", { value: text, placeholder: hintOf(kind, key) });
-    if (Array.isArray(kind)) offer(field as HTMLSelectElement, kind, "", text.toLowerCase());
-    field.dataset.key = path.join(".");
-    field.onchange = () => {
-      const typed = field.value.trim(), gone = key === "far_field.frequencies" ? ["far_field"] : path;
-      this.edit(toml => typed ? toml.set(path, literalOf(kind, typed)) : toml.remove(gone), false);
+  private input(field: Field, path: Path): HTMLElement {
+    const kind = field.kind;
+    const text = kind === "toml" ? this.toml.source(path) : textOf(this.toml.value(path));
+    const placeholder = field.fallback.replaceAll("`", "") || hintOf(kind, field.unit);
+    const input = Array.isArray(kind) ? make("select") : make("input", { value: text, placeholder });
+    if (Array.isArray(kind)) offer(input as HTMLSelectElement, kind, field.fallback && `default: ${placeholder}`, text.toLowerCase());
+    input.dataset.key = path.join(".");
+    input.onchange = () => {
+      const typed = input.value.trim();
+      const removed = field.ownsTable ? path.slice(0, -1) : path;
+      this.edit(toml => typed ? toml.set(path, literalOf(kind, typed)) : toml.remove(removed), false);
     };
-    return field;
+    return input;
   }
 }

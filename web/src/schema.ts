@@ -1,74 +1,97 @@
-// Which keys the forms offer. The program alone judges their values.
+// The sections and fields of the forms, made from the JSON Schema that the program serves. The program alone judges their values.
 
-/** Keys are separated by spaces. Those after "|" are folded away until they are used. */
+/** The parts of a key's JSON Schema that the forms use. */
+export interface KeySchema {
+  title?: string;
+  description: string;
+  default?: unknown;
+  enum?: string[];
+  properties?: Record<string, KeySchema>;
+  items?: KeySchema;
+  allOf?: { if?: { properties: { type: { const: string } } }; then?: { required: string[]; propertyNames: { enum: string[] } } }[];
+  "x-type": string;
+  "x-unit"?: string;
+  "x-default"?: string;
+  "x-basic"?: boolean;
+  "x-optional"?: boolean;
+}
+
+/** How a field's text becomes TOML. A list of words is a choice among them. */
+export type Kind = "name" | "names" | "value" | "list" | "point" | "points" | "toml" | string[];
+
+export interface Field {
+  /** From the table or the entry that the card shows. */
+  path: string[];
+  kind: Kind;
+  help: string;
+  unit?: string;
+  /** What holds while the field is empty. */
+  fallback: string;
+  /** Other fields are folded away until they are used. */
+  basic: boolean;
+  /** Emptying the field removes its whole table. */
+  ownsTable?: boolean;
+}
+
 export interface Section {
   title: string;
   path: string[];
-  keys: string;
-  list?: boolean;
-  /** The further keys for each `type`. */
-  types?: Record<string, string>;
+  /** Whether the section is an array of tables. */
+  list: boolean;
+  /** The values that an entry's `type` can have. */
+  types?: string[];
+  fields(type: string): Field[];
 }
 
-const flat = "| normal thickness", axial = "from to radius";
-
-export const sections: Section[] = [
-  { title: "General", path: [], keys: "units frequency.max frequency.min | frequency.points mesh.file" },
-  { title: "Parameters", path: ["parameters"], keys: "" },
-  {
-    title: "Shapes", path: ["shapes"], list: true, keys: "name | metal subtract_from angle axis about move count step step_angle",
-    types: {
-      box: "from to", rectangle: "from to | thickness", trace: `points width ${flat}`, cylinder: axial, via: axial,
-      tube: `${axial} inner_radius`, sphere: "center radius", disk: `center radius ${flat}`, ring: `center radius inner_radius ${flat}`,
-      sector: `center radius from_angle to_angle ${flat} inner_radius`, ellipse: `center radius_x radius_y ${flat}`, polygon: `points ${flat}`,
-    },
-  },
-  { title: "Named surfaces", path: ["surfaces"], list: true, keys: "name from to" },
-  { title: "Wires", path: ["wires"], list: true, keys: "from to radius | gap gap_from gap_to" },
-  { title: "Materials", path: ["materials"], list: true, keys: "regions eps_r loss_tangent | mu_r sigma debye drude lorentz" },
-  {
-    title: "Boundaries", path: ["boundaries"], list: true, keys: "surfaces",
-    types: {
-      pec: "", pmc: "", sheet: "sigma thickness", pml: "layers | thickness padding", absorbing: "| padding", mur: "order | padding",
-      graded: "layers | sigma thickness padding",
-    },
-  },
-  {
-    title: "Ports", path: ["ports"], list: true, keys: "name surface | impedance reference",
-    types: { tem: "| shift signal", lumped: "direction", waveguide: "mode | direction shift" },
-  },
-  { title: "Lumped parts", path: ["lumped"], list: true, keys: "surface direction resistance inductance capacitance | topology" },
-  { title: "Sources", path: ["sources"], list: true, keys: "position direction | moment", types: { dipole: "" } },
-  {
-    title: "Probes", path: ["probes"], list: true, keys: "name",
-    types: { line: "port distance", point: "position", voltage: "path", current: "path" },
-  },
-  { title: "Field cuts", path: ["output", "cuts"], list: true, keys: "axis at frequencies" },
-  { title: "Outputs", path: [], keys: "resonances far_field.frequencies output.snapshot_interval | far_field.inset far_field.symmetry" },
-  { title: "Mesh", path: ["mesh"], keys: "size cells_in_gap cells_in_circle refine" },
-  { title: "Yee grid", path: ["grid"], keys: "size ratio cells_per_wavelength conformal" },
-  { title: "Grid intervals", path: ["grid", "intervals"], list: true, keys: "axis from to smallest | fine_at ratio" },
-  { title: "Solver", path: ["solver"], keys: "engine settle | precision steps edge_correction local_stepping planar" },
-];
-
-const yesOrNo = ["true", "false"], axes = ["x", "y", "z"];
-const choices: Record<string, string[]> = {
-  units: ["m", "cm", "mm", "um", "nm", "in", "mil"], engine: ["dsi", "yee", "planar", "auto", "dsi-classic"],
-  precision: ["single", "double"], conformal: ["area", "length", "staircase"], topology: ["series", "parallel"],
-  fine_at: ["both", "from", "to"], planar: ["fringing", "uniform"], metal: yesOrNo, edge_correction: yesOrNo, local_stepping: yesOrNo,
-  resonances: ["find"],
+const kinds: Record<string, Kind> = {
+  boolean: ["true", "false"], integer: "value", number: "value", text: "name", path: "name", names: "names", triple: "point",
+  diagonal: "list", numbers: "list", per_side: "list", points: "points",
 };
 
-export type Kind = "name" | "names" | "value" | "list" | "point" | "points" | "toml" | string[];
+function fieldOf(path: string[], key: KeySchema, basic = key["x-basic"] ?? false): Field {
+  const fallback = key["x-default"] ?? (key.default === undefined ? "" : [key.default].flat().join(", "));
+  return { path, kind: key.enum ?? kinds[key["x-type"]] ?? "toml", help: key.description, unit: key["x-unit"], fallback, basic };
+}
 
-export function kindOf(section: Section, key: string): Kind {
-  const word = key.split(".").at(-1)!, among = (words: string): boolean => words.split(" ").includes(word);
-  if (section.path[0] === "parameters") return "value";
-  if (section.path.length > 1 && among("axis from to")) return word === "axis" ? axes : "value";
-  if (among("name surface port file gap")) return "name";
-  if (among("regions surfaces subtract_from symmetry")) return "names";
-  if (among("from to center normal axis about move step position direction signal")) return "point";
-  if (among("points path") && key === word) return "points";
-  if (among("frequencies eps_r mu_r layers sigma")) return "list";
-  return among("debye drude lorentz") ? "toml" : choices[word] ?? "value";
+/** An array of tables inside an entry, such as a material's poles, is a field of plain TOML. One inside a table gets a section. */
+function sectionOf(path: string[], key: KeySchema): Section {
+  const table = key.items ?? key;
+  const list = key.items !== undefined;
+  const fields = (type: string): Field[] => {
+    const rule = table.allOf?.find(own => own.if?.properties.type.const === type)?.then;
+    return Object.entries(table.properties ?? {})
+      .filter(([name, own]) => name !== "type" && (list || !own.title) && (!rule || rule.propertyNames.enum.includes(name)))
+      .map(([name, own]) => ({
+        ...fieldOf([name], own, own["x-basic"] || rule?.required.includes(name)),
+        ownsTable: key["x-optional"] && (table as { required?: string[] }).required?.includes(name),
+      }));
+  };
+  return { title: key.title ?? "", path, list, types: table.properties?.type?.enum, fields };
+}
+
+/** The first section holds the unit, the band, and a switch for each table that has no keys. */
+function generalSection(root: KeySchema): Section {
+  const keys = root.properties ?? {};
+  const fields = [fieldOf(["units"], keys.units)];
+  for (const [name, key] of Object.entries(keys.frequency.properties ?? {})) fields.push(fieldOf(["frequency", name], key));
+  for (const [name, key] of Object.entries(keys)) {
+    if (isSwitch(key)) fields.push({ ...fieldOf([name], key, true), kind: ["find"] });
+  }
+  return { title: root.title ?? "", path: [], list: false, fields: () => fields };
+}
+
+function isSwitch(key: KeySchema): boolean {
+  return key["x-type"] === "table" && Object.keys(key.properties ?? {}).length === 0;
+}
+
+export function sectionsOf(root: KeySchema): Section[] {
+  const sections = [generalSection(root), { title: "Parameters", path: ["parameters"], list: false, fields: () => [] }];
+  for (const [name, key] of Object.entries(root.properties ?? {})) {
+    if (!key.title || name === "frequency" || isSwitch(key)) continue;
+    sections.push(sectionOf([name], key));
+    for (const [innerName, inner] of Object.entries(key.properties ?? {})) {
+      if (inner.title) sections.push(sectionOf([name, innerName], inner));
+    }
+  }
+  return sections;
 }

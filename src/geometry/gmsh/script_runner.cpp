@@ -15,7 +15,7 @@
 #include "geometry/files/msh_file.hpp"
 #include "geometry/gmsh/gmsh_session.hpp"
 #include "geometry/gmsh/sandbox.hpp"
-#include "model/keywords.hpp"
+#include "model/key_location.hpp"
 
 namespace barywave {
 namespace {

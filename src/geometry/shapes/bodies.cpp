@@ -9,7 +9,7 @@
 #include "core/units.hpp"
 #include "geometry/shapes/bounding_box.hpp"
 #include "geometry/sizing/sizing.hpp"
-#include "model/shape_keys.hpp"
+#include "model/shapes.hpp"
 #include "model/wires.hpp"
 
 namespace barywave {

@@ -1,7 +1,7 @@
 #include "geometry/shapes/shape_inventory.hpp"
 
 #include "core/errors.hpp"
-#include "model/keywords.hpp"
+#include "model/key_location.hpp"
 
 namespace barywave {
 namespace {

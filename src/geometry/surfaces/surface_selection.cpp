@@ -6,8 +6,8 @@
 #include "core/names.hpp"
 #include "geometry/surfaces/flat_face.hpp"
 #include "mesh/visible_faces.hpp"
-#include "model/keywords.hpp"
-#include "model/shape_keys.hpp"
+#include "model/key_location.hpp"
+#include "model/shapes.hpp"
 #include "model/wires.hpp"
 
 namespace barywave {

@@ -1,19 +1,43 @@
 #include "io/case/toml_reader.hpp"
 
 #include "core/errors.hpp"
-#include "core/files.hpp"
+#include "core/ids.hpp"
+#include "core/names.hpp"
+#include "model/key_location.hpp"
+#include "model/keywords.hpp"
 
 namespace barywave {
+namespace {
+
+/// The entries of a list, or else the one value itself.
+std::vector<const toml::node*> items_of(const toml::node& node) {
+  if (!node.is_array()) return {&node};
+  std::vector<const toml::node*> items;
+  for (const toml::node& item : *node.as_array()) items.push_back(&item);
+  return items;
+}
+
+}  // namespace
 
 TableReader::TableReader(const toml::table& table, std::string file, std::string path,
                          Expressions& expressions)
     : table_(&table), file_(std::move(file)), path_(std::move(path)), expressions_(&expressions) {}
 
+std::string TableReader::path_of(const std::string& key) const {
+  if (path_.empty()) return key;
+  return key.empty() ? path_ : path_ + "." + key;
+}
+
 void TableReader::fail(const std::string& key, const std::string& complaint) const {
   const toml::source_region& source = has(key) ? table_->get(key)->source() : table_->source();
-  const bool in_file = source.path && *source.path == file_;
-  const std::string line = in_file ? fmt::format(":{}", source.begin.line) : has(key) ? " (with --set)" : "";
-  bad_input("{}{}: {}: {}", file_, line, path_of(key), complaint);
+  std::string line;
+  if (source.path && *source.path == file_) {
+    line = fmt::format(":{}", source.begin.line);
+  } else if (has(key)) {
+    line = " (with --set)";
+  }
+  const std::string label = entry_label(path_, (*table_)["name"].value_or(std::string()));
+  bad_input("{}{}: {}{}: {}", file_, line, label, path_of(key), complaint);
 }
 
 std::vector<std::string> TableReader::keys() const {
@@ -24,14 +48,12 @@ std::vector<std::string> TableReader::keys() const {
 
 void TableReader::allow(const std::vector<std::string>& allowed) const {
   for (const std::string& key : keys()) {
-    if (index_of(allowed, key) == count_of(allowed)) fail(key, "unknown key. " + suggestion(key, allowed));
+    if (std::ranges::count(allowed, key) == 0) fail(key, "unknown key. " + suggestion(key, allowed));
   }
 }
 
-void TableReader::require(const std::vector<std::string>& required) const {
-  for (const std::string& key : required) {
-    if (!has(key)) fail(key, "this key is missing. Add it.");
-  }
+void TableReader::require(const std::string& key) const {
+  if (!has(key)) fail(key, "this key is missing. Add it.");
 }
 
 TableReader TableReader::table(const std::string& key) const {
@@ -58,7 +80,7 @@ void TableReader::define_parameters() const {
     if (node.is_string()) {
       expressions_->define(name, node.as_string()->get());
     } else {
-      expressions_->define(name, number_from(node, name, {}));
+      expressions_->define(name, number(node, name, {}));
     }
   }
   try {
@@ -68,8 +90,52 @@ void TableReader::define_parameters() const {
   }
 }
 
-double TableReader::number_from(const toml::node& node, const std::string& key,
-                                std::optional<Quantity> quantity) const {
+KeyValue TableReader::value(const CaseKey& key) const {
+  const toml::node& node = *table_->get(key.name);
+  switch (key.type) {
+    case KeyType::boolean:
+      if (!node.is_boolean()) fail(key.name, "must be true or false, without quotes.");
+      return node.as_boolean()->get();
+    case KeyType::integer:
+      return whole_number(node, key);
+    case KeyType::number:
+      return number(node, key.name, key.traits.unit);
+    case KeyType::text:
+      return text(node, key.name);
+    case KeyType::path: {
+      std::string path = text(node, key.name);
+      std::ranges::replace(path, '\\', '/');
+      return path.empty() ? path : (std::filesystem::path(file_).parent_path() / path).string();
+    }
+    case KeyType::choice:
+      return choice(node, key);
+    case KeyType::names: {
+      std::vector<std::string> names;
+      for (const toml::node* item : items_of(node)) names.push_back(text(*item, key.name));
+      return names;
+    }
+    case KeyType::triple:
+      return triple(node, key);
+    case KeyType::diagonal:
+      if (node.is_array()) return triple(node, key);
+      return std::vector<double>(3, number(node, key.name, key.traits.unit));
+    case KeyType::numbers:
+      return numbers(node, key);
+    case KeyType::per_side:
+      return per_side(node, key);
+    case KeyType::points:
+      return points(node, key);
+    case KeyType::dimensions:
+      return table(key.name).dimensions();
+    case KeyType::table:
+    case KeyType::tables:
+      break;
+  }
+  return {};
+}
+
+double TableReader::number(const toml::node& node, const std::string& key,
+                           std::optional<Quantity> quantity) const {
   if (!node.is_number() && !node.is_string())
     fail(key, "must be a number, or in quotes a number with its unit or an expression.");
   try {
@@ -82,89 +148,60 @@ double TableReader::number_from(const toml::node& node, const std::string& key,
   }
 }
 
-std::string TableReader::name_from(const toml::node& node, const std::string& key) const {
-  if (node.is_integer()) return std::to_string(node.as_integer()->get());
+double TableReader::whole_number(const toml::node& node, const CaseKey& key) const {
+  const double value = number(node, key.name, {});
+  if (value != std::floor(value)) fail(key.name, "must be a whole number.");
+  return value;
+}
+
+std::string TableReader::text(const toml::node& node, const std::string& key) const {
+  if (node.is_integer()) return std::to_string(node.as_integer()->get());  // the number of a group
   if (!node.is_string()) fail(key, "must be text in quotes.");
   return node.as_string()->get();
 }
 
-Triple TableReader::triple_from(const toml::node& node, const std::string& key,
-                                std::optional<Quantity> quantity) const {
-  const toml::array* array = node.as_array();
-  if (array == nullptr || array->size() != 3) fail(key, "needs three numbers, as in [1, 0, 2.5].");
-  return {number_from((*array)[0], key, quantity), number_from((*array)[1], key, quantity),
-          number_from((*array)[2], key, quantity)};
+std::string TableReader::choice(const toml::node& node, const CaseKey& key) const {
+  const std::string given = text(node, key.name);
+  std::string word = lower_case(trimmed(given));
+  if (std::ranges::count(key.choices, word, &Choice::word) == 0)
+    fail(key.name, fmt::format("'{}' is not known. {}", given, suggestion(given, keywords(key.choices))));
+  return word;
 }
 
-int TableReader::choice(const std::string& key, const std::vector<std::string>& words) const {
-  const std::string given = name_from(*table_->get(key), key);
-  const int at = index_of(words, lower_case(trimmed(given)));
-  if (at == count_of(words)) fail(key, fmt::format("'{}' is not known. {}", given, suggestion(given, words)));
-  return at;
+std::vector<double> TableReader::numbers(const toml::node& node, const CaseKey& key) const {
+  std::vector<double> values;
+  for (const toml::node* item : items_of(node)) values.push_back(number(*item, key.name, key.traits.unit));
+  return values;
 }
 
-void TableReader::read(const std::string& key, bool& value) const {
-  if (!has(key)) return;
-  if (!table_->get(key)->is_boolean()) fail(key, "must be true or false, without quotes.");
-  value = table_->get(key)->as_boolean()->get();
+std::vector<double> TableReader::triple(const toml::node& node, const CaseKey& key) const {
+  if (items_of(node).size() != 3) fail(key.name, "needs three numbers, as in [1, 0, 2.5].");
+  return numbers(node, key);
 }
 
-void TableReader::read(const std::string& key, std::int64_t& value) const {
-  if (!has(key)) return;
-  const double number = number_from(*table_->get(key), key, {});
-  if (number != std::floor(number) || std::abs(number) > 1e15) fail(key, "must be a whole number.");
-  value = static_cast<std::int64_t>(number);
+KeyValue TableReader::per_side(const toml::node& node, const CaseKey& key) const {
+  if (!node.is_array()) return whole_number(node, key);
+  std::vector<double> values;
+  for (const toml::node* item : items_of(node)) values.push_back(whole_number(*item, key));
+  if (values.size() != 6) fail(key.name, "give one whole number, or six: at -x, +x, -y, +y, -z and +z.");
+  return values;
 }
 
-void TableReader::read(const std::string& key, int& value) const {
-  std::int64_t wide = value;
-  read(key, wide);
-  if (std::abs(wide) > 1000000000) fail(key, "is far too large.");
-  value = static_cast<int>(wide);
+std::vector<Triple> TableReader::points(const toml::node& node, const CaseKey& key) const {
+  if (!node.is_array()) fail(key.name, "must be a list of points, as in [[0, 0, 0], [0, 0, 1]].");
+  std::vector<Triple> result;
+  for (const toml::node* item : items_of(node))
+    std::ranges::copy(triple(*item, key), result.emplace_back().begin());
+  return result;
 }
 
-void TableReader::read(const std::string& key, double& value, std::optional<Quantity> quantity) const {
-  if (has(key)) value = number_from(*table_->get(key), key, quantity);
-}
-
-void TableReader::read(const std::string& key, std::string& value) const {
-  if (has(key)) value = name_from(*table_->get(key), key);
-}
-
-void TableReader::read(const std::string& key, std::vector<std::string>& value) const {
-  if (!has(key)) return;
-  value.clear();
-  if (const toml::array* array = table_->get(key)->as_array()) {
-    for (const toml::node& entry : *array) value.push_back(name_from(entry, key));
-  } else {
-    value.push_back(name_from(*table_->get(key), key));
+std::map<std::string, double> TableReader::dimensions() const {
+  std::map<std::string, double> values;
+  for (const std::string& name : keys()) {
+    const auto quantity = is_length_dimension(name) ? std::optional(Quantity::length) : std::nullopt;
+    values[name] = number(*table_->get(name), name, quantity);
   }
-}
-
-void TableReader::read(const std::string& key, Triple& value, std::optional<Quantity> quantity) const {
-  if (has(key)) value = triple_from(*table_->get(key), key, quantity);
-}
-
-void TableReader::read(const std::string& key, std::vector<Triple>& value) const {
-  if (!has(key)) return;
-  const toml::array* array = table_->get(key)->as_array();
-  if (array == nullptr) fail(key, "must be a list of points, as in [[0, 0, 0], [0, 0, 1]].");
-  for (const toml::node& point : *array) value.push_back(triple_from(point, key, Quantity::length));
-}
-
-void TableReader::read(const std::string& key, std::vector<double>& value,
-                       std::optional<Quantity> quantity) const {
-  if (!has(key)) return;
-  if (!has_list(key)) return value.push_back(number_from(*table_->get(key), key, quantity));
-  for (const toml::node& entry : *table_->get(key)->as_array())
-    value.push_back(number_from(entry, key, quantity));
-}
-
-void TableReader::read_diagonal(const std::string& key, Triple& value,
-                                std::optional<Quantity> quantity) const {
-  if (!has(key)) return;
-  if (table_->get(key)->is_array()) return read(key, value, quantity);
-  value.fill(number_from(*table_->get(key), key, quantity));
+  return values;
 }
 
 }  // namespace barywave

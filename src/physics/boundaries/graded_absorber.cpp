@@ -4,7 +4,7 @@
 
 #include "core/errors.hpp"
 #include "mesh/extrude.hpp"
-#include "model/keywords.hpp"
+#include "model/key_location.hpp"
 #include "physics/boundaries/outer_walls.hpp"
 #include "physics/space/groups.hpp"
 

@@ -1,7 +1,7 @@
 #include "physics/boundaries/sheets.hpp"
 
 #include "core/errors.hpp"
-#include "model/keywords.hpp"
+#include "model/key_location.hpp"
 #include "physics/boundaries/metal_depth.hpp"
 #include "physics/materials/rational_fit.hpp"
 #include "physics/space/groups.hpp"

@@ -8,7 +8,7 @@
 #include "mesh/conductors.hpp"
 #include "mesh/conformity_check.hpp"
 #include "mesh/cut.hpp"
-#include "model/keywords.hpp"
+#include "model/key_location.hpp"
 #include "model/wires.hpp"
 #include "physics/boundaries/graded_absorber.hpp"
 #include "physics/boundaries/sheets.hpp"

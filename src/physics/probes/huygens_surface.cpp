@@ -3,7 +3,7 @@
 #include <set>
 
 #include "core/errors.hpp"
-#include "model/keywords.hpp"
+#include "model/key_location.hpp"
 #include "model/wires.hpp"
 #include "physics/space/groups.hpp"
 

@@ -1,7 +1,7 @@
 #include "physics/singular_edges/thin_wires.hpp"
 
 #include "core/errors.hpp"
-#include "model/keywords.hpp"
+#include "model/key_location.hpp"
 #include "model/wires.hpp"
 
 namespace barywave {

@@ -5,7 +5,7 @@
 
 #include "core/errors.hpp"
 #include "core/units.hpp"
-#include "model/keywords.hpp"
+#include "model/key_location.hpp"
 
 namespace barywave {
 namespace {

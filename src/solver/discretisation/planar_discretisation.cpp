@@ -1,7 +1,7 @@
 #include "core/errors.hpp"
 #include "engine/planar/planar_engine.hpp"
 #include "mesh/quality.hpp"
-#include "model/keywords.hpp"
+#include "model/key_location.hpp"
 #include "physics/materials/assignment.hpp"
 #include "physics/ports/port.hpp"
 #include "physics/space/mesh_space.hpp"

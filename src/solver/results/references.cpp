@@ -3,7 +3,7 @@
 #include "analysis/closed_forms.hpp"
 #include "core/errors.hpp"
 #include "core/names.hpp"
-#include "model/keywords.hpp"
+#include "model/key_location.hpp"
 
 namespace barywave {
 namespace {

@@ -2,6 +2,7 @@
 
 #include "barywave/study/studies.hpp"
 #include "core/errors.hpp"
+#include "model/key_location.hpp"
 #include "model/keywords.hpp"
 #include "solver/finished_run.hpp"
 #include "study/convergence/estimates.hpp"

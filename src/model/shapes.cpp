@@ -1,0 +1,94 @@
+#include "model/shapes.hpp"
+
+#include <algorithm>
+
+#include "core/vectors.hpp"
+
+namespace barywave {
+namespace {
+
+/// The cosine of the sharpest bend of a trace, about 154 degrees. The point of its mitre is then already 4.5
+/// half-widths long.
+constexpr double sharpest_bend_cosine = -0.9;
+constexpr double out_of_plane_tolerance = 1e-9;
+
+bool is_flat_type(ShapeType type) { return type >= ShapeType::rectangle; }
+
+std::string complaint_about_points(const CaseShape& shape) {
+  const bool is_trace = shape.type == ShapeType::trace;
+  const std::size_t least = is_trace ? 2 : 3;
+  if (shape.points.size() < least) return "it needs at least " + std::to_string(least) + " points.";
+  const bool uses_normal = is_trace || shape.thickness > 0;
+  const Vec3 normal = to_vec(shape.normal).normalized();
+  Vec3 previous = Vec3::Zero();
+  for (std::size_t k = 1; k < shape.points.size(); ++k) {
+    const Vec3 direction = (to_vec(shape.points[k]) - to_vec(shape.points[k - 1])).normalized();
+    if (direction.isZero(0)) return "two successive points are the same.";
+    if (uses_normal && std::abs(direction.dot(normal)) > out_of_plane_tolerance)
+      return "its points must lie in a plane across its normal.";
+    if (is_trace && direction.dot(previous) < sharpest_bend_cosine)
+      return "it turns back on itself. Add a point to the bend.";
+    previous = direction;
+  }
+  return is_trace && shape.width <= 0 ? "its width must be above zero." : "";
+}
+
+std::string complaint_about_round_shape(const CaseShape& shape) {
+  const bool hollow = shape.type == ShapeType::tube || shape.type == ShapeType::ring;
+  if (shape.radius <= shape.inner_radius || shape.inner_radius < 0 || (hollow && shape.inner_radius == 0))
+    return "its radius must be above zero, and above any inner_radius.";
+  const double sweep = shape.to_angle - shape.from_angle;
+  if (shape.type == ShapeType::sector && (sweep <= 0 || sweep >= 360))
+    return "to_angle must be above from_angle, by under 360.";
+  const bool has_axis = !is_flat_type(shape.type) && shape.type != ShapeType::sphere;
+  return has_axis && shape.from == shape.to ? "from and to must differ." : "";
+}
+
+}  // namespace
+
+std::string complaint_about_dimensions(const CaseShape& shape) {
+  if (to_vec(shape.normal).norm() == 0 || to_vec(shape.axis).norm() == 0)
+    return "its normal and its axis must not be zero.";
+  if (shape.thickness < 0) return "its thickness must not be negative. Turn its normal instead.";
+  if (shape.count > 1 && shape.step_angle == 0 && to_vec(shape.step).norm() == 0)
+    return "its copies need a step or a step_angle.";
+  const auto axes_spanned = (to_vec(shape.to).array() != to_vec(shape.from).array()).count();
+  switch (shape.type) {
+    case ShapeType::box:
+      return axes_spanned == 3 ? ""
+                               : "from and to must differ along all three axes. A flat one is a rectangle.";
+    case ShapeType::rectangle:
+      return axes_spanned == 2 ? "" : "from and to must differ along exactly two axes.";
+    case ShapeType::ellipse:
+      return std::min(shape.radius_x, shape.radius_y) > 0 ? "" : "its radii must be above zero.";
+    case ShapeType::polygon:
+    case ShapeType::trace:
+      return complaint_about_points(shape);
+    default:
+      return complaint_about_round_shape(shape);
+  }
+}
+
+const std::vector<std::string>& side_names() {
+  static const std::vector<std::string> names = {".xmin", ".xmax", ".ymin", ".ymax", ".zmin", ".zmax"};
+  return names;
+}
+
+bool is_outside_name(const GroupName& name) {
+  const auto is_this_side = [&](const std::string& side) { return name == "outside" + side; };
+  return name == "outside" || std::ranges::any_of(side_names(), is_this_side);
+}
+
+Case with_metal_sheets(Case description) {
+  for (const CaseShape& shape : description.shapes) {
+    const auto lists_it = [&](const Boundary& boundary) {
+      return std::ranges::count(boundary.surfaces, shape.name) > 0;
+    };
+    const bool is_sheet = is_flat_type(shape.type) && shape.thickness == 0 && shape.subtract_from.empty();
+    if (shape.metal && is_sheet && std::ranges::none_of(description.boundaries, lists_it))
+      description.boundaries.emplace_back().surfaces = {shape.name};
+  }
+  return description;
+}
+
+}  // namespace barywave

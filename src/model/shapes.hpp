@@ -1,0 +1,21 @@
+// Facts about the case's shapes, and about the names of their sides.
+#pragma once
+
+#include "barywave/model/case.hpp"
+
+namespace barywave {
+
+/// What is wrong with a shape's dimensions, as the end of a message; empty where nothing is.
+std::string complaint_about_dimensions(const CaseShape& shape);
+
+/// The suffixes that name the six sides of a box: ".xmin", ".xmax", and so on to ".zmax".
+const std::vector<std::string>& side_names();
+
+/// Whether a surface is "outside" or one of its sides. Those are the walls of the air box that is added
+/// around the shapes.
+bool is_outside_name(const GroupName& name);
+
+/// The case, with a perfectly conducting boundary for each flat metal shape that no boundary lists.
+Case with_metal_sheets(Case description);
+
+}  // namespace barywave

@@ -11,10 +11,15 @@ target_compile_options(barywave_tests PRIVATE -O1)
 target_precompile_headers(barywave_tests PRIVATE <Eigen/Geometry> <Eigen/SparseCore> <fmt/format.h> <gmock/gmock.h>)
 gtest_discover_tests(barywave_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES)
 
-add_test(NAME command_line COMMAND ${BARYWAVE_PYTHON} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/cli)
+file(GLOB cli_tests CONFIGURE_DEPENDS cli/test_*.py)
+foreach(file IN LISTS cli_tests)
+  cmake_path(GET file STEM name)
+  add_test(NAME command_line.${name} COMMAND ${BARYWAVE_PYTHON} -B -m pytest -q -p no:cacheprovider ${file})
+  list(APPEND program_tests command_line.${name})
+endforeach()
 add_test(NAME python COMMAND ${BARYWAVE_PYTHON} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
 add_test(NAME workbench COMMAND node --test tests/ WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/web)
-set_tests_properties(command_line python workbench PROPERTIES
+set_tests_properties(${program_tests} python workbench PROPERTIES
                      ENVIRONMENT "BARYWAVE=$<TARGET_FILE:barywave_cli>;PYTHONPATH=${PROJECT_BINARY_DIR}/python")
 
 # Only built by ./dev fuzz, which has its own compiler; here the linter finds it.

@@ -1,28 +1,11 @@
 """Cases, from files or from Python's own values."""
-import json
 import os
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Mapping
 
-import numpy as np
-
 from . import _core
-
-
-def toml(value: Any) -> str:
-    """A value as TOML spells it on one line. A dotted key makes nested tables."""
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(entry(key, own) for key, own in value.items()) + "}"
-    if isinstance(value, (list, tuple, np.ndarray)):
-        return "[" + ", ".join(map(toml, value)) + "]"
-    if isinstance(value, os.PathLike):
-        value = os.fspath(value)
-    return json.dumps(value.item() if isinstance(value, np.generic) else value, ensure_ascii=False)
-
-
-def entry(key: str, value: Any) -> str:
-    return ".".join(map(toml, key.split("."))) + " = " + toml(value)
+from .toml_text import document, entry as entry, toml as toml  # noqa: F401 (both have been importable from here)
 
 
 @dataclass(frozen=True)
@@ -53,4 +36,4 @@ def load(file: str | os.PathLike[str]) -> Case:
 
 def build(**keys: Any) -> Case:
     """A case from its top-level keys. Paths are relative to the working folder."""
-    return Case("".join(entry(key, value) + "\n" for key, value in {"version": 1, **keys}.items()), Path("case").absolute())
+    return Case(document({"version": 1, **keys}), Path("case").absolute())

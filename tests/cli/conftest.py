@@ -1,6 +1,7 @@
 """Runs the built program as a user would. The judges of its files are other people's readers."""
 import json
 import os
+import runpy
 import subprocess
 from pathlib import Path
 from types import SimpleNamespace
@@ -12,6 +13,10 @@ ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = os.environ.get("BARYWAVE", str(ROOT / "build" / "barywave"))
 COAX = ROOT / "validation" / "coax" / "coax.toml"
 COARSE = ["--set", "parameters.size=3", "--set", "parameters.layers=20"]
+C0, ETA, MU0 = 299792458.0, 376.730313668, 1.25663706212e-6
+
+on_both_engines = pytest.mark.parametrize("engine", ["dsi", "yee"])
+toml_document = runpy.run_path(str(ROOT / "python" / "barywave" / "toml_text.py"))["document"]
 
 
 def barywave(*arguments, status=0, cwd=None):
@@ -27,25 +32,21 @@ def coax_out(tmp_path_factory):
     return out
 
 
-def toml(value):
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key} = {toml(entry)}" for key, entry in value.items()) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(toml, value)) + "]"
-    return json.dumps(value)
-
-
 def write_case(folder, **keys):
     keys = {"version": 1, "units": "mm", **keys}
-    (folder / "case.toml").write_text("".join(f"{key} = {toml(value)}\n" for key, value in keys.items()))
+    (folder / "case.toml").write_text(toml_document(keys))
     return folder / "case.toml"
+
+
+def summary_of(folder):
+    return json.loads((folder / "summary.json").read_text())
 
 
 def solve(folder, engine="dsi", **keys):
     barywave("run", write_case(folder, **keys), "--engine", engine)
     with h5py.File(folder / "case.out" / "results.h5") as file:
         f, s = (file[name][()] if name in file else None for name in ("frequency", "s"))
-    return SimpleNamespace(f=f, s=s, summary=json.loads((folder / "case.out" / "summary.json").read_text()))
+    return SimpleNamespace(f=f, s=s, summary=summary_of(folder / "case.out"))
 
 
 def shape(name, kind, low, high, **more):

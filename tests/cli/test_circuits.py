@@ -4,11 +4,9 @@ import random
 import h5py
 import numpy as np
 import pytest
-from conftest import shape, solve
+from conftest import C0, ETA, MU0, on_both_engines, shape, solve
 
-C0, ETA, MU0 = 299792458.0, 376.730313668, 1.25663706212e-6
 Z0 = ETA / 4
-on_both_engines = pytest.mark.parametrize("engine", ["dsi", "yee"])
 
 
 def plates(*parts, walls=(), **keys):

@@ -5,13 +5,12 @@ import h5py
 import numpy as np
 import pytest
 import skrf
-from conftest import COARSE, COAX, barywave
+from conftest import C0, COARSE, COAX, barywave
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkFiltersCore import vtkCellCenters
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
-C0 = 299792458.0
 Z0 = 376.730313668 / (2 * np.pi) * np.log(16 / 7)
 
 

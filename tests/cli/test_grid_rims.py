@@ -3,9 +3,8 @@ import math
 
 import numpy as np
 import pytest
-from conftest import barywave, shape, solve, write_case
+from conftest import C0, MU0, barywave, shape, solve, write_case
 
-C0, MU0 = 299792458.0, 1.25663706212e-6
 SPACING = 2  # mm, between the ground planes of the striplines
 FRINGE = SPACING * math.log(2) / math.pi  # by which a wide stripline's rim acts further out (Cohn, 1954)
 

@@ -87,7 +87,8 @@ def s_matrix(folder, engine, keys, at):
     return s[:, ::-1, ::-1] if at.reverse_ports else s
 
 
-@pytest.mark.parametrize("engine, kind, seed", [("dsi", "tem", 1), ("dsi", "waveguide", 2), ("yee", "tem", 3), ("yee", "waveguide", 4)])
+@pytest.mark.parametrize("engine, kind, seed",
+                         [("dsi", "tem", 1), ("dsi", "waveguide", 2), ("yee", "tem", 3), ("yee", "waveguide", 4)])
 def test_shapes(tmp_path, engine, kind, seed):
     original = s_matrix(tmp_path, engine, shapes_case(seed, kind, Placement()), Placement())
     assert np.abs(original[-1, 0, 0]) > 2 * REMESHED, "the obstacles must matter"

@@ -3,10 +3,8 @@ import h5py
 import numpy as np
 import pytest
 import vtk
-from conftest import barywave, shape, solve, write_case
+from conftest import C0, ETA, barywave, on_both_engines, shape, solve, write_case
 
-ETA, C0 = 376.730313668, 299792458.0
-on_both_engines = pytest.mark.parametrize("engine", ["dsi", "yee"])
 SIDES = [f"air.{axis}{end}" for axis in "xyz" for end in ("min", "max")]
 
 

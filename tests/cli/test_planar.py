@@ -5,9 +5,7 @@ import h5py
 import numpy as np
 import pytest
 import vtk
-from conftest import ROOT, barywave, shape, solve, write_case
-
-C0 = 299792458.0
+from conftest import C0, ROOT, barywave, shape, solve, write_case
 
 
 def stripline(*more, **keys):

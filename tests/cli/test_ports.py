@@ -1,11 +1,8 @@
 """The polarisation and sign of waveguide ports, the choice of a signal conductor, and the checks of a port's mesh."""
 import numpy as np
 import pytest
-from conftest import barywave, shape, solve, write_case
+from conftest import C0, ETA, barywave, on_both_engines, shape, solve, write_case
 from scipy.special import ellipk, jnp_zeros
-
-C0, ETA = 299792458.0, 376.730313668
-on_both_engines = pytest.mark.parametrize("engine", ["dsi", "yee"])
 
 
 def guide_ports(first="air.zmin", second="air.zmax", directions=(None, None), **more):
@@ -66,7 +63,8 @@ def test_a_direction_across_the_only_mode_is_refused(tmp_path):
 def striplines(*strips, **keys):
     """Strips between grounds 2 mm apart, given by their sides."""
     return {"shapes": [shape("air", "box", [0, -8, 0], [2, 8, 2]),
-                       *(shape(f"strip{k}", "rectangle", [0, low, 1], [2, high, 1], metal=True) for k, (low, high) in enumerate(strips))],
+                       *(shape(f"strip{k}", "rectangle", [0, low, 1], [2, high, 1], metal=True)
+                         for k, (low, high) in enumerate(strips))],
             "frequency": {"max": 4e9, "points": 3}, "solver": {"steps": 10},
             "ports": [{"name": "in", "surface": "air.xmin", "type": "tem"}], **keys}
 
@@ -100,7 +98,8 @@ def test_the_refined_cross_section_follows_round_walls(tmp_path):
     assert summary["ports"]["in"]["refined"]["z0"] == pytest.approx(ETA / (2 * np.pi) * np.log(2.3), rel=0.002)
 
 
-@pytest.mark.parametrize("mode, cutoff", [(1, C0 / 0.04572), (5, C0 / 2 * np.hypot(1 / 0.02286, 1 / 0.01016))], ids=["TE10", "TM11"])
+@pytest.mark.parametrize("mode, cutoff", [(1, C0 / 0.04572), (5, C0 / 2 * np.hypot(1 / 0.02286, 1 / 0.01016))],
+                         ids=["TE10", "TM11"])
 def test_the_refined_cutoff(tmp_path, mode, cutoff):
     summary = solve(tmp_path, shapes=[shape("air", "box", [0, 0, 0], [22.86, 10.16, 3])], solver={"steps": 10},
                     frequency={"min": 1.2 * cutoff, "max": 1.4 * cutoff, "points": 3}, ports=guide_ports(mode=mode)[:1]).summary
@@ -110,9 +109,9 @@ def test_the_refined_cutoff(tmp_path, mode, cutoff):
 @on_both_engines
 @pytest.mark.parametrize("cells, warned", [(1, True), (3, False)])
 def test_one_cell_across_a_gap_warns_once(tmp_path, engine, cells, warned):
-    case = write_case(tmp_path, shapes=[shape("air", "box", [0, 0, 0], [4, 2, 0.3])], mesh={"size": 0.301 / cells},
-                      grid={"z": list(np.linspace(0, 0.3, cells + 1))}, frequency={"max": 4e9, "points": 3}, solver={"steps": 10},
-                      boundaries=[{"surfaces": ["air.ymin", "air.ymax", "air.xmax"], "type": "pmc"}],
-                      ports=[{"surface": "air.xmin", "type": "tem"}])
+    shapes = [shape("air", "box", [0, -1, 0], [1, 1, 0.9]), shape("strip", "rectangle", [0, -0.4, 0.3], [1, 0.4, 0.3], metal=True)]
+    case = write_case(tmp_path, shapes=shapes, mesh={"size": 0.301 / cells, "cells_in_gap": 0.5},
+                      grid={"z": list(np.linspace(0, 0.9, 3 * cells + 1))}, frequency={"max": 4e9, "points": 3},
+                      solver={"steps": 10}, ports=[{"surface": "air.xmin", "type": "tem"}])
     done = barywave("run", case, "--engine", engine)
     assert (done.stdout + done.stderr).count("One cell of 0.3 mm spans the gap") == int(warned)

@@ -10,7 +10,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from conftest import PROGRAM, barywave
+from conftest import PROGRAM, barywave, summary_of
 
 OWN = Path(__file__).parent / "released"
 RELEASES = sorted(case.parent for case in Path(os.environ.get("BARYWAVE_RELEASED", OWN)).resolve().glob("*/line.toml"))
@@ -30,10 +30,6 @@ def copy_of(folder, parent):
     for file in folder.iterdir():
         shutil.copyfile(file, copy / file.name)
     return copy
-
-
-def summary_of(folder):
-    return json.loads((folder / "summary.json").read_text())
 
 
 def stored_case(folder):

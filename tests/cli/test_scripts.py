@@ -9,9 +9,8 @@ import subprocess
 
 import pytest
 import vtk
-from conftest import PROGRAM, barywave, write_case
+from conftest import C0, PROGRAM, barywave, write_case
 
-C0 = 299792458
 TE110 = C0 / 2 * math.hypot(1 / 10e-3, 1 / 8e-3)
 FACTORY = 'SetFactory("OpenCASCADE");\n'
 GROUPS = 'Physical Volume("fill", 7) = {1};\nMesh.MeshSizeMax = 1.2;\n'

@@ -2,9 +2,7 @@ import math
 import subprocess
 
 import pytest
-from conftest import barywave, shape, solve, write_case
-
-C0, ETA = 299792458.0, 376.730313668
+from conftest import C0, ETA, barywave, shape, solve, write_case
 
 
 def first_mode(folder, exact, **keys):

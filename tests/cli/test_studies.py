@@ -1,21 +1,16 @@
 import csv
-import json
 import math
 
 import numpy as np
 import pytest
 import skrf
-from conftest import COAX, ROOT, barywave
+from conftest import COAX, ROOT, barywave, summary_of
 
 Z0 = 376.730313668 / (2 * math.pi) * math.log(16 / 7)
 SMALL = ["--set", "parameters={inner_radius = 7, outer_radius = 16, size = 4, length = 40, layers = 5}",
          "--set", "probes.mid.distance=20", "--set", "frequency.max=2 GHz"]
 CAVITY = [ROOT / "validation" / "cavity" / "cylinder.toml", "--set", "frequency.max=2.2 GHz", "--set", "references=[]",
           "--set", "parameters.height=20", "--set", "parameters.size=20"]
-
-
-def summary_of(folder):
-    return json.loads((folder / "summary.json").read_text())
 
 
 def test_converge_holds_the_truth_for_figures_and_s(tmp_path):

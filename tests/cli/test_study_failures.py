@@ -1,12 +1,11 @@
 """A study outlives a failed run, stops when it is told to, and chooses the settling that its tolerance needs."""
 import csv
-import json
 import signal
 import subprocess
 
 import h5py
 import pytest
-from conftest import PROGRAM, barywave, shape, write_case
+from conftest import PROGRAM, barywave, shape, summary_of, write_case
 
 Z0 = 376.730313668 * 2 / 15
 
@@ -18,10 +17,6 @@ def plates(folder, distance, **parameters):
         shapes=[shape("fill", "box", [0, 0, 0], [15, 2, 60])], boundaries=[{"surfaces": ["fill.xmin", "fill.xmax"], "type": "pmc"}],
         ports=[{"name": end, "surface": f"fill.z{end}", "type": "tem"} for end in ("min", "max")],
         probes=[{"name": "mid", "type": "line", "port": "min", "distance": distance}])
-
-
-def summary_of(folder):
-    return json.loads((folder / "summary.json").read_text())
 
 
 def test_a_sweep_goes_on_after_a_failed_point_and_resumes_there(tmp_path):

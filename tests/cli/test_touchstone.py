@@ -2,10 +2,9 @@
 import numpy as np
 import pytest
 import skrf
-from conftest import shape, solve
+from conftest import C0, ETA, shape, solve
 
-ETA0, C0 = 376.730313668, 299792458
-Z0 = ETA0 * 2 / 15
+Z0 = ETA * 2 / 15
 
 
 def plates(folder, *port_keys):
@@ -57,4 +56,4 @@ def test_a_waveguide_adds_a_file_at_50_ohm(tmp_path):
     read_version_1(tmp_path / "case.out" / "sparameters.s2p")
     network = read_version_1(tmp_path / "case.out" / "sparameters-50ohm.s2p")
     root = np.sqrt(1 - (C0 / (2 * 0.02286) / run.f) ** 2)
-    assert np.abs(network.s[:, :, 0] - line_between(50, ETA0 / root, 2 * np.pi * run.f * root * 0.008 / C0)).max() < 0.01
+    assert np.abs(network.s[:, :, 0] - line_between(50, ETA / root, 2 * np.pi * run.f * root * 0.008 / C0)).max() < 0.01

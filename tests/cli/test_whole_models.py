@@ -3,10 +3,8 @@ import subprocess
 
 import numpy as np
 import pytest
-from conftest import barywave, shape, solve, write_case
+from conftest import C0, MU0, barywave, on_both_engines, shape, solve, write_case
 
-C0, MU0 = 299792458.0, 1.25663706212e-6
-on_both_engines = pytest.mark.parametrize("engine", ["dsi", "yee"])
 AIR = shape("air", "box", [-5, -4, -3], [5, 4, 3])
 CAVITY = {"frequency": {"min": 1e10, "max": 2.6e10}, "resonances": {}}
 
@@ -45,7 +43,8 @@ def test_a_covered_shape_is_refused(tmp_path, hidden):
 
 def test_metal_outside_the_fields_warns(tmp_path):
     stray = shape("stray", "box", [6, 0, 0], [7, 1, 1], metal=True)
-    assert "shape 'stray', shapes.1: it has no effect" in barywave("check", write_case(tmp_path, shapes=[AIR, stray], **CAVITY)).stdout
+    case = write_case(tmp_path, shapes=[AIR, stray], **CAVITY)
+    assert "shape 'stray', shapes.1: it has no effect" in barywave("check", case).stdout
 
 
 def test_coarse_facets_that_lose_volume_warn(tmp_path):
@@ -64,7 +63,7 @@ def test_a_lossy_solid_has_its_resistance_at_dc(tmp_path, engine, conductor, are
     ports = [{"surface": f"air.{side}", "type": "tem", "impedance": 50} for side in ("xmin", "xmax")]
     result = solve(tmp_path, engine, shapes=[shape("air", "box", [0, -0.4, 0], [1, 0.4, 0.6]), conductor], ports=ports,
                    boundaries=[{"surfaces": "line", "type": "sheet", "sigma": 1e5, "thickness": thickness}],
-                   frequency={"max": 4e10, "points": 21})
+                   frequency={"max": 4e10, "points": 21}, solver={"settle": 1e-5})  # S11 is only 0.0025 to 0.01.
     s11 = result.s[0, 0, 0].real
     assert 100 * s11 / (1 - s11) == pytest.approx(1e-3 / (1e5 * area * 1e-6), rel=0.02)
 

@@ -32,9 +32,12 @@ def random_keys(rng):
               shape("polygon", points=outline, **flat), shape("trace", points=outline, width=number(), **flat)]
     shapes[-1]["subtract_from"] = [shapes[0]["name"]]
     drawn = {"shapes": shapes, "mesh": {"size": number(), "cells_in_gap": number(), "cells_in_circle": rng.randint(6, 30)}}
-    scripted = {"mesh": {"file": "folder/model.geo", "refine": 2, "follow_curves": False}, "parameters": {"w": number(), "W": number()}}
-    graded = [{"surfaces": ["outside"], "type": "graded", "layers": 7, "sigma": number(), "thickness": number(), "padding": number()}]
-    stretched = [{"surfaces": ["outside.xmin"], "type": "pml", "layers": [1, 2, 3, 4, 5, 6], "thickness": number(), "padding": number()},
+    scripted = {"mesh": {"file": "folder/model.geo", "refine": 2, "follow_curves": False, "optional_parameters": ["w"]},
+                "parameters": {"w": number(), "W": number()}}
+    graded = [{"surfaces": ["outside"], "type": "graded", "layers": 7, "sigma": number(), "thickness": number(),
+               "padding": number()}]
+    stretched = [{"surfaces": ["outside.xmin"], "type": "pml", "layers": [1, 2, 3, 4, 5, 6], "thickness": number(),
+                  "padding": number()},
                  {"surfaces": ["a"], "type": "pml", "layers": 4}, {"surfaces": ["b"], "type": "mur", "order": 2}]
     circuit = {"impedance": number(), "reference": number()}
     return {
@@ -45,21 +48,25 @@ def random_keys(rng):
                  "intervals": [{"axis": "z", "from": 0, "to": number(), "smallest": number(), "ratio": number(), "fine_at": "to"}]},
         "frequency": {"min": 1e9 * number(), "max": 1e10 * number(), "points": rng.randint(2, 99)},
         "excitation": {"width": 1e-11 * number(), "delay": 1e-9 * number(), "frequency": 1e9 * number()},
-        "materials": [{"regions": ["a", "7"], "eps_r": point(), "mu_r": point(), "sigma": point(), "loss_tangent": number(0.01, 0.2)},
+        "materials": [{"regions": ["a", "7"], "eps_r": point(), "mu_r": point(), "sigma": point(),
+                       "loss_tangent": number(0.01, 0.2)},
                       {"regions": ["b"], "debye": [{"delta_eps": number(), "time": 1e-12 * number()}],
                        "drude": [{"frequency": number(), "damping": number()}],
                        "lorentz": [{"delta_eps": number(), "frequency": number(), "damping": number()}]}],
         "boundaries": [{"surfaces": ["c", "d"], "type": "sheet", "sigma": number(), "thickness": number()},
-                       *({"surfaces": [kind], "type": kind} for kind in ("pec", "pmc", "absorbing")), *rng.choice([graded, stretched])],
+                       *({"surfaces": [kind], "type": kind} for kind in ("pec", "pmc", "absorbing")),
+                       *rng.choice([graded, stretched])],
         "ports": [{"name": "t", "surface": "e", "type": "tem", **circuit, "shift": number(), "signal": point()},
                   {"name": "l", "surface": "f", "type": "lumped", **circuit, "direction": point()},
-                  {"name": "w", "surface": "g", "type": "waveguide", **circuit, "shift": number(), "direction": point(), "mode": 3}],
+                  {"name": "w", "surface": "g", "type": "waveguide", **circuit, "shift": number(), "direction": point(),
+                   "mode": 3}],
         "lumped": [{"surface": "h", "direction": point(), "topology": "parallel", "resistance": number(),
                     "inductance": 1e-9 * number(), "capacitance": 1e-12 * number()}],
         "wires": [{**ends, "radius": number(0.01, 0.05), "gap": "feed", "gap_from": number(0.1, 0.5), "gap_to": 1}],
         "sources": [{"type": "dipole", "position": point(), "direction": point(), "moment": number()}],
         "probes": [{"name": "p", "type": "point", "position": point()}, {"name": "v", "type": "voltage", "path": outline},
-                   {"name": "i", "type": "current", "path": outline}, {"name": "z", "type": "line", "port": "t", "distance": number()}],
+                   {"name": "i", "type": "current", "path": outline},
+                   {"name": "z", "type": "line", "port": "t", "distance": number()}],
         "far_field": {"frequencies": [1e10], "inset": number(), "symmetry": ["c"]},
         "resonances": {},
         "solver": {"engine": "dsi-classic", "precision": "double", "steps": rng.randint(1, 10**11), "time_step": 1e-13 * number(),

@@ -2,6 +2,7 @@
 import hashlib
 import json
 import os
+import runpy
 import subprocess
 import sys
 import tempfile
@@ -29,14 +30,7 @@ SCHEMES: dict[str, dict[str, Any]] = {
 }
 
 Settings = dict[str, Any]
-
-
-def toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key} = {toml(entry)}" for key, entry in value.items()) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(toml, value)) + "]"
-    return json.dumps(value)
+toml_document = runpy.run_path(str(ROOT / "python" / "barywave" / "toml_text.py"))["document"]
 
 
 @dataclass
@@ -56,7 +50,7 @@ def run(mesh: str | None, settings: Settings, command: Sequence[str] = ("run",))
     """A run of the classic scheme that grows is repeated with damping."""
     folder = Path(tempfile.mkdtemp(dir=SCRATCH.name))
     keys = {"version": 1, "units": "mm", **({"mesh.file": str(ROOT / "meshes" / mesh)} if mesh else {}), **settings}
-    (folder / "case.toml").write_text("".join(f"{key} = {toml(value)}\n" for key, value in keys.items()))
+    (folder / "case.toml").write_text(toml_document(keys))
     print(".", end="", file=sys.stderr, flush=True)
     done = subprocess.run([str(PROGRAM), *command, str(folder / "case.toml"), "--out", str(folder), "--quiet"],
                           capture_output=True, text=True, check=False)

@@ -1,3 +1,4 @@
+// Binary serialisation, for checkpoints and for data that is passed between processes.
 #pragma once
 
 #include <Eigen/Core>
@@ -12,34 +13,47 @@
 
 namespace barywave {
 
-/// Writes values to bytes, or reads them back, by the same calls. A class joins in with `keep(Archive&)`.
+/// Writes values to a string of bytes, or reads them back. The same call, `archive(a, b, c)`, does either,
+/// depending on the constructor. It handles numbers, enums, strings, optionals, vectors, maps, Eigen
+/// matrices, and any class that has a member function `serialize(Archive&)`.
 class Archive {
  public:
+  /// An empty archive for writing.
   Archive() = default;
+  /// An archive for reading. Reading past the end of `stored` throws an InputError.
   explicit Archive(std::string stored) : bytes(std::move(stored)), reading_(true) {}
 
+  /// Writes or reads each of the values in turn.
   template <class... Values>
   void operator()(Values&... values) {
     (pass(values), ...);
   }
 
-  void pass_bytes(std::span<std::byte> place) {
-    if (place.empty()) return;
-    if (!reading_) return void(bytes.append(reinterpret_cast<const char*>(place.data()), place.size()));
-    need(place.size());
-    std::memcpy(place.data(), bytes.data() + at_, place.size());
-    at_ += place.size();
+  /// Writes or reads a block of raw memory, without storing its size.
+  void pass_bytes(std::span<std::byte> storage) {
+    if (storage.empty()) return;
+    if (!reading_) {
+      bytes.append(reinterpret_cast<const char*>(storage.data()), storage.size());
+      return;
+    }
+    require_unread_bytes(storage.size());
+    std::memcpy(storage.data(), bytes.data() + read_position_, storage.size());
+    read_position_ += storage.size();
   }
 
-  bool is_used_up() const { return at_ == bytes.size(); }
+  /// Whether every stored byte has been read.
+  bool is_used_up() const { return read_position_ == bytes.size(); }
 
-  std::string bytes;
+  std::string bytes;  ///< the serialised data
 
  private:
-  void need(std::size_t count) const {
-    if (reading_ && count > bytes.size() - at_) bad_input("the checkpoint is damaged. Run without --resume.");
+  void require_unread_bytes(std::size_t count) const {
+    if (reading_ && count > bytes.size() - read_position_)
+      bad_input("the checkpoint is damaged. Run without --resume.");
   }
 
+  // Each overload of `pass` writes or reads one kind of value. A container is stored as its size, followed by
+  // its contents.
   template <class T>
   void pass(T& value) {
     if constexpr (std::is_arithmetic_v<T> || std::is_enum_v<T>) {
@@ -47,14 +61,15 @@ class Archive {
     } else if constexpr (requires { value.serialize(*this); }) {
       value.serialize(*this);
     } else {
+      // A class that is derived from std::vector, such as Table.
       pass(static_cast<std::vector<typename T::value_type>&>(value));
     }
   }
 
   void pass(std::string& text) {
-    std::vector<char> letters(text.begin(), text.end());
-    pass(letters);
-    text.assign(letters.begin(), letters.end());
+    std::vector<char> characters(text.begin(), text.end());
+    pass(characters);
+    text.assign(characters.begin(), characters.end());
   }
 
   template <class T>
@@ -69,7 +84,7 @@ class Archive {
   void pass(std::vector<T>& values) {
     std::uint64_t size = values.size();
     pass(size);
-    need(size);
+    require_unread_bytes(size);
     values.resize(size);
     if constexpr (std::is_arithmetic_v<T> || std::is_enum_v<T>) {
       pass_bytes(std::as_writable_bytes(std::span(values)));
@@ -89,15 +104,16 @@ class Archive {
 
   template <class T, int Rows, int Columns>
   void pass(Eigen::Matrix<T, Rows, Columns>& matrix) {
-    std::uint32_t rows = matrix.rows(), columns = matrix.cols();
+    std::uint32_t rows = matrix.rows();
+    std::uint32_t columns = matrix.cols();
     (*this)(rows, columns);
-    need(std::uint64_t{rows} * columns);
+    require_unread_bytes(std::uint64_t{rows} * columns);
     matrix.resize(rows, columns);
     pass_bytes(std::as_writable_bytes(std::span(matrix.data(), matrix.size())));
   }
 
   bool reading_ = false;
-  std::size_t at_ = 0;
+  std::size_t read_position_ = 0;
 };
 
 }  // namespace barywave

@@ -1,3 +1,4 @@
+// The memory allocator for the large arrays of the time-stepping kernels.
 #pragma once
 
 #include <mutex>
@@ -6,9 +7,9 @@
 
 namespace barywave {
 
-/// Zeroed arrays on cache-line boundaries, in huge pages where the system has them, all freed together.
-/// Kernels that stream through memory lose much of its speed to address translation in small pages. Any
-/// thread may allocate.
+/// Allocates zero-filled arrays that are aligned to cache lines, and frees them all when it is destroyed.
+/// It uses huge pages where the system has them, because with small pages a kernel that streams through
+/// memory loses much of its speed to address translation (TLB misses). Allocation is thread-safe.
 class Arena {
  public:
   Arena() = default;
@@ -16,11 +17,13 @@ class Arena {
   Arena& operator=(const Arena&) = delete;
   ~Arena();
 
+  /// A zero-filled array of `count` values. No constructors are run.
   template <class T>
   std::span<T> allocate(std::size_t count) {
     return {static_cast<T*>(allocate_bytes(count * sizeof(T))), count};
   }
 
+  /// A copy of `values` in the arena.
   template <class T>
   std::span<T> copy(const std::vector<T>& values) {
     const std::span<T> result = allocate<T>(values.size());
@@ -28,6 +31,7 @@ class Arena {
     return result;
   }
 
+  /// The total size of the arrays allocated so far, including their padding.
   std::size_t bytes() const { return bytes_; }
 
  private:
@@ -35,7 +39,7 @@ class Arena {
 
   std::mutex mutex_;
   std::vector<std::span<std::byte>> mappings_;
-  std::span<std::byte> free_;
+  std::span<std::byte> free_;  ///< the unused end of the latest mapping
   std::size_t bytes_ = 0;
 };
 

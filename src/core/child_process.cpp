@@ -20,23 +20,27 @@
 namespace barywave {
 namespace {
 
-/// The last byte says what the others are, and so that they are all there.
-enum class Verdict : char { done = 'd', bad_input = 'i', failed = 'f', crashed = 'c' };
+/// The last byte of the child's message. It says whether the bytes before it are a result or an error
+/// message, and its presence shows that the message is complete.
+enum class Outcome : char { done = 'd', bad_input = 'i', failed = 'f', crashed = 'c' };
 
+/// In the child, the file descriptor of the writing end of the pipe.
 int pipe_to_parent = -1;
 
-void send_to_parent(std::string bytes, Verdict verdict) {
+void send_to_parent(std::string bytes, Outcome outcome) {
+  // The mutex is never unlocked, so that only the first thread to arrive sends a message.
   static std::mutex only_once;
   only_once.lock();
-  bytes += static_cast<char>(verdict);
-  for (std::string_view left = bytes; !left.empty();) {
-    const ssize_t count = write(pipe_to_parent, left.data(), left.size());
+  bytes += static_cast<char>(outcome);
+  for (std::string_view unsent = bytes; !unsent.empty();) {
+    const ssize_t count = write(pipe_to_parent, unsent.data(), unsent.size());
     if (count < 0 && errno != EINTR) _exit(1);
-    left.remove_prefix(std::max<ssize_t>(count, 0));
+    unsent.remove_prefix(std::max<ssize_t>(count, 0));
   }
 }
 
-[[noreturn]] void be_child(const std::function<std::string()>& work, int pipe) {
+/// The whole life of the child. It dies with its parent, and crashes without signal handlers or a core dump.
+[[noreturn]] void run_as_child(const std::function<std::string()>& work, int pipe) {
   pipe_to_parent = pipe;
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   for (const int signal : {SIGSEGV, SIGABRT, SIGBUS, SIGFPE}) std::signal(signal, SIG_DFL);
@@ -46,38 +50,42 @@ void send_to_parent(std::string bytes, Verdict verdict) {
   const rlimit memory{static_cast<rlim_t>(usable_memory()), static_cast<rlim_t>(usable_memory())};
   setrlimit(RLIMIT_DATA, &memory);
 #endif
-  omp_set_num_threads(1);  // The parent's other threads are not here.
+  omp_set_num_threads(1);  // fork() does not copy the parent's OpenMP threads.
   try {
-    send_to_parent(work(), Verdict::done);
+    send_to_parent(work(), Outcome::done);
   } catch (...) {
     send_error_to_parent(std::current_exception());
   }
   _exit(0);
 }
 
-class Child {
+/// The parent's handle on a child and its pipe. The destructor kills the child if it is still running.
+class ChildProcess {
  public:
-  explicit Child(const std::function<std::string()>& work) {
+  explicit ChildProcess(const std::function<std::string()>& work) {
     std::array<int, 2> ends{};
     if (pipe2(ends.data(), O_CLOEXEC) != 0) run_failed("cannot open a pipe: {}.", std::strerror(errno));
-    id_ = fork();
-    if (id_ == 0) be_child(work, ends[1]);
+    pid_ = fork();
+    if (pid_ == 0) run_as_child(work, ends[1]);
     close(ends[1]);
     pipe_ = ends[0];
-    if (id_ < 0) run_failed("cannot start a process: {}.", std::strerror(errno));
+    if (pid_ < 0) run_failed("cannot start a process: {}.", std::strerror(errno));
   }
-  Child(const Child&) = delete;
-  Child& operator=(const Child&) = delete;
+  ChildProcess(const ChildProcess&) = delete;
+  ChildProcess& operator=(const ChildProcess&) = delete;
 
-  ~Child() {
-    if (id_ > 0) kill(id_, SIGKILL);
-    succeeded();
+  ~ChildProcess() {
+    if (pid_ > 0) kill(pid_, SIGKILL);
+    wait_for_success();
     close(pipe_);
   }
 
-  /// Returns false at the end.
+  /// Appends to `bytes` what the child has sent, or calls `while_waiting` if nothing arrives in time.
+  /// Returns false once the pipe is closed.
   bool read_some(std::string& bytes, const std::function<void()>& while_waiting) const {
-    if (pollfd waiting{pipe_, POLLIN, 0}; poll(&waiting, 1, 100) <= 0) {
+    constexpr int timeout_ms = 100;
+    pollfd request{pipe_, POLLIN, 0};
+    if (poll(&request, 1, timeout_ms) <= 0) {
       if (while_waiting) while_waiting();
       return true;
     }
@@ -87,16 +95,17 @@ class Child {
     return count > 0 || (count < 0 && errno == EINTR);
   }
 
-  bool succeeded() {
+  /// Waits for the child to end, and returns whether its exit status was 0.
+  bool wait_for_success() {
     int status = 0;
-    while (id_ > 0 && waitpid(id_, &status, 0) < 0 && errno == EINTR) {
+    while (pid_ > 0 && waitpid(pid_, &status, 0) < 0 && errno == EINTR) {
     }
-    id_ = -1;
+    pid_ = -1;
     return status == 0;
   }
 
  private:
-  pid_t id_ = -1;
+  pid_t pid_ = -1;
   int pipe_ = -1;
 };
 
@@ -106,11 +115,11 @@ void send_error_to_parent(const std::exception_ptr& error) {
   try {
     std::rethrow_exception(error);
   } catch (const InputError& bad) {
-    send_to_parent(bad.what(), Verdict::bad_input);
+    send_to_parent(bad.what(), Outcome::bad_input);
   } catch (const RunError& failure) {
-    send_to_parent(failure.what(), Verdict::failed);
+    send_to_parent(failure.what(), Outcome::failed);
   } catch (...) {
-    send_to_parent("", Verdict::crashed);
+    send_to_parent("", Outcome::crashed);
   }
 }
 
@@ -125,19 +134,21 @@ void close_inherited_files() {
 
 std::optional<std::string> in_child_process(const std::function<std::string()>& work,
                                             const std::function<void()>& while_waiting) {
-  Child child(work);
+  ChildProcess child(work);
   std::string bytes;
   while (child.read_some(bytes, while_waiting)) {
   }
-  if (!child.succeeded() || bytes.empty()) {
-    if (while_waiting) while_waiting();  // An interrupt from the terminal strikes both.
+  const bool exited_normally = child.wait_for_success();
+  if (!exited_normally || bytes.empty()) {
+    // Ctrl-C in a terminal ends the child too. Let the caller report the interrupt, rather than a crash.
+    if (while_waiting) while_waiting();
     return std::nullopt;
   }
-  const auto verdict = static_cast<Verdict>(bytes.back());
+  const auto outcome = static_cast<Outcome>(bytes.back());
   bytes.pop_back();
-  if (verdict == Verdict::crashed) return std::nullopt;
-  if (verdict == Verdict::bad_input) throw InputError(bytes);
-  if (verdict == Verdict::failed) throw RunError(bytes);
+  if (outcome == Outcome::crashed) return std::nullopt;
+  if (outcome == Outcome::bad_input) throw InputError(bytes);
+  if (outcome == Outcome::failed) throw RunError(bytes);
   return bytes;
 }
 

@@ -32,8 +32,14 @@ void write_bytes(const std::filesystem::path& path, std::string_view bytes, Dura
     if (count < 0 && errno != EINTR) error = errno;
     bytes.remove_prefix(std::max<ssize_t>(count, 0));
   }
-  if (error == 0 && durability == Durability::on_disk && fsync(file) != 0) error = errno;
-  if (file >= 0 && close(file) != 0 && error == 0) error = errno;
+  if (error == 0 && durability == Durability::on_disk) {
+    const bool flushed = fsync(file) == 0;
+    if (!flushed) error = errno;
+  }
+  if (file >= 0) {
+    const bool closed = close(file) == 0;
+    if (!closed && error == 0) error = errno;
+  }
   if (error == 0) return;
   if (file >= 0) unlink(path.c_str());
   run_failed("cannot write {}: {}. Make room, or choose another folder.", path.string(),
@@ -42,9 +48,9 @@ void write_bytes(const std::filesystem::path& path, std::string_view bytes, Dura
 
 bool lies_within(const std::filesystem::path& path, const std::filesystem::path& folder) {
   std::error_code error;
-  const std::filesystem::path relative =
-      std::filesystem::weakly_canonical(std::filesystem::absolute(path), error)
-          .lexically_relative(std::filesystem::canonical(folder));
+  const std::filesystem::path resolved =
+      std::filesystem::weakly_canonical(std::filesystem::absolute(path), error);
+  const std::filesystem::path relative = resolved.lexically_relative(std::filesystem::canonical(folder));
   return !error && !relative.empty() && *relative.begin() != "..";
 }
 

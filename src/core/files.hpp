@@ -1,3 +1,4 @@
+// Reading and writing whole files with clear error messages, checking paths, and temporary folders.
 #pragma once
 
 #include <filesystem>
@@ -6,19 +7,21 @@
 
 namespace barywave {
 
-/// At most `limit` bytes from the start of a file. Throws an InputError where it cannot be read.
+/// Reads at most `limit` bytes from the start of a file. Throws an InputError if the file cannot be read.
 std::string read_bytes(const std::filesystem::path& path, std::size_t limit = 16 << 20);
 
+/// Whether a write may stay in the operating system's cache, or must be flushed to the disk (fsync).
 enum class Durability { cached, on_disk };
 
-/// Throws a RunError where the file cannot be written whole.
+/// Creates or replaces a file, but does not write through a symbolic link. If the file cannot be written
+/// completely, removes the partial file and throws a RunError.
 void write_bytes(const std::filesystem::path& path, std::string_view bytes,
                  Durability durability = Durability::cached);
 
-/// Whether a path, with its links followed, is a folder or inside it.
+/// Whether `path`, after symbolic links are resolved, is `folder` itself or lies inside it.
 bool lies_within(const std::filesystem::path& path, const std::filesystem::path& folder);
 
-/// A new folder, removed with all that it holds when this object ends.
+/// A temporary folder with a unique name in `parent`. The destructor removes it with all its contents.
 class ScratchFolder {
  public:
   explicit ScratchFolder(const std::filesystem::path& parent = std::filesystem::temp_directory_path());

@@ -10,8 +10,12 @@ namespace barywave {
 
 double usable_memory() {
   double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  // The limits of control groups of version 2 and version 1. A file may be absent, or hold the word "max".
   for (const char* path : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    if (double limit = 0; std::ifstream(path) >> limit) bytes = std::min(bytes, limit);
+    double limit = 0;
+    std::ifstream file(path);
+    file >> limit;
+    if (file) bytes = std::min(bytes, limit);
   }
   return bytes;
 }
@@ -19,7 +23,7 @@ double usable_memory() {
 double peak_memory() {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
-  return 1024.0 * static_cast<double>(usage.ru_maxrss);
+  return 1024.0 * static_cast<double>(usage.ru_maxrss);  // Linux reports it in KiB.
 }
 
 }  // namespace barywave

@@ -1,9 +1,11 @@
+// Measurements of elapsed time and of memory.
 #pragma once
 
 #include <chrono>
 
 namespace barywave {
 
+/// Measures the wall-clock time since its construction.
 class Stopwatch {
  public:
   double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
@@ -13,10 +15,11 @@ class Stopwatch {
   Clock::time_point start_ = Clock::now();
 };
 
-/// Bytes that this process may use: the machine's memory, or its control group's limit where that is less.
+/// The memory that this process may use, in bytes: the physical memory, or the limit of the Linux control
+/// group (as in a container) if that is lower.
 double usable_memory();
 
-/// The most bytes that this process has held at once.
+/// The peak resident memory of this process so far, in bytes.
 double peak_memory();
 
 }  // namespace barywave

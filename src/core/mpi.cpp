@@ -10,8 +10,9 @@
 namespace barywave {
 namespace {
 
+/// The state of MPI_COMM_WORLD. The defaults describe a run without MPI.
 struct World {
-  bool joined = false;
+  bool initialised = false;
   bool allows_threads = true;
   int size = 1;
   int rank = 0;
@@ -19,42 +20,44 @@ struct World {
 };
 World world;
 
-/// MPI counts in ints.
+/// Calls `visit(first, count)` for chunks of at most 1 GiB, because MPI takes its counts as 32-bit ints.
 template <class T, class Visit>
-void in_portions(std::span<T> values, const Visit& visit) {
-  constexpr std::size_t most = (1 << 30) / sizeof(T);
-  for (std::size_t first = 0; first < values.size(); first += most)
-    visit(values.data() + first, static_cast<int>(std::min(most, values.size() - first)));
+void for_each_chunk(std::span<T> values, const Visit& visit) {
+  constexpr std::size_t max_chunk_size = (1 << 30) / sizeof(T);
+  for (std::size_t first = 0; first < values.size(); first += max_chunk_size)
+    visit(values.data() + first, static_cast<int>(std::min(max_chunk_size, values.size() - first)));
 }
 
-/// Threads spin while they wait, so the ranks of one machine must not claim the same cores.
-void share_cores() {
+/// Limits the OpenMP threads of this rank to its share of the machine's cores, unless the user has set their
+/// number. Threads busy-wait, so ranks on one machine must not compete for the same cores.
+void divide_cores_among_local_ranks() {
   MPI_Comm machine = MPI_COMM_NULL;
-  int neighbours = 1;
+  int local_ranks = 1;
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-  MPI_Comm_size(machine, &neighbours);
+  MPI_Comm_size(machine, &local_ranks);
   MPI_Comm_free(&machine);
   const int cores = static_cast<int>(std::thread::hardware_concurrency());
   if (std::getenv("OMP_NUM_THREADS") == nullptr)
-    omp_set_num_threads(std::clamp(cores / neighbours, 1, omp_get_max_threads()));
+    omp_set_num_threads(std::clamp(cores / local_ranks, 1, omp_get_max_threads()));
 }
 
 }  // namespace
 
 MpiSession::MpiSession() {
+  // MPI launchers set one of these environment variables.
   const auto is_set = [](const char* name) { return std::getenv(name) != nullptr; };
   if (std::ranges::none_of(std::vector{"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"}, is_set)) return;
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
-  world.joined = true;
+  world.initialised = true;
   world.allows_threads = provided >= MPI_THREAD_SERIALIZED;
   MPI_Comm_size(MPI_COMM_WORLD, &world.size);
   MPI_Comm_rank(MPI_COMM_WORLD, &world.rank);
-  share_cores();
+  divide_cores_among_local_ranks();
 }
 
 MpiSession::~MpiSession() {
-  if (world.joined) MPI_Finalize();
+  if (world.initialised) MPI_Finalize();
   world = {};
 }
 
@@ -69,7 +72,7 @@ Traffic traffic_so_far() { return world.traffic; }
 
 void sum_over_ranks(std::span<double> values) {
   if (world.size == 1) return;
-  in_portions(values, [](double* first, int count) {
+  for_each_chunk(values, [](double* first, int count) {
     MPI_Allreduce(MPI_IN_PLACE, first, count, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
   });
 }
@@ -101,36 +104,39 @@ std::vector<std::string> gather_on_first(std::string bytes) {
 }
 
 struct AsyncTransfer::Requests {
-  std::vector<MPI_Request> open;
+  std::vector<MPI_Request> pending;
 };
 
 AsyncTransfer::AsyncTransfer() : requests_(std::make_unique<Requests>()) {}
 AsyncTransfer::~AsyncTransfer() = default;
 
 void AsyncTransfer::send(int rank, int tag, std::span<const std::byte> bytes) {
-  in_portions(bytes, [&](const std::byte* first, int count) {
-    MPI_Isend(first, count, MPI_BYTE, rank, tag, MPI_COMM_WORLD, &requests_->open.emplace_back());
+  for_each_chunk(bytes, [&](const std::byte* first, int count) {
+    MPI_Request& request = requests_->pending.emplace_back();
+    MPI_Isend(first, count, MPI_BYTE, rank, tag, MPI_COMM_WORLD, &request);
     world.traffic.messages += 1;
     world.traffic.bytes += count;
   });
 }
 
 void AsyncTransfer::receive(int rank, int tag, std::span<std::byte> bytes) {
-  in_portions(bytes, [&](std::byte* first, int count) {
-    MPI_Irecv(first, count, MPI_BYTE, rank, tag, MPI_COMM_WORLD, &requests_->open.emplace_back());
+  for_each_chunk(bytes, [&](std::byte* first, int count) {
+    MPI_Request& request = requests_->pending.emplace_back();
+    MPI_Irecv(first, count, MPI_BYTE, rank, tag, MPI_COMM_WORLD, &request);
   });
 }
 
 void AsyncTransfer::nudge() {
   int done = 0;
-  MPI_Testall(static_cast<int>(requests_->open.size()), requests_->open.data(), &done, MPI_STATUSES_IGNORE);
-  if (done != 0) requests_->open.clear();
+  MPI_Testall(static_cast<int>(requests_->pending.size()), requests_->pending.data(), &done,
+              MPI_STATUSES_IGNORE);
+  if (done != 0) requests_->pending.clear();
 }
 
 void AsyncTransfer::wait() {
-  if (requests_->open.empty()) return;
-  MPI_Waitall(static_cast<int>(requests_->open.size()), requests_->open.data(), MPI_STATUSES_IGNORE);
-  requests_->open.clear();
+  if (requests_->pending.empty()) return;
+  MPI_Waitall(static_cast<int>(requests_->pending.size()), requests_->pending.data(), MPI_STATUSES_IGNORE);
+  requests_->pending.clear();
 }
 
 }  // namespace barywave

@@ -8,7 +8,8 @@
 namespace barywave {
 namespace {
 
-/// Insertions, deletions, replacements and swaps of neighbours that turn `a` into `b`.
+/// The number of insertions, deletions, replacements and swaps of adjacent characters that turn `a` into `b`
+/// (the restricted Damerau-Levenshtein distance). cost[i][j] is that of the first i and j characters.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::vector<std::size_t>> cost(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
   for (std::size_t i = 0; i <= a.size(); ++i) {
@@ -17,8 +18,10 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
         cost[i][j] = i + j;
         continue;
       }
-      cost[i][j] =
-          std::min({cost[i - 1][j] + 1, cost[i][j - 1] + 1, cost[i - 1][j - 1] + (a[i - 1] != b[j - 1])});
+      const std::size_t by_deletion = cost[i - 1][j] + 1;
+      const std::size_t by_insertion = cost[i][j - 1] + 1;
+      const std::size_t by_replacement = cost[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1);
+      cost[i][j] = std::min({by_deletion, by_insertion, by_replacement});
       if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
         cost[i][j] = std::min(cost[i][j], cost[i - 2][j - 2] + 1);
       }
@@ -27,7 +30,7 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   return cost[a.size()][b.size()];
 }
 
-/// Letter case does not count, and of a very long name only the start does.
+/// The edit distance, ignoring case. Only the start of a very long name is compared, which bounds the time.
 std::size_t distance_between(std::string_view given, std::string_view known) {
   constexpr std::size_t longest_compared = 100;
   return edit_distance(lower_case(given.substr(0, longest_compared)), lower_case(known));
@@ -56,14 +59,15 @@ std::string suggestion(std::string_view given, const std::vector<std::string>& k
   if (known.empty()) return "There are none to choose from.";
   const std::string nearest = nearest_name(given, known);
   const std::string all = fmt::format("Choose from: {}.", fmt::join(known, ", "));
+  // A name is similar enough if at most two thirds of its characters must change.
   const bool near = 3 * distance_between(given, nearest) <= 2 * std::max(given.size(), nearest.size());
   return near ? fmt::format("Did you mean '{}'? {}", nearest, all) : all;
 }
 
 std::string one_line(std::string_view text) {
   std::string result(text);
-  std::ranges::replace_if(
-      result, [](unsigned char c) { return c < 0x20 || c == 0x7f; }, ' ');
+  const auto is_control_character = [](unsigned char c) { return c < 0x20 || c == 0x7f; };
+  std::ranges::replace_if(result, is_control_character, ' ');
   return result;
 }
 

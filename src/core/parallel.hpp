@@ -1,3 +1,4 @@
+// Multithreaded loops (OpenMP) whose errors and sums do not depend on the number of threads.
 #pragma once
 
 #include <algorithm>
@@ -7,8 +8,8 @@
 
 namespace barywave {
 
-/// Calls `body(id)` for 0 .. count - 1 on all threads, and rethrows the exception of the lowest id that
-/// threw.
+/// Calls `body(id)` for the ids 0 .. count - 1 in parallel. A thread takes `grain` ids at a time. If any
+/// calls throw, the exception of the lowest id is rethrown after the loop.
 template <class Id = int, class Body>
 void parallel_for(int count, const Body& body, int grain = 256) {
   std::exception_ptr failure;
@@ -28,15 +29,19 @@ void parallel_for(int count, const Body& body, int grain = 256) {
   if (failure) std::rethrow_exception(failure);
 }
 
-/// The sum of `body(first, length)` over portions of 0 .. count - 1, on all threads, and the same for any
-/// number of them.
+/// Divides 0 .. count - 1 into chunks, evaluates `body(first, length)` for them in parallel, and returns the
+/// sum. The chunks have a fixed size and are added in order, so the round-off is the same for any number of
+/// threads.
 template <class Body>
 double parallel_sum(int count, const Body& body) {
-  constexpr int portion = 1 << 14;
-  std::vector<double> sums((count + portion - 1) / portion);
-  parallel_for(
-      static_cast<int>(sums.size()),
-      [&](int k) { sums[k] = body(k * portion, std::min(portion, count - k * portion)); }, 4);
+  constexpr int chunk_size = 1 << 14;
+  constexpr int chunks_per_task = 4;
+  std::vector<double> sums((count + chunk_size - 1) / chunk_size);
+  const auto sum_chunk = [&](int k) {
+    const int first = k * chunk_size;
+    sums[k] = body(first, std::min(chunk_size, count - first));
+  };
+  parallel_for(static_cast<int>(sums.size()), sum_chunk, chunks_per_task);
   return std::accumulate(sums.begin(), sums.end(), 0.0);
 }
 

@@ -18,7 +18,9 @@ void Stencil::compress() {
     merged.back().weight += term.weight;
     largest = std::max(largest, std::abs(term.weight));
   }
-  std::erase_if(merged, [&](const StencilTerm& term) { return std::abs(term.weight) <= 1e-13 * largest; });
+  constexpr double relative_round_off = 1e-13;
+  const double negligible = relative_round_off * largest;
+  std::erase_if(merged, [&](const StencilTerm& term) { return std::abs(term.weight) <= negligible; });
   terms = std::move(merged);
 }
 

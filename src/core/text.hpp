@@ -1,3 +1,4 @@
+// Reading text files in the encodings that editors commonly save, and hashing their contents.
 #pragma once
 
 #include <cstdint>
@@ -7,14 +8,15 @@
 
 namespace barywave {
 
-/// Text as editors save it, in UTF-8 with plain line ends: with a byte-order mark or without, in UTF-16, or
-/// else, where it is not UTF-8, in the Western code page of Windows.
+/// Converts the bytes of a text file to UTF-8, with "\n" line ends and no byte-order mark. The input may be
+/// UTF-8 or UTF-16, with or without a byte-order mark. Anything else is taken as Windows-1252.
 std::string decoded(std::string_view bytes);
 
-/// A whole file, decoded. Throws an InputError where it is longer than `limit`.
+/// Reads and decodes a whole text file. Throws an InputError if it is longer than `limit` bytes.
 std::string read_text(const std::filesystem::path& path, std::size_t limit);
 
-/// FNV-1a, in hexadecimal: it tells whether bytes have changed, and is the same in every release.
+/// The 64-bit FNV-1a hash of `bytes`, in hexadecimal. It is used to detect changed contents, and must stay
+/// the same in every release.
 std::string fingerprint(std::string_view bytes);
 
 }  // namespace barywave

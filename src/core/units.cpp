@@ -14,13 +14,14 @@ namespace {
 
 struct Unit {
   std::string name;
-  double factor;
+  double factor;  ///< converts a value in this unit to SI units, or an angle to degrees
 };
 
 constexpr std::array all_quantities = {Quantity::length,      Quantity::frequency,    Quantity::time,
                                        Quantity::resistance,  Quantity::conductivity, Quantity::inductance,
                                        Quantity::capacitance, Quantity::angle};
 
+/// The accepted units of a quantity. The first labels bare numbers, and the third is the example in messages.
 std::vector<Unit> units_of(Quantity quantity) {
   switch (quantity) {
     case Quantity::length:
@@ -45,7 +46,7 @@ std::vector<Unit> units_of(Quantity quantity) {
 }
 
 /// Spells the signs for micro, ohm and degree as ASCII, and drops spaces of all kinds.
-std::string plain_spelling(std::string_view unit) {
+std::string ascii_spelling(std::string_view unit) {
   static const std::vector<std::pair<std::string_view, std::string_view>> spellings = {
       {"\u00b5", "u"}, {"\u03bc", "u"}, {"\u03a9", "ohm"}, {"\u2126", "ohm"},
       {"ohms", "ohm"}, {"Ohms", "ohm"}, {"Ohm", "ohm"},    {"\u00a0", ""},
@@ -59,21 +60,24 @@ std::string plain_spelling(std::string_view unit) {
   return text;
 }
 
-double factor_of(std::string_view given, Quantity quantity) {
+/// The factor of the unit that the user wrote. Letter case is ignored unless that makes the unit ambiguous.
+double conversion_factor(std::string_view given, Quantity quantity) {
   const std::vector<Unit> units = units_of(quantity);
-  const std::string name = plain_spelling(given);
+  const std::string name = ascii_spelling(given);
   std::vector<std::string> names;
-  std::vector<Unit> alike;
+  std::vector<Unit> case_insensitive_matches;
   for (const Unit& unit : units) {
     if (unit.name == name) return unit.factor;
-    if (lower_case(unit.name) == lower_case(name)) alike.push_back(unit);
+    if (lower_case(unit.name) == lower_case(name)) case_insensitive_matches.push_back(unit);
     names.push_back(unit.name);
   }
   if (name == "mHz") bad_input("'mHz' is millihertz. Write 'MHz' for megahertz.");
-  if (alike.size() > 1)
-    bad_input("'{}' could be '{}' or '{}'. Write one of them.", given, alike[0].name, alike[1].name);
-  if (alike.empty()) bad_input("'{}' is not a unit of this quantity. {}", given, suggestion(name, names));
-  return alike[0].factor;
+  if (case_insensitive_matches.size() > 1)
+    bad_input("'{}' could be '{}' or '{}'. Write one of them.", given, case_insensitive_matches[0].name,
+              case_insensitive_matches[1].name);
+  if (case_insensitive_matches.empty())
+    bad_input("'{}' is not a unit of this quantity. {}", given, suggestion(name, names));
+  return case_insensitive_matches[0].factor;
 }
 
 }  // namespace
@@ -93,11 +97,11 @@ double parse_quantity(std::string_view text, Quantity quantity) {
               text);
   }
   if (unit.empty()) bad_input("'{}' is text without a unit. Add the unit, or drop the quotes.", text);
-  return value * factor_of(unit, quantity);
+  return value * conversion_factor(unit, quantity);
 }
 
 std::optional<Quantity> quantity_of_unit(std::string_view name) {
-  const std::string plain = lower_case(plain_spelling(name));
+  const std::string plain = lower_case(ascii_spelling(name));
   for (const Quantity quantity : all_quantities) {
     for (const Unit& unit : units_of(quantity)) {
       if (lower_case(unit.name) == plain) return quantity;
@@ -118,21 +122,32 @@ std::string unit_label(Quantity quantity) {
   return quantity == Quantity::length ? "length" : units_of(quantity)[0].name;
 }
 
-double metres_per(std::string_view name) { return factor_of(name, Quantity::length); }
+double metres_per(std::string_view name) { return conversion_factor(name, Quantity::length); }
 
 std::string with_prefix(double value, std::string_view unit, int digits) {
   static const std::array<std::string_view, 10> prefixes = {"f", "p", "n", "u", "m", "", "k", "M", "G", "T"};
-  const bool ordinary = value != 0 && std::isfinite(value);
-  const int power =
-      ordinary ? std::clamp(static_cast<int>(std::floor(std::log10(std::abs(value)) / 3 + 1e-9)), -5, 4) : 0;
-  return fmt::format("{:.{}g} {}{}", value / std::pow(1e3, power), std::max(digits, 3), prefixes[power + 5],
-                     unit);
+  // The prefixes stand for these powers of 1000.
+  constexpr int lowest_power = -5;
+  constexpr int highest_power = 4;
+  // Keeps a value that round-off has put just below a power of 1000 from being shown as "1000".
+  constexpr double round_off_margin = 1e-9;
+  // With fewer digits, a number in the hundreds would be shown with an exponent.
+  constexpr int min_digits = 3;
+  int power = 0;
+  if (value != 0 && std::isfinite(value)) {
+    power = static_cast<int>(std::floor(std::log10(std::abs(value)) / 3 + round_off_margin));
+    power = std::clamp(power, lowest_power, highest_power);
+  }
+  return fmt::format("{:.{}g} {}{}", value / std::pow(1e3, power), std::max(digits, min_digits),
+                     prefixes[power - lowest_power], unit);
 }
 
 std::string LengthUnit::text(double length) const { return fmt::format("{:.4g} {}", length / metres, name); }
 
 std::string LengthUnit::text(const Vec3& point) const {
-  const auto shown = [&](double x) { return std::abs(x) > 1e-9 * point.norm() ? x / metres : 0.0; };
+  // A coordinate that is only round-off, relative to the others, is shown as 0.
+  const double round_off = 1e-9 * point.norm();
+  const auto shown = [&](double x) { return std::abs(x) > round_off ? x / metres : 0.0; };
   return fmt::format("({:.5g}, {:.5g}, {:.5g}) {}", shown(point.x()), shown(point.y()), shown(point.z()),
                      name);
 }

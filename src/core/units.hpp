@@ -1,3 +1,4 @@
+// Physical units: parsing values such as "4 GHz" from the user's input, and formatting values for messages.
 #pragma once
 
 #include <optional>
@@ -12,30 +13,33 @@ namespace barywave {
 /// Angles are held in degrees, and all other quantities in SI units.
 enum class Quantity { length, frequency, time, resistance, conductivity, inductance, capacitance, angle };
 
-/// What a unit such as "GHz" measures, in any letter case; nothing where it is not a unit.
+/// The quantity that a unit such as "GHz" measures, ignoring case; nothing if `name` is not a unit.
 std::optional<Quantity> quantity_of_unit(std::string_view name);
 
-/// What a plain number of this quantity is in, for the manual and the forms: "Hz", or "length" for the case's
-/// unit.
+/// The unit that is assumed for a bare number, as the manual and the workbench's forms show it: for example
+/// "Hz". For lengths it is the word "length", which stands for the length unit of the case.
 std::string unit_label(Quantity quantity);
 
-/// The units of all quantities.
+/// The names of all the accepted units, of every quantity.
 std::vector<std::string> unit_names();
 
-/// The SI value of a text such as "4 GHz". Throws an InputError that says what is wrong with it.
+/// Converts a text such as "4 GHz" to SI units (an angle to degrees). Throws an InputError that explains what
+/// is wrong with an invalid text.
 double parse_quantity(std::string_view text, Quantity quantity);
 
-/// Metres in the length unit `name`. Throws an InputError where it is none.
+/// The size of the length unit `name` in metres. Throws an InputError if it is not a length unit.
 double metres_per(std::string_view name);
 
-/// "4 GHz" from 4e9 and "Hz".
+/// Formats a value with an SI prefix: 4e9 and "Hz" give "4 GHz". It shows up to `digits` significant digits,
+/// where a `digits` below 3 counts as 3.
 std::string with_prefix(double value, std::string_view unit, int digits = 4);
 
-/// The unit in which the user gave lengths, and so the one in which messages give them back.
+/// The unit in which the user gave lengths. Messages report lengths in the same unit.
 struct LengthUnit {
   std::string name = "m";
-  double metres = 1;
+  double metres = 1;  ///< the size of the unit
 
+  /// Formats a length or a point, given in metres, in this unit: "2.5 mm" or "(1, 0, 2.5) mm".
   std::string text(double length) const;
   std::string text(const Vec3& point) const;
 };

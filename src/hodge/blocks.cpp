@@ -5,6 +5,7 @@
 namespace barywave {
 namespace {
 
+/// The global sum of `transform(block)` over all the blocks.
 template <class Transform>
 Sparse assemble(const Blocks& blocks, int dimension, const Transform& transform) {
   Triplets entries;
@@ -39,19 +40,27 @@ Matrix Blocks::matrix(int block) const {
   Matrix result(n, n);
   const double* entry = lower_[block].data();
   for (int i = 0; i < n; ++i) {
-    for (int j = 0; j <= i; ++j) result(i, j) = result(j, i) = *entry++;
+    for (int j = 0; j <= i; ++j) {
+      result(i, j) = *entry;
+      result(j, i) = *entry;
+      ++entry;
+    }
   }
   return result;
 }
 
 void Blocks::set(int block, std::span<const int> members, const Matrix& matrix) {
+  // Edges or faces at right angles are uncoupled, apart from round-off in the coordinates of the nodes. The
+  // kernels skip exact zeros, so entries under 1e-11 of the diagonal are set to zero.
+  constexpr double relative_round_off_squared = 1e-22;
   std::ranges::copy(members, members_[block].begin());
   double* entry = lower_[block].data();
   for (int i = 0; i < matrix.rows(); ++i) {
     for (int j = 0; j <= i; ++j) {
-      // Right angles give exact zeros but for the rounding of the nodes' coordinates. Kernels skip zeros.
       const double value = (matrix(i, j) + matrix(j, i)) / 2;
-      *entry++ = value * value > 1e-22 * matrix(i, i) * matrix(j, j) ? value : 0;
+      const bool significant = value * value > relative_round_off_squared * matrix(i, i) * matrix(j, j);
+      *entry = significant ? value : 0;
+      ++entry;
     }
   }
 }

@@ -1,3 +1,5 @@
+// The computational domain on an unstructured mesh: the mesh with its materials, conductors and absorbers.
+// The material operators (the discrete Hodge operators) are built from it.
 #pragma once
 
 #include <algorithm>
@@ -11,68 +13,81 @@ namespace barywave {
 
 /// A linear material, in SI units. The tensors are symmetric.
 struct Medium {
+  /// The permittivity, in F/m. For a dispersive medium, it is the value at infinite frequency.
   Mat3 eps = eps0 * Mat3::Identity();
-  Mat3 nu = Mat3::Identity() / mu0;  ///< the inverse of the permeability
-  Mat3 sigma = Mat3::Zero();
-  double magnetic_rate = 0;  ///< magnetic conductivity over permeability, in 1/s
-  double eps_r = 1;          ///< as the case gives it, for pictures
-  int dispersion = -1;       ///< one of the domain's admittances, in S/m, or none
-  Mat3 dispersion_scale = Mat3::Identity();
-  double eps_gain =
-      1;  ///< the permittivity at the band's centre over `eps`, which is that at infinite frequency
+  Mat3 nu = Mat3::Identity() / mu0;  ///< the reluctivity (the inverse of the permeability), in m/H
+  Mat3 sigma = Mat3::Zero();         ///< the conductivity, in S/m
+  double magnetic_rate = 0;          ///< the magnetic conductivity divided by the permeability, in 1/s
+  double eps_r = 1;                  ///< the relative permittivity as the case gives it, for plots only
+  /// The dispersive part, in S/m, as an index into `Domain::admittances`; -1 if the medium is not dispersive.
+  int dispersion = -1;
+  Mat3 dispersion_scale = Mat3::Identity();  ///< the tensor that multiplies that admittance
+  double eps_gain = 1;                       ///< the permittivity at the centre of the band, divided by `eps`
 };
 
-/// The largest, over the axes.
+/// The refractive index at the centre of the band. For a tensor, it uses the largest eps and mu of the three
+/// axes.
 inline double refractive_index(const Medium& medium) {
   return c0 * std::sqrt(medium.eps_gain * medium.eps.diagonal().maxCoeff() / medium.nu.diagonal().minCoeff());
 }
 
-/// A face that carries a current along itself, in proportion to E there.
+/// A face with a surface current that is proportional to the tangential E, such as a lossy conductor or a
+/// resistive film.
 struct Sheet {
-  int admittance = 0;  ///< of a square
-  double scale = 1;
-  bool conductor = false;  ///< ports, probes and sharp edges take it for metal
-  int impedance = -1;  ///< the inverse, for a wall that a grid can only treat as metal with a drop along it
-  /// For a band of this width along the sheet's rim: its loss, over what it would be with an even current.
+  int admittance = 0;  ///< the surface admittance, in S per square, as an index into `Domain::admittances`
+  double scale = 1;    ///< multiplies that admittance on this face
+  bool conductor = false;  ///< whether ports, probes and the sharp-edge correction treat the sheet as metal
+  /// The inverse of the admittance, as an index into `Domain::admittances`, or -1. It is for a wall that a
+  /// Yee grid can only treat as metal with a voltage drop along it (a surface impedance).
+  int impedance = -1;
+  /// The factor by which current crowding raises the loss, relative to a uniform current, in a band of this
+  /// width along the sheet's free edge. `cell_height` is the size of the cells normal to the sheet. May be
+  /// empty.
   std::function<double(double width, double cell_height)> crowding{};
-  bool varies = false;  ///< neighbouring faces of the same boundary may have other admittances
+  bool varies = false;  ///< whether neighbouring faces of the same boundary may have other admittances
 };
 
-/// A mesh with its materials and walls. A boundary face that is not metal is a magnetic wall.
+/// A mesh with its materials and boundary conditions. Metal faces are perfect electric conductors (PEC). A
+/// boundary face with no other condition is a magnetic wall (PMC).
 struct Domain {
   Mesh mesh;
   Dual dual;
   std::vector<Medium> media;
-  Table<Cell, int> medium_of;
+  Table<Cell, int> medium_of;  ///< indices into `media`
   Table<Face, bool> metal_faces;
   Table<Edge, bool> metal_edges;
-  /// Once sharp edges are corrected: for each medium, the one that it was before.
+  /// The sharp-edge correction adds modified copies of media. For each medium, this is the index of its
+  /// original. It is empty before the correction.
   std::vector<int> uncorrected{};
-  /// In a patch cut from a larger mesh: the outer faces that are no walls. Empty otherwise.
+  /// In a submesh that was cut from a larger mesh, this marks the boundary faces made by the cut, which are
+  /// not physical walls. It is empty in a whole mesh.
   Table<Face, bool> open_faces{};
-  std::vector<Admittance> admittances{};
+  std::vector<Admittance> admittances{};  ///< of the dispersive media and the sheets
   std::unordered_map<Face, Sheet> sheets{};
-  std::unordered_set<Face> lumped_faces{};  ///< of lumped ports and parts
+  std::unordered_set<Face> lumped_faces{};  ///< the faces of lumped ports and lumped elements
   std::vector<PmlRegion> pml_regions{};
-  std::vector<Plane> open_walls{};  ///< where absorbers of any kind begin, facing outwards
-  Box own_bounds{};                 ///< without the absorbers; empty in a patch
+  std::vector<Plane> open_walls{};  ///< the planes where absorbers of any kind begin, with outward normals
+  Box own_bounds{};  ///< the bounding box of the model without its absorbers; empty in a submesh
   std::vector<Wire> wires{};
-  /// The faces of tem ports. Where a lossy conductor meets one, its edges are perfect metal: the port is then
-  /// an equipotential contact, and adds no spreading resistance.
+  /// The faces of TEM ports. The edges of a lossy conductor that lie on one are made perfect conductors, so
+  /// that the port is an equipotential contact and adds no spreading resistance.
   std::unordered_set<Face> contact_faces{};
 
   const Medium& medium(Cell cell) const { return media[medium_of[cell]]; }
   bool in_pml(Cell cell) const {
     return std::ranges::any_of(
-        pml_regions, [&](const PmlRegion& slab) { return slab.depth(dual.cell_centres[cell]) > 0; });
+        pml_regions, [&](const PmlRegion& region) { return region.depth(dual.cell_centres[cell]) > 0; });
   }
+  /// Whether a face is one of the `open_faces`.
   bool is_open(Face face) const { return !open_faces.empty() && open_faces[face]; }
+  /// The index of the medium that a cell had before the sharp-edge correction.
   int plain_medium(Cell cell) const {
     return uncorrected.empty() ? medium_of[cell] : uncorrected[medium_of[cell]];
   }
 };
 
-/// `metal_faces` must all be on the boundary: cut the mesh along thin sheets first.
+/// Makes a domain, computing its dual mesh and its metal edges. The `metal_faces` must all be on the
+/// boundary, so cut the mesh along thin metal sheets first (`cut_along`).
 Domain make_domain(Mesh mesh, Table<Face, bool> metal_faces, std::vector<Medium> media,
                    Table<Cell, int> medium_of);
 

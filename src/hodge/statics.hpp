@@ -1,3 +1,5 @@
+// Static and eigenvalue problems in the discretisation of the symmetric DSI scheme. The port mode solvers and
+// the sharp-edge correction use them. In the formulas, ' is the transpose.
 #pragma once
 
 #include "hodge/blocks.hpp"
@@ -5,33 +7,37 @@
 
 namespace barywave {
 
-/// Electrostatics in the symmetric scheme. Its unknowns are the potentials of the nodes, then those of the
-/// edges' split points: a half edge's voltage is the difference of two of them.
+/// The matrices of an electrostatic problem. The unknowns phi are the potentials of all the nodes, followed
+/// by those of the split points of all the edges. The voltage u of a half edge is the difference of two of
+/// them.
 struct Electrostatics {
-  Sparse energy;  ///< phi' K phi is the sum of u' A u
-  Sparse flux;    ///< from the potentials to each edge's d
+  /// The stiffness matrix K, in F. phi' K phi is the sum of u' A u over the nodes: twice the stored energy.
+  Sparse energy;
+  Sparse flux;  ///< edges x unknowns: maps phi to the electric flux d through the dual face of each edge
 };
 
-/// Counts the matrices of all nodes, or of those that are `wanted`.
+/// Assembles the problem from the nodes' matrices A (`SymmetricOperators::nodes`). If `wanted` is given, only
+/// the nodes for which it is true contribute.
 Electrostatics electrostatics(const Mesh& mesh, const Blocks& nodes,
                               const std::function<bool(Node)>& wanted = {});
 
-/// The x that minimises x' K x, for a symmetric positive semidefinite K. Entries of `given` that are numbers
-/// are held; those that are NaN are found. What the held entries leave undetermined comes out near zero.
+/// The x that minimises x' K x, for a symmetric positive semidefinite K. The entries of `given` that are
+/// numbers are fixed (Dirichlet conditions), and those that are NaN are solved for. Any part of x that the
+/// fixed entries leave undetermined comes out near zero.
 Vector minimise_energy(const Sparse& k, Vector given);
 
 struct LowestModes {
-  Vector values;
-  Matrix vectors;
+  Vector values;   ///< the eigenvalues, in ascending order
+  Matrix vectors;  ///< one eigenvector in each column, normalised so that x' mass x = 1
   bool converged = false;
 };
 
-/// The lowest solutions of K x = value * mass * x, for a diagonal mass. `shift` is somewhat under the lowest
-/// value that is not zero. It iterates on a block of vectors, since Lanczos's method finds only one of two
-/// modes with one value.
+/// The `count` lowest eigenpairs of K x = value * mass * x, for a diagonal mass matrix. `shift` should be
+/// somewhat below the lowest non-zero eigenvalue. The method is inverse subspace iteration with Rayleigh-Ritz
+/// projection, because the Lanczos method would find only one of two degenerate modes.
 LowestModes lowest_modes(const Sparse& k, const Vector& mass, int count, double shift);
 
-/// A `given` for `minimise_energy` that holds nothing yet.
+/// A vector of NaN: the `given` of `minimise_energy` before any entry is fixed.
 Vector all_unknown(Eigen::Index size);
 
 }  // namespace barywave

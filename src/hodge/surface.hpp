@@ -1,3 +1,5 @@
+// Reconstructs the tangential electric field at the corners of a face, for surface currents and surface
+// integrals.
 #pragma once
 
 #include "hodge/blocks.hpp"
@@ -5,15 +7,16 @@
 
 namespace barywave {
 
-/// A face and one of its nodes: the 2x2 solve that turns the voltages of its two edges into the field along
-/// the face.
+/// A face together with one of its nodes. The voltages e of the two edges that meet there give the tangential
+/// field:
+///   E = e[edges[0]] * solve[0] + e[edges[1]] * solve[1].
 struct SurfaceCorner {
-  double area = 0;
+  double area = 0;  ///< of the part of the face that belongs to this corner, in m^2
   std::array<Edge, 2> edges{};
-  std::array<Vec3, 2> solve;  ///< E is the sum of these times the edges' whole voltages
+  std::array<Vec3, 2> solve;  ///< in 1/m; for the voltages of the whole edges, in their own orientations
 };
 
-/// `at` is the node's place in the face's loop.
+/// The corner at the node that has the position `at` in the face's node loop.
 SurfaceCorner surface_corner(const Mesh& mesh, const Dual& dual, Face face, int at);
 
 }  // namespace barywave

@@ -7,21 +7,25 @@
 namespace barywave {
 namespace {
 
-/// The nodes of the rough cells, and a ring around them that gives their split points room.
-Table<Node, bool> nodes_near(const Mesh& mesh, const Table<Cell, bool>& rough) {
+/// The nodes of the distorted cells and their immediate neighbours. Including the neighbours lets the split
+/// points of all the edges at a distorted cell's nodes move.
+Table<Node, bool> nodes_near(const Mesh& mesh, const Table<Cell, bool>& distorted) {
   Table<Node, bool> inner(mesh.points.size(), false);
   for (const Cell cell : mesh.cells()) {
-    if (!rough[cell]) continue;
+    if (!distorted[cell]) continue;
     for (const Node node : mesh.cell_nodes[cell]) inner[node] = true;
   }
   Table<Node, bool> near = inner;
   for (const auto& [a, b] : mesh.edge_nodes) {
-    if (inner[a] || inner[b]) near[a] = near[b] = true;
+    if (!inner[a] && !inner[b]) continue;
+    near[a] = true;
+    near[b] = true;
   }
   return near;
 }
 
-Blocks cell_blocks(const Domain& domain, const Dual& dual, const Table<Cell, bool>& rough,
+/// The cells' parts of M. Only those of distorted cells need the correction for uniform fields.
+Blocks cell_blocks(const Domain& domain, const Dual& dual, const Table<Cell, bool>& distorted,
                    const Subset& wanted) {
   std::vector<int> sizes;
   for (const Cell cell : domain.mesh.cells())
@@ -29,110 +33,137 @@ Blocks cell_blocks(const Domain& domain, const Dual& dual, const Table<Cell, boo
   Blocks blocks(sizes);
   parallel_for<Cell>(count_of(sizes), [&](Cell cell) {
     if (!wanted.has(cell)) return;
-    const LocalForm form = cell_form(domain, dual, cell, rough[cell]);
+    const LocalForm form = cell_form(domain, dual, cell, distorted[cell]);
     blocks.set(to_int(cell), form.members, consistent_matrix(form));
   });
   return blocks;
 }
 
+/// The nodes' matrices A. Those of `active` nodes are corrected for uniform fields, with the split points of
+/// their edges displaced by `shifts`.
 Blocks node_blocks(const Domain& domain, const Dual& dual, const Table<Node, bool>& active,
                    const Table<Edge, Vec3>& shifts, const Subset& wanted) {
   std::vector<int> sizes(domain.mesh.points.size(), 0);
   for (const Edge edge : domain.mesh.edges()) {
-    for (const Node node : domain.mesh.edge_nodes[edge])
-      sizes[to_int(node)] += domain.metal_edges[edge] || !wanted.has(node) ? 0 : 1;
+    if (domain.metal_edges[edge]) continue;
+    for (const Node node : domain.mesh.edge_nodes[edge]) {
+      if (wanted.has(node)) ++sizes[to_int(node)];
+    }
   }
   Blocks blocks(sizes);
   parallel_for<Node>(count_of(sizes), [&](Node node) {
     if (sizes[to_int(node)] == 0) return;
     LocalForm form = node_form(domain, dual, node, active[node]);
-    for (int i = 0; i < count_of(form.along); ++i)
-      form.given.row(i) += shifts[Edge{form.members[i]}].transpose() * form.along[i];
+    for (int i = 0; i < count_of(form.split_point_gradients); ++i)
+      form.inputs.row(i) += shifts[Edge{form.members[i]}].transpose() * form.split_point_gradients[i];
     blocks.set(to_int(node), form.members, consistent_matrix(form));
   });
   return blocks;
 }
 
-/// The matrix of a tensor beside A. Where it is one multiple of eps in all the media at a node, that is the
-/// same multiple of A, and so as exact as A is.
-Matrix matrix_of(const Domain& domain, const Dual& dual, const Blocks& nodes, Node node,
-                 const TensorOf& tensor) {
+/// The counterpart of a node's matrix A for another material tensor, such as the conductivity. If that tensor
+/// is the same multiple of eps in all the media at the node, the result is that multiple of A, and is as
+/// accurate as A. Otherwise it is the uncorrected corner energy.
+Matrix node_matrix_for_tensor(const Domain& domain, const Dual& dual, const Blocks& nodes, Node node,
+                              const TensorOf& tensor) {
   const auto cells = domain.mesh.node_cells[node];
   const double ratio = tensor(domain.medium(cells[0])).trace() / domain.medium(cells[0]).eps.trace();
-  const auto alike = [&](Cell cell) {
+  const auto has_same_ratio = [&](Cell cell) {
     return tensor(domain.medium(cell)).isApprox(ratio * domain.medium(cell).eps);
   };
-  if (std::ranges::all_of(cells, alike)) return ratio * nodes.matrix(to_int(node));
+  if (std::ranges::all_of(cells, has_same_ratio)) return ratio * nodes.matrix(to_int(node));
   return node_energy(domain, dual, node, free_edges(domain, node), tensor);
 }
 
+/// Adds the conductance matrices of conducting media and the weight matrices of dispersive media.
 void add_lossy_media(const Domain& domain, const Dual& dual, SymmetricOperators& operators) {
   for (const Cell cell : domain.mesh.cells()) {
-    const Medium& own = domain.medium(cell);
+    const Medium& medium = domain.medium(cell);
 
     for (const Node node : domain.mesh.cell_nodes[cell]) {
       if (operators.nodes.members(to_int(node)).empty()) continue;
-      if (!own.sigma.isZero(0) && !operators.conductance.contains(node)) {
-        operators.conductance[node] =
-            matrix_of(domain, dual, operators.nodes, node, [](const Medium& m) { return m.sigma; });
+      if (!medium.sigma.isZero(0) && !operators.conductance.contains(node)) {
+        operators.conductance[node] = node_matrix_for_tensor(domain, dual, operators.nodes, node,
+                                                             [](const Medium& m) { return m.sigma; });
       }
-      if (own.dispersion < 0 || operators.loadings[node].contains(own.dispersion)) continue;
-      operators.loadings[node][own.dispersion] =
-          matrix_of(domain, dual, operators.nodes, node, [&](const Medium& m) -> Mat3 {
-            return m.dispersion == own.dispersion ? m.dispersion_scale : Mat3::Zero();
-          });
+      if (medium.dispersion < 0) continue;
+      std::map<int, Matrix>& weights = operators.loadings[node];
+      if (weights.contains(medium.dispersion)) continue;
+      const auto dispersive_part = [&](const Medium& m) -> Mat3 {
+        return m.dispersion == medium.dispersion ? m.dispersion_scale : Mat3::Zero();
+      };
+      weights[medium.dispersion] =
+          node_matrix_for_tensor(domain, dual, operators.nodes, node, dispersive_part);
     }
   }
 }
 
-/// For each edge on the free rim of an inner sheet, what its current's crowding multiplies its impedance by.
-std::unordered_map<Edge, double> rim_factors(const Domain& domain) {
+/// For each mesh edge on the free edge of an interior sheet, the factor by which current crowding multiplies
+/// the sheet's impedance there. An edge is free if no other sheet face or boundary face meets it.
+std::unordered_map<Edge, double> current_crowding_factors(const Domain& domain) {
   const Mesh& mesh = domain.mesh;
   std::unordered_map<Edge, double> factors;
-  std::unordered_map<Edge, int> walls;
+  std::unordered_map<Edge, int> walls;  // the number of sheet faces and boundary faces at each edge
   for (const Face face : mesh.faces()) {
     const auto sheet = domain.sheets.find(face);
     if (sheet == domain.sheets.end() && !mesh.on_boundary(face)) continue;
     for (const Signed<Edge> edge : mesh.face_edges[face]) {
       ++walls[edge.id()];
       if (sheet == domain.sheets.end() || !sheet->second.crowding) continue;
-      // The rim's edge carries the current as far in as its dual face reaches, which is to the centroid.
-      const double band = (domain.dual.face_points[face] - mesh.middle(edge.id()))
-                              .cross(mesh.vector(edge.id()).normalized())
-                              .norm();
-      const Vec3 across = domain.dual.cell_centres[mesh.face_cells[face][1]] -
-                          domain.dual.cell_centres[mesh.face_cells[face][0]];
-      factors[edge.id()] =
-          sheet->second.crowding(band, std::abs(across.dot(domain.dual.face_areas[face].normalized())));
+      // The edge carries the current of a band that is as wide as its dual face, which reaches the face's
+      // centroid.
+      const Vec3 to_centroid = domain.dual.face_points[face] - mesh.middle(edge.id());
+      const double band_width = to_centroid.cross(mesh.vector(edge.id()).normalized()).norm();
+      const Vec3 between_centres = domain.dual.cell_centres[mesh.face_cells[face][1]] -
+                                   domain.dual.cell_centres[mesh.face_cells[face][0]];
+      const double cell_height = std::abs(between_centres.dot(domain.dual.face_areas[face].normalized()));
+      factors[edge.id()] = sheet->second.crowding(band_width, cell_height);
     }
   }
   std::erase_if(factors, [&](const auto& entry) { return walls[entry.first] > 1; });
   return factors;
 }
 
+/// The 3 x n matrix that maps the voltages of a node's n half edges, `members`, to the tangential E at a
+/// corner of a sheet. Dividing an edge's column by the root of its crowding factor divides its admittance by
+/// that factor.
+Eigen::Matrix3Xd tangential_field_matrix(const Domain& domain, const SurfaceCorner& corner,
+                                         std::span<const int> members,
+                                         const std::unordered_map<Edge, double>& crowding) {
+  Eigen::Matrix3Xd matrix = Eigen::Matrix3Xd::Zero(3, count_of(members));
+  for (int k = 0; k < 2; ++k) {
+    const Edge edge = corner.edges[k];
+    if (domain.metal_edges[edge]) continue;
+    const double factor = crowding.contains(edge) ? crowding.at(edge) : 1;
+    // The voltage of the whole edge is taken as twice that of the half edge.
+    matrix.col(index_of(members, to_int(edge))) = 2 * corner.solve[k] / std::sqrt(factor);
+  }
+  return matrix;
+}
+
+/// Adds the weight matrices of the sheets. Each corner of a sheet's face adds area * R' R to its node, where
+/// R is its `tangential_field_matrix`.
 void add_sheet_loadings(const Domain& domain, SymmetricOperators& operators) {
-  if (domain.sheets.empty()) return;
-  const std::unordered_map<Edge, double> crowding = rim_factors(domain);
+  const std::unordered_map<Edge, double> crowding = current_crowding_factors(domain);
   for (const Face face : domain.mesh.faces()) {
-    const auto sheet = domain.sheets.find(face);
-    for (int at = 0; sheet != domain.sheets.end() && at < count_of(domain.mesh.face_nodes[face]); ++at) {
+    const auto found = domain.sheets.find(face);
+    if (found == domain.sheets.end()) continue;
+    const Sheet& sheet = found->second;
+    for (int at = 0; at < count_of(domain.mesh.face_nodes[face]); ++at) {
       const Node node = domain.mesh.face_nodes[face][at];
       const auto members = operators.nodes.members(to_int(node));
       if (members.empty()) continue;
       const SurfaceCorner corner = surface_corner(domain.mesh, domain.dual, face, at);
-      Eigen::Matrix3Xd solve = Eigen::Matrix3Xd::Zero(3, count_of(members));
-      for (int k = 0; k < 2; ++k) {
-        const Edge edge = corner.edges[k];
-        if (!domain.metal_edges[edge])
-          solve.col(index_of(members, to_int(edge))) =
-              2 * corner.solve[k] / std::sqrt(crowding.contains(edge) ? crowding.at(edge) : 1);
-      }
-      Matrix& weight = operators.loadings[node]
-                           .try_emplace(sheet->second.admittance, Matrix::Zero(solve.cols(), solve.cols()))
-                           .first->second;
-      weight += sheet->second.scale * corner.area * solve.transpose().lazyProduct(solve);
+      const Eigen::Matrix3Xd field = tangential_field_matrix(domain, corner, members, crowding);
+      Matrix& weight = operators.loadings[node][sheet.admittance];
+      if (weight.size() == 0) weight.setZero(field.cols(), field.cols());
+      weight += sheet.scale * corner.area * field.transpose().lazyProduct(field);
     }
   }
+}
+
+/// Adds the `Admittance::stabilising_capacitance` of each loading to its node's matrix A.
+void add_stabilising_capacitances(const Domain& domain, SymmetricOperators& operators) {
   for (const auto& [node, loadings] : operators.loadings) {
     Matrix a = operators.nodes.matrix(to_int(node));
     for (const auto& [admittance, weight] : loadings)
@@ -146,27 +177,31 @@ void add_sheet_loadings(const Domain& domain, SymmetricOperators& operators) {
 
 SymmetricOperators symmetric_operators(const Domain& domain, double skew_tolerance, const Subset& wanted) {
   const Mesh& mesh = domain.mesh;
-  Table<Cell, bool> rough;
-  for (const Cell cell : mesh.cells()) rough.add(!has_exact_corners(mesh, cell));
-  const Table<Node, bool> active = nodes_near(mesh, rough);
+  Table<Cell, bool> distorted;
+  for (const Cell cell : mesh.cells()) distorted.add(!has_exact_corners(mesh, cell));
+  const Table<Node, bool> active = nodes_near(mesh, distorted);
 
+  // Distorted cells need a copy of the dual mesh with adjusted points.
   Dual moved;
   Table<Edge, Vec3> shifts;
-  const bool any_rough = std::ranges::count(rough, true) > 0;
-  if (any_rough) {
+  const bool any_distorted = std::ranges::count(distorted, true) > 0;
+  if (any_distorted) {
     moved = domain.dual;
-    if (domain.open_faces.empty()) centre_tapered_cells(mesh, rough, moved);
-    move_face_points(domain, rough, skew_tolerance, moved);
+    if (domain.open_faces.empty()) centre_tapered_cells(mesh, distorted, moved);
+    move_face_points(domain, distorted, skew_tolerance, moved);
     shifts = edge_shifts(domain, moved, active, skew_tolerance);
   }
-  const Dual& dual = any_rough ? moved : domain.dual;
+  const Dual& dual = any_distorted ? moved : domain.dual;
 
   SymmetricOperators operators;
-  operators.cells = cell_blocks(domain, dual, rough, wanted);
+  operators.cells = cell_blocks(domain, dual, distorted, wanted);
   operators.nodes = node_blocks(domain, dual, active, shifts, wanted);
   operators.admittances = domain.admittances;
   add_lossy_media(domain, dual, operators);
-  add_sheet_loadings(domain, operators);
+  if (!domain.sheets.empty()) {
+    add_sheet_loadings(domain, operators);
+    add_stabilising_capacitances(domain, operators);
+  }
   return operators;
 }
 

@@ -20,15 +20,18 @@ Node original_of(const Mesh& mesh, Node node) {
 
 Table<Node, int> find_conductors(const Mesh& mesh, const Table<Face, bool>& metal) {
   const Table<Edge, bool> metal_edges = edges_on(mesh, metal);
+  // Build the graph of the metal edges, in which a node and its copies share one vertex.
   std::unordered_map<Node, int> vertices;
   const auto vertex = [&](Node node) {
-    return vertices.try_emplace(original_of(mesh, node), count_of(vertices)).first->second;
+    const auto entry = vertices.try_emplace(original_of(mesh, node), count_of(vertices)).first;
+    return entry->second;
   };
   Links links;
   for (const Edge edge : mesh.edges()) {
     if (!metal_edges[edge]) continue;
     const int first = vertex(mesh.edge_nodes[edge][0]);
-    links.emplace_back(first, vertex(mesh.edge_nodes[edge][1]));
+    const int second = vertex(mesh.edge_nodes[edge][1]);
+    links.emplace_back(first, second);
   }
   const std::vector<int> component = components(count_of(vertices), links);
   Table<Node, int> conductors(mesh.points.size(), -1);

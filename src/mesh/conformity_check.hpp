@@ -1,3 +1,4 @@
+// Checks that a mesh is conforming: that volumes which touch share the faces between them.
 #pragma once
 
 #include <functional>
@@ -6,8 +7,9 @@
 
 namespace barywave {
 
-/// Throws an InputError where volumes touch or overlap but do not share their faces, which would put a wall
-/// between them. Two faces that are both `meant` as walls may lie on each other.
-void check_conformity(const Mesh& mesh, const std::function<bool(Face)>& meant);
+/// Throws an InputError if volumes touch or overlap without sharing their faces, which would put an
+/// unintended metal wall between them. Two boundary faces may coincide if `is_intended_wall` is true for
+/// both.
+void check_conformity(const Mesh& mesh, const std::function<bool(Face)>& is_intended_wall);
 
 }  // namespace barywave

@@ -1,12 +1,13 @@
+// Cuts a mesh open along interior faces, to model walls of zero thickness such as metal sheets.
 #pragma once
 
 #include "mesh/mesh.hpp"
 
 namespace barywave {
 
-/// Opens the mesh along inner faces, so that each side of a thin wall is a boundary with fields of its own.
-/// Cells keep their numbers. New nodes, edges and faces go at the end, and both sides stay in the face's
-/// groups.
+/// Turns each of these interior faces into two boundary faces, and duplicates the edges and nodes that the
+/// cut separates, so that each side of the wall has its own field unknowns. Cells keep their ids. The new
+/// nodes, edges and faces are appended, and both sides of a face belong to its surface groups.
 Mesh cut_along(Mesh mesh, const std::vector<Face>& faces);
 
 }  // namespace barywave

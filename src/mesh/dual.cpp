@@ -13,7 +13,9 @@ Vec3 mean_point(const Mesh& mesh, std::span<const Node> nodes) {
   return sum / count_of(nodes);
 }
 
-void measure_face(const Mesh& mesh, Face face, Dual& dual) {
+/// Sets the area vector and the centroid of a face, which may be warped. The face is taken as a fan of
+/// triangles round the mean of its nodes.
+void compute_face_geometry(const Mesh& mesh, Face face, Dual& dual) {
   const auto loop = mesh.face_nodes[face];
   const Vec3 middle = mean_point(mesh, loop);
   Vec3 area = Vec3::Zero();
@@ -25,13 +27,13 @@ void measure_face(const Mesh& mesh, Face face, Dual& dual) {
     moment += (a + b) / 3 * (a.cross(b) / 2).transpose();
   }
   dual.face_areas[face] = area;
-  dual.face_points[face] =
-      area.squaredNorm() > 0 ? Vec3(middle + moment * area / area.squaredNorm()) : middle;
+  dual.face_points[face] = middle;
+  if (area.squaredNorm() > 0) dual.face_points[face] += moment * area / area.squaredNorm();
 }
 
-CornerEdge& arm_along(const Mesh& mesh, Corner& corner, Edge edge, Node node) {
-  for (CornerEdge& arm : corner.arms) {
-    if (arm.edge.id() == edge) return arm;
+CornerEdge& find_or_add_corner_edge(const Mesh& mesh, Corner& corner, Edge edge, Node node) {
+  for (CornerEdge& corner_edge : corner.arms) {
+    if (corner_edge.edge.id() == edge) return corner_edge;
   }
   const int sign = mesh.edge_nodes[edge][0] == node ? 1 : -1;
   return corner.arms.emplace_back(CornerEdge{{edge, sign}, sign * 0.5 * mesh.vector(edge), Vec3::Zero()});
@@ -46,12 +48,13 @@ Dual barycentric_dual(const Mesh& mesh) {
   dual.face_areas.resize(mesh.face_cells.size());
   parallel_for<Cell>(count_of(mesh.shapes),
                      [&](Cell cell) { dual.cell_centres[cell] = mean_point(mesh, mesh.cell_nodes[cell]); });
-  parallel_for<Face>(count_of(mesh.face_cells), [&](Face face) { measure_face(mesh, face, dual); });
+  parallel_for<Face>(count_of(mesh.face_cells), [&](Face face) { compute_face_geometry(mesh, face, dual); });
   return dual;
 }
 
 double volume_of(const Mesh& mesh, const Dual& dual, Cell cell) {
   double volume = 0;
+  // Sum the pyramids that have a face as their base and the cell's centre as their apex.
   for (const Signed<Face> face : mesh.cell_faces[cell]) {
     volume += face.sign() *
               dual.face_areas[face.id()].dot(dual.face_points[face.id()] - dual.cell_centres[cell]) / 3;
@@ -70,13 +73,15 @@ Corner corner_of(const Mesh& mesh, const Dual& dual, Cell cell, Node node) {
     if (at == n) continue;
     corner.sides.push_back(side);
     const Vec3 point = dual.face_points[face] - mesh.points[node];
-    // The loop leaves the node along one edge and arrives along the other; their triangles face opposite
-    // ways.
+    // The face's loop leaves the node along one edge and arrives along another. Each of the two gets one
+    // triangle of its dual face (edge midpoint, face point, cell centre), and these have opposite
+    // orientations.
     for (const auto& [k, sense] : {std::pair{at, 1}, std::pair{(at + n - 1) % n, -1}}) {
-      CornerEdge& arm = arm_along(mesh, corner, mesh.face_edges[face][k].id(), node);
-      const Vec3 area = sense * faces[side].sign() * 0.5 * (centre - arm.half).cross(point - arm.half);
-      arm.dual_area += area;
-      corner.volume += area.dot(arm.half) / 3;
+      CornerEdge& corner_edge = find_or_add_corner_edge(mesh, corner, mesh.face_edges[face][k].id(), node);
+      const Vec3 area =
+          sense * faces[side].sign() * 0.5 * (centre - corner_edge.half).cross(point - corner_edge.half);
+      corner_edge.dual_area += area;
+      corner.volume += area.dot(corner_edge.half) / 3;
     }
   }
   return corner;
@@ -84,7 +89,9 @@ Corner corner_of(const Mesh& mesh, const Dual& dual, Cell cell, Node node) {
 
 Directions reconstruction(const Directions& directions) {
   if (directions.size() == 3) {
-    const Vec3 &a = directions[0], &b = directions[1], &c = directions[2];
+    const Vec3& a = directions[0];
+    const Vec3& b = directions[1];
+    const Vec3& c = directions[2];
     const double determinant = a.dot(b.cross(c));
     return {b.cross(c) / determinant, c.cross(a) / determinant, a.cross(b) / determinant};
   }
@@ -98,7 +105,7 @@ Directions reconstruction(const Directions& directions) {
 
 Directions edge_reconstruction(const Corner& corner) {
   Directions halves;
-  for (const CornerEdge& arm : corner.arms) halves.push_back(arm.half);
+  for (const CornerEdge& corner_edge : corner.arms) halves.push_back(corner_edge.half);
   return reconstruction(halves);
 }
 

@@ -15,14 +15,15 @@ double signed_volume(const Elements& elements, Cell cell) {
     Vec3 middle = Vec3::Zero();
     for (const Node node : loop) middle += (elements.points[node] - origin) / count_of(loop);
     for (std::size_t k = 0; k < loop.size(); ++k) {
-      volume += middle.dot(
-          (elements.points[loop[k]] - origin).cross(elements.points[loop[(k + 1) % loop.size()]] - origin));
+      const Vec3 here = elements.points[loop[k]] - origin;
+      const Vec3 next = elements.points[loop[(k + 1) % loop.size()]] - origin;
+      volume += middle.dot(here.cross(next));
     }
   });
   return volume;
 }
 
-void mirror(Elements& elements, Cell cell) {
+void reverse_orientation(Elements& elements, Cell cell) {
   const std::span<Node> nodes = elements.cell_nodes[cell];
   switch (elements.shapes[cell]) {
     case Shape::hexahedron:
@@ -66,22 +67,28 @@ Cell Elements::add(Shape shape, std::span<const Node> nodes) {
 
 Cell Elements::add_polyhedron(const std::vector<std::vector<Node>>& faces) {
   std::vector<Node> nodes;
-  std::vector<int> own_loops;
+  std::vector<int> loop_ids;
   for (const std::vector<Node>& face : faces) {
-    own_loops.push_back(loops.add(face));
+    loop_ids.push_back(loops.add(face));
     for (const Node node : face) {
       if (index_of(nodes, node) == count_of(nodes)) nodes.push_back(node);
     }
   }
+  // Cells of standard shapes that were added earlier get empty lists.
   while (cell_loops.size() < shapes.size()) cell_loops.add({});
-  cell_loops.add(own_loops);
+  cell_loops.add(loop_ids);
   return add(Shape::polyhedron, nodes);
 }
 
 Cell Elements::add_column(const std::vector<Node>& base, const std::vector<Node>& top) {
   const std::size_t n = base.size();
   std::vector<Node> nodes(2 * n);
-  for (std::size_t k = 0; k < 2 * n; ++k) nodes[k] = (k < n ? base : top)[(2 * n - k) % n];
+  // In Gmsh's node order the base is anticlockwise seen from inside the cell, so both loops are reversed.
+  for (std::size_t k = 0; k < n; ++k) {
+    const std::size_t reversed = (n - k) % n;
+    nodes[k] = base[reversed];
+    nodes[n + k] = top[reversed];
+  }
   if (n <= 4) return add(n == 3 ? Shape::prism : Shape::hexahedron, nodes);
   std::vector<std::vector<Node>> faces = {base, {nodes.begin() + count_of(base), nodes.end()}};
   for (std::size_t k = 0; k < n; ++k)
@@ -91,7 +98,7 @@ Cell Elements::add_column(const std::vector<Node>& base, const std::vector<Node>
 
 void orient_cells(Elements& elements) {
   parallel_for<Cell>(count_of(elements.shapes), [&](Cell cell) {
-    if (signed_volume(elements, cell) < 0) mirror(elements, cell);
+    if (signed_volume(elements, cell) < 0) reverse_orientation(elements, cell);
   });
 }
 

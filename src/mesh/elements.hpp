@@ -1,3 +1,5 @@
+// A mesh in the form in which mesh files store it: points, cells given by their nodes, and named groups.
+// `build_mesh` (mesh.hpp) derives the edges and faces that the solver needs from it.
 #pragma once
 
 #include <string>
@@ -9,20 +11,23 @@
 
 namespace barywave {
 
-/// A mesh that is whole, but on whose cells no field can be reconstructed.
+/// The error for a mesh with flattened or inverted cells, in which the fields cannot be reconstructed.
 class TangledMesh : public InputError {
  public:
   using InputError::InputError;
 };
 
-/// The standard shapes list their nodes in Gmsh's order.
+/// The shape of a cell. All but the general polyhedron are standard shapes, whose nodes are in Gmsh's order.
 enum class Shape : std::uint8_t { tetrahedron, pyramid, prism, hexahedron, polyhedron };
 
-/// A standard shape's faces as loops of its nodes, anticlockwise seen from outside.
+/// The faces of a standard shape. Each is a loop of positions in the cell's node list, anticlockwise seen
+/// from outside the cell.
 const std::vector<std::vector<int>>& faces_of(Shape shape);
 
+/// For example "tetrahedra", for messages.
 std::string plural_name(Shape shape);
 
+/// A set of cells or faces that a case can refer to by name or by number: a physical group in Gmsh.
 template <class Id>
 struct Group {
   std::string name;  ///< may be empty
@@ -33,7 +38,7 @@ struct Group {
   void serialize(Archive& archive) { archive(name, number, members); }
 };
 
-/// The group with this name, or else this number. Null where there is none, or it is empty.
+/// The group with this name, or failing that, with this number. Null if there is none or it has no members.
 template <class Id>
 const Group<Id>* look_up(const std::vector<Group<Id>>& groups, const std::string& name) {
   const auto number_of = [](const Group<Id>& group) { return std::to_string(group.number); };
@@ -43,7 +48,8 @@ const Group<Id>* look_up(const std::vector<Group<Id>>& groups, const std::string
   return &*found;
 }
 
-/// A piece of the model's surface. Where two patches meet, the drawn surface may have a crease.
+/// Identifies one of the surfaces that make up the model's geometry, and says whether it is a plane. The
+/// model may have a sharp edge where two patches meet.
 struct SurfacePatch {
   int id = -1;
   bool flat = false;
@@ -51,36 +57,42 @@ struct SurfacePatch {
   void serialize(Archive& archive) { archive(id, flat); }
 };
 
-/// A mesh as files hold it: cells and tagged facets by their nodes, with no edges or faces yet.
+/// The cells of a mesh and its facets, both given by their nodes. A facet is a surface element: a polygon
+/// that marks a face of a cell as part of a surface group or patch.
 struct Elements {
-  std::string origin;  ///< the file, for messages
-  LengthUnit unit;
+  std::string origin;        ///< the file, for messages
+  LengthUnit unit;           ///< in which messages give positions
   Table<Node, Vec3> points;  ///< metres
 
   Table<Cell, Shape> shapes;
   Adjacency<Cell, Node> cell_nodes;
-  /// The outward face loops of general polyhedra, and which of them bound each cell. Empty without any.
+  /// The faces of general polyhedra: their node loops, anticlockwise seen from outside, and the loops that
+  /// bound each cell. Both are empty if the mesh has only standard shapes.
   Adjacency<int, Node> loops;
   Adjacency<Cell, int> cell_loops;
 
   Adjacency<int, Node> facets;
   std::vector<SurfacePatch> facet_patches;  ///< empty, or one for each facet
-  bool patches_from_cad = false;  ///< then each patch is known to be smooth, however coarse its facets
+  /// Whether the patches are CAD surfaces. Each is then known to be smooth, however coarse its facets are.
+  bool patches_from_cad = false;
 
   std::vector<Group<Cell>> regions;
-  std::vector<Group<int>> surfaces;  ///< of facets
-  bool may_tangle = false;           ///< for a grid, which needs only the surfaces
+  std::vector<Group<int>> surfaces;  ///< their members are indices into `facets`
+  /// Whether tangled cells are accepted. They are when the mesh only supplies the surfaces for a Yee grid.
+  bool may_tangle = false;
 
-  /// All but its origin and its unit.
+  /// Stores everything except `origin`, `unit` and `may_tangle`.
   void serialize(Archive& archive) {
     archive(points, shapes, cell_nodes, loops, cell_loops, facets, facet_patches, patches_from_cad, regions,
             surfaces);
   }
 
+  /// Appends a cell of a standard shape.
   Cell add(Shape shape, std::span<const Node> nodes);
+  /// Appends a general polyhedron, given by the node loops of its faces, anticlockwise seen from outside.
   Cell add_polyhedron(const std::vector<std::vector<Node>>& faces);
-  /// A cell between two loops. Its first face is `base`, which must be anticlockwise seen from outside the
-  /// cell.
+  /// Appends the prism, hexahedron or polyhedron between two polygons, joining base[k] to top[k]. Its first
+  /// face is `base`, which must be anticlockwise seen from outside the cell.
   Cell add_column(const std::vector<Node>& base, const std::vector<Node>& top);
 
   /// Calls `visit(loop)` for each face of a cell.
@@ -99,7 +111,7 @@ struct Elements {
   }
 };
 
-/// Turns every cell that is inside out, so that its faces point outwards.
+/// Reorders the nodes of every cell that is inside out, so that the normals of its faces point outwards.
 void orient_cells(Elements& elements);
 
 }  // namespace barywave

@@ -6,15 +6,18 @@
 namespace barywave {
 namespace {
 
-/// Makes the nodes above each node of the base when they are first asked for.
-class Columns {
+/// The column of new nodes above each node of a wall. A column is created when it is first needed.
+class NodeColumns {
  public:
-  Columns(Elements& elements, Vec3 step, int layers)
+  NodeColumns(Elements& elements, Vec3 step, int layers)
       : elements_(elements), step_(std::move(step)), layers_(layers) {}
 
+  /// The node that is `level` steps above a node of the wall. Level 0 is that node itself.
   Node above(Node node, int level) {
-    const auto [first, is_new] = firsts_.try_emplace(node, count_of(elements_.points));
-    for (int k = 1; is_new && k <= layers_; ++k) elements_.points.add(elements_.points[node] + k * step_);
+    const auto [first, is_new] = first_new_node_.try_emplace(node, count_of(elements_.points));
+    if (is_new) {
+      for (int k = 1; k <= layers_; ++k) elements_.points.add(elements_.points[node] + k * step_);
+    }
     return level == 0 ? node : Node{first->second + level - 1};
   }
 
@@ -27,20 +30,33 @@ class Columns {
   Elements& elements_;
   Vec3 step_;
   int layers_;
-  std::unordered_map<Node, int> firsts_;
+  std::unordered_map<Node, int> first_new_node_;
 };
 
-/// Adds to each group the children of its members.
+/// For each edge of a wall, as (lower node, higher node), the first of the new cells in a column beside it.
+using FirstCellAtEdge = std::map<std::pair<Node, Node>, int>;
+
+/// Adds to each group the cells or facets that were extruded from its members, unless its number is
+/// `excluded`.
 template <class Id>
-void hand_down(std::vector<Group<Id>>& groups, const std::unordered_map<Id, std::vector<Id>>& children,
-               const std::set<int>& ending) {
+void extend_groups(std::vector<Group<Id>>& groups, const std::unordered_map<Id, std::vector<Id>>& extruded,
+                   const std::set<int>& excluded) {
   for (Group<Id>& group : groups) {
-    if (ending.contains(group.number)) continue;
+    if (excluded.contains(group.number)) continue;
     for (const Id member : std::vector(group.members)) {
-      if (children.contains(member))
-        group.members.insert(group.members.end(), children.at(member).begin(), children.at(member).end());
+      if (extruded.contains(member))
+        group.members.insert(group.members.end(), extruded.at(member).begin(), extruded.at(member).end());
     }
   }
+}
+
+/// Whether any of the nodes lies behind the plane of a wall, on the side opposite to `step`.
+bool reaches_behind_wall(const Elements& elements, const std::vector<Node>& nodes, const Vec3& point_on_wall,
+                         const Vec3& step) {
+  constexpr double tolerance = 1e-4;  // relative to the thickness of a layer
+  return std::ranges::any_of(nodes, [&](Node node) {
+    return step.dot(elements.points[node] - point_on_wall) < -tolerance * step.squaredNorm();
+  });
 }
 
 }  // namespace
@@ -48,67 +64,79 @@ void hand_down(std::vector<Group<Id>>& groups, const std::unordered_map<Id, std:
 Extruder::Extruder(const Mesh& mesh) {
   std::vector<Face> faces;
   elements_ = elements_of(mesh, &faces);
-  for (const Face face : faces)
-    cells_.push_back(face != Face::none && mesh.on_boundary(face) ? mesh.face_cells[face][0] : Cell::none);
+  for (const Face face : faces) {
+    const bool is_outer = face != Face::none && mesh.on_boundary(face);
+    inner_cells_.push_back(is_outer ? mesh.face_cells[face][0] : Cell::none);
+  }
 }
 
 std::vector<Extruder::Side> Extruder::outer_sides(int surface_number) const {
   std::vector<Side> sides;
   const Table<Node, Vec3>& points = elements_.points;
-  for (const int facet :
-       std::ranges::find(elements_.surfaces, surface_number, &Group<int>::number)->members) {
-    if (cells_[facet] == Cell::none) continue;
-    Side& side = sides.emplace_back(Side{facet, cells_[facet], Vec3::Zero(), Vec3::Zero(), 0});
+  const auto surface = std::ranges::find(elements_.surfaces, surface_number, &Group<int>::number);
+  for (const int facet : surface->members) {
+    if (inner_cells_[facet] == Cell::none) continue;
+    Side side{facet, inner_cells_[facet], Vec3::Zero(), Vec3::Zero(), 0};
     const auto loop = elements_.facets[facet];
+    const Vec3& origin = points[loop[0]];
     for (std::size_t k = 0; k < loop.size(); ++k) {
-      side.area +=
-          (points[loop[k]] - points[loop[0]]).cross(points[loop[(k + 1) % loop.size()]] - points[loop[0]]) /
-          2;
-      side.centre += points[loop[k]] / count_of(loop);
+      const Vec3& here = points[loop[k]];
+      const Vec3& next = points[loop[(k + 1) % loop.size()]];
+      side.area += (here - origin).cross(next - origin) / 2;
+      side.centre += here / count_of(loop);
     }
     for (const Node node : elements_.cell_nodes[side.cell])
       side.depth = std::max(side.depth, side.area.normalized().dot(side.centre - points[node]));
+    sides.push_back(side);
   }
   return sides;
 }
 
 std::vector<Extruder::Source> Extruder::extrude(const std::vector<Side>& wall, const Vec3& step, int layers,
-                                                const std::set<int>& ending) {
-  Columns columns(elements_, step, layers);
+                                                const std::set<int>& ending_surfaces) {
+  // Put a column of cells on each face of the wall.
+  NodeColumns columns(elements_, step, layers);
   std::vector<Source> sources;
   std::unordered_map<Cell, std::vector<Cell>> new_cells;
-  std::map<std::pair<Node, Node>, int> first_cells;  // over each edge of the wall
+  FirstCellAtEdge first_cells;
   for (const Side& side : wall) {
     const std::vector<Node> loop(elements_.facets[side.facet].rbegin(), elements_.facets[side.facet].rend());
     for (std::size_t k = 0; k < loop.size(); ++k)
       first_cells[std::minmax(loop[k], loop[(k + 1) % loop.size()])] = count_of(elements_.shapes);
     for (int layer = 0; layer < layers; ++layer) {
-      new_cells[side.cell].push_back(
-          elements_.add_column(columns.above(loop, layer), columns.above(loop, layer + 1)));
+      const std::vector<Node> base = columns.above(loop, layer);
+      const std::vector<Node> top = columns.above(loop, layer + 1);
+      const Cell cell = elements_.add_column(base, top);
+      new_cells[side.cell].push_back(cell);
       sources.push_back({side.cell, layer});
     }
-    cells_[side.facet] = Cell::none;
+    inner_cells_[side.facet] = Cell::none;
   }
-  hand_down(elements_.regions, new_cells, {});
+  extend_groups(elements_.regions, new_cells, {});
 
+  // Continue each facet that meets the wall along an edge, with one quadrilateral in each layer.
   std::unordered_map<int, std::vector<int>> new_facets;
-  const auto below_plane = [&](Node node) {
-    return step.dot(elements_.points[node] - wall[0].centre) < -1e-4 * step.squaredNorm();
-  };
-  for (int facet = 0, old = count_of(cells_); facet < old; ++facet) {
+  const int old_facet_count = wall.empty() ? 0 : count_of(inner_cells_);
+  for (int facet = 0; facet < old_facet_count; ++facet) {
     const std::vector<Node> loop(elements_.facets[facet].begin(), elements_.facets[facet].end());
-    for (std::size_t at = 0; at < loop.size() && std::ranges::any_of(loop, below_plane); ++at) {
-      const Node a = loop[at], b = loop[(at + 1) % loop.size()];
+    if (!reaches_behind_wall(elements_, loop, wall[0].centre, step)) continue;
+    const bool is_outer = inner_cells_[facet] != Cell::none;
+    for (std::size_t at = 0; at < loop.size(); ++at) {
+      const Node a = loop[at];
+      const Node b = loop[(at + 1) % loop.size()];
       const auto first = first_cells.find(std::minmax(a, b));
-      for (int k = 0; first != first_cells.end() && k < layers; ++k) {
-        new_facets[facet].push_back(elements_.facets.add(std::array{
-            columns.above(b, k), columns.above(a, k), columns.above(a, k + 1), columns.above(b, k + 1)}));
+      if (first == first_cells.end()) continue;
+      for (int k = 0; k < layers; ++k) {
+        const std::array quadrilateral{columns.above(b, k), columns.above(a, k), columns.above(a, k + 1),
+                                       columns.above(b, k + 1)};
+        const int new_facet = elements_.facets.add(quadrilateral);
+        new_facets[facet].push_back(new_facet);
         elements_.facet_patches.push_back(SurfacePatch(elements_.facet_patches[facet]));
-        cells_.push_back(cells_[facet] == Cell::none ? Cell::none : Cell{first->second + k});
+        inner_cells_.push_back(is_outer ? Cell{first->second + k} : Cell::none);
       }
     }
   }
-  hand_down(elements_.surfaces, new_facets, ending);
+  extend_groups(elements_.surfaces, new_facets, ending_surfaces);
   return sources;
 }
 

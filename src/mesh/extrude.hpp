@@ -1,3 +1,5 @@
+// Extends a mesh outwards by layers of cells on its flat outer walls, to make room for a PML or another
+// absorber.
 #pragma once
 
 #include <set>
@@ -6,20 +8,21 @@
 
 namespace barywave {
 
-/// Builds layers of cells on a mesh's flat outer walls, one wall after the other. The sides of one wall's
-/// layers join the next wall, which fills the corners. The mesh's cells keep their numbers until `finish`.
+/// Extrudes the walls of a mesh one after another. The side faces of one wall's layers become part of the
+/// adjoining walls, so that extruding those fills the corners. The original cells keep their ids until
+/// `finish`.
 class Extruder {
  public:
-  /// An outer face, as it is now.
+  /// A face on the outside of the mesh, as extruded so far.
   struct Side {
-    int facet;
-    Cell cell;
-    Vec3 area;  ///< outwards
+    int facet;  ///< its index in `Elements::facets`
+    Cell cell;  ///< the cell inside it
+    Vec3 area;  ///< its area times its outward unit normal
     Vec3 centre;
-    double depth;  ///< of its cell
+    double depth;  ///< the extent of its cell along the normal
   };
 
-  /// The cell that a new one continues.
+  /// Where a new cell came from: the cell at the wall that was extruded, and the layer.
   struct Source {
     Cell cell;
     int layer;  ///< counted outwards from 0
@@ -28,23 +31,26 @@ class Extruder {
   explicit Extruder(const Mesh& mesh);
 
   const Elements& elements() const { return elements_; }
+  /// The faces of the surface group with this number that are at present on the outside of the mesh.
   std::vector<Side> outer_sides(int surface_number) const;
 
-  /// Adds `layers` of cells, each `step` thick, on sides that lie in one plane, and returns a source for
-  /// each. Regions run on through them, and so do the surfaces that meet that plane, but for the groups whose
-  /// numbers are in `ending`.
+  /// Extrudes the coplanar faces `wall` into `layers` layers, each offset by `step` from the last, and
+  /// returns the source of each new cell in order. Regions continue through the layers. So do the surface
+  /// groups that meet the wall, except those whose numbers are in `ending_surfaces`.
   std::vector<Source> extrude(const std::vector<Side>& wall, const Vec3& step, int layers,
-                              const std::set<int>& ending);
+                              const std::set<int>& ending_surfaces);
 
-  /// `new_cells` receives the cell that each one became.
+  /// Builds the extended mesh. `new_cells`, if given, receives the id in that mesh of each cell of
+  /// `elements()`.
   Mesh finish(Table<Cell, Cell>* new_cells = nullptr) && {
     return build_mesh(std::move(elements_), new_cells);
   }
 
  private:
   Elements elements_;
-  std::vector<Cell>
-      cells_;  ///< inside each facet that is an outer one, whose loop then runs outwards; else none
+  /// For each facet on the outside of the mesh, the cell inside it; the facet's normal then points outwards.
+  /// `none` for the other facets.
+  std::vector<Cell> inner_cells_;
 };
 
 }  // namespace barywave

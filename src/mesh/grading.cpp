@@ -9,28 +9,76 @@
 namespace barywave {
 namespace {
 
-/// The fewest cells whose largest allowed sizes reach across, all shrunk alike to fit. That keeps their
+constexpr std::size_t max_cells_per_interval = 1000000;
+
+[[noreturn]] void throw_too_many_lines(std::string_view key_to_raise) {
+  bad_input("the grid would have over a million lines along one axis, more than any memory holds. Raise {}.",
+            key_to_raise);
+}
+
+/// The sizes of the cells of one interval. Cells of the largest allowed size are laid from both ends, the
+/// smaller one first, until they cover the interval. Then all are scaled down to fit, which preserves their
 /// ratios.
-std::vector<double> cells_of(const GradedInterval& s) {
-  const double length = s.to - s.from;
-  if (length / s.largest > 1e6)
-    bad_input(
-        "the grid would have over a million lines along one axis, more than any memory holds. Raise "
-        "grid.size.");
-  std::vector<double> rising, falling;
-  double sum = 0;
-  while (sum < length * (1 - 1e-6)) {
-    const double up = std::min(s.largest, rising.empty() ? s.first : rising.back() * s.ratio);
-    const double down = std::min(s.largest, falling.empty() ? s.last : falling.back() * s.ratio);
-    sum += (up <= down ? rising : falling).emplace_back(std::min({up, down, length}));
-    if (rising.size() > 1000000)
-      bad_input(
-          "the grid would have over a million lines along one axis, more than any memory holds. Raise "
-          "grid.ratio.");
+std::vector<double> graded_cell_sizes(const GradedInterval& interval) {
+  const double length = interval.to - interval.from;
+  if (length / interval.largest > max_cells_per_interval) throw_too_many_lines("grid.size");
+  constexpr double round_off = 1e-6;  // A remainder below this fraction of the length needs no further cell.
+  std::vector<double> from_start;
+  std::vector<double> from_end;
+  const auto next_size = [&](const std::vector<double>& sizes, double size_at_end) {
+    return std::min(interval.largest, sizes.empty() ? size_at_end : sizes.back() * interval.ratio);
+  };
+  double covered = 0;
+  while (covered < length * (1 - round_off)) {
+    const double next_from_start = next_size(from_start, interval.first);
+    const double next_from_end = next_size(from_end, interval.last);
+    const double size = std::min({next_from_start, next_from_end, length});
+    std::vector<double>& growing = next_from_start <= next_from_end ? from_start : from_end;
+    growing.push_back(size);
+    covered += size;
+    if (from_start.size() > max_cells_per_interval) throw_too_many_lines("grid.ratio");
   }
-  rising.insert(rising.end(), falling.rbegin(), falling.rend());
-  for (double& cell : rising) cell *= length / sum;
-  return rising;
+  std::vector<double> sizes = std::move(from_start);
+  sizes.insert(sizes.end(), from_end.rbegin(), from_end.rend());
+  for (double& size : sizes) size *= length / covered;
+  return sizes;
+}
+
+/// Whether a cell is more than `ratio` times as large as its neighbour, beyond round-off.
+bool exceeds_ratio(double size, double neighbour, double ratio) {
+  constexpr double round_off = 1e-9;
+  const bool within_ratio = size <= neighbour * ratio * (1 + round_off);
+  return !within_ratio;
+}
+
+/// The new limit on the size of an end cell that was too large for its neighbour.
+double tightened_limit(double limit, double neighbour, double ratio) {
+  constexpr double min_reduction = 0.97;  // The limit always falls, so that every pass makes progress.
+  return std::min(limit * min_reduction, neighbour * ratio);
+}
+
+/// Where the cell size jumps too much from one interval to the next, lowers the limit on the larger cell and
+/// divides its interval again. `sizes` holds the cell sizes of each interval. Returns whether any changed.
+bool reduce_size_jumps(std::vector<GradedInterval>& intervals, std::vector<std::vector<double>>& sizes) {
+  // A ratio closer to 1 may be impossible to meet if the lengths of the intervals are incommensurate.
+  constexpr double min_ratio = 1.1;
+  bool changed = false;
+  for (std::size_t k = 1; k < intervals.size(); ++k) {
+    GradedInterval& left = intervals[k - 1];
+    GradedInterval& right = intervals[k];
+    const double ratio = std::max({left.ratio, right.ratio, min_ratio});
+    if (exceeds_ratio(sizes[k].front(), sizes[k - 1].back(), ratio)) {
+      right.first = tightened_limit(right.first, sizes[k - 1].back(), ratio);
+      sizes[k] = graded_cell_sizes(right);
+      changed = true;
+    }
+    if (exceeds_ratio(sizes[k - 1].back(), sizes[k].front(), ratio)) {
+      left.last = tightened_limit(left.last, sizes[k].front(), ratio);
+      sizes[k - 1] = graded_cell_sizes(left);
+      changed = true;
+    }
+  }
+  return changed;
 }
 
 }  // namespace
@@ -43,31 +91,18 @@ std::vector<double> halved(std::vector<double> lines, int times) {
   return lines;
 }
 
-std::vector<double> graded_lines(std::vector<GradedInterval> stretches) {
-  std::vector<std::vector<double>> cells(stretches.size());
-  std::ranges::transform(stretches, cells.begin(), cells_of);
-  // Where two stretches meet with too great a jump, the larger cell is held down, until none does.
-  const auto hold_down = [&](std::size_t k, double& limit, double own, double other, double ratio) {
-    if (own <= other * ratio * (1 + 1e-9)) return false;
-    limit = std::min(limit * 0.97, other * ratio);
-    cells[k] = cells_of(stretches[k]);
-    return true;
-  };
-  bool changed = true;
-  for (int pass = 0; changed && pass < 2000; ++pass) {
-    changed = false;
-    for (std::size_t k = 1; k < stretches.size(); ++k) {
-      // A ratio near one cannot be met where lengths have no common measure.
-      const double ratio = std::max({stretches[k - 1].ratio, stretches[k].ratio, 1.1});
-      changed = hold_down(k, stretches[k].first, cells[k].front(), cells[k - 1].back(), ratio) || changed;
-      changed =
-          hold_down(k - 1, stretches[k - 1].last, cells[k - 1].back(), cells[k].front(), ratio) || changed;
-    }
+std::vector<double> graded_lines(std::vector<GradedInterval> intervals) {
+  std::vector<std::vector<double>> sizes(intervals.size());
+  std::ranges::transform(intervals, sizes.begin(), graded_cell_sizes);
+  constexpr int max_passes = 2000;
+  for (int pass = 0; pass < max_passes; ++pass) {
+    const bool changed = reduce_size_jumps(intervals, sizes);
+    if (!changed) break;
   }
-  std::vector<double> lines = {stretches.front().from};
-  for (std::size_t k = 0; k < stretches.size(); ++k) {
-    for (const double cell : cells[k]) lines.push_back(lines.back() + cell);
-    lines.back() = stretches[k].to;
+  std::vector<double> lines = {intervals.front().from};
+  for (std::size_t k = 0; k < intervals.size(); ++k) {
+    for (const double size : sizes[k]) lines.push_back(lines.back() + size);
+    lines.back() = intervals[k].to;  // Remove the accumulated round-off.
   }
   return lines;
 }

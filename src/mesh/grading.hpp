@@ -1,3 +1,4 @@
+// Places the lines of a graded (non-uniform) grid along one axis.
 #pragma once
 
 #include <vector>
@@ -6,21 +7,21 @@
 
 namespace barywave {
 
-/// A stretch between two lines that must be.
+/// The interval between two fixed grid lines, with the limits on the sizes of its cells.
 struct GradedInterval {
   double from = 0;
   double to = 0;
-  double largest = infinity;  ///< of its cells
-  double ratio = 1.3;         ///< the most by which neighbouring cells may differ
-  double first = infinity;    ///< the most for the cell at each end
-  double last = infinity;
+  double largest = infinity;  ///< the maximum cell size
+  double ratio = 1.3;         ///< the maximum ratio of the sizes of neighbouring cells
+  double first = infinity;    ///< the maximum size of the cell at `from`
+  double last = infinity;     ///< the maximum size of the cell at `to`
 };
 
-/// Lines that divide stretches, which follow each other, into few cells that grow geometrically from the
-/// small ones. Throws an InputError rather than make more than a million.
-std::vector<double> graded_lines(std::vector<GradedInterval> stretches);
+/// The positions of the grid lines that divide consecutive intervals into few cells, whose sizes grow
+/// geometrically away from the small ones. Throws an InputError if an interval needs over a million lines.
+std::vector<double> graded_lines(std::vector<GradedInterval> intervals);
 
-/// With a line in the middle of each cell, so many times over.
+/// Refines a grid by adding a line in the middle of every cell, and repeats that `times` times in all.
 std::vector<double> halved(std::vector<double> lines, int times);
 
 }  // namespace barywave

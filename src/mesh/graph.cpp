@@ -13,11 +13,11 @@ namespace {
 
 using Graph = boost::adjacency_list<boost::vecS, boost::vecS, boost::undirectedS>;
 
-/// Each link stored as two arcs, all in one array.
-using Arcs = boost::compressed_sparse_row_graph<boost::directedS, boost::no_property, boost::no_property,
-                                                boost::no_property, int>;
+/// A graph in compressed sparse row form. Each link is stored as two directed arcs.
+using CompressedGraph = boost::compressed_sparse_row_graph<boost::directedS, boost::no_property,
+                                                           boost::no_property, boost::no_property, int>;
 
-Arcs arcs_of(int vertices, const Links& links) {
+CompressedGraph make_compressed_graph(int vertices, const Links& links) {
   Links arcs;
   arcs.reserve(2 * links.size());
   for (const auto& [a, b] : links) arcs.insert(arcs.end(), {{a, b}, {b, a}});
@@ -27,7 +27,7 @@ Arcs arcs_of(int vertices, const Links& links) {
 }  // namespace
 
 std::vector<int> banded_order(int vertices, const Links& links) {
-  const Arcs graph = arcs_of(vertices, links);
+  const CompressedGraph graph = make_compressed_graph(vertices, links);
   std::vector<boost::default_color_type> colours(vertices);
   std::vector<int> order(vertices);
   const auto colour_map =
@@ -38,8 +38,8 @@ std::vector<int> banded_order(int vertices, const Links& links) {
 
 std::vector<int> balanced_parts(std::vector<int> weights, const Links& links, int parts) {
   static_assert(std::is_same_v<idx_t, int>);
-  int vertices = count_of(weights), constraints = 1, cut = 0;
-  std::vector<int> result(vertices, 0), firsts;
+  int vertices = count_of(weights);
+  std::vector<int> result(vertices, 0);
   if (vertices < 2 * parts) return result;
   auto neighbours = group_by<int, int>(vertices, [&](const auto& emit) {
     for (const auto& [a, b] : links) {
@@ -47,12 +47,15 @@ std::vector<int> balanced_parts(std::vector<int> weights, const Links& links, in
       emit(b, a);
     }
   });
+  std::vector<int> offsets;
   for (int vertex = 0; vertex <= vertices; ++vertex)
-    firsts.push_back(static_cast<int>(neighbours.first(vertex)));
-  if (METIS_PartGraphRecursive(&vertices, &constraints, firsts.data(), neighbours.values().data(),
-                               weights.data(), nullptr, nullptr, &parts, nullptr, nullptr, nullptr, &cut,
-                               result.data()) != METIS_OK)
-    run_failed("METIS could not divide the mesh among {} ranks. Use fewer.", parts);
+    offsets.push_back(static_cast<int>(neighbours.first(vertex)));
+  int weights_per_vertex = 1;
+  int links_cut = 0;
+  const int status = METIS_PartGraphRecursive(&vertices, &weights_per_vertex, offsets.data(),
+                                              neighbours.values().data(), weights.data(), nullptr, nullptr,
+                                              &parts, nullptr, nullptr, nullptr, &links_cut, result.data());
+  if (status != METIS_OK) run_failed("METIS could not divide the mesh among {} ranks. Use fewer.", parts);
   return result;
 }
 

@@ -1,18 +1,21 @@
+// The graph algorithms that meshes need: bandwidth reduction, partitioning and connected components. They are
+// kept together so that only one source file compiles Boost.Graph.
 #pragma once
 
 #include <utility>
 #include <vector>
 
-/// The graph algorithms that the mesh needs, kept apart so that one file compiles Boost.Graph.
 namespace barywave {
 
+/// The edges of an undirected graph, as pairs of vertices. Vertices are numbered from 0.
 using Links = std::vector<std::pair<int, int>>;
 
-/// The vertices in an order that keeps linked ones close (Cuthill-McKee).
+/// The vertices in Cuthill-McKee order, which keeps linked vertices close together.
 std::vector<int> banded_order(int vertices, const Links& links);
 
-/// For each vertex, one of `parts` parts of nearly equal weight with few links between them (METIS). Links
-/// are distinct.
+/// Partitions a graph with METIS into `parts` parts of nearly equal total weight, with few links between
+/// them. Returns the part of each vertex. No link may be listed twice. A graph with fewer than two vertices
+/// for each part is put wholly in part 0.
 std::vector<int> balanced_parts(std::vector<int> weights, const Links& links, int parts);
 
 /// For each vertex, the number of its connected component.

@@ -1,3 +1,4 @@
+// Sampling the fields of an unstructured mesh at arbitrary points, for probes and field plots.
 #pragma once
 
 #include <optional>
@@ -7,16 +8,18 @@
 
 namespace barywave {
 
-/// The cell that holds a point, or `none`. A point a little outside the boundary counts as inside, since
-/// facets cut the curves that the user drew.
+/// The cell that contains a point, or `none`. A point slightly outside the boundary counts as inside, because
+/// flat faces only approximate the curved surfaces of the model. The search tests every cell.
 Cell locate(const Mesh& mesh, const Dual& dual, const Vec3& point);
 
-/// Stencils for the three components of E (from `Field::e`) or B (from `Field::b`) at a point of a cell: the
-/// corners' reconstructions, blended by the point's generalised barycentric (Wachspress) coordinates.
+/// The stencils that give the x, y and z components of E (for `Field::e`) or B (for `Field::b`) at a point in
+/// a cell. They blend the vectors reconstructed at the cell's corners, weighted by the point's generalised
+/// barycentric (Wachspress) coordinates.
 std::array<Stencil, 3> interpolate(const Mesh& mesh, const Dual& dual, Cell cell, const Vec3& point,
                                    Field field);
 
-/// The polygon in which the plane `x[axis] = level` cuts a cell; empty where it misses.
+/// The vertices, in order, of the polygon in which the plane `x[axis] = level` cuts a cell. Empty if the
+/// plane misses the cell.
 std::vector<Vec3> slice(const Mesh& mesh, Cell cell, int axis, double level);
 
 }  // namespace barywave

@@ -39,11 +39,12 @@ Elements elements_of(const Mesh& mesh, std::vector<Face>* faces) {
   elements.patches_from_cad = mesh.patches_from_cad;
   for (const Cell cell : mesh.cells()) copy_cell(mesh, cell, std::identity(), elements);
   std::unordered_map<Face, int> facets;
+  // Returns the facet of a face, and creates it on first use. `Face::none` gets a facet that matches no cell.
   const auto facet_of = [&](Face face) {
     const auto [entry, is_new] = facets.try_emplace(face, count_of(facets));
     if (!is_new) return entry->second;
-    static const std::array<Node, 3> off_the_cells{};
-    elements.facets.add(face == Face::none ? off_the_cells : mesh.face_nodes[face]);
+    static const std::array<Node, 3> degenerate_facet{};
+    elements.facets.add(face == Face::none ? degenerate_facet : mesh.face_nodes[face]);
     elements.facet_patches.push_back(mesh.patches.contains(face) ? mesh.patches.at(face) : SurfacePatch());
     if (faces != nullptr) faces->push_back(face);
     return entry->second;
@@ -68,20 +69,22 @@ void link_nodes_to_cells(Mesh& mesh) {
 
 std::vector<Signed<Edge>> edges_of(const Mesh& mesh, Cell cell) {
   const auto nodes = mesh.cell_nodes[cell];
-  std::vector<std::pair<int, Signed<Edge>>> ranked;
-  ranked.reserve(12);
+  std::vector<std::pair<int, Signed<Edge>>> keyed_edges;
+  constexpr int hexahedron_edge_count = 12;
+  keyed_edges.reserve(hexahedron_edge_count);
   for (const Signed<Face> face : mesh.cell_faces[cell]) {
     for (const Signed<Edge> edge : mesh.face_edges[face.id()]) {
       if (edge.sign() != face.sign()) continue;  // The cell's other face at this edge lists it.
       const int a = index_of(nodes, mesh.edge_nodes[edge.id()][0]);
       const int b = index_of(nodes, mesh.edge_nodes[edge.id()][1]);
-      ranked.emplace_back(std::min(a, b) * count_of(nodes) + std::max(a, b), Signed(edge.id(), b - a));
+      const int sort_key = std::min(a, b) * count_of(nodes) + std::max(a, b);
+      keyed_edges.emplace_back(sort_key, Signed(edge.id(), b - a));
     }
   }
-  std::ranges::sort(ranked, {}, [](const auto& entry) { return entry.first; });
+  std::ranges::sort(keyed_edges, {}, [](const auto& entry) { return entry.first; });
   std::vector<Signed<Edge>> edges;
-  edges.reserve(ranked.size());
-  for (const auto& entry : ranked) edges.push_back(entry.second);
+  edges.reserve(keyed_edges.size());
+  for (const auto& entry : keyed_edges) edges.push_back(entry.second);
   return edges;
 }
 

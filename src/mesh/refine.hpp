@@ -1,3 +1,4 @@
+// Uniform refinement of a mesh, which halves every edge. Convergence studies use it.
 #pragma once
 
 #include <functional>
@@ -12,10 +13,12 @@ struct ReferencePoint {
   Vec3 at;
 };
 
-/// Where such points lie in space, through the original cells' own shape functions.
+/// Maps reference points to positions in space, through the shape functions of the original cells. With
+/// curved (high-order) cells, this puts the new nodes on the model's curved surfaces.
 using Placement = std::function<std::vector<Vec3>(const std::vector<ReferencePoint>&)>;
 
-/// Halves every edge, `levels` times. Without a `placement`, edges stay straight.
+/// Subdivides every cell by halving its edges, `levels` times. Without a `placement`, edges stay straight.
+/// Throws an InputError for general polyhedra.
 Elements refined(Elements elements, int levels, const Placement& placement = {});
 
 }  // namespace barywave

@@ -7,23 +7,29 @@
 namespace barywave {
 namespace {
 
-Mat3 spans_of(const Elements& elements, Cell cell) {
+/// The columns are the vectors from the first node of a tetrahedron to the other three.
+Mat3 edge_vectors_of(const Elements& elements, Cell cell) {
   const auto nodes = elements.cell_nodes[cell];
-  Mat3 spans;
-  for (int k = 0; k < 3; ++k) spans.col(k) = elements.points[nodes[k + 1]] - elements.points[nodes[0]];
-  return spans;
+  Mat3 edge_vectors;
+  for (int k = 0; k < 3; ++k) edge_vectors.col(k) = elements.points[nodes[k + 1]] - elements.points[nodes[0]];
+  return edge_vectors;
 }
 
-/// The sum of one over the squares of the four heights, with which the cell's fastest mode grows. Infinite
-/// for a cell that is flat or inside out.
+/// The stiffness of a tetrahedron: the sum of 1 / height^2 over its four heights, in 1/m^2. The frequency of
+/// the cell's fastest mode grows with it. It is infinite for a cell that is flat or inside out.
 double stiffness_of(const Elements& elements, Cell cell) {
-  const Mat3 spans = spans_of(elements, cell);
-  if (!(spans.determinant() > 0)) return std::numeric_limits<double>::infinity();
-  const Mat3 gradients = spans.inverse();
+  const Mat3 edge_vectors = edge_vectors_of(elements, cell);
+  if (!(edge_vectors.determinant() > 0)) return std::numeric_limits<double>::infinity();
+  // The rows are the gradients of three barycentric coordinates, and the fourth gradient is minus their sum.
+  // The length of each is 1 / height.
+  const Mat3 gradients = edge_vectors.inverse();
   return gradients.squaredNorm() + gradients.colwise().sum().squaredNorm();
 }
 
-/// A compass search. The high power lets the worst cells count, and is smoother than their maximum.
+/// Moves one node to reduce the stiffness of the cells `around` it, of which `stiffest` is the largest. It
+/// uses a compass search: try a step each way along each axis, keep those that help, and shrink the step. The
+/// cost is the sum of the fourth powers, which the worst cells dominate, but which is smoother than their
+/// maximum.
 void relax_node(Elements& elements, Node node, std::span<const Cell> around, double stiffest) {
   const auto cost = [&] {
     double sum = 0;
@@ -31,17 +37,24 @@ void relax_node(Elements& elements, Node node, std::span<const Cell> around, dou
     return sum;
   };
   Vec3& point = elements.points[node];
-  double best = cost(), step = 1 / std::sqrt(stiffest);
-  for (int round = 0; round < 6; ++round, step *= 0.6) {
-    for (int way = 0; way < 6; ++way) {
-      const Vec3 before = point;
-      point[way / 2] += way % 2 == 0 ? step : -step;
-      if (const double found = cost(); found < best) {
-        best = found;
-      } else {
-        point = before;
+  constexpr int search_rounds = 6;
+  constexpr double step_reduction = 0.6;
+  double best = cost();
+  double step = 1 / std::sqrt(stiffest);  // about the smallest height
+  for (int round = 0; round < search_rounds; ++round) {
+    for (int axis = 0; axis < 3; ++axis) {
+      for (const double move : {step, -step}) {
+        const Vec3 before = point;
+        point[axis] += move;
+        const double trial = cost();
+        if (trial < best) {
+          best = trial;
+        } else {
+          point = before;
+        }
       }
     }
+    step *= step_reduction;
   }
 }
 
@@ -54,17 +67,23 @@ void thicken_slivers(Elements& elements) {
       for (const Node node : elements.cell_nodes[cell]) emit(node, cell);
     }
   });
-  for (int pass = 0; pass < 5; ++pass) {
+  constexpr int passes = 5;
+  // A pass moves the nodes whose stiffness is within this factor of the worst.
+  constexpr double stiffness_range = 6;
+  for (int pass = 0; pass < passes; ++pass) {
+    // The stiffness of a node is that of its worst cell, or zero if the node is fixed.
     Table<Node, double> stiffness(elements.points.size(), 0);
     for (const Cell cell : elements.shapes.ids()) {
-      const double own = stiffness_of(elements, cell);
-      for (const Node node : elements.cell_nodes[cell]) stiffness[node] = std::max(stiffness[node], own);
+      const double cell_stiffness = stiffness_of(elements, cell);
+      for (const Node node : elements.cell_nodes[cell])
+        stiffness[node] = std::max(stiffness[node], cell_stiffness);
     }
     for (const Node node : elements.facets.values()) stiffness[node] = 0;
     const double stiffest = std::ranges::max(stiffness);
     if (!std::isfinite(stiffest)) return;
     for (const Node node : elements.points.ids()) {
-      if (stiffness[node] > stiffest / 6) relax_node(elements, node, cells_at[node], stiffness[node]);
+      if (stiffness[node] > stiffest / stiffness_range)
+        relax_node(elements, node, cells_at[node], stiffness[node]);
     }
   }
 }

@@ -1,25 +1,27 @@
+// Extracts the faces of a mesh that a picture of the model shows. This needs no edges, and so is much faster
+// than `build_mesh`.
 #pragma once
 
 #include "mesh/elements.hpp"
 
 namespace barywave {
 
-/// The faces that can be seen of some elements: the outer ones, those between regions, and the facets. It
-/// needs no edges, and so is much quicker than `build_mesh`.
+/// The faces that are on the outside of the mesh, lie between two regions, or are marked by a facet.
 struct VisibleFaces {
+  /// What adjoins one face.
   struct Side {
-    Cell cell;
-    Cell other;  ///< none on the outside
-    int facet;   ///< -1 where it is none
+    Cell cell;   ///< the cell out of which the face's normal points
+    Cell other;  ///< the cell on its other side; `none` on the outside of the mesh
+    int facet;   ///< its index in `Elements::facets`, or -1 if no facet marks it
   };
 
-  Adjacency<int, Node> loops;
-  std::vector<Side> sides;
+  Adjacency<int, Node> loops;  ///< the nodes of each face
+  std::vector<Side> sides;     ///< one for each face
 };
 
 VisibleFaces visible_faces_of(const Elements& elements);
 
-/// For each cell, the place of its first group among the regions; -1 for none.
+/// For each cell, the index in `Elements::regions` of the first region that contains it, or -1 if none does.
 Table<Cell, int> regions_of(const Elements& elements);
 
 }  // namespace barywave

@@ -1,3 +1,4 @@
+// Tests of parsing and formatting values with units, and of the hints for misspelt names.
 #include "core/units.hpp"
 
 #include "core/names.hpp"
@@ -16,24 +17,24 @@ TEST(Units, ReadsQuantitiesAsPeopleWriteThem) {
   EXPECT_DOUBLE_EQ(metres_per("mil"), 25.4e-6);
 }
 
-TEST(Units, RefusesWhatIsAmbiguous) {
-  const auto complaint = [](const char* text, Quantity quantity) {
+TEST(Units, RejectsAmbiguousOrInvalidValues) {
+  const auto error_message = [](const char* text, Quantity quantity) {
     return complaint_of([&] { parse_quantity(text, quantity); });
   };
-  EXPECT_THAT(complaint("900 mHz", Quantity::frequency), HasSubstr("MHz"));
-  EXPECT_THAT(complaint("2,5 GHz", Quantity::frequency), HasSubstr("comma"));
-  EXPECT_THAT(complaint("4 ns", Quantity::frequency), HasSubstr("GHz"));
-  EXPECT_THAT(complaint("1 MOHM", Quantity::resistance), HasSubstr("could be"));
-  EXPECT_THAT(complaint("fast", Quantity::time), HasSubstr("number"));
+  EXPECT_THAT(error_message("900 mHz", Quantity::frequency), HasSubstr("MHz"));
+  EXPECT_THAT(error_message("2,5 GHz", Quantity::frequency), HasSubstr("comma"));
+  EXPECT_THAT(error_message("4 ns", Quantity::frequency), HasSubstr("GHz"));
+  EXPECT_THAT(error_message("1 MOHM", Quantity::resistance), HasSubstr("could be"));
+  EXPECT_THAT(error_message("fast", Quantity::time), HasSubstr("number"));
 }
 
-TEST(Units, ChoosesPrefixes) {
+TEST(Units, FormatsWithSiPrefixes) {
   EXPECT_EQ(with_prefix(1e9, "Hz"), "1 GHz");
   EXPECT_EQ(with_prefix(-1.5e-13, "s"), "-150 fs");
   EXPECT_EQ(with_prefix(0, "V"), "0 V");
 }
 
-TEST(Names, OffersTheNearestOnlyWhenItIsNear) {
+TEST(Names, SuggestsTheNearestNameOnlyIfItIsSimilar) {
   EXPECT_THAT(suggestion("lenght", {"layers", "length"}), HasSubstr("Did you mean 'length'"));
   EXPECT_EQ(suggestion("zzz", {"layers", "length"}), "Choose from: layers, length.");
 }

@@ -1,3 +1,4 @@
+// Tests of the mesh's topological and geometric identities, and of refining, cutting and smoothing it.
 #include <random>
 
 #include "hodge/symmetric.hpp"
@@ -19,13 +20,16 @@ double total_volume(const Mesh& mesh) {
   return sum;
 }
 
-int euler_number(const Mesh& mesh) {
+/// Nodes - edges + faces - cells, which is 1 for each connected part of a mesh without holes.
+int euler_characteristic(const Mesh& mesh) {
   return count_of(mesh.points) - count_of(mesh.edge_nodes) + count_of(mesh.face_cells) -
          count_of(mesh.shapes);
 }
 
+/// Checks that curl grad = 0 and div curl = 0 hold exactly for the incidence matrices.
 void expect_exact_sequence(const Mesh& mesh) {
-  Triplets gradient, divergence;
+  Triplets gradient;
+  Triplets divergence;
   for (const Edge edge : mesh.edges()) {
     gradient.emplace_back(to_int(edge), to_int(mesh.edge_nodes[edge][0]), -1);
     gradient.emplace_back(to_int(edge), to_int(mesh.edge_nodes[edge][1]), 1);
@@ -40,6 +44,7 @@ void expect_exact_sequence(const Mesh& mesh) {
             0);
 }
 
+/// The faces in the plane z = 0.3 that lie wholly at x < up_to_x.
 std::vector<Face> faces_at_half_height(const Mesh& mesh, double up_to_x) {
   std::vector<Face> faces;
   for (const Face face : mesh.faces()) {
@@ -56,7 +61,7 @@ std::vector<Face> faces_at_half_height(const Mesh& mesh, double up_to_x) {
 TEST_P(ZooTest, CurlOfGradientAndDivergenceOfCurlVanish) {
   const Mesh mesh = build_mesh(zoo_elements(GetParam(), 4));
   expect_exact_sequence(mesh);
-  EXPECT_EQ(euler_number(mesh), 1);
+  EXPECT_EQ(euler_characteristic(mesh), 1);
 }
 
 TEST_P(ZooTest, DualCellsAreClosedAndVolumesAddUp) {
@@ -70,7 +75,7 @@ TEST_P(ZooTest, DualCellsAreClosedAndVolumesAddUp) {
       const Corner corner = corner_of(mesh, domain.dual, cell, node);
       EXPECT_GT(corner.volume, 0);
       volume += corner.volume;
-      for (const CornerEdge& arm : corner.arms) area += arm.dual_area;
+      for (const CornerEdge& corner_edge : corner.arms) area += corner_edge.dual_area;
     }
     EXPECT_TRUE(on_wall[node] == 0 || area.norm() < 1e-15);
   }
@@ -102,7 +107,7 @@ TEST_P(ZooTest, InterpolationReproducesUniformFields) {
   EXPECT_EQ(locate(domain.mesh, domain.dual, Vec3(1.2, 0.4, 0.3)), Cell::none);
 }
 
-TEST_P(ZooTest, RefinementKeepsTheMeshWhole) {
+TEST_P(ZooTest, RefinementPreservesTopologyAndVolume) {
   Elements elements = zoo_elements(GetParam(), 2);
   if (GetParam() == Kind::polyhedra) {
     EXPECT_THAT(complaint_of([&] { refined(elements, 1); }), testing::HasSubstr("polyhedra"));
@@ -111,7 +116,7 @@ TEST_P(ZooTest, RefinementKeepsTheMeshWhole) {
   const std::size_t before = elements.shapes.size();
   const Mesh mesh = build_mesh(refined(std::move(elements), 2));
   EXPECT_GE(mesh.shapes.size(), 64 * before);
-  EXPECT_EQ(euler_number(mesh), 1);
+  EXPECT_EQ(euler_characteristic(mesh), 1);
   EXPECT_NEAR(total_volume(mesh), box_size.prod(), 1e-12);
   EXPECT_GT(assess(mesh, barycentric_dual(mesh)).worst_corner, 0.03);
 }
@@ -124,7 +129,7 @@ TEST_P(ZooTest, ACutGivesASheetTwoSides) {
     const Mesh mesh = cut_along(whole, sheet);
     expect_exact_sequence(mesh);
     EXPECT_EQ(mesh.face_cells.size(), whole.face_cells.size() + sheet.size());
-    EXPECT_EQ(euler_number(mesh), parts);
+    EXPECT_EQ(euler_characteristic(mesh), parts);
     EXPECT_NEAR(total_volume(mesh), box_size.prod(), 1e-13);
   }
 }
@@ -143,7 +148,7 @@ TEST(Mesh, IsOrderedForLocality) {
   EXPECT_GT(std::ranges::count_if(mesh.edge_nodes, is_near), count_of(mesh.edge_nodes) / 2);
 }
 
-TEST(Mesh, RefusesTangledCells) {
+TEST(Mesh, RejectsTangledCells) {
   for (const Kind kind : {Kind::bricks, Kind::tetrahedra}) {
     Elements elements = zoo_elements(kind, 2);
     elements.points[Node{13}] = Vec3(0.97, 0.78, 0.7);
@@ -156,7 +161,8 @@ TEST(Mesh, RefusesTangledCells) {
 }
 
 TEST(Mesh, SmoothingFlattensChevrons) {
-  const Mesh rough = build_mesh(zoo_elements(Kind::chevron, 6)), smooth = smoothed(rough, 20);
+  const Mesh rough = build_mesh(zoo_elements(Kind::chevron, 6));
+  const Mesh smooth = smoothed(rough, 20);
   const Vec3 middle = box_size / 2;
   const Cell cell = locate(smooth, barycentric_dual(smooth), middle + Vec3::Constant(0.01));
   EXPECT_LT(smooth.bounds(cell).sizes().x(), 1.2 / 6);

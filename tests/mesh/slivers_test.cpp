@@ -1,3 +1,4 @@
+// Tests that `thicken_slivers` moves an interior node to its optimum and leaves the boundary fixed.
 #include "mesh/slivers.hpp"
 
 #include <gtest/gtest.h>
@@ -7,7 +8,7 @@
 namespace barywave::test {
 namespace {
 
-TEST(Slivers, AnInnerNodeLeavesTheWallOfARegularTetrahedron) {
+TEST(Slivers, AnInteriorNodeMovesToTheCentreOfARegularTetrahedron) {
   Elements elements;
   elements.points = {Vec3(1, 1, 1), Vec3(1, -1, -1), Vec3(-1, -1, 1), Vec3(-1, 1, -1),
                      Vec3(-0.3, -0.3, -0.3)};

@@ -6,12 +6,20 @@
 namespace barywave::test {
 namespace {
 
+/// The largest random displacement of a node along each axis, relative to the size of a block.
+double jitter_amplitude(Kind kind) {
+  if (kind == Kind::jittered) return 0.25;
+  if (kind == Kind::bricks || kind == Kind::graded || kind == Kind::chevron) return 0;
+  return 0.15;
+}
+
+/// The position of the lattice node with the indices `at`. Nodes on the walls and on the middle plane z = 0.3
+/// stay in those planes.
 Vec3 lattice_point(Kind kind, const Eigen::Array3i& at, int n, std::mt19937& random) {
   Eigen::Array3d x = at.cast<double>();
   std::uniform_real_distribution<double> jitter(-1, 1);
-  const double amount = kind == Kind::jittered                                                  ? 0.25
-                        : kind == Kind::bricks || kind == Kind::graded || kind == Kind::chevron ? 0
-                                                                                                : 0.15;
+  const double amount = jitter_amplitude(kind);
+  // In these kinds, all the nodes of a vertical column move alike, which keeps the faces flat.
   const bool in_columns = kind == Kind::prisms || kind == Kind::pyramids || kind == Kind::mixed;
   std::mt19937 by_column(at[0] * 1000 + at[1] + 1);
   for (int axis = 0; axis < 3; ++axis) {
@@ -24,63 +32,87 @@ Vec3 lattice_point(Kind kind, const Eigen::Array3i& at, int n, std::mt19937& ran
   return x * box_size.array();
 }
 
-void add_pyramids(Elements& elements, const std::array<Node, 8>& v, bool split_some) {
+/// Divides a block into six pyramids round its centre. With `split_some`, the bottom and the top one are each
+/// divided into two tetrahedra.
+void add_pyramids(Elements& elements, const std::array<Node, 8>& corners, bool split_some) {
   Vec3 centre = Vec3::Zero();
-  for (const Node node : v) centre += elements.points[node] / 8;
+  for (const Node node : corners) centre += elements.points[node] / 8;
   const Node apex = elements.points.add(centre);
   for (int side = 0; side < 6; ++side) {
-    const std::vector<int>& f = faces_of(Shape::hexahedron)[side];
+    const std::vector<int>& face = faces_of(Shape::hexahedron)[side];
     if (split_some && side < 2) {
-      elements.add(Shape::tetrahedron, std::array{v[f[0]], v[f[1]], v[f[2]], apex});
-      elements.add(Shape::tetrahedron, std::array{v[f[0]], v[f[2]], v[f[3]], apex});
+      elements.add(Shape::tetrahedron,
+                   std::array{corners[face[0]], corners[face[1]], corners[face[2]], apex});
+      elements.add(Shape::tetrahedron,
+                   std::array{corners[face[0]], corners[face[2]], corners[face[3]], apex});
     } else {
-      elements.add(Shape::pyramid, std::array{v[f[0]], v[f[1]], v[f[2]], v[f[3]], apex});
+      elements.add(Shape::pyramid,
+                   std::array{corners[face[0]], corners[face[1]], corners[face[2]], corners[face[3]], apex});
     }
   }
 }
 
-void add_block(Elements& elements, Kind kind, const std::array<Node, 8>& v, int column) {
+/// Adds the cells of one block. In a mixed mesh, `column` selects their shape.
+void add_block(Elements& elements, Kind kind, const std::array<Node, 8>& corners, int column) {
   if (kind == Kind::tetrahedra) {
     const std::array ring = {1, 2, 3, 7, 4, 5, 1};
     for (int k = 0; k < 6; ++k)
-      elements.add(Shape::tetrahedron, std::array{v[0], v[ring[k]], v[ring[k + 1]], v[6]});
+      elements.add(Shape::tetrahedron,
+                   std::array{corners[0], corners[ring[k]], corners[ring[k + 1]], corners[6]});
   } else if (kind == Kind::prisms || kind == Kind::rough_prisms || (kind == Kind::mixed && column % 3 == 1)) {
-    elements.add(Shape::prism, std::array{v[0], v[1], v[2], v[4], v[5], v[6]});
-    elements.add(Shape::prism, std::array{v[0], v[2], v[3], v[4], v[6], v[7]});
+    elements.add(Shape::prism,
+                 std::array{corners[0], corners[1], corners[2], corners[4], corners[5], corners[6]});
+    elements.add(Shape::prism,
+                 std::array{corners[0], corners[2], corners[3], corners[4], corners[6], corners[7]});
   } else if (kind == Kind::pyramids || (kind == Kind::mixed && column % 3 == 2)) {
-    add_pyramids(elements, v, kind == Kind::mixed);
+    add_pyramids(elements, corners, kind == Kind::mixed);
   } else {
-    elements.add(Shape::hexahedron, v);
+    elements.add(Shape::hexahedron, corners);
   }
 }
 
-/// Columns over a brick wall's bond, bent into hexagons.
+/// The lattice indices (i, j), anticlockwise, of the outline of the hexagon that starts at i in row j. It is
+/// clipped at the side walls, and has no middle node where it lies flat along the front or the back wall.
+std::vector<std::pair<int, int>> hexagon_outline(int i, int j, int n) {
+  const int across = 2 * n;
+  std::vector<std::pair<int, int>> outline;
+  for (int s = 0; s < 6; ++s) {
+    const int x = i + (s < 3 ? s : 5 - s);
+    const int y = s < 3 ? j : j + 1;
+    const bool straight = x == i + 1 && x > 0 && x < across && (y == 0 || y == n);
+    if (x >= 0 && x <= across && !straight) outline.emplace_back(x, y);
+  }
+  return outline;
+}
+
+/// Hexagonal prisms. In plan they are staggered rows of rectangles, whose long sides are bent to make
+/// hexagons.
 Elements honeycomb(int n) {
   Elements elements;
   const int across = 2 * n;
   const auto node = [&](int i, int j, int k) { return Node{(k * (n + 1) + j) * (across + 1) + i}; };
-  for (int index = 0; index < (across + 1) * (n + 1) * (n + 1); ++index) {
-    const int i = index % (across + 1), j = index / (across + 1) % (n + 1),
-              k = index / ((across + 1) * (n + 1));
-    const double bend = j == 0 || j == n ? 0 : (i + j) % 2 == 0 ? 0.2 : -0.2;
-    elements.points.add(Vec3(i / 2.0, j + bend, k).cwiseProduct(box_size) / n);
-  }
-  for (int layer = 0; layer < n * n; ++layer) {
-    const int j = layer % n, k = layer / n;
-    for (int i = -(j % 2); i < across; i += 2) {
-      std::vector<std::pair<int, int>> rim;
-      for (int s = 0; s < 6; ++s) {
-        const int x = i + (s < 3 ? s : 5 - s), y = s < 3 ? j : j + 1;
-        const bool straight = x == i + 1 && x > 0 && x < across && (y == 0 || y == n);
-        if (x >= 0 && x <= across && !straight) rim.emplace_back(x, y);
+  for (int k = 0; k <= n; ++k) {
+    for (int j = 0; j <= n; ++j) {
+      for (int i = 0; i <= across; ++i) {
+        double bend = (i + j) % 2 == 0 ? 0.2 : -0.2;
+        if (j == 0 || j == n) bend = 0;
+        elements.points.add(Vec3(i / 2.0, j + bend, k).cwiseProduct(box_size) / n);
       }
-      std::vector<std::vector<Node>> faces(2);
-      for (std::size_t s = 0; s < rim.size(); ++s) {
-        const auto [x, y] = rim[s];
-        const auto [u, v] = rim[(s + 1) % rim.size()];
+    }
+  }
+  for (int row = 0; row < n * n; ++row) {
+    const int j = row % n;
+    const int k = row / n;
+    for (int i = -(j % 2); i < across; i += 2) {
+      const std::vector<std::pair<int, int>> outline = hexagon_outline(i, j, n);
+      std::vector<std::vector<Node>> faces(2);  // the bottom and the top, followed by the sides
+      for (std::size_t s = 0; s < outline.size(); ++s) {
+        const auto [x, y] = outline[s];
+        const auto [next_x, next_y] = outline[(s + 1) % outline.size()];
         faces[0].insert(faces[0].begin(), node(x, y, k));
         faces[1].push_back(node(x, y, k + 1));
-        faces.push_back({node(x, y, k), node(u, v, k), node(u, v, k + 1), node(x, y, k + 1)});
+        faces.push_back(
+            {node(x, y, k), node(next_x, next_y, k), node(next_x, next_y, k + 1), node(x, y, k + 1)});
       }
       elements.add_polyhedron(faces);
     }
@@ -110,7 +142,10 @@ Elements zoo_elements(Kind kind, int n, unsigned seed) {
   for (int index = 0; index < m * m * m; ++index)
     elements.points.add(lattice_point(kind, {index % m, index / m % m, index / (m * m)}, n, random));
   for (int index = 0; index < n * n * n; ++index) {
-    const int i = index % n, j = index / n % n, first = i + m * (j + m * (index / (n * n)));
+    const int i = index % n;
+    const int j = index / n % n;
+    const int layer = index / (n * n);
+    const int first = i + m * (j + m * layer);
     std::array<Node, 8> corners{};
     for (int k = 0; k < 8; ++k) corners[k] = Node{first + std::array{0, 1, m + 1, m}[k % 4] + k / 4 * m * m};
     add_block(elements, kind == Kind::warped_mixed ? Kind::mixed : kind, corners, i + j);

@@ -1,3 +1,10 @@
+// The interface that all time-stepping engines share (DSI, Yee and planar), and the description of the
+// sources, lumped loads and probes that are coupled to an engine.
+//
+// The unknowns are integrals, as in the finite integration technique: e is the voltage along each edge (V), b
+// the magnetic flux through each face (Wb), h the magnetomotive force along each dual edge (A), and d the
+// electric flux through each dual face (C). The matrix C is the discrete curl, and C' is its transpose. M
+// (inverse permeability) and Q (inverse permittivity) are the material matrices.
 #pragma once
 
 #include <algorithm>
@@ -11,37 +18,39 @@
 
 namespace barywave {
 
-/// A resistor, an inductor and a capacitor in series across a stencil of edges. It is centred in time, and so
-/// passive for any values.
+/// A lumped series RLC element across a weighted set of edges. It is integrated by the trapezoidal rule, so
+/// it is passive for any element values.
 struct Load {
   Stencil stencil;
   RlcBranch branch;
 };
 
-/// Values of one field that can be read between calls of `advance`.
+/// A set of values of one field that can be read between calls of `Engine::advance`.
 struct FieldSampler {
   Field field = Field::e;
-  std::vector<int> indices;
+  std::vector<int> indices;  ///< edges for e, faces for b and h
 };
 
-/// All that an engine knows of ports, sources and probes.
+/// The ports, sources and probes of a case, reduced to the weighted sums of unknowns that an engine needs.
 struct EngineCoupling {
-  std::vector<Stencil> sources;  ///< over edges: a current I enters as j = w I
+  std::vector<Stencil> sources;  ///< a current I is impressed on edges as j = weight * I
   std::vector<Load> loads;
   std::vector<Stencil> probes;
   std::vector<FieldSampler> samplers;
   int record_every = 1;  ///< steps between readings of the probes
-  int copies = 1;        ///< how many runs from rest are wanted; an engine may step some side by side
+  int copies = 1;        ///< number of independent excitations, which an engine may step together
 };
 
+/// Receives each block of memory of an engine's state, in order to save, restore or clear it.
 using StateVisitor = std::function<void(std::span<std::byte>)>;
 
+/// Passes the bytes of a contiguous container to `visit`.
 template <class Values>
 void visit_values(Values& values, const StateVisitor& visit) {
   visit(std::as_writable_bytes(std::span(values.data(), values.size())));
 }
 
-/// The leapfrog. Step n, counted from 0, is
+/// Advances the fields by the leapfrog scheme. Step n, counted from 0, is
 ///   b(n+1/2) = b(n-1/2) - dt C e(n),   h = M b,   d(n+1) = d(n) + dt (C' h - j(n+1/2)),   e = Q d.
 /// After it, e is read at time (n + 1) dt, and b and h at (n + 1/2) dt.
 class Engine {
@@ -51,23 +60,27 @@ class Engine {
   Engine& operator=(const Engine&) = delete;
   virtual ~Engine() = default;
 
-  /// How many independent copies of the fields it steps in one pass.
+  /// The number of independent copies of the fields, one per excitation, that are stepped together.
   virtual int copies() const { return 1; }
 
-  /// Takes as many steps as `currents` has columns; its rows are the sources' amperes, for each copy in turn.
-  /// Returns a column of the probes' values, for each copy in turn, for every `record_every` steps, counted
-  /// from the start of this call.
+  /// Takes one time step for each column of `currents`, which holds the source currents in amperes and has
+  /// the shape (copies * sources, steps). Returns the probe values, with the shape (copies * probes, steps /
+  /// record_every). In both, the rows of one copy are adjacent. The recording interval is counted from the
+  /// start of this call.
   virtual Matrix advance(const Matrix& currents) = 0;
 
+  /// The present values of `EngineCoupling::samplers[sampler]` in one copy of the fields.
   virtual Vector read(int sampler, int copy = 0) const = 0;
 
-  /// (e(n) . d(n) + b(n-1/2) . M b(n+1/2)) / 2, in joules: constant without sources and loss.
+  /// The discrete field energy (e(n) . d(n) + b(n-1/2) . M b(n+1/2)) / 2, in joules. It is constant without
+  /// sources and loss.
   virtual double energy(int copy = 0) const = 0;
 
-  /// Shows all the memory in which this rank's fields differ from rest, always in the same order.
+  /// Visits all the memory that holds this MPI rank's time-dependent state, always in the same order.
   virtual void visit_state(const StateVisitor& visit) = 0;
 
-  /// Two engines for one problem lay out their state alike if this is the same.
+  /// Identifies the memory layout of the state. A checkpoint can be restored into an engine for the same
+  /// problem only if this text is the same.
   virtual std::string state_layout() const = 0;
 
   /// Sets all fields to zero.
@@ -76,28 +89,32 @@ class Engine {
   }
 };
 
-/// The currents that the loads draw in one step, which depend on each other through Q.
+/// Solves for the currents of the lumped loads in each time step. The loads are implicit in time and are
+/// coupled through Q, so they form one small dense linear system.
 class LoadCurrents {
  public:
   LoadCurrents() = default;
   /// `coupling(i, j)` is the voltage by which load i falls when load j draws one ampere for one step.
   LoadCurrents(const std::vector<Load>& loads, const Matrix& coupling, double time_step);
 
-  /// Takes the voltages that the loads would have after the step if they drew nothing.
+  /// Advances the loads by one step and returns their currents in amperes. `open_voltages` are the voltages
+  /// that they would have after the step if they drew no current.
   Vector draw(const Vector& open_voltages);
 
   void visit_state(const StateVisitor& visit);
 
  private:
-  Matrix coupling_;
-  Matrix admittance_;
-  Vector voltages_;
-  Eigen::ArrayXd inertia_, stiffness_;  ///< 4 L / dt and dt / C
-  Eigen::ArrayXd momenta_, charges_;    ///< 2 L i / dt and the capacitor's voltage
+  Matrix coupling_;                  ///< (loads, loads), in ohms
+  Matrix admittance_;                ///< inverse of the system matrix, in siemens
+  Vector voltages_;                  ///< across the loads after the last step
+  Eigen::ArrayXd inductor_gains_;    ///< 4 L / dt
+  Eigen::ArrayXd capacitor_gains_;   ///< dt / C
+  Eigen::ArrayXd inductor_history_;  ///< 2 L i / dt, in volts
+  Eigen::ArrayXd capacitor_voltages_;
 };
 
-/// Treats numbers too small for full speed as zero, on this thread, while it lives. Fields that die away
-/// reach them.
+/// Makes the calling thread treat denormal numbers as zero for the lifetime of the object. Decaying fields
+/// reach the denormal range, where arithmetic is very slow.
 class FlushDenormals {
  public:
   FlushDenormals();
@@ -106,7 +123,7 @@ class FlushDenormals {
   ~FlushDenormals();
 
  private:
-  unsigned saved_ = 0;
+  unsigned saved_ = 0;  ///< the floating-point control register to restore
 };
 
 }  // namespace barywave

@@ -3,7 +3,8 @@
 namespace barywave {
 namespace {
 
-Sparse rows_of(const std::vector<Stencil>& stencils, Field field, Eigen::Index columns) {
+/// A matrix with one row for each stencil. The rows of stencils on other fields than `field` are empty.
+Sparse stencil_matrix(const std::vector<Stencil>& stencils, Field field, Eigen::Index columns) {
   Triplets entries;
   for (int row = 0; row < count_of(stencils); ++row) {
     if (stencils[row].field != field) continue;
@@ -12,113 +13,128 @@ Sparse rows_of(const std::vector<Stencil>& stencils, Field field, Eigen::Index c
   return sparse_from(count_of(stencils), static_cast<int>(columns), entries);
 }
 
-/// x(n+1) = keep x(n) + gain y is dx/dt = y - rate x, centred in time.
-struct Decay {
+/// The factors of x(n+1) = keep x(n) + gain y, which is dx/dt = y - rate x by central differences.
+struct LossyUpdateFactors {
   Vector keep;
   Vector gain;
-  bool any;
+  bool has_loss;
 
-  Decay(const Vector& rates, double dt)
+  LossyUpdateFactors(const Vector& rates, double dt)
       : keep((2 - dt * rates.array()) / (2 + dt * rates.array())),
         gain(2 * dt / (2 + dt * rates.array())),
-        any(!rates.isZero(0)) {}
+        has_loss(!rates.isZero(0)) {}
 };
 
 class SparseEngine final : public Engine {
  public:
-  SparseEngine(const AssembledOperators& operators, double dt, const EngineCoupling& wiring, double damping)
-      : o_(operators),
+  SparseEngine(const AssembledOperators& operators, double dt, const EngineCoupling& coupling, double damping)
+      : operators_(operators),
         curl_transposed_(operators.curl.transpose()),
         dt_(dt),
         damping_(damping),
         electric_(operators.electric_rates, dt),
         magnetic_(operators.magnetic_rates, dt),
-        sources_(rows_of(wiring.sources, Field::e, o_.q.rows())),
-        samplers_(wiring.samplers),
-        record_every_(wiring.record_every) {
+        sources_(stencil_matrix(coupling.sources, Field::e, operators_.q.rows())),
+        samplers_(coupling.samplers),
+        record_every_(coupling.record_every) {
     std::vector<Stencil> load_stencils;
-    for (const Load& load : wiring.loads) load_stencils.push_back(load.stencil);
-    loads_ = rows_of(load_stencils, Field::e, o_.q.rows());
-    load_voltages_ = loads_ * o_.q;
+    for (const Load& load : coupling.loads) load_stencils.push_back(load.stencil);
+    loads_ = stencil_matrix(load_stencils, Field::e, operators_.q.rows());
+    load_voltages_ = loads_ * operators_.q;
     loads_ = (loads_ * electric_.gain.asDiagonal()).eval();
-    load_currents_ = LoadCurrents(wiring.loads, Matrix(load_voltages_ * loads_.transpose()), dt);
+    load_currents_ = LoadCurrents(coupling.loads, Matrix(load_voltages_ * loads_.transpose()), dt);
     sources_ = (sources_ * electric_.gain.asDiagonal()).eval();
-    probes_ = {rows_of(wiring.probes, Field::e, o_.q.rows()), rows_of(wiring.probes, Field::h, o_.m.rows()),
-               rows_of(wiring.probes, Field::b, o_.m.rows())};
-    e_ = d_ = earlier_e_ = Vector::Zero(o_.q.rows());
-    h_ = b_ = Vector::Zero(o_.m.rows());
+    e_probes_ = stencil_matrix(coupling.probes, Field::e, operators_.q.rows());
+    h_probes_ = stencil_matrix(coupling.probes, Field::h, operators_.m.rows());
+    b_probes_ = stencil_matrix(coupling.probes, Field::b, operators_.m.rows());
+    for (Vector* on_edges : {&e_, &d_, &previous_e_}) on_edges->setZero(operators_.q.rows());
+    for (Vector* on_faces : {&h_, &b_}) on_faces->setZero(operators_.m.rows());
   }
 
   Matrix advance(const Matrix& currents) override {
-    Matrix record(probes_[0].rows(), currents.cols() / record_every_);
+    Matrix record(e_probes_.rows(), currents.cols() / record_every_);
     const FlushDenormals flush;
     for (int n = 1; n <= currents.cols(); ++n) {
       step(currents.col(n - 1));
       if (n % record_every_ == 0)
-        record.col(n / record_every_ - 1) = probes_[0] * e_ + probes_[1] * h_ + probes_[2] * b_;
+        record.col(n / record_every_ - 1) = e_probes_ * e_ + h_probes_ * h_ + b_probes_ * b_;
     }
     return record;
   }
 
   Vector read(int sampler, int) const override {
-    const Field field = samplers_[sampler].field;
-    return (field == Field::e ? e_ : field == Field::h ? h_ : b_)(samplers_[sampler].indices);
+    return values_of(samplers_[sampler].field)(samplers_[sampler].indices);
   }
 
-  double energy(int) const override { return (e_.dot(d_) + h_.dot(b_ - dt_ * (o_.curl * e_))) / 2; }
+  double energy(int) const override { return (e_.dot(d_) + h_.dot(b_ - dt_ * (operators_.curl * e_))) / 2; }
 
   void visit_state(const StateVisitor& visit) override {
-    for (Vector* field : {&e_, &d_, &h_, &b_, &earlier_e_}) visit_values(*field, visit);
+    for (Vector* field : {&e_, &d_, &h_, &b_, &previous_e_}) visit_values(*field, visit);
     load_currents_.visit_state(visit);
   }
 
   std::string state_layout() const override { return "sparse 1"; }
 
  private:
+  const Vector& values_of(Field field) const {
+    if (field == Field::e) return e_;
+    return field == Field::h ? h_ : b_;
+  }
+
   void step(const Vector& currents) {
-    if (damping_ > 0) e_ += damping_ * (e_ - std::exchange(earlier_e_, e_)).eval();
-    if (magnetic_.any) {
-      b_ = magnetic_.keep.cwiseProduct(b_) - magnetic_.gain.cwiseProduct(o_.curl * e_);
-    } else {
-      b_.noalias() -= dt_ * (o_.curl * e_);
+    if (damping_ > 0) {
+      const Vector change = e_ - previous_e_;
+      previous_e_ = e_;
+      e_ += damping_ * change;
     }
-    h_.noalias() = o_.m * b_;
-    if (electric_.any) {
+    // Faraday's law.
+    if (magnetic_.has_loss) {
+      b_ = magnetic_.keep.cwiseProduct(b_) - magnetic_.gain.cwiseProduct(operators_.curl * e_);
+    } else {
+      b_.noalias() -= dt_ * (operators_.curl * e_);
+    }
+    h_.noalias() = operators_.m * b_;
+    // Ampere's law, with the currents of the sources and the loads.
+    if (electric_.has_loss) {
       d_ = electric_.keep.cwiseProduct(d_) + electric_.gain.cwiseProduct(curl_transposed_ * h_);
     } else {
       d_.noalias() += dt_ * (curl_transposed_ * h_);
     }
     d_.noalias() -= sources_.transpose() * currents;
-    d_.noalias() -= loads_.transpose() * load_currents_.draw(load_voltages_ * d_);
-    e_.noalias() = o_.q * d_;
+    const Vector drawn = load_currents_.draw(load_voltages_ * d_);
+    d_.noalias() -= loads_.transpose() * drawn;
+    e_.noalias() = operators_.q * d_;
   }
 
-  const AssembledOperators& o_;
+  const AssembledOperators& operators_;
   Sparse curl_transposed_;
   double dt_;
   double damping_;
-  Decay electric_;
-  Decay magnetic_;
-  Sparse sources_;
-  Sparse loads_;
-  Sparse load_voltages_;
+  LossyUpdateFactors electric_;
+  LossyUpdateFactors magnetic_;
+  Sparse sources_;        ///< (sources, edges): the fall of d for one ampere during one step
+  Sparse loads_;          ///< (loads, edges): the same for the loads
+  Sparse load_voltages_;  ///< (loads, edges): maps d to the voltages of the loads
   LoadCurrents load_currents_;
-  std::array<Sparse, 3> probes_;
+  Sparse e_probes_, h_probes_, b_probes_;
   std::vector<FieldSampler> samplers_;
   int record_every_;
-  Vector e_, d_, h_, b_, earlier_e_;
+  Vector e_, d_, h_, b_, previous_e_;
 };
 
 }  // namespace
 
 std::unique_ptr<Engine> make_sparse_engine(const AssembledOperators& operators, double time_step,
-                                           const EngineCoupling& wiring, double damping) {
-  return std::make_unique<SparseEngine>(operators, time_step, wiring, damping);
+                                           const EngineCoupling& coupling, double damping) {
+  return std::make_unique<SparseEngine>(operators, time_step, coupling, damping);
 }
 
-WaveOperator wave_operator(const AssembledOperators& o) {
-  return {static_cast<int>(o.q.rows()), [&o](const Vector& d, Vector& e) { e = o.q * d; },
-          [&o](const Vector& e, Vector& j) { j = o.curl.transpose() * (o.m * (o.curl * e)); }};
+WaveOperator wave_operator(const AssembledOperators& operators) {
+  return {static_cast<int>(operators.q.rows()),
+          [&operators](const Vector& d, Vector& e) { e = operators.q * d; },
+          [&operators](const Vector& e, Vector& j) {
+            j = operators.curl.transpose() * (operators.m * (operators.curl * e));
+          }};
 }
 
 }  // namespace barywave

@@ -1,3 +1,5 @@
+// The leapfrog scheme written with Eigen's sparse matrices, in double precision. It is the engine of
+// dsi-classic, and the reference implementation that the tests compare the tuned kernels with.
 #pragma once
 
 #include <memory>
@@ -8,12 +10,12 @@
 
 namespace barywave {
 
-/// The leapfrog in a few lines of Eigen, in double precision: the engine of dsi-classic, and the plain twin
-/// of the tuned kernels. `damping` a feeds Faraday's law with e(n) + a (e(n) - e(n-1)), which makes a mode of
-/// frequency w decay at the rate a w^2 dt / 2. `operators` must outlive the engine.
+/// With a `damping` factor a, Faraday's law uses e(n) + a (e(n) - e(n-1)) in place of e(n), which makes a
+/// mode of angular frequency w decay at the rate a w^2 dt / 2. `operators` must outlive the engine.
 std::unique_ptr<Engine> make_sparse_engine(const AssembledOperators& operators, double time_step,
-                                           const EngineCoupling& wiring, double damping = 0);
+                                           const EngineCoupling& coupling, double damping = 0);
 
+/// The operator from which the stability limit is found. It refers to `operators`.
 WaveOperator wave_operator(const AssembledOperators& operators);
 
 }  // namespace barywave

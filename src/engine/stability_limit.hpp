@@ -1,3 +1,5 @@
+// The stability (CFL) limit of the leapfrog scheme on any mesh: dt < 2 / sqrt(lambda_max), where lambda_max
+// is the largest eigenvalue of the discrete wave operator Q C' M C. The symbols are those of engine.hpp.
 #pragma once
 
 #include <functional>
@@ -6,29 +8,32 @@
 
 namespace barywave {
 
-/// Writes into a vector of the right size. Fresh ones would cost more than the map itself.
+/// A matrix-vector product. `out` already has the right size, because allocating a vector would cost more
+/// than the product.
 using LinearMap = std::function<void(const Vector& in, Vector& out)>;
 
-/// The two halves of the wave operator on edges: `q` is Q and `k` is C' M C.
+/// The two factors of the wave operator, which act on vectors of `size` edge values: `q` is Q, and `k` is the
+/// curl-curl matrix K = C' M C.
 struct WaveOperator {
   int size = 0;
   LinearMap q;
   LinearMap k;
-  /// Where the vectors have an edge more than once, as parts that share it do: which edge each entry is, or
-  /// -1; and a weight of 1 for one entry of each edge among all ranks.
+  /// For a partitioned mesh, whose vectors repeat the edges that subdomains share: the global number of each
+  /// entry's edge, or -1 for padding. Empty if each edge occurs once.
   std::vector<int> edges{};
+  /// With `edges`: 1 for exactly one entry of each edge among all MPI ranks, and 0 for its repetitions.
   Vector weights{};
 };
 
 struct StepLimit {
-  double time_step = 0;  ///< safely under 2 / sqrt(lambda_max(Q C' M C))
-  int edge = -1;         ///< where the fastest mode is strongest; only found on request
+  double time_step = 0;  ///< in seconds, safely under 2 / sqrt(lambda_max(Q C' M C))
+  int edge = -1;         ///< where the highest mode is strongest; -1 if it was not requested
 };
 
-/// By Lanczos iteration, for symmetric Q and M.
+/// Finds the limit by Lanczos iteration, which needs symmetric Q and M. `find_edge` doubles the cost.
 StepLimit symmetric_step_limit(const WaveOperator& wave, bool find_edge);
 
-/// By power iteration, for any Q and M.
+/// Finds the limit by power iteration, for any Q and M.
 StepLimit general_step_limit(const WaveOperator& wave);
 
 }  // namespace barywave

@@ -1,3 +1,5 @@
+// Tests of the DSI engine: agreement with the sparse-matrix reference, stability, conservation of energy,
+// local time stepping and the order of convergence.
 #include <hwy/targets.h>
 
 #include <random>
@@ -28,88 +30,92 @@ Stencil random_stencil(const Domain& domain, Field field, unsigned seed) {
   return stencil;
 }
 
-EngineCoupling random_wiring(const Domain& domain, bool with_loads) {
-  EngineCoupling wiring;
-  wiring.sources = {random_stencil(domain, Field::e, 1)};
+/// One source, a probe on each of e, h and b, and optionally three resistors from 1 milliohm to 1 megohm.
+EngineCoupling random_dsi_coupling(const Domain& domain, bool with_loads) {
+  EngineCoupling coupling;
+  coupling.sources = {random_stencil(domain, Field::e, 1)};
   if (with_loads)
-    wiring.loads = {{wiring.sources[0], {50}},
-                    {random_stencil(domain, Field::e, 2), {1e-3}},
-                    {random_stencil(domain, Field::e, 3), {1e6}}};
-  wiring.probes = {random_stencil(domain, Field::e, 4), random_stencil(domain, Field::h, 5),
-                   random_stencil(domain, Field::b, 6)};
-  return wiring;
+    coupling.loads = {{coupling.sources[0], {50}},
+                      {random_stencil(domain, Field::e, 2), {1e-3}},
+                      {random_stencil(domain, Field::e, 3), {1e6}}};
+  coupling.probes = {random_stencil(domain, Field::e, 4), random_stencil(domain, Field::h, 5),
+                     random_stencil(domain, Field::b, 6)};
+  return coupling;
 }
 
-/// Rough enough to stir every mode, and without charge.
-Matrix kick(int steps) {
+/// A short source current that excites every mode. It sums to zero, so it leaves no charge behind.
+Matrix broadband_impulse(int steps) {
   Matrix currents = Matrix::Zero(1, steps);
   currents.leftCols(4) << 1, -3, 1, 1;
   return currents;
 }
 
-double difference(const Matrix& a, const Matrix& b) {
+/// The largest relative error of any row of `a` against the same row of `b`.
+double largest_row_error(const Matrix& a, const Matrix& b) {
   return ((a - b).rowwise().norm().array() / b.rowwise().norm().array()).maxCoeff();
 }
 
-void expect_equal_to_twin(const Domain& domain) {
-  const SymmetricOperators blocks = symmetric_operators(domain);
-  const AssembledOperators assembled = assembled_operators(domain, blocks);
-  const double dt = dsi_step_limit(DsiLayout(domain), blocks).limit.time_step;
-  const EngineCoupling wiring = random_wiring(domain, true);
-  const Matrix expected = make_sparse_engine(assembled, dt, wiring)->advance(kick(120));
-  EXPECT_LT(
-      difference(
-          make_dsi_engine(DsiLayout(domain), blocks, dt, wiring, Precision::float64)->advance(kick(120)),
-          expected),
-      1e-9);
-  const auto single = make_dsi_engine(DsiLayout(domain), blocks, dt, wiring, Precision::float32);
-  single->advance(kick(7));
+void expect_dsi_equals_reference(const Domain& domain) {
+  const SymmetricOperators operators = symmetric_operators(domain);
+  const AssembledOperators assembled = assembled_operators(domain, operators);
+  const double dt = dsi_step_limit(DsiLayout(domain), operators).limit.time_step;
+  const EngineCoupling coupling = random_dsi_coupling(domain, true);
+  const Matrix expected = make_sparse_engine(assembled, dt, coupling)->advance(broadband_impulse(120));
+  EXPECT_LT(largest_row_error(make_dsi_engine(DsiLayout(domain), operators, dt, coupling, Precision::float64)
+                                  ->advance(broadband_impulse(120)),
+                              expected),
+            1e-9);
+  const auto single = make_dsi_engine(DsiLayout(domain), operators, dt, coupling, Precision::float32);
+  single->advance(broadband_impulse(7));
   single->reset();
-  EXPECT_LT(difference(single->advance(kick(120)), expected), 2e-4);
+  EXPECT_LT(largest_row_error(single->advance(broadband_impulse(120)), expected), 2e-4);
 }
 
-/// The error of the box's lowest mode, with that of the time step taken out.
+/// The relative error in the frequency of the box's lowest mode, corrected for the dispersion of the time
+/// step.
 double lowest_mode_error(Kind kind, int n) {
   const Domain domain = zoo_domain(zoo_elements(kind, n));
-  const SymmetricOperators blocks = symmetric_operators(domain);
-  const double dt = dsi_step_limit(DsiLayout(domain), blocks).limit.time_step,
-               exact = c0 / 2 * std::hypot(1 / 1.0, 1 / 0.8);
-  EngineCoupling wiring = random_wiring(domain, false);
-  wiring.probes.clear();
-  for (unsigned seed = 10; seed < 30; ++seed) wiring.probes.push_back(random_stencil(domain, Field::e, seed));
-  wiring.record_every = static_cast<int>(1 / (5 * exact * dt));
+  const SymmetricOperators operators = symmetric_operators(domain);
+  const double dt = dsi_step_limit(DsiLayout(domain), operators).limit.time_step;
+  const double exact = c0 / 2 * std::hypot(1 / 1.0, 1 / 0.8);
+  EngineCoupling coupling = random_dsi_coupling(domain, false);
+  coupling.probes.clear();
+  for (unsigned seed = 10; seed < 30; ++seed)
+    coupling.probes.push_back(random_stencil(domain, Field::e, seed));
+  coupling.record_every = static_cast<int>(1 / (5 * exact * dt));
   const Pulse pulse = resonance_pulse({0.8 * exact, 1.2 * exact});
-  const auto engine = make_dsi_engine(DsiLayout(domain), blocks, dt, wiring, Precision::float64);
+  const auto engine = make_dsi_engine(DsiLayout(domain), operators, dt, coupling, Precision::float64);
   engine->advance(Matrix::NullaryExpr(1, std::lround(pulse.end() / dt) + 1, [&](Eigen::Index k) {
     return pulse((static_cast<double>(k) + 0.5) * dt);
   }));
-  const auto modes = find_modes(engine->advance(Matrix::Zero(1, 60 * wiring.record_every)),
-                                wiring.record_every * dt, 0.8 * exact, 1.1 * exact);
+  const auto modes = find_modes(engine->advance(Matrix::Zero(1, 60 * coupling.record_every)),
+                                coupling.record_every * dt, 0.8 * exact, 1.1 * exact);
   if (!modes || modes->size() != 1) return std::nan("");
   return std::sin(pi * modes->front().frequency * dt) / (pi * dt) / exact - 1;
 }
 
 }  // namespace
 
-TEST_P(ZooTest, TheKernelEqualsItsTwin) {
-  expect_equal_to_twin(zoo_domain(zoo_elements(GetParam(), 4), [](const Vec3& p) { return p.x() < 0.7; }));
+TEST_P(ZooTest, TheKernelEqualsTheSparseReference) {
+  expect_dsi_equals_reference(
+      zoo_domain(zoo_elements(GetParam(), 4), [](const Vec3& p) { return p.x() < 0.7; }));
 }
 
-TEST_P(ZooTest, TheKernelEqualsItsTwinWithLoss) {
+TEST_P(ZooTest, TheKernelEqualsTheSparseReferenceWithLoss) {
   Medium medium = medium_with({2, 3, 4});
   medium.sigma = 2e8 * medium.eps;
   medium.magnetic_rate = 1e8;
-  expect_equal_to_twin(zoo_domain(zoo_elements(GetParam(), 4), {}, {medium}));
+  expect_dsi_equals_reference(zoo_domain(zoo_elements(GetParam(), 4), {}, {medium}));
 }
 
 TEST_P(ZooTest, TheTimeStepIsJustUnderTheLimit) {
   const Domain domain = zoo_domain(zoo_elements(GetParam(), 4));
-  const SymmetricOperators blocks = symmetric_operators(domain);
-  const double dt = dsi_step_limit(DsiLayout(domain), blocks).limit.time_step;
+  const SymmetricOperators operators = symmetric_operators(domain);
+  const double dt = dsi_step_limit(DsiLayout(domain), operators).limit.time_step;
   const auto growth = [&](double step) {
-    const Matrix record =
-        make_dsi_engine(DsiLayout(domain), blocks, step, random_wiring(domain, false), Precision::float64)
-            ->advance(kick(600));
+    const Matrix record = make_dsi_engine(DsiLayout(domain), operators, step,
+                                          random_dsi_coupling(domain, false), Precision::float64)
+                              ->advance(broadband_impulse(600));
     return record.rightCols(100).norm() / record.leftCols(100).norm();
   };
   EXPECT_LT(growth(1.015 * dt), 10);
@@ -121,16 +127,18 @@ TEST_P(ZooTest, LoadsAndLossOnlyRemoveEnergy) {
   metal_like.sigma = Vec3(1e3, 1e-2, 0).asDiagonal();
   const Domain domain = zoo_domain(zoo_elements(GetParam(), 4), {}, {Medium(), metal_like},
                                    [](const Vec3& p) { return p.x() > 0.7 ? 1 : 0; });
-  const SymmetricOperators blocks = symmetric_operators(domain);
-  const auto engine =
-      make_dsi_engine(DsiLayout(domain), blocks, dsi_step_limit(DsiLayout(domain), blocks).limit.time_step,
-                      random_wiring(domain, true), Precision::float64);
-  engine->advance(kick(5));
+  const SymmetricOperators operators = symmetric_operators(domain);
+  const auto engine = make_dsi_engine(DsiLayout(domain), operators,
+                                      dsi_step_limit(DsiLayout(domain), operators).limit.time_step,
+                                      random_dsi_coupling(domain, true), Precision::float64);
+  engine->advance(broadband_impulse(5));
   const double start = engine->energy();
   double before = start;
   for (int step = 0; step < 200; ++step) {
     engine->advance(Matrix::Zero(1, 1));
-    ASSERT_LE(engine->energy(), std::exchange(before, engine->energy()) * (1 + 1e-12));
+    const double after = engine->energy();
+    ASSERT_LE(after, before * (1 + 1e-12));
+    before = after;
   }
   EXPECT_LT(before, 0.99 * start);
 }
@@ -138,21 +146,21 @@ TEST_P(ZooTest, LoadsAndLossOnlyRemoveEnergy) {
 TEST(Dsi, GainsNoEnergyOnAThousandRandomMeshesAndMaterials) {
   for (unsigned seed = 1; seed <= 1000; ++seed) {
     std::mt19937 random(seed);
-    const auto spread = [&](double decades) {
+    const auto log_uniform = [&](double decades) {
       return std::pow(10, std::uniform_real_distribution(0.0, decades)(random));
     };
     std::vector<Medium> media(4);
     for (Medium& medium : media) {
-      medium = medium_with(Vec3::NullaryExpr([&] { return spread(2); }),
-                           Vec3::NullaryExpr([&] { return spread(1); }));
+      medium = medium_with(Vec3::NullaryExpr([&] { return log_uniform(2); }),
+                           Vec3::NullaryExpr([&] { return log_uniform(1); }));
     }
     const Domain domain = zoo_domain(zoo_elements(all_kinds()[seed % all_kinds().size()], 4, seed), {}, media,
                                      [&](const Vec3&) { return static_cast<int>(random() % media.size()); });
-    const SymmetricOperators blocks = symmetric_operators(domain);
-    const double dt = dsi_step_limit(DsiLayout(domain), blocks).limit.time_step;
-    const auto engine =
-        make_dsi_engine(DsiLayout(domain), blocks, dt, random_wiring(domain, false), Precision::float64);
-    engine->advance(kick(10));
+    const SymmetricOperators operators = symmetric_operators(domain);
+    const double dt = dsi_step_limit(DsiLayout(domain), operators).limit.time_step;
+    const auto engine = make_dsi_engine(DsiLayout(domain), operators, dt, random_dsi_coupling(domain, false),
+                                        Precision::float64);
+    engine->advance(broadband_impulse(10));
     const double before = engine->energy();
     engine->advance(Matrix::Zero(1, 300));
     ASSERT_NEAR(engine->energy() / before, 1, 1e-9) << "seed " << seed;
@@ -164,9 +172,10 @@ TEST(Dsi, IsTheSameForEveryInstructionSetAndThreadCount) {
   int threads = 0;
   for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
     SCOPED_TRACE(hwy::TargetName(target));
-    const ThreadCount count(threads++ % 3 + 1);
+    const ThreadCount count(threads % 3 + 1);
+    ++threads;
     hwy::SetSupportedTargetsForTest(target);
-    expect_equal_to_twin(domain);
+    expect_dsi_equals_reference(domain);
   }
   hwy::SetSupportedTargetsForTest(0);
 }
@@ -175,54 +184,59 @@ TEST(Dsi, LayersEqualTheGeneralKernel) {
   Medium dispersive = medium_with({2, 3, 4}), lossy = medium_with({5, 5, 5});
   dispersive.dispersion = 0;
   lossy.sigma = 1e-2 * Mat3::Identity();
+  const auto medium_at = [](const Vec3& p) {
+    if (p.z() < 0.03 + 0.3 * p.x()) return 1;
+    return p.y() > 0.6 ? 2 : 0;
+  };
   for (const Kind kind : {Kind::prisms, Kind::graded}) {
     Domain domain = zoo_domain(
         zoo_elements(kind, 18), [](const Vec3& p) { return p.x() < 0.7; }, {Medium(), dispersive, lossy},
-        [](const Vec3& p) { return p.z() < 0.03 + 0.3 * p.x() ? 1
-                                   : p.y() > 0.6              ? 2
-                                                              : 0; });
+        medium_at);
     domain.admittances = {{0, {{50, 1e-7, 0}, {50, 0, 1e10}, {10, 1e-7, 1e10}}}};
-    const SymmetricOperators blocks = symmetric_operators(domain);
+    const SymmetricOperators operators = symmetric_operators(domain);
     const DsiLayout layered(domain), general(domain, 2);
     ASSERT_NE(layered.layers(), nullptr);
-    const double dt = dsi_step_limit(general, blocks).limit.time_step;
-    EXPECT_THAT(dsi_step_limit(layered, blocks).limit.time_step, Within(dt, 2e-3));
-    const EngineCoupling wiring = random_wiring(domain, true);
-    const auto one = make_dsi_engine(layered, blocks, dt, wiring, Precision::float64),
-               other = make_dsi_engine(general, blocks, dt, wiring, Precision::float64);
-    EXPECT_LT(difference(one->advance(kick(100)), other->advance(kick(100))), 1e-9);
+    const double dt = dsi_step_limit(general, operators).limit.time_step;
+    EXPECT_THAT(dsi_step_limit(layered, operators).limit.time_step, Within(dt, 2e-3));
+    const EngineCoupling coupling = random_dsi_coupling(domain, true);
+    const auto one = make_dsi_engine(layered, operators, dt, coupling, Precision::float64),
+               other = make_dsi_engine(general, operators, dt, coupling, Precision::float64);
+    EXPECT_LT(largest_row_error(one->advance(broadband_impulse(100)), other->advance(broadband_impulse(100))),
+              1e-9);
     EXPECT_THAT(one->energy(), Within(other->energy(), 1e-9));
   }
   EXPECT_EQ(DsiLayout(zoo_domain(zoo_elements(Kind::jittered, 8))).layers(), nullptr);
 }
 
-TEST(Dsi, CopiesEqualRunsOfTheirOwn) {
+TEST(Dsi, SimultaneousExcitationsEqualSeparateRuns) {
   Medium dispersive = medium_with({2, 3, 4});
   dispersive.dispersion = 0;
   Domain domain = zoo_domain(zoo_elements(Kind::mixed, 10), {}, {Medium(), dispersive},
                              [](const Vec3& p) { return p.x() > 0.7 ? 1 : 0; });
   domain.admittances = {{0, {{50, 1e-7, 0}, {10, 1e-7, 1e10}}}};
-  const SymmetricOperators blocks = symmetric_operators(domain);
+  const SymmetricOperators operators = symmetric_operators(domain);
   const DsiLayout layout(domain);
-  const double dt = dsi_step_limit(layout, blocks).limit.time_step;
-  EngineCoupling wiring = random_wiring(domain, true);
-  const auto single = make_dsi_engine(layout, blocks, dt, wiring, Precision::float64);
-  for (wiring.copies = 2; wiring.copies <= std::min(4, pack_kernels<double>().lanes); wiring.copies *= 2) {
-    const auto several = make_dsi_engine(layout, blocks, dt, wiring, Precision::float64);
-    ASSERT_EQ(several->copies(), wiring.copies);
-    const Matrix currents = Matrix::NullaryExpr(wiring.copies, 50, [](Eigen::Index i, Eigen::Index n) {
+  const double dt = dsi_step_limit(layout, operators).limit.time_step;
+  EngineCoupling coupling = random_dsi_coupling(domain, true);
+  const auto single = make_dsi_engine(layout, operators, dt, coupling, Precision::float64);
+  for (coupling.copies = 2; coupling.copies <= std::min(4, pack_kernels<double>().lanes);
+       coupling.copies *= 2) {
+    const auto several = make_dsi_engine(layout, operators, dt, coupling, Precision::float64);
+    ASSERT_EQ(several->copies(), coupling.copies);
+    const Matrix currents = Matrix::NullaryExpr(coupling.copies, 50, [](Eigen::Index i, Eigen::Index n) {
       return std::sin(static_cast<double>((i + 1) * n));
     });
     const Matrix together = several->advance(currents);
-    for (int copy = 0; copy < wiring.copies; ++copy) {
+    for (int copy = 0; copy < coupling.copies; ++copy) {
       single->reset();
-      EXPECT_LT(difference(together.middleRows(3 * copy, 3), single->advance(currents.row(copy))), 1e-11);
+      EXPECT_LT(largest_row_error(together.middleRows(3 * copy, 3), single->advance(currents.row(copy))),
+                1e-11);
       EXPECT_THAT(several->energy(copy), Within(single->energy(), 1e-11));
     }
   }
 }
 
-TEST(Dsi, LocalStepsConserveEnergyAndKeepTheFields) {
+TEST(Dsi, LocalStepsConserveEnergyAndMatchGlobalSteps) {
   Elements elements = zoo_elements(Kind::tetrahedra, 8);
   const Vec3 middle = box_size / 2;
   const Vec3 anchor =
@@ -232,29 +246,31 @@ TEST(Dsi, LocalStepsConserveEnergyAndKeepTheFields) {
       point = anchor + 0.12 * (point - anchor);
   }
   const Domain domain = zoo_domain(std::move(elements));
-  const SymmetricOperators blocks = symmetric_operators(domain);
+  const SymmetricOperators operators = symmetric_operators(domain);
   const DsiLayout layout(domain);
-  const DsiStep local = dsi_step_limit(layout, blocks, false, 1);
-  const double global = dsi_step_limit(layout, blocks).limit.time_step, dt = local.limit.time_step;
+  const DsiStep local = dsi_step_limit(layout, operators, false, 1);
+  const double global = dsi_step_limit(layout, operators).limit.time_step;
+  const double dt = local.limit.time_step;
   ASSERT_TRUE(local.fine.any());
   EXPECT_GT(dt, 3 * global);
 
-  EngineCoupling wiring = random_wiring(domain, false);
+  EngineCoupling coupling = random_dsi_coupling(domain, false);
   const Pulse pulse = resonance_pulse({5e7, 1.5e8});
   const auto record = [&](int division, const FineNodes& fine) {
-    wiring.record_every = 5 * division;
+    coupling.record_every = 5 * division;
     const double step = dt / division;
     const Matrix currents =
         Matrix::NullaryExpr(1, division * std::lround(pulse.end() / dt / 5) * 5,
                             [&](Eigen::Index k) { return pulse((static_cast<double>(k) + 0.5) * step); });
-    return Matrix(
-        make_dsi_engine(layout, blocks, step, wiring, Precision::float64, fine)->advance(currents).row(0));
+    return Matrix(make_dsi_engine(layout, operators, step, coupling, Precision::float64, fine)
+                      ->advance(currents)
+                      .row(0));
   };
-  EXPECT_LT(difference(record(1, local.fine), record(static_cast<int>(dt / global) + 1, {})), 0.01);
+  EXPECT_LT(largest_row_error(record(1, local.fine), record(static_cast<int>(dt / global) + 1, {})), 0.01);
 
   for (const auto& [precision, drift] : {std::pair{Precision::float64, 1e-9}, {Precision::float32, 3e-3}}) {
-    const auto engine = make_dsi_engine(layout, blocks, dt, wiring, precision, local.fine);
-    engine->advance(kick(5));
+    const auto engine = make_dsi_engine(layout, operators, dt, coupling, precision, local.fine);
+    engine->advance(broadband_impulse(5));
     const double start = engine->energy();
     engine->advance(Matrix::Zero(1, 20000));
     EXPECT_THAT(engine->energy(), Within(start, drift));
@@ -293,13 +309,13 @@ TEST(Dsi, ConvergesAtSecondOrder) {
 TEST(Dsi, KeepsItsEnergyForAMillionStepsWhereTheClassicSchemeBlowsUp) {
   for (const Kind kind : {Kind::chevron, Kind::jittered, Kind::tetrahedra}) {
     const Domain domain = zoo_domain(zoo_elements(kind, kind == Kind::tetrahedra ? 3 : 5));
-    EngineCoupling wiring = random_wiring(domain, false);
-    wiring.record_every = 1000;
-    const SymmetricOperators blocks = symmetric_operators(domain);
-    const auto engine =
-        make_dsi_engine(DsiLayout(domain), blocks, dsi_step_limit(DsiLayout(domain), blocks).limit.time_step,
-                        wiring, Precision::float64);
-    engine->advance(kick(5));
+    EngineCoupling coupling = random_dsi_coupling(domain, false);
+    coupling.record_every = 1000;
+    const SymmetricOperators operators = symmetric_operators(domain);
+    const auto engine = make_dsi_engine(DsiLayout(domain), operators,
+                                        dsi_step_limit(DsiLayout(domain), operators).limit.time_step,
+                                        coupling, Precision::float64);
+    engine->advance(broadband_impulse(5));
     const double start = engine->energy();
     engine->advance(Matrix::Zero(1, 1000000));
     EXPECT_THAT(engine->energy(), Within(start, 1e-9));
@@ -307,21 +323,21 @@ TEST(Dsi, KeepsItsEnergyForAMillionStepsWhereTheClassicSchemeBlowsUp) {
     for (const int segments : {1, 2}) {
       const AssembledOperators classic = classic_operators(domain, segments);
       const Matrix record =
-          make_sparse_engine(classic, general_step_limit(wave_operator(classic)).time_step / 2, wiring)
-              ->advance(kick(40000));
+          make_sparse_engine(classic, general_step_limit(wave_operator(classic)).time_step / 2, coupling)
+              ->advance(broadband_impulse(40000));
       EXPECT_FALSE(record.rightCols(1).norm() < 1e6 * record.col(0).norm())
           << to_int(kind) << " with " << segments << " segments";
     }
   }
 }
 
-TEST(Dsi, DampingHoldsTheClassicSchemeDown) {
+TEST(Dsi, DampingStabilisesTheClassicScheme) {
   const Domain domain = zoo_domain(zoo_elements(Kind::chevron, 5));
   const AssembledOperators classic = classic_operators(domain, 2);
   const double damping = 0.3,
                dt = general_step_limit(wave_operator(classic)).time_step / std::sqrt(1 + 2 * damping);
-  const Matrix record =
-      make_sparse_engine(classic, dt, random_wiring(domain, false), damping)->advance(kick(20000));
+  const Matrix record = make_sparse_engine(classic, dt, random_dsi_coupling(domain, false), damping)
+                            ->advance(broadband_impulse(20000));
   EXPECT_LT(record.rightCols(100).norm(), 1e-6 * record.leftCols(100).norm());
 }
 

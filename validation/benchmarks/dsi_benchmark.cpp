@@ -1,6 +1,12 @@
-// The DSI kernel on one mesh, beside its plain Eigen twin and the machine's memory bandwidth. It prints JSON.
+// Measures the speed of the DSI kernel on one mesh, in cell updates per second, and prints it as JSON.
 //   dsi_benchmark MESH [PARAMETER=VALUE ...] [VARIANT ...]
-// Variants: double, twin, copies (four at once), alone (one thread), local (local steps), bandwidth.
+// Single precision is always measured. Each variant adds a measurement:
+//   double     double precision
+//   twin       the sparse-matrix reference engine
+//   copies     four excitations at once
+//   alone      one thread
+//   local      local time stepping
+//   bandwidth  the machine's memory bandwidth, in bytes per second
 #include <fmt/format.h>
 #include <malloc.h>
 
@@ -19,11 +25,15 @@
 namespace barywave {
 namespace {
 
-/// Calls of `work` in a second: the best of several tries, since the machine's other work only ever slows it.
+/// How long each measurement is repeated.
+constexpr double measuring_seconds = 2;
+
+/// Calls of `work` per second. It takes the best of several tries, because other load on the machine can only
+/// slow it down. All MPI ranks make the same number of calls.
 template <class Work>
 double best_rate(const Work& work) {
   double best = 0;
-  for (const Stopwatch all; least_over_ranks(all.seconds() < 2 ? 1 : 0) == 1;) {
+  for (const Stopwatch all; least_over_ranks(all.seconds() < measuring_seconds ? 1 : 0) == 1;) {
     const Stopwatch watch;
     work();
     best = std::max(best, 1 / watch.seconds());
@@ -31,17 +41,20 @@ double best_rate(const Work& work) {
   return best;
 }
 
-double steps_a_second(Engine& engine) {
+double steps_per_second(Engine& engine) {
   constexpr int steps = 20;
   engine.advance(Matrix::Ones(engine.copies(), steps));
   return steps * best_rate([&] { engine.advance(Matrix::Zero(engine.copies(), steps)); });
 }
 
+/// The memory bandwidth in bytes per second, from a loop that reads three arrays and writes one. The arrays
+/// are far larger than the caches.
 double bandwidth() {
   constexpr int size = 64 << 20;
   Arena arena;
-  float *a = arena.allocate<float>(size).data(), *b = arena.allocate<float>(size).data(),
-        *c = arena.allocate<float>(size).data();
+  float* a = arena.allocate<float>(size).data();
+  float* b = arena.allocate<float>(size).data();
+  float* c = arena.allocate<float>(size).data();
   for (float* values : {a, b, c}) std::fill_n(values, size, 1.0F);
   return 4.0 * sizeof(float) * size * best_rate([=] {
 #pragma omp parallel for simd
@@ -49,17 +62,25 @@ double bandwidth() {
          });
 }
 
-std::map<std::string, double> measure(const std::vector<std::string>& words) {
+/// The case that the command line describes: a mesh file in millimetres, and its parameters.
+Case case_from_arguments(const std::vector<std::string>& arguments) {
   Case description;
   description.units = "mm";
-  description.mesh.file = words.at(0);
-  for (const std::string& word : std::span(words).subspan(1)) {
-    const std::size_t equals = word.find('=');
-    if (word.starts_with("refine=")) description.mesh.refine = std::stoi(word.substr(equals + 1));
-    if (equals != std::string::npos && !word.starts_with("refine="))
-      description.parameters[word.substr(0, equals)] = std::stod(word.substr(equals + 1));
+  description.mesh.file = arguments.at(0);
+  for (const std::string& argument : std::span(arguments).subspan(1)) {
+    const std::size_t equals = argument.find('=');
+    if (argument.starts_with("refine=")) description.mesh.refine = std::stoi(argument.substr(equals + 1));
+    if (equals != std::string::npos && !argument.starts_with("refine="))
+      description.parameters[argument.substr(0, equals)] = std::stod(argument.substr(equals + 1));
   }
-  const auto wants = [&](const std::string& variant) { return std::ranges::count(words, variant) > 0; };
+  return description;
+}
+
+/// Runs the benchmark. The results "memory" and "bytes" (memory traffic per step) are in bytes per cell,
+/// "setup" is in seconds, and "messages" and "sent" (bytes) are the MPI traffic of one step.
+std::map<std::string, double> measure(const std::vector<std::string>& arguments) {
+  Case description = case_from_arguments(arguments);
+  const auto wants = [&](const std::string& variant) { return std::ranges::count(arguments, variant) > 0; };
   Geometry geometry = load_geometry(description);
   malloc_trim(0);
   const double cells = count_of(geometry.elements.shapes);
@@ -71,46 +92,46 @@ std::map<std::string, double> measure(const std::vector<std::string>& words) {
   const DsiLayout layout(domain);
   const SymmetricOperators operators = symmetric_operators(domain, 1e-4, layout.own());
   const double dt = dsi_step_limit(layout, operators).limit.time_step;
-  EngineCoupling wiring;
-  wiring.sources.emplace_back();
+  EngineCoupling coupling;
+  coupling.sources.emplace_back();
   for (const int edge : random_edges(MeshSpace(domain), 1000, 1))
-    wiring.sources[0].terms.push_back({edge, 1});
+    coupling.sources[0].terms.push_back({edge, 1});
   std::size_t streamed = 0;
-  const auto engine = make_dsi_engine(layout, operators, dt, wiring, Precision::float32, {}, &streamed);
-  std::map<std::string, double> figures = {{"cells", cells},
+  const auto engine = make_dsi_engine(layout, operators, dt, coupling, Precision::float32, {}, &streamed);
+  std::map<std::string, double> results = {{"cells", cells},
                                            {"time_step", dt},
                                            {"setup", watch.seconds()},
                                            {"memory", peak_memory() / cells},
                                            {"bytes", static_cast<double>(streamed) / cells}};
   const Traffic before = traffic_so_far();
   engine->advance(Matrix::Zero(1, 1));
-  figures["messages"] = traffic_so_far().messages - before.messages;
-  figures["sent"] = traffic_so_far().bytes - before.bytes;
-  figures["single"] = cells * steps_a_second(*engine);
+  results["messages"] = traffic_so_far().messages - before.messages;
+  results["sent"] = traffic_so_far().bytes - before.bytes;
+  results["single"] = cells * steps_per_second(*engine);
 
   if (wants("double"))
-    figures["double"] =
-        cells * steps_a_second(*make_dsi_engine(layout, operators, dt, wiring, Precision::float64));
+    results["double"] =
+        cells * steps_per_second(*make_dsi_engine(layout, operators, dt, coupling, Precision::float64));
   if (wants("twin"))
-    figures["twin"] =
-        cells * steps_a_second(*make_sparse_engine(assembled_operators(domain, operators), dt, wiring));
-  if (wants("bandwidth")) figures["bandwidth"] = bandwidth();
+    results["twin"] =
+        cells * steps_per_second(*make_sparse_engine(assembled_operators(domain, operators), dt, coupling));
+  if (wants("bandwidth")) results["bandwidth"] = bandwidth();
   if (wants("alone")) {
     const ThreadCount one(1);
-    figures["alone"] =
-        cells * steps_a_second(*make_dsi_engine(layout, operators, dt, wiring, Precision::float32));
+    results["alone"] =
+        cells * steps_per_second(*make_dsi_engine(layout, operators, dt, coupling, Precision::float32));
   }
   if (wants("local")) {
     const DsiStep step = dsi_step_limit(layout, operators, false, 1);
-    figures["local_step"] = step.limit.time_step;
-    figures["local"] = cells * steps_a_second(*make_dsi_engine(layout, operators, step.limit.time_step,
-                                                               wiring, Precision::float32, step.fine));
+    results["local_step"] = step.limit.time_step;
+    results["local"] = cells * steps_per_second(*make_dsi_engine(layout, operators, step.limit.time_step,
+                                                                 coupling, Precision::float32, step.fine));
   }
-  wiring.copies = 4;
+  coupling.copies = 4;
   if (wants("copies"))
-    figures["copies"] =
-        cells * steps_a_second(*make_dsi_engine(layout, operators, dt, wiring, Precision::float32));
-  return figures;
+    results["copies"] =
+        cells * steps_per_second(*make_dsi_engine(layout, operators, dt, coupling, Precision::float32));
+  return results;
 }
 
 }  // namespace

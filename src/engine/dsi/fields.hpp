@@ -1,3 +1,16 @@
+// Domain decomposition of the DSI engine over threads and MPI ranks. kernel.hpp explains slots and copies.
+//
+//   part   The subdomain of one thread: some cells and nodes, with private arrays over the edges they touch.
+//          Parts are numbered through all ranks, as rank * threads + thread.
+//   stage  The cells of a part, or its nodes, packed for the kernel (see stage.hpp).
+//   chunk  The unit in which parts hold and exchange slots: a whole column of a layered mesh, and otherwise
+//          a single slot. A part's arrays hold its chunks in ascending order, with one chunk of padding at
+//          each end for the lanes that reach beyond the end of a column.
+//   halo   The chunks that several parts hold. After a sweep, each holder has only a partial sum in them.
+//
+// The halo exchange adds the partial sums in the order of the part numbers, so all holders obtain the same
+// value to the last bit. Threads read each other's send buffers directly, and ranks use MPI messages, which
+// overlap with the update of the interior blocks.
 #pragma once
 
 #include <omp.h>
@@ -9,35 +22,35 @@
 
 namespace barywave {
 
-enum class Half { cells, nodes };
+/// The two halves of a leapfrog step: cells update the magnetic field, and nodes the electric field.
+enum class HalfStep { cells, nodes };
 
-/// Some or all of the cells and nodes, and the two arrays over edges that pass between them, in parts. Each
-/// part has its own copy of the edges that it touches. After a sweep, the parts that share an edge add their
-/// copies in the same order, so those stay equal to the last bit. Threads and ranks differ only in how the
-/// copies travel.
+/// The fields on this rank's parts of the mesh, or of a subset of its cells and nodes.
 template <class Real>
 class Fields {
  public:
-  /// The slots that a part shares with another, or with any.
-  struct Link {
-    int other = 0;
-    std::vector<int> starts;  ///< of granules, in the arrays
-    std::array<std::vector<Real>, 2> sent{}, received{};
-    const Link* answer = nullptr;  ///< the other's link to this part, within a rank
+  /// The halo that a part shares with one other part. A part also has a link to itself, which covers its
+  /// whole halo and holds its own partial sums.
+  struct HaloLink {
+    int other = 0;            ///< number of the other part
+    std::vector<int> starts;  ///< offsets of the shared chunks in this part's edge arrays
+    std::array<std::vector<Real>, 2> sent{}, received{};  ///< a buffer for each `HalfStep`
+    const HaloLink* reverse = nullptr;  ///< the other part's link to this one; null if it is remote
   };
 
   struct Part {
     int number = 0;
-    std::vector<int> granules;  ///< whole columns, or else single slots, in ascending order
-    std::span<Real> e;
-    std::span<Real> current;  ///< C' h - j
+    std::vector<int> chunks;  ///< global numbers, in ascending order
+    std::span<Real> e;        ///< edge voltages in volts, shape (local slots, copies)
+    std::span<Real> current;  ///< C' h - j in amperes, with the same shape
     std::optional<Stage<Real>> cells, nodes;
-    std::vector<Link> links;   ///< in the order of the parts, its own among them
-    std::vector<int> seconds;  ///< starts of granules that a part with a lower number has too
-    Arena arena;
+    std::vector<HaloLink> links;        ///< sorted by `other`
+    std::vector<int> duplicate_starts;  ///< offsets of the chunks that a lower-numbered part also holds
+    Arena arena;                        ///< owns the memory of the arrays and the packs
   };
 
-  Fields(const BlockScheme& scheme, const WorkPartition& shares, int copies);
+  /// Packs the blocks that `partition` assigns to this rank. Each thread allocates its own part.
+  Fields(const BlockScheme& scheme, const WorkPartition& partition, int copies);
 
   int threads() const { return count_of(parts_); }
   int copies() const { return copies_; }
@@ -50,32 +63,35 @@ class Fields {
       body(thread, part(thread));
   }
 
-  /// Cells take e to `current`, and nodes take that to e. Every thread of a parallel region calls it.
-  void run(Half half, bool forget = false);
+  /// Takes half a time step, with its halo exchange. Cells read `e` and write `current`, and nodes do the
+  /// reverse. Every thread of a parallel region must call it. For `zero_state`, see `PackTask`.
+  void run(HalfStep half, bool zero_state = false);
 
-  /// Where a part has a slot of the layout, counted in slots; -1 where it has not.
+  /// The part's own slot for a global slot of the layout, or -1 if the part does not hold it.
   int local_slot(const Part& part, int slot) const;
-  /// The reverse, for each of the part's slots.
+  /// The global slot for each of the part's own, or -1 for padding.
   std::vector<int> global_slots(const Part& part) const;
-  /// 1 for a part's slots that no lower part has, else 0.
-  Vector weights(const Part& part) const;
+  /// For each of the part's slots, 0 if a lower-numbered part holds it too, and otherwise 1.
+  Vector ownership_weights(const Part& part) const;
 
-  /// This rank's share of the product over all edges of two arrays of each part.
-  double product(int copy,
-                 const std::function<std::pair<const Real*, const Real*>(int thread)>& arrays) const;
+  /// This rank's contribution to the dot product of two edge arrays, in which each edge counts once.
+  /// `arrays(thread)` returns the two arrays of one part.
+  double dot_product(int copy,
+                     const std::function<std::pair<const Real*, const Real*>(int thread)>& arrays) const;
 
+  /// The memory traffic of one whole time step on this rank, in bytes.
   std::size_t streamed_bytes() const;
 
  private:
-  void find_links(const BlockScheme& scheme, const WorkPartition& shares);
-  void build(Part& part, const BlockScheme& scheme, const WorkPartition& shares);
-  void post(int half);
-  void pack(Part& part, int half, std::span<const Real> out, bool remote) const;
-  void unpack(Part& part, int half, std::span<Real> out) const;
+  void find_links(const BlockScheme& scheme, const WorkPartition& partition);
+  void build_part(Part& part, const BlockScheme& scheme, const WorkPartition& partition);
+  void start_transfers(int half);
+  void pack_halo(Part& part, int half, std::span<const Real> out, bool remote) const;
+  void sum_halo(Part& part, int half, std::span<Real> out) const;
   bool is_remote(int other) const { return other / threads() != own_rank(); }
 
   int copies_;
-  int granule_;
+  int chunk_size_;  ///< in slots
   std::vector<Poles<Real>> poles_;
   std::vector<std::unique_ptr<Part>> parts_;
   AsyncTransfer transfer_;

@@ -1,3 +1,6 @@
+// The update loops of the DSI engine, written once with the Highway SIMD library and compiled for each
+// instruction set. kernel.hpp gives the equations and the memory layout. In this file, x holds the values on
+// a block's edges, y is its state, and u = B y is its contribution to h (cells) or e (nodes).
 #include "engine/dsi/kernel.hpp"
 
 #include <algorithm>
@@ -13,217 +16,249 @@
 #include "engine/dsi/pack_access.hpp"
 #include "engine/pole_kernel.hpp"
 
+// Gives a lambda the instruction set of the code around it, and forces it inline.
 #undef BARYWAVE_INLINED
 #define BARYWAVE_INLINED HWY_ATTR __attribute__((always_inline))
 
 HWY_BEFORE_NAMESPACE();
 namespace barywave::HWY_NAMESPACE {
 
+/// The updates of one pack, for one precision, number of field copies and kind of pack.
 template <class Real, int Copies, bool Layered>
 class PackSweep {
-  using A = PackAccess<Real, Copies, Layered>;
-  using V = typename A::V;
-  using Group = typename A::Group;
-  using Coefficients = typename A::Coefficients;
+  using Access = PackAccess<Real, Copies, Layered>;
+  using V = typename Access::V;
+  using Group = typename Access::Group;
+  using Coefficients = typename Access::Coefficients;
 
  public:
+  /// Advances a pack by half a time step, with an unrolled kernel if its form has one. Among the
+  /// `cell_forms`, tetrahedra (0) are never layered, and form 3 is unrolled only for layered packs.
   static HWY_INLINE void run(const Pack<Real>& pack, const PackTask<Real>& task) {
     if (pack.incidence != nullptr) {
       if constexpr (!Layered) {
-        if (pack.form == 0) return known_cells<0>(pack, task);
+        if (pack.form == 0) return unrolled_cells<0>(pack, task);
       }
-      if (pack.form == 1) return known_cells<1>(pack, task);
-      if (pack.form == 2) return known_cells<2>(pack, task);
+      if (pack.form == 1) return unrolled_cells<1>(pack, task);
+      if (pack.form == 2) return unrolled_cells<2>(pack, task);
       if constexpr (Layered) {
-        if (pack.form == 3) return known_cells<3>(pack, task);
+        if (pack.form == 3) return unrolled_cells<3>(pack, task);
       }
-      return any_cells(pack, task);
+      return general_cells(pack, task);
     }
     if constexpr (Layered) {
-      if (known_nodes(pack, task, std::make_integer_sequence<int, most_coupled + 1>())) return;
+      if (try_unrolled_nodes(pack, task, std::make_integer_sequence<int, max_unrolled_node_rows + 1>()))
+        return;
     }
-    any_nodes(pack, task);
+    general_nodes(pack, task);
   }
 
+  /// The pack's part of `PackKernels::energy`.
   static double energy(const Pack<Real>& pack, const PackTask<Real>& task, int copy) {
-    Real* lost = task.scratch;
-    Real* u = A::row(lost, pack.size);
+    Real* loss = task.scratch;
+    Real* u = Access::row(loss, pack.size);
     double total = 0;
     Group group(pack, task);
-    for (int left = pack.groups; left > 0; --left, group.advance(pack.stride)) {
-      Coefficients coefficients = after_filters(pack, group.coefficients);
-      if (pack.decay != nullptr) multiply(pack.decay, pack.size, coefficients, group.state, lost);
-      respond(pack, coefficients, group.state, u, [] {});
-      V sum = hn::Zero(A::d);
+    for (int remaining = pack.groups; remaining > 0; --remaining, group.advance(pack.stride)) {
+      Coefficients coefficients = skip_pml_filters(pack, group.coefficients);
+      if (pack.decay != nullptr) sparse_multiply(pack.decay, pack.size, coefficients, group.state, loss);
+      apply_response(pack, coefficients, group.state, u, [] {});
+      V sum = hn::Zero(Access::d);
       for (int i = 0; i < pack.size; ++i) {
-        const V y = A::get(group.state, i);
-        sum = hn::MulAdd(pack.decay == nullptr ? y : y - hn::Set(A::d, Real{0.5}) * A::get(lost, i),
-                         A::get(u, i), sum);
+        const V y = Access::get(group.state, i);
+        sum = hn::MulAdd(pack.decay == nullptr ? y : y - hn::Set(Access::d, Real{0.5}) * Access::get(loss, i),
+                         Access::get(u, i), sum);
       }
-      A::put(u, 0, sum);
-      Real own = 0;
-      for (std::size_t lane = copy; lane < A::lanes; lane += Copies) own += u[lane];
-      total += own;
+      Access::put(u, 0, sum);
+      Real group_sum = 0;
+      for (std::size_t lane = copy; lane < Access::lanes; lane += Copies) group_sum += u[lane];
+      total += group_sum;
     }
     return total;
   }
 
  private:
-  /// One `StretchFilter` for each lane.
-  struct Filter {
+  /// The recursive filter of the PML's coordinate stretching: one `StretchFilter` in each lane.
+  struct PmlFilter {
     V now, keep, feed;
 
-    explicit HWY_INLINE Filter(Coefficients& from) : now(from.next()), keep(from.next()), feed(from.next()) {}
+    explicit HWY_INLINE PmlFilter(Coefficients& from)
+        : now(from.next()), keep(from.next()), feed(from.next()) {}
 
-    HWY_INLINE V added(V difference, Real* memory) const {
-      const V before = A::get(memory, 0);
-      A::put(memory, 0, hn::MulAdd(feed, difference, before * keep));
+    /// Advances the filter's state, and returns what the stretching adds to a spatial difference.
+    HWY_INLINE V apply(V difference, Real* memory) const {
+      const V before = Access::get(memory, 0);
+      Access::put(memory, 0, hn::MulAdd(feed, difference, before * keep));
       return hn::MulAdd(now, difference, before);
     }
   };
 
-  /// Calls `step(group, ahead)`, which is to ask for later packs in so many portions.
+  /// Calls `step(group, prefetcher)` for each group. It must call `prefetch_packs` `portions` times.
   template <class Step>
   static HWY_INLINE void for_each_group(const Pack<Real>& pack, const PackTask<Real>& task, int portions,
                                         const Step& step) {
-    Lookahead ahead(pack, task, portions);
+    PackPrefetcher prefetcher(pack, task, portions);
     Group group(pack, task);
     const std::size_t stride = pack.stride;
-    for (int left = pack.groups; left > 0; --left, group.advance(stride)) {
-      ahead.edges();
-      step(group, ahead);
+    for (int remaining = pack.groups; remaining > 0; --remaining, group.advance(stride)) {
+      prefetcher.prefetch_edges();
+      step(group, prefetcher);
     }
   }
 
-  static HWY_NOINLINE void any_cells(const Pack<Real>& pack, const PackTask<Real>& task) {
-    const int size = pack.size, inputs = pack.inputs;
-    Real *x = task.scratch, *u = A::row(x, inputs);
-    for_each_group(pack, task, 2 * inputs, [&](const Group& group, Lookahead& ahead) BARYWAVE_INLINED {
-      Real* y = group.state;
-      Coefficients coefficients = after_filters(pack, group.coefficients);
-      if (pack.decay != nullptr) lose(pack, coefficients, y, u);
-      for (int k = 0; k < inputs; ++k, ahead.packs())
-        A::put(x, k, group.template read<Entries::with_signs>(k));
-      const std::uint16_t* pattern = pack.incidence;
-      for (int i = 0; i < size; ++i) A::put(y, i, A::get(y, i) - signed_sum(pattern, x));
-      if (pack.stretch != nullptr) stretch_faraday(pack, group.coefficients, y, x);
-      respond(pack, coefficients, y, u, [] {});
-      pattern = pack.spread;
-      for (int k = 0; k < inputs; ++k) A::put(x, k, signed_sum(pattern, u));
-      if (pack.stretch != nullptr) stretch_ampere(pack, group.coefficients, y, u, x);
-      for (int k = 0; k < inputs; ++k, ahead.packs())
-        group.template add<Entries::with_signs>(k, A::get(x, k));
-    });
-  }
-
-  static HWY_NOINLINE void any_nodes(const Pack<Real>& pack, const PackTask<Real>& task) {
+  /// Updates cells of any shape, with loss and PML, by reading the patterns at run time:
+  ///   y = y - D y - C x   (Faraday's law),    u = B y,    out += C' u   (the curl in Ampere's law).
+  static HWY_NOINLINE void general_cells(const Pack<Real>& pack, const PackTask<Real>& task) {
     const int size = pack.size;
-    Real* u = task.scratch;
-    for_each_group(pack, task, 2 * size + size / 2,
-                   [&](const Group& group, Lookahead& ahead) BARYWAVE_INLINED {
+    const int inputs = pack.inputs;
+    Real* x = task.scratch;
+    Real* u = Access::row(x, inputs);
+    for_each_group(pack, task, 2 * inputs,
+                   [&](const Group& group, PackPrefetcher& prefetcher) BARYWAVE_INLINED {
                      Real* y = group.state;
-                     Coefficients coefficients = group.coefficients;
-                     if (pack.decay != nullptr) lose(pack, coefficients, y, u);
-                     for (int k = 0; k < size; ++k, ahead.packs())
-                       A::put(y, k, A::get(y, k) + group.template read<Entries::plain>(k));
-                     for (int k = 0; !pack.poles.empty() && k < size; ++k)
-                       A::put(y, k, A::get(y, k) - A::get(y, size + k));
-                     respond(pack, coefficients, y, u, [&]() BARYWAVE_INLINED { ahead.packs(); });
-                     if (!pack.poles.empty()) remember(pack, coefficients, y, u);
-                     for (int k = 0; k < size; ++k, ahead.packs())
-                       group.template add<Entries::plain>(k, A::get(u, k));
+                     Coefficients coefficients = skip_pml_filters(pack, group.coefficients);
+                     if (pack.decay != nullptr) apply_loss(pack, coefficients, y, u);
+                     for (int k = 0; k < inputs; ++k, prefetcher.prefetch_packs())
+                       Access::put(x, k, group.template read<EdgeEncoding::with_signs>(k));
+                     const std::uint16_t* pattern = pack.incidence;
+                     for (int i = 0; i < size; ++i)
+                       Access::put(y, i, Access::get(y, i) - signed_sum(pattern, x));
+                     if (pack.stretch != nullptr) add_pml_to_faraday(pack, group.coefficients, y, x);
+                     apply_response(pack, coefficients, y, u, [] {});
+                     pattern = pack.incidence_transposed;
+                     for (int k = 0; k < inputs; ++k) Access::put(x, k, signed_sum(pattern, u));
+                     if (pack.stretch != nullptr) add_pml_to_ampere(pack, group.coefficients, y, u, x);
+                     for (int k = 0; k < inputs; ++k, prefetcher.prefetch_packs())
+                       group.template add<EdgeEncoding::with_signs>(k, Access::get(x, k));
                    });
   }
 
-  /// What `any_cells` does, with all loops unrolled.
+  /// Updates nodes of any size, with loss and dispersion, by reading the patterns at run time:
+  ///   y = y - D y + in - (current of the poles)   (Ampere's law),    out += B y.
+  static HWY_NOINLINE void general_nodes(const Pack<Real>& pack, const PackTask<Real>& task) {
+    const int size = pack.size;
+    Real* u = task.scratch;
+    // Each group prefetches once per gather, once per scatter, and once per two rows of B.
+    for_each_group(pack, task, 2 * size + size / 2,
+                   [&](const Group& group, PackPrefetcher& prefetcher) BARYWAVE_INLINED {
+                     Real* y = group.state;
+                     Coefficients coefficients = group.coefficients;
+                     if (pack.decay != nullptr) apply_loss(pack, coefficients, y, u);
+                     for (int k = 0; k < size; ++k, prefetcher.prefetch_packs())
+                       Access::put(y, k, Access::get(y, k) + group.template read<EdgeEncoding::plain>(k));
+                     for (int k = 0; !pack.poles.empty() && k < size; ++k)
+                       Access::put(y, k, Access::get(y, k) - Access::get(y, size + k));
+                     apply_response(pack, coefficients, y, u,
+                                    [&]() BARYWAVE_INLINED { prefetcher.prefetch_packs(); });
+                     if (!pack.poles.empty()) update_poles(pack, coefficients, y, u);
+                     for (int k = 0; k < size; ++k, prefetcher.prefetch_packs())
+                       group.template add<EdgeEncoding::plain>(k, Access::get(u, k));
+                   });
+  }
+
+  /// The update of `general_cells` for lossless cells of one of the `cell_forms`, with all loops unrolled.
   template <int Form>
-  static HWY_NOINLINE void known_cells(const Pack<Real>& pack, const PackTask<Real>& task) {
+  static HWY_NOINLINE void unrolled_cells(const Pack<Real>& pack, const PackTask<Real>& task) {
     static constexpr CellForm form = cell_forms[Form];
-    constexpr Entries entries = form.with_signs ? Entries::with_signs : Entries::doubled;
+    constexpr EdgeEncoding entries = form.with_signs ? EdgeEncoding::with_signs : EdgeEncoding::doubled;
     Real* scratch = task.scratch;
     const bool stretched = Form > 0 && pack.stretch != nullptr;
-    for_each_group(pack, task, Layered ? 1 : 3, [&](const Group& group, Lookahead& ahead) BARYWAVE_INLINED {
-      ahead.packs();
-      Coefficients coefficients = stretched ? after_filters(pack, group.coefficients) : group.coefficients;
-      V x[form.inputs], y[form.size], u[form.size];
+    for_each_group(
+        pack, task, Layered ? 1 : 3, [&](const Group& group, PackPrefetcher& prefetcher) BARYWAVE_INLINED {
+          prefetcher.prefetch_packs();
+          Coefficients coefficients =
+              stretched ? skip_pml_filters(pack, group.coefficients) : group.coefficients;
+          V x[form.inputs], y[form.size], u[form.size];
 #pragma GCC unroll 12
-      for (int k = 0; k < form.inputs; ++k) x[k] = group.template read<entries>(k);
-      if (stretched) {
-        spill<form.inputs>(x, scratch);
-        stretch_faraday(pack, group.coefficients, group.state, scratch);
-      }
+          for (int k = 0; k < form.inputs; ++k) x[k] = group.template read<entries>(k);
+          if (stretched) {
+            spill<form.inputs>(x, scratch);
+            add_pml_to_faraday(pack, group.coefficients, group.state, scratch);
+          }
 #pragma GCC unroll 6
-      for (int i = 0; i < form.size; ++i) {
-        y[i] = A::get(group.state, i);
+          for (int i = 0; i < form.size; ++i) {
+            y[i] = Access::get(group.state, i);
 #pragma GCC unroll 12
-        for (int k = 0; k < form.inputs; ++k) y[i] = plus(y[i], -form.incidence[i][k], x[k]);
-        A::put(group.state, i, y[i]);
-      }
-      if (!Layered) ahead.packs();
-      respond_in_registers<form.size, form.first_coupled, form.end_coupled>(coefficients, y, u);
+            for (int k = 0; k < form.inputs; ++k) y[i] = add_with_sign(y[i], -form.incidence[i][k], x[k]);
+            Access::put(group.state, i, y[i]);
+          }
+          if (!Layered) prefetcher.prefetch_packs();
+          apply_response_in_registers<form.size, form.first_coupled, form.end_coupled>(coefficients, y, u);
 #pragma GCC unroll 12
-      for (int k = 0; k < form.inputs; ++k) {
-        x[k] = hn::Set(A::d, Real{-0.0});  // Unlike +0, the compiler may drop this from a sum.
+          for (int k = 0; k < form.inputs; ++k) {
+            x[k] = hn::Set(Access::d, Real{-0.0});  // The compiler may drop -0 from a sum, but not +0.
 #pragma GCC unroll 6
-        for (int i = 0; i < form.size; ++i) x[k] = plus(x[k], form.incidence[i][k], u[i]);
-      }
-      if (stretched) {
-        spill<form.inputs>(x, scratch);
-        spill<form.size>(u, A::row(scratch, form.inputs));
-        stretch_ampere(pack, group.coefficients, group.state, A::row(scratch, form.inputs), scratch);
+            for (int i = 0; i < form.size; ++i) x[k] = add_with_sign(x[k], form.incidence[i][k], u[i]);
+          }
+          if (stretched) {
+            spill<form.inputs>(x, scratch);
+            spill<form.size>(u, Access::row(scratch, form.inputs));
+            add_pml_to_ampere(pack, group.coefficients, group.state, Access::row(scratch, form.inputs),
+                              scratch);
 #pragma GCC unroll 12
-        for (int k = 0; k < form.inputs; ++k) x[k] = A::get(scratch, k);
-      }
+            for (int k = 0; k < form.inputs; ++k) x[k] = Access::get(scratch, k);
+          }
 #pragma GCC unroll 12
-      for (int k = 0; k < form.inputs; ++k) {
-        if (!Layered && k == form.inputs / 2) ahead.packs();
-        group.template add<entries>(k, x[k]);
-      }
-    });
+          for (int k = 0; k < form.inputs; ++k) {
+            if (!Layered && k == form.inputs / 2) prefetcher.prefetch_packs();
+            group.template add<entries>(k, x[k]);
+          }
+        });
   }
 
+  /// Runs the instance of `unrolled_nodes` whose number of coupled rows is the pack's form. Returns false if
+  /// there is none.
   template <int... Coupled>
-  static HWY_INLINE bool known_nodes(const Pack<Real>& pack, const PackTask<Real>& task,
-                                     std::integer_sequence<int, Coupled...>) {
-    return ((pack.form == Coupled && (known_nodes<Coupled>(pack, task), true)) || ...);
+  static HWY_INLINE bool try_unrolled_nodes(const Pack<Real>& pack, const PackTask<Real>& task,
+                                            std::integer_sequence<int, Coupled...>) {
+    return ((pack.form == Coupled && (unrolled_nodes<Coupled>(pack, task), true)) || ...);
   }
 
+  /// The update of `general_nodes` for lossless nodes whose B is dense in the first `Coupled` rows and
+  /// diagonal in the rest.
   template <int Coupled>
-  static HWY_NOINLINE void known_nodes(const Pack<Real>& pack, const PackTask<Real>& task) {
+  static HWY_NOINLINE void unrolled_nodes(const Pack<Real>& pack, const PackTask<Real>& task) {
     const int size = pack.size;
-    for_each_group(pack, task, 1, [&](const Group& group, Lookahead& ahead) BARYWAVE_INLINED {
-      ahead.packs();
+    for_each_group(pack, task, 1, [&](const Group& group, PackPrefetcher& prefetcher) BARYWAVE_INLINED {
+      prefetcher.prefetch_packs();
       Coefficients coefficients = group.coefficients;
       V y[Coupled + 1], u[Coupled + 1];
 #pragma GCC unroll 8
-      for (int i = 0; i < Coupled; ++i)
-        A::put(group.state, i, y[i] = A::get(group.state, i) + group.template read<Entries::plain>(i));
-      respond_in_registers<Coupled, 0, Coupled>(coefficients, y, u);
+      for (int i = 0; i < Coupled; ++i) {
+        y[i] = Access::get(group.state, i) + group.template read<EdgeEncoding::plain>(i);
+        Access::put(group.state, i, y[i]);
+      }
+      apply_response_in_registers<Coupled, 0, Coupled>(coefficients, y, u);
 #pragma GCC unroll 8
-      for (int i = 0; i < Coupled; ++i) group.template add<Entries::plain>(i, u[i]);
+      for (int i = 0; i < Coupled; ++i) group.template add<EdgeEncoding::plain>(i, u[i]);
       for (int i = Coupled; i < size; ++i) {
-        const V own = A::get(group.state, i) + group.template read<Entries::plain>(i);
-        A::put(group.state, i, own);
-        group.template add<Entries::plain>(i, own * coefficients.next());
+        const V flux = Access::get(group.state, i) + group.template read<EdgeEncoding::plain>(i);
+        Access::put(group.state, i, flux);
+        group.template add<EdgeEncoding::plain>(i, flux * coefficients.next());
       }
     });
   }
 
-  static HWY_INLINE V plus(V sum, int sign, V term) {
-    return sign > 0 ? sum + term : sign < 0 ? sum - term : sum;
+  /// sum + sign * term, for a sign of -1, 0 or 1 that is a constant once the loops are unrolled.
+  static HWY_INLINE V add_with_sign(V sum, int sign, V term) {
+    if (sign > 0) return sum + term;
+    if (sign < 0) return sum - term;
+    return sum;
   }
 
+  /// Stores `Count` registers as rows in memory.
   template <int Count>
   static HWY_INLINE void spill(const V* values, Real* rows) {
 #pragma GCC unroll 12
-    for (int k = 0; k < Count; ++k) A::put(rows, k, values[k]);
+    for (int k = 0; k < Count; ++k) Access::put(rows, k, values[k]);
   }
 
+  /// u = B y, for a symmetric B that is dense in the rows [FirstCoupled, EndCoupled) and diagonal elsewhere.
   template <int Size, int FirstCoupled, int EndCoupled>
-  static HWY_INLINE void respond_in_registers(Coefficients& coefficients, const V* y, V* u) {
+  static HWY_INLINE void apply_response_in_registers(Coefficients& coefficients, const V* y, V* u) {
 #pragma GCC unroll 8
     for (int i = 0; i < Size; ++i) {
-      u[i] = hn::Zero(A::d);
+      u[i] = hn::Zero(Access::d);
 #pragma GCC unroll 8
       for (int j = FirstCoupled; j < EndCoupled; ++j) {
         if (j >= i || i >= EndCoupled) continue;
@@ -235,127 +270,143 @@ class PackSweep {
     }
   }
 
-  static HWY_INLINE Coefficients after_filters(const Pack<Real>& pack, Coefficients coefficients) {
-    if (pack.stretch != nullptr) coefficients.skip(9 * pack.stretch[0]);
+  static HWY_INLINE Coefficients skip_pml_filters(const Pack<Real>& pack, Coefficients coefficients) {
+    if (pack.stretch != nullptr) coefficients.skip(coefficients_per_pml_axis * pack.stretch[0]);
     return coefficients;
   }
 
+  /// The sign in an entry of an incidence pattern, as +1 or -1 in all lanes.
   static HWY_INLINE V sign_of(std::uint16_t entry) {
     static constexpr Real signs[2] = {1, -1};
-    return hn::Set(A::d, signs[entry % 2]);
+    return hn::Set(Access::d, signs[entry % 2]);
   }
 
+  /// rows[number] += factor * other.
   static HWY_INLINE void add_product(Real* rows, std::size_t number, V factor, V other) {
-    A::put(rows, number, hn::MulAdd(factor, other, A::get(rows, number)));
+    Access::put(rows, number, hn::MulAdd(factor, other, Access::get(rows, number)));
   }
 
-  /// Of one list of a pattern, which it moves past.
+  /// Multiplies one row of an incidence matrix by `rows`, and moves `pattern` to the next row.
   static HWY_INLINE V signed_sum(const std::uint16_t*& pattern, const Real* rows) {
-    V sum = hn::Zero(A::d);
-    for (int left = *pattern++; left > 0; --left, ++pattern)
-      sum = hn::MulAdd(sign_of(*pattern), A::get(rows, *pattern / 2), sum);
+    V sum = hn::Zero(Access::d);
+    for (int remaining = *pattern++; remaining > 0; --remaining, ++pattern)
+      sum = hn::MulAdd(sign_of(*pattern), Access::get(rows, *pattern / 2), sum);
     return sum;
   }
 
-  static HWY_INLINE void multiply(const std::uint16_t* pattern, int size, Coefficients& coefficients,
-                                  const Real* y, Real* product) {
+  /// Multiplies y by the matrix that `pattern` and the next `coefficients` describe.
+  static HWY_INLINE void sparse_multiply(const std::uint16_t* pattern, int size, Coefficients& coefficients,
+                                         const Real* y, Real* product) {
     for (int i = 0; i < size; ++i) {
-      V sum = hn::Zero(A::d);
-      for (int left = *pattern++; left > 0; --left)
-        sum = hn::MulAdd(coefficients.next(), A::get(y, *pattern++), sum);
-      A::put(product, i, sum);
+      V sum = hn::Zero(Access::d);
+      for (int remaining = *pattern++; remaining > 0; --remaining)
+        sum = hn::MulAdd(coefficients.next(), Access::get(y, *pattern++), sum);
+      Access::put(product, i, sum);
     }
   }
 
-  static HWY_INLINE void lose(const Pack<Real>& pack, Coefficients& coefficients, Real* y, Real* lost) {
-    multiply(pack.decay, pack.size, coefficients, y, lost);
-    for (int i = 0; i < pack.size; ++i) A::put(y, i, A::get(y, i) - A::get(lost, i));
+  /// y = y - D y. `loss` is work space.
+  static HWY_INLINE void apply_loss(const Pack<Real>& pack, Coefficients& coefficients, Real* y, Real* loss) {
+    sparse_multiply(pack.decay, pack.size, coefficients, y, loss);
+    for (int i = 0; i < pack.size; ++i) Access::put(y, i, Access::get(y, i) - Access::get(loss, i));
   }
 
-  /// u = B y. It pauses after every second row. A full B goes by pairs of rows, which halves the stores.
-  template <class Pause>
-  static HWY_INLINE void respond(const Pack<Real>& pack, Coefficients& coefficients, const Real* y, Real* u,
-                                 const Pause& pause) {
+  /// u = B y, from the lower triangle of the symmetric B. It calls `prefetch` after every second row.
+  template <class Prefetch>
+  static HWY_INLINE void apply_response(const Pack<Real>& pack, Coefficients& coefficients, const Real* y,
+                                        Real* u, const Prefetch& prefetch) {
     const int size = pack.size;
     int i = 0;
-    for (; pack.full && i + 1 < size; i += 2, pause()) {
+    // A dense B is taken two rows at a time, which halves the number of stores.
+    for (; pack.dense && i + 1 < size; i += 2, prefetch()) {
       Coefficients upper = coefficients;
       coefficients.skip(i + 1);
-      const V first = A::get(y, i), second = A::get(y, i + 1);
-      V first_sum = hn::Zero(A::d), second_sum = first_sum;
+      const V first = Access::get(y, i), second = Access::get(y, i + 1);
+      V first_sum = hn::Zero(Access::d), second_sum = first_sum;
       for (int j = 0; j < i; ++j) {
-        const V above = upper.next(), below = coefficients.next(), other = A::get(y, j);
+        const V above = upper.next();
+        const V below = coefficients.next();
+        const V other = Access::get(y, j);
         first_sum = hn::MulAdd(above, other, first_sum);
         second_sum = hn::MulAdd(below, other, second_sum);
-        A::put(u, j, hn::MulAdd(below, second, hn::MulAdd(above, first, A::get(u, j))));
+        Access::put(u, j, hn::MulAdd(below, second, hn::MulAdd(above, first, Access::get(u, j))));
       }
-      const V between = coefficients.next();
-      A::put(u, i, hn::MulAdd(between, second, hn::MulAdd(upper.next(), first, first_sum)));
-      A::put(u, i + 1, hn::MulAdd(between, first, hn::MulAdd(coefficients.next(), second, second_sum)));
+      const V mutual = coefficients.next();
+      Access::put(u, i, hn::MulAdd(mutual, second, hn::MulAdd(upper.next(), first, first_sum)));
+      Access::put(u, i + 1, hn::MulAdd(mutual, first, hn::MulAdd(coefficients.next(), second, second_sum)));
     }
+    // A sparse B, or the last row of a dense one of odd size, follows its pattern.
     for (const std::uint16_t* pattern = pack.response + i * (i + 1) / 2; i < size; ++i) {
-      const V own = A::get(y, i);
-      V sum = hn::Zero(A::d);
-      for (int left = *pattern++; left > 0; --left, ++pattern) {
+      const V y_i = Access::get(y, i);
+      V sum = hn::Zero(Access::d);
+      for (int remaining = *pattern++; remaining > 0; --remaining, ++pattern) {
         const V entry = coefficients.next();
-        sum = hn::MulAdd(entry, A::get(y, *pattern), sum);
-        add_product(u, *pattern, entry, own);
+        sum = hn::MulAdd(entry, Access::get(y, *pattern), sum);
+        add_product(u, *pattern, entry, y_i);
       }
-      A::put(u, i, hn::MulAdd(coefficients.next(), own, sum));
-      if (i % 2 == 1) pause();
+      Access::put(u, i, hn::MulAdd(coefficients.next(), y_i, sum));
+      if (i % 2 == 1) prefetch();
     }
   }
 
-  static HWY_INLINE void remember(const Pack<Real>& pack, Coefficients coefficients, Real* state,
-                                  const Real* u) {
-    Real* drawn = A::row(state, pack.size);
-    Real* memory = A::row(drawn, pack.size);
-    for (int k = 0; k < pack.size; ++k) A::put(drawn, k, hn::Zero(A::d));
+  /// Advances the dispersive poles with the new voltages u, and stores the current that they will draw in the
+  /// next step in the rows after y.
+  static HWY_INLINE void update_poles(const Pack<Real>& pack, Coefficients coefficients, Real* state,
+                                      const Real* u) {
+    Real* drawn = Access::row(state, pack.size);
+    Real* memory = Access::row(drawn, pack.size);
+    for (int k = 0; k < pack.size; ++k) Access::put(drawn, k, hn::Zero(Access::d));
     for (const PackPoles<Real>& term : pack.poles) {
       const std::uint16_t* pattern = term.pattern;
       for (int j = 0; j < pack.size; ++j) {
-        int left = *pattern++;
-        if (left == 0) continue;
-        const V own = A::get(u, j), current = hn::MulAdd(hn::Set(A::d, term.poles->conductance), own,
-                                                         step_poles(A::d, *term.poles, own, memory));
-        for (; left > 0; --left, ++pattern) add_product(drawn, *pattern, coefficients.next(), current);
+        int remaining = *pattern++;
+        if (remaining == 0) continue;
+        const V voltage = Access::get(u, j);
+        const V current = hn::MulAdd(hn::Set(Access::d, term.poles->conductance), voltage,
+                                     step_poles(Access::d, *term.poles, voltage, memory));
+        for (; remaining > 0; --remaining, ++pattern)
+          add_product(drawn, *pattern, coefficients.next(), current);
       }
     }
   }
 
-  /// The two edges at a face's ends make its difference along the axis.
-  static HWY_INLINE void stretch_faraday(const Pack<Real>& pack, Coefficients filters, Real* state,
-                                         const Real* x) {
+  /// Adds the PML's terms to Faraday's law. The derivative along a stretched axis is the difference between
+  /// the two edges at the ends of a face. Each face has three filter states, of which this uses the first.
+  static HWY_INLINE void add_pml_to_faraday(const Pack<Real>& pack, Coefficients filters, Real* state,
+                                            const Real* x) {
     const std::uint16_t* pattern = pack.stretch;
-    Real* memory = A::row(state, pack.size);
-    for (int axes = *pattern++; axes > 0; --axes, filters.skip(6)) {
-      const Filter middle(filters);
-      for (int left = *pattern++; left > 0; --left, pattern += 3, memory = A::row(memory, 3)) {
-        const V difference = hn::MulAdd(sign_of(pattern[2]), A::get(x, pattern[2] / 2),
-                                        sign_of(pattern[1]) * A::get(x, pattern[1] / 2));
-        A::put(state, pattern[0], A::get(state, pattern[0]) - middle.added(difference, memory));
+    Real* memory = Access::row(state, pack.size);
+    for (int axes = *pattern++; axes > 0; --axes, filters.skip(2 * coefficients_per_filter)) {
+      const PmlFilter middle(filters);
+      for (int remaining = *pattern++; remaining > 0;
+           --remaining, pattern += 3, memory = Access::row(memory, 3)) {
+        const V difference = hn::MulAdd(sign_of(pattern[2]), Access::get(x, pattern[2] / 2),
+                                        sign_of(pattern[1]) * Access::get(x, pattern[1] / 2));
+        Access::put(state, pattern[0], Access::get(state, pattern[0]) - middle.apply(difference, memory));
       }
     }
   }
 
-  /// The filter is linear, so each cell can apply that of an edge to its own part of the edge's difference.
-  static HWY_INLINE void stretch_ampere(const Pack<Real>& pack, Coefficients filters, Real* state,
-                                        const Real* u, Real* x) {
+  /// Adds the PML's terms to Ampere's law, with the second and third filter state of each face. The filter of
+  /// an edge is linear, so each cell can apply it to its own contribution to that edge.
+  static HWY_INLINE void add_pml_to_ampere(const Pack<Real>& pack, Coefficients filters, Real* state,
+                                           const Real* u, Real* x) {
     const std::uint16_t* pattern = pack.stretch;
-    Real* memory = A::row(state, pack.size);
+    Real* memory = Access::row(state, pack.size);
     for (int axes = *pattern++; axes > 0; --axes) {
-      filters.skip(3);
-      const Filter lower(filters), upper(filters);
-      for (int left = *pattern++; left > 0; --left, pattern += 3, memory = A::row(memory, 3)) {
-        const V h = A::get(u, pattern[0]);
-        add_product(x, pattern[1] / 2, sign_of(pattern[1]), lower.added(h, A::row(memory, 1)));
-        add_product(x, pattern[2] / 2, sign_of(pattern[2]), upper.added(h, A::row(memory, 2)));
+      filters.skip(coefficients_per_filter);  // The centre filter belongs to Faraday's law.
+      const PmlFilter lower(filters), upper(filters);
+      for (int remaining = *pattern++; remaining > 0;
+           --remaining, pattern += 3, memory = Access::row(memory, 3)) {
+        const V h = Access::get(u, pattern[0]);
+        add_product(x, pattern[1] / 2, sign_of(pattern[1]), lower.apply(h, Access::row(memory, 1)));
+        add_product(x, pattern[2] / 2, sign_of(pattern[2]), upper.apply(h, Access::row(memory, 2)));
       }
     }
   }
 };
 
-/// Calls `visit(sweep, pack)` with the kind of `PackSweep` that fits each pack.
+/// Calls `visit(sweep, pack)` for each pack, with the instance of `PackSweep` that fits it.
 template <class Real, class Visit>
 HWY_INLINE void for_each_pack(const PackTask<Real>& task, const Visit& visit) {
   constexpr int lanes = PackAccess<Real, 1, false>::lanes;
@@ -374,21 +425,27 @@ HWY_INLINE void for_each_pack(const PackTask<Real>& task, const Visit& visit) {
   }
 }
 
+/// Implements `PackKernels::sweep`.
 template <class Real>
 void sweep_packs(const PackTask<Real>& task) {
   for_each_pack(task, [&](auto sweep, const Pack<Real>& pack) BARYWAVE_INLINED {
-    constexpr int ahead = 8 * sizeof(pack);
-    for (const int offset : {ahead, ahead + line_bytes})
+    // The pack descriptors and their lists of cache lines are streams of their own, so they are prefetched
+    // too.
+    constexpr int descriptors_ahead = 8;
+    constexpr int lines_ahead = 8;
+    constexpr int bytes_ahead = descriptors_ahead * sizeof(pack);
+    for (const int offset : {bytes_ahead, bytes_ahead + line_bytes})
       __builtin_prefetch(reinterpret_cast<const char*>(&pack) + offset);
-    __builtin_prefetch(pack.lines + 8 * line_bytes / sizeof(*pack.lines));
-    for (const std::uint32_t line : std::span(pack.lines, pack.fresh))
+    __builtin_prefetch(pack.lines + lines_ahead * line_bytes / sizeof(*pack.lines));
+    for (const std::uint32_t line : std::span(pack.lines, pack.lines_to_clear))
       std::memset(reinterpret_cast<char*>(task.out) + std::size_t{line} * line_bytes, 0, line_bytes);
-    for (int group = 0; task.forget && group < pack.groups; ++group)
+    for (int group = 0; task.zero_state && group < pack.groups; ++group)
       std::fill_n(pack.state + group * pack.stride, pack.size * PackAccess<Real, 1, false>::lanes, Real{0});
     sweep.run(pack, task);
   });
 }
 
+/// Implements `PackKernels::energy`.
 template <class Real>
 double energy_of_packs(const PackTask<Real>& task, int copy) {
   double sum = 0;

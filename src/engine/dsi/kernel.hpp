@@ -1,3 +1,29 @@
+// The SIMD kernel of the DSI (discrete surface integral) engine, and the memory layout that it works on.
+//
+// The method is matrix-free, in the manner of element-by-element finite elements. The material matrix M is a
+// sum of small dense matrices, one per cell, and Q is a sum of one per node (see engine.hpp for the symbols).
+// Half a time step is a sweep over the cells or over the nodes, each of which gathers values from an array
+// over the edges, multiplies by its small matrix, and scatter-adds the result into a second edge array.
+//
+// The layout is an array of structures of arrays (AoSoA), vectorised across cells or nodes:
+//   block    One cell or one node, with its small matrices and its private state vector y.
+//   slot     The position of an edge in the edge arrays.
+//   copy     One of up to four independent field solutions (excitations) that are stepped together. The
+//            copies of a slot are adjacent in memory, so one load gathers them all.
+//   lane     One element of a SIMD register. It holds one copy of one block: lane = block * copies + copy.
+//   group    The blocks that fill one register, and so are updated together.
+//   row      One register's worth of memory: the same variable for all lanes of a group.
+//   pack     Consecutive groups with the same sparsity patterns, which run through the same loop.
+//   pattern  A sparsity pattern: for each matrix row in turn, the number of entries and then the entries.
+//
+// There are two kinds of pack. In a gathered pack the blocks are anywhere in an unstructured mesh. Each group
+// has its own edge indices and coefficients, with one value per block:
+//   | state 0 | edges 0 | coefficients 0 | state 1 | edges 1 | coefficients 1 | ...
+// In a layered pack the blocks are successive layers of one column of an extruded mesh (see layers.hpp):
+//   | edges | coefficients | state 0 | state 1 | ...
+// Their slots are consecutive, so plain vector loads replace the gathers, and only the first block's edges
+// are stored. Each coefficient is stored as a scale factor and the offset of a profile along the layers. The
+// profiles are kept in a pool, because many columns share them.
 #pragma once
 
 #include <cstdint>
@@ -7,69 +33,76 @@
 
 namespace barywave {
 
-/// An admittance with memory, on the half edges of a pack of nodes: they draw W times its current.
+/// A dispersive admittance on the half edges of a pack of nodes. They draw its current times a weight matrix
+/// W.
 template <class Real>
 struct PackPoles {
   const Poles<Real>* poles = nullptr;
-  const std::uint16_t* pattern = nullptr;  ///< of W. Only rows with entries have states.
+  const std::uint16_t* pattern = nullptr;  ///< of W. Only rows with entries have pole states.
 
   bool operator==(const PackPoles&) const = default;
 };
 
+/// The size of a cache line.
 inline constexpr int line_bytes = 64;
 
-/// How far before its use the kernel asks for memory: from half of this to twice, the speed is the same.
-inline constexpr int fetch_distance = 8 << 10;
+/// How many bytes ahead the kernel prefetches. The speed is the same from half of this value to twice it.
+inline constexpr int prefetch_distance = 8 << 10;
 
-/// Cells or nodes with one pattern of nonzeros, in groups. A group fills the lanes of a SIMD register with
-/// its blocks, and each block has a lane for each copy of the fields, side by side.
-///
-/// A pattern is a row count's worth of lists, each its length and then its entries.
-///
-/// Each group has its `state`, `edges` and `coefficients`, which follow each other, with a value for each
-/// block, and in the state for each lane. But in a `layered` pack the blocks are successive layers of one
-/// column. Their edges follow each other in memory, so `edges` has the first block's alone. Each coefficient
-/// is a number and the offset of a profile in a pool, whose product it is: columns differ in their numbers,
-/// and share their profiles along the layers. So its groups have only their states.
+/// Each PML axis has three filters (cell centre, lower end, upper end), each with the three coefficients of a
+/// `StretchFilter`.
+inline constexpr int coefficients_per_filter = 3;
+inline constexpr int coefficients_per_pml_axis = 3 * coefficients_per_filter;
+
+/// Groups of cells, or of nodes, with the same sparsity patterns. The matrices C, B and D are those of the
+/// update equations at `PackKernels::sweep`. A pack does not own the memory that it points to.
 template <class Real>
 struct Pack {
-  int size = 0;    ///< of each block's state y
-  int inputs = 0;  ///< edges that each block touches
-  int state_rows = 0;
+  int size = 0;        ///< length of each block's state vector y
+  int inputs = 0;      ///< number of edges of each block
+  int state_rows = 0;  ///< rows of `state` in each group, with those of the PML and the poles
   int groups = 1;
-  int stride = 0;  ///< from one group's state to the next
+  int stride = 0;  ///< distance from one group's state to the next, in values of type Real
   bool layered = false;
-  bool full = false;  ///< B has no zeros
-  /// For cells one of `cell_forms`, and for nodes the number of coupled rows. -1 where the patterns must be
-  /// read.
+  bool dense = false;  ///< all entries of B are stored
+  /// Selects an unrolled kernel (see forms.hpp). For cells it is an index into `cell_forms`, and for nodes
+  /// the number of coupled rows. With -1, the general kernel reads the patterns at run time.
   std::int8_t form = -1;
 
-  /// Cache lines of the arrays over the edges: first those of `out` that this pack is the first to add to,
-  /// and so clears; then those of both that later packs will need.
-  int fresh = 0, coming = 0;
+  /// `lines` lists cache lines of the edge arrays (see prefetch.hpp). First come the lines of the output that
+  /// this pack is the first to add to, and therefore clears. Then come the lines of both arrays to prefetch
+  /// for later packs.
+  int lines_to_clear = 0;
+  int lines_to_prefetch = 0;
   const std::uint32_t* lines = nullptr;
 
-  /// For cells, the edges around each face, as 2 * input + (1 where the sign is negative). Null for nodes.
+  /// Pattern of the cell's curl C: the edges around each face, as 2 * input + (1 if the sign is negative).
+  /// Null for nodes.
   const std::uint16_t* incidence = nullptr;
-  const std::uint16_t* spread = nullptr;    ///< its transpose
-  const std::uint16_t* decay = nullptr;     ///< the columns of each row of D; null without loss
-  const std::uint16_t* response = nullptr;  ///< the columns left of the diagonal in each row of B
-  /// Null outside a PML. The number of stretched axes; for each, the number of faces along it; for each of
-  /// those, its row, and the entries of `incidence` at its lower and its upper end.
+  const std::uint16_t* incidence_transposed = nullptr;
+  const std::uint16_t* decay = nullptr;     ///< pattern of the loss matrix D; null without loss
+  const std::uint16_t* response = nullptr;  ///< pattern of the strictly lower triangle of the symmetric B
+  /// The PML's coordinate stretching; null outside a PML. It holds the number of stretched axes. For each
+  /// axis there follows the number of faces parallel to it, and for each such face three values: its row, and
+  /// the entries of `incidence` for the edges at its lower and its upper end.
   const std::uint16_t* stretch = nullptr;
 
-  /// For each stretched axis the filters of the middle, the lower end and the upper; D by rows; B by rows,
-  /// each ending in its diagonal; then each W.
+  /// In the order of use: the three filters of each stretched axis; D by rows; the lower triangle of B by
+  /// rows, each ending with its diagonal entry; and the W of each of `poles`.
   const Real* coefficients = nullptr;
-  /// For nodes an edge's slot; for cells 2 * slot + (1 where it runs against the cell's own orientation of
-  /// it).
+  /// Shape (inputs, blocks of a group), or (inputs) if layered. For nodes an entry is the edge's slot. For
+  /// cells it is 2 * slot + (1 if the slot's direction is opposite to the cell's own direction for that
+  /// edge).
   const std::int32_t* edges = nullptr;
-  /// y. Then three memories for each stretched face; or the current that poles will draw in the next step,
-  /// and their memories. Each row is a register.
+  /// Shape (state_rows, lanes). The first `size` rows are y. In a PML, three filter states follow for each
+  /// stretched face. With poles, `size` rows follow with the current that they will draw in the next step,
+  /// and then their states.
   Real* state = nullptr;
   std::span<const PackPoles<Real>> poles;
 
+  /// The number of low bits of an entry of `edges` that hold a sign.
   int sign_bits() const { return incidence != nullptr ? 1 : 0; }
+  /// The start and the length of the contiguous memory that holds the edges, coefficients and states.
   const char* start() const {
     return static_cast<const char*>(layered ? static_cast<const void*>(edges) : state);
   }
@@ -78,34 +111,38 @@ struct Pack {
   }
 };
 
+/// The arguments of one call of the kernel.
 template <class Real>
 struct PackTask {
   std::span<const Pack<Real>> packs;
-  int copies = 1;  ///< 1, 2 or 4 and no more than the lanes, side by side in each slot; 1 for layered packs
-  const Real* pool = nullptr;
-  Real* scratch = nullptr;  ///< aligned, with twice the largest `inputs` or `size` in rows
-  bool cached = false;      ///< the packs are too few to be worth fetching ahead
-  const Real* in = nullptr;
-  Real* out = nullptr;
-  bool forget = false;  ///< y starts from zero
+  int copies = 1;              ///< 1, 2 or 4, and no more than the lanes; always 1 for layered packs
+  const Real* pool = nullptr;  ///< the coefficient profiles of layered packs
+  Real* scratch = nullptr;     ///< aligned work space; twice as many rows as the largest `inputs` or `size`
+  bool fits_in_cache = false;  ///< turns prefetching off
+  const Real* in = nullptr;    ///< edge array of shape (slots, copies)
+  Real* out = nullptr;         ///< edge array of shape (slots, copies)
+  bool zero_state = false;     ///< clears y first, which makes the sweep a plain matrix-vector product
 };
 
+/// The entry points of the kernel for one instruction set.
 template <class Real>
 struct PackKernels {
-  /// Half a time step.
+  /// Half a time step. A is a node's capacitance matrix, and D describes loss.
   ///   cells:  y = y - D y - C in,   out += C' B y    with in = e, y = b / dt, B = dt M_cell, out = C' h
   ///   nodes:  y = y - D y + in,     out += B y       with in = C' h - j, y = d / dt, B = dt A^-1, out = e
-  /// Every block keeps its own copy of the fluxes that it shares, so that it reads and writes edges only.
+  /// Every block keeps a private copy of the fluxes that it shares with its neighbours, so blocks communicate
+  /// only through the edge arrays.
   void (*sweep)(const PackTask<Real>& task);
-  /// The sum over the blocks of (y - D y / 2) . B y, for one copy.
+  /// The sum over the blocks of (y - D y / 2) . B y, for one copy of the fields.
   double (*energy)(const PackTask<Real>& task, int copy);
-  int lanes;
+  int lanes;  ///< values in one SIMD register
 };
 
-/// For this processor's widest instructions.
+/// Selects the kernel for the widest instruction set that this processor supports.
 void choose_kernels(PackKernels<float>& kernels);
 void choose_kernels(PackKernels<double>& kernels);
 
+/// The result of `choose_kernels`, as a value.
 template <class Real>
 PackKernels<Real> pack_kernels() {
   PackKernels<Real> kernels{};

@@ -6,24 +6,32 @@
 namespace barywave {
 namespace {
 
-/// Numbers the distinct values from the lowest. Those within `slack` of the next are one.
-std::vector<int> cluster(const std::vector<double>& values, double slack) {
+/// Coordinates that differ by less than this fraction of the mesh's diagonal count as equal.
+constexpr double layer_coordinate_tolerance = 1e-9;
+
+/// Twice a place, plus a sign bit, must fit in a 32-bit integer.
+constexpr double max_layer_places = 1e9;
+
+/// Numbers the distinct values in ascending order, and returns the number of each. Values within `tolerance`
+/// of their neighbour count as equal.
+std::vector<int> cluster_values(const std::vector<double>& values, double tolerance) {
   std::vector<int> order(values.size()), numbers(values.size(), 0);
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, {}, [&](int i) { return values[i]; });
   for (std::size_t k = 1; k < order.size(); ++k)
-    numbers[order[k]] = numbers[order[k - 1]] + (values[order[k]] - values[order[k - 1]] > slack ? 1 : 0);
+    numbers[order[k]] = numbers[order[k - 1]] + (values[order[k]] - values[order[k - 1]] > tolerance ? 1 : 0);
   return numbers;
 }
 
-std::vector<int> cluster_along(const Mesh& mesh, const Vec3& direction, double slack) {
+/// Numbers the nodes by their distinct coordinates along `direction`.
+std::vector<int> cluster_along(const Mesh& mesh, const Vec3& direction, double tolerance) {
   std::vector<double> values;
   values.reserve(mesh.points.size());
   for (const Vec3& point : mesh.points) values.push_back(direction.dot(point));
-  return cluster(values, slack);
+  return cluster_values(values, tolerance);
 }
 
-/// Halves the points across their longest extent again and again, which keeps neighbours near in memory.
+/// Sorts the columns by recursive coordinate bisection, which keeps neighbours close together in memory.
 void order_columns(const std::vector<Vec3>& points, std::span<int> columns) {
   if (columns.size() <= 2) return;
   Box box;
@@ -36,91 +44,104 @@ void order_columns(const std::vector<Vec3>& points, std::span<int> columns) {
   order_columns(points, columns.subspan(columns.size() / 2));
 }
 
-std::vector<int> node_columns(const Mesh& mesh, const Vec3& axis, double slack) {
+/// The column of each node. Nodes share one if they have the same projection along `axis`.
+std::vector<int> node_columns(const Mesh& mesh, const Vec3& axis, double tolerance) {
   const Vec3 across = axis.unitOrthogonal();
-  const std::vector<int> u = cluster_along(mesh, across, slack),
-                         v = cluster_along(mesh, axis.cross(across), slack);
+  const std::vector<int> u = cluster_along(mesh, across, tolerance);
+  const std::vector<int> v = cluster_along(mesh, axis.cross(across), tolerance);
   std::unordered_map<std::int64_t, int> numbers;
-  std::vector<Vec3> feet;
+  std::vector<Vec3> projections;
   std::vector<int> columns;
   for (int node = 0; node < count_of(u); ++node) {
-    const auto [entry, is_new] = numbers.try_emplace(std::int64_t{u[node]} << 32 | v[node], count_of(feet));
-    if (is_new) feet.emplace_back(mesh.points[Node{node}] - axis.dot(mesh.points[Node{node}]) * axis);
+    const auto [entry, is_new] =
+        numbers.try_emplace(std::int64_t{u[node]} << 32 | v[node], count_of(projections));
+    if (is_new) projections.emplace_back(mesh.points[Node{node}] - axis.dot(mesh.points[Node{node}]) * axis);
     columns.push_back(entry->second);
   }
-  std::vector<int> order(feet.size()), renamed(feet.size());
+  std::vector<int> order(projections.size()), renumbered(projections.size());
   std::iota(order.begin(), order.end(), 0);
-  order_columns(feet, order);
-  for (int k = 0; k < count_of(order); ++k) renamed[order[k]] = k;
-  for (int& column : columns) column = renamed[column];
+  order_columns(projections, order);
+  for (int k = 0; k < count_of(order); ++k) renumbered[order[k]] = k;
+  for (int& column : columns) column = renumbered[column];
   return columns;
 }
 
-/// The columns that something stands on, in ascending order, and its lowest level.
-struct Footing {
+/// The columns of the nodes of a cell or an edge, in ascending order, and its lowest level.
+struct ColumnFootprint {
   std::array<int, 4> columns{};
   int level = 0;
 };
 
-/// Returns the places, with the columns numbered in the order of their footings. Nothing if there are too
-/// many.
-std::optional<std::vector<int>> places_of(const std::vector<Footing>& footings, int node_columns,
+/// The place of each cell or edge. Each distinct footprint is a column, and they are numbered in the order of
+/// their first node column. Returns nothing if there are too many places.
+std::optional<std::vector<int>> places_of(const std::vector<ColumnFootprint>& footprints, int node_columns,
                                           int stride) {
   std::vector<std::vector<std::array<int, 4>>> known(node_columns);
-  for (const Footing& footing : footings) {
-    auto& own = known[footing.columns[0]];
-    if (index_of(own, footing.columns) == count_of(own)) own.push_back(footing.columns);
+  for (const ColumnFootprint& footprint : footprints) {
+    auto& distinct = known[footprint.columns[0]];
+    if (index_of(distinct, footprint.columns) == count_of(distinct)) distinct.push_back(footprint.columns);
   }
-  std::vector<int> firsts{0}, places;
-  for (const auto& own : known) firsts.push_back(firsts.back() + count_of(own));
-  if (1.0 * firsts.back() * stride > 1e9) return std::nullopt;
-  places.reserve(footings.size());
-  for (const auto& [columns, level] : footings)
-    places.push_back((firsts[columns[0]] + index_of(known[columns[0]], columns)) * stride + level);
+  std::vector<int> first_columns{0};
+  std::vector<int> places;
+  for (const auto& distinct : known) first_columns.push_back(first_columns.back() + count_of(distinct));
+  if (1.0 * first_columns.back() * stride > max_layer_places) return std::nullopt;
+  places.reserve(footprints.size());
+  for (const auto& [columns, level] : footprints)
+    places.push_back((first_columns[columns[0]] + index_of(known[columns[0]], columns)) * stride + level);
   return places;
 }
 
-std::optional<std::vector<Footing>> cell_footings(const Mesh& mesh, const std::vector<int>& columns,
-                                                  const std::vector<int>& levels) {
-  std::vector<Footing> footings;
+/// Returns nothing unless each cell has, in each of its columns, one node on its lowest level and one on the
+/// next.
+std::optional<std::vector<ColumnFootprint>> cell_footprints(const Mesh& mesh, const std::vector<int>& columns,
+                                                            const std::vector<int>& levels) {
+  std::vector<ColumnFootprint> footprints;
   for (const Cell cell : mesh.cells()) {
     std::array<std::pair<int, int>, 8> corners{};
     const int n = count_of(mesh.cell_nodes[cell]);
     for (int k = 0; k < n; ++k)
       corners[k] = {columns[to_int(mesh.cell_nodes[cell][k])], levels[to_int(mesh.cell_nodes[cell][k])]};
     std::ranges::sort(std::span(corners).first(n));
-    Footing& footing = footings.emplace_back(Footing{{}, corners[0].second});
+    ColumnFootprint& footprint = footprints.emplace_back(ColumnFootprint{{}, corners[0].second});
     for (int k = 0; k < n; ++k) {
-      if (corners[k] != std::pair(corners[k - k % 2].first, footing.level + k % 2)) return std::nullopt;
-      footing.columns[k / 2] = corners[k].first;
+      if (corners[k] != std::pair(corners[k - k % 2].first, footprint.level + k % 2)) return std::nullopt;
+      footprint.columns[k / 2] = corners[k].first;
     }
   }
-  return footings;
+  return footprints;
 }
 
+/// The layers along one axis, or nothing if the mesh is not extruded along it.
 std::optional<Layers> layers_along(const Domain& domain, const Vec3& axis, int lanes) {
   const Mesh& mesh = domain.mesh;
-  const double slack = 1e-9 * mesh.bounds().diagonal().norm();
-  const std::vector<int> levels = cluster_along(mesh, axis, slack), columns = node_columns(mesh, axis, slack);
-  const int stride = (std::ranges::max(levels) + lanes) / lanes * lanes,
-            count = std::ranges::max(columns) + 1;
-  const auto footings = cell_footings(mesh, columns, levels);
-  if (!footings) return std::nullopt;
-  std::vector<Footing> edge_footings;
+  const double tolerance = layer_coordinate_tolerance * mesh.bounds().diagonal().norm();
+  const std::vector<int> levels = cluster_along(mesh, axis, tolerance);
+  const std::vector<int> columns = node_columns(mesh, axis, tolerance);
+  const int stride = (std::ranges::max(levels) + lanes) / lanes * lanes;
+  const int count = std::ranges::max(columns) + 1;
+  const auto footprints = cell_footprints(mesh, columns, levels);
+  if (!footprints) return std::nullopt;
+  std::vector<ColumnFootprint> edge_footprints;
   for (const auto& [a, b] : mesh.edge_nodes) {
     const auto [low, high] = std::minmax(columns[to_int(a)], columns[to_int(b)]);
-    edge_footings.push_back({{low, high}, std::min(levels[to_int(a)], levels[to_int(b)])});
+    edge_footprints.push_back({{low, high}, std::min(levels[to_int(a)], levels[to_int(b)])});
   }
-  const auto cells = places_of(*footings, count, stride), edges = places_of(edge_footings, count, stride);
+  const auto cells = places_of(*footprints, count, stride);
+  const auto edges = places_of(edge_footprints, count, stride);
   if (!cells || !edges) return std::nullopt;
 
   const int places = (std::ranges::max(*cells) / stride + 1) * stride;
   Layers layers{stride, {}, {cells->begin(), cells->end()}, {}, 1.0 * count_of(*cells) / places};
   for (int node = 0; node < count_of(levels); ++node) layers.nodes.add(columns[node] * stride + levels[node]);
-  std::vector<char> takers(std::ranges::max(*edges) + 1, 0);  // 1 for metal, 2 for a field
+  // Several edges may share a place only if all are metal, and so carry no field.
+  enum class Occupant : char { none, metal, field };
+  std::vector<Occupant> occupants(std::ranges::max(*edges) + 1, Occupant::none);
   for (const Edge edge : mesh.edges()) {
-    const int place = (*edges)[to_int(edge)], own = domain.metal_edges[edge] ? 1 : 2;
-    if (std::exchange(takers[place], own) + own > 2) return std::nullopt;
+    const int place = (*edges)[to_int(edge)];
+    const bool is_metal = domain.metal_edges[edge];
+    const bool may_share = is_metal && occupants[place] == Occupant::metal;
+    if (occupants[place] != Occupant::none && !may_share) return std::nullopt;
+    occupants[place] = is_metal ? Occupant::metal : Occupant::field;
     layers.edges.emplace_back(
         place, layers.nodes[mesh.edge_nodes[edge][1]] - layers.nodes[mesh.edge_nodes[edge][0]]);
   }
@@ -134,7 +155,8 @@ std::optional<Layers> find_layers(const Domain& domain, int lanes) {
   if (std::ranges::any_of(mesh.shapes,
                           [](Shape shape) { return shape != Shape::prism && shape != Shape::hexahedron; }))
     return std::nullopt;
-  // A prism has one axis, and a hexahedron three that it might be extruded along.
+  // The candidate axes are edges from node 0 of one cell: to node 3 of a prism, or to nodes 4, 1 and 3 of a
+  // hexahedron.
   const int prism = index_of(std::span(mesh.shapes.data(), mesh.shapes.size()), Shape::prism);
   const bool has_prism = prism < count_of(mesh.shapes);
   const auto nodes = mesh.cell_nodes[Cell{has_prism ? prism : 0}];

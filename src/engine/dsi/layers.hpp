@@ -1,3 +1,5 @@
+// Detects extruded meshes, such as those of circuit boards: a 2-D mesh repeated in parallel layers. The DSI
+// kernel vectorises such a mesh along the direction of extrusion, and then needs no gathers.
 #pragma once
 
 #include <optional>
@@ -6,19 +8,23 @@
 
 namespace barywave {
 
-/// A mesh that is a 2-D mesh times layers, of which any cells may be missing. All that stands over one node,
-/// edge or cell of the 2-D mesh is a column, and has the place `column * stride + level`.
+/// The structure of an extruded mesh, in which any cells may be missing. A column is everything above one
+/// node, edge or cell of the 2-D mesh, and a level is one of the planes between the layers. Each node, edge
+/// and cell has the index `column * stride + level`, called its place, where `level` is the lowest that it
+/// touches.
 struct Layers {
-  int stride = 0;  ///< the number of levels, rounded up to whole registers
-  Table<Node, int> nodes;
-  Table<Cell, int> cells;
-  /// Edges run upwards, or from the lower column to the higher. Both sides of a metal sheet have one place.
+  int stride = 0;          ///< the number of levels, rounded up to whole registers
+  Table<Node, int> nodes;  ///< the place of each node
+  Table<Cell, int> cells;  ///< the place of each cell
+  /// The place of each edge. The sign is positive if it runs upwards, or from the lower-numbered column to
+  /// the higher. The two sides of a metal sheet share one place.
   std::vector<Signed<int>> edges;
-  double filling = 0;  ///< the share of the cells' places that are taken
+  double filling = 0;  ///< the fraction of the places for cells that hold one
 };
 
-/// Along the axis that fills the places best. Nothing where the cells are not all right prisms between common
-/// planes, or where fields differ between the sides of an inner wall.
+/// Finds the layers along the axis that gives the highest filling, for registers of `lanes` values. Returns
+/// nothing unless all cells are right prisms between common planes, or if the fields on the two sides of an
+/// inner wall can differ.
 std::optional<Layers> find_layers(const Domain& domain, int lanes);
 
 }  // namespace barywave

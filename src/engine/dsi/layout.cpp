@@ -8,10 +8,18 @@
 namespace barywave {
 namespace {
 
-/// Items with one key stay together, and each rank's threads get equal numbers in the order of the keys.
+/// Columns are padded for the widest register (16 floats), so the layout is the same on every processor.
+constexpr int widest_register_lanes = 16;
+
+/// With fewer cells than this, a thread is not worth its barriers. Layered cells are cheaper to update.
+constexpr int min_gathered_cells_per_thread = 1000;
+constexpr int min_layered_cells_per_thread = 3000;
+
+/// Returns the part of each of `count` cells or nodes. The threads of a rank receive equal numbers of them in
+/// the order of their keys, and those with the same key stay together.
 template <class Id, class KeyOf, class RankOf>
-Table<Id, int> in_slabs(int count, int threads, const KeyOf& key_of, const RankOf& rank_of,
-                        const std::function<bool(Id)>& wanted) {
+Table<Id, int> split_among_threads(int count, int threads, const KeyOf& key_of, const RankOf& rank_of,
+                                   const std::function<bool(Id)>& wanted) {
   const IdRange<Id> ids{count};
   int keys = 0;
   for (const Id id : ids) keys = std::max(keys, key_of(id) + 1);
@@ -20,40 +28,46 @@ Table<Id, int> in_slabs(int count, int threads, const KeyOf& key_of, const RankO
       if (!wanted || wanted(id)) emit(key_of(id), id);
     }
   });
-  std::vector<std::int64_t> totals(rank_count(), 0), given = totals;
+  std::vector<std::int64_t> totals(rank_count(), 0);
+  std::vector<std::int64_t> assigned(rank_count(), 0);
   for (const Id id : by_key.values()) ++totals[rank_of(id)];
   Table<Id, int> parts(count, -1);
   for (const int key : by_key.ids()) {
     if (by_key[key].empty()) continue;
     const int rank = rank_of(by_key[key][0]);
     for (const Id id : by_key[key])
-      parts[id] = rank * threads + static_cast<int>(threads * given[rank] / totals[rank]);
-    given[rank] += count_of(by_key[key]);
+      parts[id] = rank * threads + static_cast<int>(threads * assigned[rank] / totals[rank]);
+    assigned[rank] += count_of(by_key[key]);
   }
   return parts;
 }
 
 }  // namespace
 
-DsiLayout::DsiLayout(const Domain& domain, double least_filling)
-    : domain_(domain), layers_(least_filling > 1 ? std::nullopt : find_layers(domain, 16)) {
-  if (layers_ && layers_->filling < least_filling) layers_.reset();
+DsiLayout::DsiLayout(const Domain& domain, double min_filling)
+    : domain_(domain), layers_(min_filling > 1 ? std::nullopt : find_layers(domain, widest_register_lanes)) {
+  if (layers_ && layers_->filling < min_filling) layers_.reset();
   if (layers_) {
-    slot_count_ =
-        (std::ranges::max(layers_->edges, {}, &Signed<int>::id).id() / layers_->stride + 1) * layers_->stride;
+    const int last_place = std::ranges::max(layers_->edges, {}, &Signed<int>::id).id();
+    slot_count_ = (last_place / layers_->stride + 1) * layers_->stride;
   } else {
-    std::vector<bool> met(mesh().edge_nodes.size(), false);
-    slots_.resize(met.size());
+    std::vector<bool> numbered(mesh().edge_nodes.size(), false);
+    slots_.resize(numbered.size());
     for (const Signed<Face> face : mesh().cell_faces.values()) {
       for (const Signed<Edge> edge : mesh().face_edges[face.id()]) {
-        if (!met[to_int(edge.id())]) slots_[to_int(edge.id())] = {slot_count_++, 1};
-        met[to_int(edge.id())] = true;
+        const int index = to_int(edge.id());
+        if (numbered[index]) continue;
+        numbered[index] = true;
+        slots_[index] = {slot_count_, 1};
+        ++slot_count_;
       }
     }
   }
   if (rank_count() > 1) choose_ranks();
 }
 
+/// Partitions the graph of the nodes, or of their columns in a layered mesh, weighted by their numbers of
+/// cells. A cell goes to the rank of its lowest-numbered graph vertex.
 void DsiLayout::choose_ranks() {
   const auto vertex = [&](Node node) {
     return layers_ ? layers_->nodes[node] / layers_->stride : to_int(node);
@@ -83,27 +97,22 @@ Subset DsiLayout::own() const {
 }
 
 int DsiLayout::useful_threads() const {
-  const int least_cells = layers_ ? 3000 : 1000;
+  const int min_cells = layers_ ? min_layered_cells_per_thread : min_gathered_cells_per_thread;
   return least_over_ranks(
-      std::clamp(count_of(mesh().shapes) / (least_cells * rank_count()), 1, omp_get_max_threads()));
+      std::clamp(count_of(mesh().shapes) / (min_cells * rank_count()), 1, omp_get_max_threads()));
 }
 
-WorkPartition DsiLayout::shares(int threads, bool whole_columns, const Subset& wanted) const {
+WorkPartition DsiLayout::partition(int threads, bool whole_columns, const Subset& wanted) const {
   const Layers* columns = whole_columns ? layers() : nullptr;
   const auto rank = [&](auto id) { return rank_of(id); };
-  return {threads,
-          in_slabs(
-              count_of(mesh().shapes), threads,
-              [&](Cell cell) {
-                return columns != nullptr ? columns->cells[cell] / columns->stride : to_int(cell);
-              },
-              rank, wanted.cells),
-          in_slabs(
-              count_of(mesh().points), threads,
-              [&](Node node) {
-                return columns != nullptr ? columns->nodes[node] / columns->stride : to_int(node);
-              },
-              rank, wanted.nodes)};
+  const auto cell_key = [&](Cell cell) {
+    return columns != nullptr ? columns->cells[cell] / columns->stride : to_int(cell);
+  };
+  const auto node_key = [&](Node node) {
+    return columns != nullptr ? columns->nodes[node] / columns->stride : to_int(node);
+  };
+  return {threads, split_among_threads(count_of(mesh().shapes), threads, cell_key, rank, wanted.cells),
+          split_among_threads(count_of(mesh().points), threads, node_key, rank, wanted.nodes)};
 }
 
 }  // namespace barywave

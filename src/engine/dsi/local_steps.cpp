@@ -5,17 +5,19 @@
 namespace barywave {
 namespace {
 
-double chebyshev(int degree, double x) {
+/// The Chebyshev polynomial of the first kind, for x >= -1.
+double chebyshev_polynomial(int degree, double x) {
   return x <= 1 ? std::cos(degree * std::acos(std::max(x, -1.0))) : std::cosh(degree * std::acosh(x));
 }
 
-/// A rank needs a fine edge wherever it has that edge at all.
-WorkPartition fine_shares(const DsiLayout& layout, const WorkPartition& whole, const FineNodes& fine) {
+/// Partitions the fine nodes and their cells. Every rank that may hold one of their edges in the global
+/// fields also holds it in the fine fields, so that it receives the correction.
+WorkPartition fine_partition(const DsiLayout& layout, const WorkPartition& global, const FineNodes& fine) {
   const Mesh& mesh = layout.mesh();
-  WorkPartition shares = layout.shares(whole.threads, false, fine.with_cells(mesh));
-  if (rank_count() == 1) return shares;
+  WorkPartition partition = layout.partition(global.threads, false, fine.with_cells(mesh));
+  if (rank_count() == 1) return partition;
   for (const Cell cell : mesh.cells()) {
-    if (shares.cells[cell] < 0) continue;
+    if (partition.cells[cell] < 0) continue;
     for (const Signed<Edge> edge : edges_of(mesh, cell)) {
       std::set<int> ranks;
       for (const Node node : mesh.edge_nodes[edge.id()]) {
@@ -23,62 +25,70 @@ WorkPartition fine_shares(const DsiLayout& layout, const WorkPartition& whole, c
         for (const Cell other : mesh.node_cells[node]) ranks.insert(layout.rank_of(other));
       }
       for (const int rank : ranks)
-        shares.extra.emplace_back(layout.slot(to_int(edge.id())).id(), rank * whole.threads);
+        partition.extra_slots.emplace_back(layout.slot(to_int(edge.id())).id(), rank * global.threads);
     }
   }
-  return shares;
+  return partition;
 }
 
 }  // namespace
 
-// X = (1 - r) / (1 + a z), where r is a Chebyshev polynomial, raised to touch zero at z = 0 and scaled to be
-// one at the pole. An a above 1 / 4 leaves room for rounding.
+// X(z) = (1 - r(z)) / (1 + a z). The residual r is a Chebyshev polynomial that is shifted to have a double
+// zero at z = 0, and scaled to be 1 at z = -1 / a, so that the division leaves a polynomial.
 std::vector<double> local_step_polynomial(double ratio) {
-  constexpr double a = 0.27, largest_rest = 0.7;
-  const double top = 4 * square(ratio);
+  constexpr double a = 0.27;            // Stability needs 1 / 4. The excess leaves room for round-off.
+  constexpr double max_residual = 0.7;  // Bounds r on the spectrum, which keeps X positive.
+  const double z_max = 4 * square(ratio);
   int degree = 2;
-  const auto raised = [&](double z) {
-    return 1 + chebyshev(degree, std::cos(pi / degree) - (1 + std::cos(pi / degree)) * z / top);
+  // It lies between 0 and 2 on the spectrum.
+  const auto unscaled_residual = [&](double z) {
+    return 1 + chebyshev_polynomial(degree, std::cos(pi / degree) - (1 + std::cos(pi / degree)) * z / z_max);
   };
-  while (raised(-1 / a) < 2 / largest_rest ||
-         std::cos(pi / degree) + (1 + std::cos(pi / degree)) / (a * top) <= 1)
+  while (unscaled_residual(-1 / a) < 2 / max_residual ||
+         std::cos(pi / degree) + (1 + std::cos(pi / degree)) / (a * z_max) <= 1)
     ++degree;
+
+  // Interpolate (X - 1) / z at the Chebyshev points.
   std::vector<double> coefficients(degree - 1, 0);
   const int n = count_of(coefficients);
   for (int point = 0; point < n; ++point) {
-    const double angle = pi * (point + 0.5) / n, z = top * (1 + std::cos(angle)) / 2;
-    const double value = ((1 - raised(z) / raised(-1 / a)) / (1 + a * z) - 1) / z;
+    const double angle = pi * (point + 0.5) / n;
+    const double z = z_max * (1 + std::cos(angle)) / 2;
+    const double residual = unscaled_residual(z) / unscaled_residual(-1 / a);
+    const double value = ((1 - residual) / (1 + a * z) - 1) / z;
     for (int k = 0; k < n; ++k) coefficients[k] += (k == 0 ? 1 : 2) * value * std::cos(k * angle) / n;
   }
   return coefficients;
 }
 
 template <class Real>
-LocalSteps<Real>::LocalSteps(const BlockScheme& scheme, const WorkPartition& shares, const FineNodes& fine,
-                             Fields<Real>& whole)
-    : whole_(whole),
-      scheme_(scheme.layout(), scheme.operators(), scheme.time_step(), {false, false}),
-      shares_(fine_shares(scheme.layout(), shares, fine)),
-      fields_(scheme_, shares_, whole.copies()),
-      top_(4 * square(scheme.time_step() / fine.time_step)),
+LocalSteps<Real>::LocalSteps(const BlockScheme& scheme, const WorkPartition& partition, const FineNodes& fine,
+                             Fields<Real>& global)
+    : global_(global),
+      scheme_(scheme.layout(), scheme.operators(), scheme.time_step(),
+              {.with_loss = false, .layered = false}),
+      shares_(fine_partition(scheme.layout(), partition, fine)),
+      fields_(scheme_, shares_, global.copies()),
+      z_max_(4 * square(scheme.time_step() / fine.time_step)),
       polynomial_(local_step_polynomial(scheme.time_step() / fine.time_step)) {
   std::vector<int> slots;
   for (int thread = 0; thread < fields_.threads(); ++thread) {
-    std::ranges::copy(fields_.part(thread).granules, std::back_inserter(slots));
+    std::ranges::copy(fields_.part(thread).chunks, std::back_inserter(slots));
     const std::vector<Real> zeros(fields_.part(thread).e.size());
-    sums_.push_back({zeros, zeros, zeros});
+    clenshaw_.push_back({zeros, zeros, zeros});
   }
   std::ranges::sort(slots);
   slots.erase(std::unique(slots.begin(), slots.end()), slots.end());
-  common_.resize(slots.size() * whole.copies());
-  from_whole_ = bridges(whole, slots);
-  from_fine_ = bridges(fields_, slots);
+  exchange_.resize(slots.size() * global.copies());
+  global_mappings_ = map_slots(global, slots);
+  fine_mappings_ = map_slots(fields_, slots);
 }
 
+/// For each thread of `fields`, maps the values that its part holds of the global `slots` to `exchange_`.
 template <class Real>
-auto LocalSteps<Real>::bridges(const Fields<Real>& fields, const std::vector<int>& slots) const
-    -> std::vector<std::vector<Bridge>> {
-  std::vector<std::vector<Bridge>> result(fields.threads());
+auto LocalSteps<Real>::map_slots(const Fields<Real>& fields, const std::vector<int>& slots) const
+    -> std::vector<std::vector<SlotMapping>> {
+  std::vector<std::vector<SlotMapping>> result(fields.threads());
   const int copies = fields.copies();
   for (int k = 0; k < count_of(slots); ++k) {
     bool first = true;
@@ -94,58 +104,73 @@ auto LocalSteps<Real>::bridges(const Fields<Real>& fields, const std::vector<int
 }
 
 template <class Real>
-void LocalSteps<Real>::copy_out(std::span<const Bridge> bridges, std::span<const Real> from) {
-  for (const Bridge& bridge : bridges) {
-    if (bridge.writes) common_[bridge.common] = from[bridge.own];
+void LocalSteps<Real>::copy_to_exchange(std::span<const SlotMapping> mappings, std::span<const Real> from) {
+  for (const SlotMapping& mapping : mappings) {
+    if (mapping.writes) exchange_[mapping.exchange] = from[mapping.own];
   }
 }
 
-// Clenshaw's recurrence. A sweep of the nodes and one of the cells take `current` to -z times itself.
+/// Term k of Clenshaw's recurrence on one part. On entry `part_current` holds -z times the last term, and on
+/// return it holds the new term, negated if k is 0.
+template <class Real>
+void LocalSteps<Real>::clenshaw_step(int k, ClenshawArrays& arrays, std::span<Real> part_current) const {
+  if (k + 1 == count_of(polynomial_)) {
+    for (const std::span<Real> values : {std::span(arrays.last), std::span(arrays.before_last), part_current})
+      std::ranges::fill(values, Real{0});
+  }
+  const Real weight = static_cast<Real>(polynomial_[k]);
+  const Real factor = k > 0 ? 2 : 1;
+  const Real scale = static_cast<Real>(2 / z_max_);
+  const Real sign = k > 0 ? 1 : -1;
+  Real* current = part_current.data();
+  Real* older = arrays.before_last.data();
+  const Real* input = arrays.input.data();
+  const Real* newer = arrays.last.data();
+#pragma omp simd
+  for (std::size_t i = 0; i < part_current.size(); ++i) {
+    older[i] = weight * input[i] - factor * (scale * current[i] + newer[i]) - older[i];
+    current[i] = sign * older[i];
+  }
+  std::swap(arrays.last, arrays.before_last);
+}
+
+// Evaluates (X(z) - 1) C' h by Clenshaw's recurrence, and adds it to the global C' h. A sweep of the nodes
+// followed by one of the cells multiplies `current` by -z.
 template <class Real>
 void LocalSteps<Real>::run() {
-  whole_.for_own_parts([&](int thread, const auto& part) { copy_out(from_whole_[thread], part.current); });
+  global_.for_own_parts(
+      [&](int thread, const auto& part) { copy_to_exchange(global_mappings_[thread], part.current); });
 #pragma omp barrier
   fields_.for_own_parts([&](int thread, const auto&) {
-    for (const Bridge& bridge : from_fine_[thread]) sums_[thread].given[bridge.own] = common_[bridge.common];
+    for (const SlotMapping& mapping : fine_mappings_[thread])
+      clenshaw_[thread].input[mapping.own] = exchange_[mapping.exchange];
   });
   for (int k = count_of(polynomial_) - 1; k >= 0; --k) {
-    fields_.for_own_parts([&](int thread, const auto& part) {
-      auto& [given, last, before_last] = sums_[thread];
-      if (k + 1 == count_of(polynomial_)) {
-        for (const std::span<Real> values : {std::span(last), std::span(before_last), part.current})
-          std::ranges::fill(values, Real{0});
-      }
-      const Real weight = static_cast<Real>(polynomial_[k]), twice = k > 0 ? 2 : 1,
-                 scale = static_cast<Real>(2 / top_), sign = k > 0 ? 1 : -1;
-      Real *current = part.current.data(), *older = before_last.data();
-      const Real *own = given.data(), *newer = last.data();
-#pragma omp simd
-      for (std::size_t i = 0; i < part.current.size(); ++i) {
-        older[i] = weight * own[i] - twice * (scale * current[i] + newer[i]) - older[i];
-        current[i] = sign * older[i];
-      }
-      std::swap(last, before_last);
-    });
-    fields_.run(Half::nodes, true);
-    fields_.run(Half::cells, true);
+    fields_.for_own_parts(
+        [&](int thread, const auto& part) { clenshaw_step(k, clenshaw_[thread], part.current); });
+    fields_.run(HalfStep::nodes, true);
+    fields_.run(HalfStep::cells, true);
   }
-  fields_.for_own_parts([&](int thread, const auto& part) { copy_out(from_fine_[thread], part.current); });
+  fields_.for_own_parts(
+      [&](int thread, const auto& part) { copy_to_exchange(fine_mappings_[thread], part.current); });
 #pragma omp barrier
-  whole_.for_own_parts([&](int thread, const auto& part) {
-    for (const Bridge& bridge : from_whole_[thread]) part.current[bridge.own] += common_[bridge.common];
+  global_.for_own_parts([&](int thread, const auto& part) {
+    for (const SlotMapping& mapping : global_mappings_[thread])
+      part.current[mapping.own] += exchange_[mapping.exchange];
   });
 }
 
 template <class Real>
 double LocalSteps<Real>::energy(int copy) const {
-  return -fields_.product(
-      copy, [&](int thread) { return std::pair(sums_[thread].given.data(), fields_.part(thread).e.data()); });
+  return -fields_.dot_product(copy, [&](int thread) {
+    return std::pair(clenshaw_[thread].input.data(), fields_.part(thread).e.data());
+  });
 }
 
 template <class Real>
 void LocalSteps<Real>::visit_state(const std::function<void(std::span<Real>)>& visit) {
   for (int thread = 0; thread < fields_.threads(); ++thread) {
-    visit(sums_[thread].given);
+    visit(clenshaw_[thread].input);
     visit(fields_.part(thread).e);
     fields_.part(thread).cells->visit_state(visit);
   }

@@ -1,3 +1,5 @@
+// Connects sources, lumped loads and probes to the memory of one part (one thread's subdomain, see
+// fields.hpp) of the DSI engine.
 #pragma once
 
 #include "engine/dsi/local_steps.hpp"
@@ -5,17 +7,21 @@
 
 namespace barywave {
 
-/// The wiring as one part serves it. Readings are partial, and are summed over all parts.
+/// An `EngineCoupling`, resolved to addresses in one part. What it reads is only this part's contribution,
+/// and must be summed over all parts.
 template <class Real>
-struct PartWiring {
+struct PartCoupling {
   /// `local` is null without local steps.
-  PartWiring(const BlockScheme& scheme, const WorkPartition& shares, const Fields<Real>& fields,
-             const LocalSteps<Real>* local, int thread, const EngineCoupling& wiring);
+  PartCoupling(const BlockScheme& scheme, const WorkPartition& partition, const Fields<Real>& fields,
+               const LocalSteps<Real>* local, int thread, const EngineCoupling& coupling);
 
-  ResolvedStencils<Real> injections;  ///< the sources, then the loads
+  /// Where currents enter `Part::current`: the sources first, and then the loads.
+  ResolvedStencils<Real> injections;
+  /// The voltages across the same stencils.
   ResolvedStencils<Real> injection_voltages;
-  ResolvedStencils<Real>
-      open_voltages;  ///< what the loads would have after the nodes' sweep, if they drew nothing
+  /// The voltages that the loads would have after the coming sweep of the nodes, if they drew no current.
+  ResolvedStencils<Real> open_voltages;
+  /// This part's contribution to the coupling matrix of `LoadCurrents`, in ohms.
   Matrix load_coupling;
   ResolvedStencils<Real> probes;
   std::vector<ResolvedStencils<Real>> samplers;

@@ -1,3 +1,5 @@
+// Plans the DSI kernel's use of the cache at set-up time: which cache lines of the edge arrays each pack
+// clears, and which it prefetches for later packs. See kernel.hpp for the terms.
 #pragma once
 
 #include "core/arena.hpp"
@@ -5,18 +7,19 @@
 
 namespace barywave {
 
-/// The arrays over the edges, as a sweep meets them.
+/// The shape (slots, copies) of the input and output arrays of a sweep.
 struct EdgeArrays {
   int slots = 0;
   int copies = 1;
-  std::span<const int> awaited;  ///< slots that are read before the sweep is over
+  std::span<const int> halo_slots;  ///< sent to other MPI ranks before the sweep has finished
 };
 
-/// Sets each pack's `lines`: it clears a line of the output just before the first use, which saves a pass
-/// over the memory, and with `fetching` it asks for the lines that later packs will miss in the cache.
-/// Returns the lines that must be cleared before the sweep.
+/// Sets `lines` and its two counts in each pack. A line of the output is cleared just before its first use,
+/// which saves a pass over the memory. If `with_prefetch` is set, packs also prefetch the lines that later
+/// packs would miss in the cache. Returns the lines that no pack clears, which must be cleared before the
+/// sweep.
 template <class Real>
-std::vector<std::uint32_t> foresee_lines(std::span<Pack<Real>> packs, const EdgeArrays& arrays, bool fetching,
-                                         Arena& arena);
+std::vector<std::uint32_t> plan_cache_lines(std::span<Pack<Real>> packs, const EdgeArrays& arrays,
+                                            bool with_prefetch, Arena& arena);
 
 }  // namespace barywave

@@ -7,17 +7,27 @@ namespace barywave {
 
 namespace {
 
-std::array<int, 8> places_in_order(const Mesh& mesh, const Layers& layers, Cell cell) {
+/// In a PML, directions are either parallel or perpendicular, so any threshold between 0 and 1 on their
+/// cosine tells which.
+constexpr double pml_parallel_cosine = 0.5;
+
+/// Room for the incidence pattern of a hexahedron, which has 6 * (1 + 4) entries.
+constexpr int incidence_capacity = 32;
+
+/// The places of the corners of a layered cell: around the base, from the lowest place towards the lower of
+/// its two neighbours, and then around the top in the same way.
+std::array<int, 8> corner_places_in_order(const Mesh& mesh, const Layers& layers, Cell cell) {
   const auto place = [&](Node node) { return layers.nodes[node]; };
   const Node lowest = std::ranges::min(mesh.cell_nodes[cell], {}, place);
   std::array<int, 8> places{};
   for (const Signed<Face> face : mesh.cell_faces[cell]) {
     const auto loop = mesh.face_nodes[face.id()];
-    if (!std::ranges::all_of(loop,
-                             [&](Node node) { return (place(node) - place(lowest)) % layers.stride == 0; }))
-      continue;
-    const int n = count_of(loop), first = index_of(loop, lowest),
-              step = place(loop[(first + 1) % n]) < place(loop[(first + n - 1) % n]) ? 1 : n - 1;
+    const auto on_base = [&](Node node) { return (place(node) - place(lowest)) % layers.stride == 0; };
+    if (!std::ranges::all_of(loop, on_base)) continue;
+    const int n = count_of(loop);
+    const int first = index_of(loop, lowest);
+    const bool forwards = place(loop[(first + 1) % n]) < place(loop[(first + n - 1) % n]);
+    const int step = forwards ? 1 : n - 1;
     for (int k = 0; k < 2 * n; ++k) places[k] = place(loop[(first + k * step) % n]) + k / n;
   }
   return places;
@@ -25,18 +35,18 @@ std::array<int, 8> places_in_order(const Mesh& mesh, const Layers& layers, Cell 
 
 }  // namespace
 
-struct BlockScheme::Frame {  // NOLINT(bugprone-exception-escape): Boost does not mark small_vector's move as
-                             // noexcept
-  using Rim = boost::container::small_vector<std::uint16_t, 4>;
+// Boost does not mark the move constructor of small_vector as noexcept.
+struct BlockScheme::Frame {  // NOLINT(bugprone-exception-escape)
+  using EdgeEntries = boost::container::small_vector<std::uint16_t, 4>;
 
-  struct Side {  // NOLINT(bugprone-exception-escape)
-    Rim rim;     ///< entries of a pack's incidence, in ascending order
-    int number;  ///< in the cell's own list
-    int sign;    ///< of the face's normal
+  struct OrientedFace {   // NOLINT(bugprone-exception-escape)
+    EdgeEntries entries;  ///< the face's edges as in `Pack::incidence`, in ascending order
+    int number;           ///< index in the mesh's list of the cell's faces
+    int sign;             ///< -1 if the orientation is opposite to that of the mesh's face
   };
 
   boost::container::small_vector<Signed<Edge>, 12> edges;
-  boost::container::small_vector<Side, 6> sides;
+  boost::container::small_vector<OrientedFace, 6> faces;
 };
 
 BlockScheme::BlockScheme(const DsiLayout& layout, const SymmetricOperators& operators, double time_step,
@@ -51,13 +61,15 @@ bool BlockScheme::is_stretched(Cell cell) const {
   return options_.with_loss && layout_.domain().in_pml(cell);
 }
 
-// In layers the nodes go around the base from its lowest column, and then around the top, so that all cells
-// of a column agree. A tetrahedron's go by their numbers, as the edges do, which leaves it no signs.
+// Edges are sorted by their nodes, and point from the earlier node to the later. In a layered mesh the nodes
+// are ordered by `corner_places_in_order`, so that all cells of a column agree. The nodes of a tetrahedron
+// are ordered by their global numbers, which also orient the mesh's edges, so that none of its edges is
+// reversed.
 BlockScheme::Frame BlockScheme::frame_of(Cell cell) const {
   const Mesh& m = mesh();
   std::array<int, 8> places{};
-  if (layers() != nullptr) places = places_in_order(m, *layers(), cell);
-  const auto rank = [&](Node node) {
+  if (layers() != nullptr) places = corner_places_in_order(m, *layers(), cell);
+  const auto order_of = [&](Node node) {
     if (m.shapes[cell] == Shape::tetrahedron) return to_int(node);
     return layers() != nullptr ? index_of(places, layers()->nodes[node]) : index_of(m.cell_nodes[cell], node);
   };
@@ -65,7 +77,8 @@ BlockScheme::Frame BlockScheme::frame_of(Cell cell) const {
   for (const Signed<Face> face : m.cell_faces[cell]) {
     for (const Signed<Edge> edge : m.face_edges[face.id()]) {
       if (edge.sign() != face.sign()) continue;  // The cell's other face at this edge lists it.
-      const int a = rank(m.edge_nodes[edge.id()][0]), b = rank(m.edge_nodes[edge.id()][1]);
+      const int a = order_of(m.edge_nodes[edge.id()][0]);
+      const int b = order_of(m.edge_nodes[edge.id()][1]);
       ranked.emplace_back(std::min(a, b), std::max(a, b), edge.id(), b - a);
     }
   }
@@ -73,32 +86,39 @@ BlockScheme::Frame BlockScheme::frame_of(Cell cell) const {
   Frame frame;
   for (const auto& [low, high, edge, sign] : ranked) frame.edges.emplace_back(edge, sign);
   for (const Signed<Face> face : m.cell_faces[cell]) {
-    Frame::Side side{{}, count_of(frame.sides), 1};
+    Frame::OrientedFace oriented{{}, count_of(frame.faces), 1};
     for (const Signed<Edge> edge : m.face_edges[face.id()]) {
-      const auto own = std::ranges::find(frame.edges, edge.id(), &Signed<Edge>::id);
-      side.rim.push_back(2 * (own - frame.edges.begin()) + (edge.sign() != own->sign() ? 1 : 0));
+      const auto found = std::ranges::find(frame.edges, edge.id(), &Signed<Edge>::id);
+      oriented.entries.push_back(2 * (found - frame.edges.begin()) + (edge.sign() != found->sign() ? 1 : 0));
     }
-    std::ranges::sort(side.rim);
-    if (side.rim[0] % 2 == 1) side.sign = -1;
-    for (std::uint16_t& entry : side.rim) entry ^= side.sign < 0 ? 1 : 0;
-    frame.sides.push_back(std::move(side));
+    std::ranges::sort(oriented.entries);
+    // Orient the face so that its first edge has a positive sign.
+    if (oriented.entries[0] % 2 == 1) {
+      oriented.sign = -1;
+      for (std::uint16_t& entry : oriented.entries) entry ^= 1;
+    }
+    frame.faces.push_back(std::move(oriented));
   }
-  std::ranges::sort(frame.sides, [](const Frame::Side& a, const Frame::Side& b) { return a.rim < b.rim; });
+  std::ranges::sort(frame.faces, [](const Frame::OrientedFace& a, const Frame::OrientedFace& b) {
+    return a.entries < b.entries;
+  });
   return frame;
 }
 
-// The state is the fluxes over dt, before the loss of the coming half step. Outside a PML the outward ones
-// sum to zero, so where the matrix is full the last is left out, which shrinks it.
+// The state holds the fluxes divided by dt, before the loss of the coming half step. Outside a PML the
+// outward fluxes sum to zero (div B = 0). Where the matrix is dense anyway, the last flux is therefore
+// omitted, which makes the matrix smaller.
 Matrix BlockScheme::fluxes_from_state(Cell cell, const Frame& frame, const Matrix& m) const {
   const auto faces = mesh().cell_faces[cell];
-  const int n = count_of(faces), last = frame.sides.back().number;
-  const bool leave_out =
-      layers() == nullptr && !is_stretched(cell) && (n == 4 || (m.array() != 0).count() > (n - 1) * (n - 1));
-  Matrix fluxes = Matrix::Zero(n, leave_out ? n - 1 : n);
+  const int n = count_of(faces);
+  const int last = frame.faces.back().number;
+  const bool may_omit = layers() == nullptr && !is_stretched(cell);
+  const bool omit_last = may_omit && (n == 4 || (m.array() != 0).count() > (n - 1) * (n - 1));
+  Matrix fluxes = Matrix::Zero(n, omit_last ? n - 1 : n);
   for (int i = 0; i < fluxes.cols(); ++i) {
-    const Frame::Side& side = frame.sides[i];
-    fluxes(side.number, i) = side.sign;
-    if (leave_out) fluxes(last, i) = -side.sign * faces[side.number].sign() * faces[last].sign();
+    const Frame::OrientedFace& oriented = frame.faces[i];
+    fluxes(oriented.number, i) = oriented.sign;
+    if (omit_last) fluxes(last, i) = -oriented.sign * faces[oriented.number].sign() * faces[last].sign();
   }
   return fluxes;
 }
@@ -107,22 +127,24 @@ std::vector<Block::Stretch> BlockScheme::stretches_of(Cell cell, const Frame& fr
   const std::vector<PmlRegion>& pml_regions = layout_.domain().pml_regions;
   const Vec3& centre = layout_.domain().dual.cell_centres[cell];
   std::vector<Block::Stretch> stretches;
-  for (const PmlRegion& slab : pml_regions) {
-    if (slab.depth(centre) <= 0) continue;
-    const auto first = std::ranges::find_if(
-        pml_regions, [&](const PmlRegion& other) { return std::abs(other.normal.dot(slab.normal)) > 0.5; });
+  for (const PmlRegion& region : pml_regions) {
+    if (region.depth(centre) <= 0) continue;
+    const auto first = std::ranges::find_if(pml_regions, [&](const PmlRegion& other) {
+      return std::abs(other.normal.dot(region.normal)) > pml_parallel_cosine;
+    });
     Block::Stretch& stretch =
         stretches.emplace_back(Block::Stretch{static_cast<int>(first - pml_regions.begin()), {}, {}});
-    stretch.filters[0] = slab.filter(slab.depth(centre), dt_);
-    for (int row = 0; row < count_of(frame.sides); ++row) {
+    stretch.filters[0] = region.filter(region.depth(centre), dt_);
+    for (int row = 0; row < count_of(frame.faces); ++row) {
+      // A face is parallel to the axis if it has exactly one transverse edge at each end of the cell.
       std::array<int, 2> counts{}, ends{};
-      for (const std::uint16_t entry : frame.sides[row].rim) {
+      for (const std::uint16_t entry : frame.faces[row].entries) {
         const Edge edge = frame.edges[entry / 2].id();
-        if (std::abs(slab.normal.dot(mesh().vector(edge).normalized())) > 0.5) continue;
+        if (std::abs(region.normal.dot(mesh().vector(edge).normalized())) > pml_parallel_cosine) continue;
         const int end = first->normal.dot(mesh().middle(edge) - centre) > 0 ? 1 : 0;
         ++counts[end];
         ends[end] = entry;
-        stretch.filters[1 + end] = slab.filter(slab.depth(mesh().middle(edge)), dt_);
+        stretch.filters[1 + end] = region.filter(region.depth(mesh().middle(edge)), dt_);
       }
       if (counts == std::array{1, 1})
         stretch.faces.insert(stretch.faces.end(),
@@ -136,7 +158,8 @@ std::vector<Block::Stretch> BlockScheme::stretches_of(Cell cell, const Frame& fr
 
 Block BlockScheme::cell_block(Cell cell) const {
   const Frame frame = frame_of(cell);
-  const Matrix m = operators_.cells.matrix(to_int(cell)), fluxes = fluxes_from_state(cell, frame, m);
+  const Matrix m = operators_.cells.matrix(to_int(cell));
+  const Matrix fluxes = fluxes_from_state(cell, frame, m);
   const double loss = half_step_loss(cell);
   Block block;
   if (layers() != nullptr) block.place = layers()->cells[cell];
@@ -147,17 +170,21 @@ Block BlockScheme::cell_block(Cell cell) const {
     const Signed<int> slot = layout_.slot(to_int(edge.id()));
     block.edges.push_back(2 * slot.id() + (edge.sign() != slot.sign() ? 1 : 0));
   }
-  block.incidence.reserve(32);
+  block.incidence.reserve(incidence_capacity);
   for (int row = 0; row < fluxes.cols(); ++row) {
-    block.incidence.push_back(frame.sides[row].rim.size());
-    block.incidence.insert(block.incidence.end(), frame.sides[row].rim.begin(), frame.sides[row].rim.end());
+    block.incidence.push_back(frame.faces[row].entries.size());
+    block.incidence.insert(block.incidence.end(), frame.faces[row].entries.begin(),
+                           frame.faces[row].entries.end());
   }
   if (is_stretched(cell)) block.stretches = stretches_of(cell, frame);
   return block;
 }
 
-// (A + dt G / 2) u(n+1) = (A - dt G / 2) u(n) + dt (C' h - j); the state is the right-hand side over dt.
-// Admittances with memory take their own part of G u from it, beside what they remember.
+// With A the node's capacitance matrix, G its conductance matrix and u the voltages of its half edges,
+//   (A + dt G / 2) u(n+1) = (A - dt G / 2) u(n) + dt (C' h - j).
+// The state is the right-hand side divided by dt. The instantaneous conductance of a dispersive admittance is
+// added on the left only, because the kernel subtracts it from the state together with the history current of
+// the poles.
 Block BlockScheme::node_block(Node node) const {
   Matrix a = operators_.nodes.matrix(to_int(node));
   Matrix g = Matrix::Zero(a.rows(), a.cols());
@@ -170,17 +197,20 @@ Block BlockScheme::node_block(Node node) const {
       if (admittance.branches.empty()) {
         g += admittance.conductance * weight;
       } else {
-        a += dt_ / 2 * admittance.step_conductance(dt_) * (block.weights[number] = weight);
+        block.weights[number] = weight;
+        a += dt_ / 2 * admittance.step_conductance(dt_) * weight;
       }
     }
   }
   a += dt_ / 2 * g;
 
-  // Edges with few couplings go last, so that alike nodes have their zeros in the same places.
+  // Lossy edges go first, and edges with few couplings last, so that similar nodes have the same sparsity
+  // pattern.
   std::vector<int> order(a.rows());
   std::iota(order.begin(), order.end(), 0);
   const Eigen::VectorXi couplings = (a.array() != 0).rowwise().count().cast<int>();
-  Vector lossy = g.diagonal(), signs(a.rows());
+  Vector lossy = g.diagonal();
+  Vector signs(a.rows());
   for (const auto& entry : block.weights) lossy += entry.second.diagonal();
   std::ranges::stable_sort(order, std::greater(),
                            [&](int i) { return std::pair(lossy[i] > 0, couplings[i]); });
@@ -189,12 +219,12 @@ Block BlockScheme::node_block(Node node) const {
     signs[count_of(block.edges)] = slot.sign();
     block.edges.push_back(slot.id());
   }
-  const auto arranged = [&](const Matrix& matrix) -> Matrix {
+  const auto reordered = [&](const Matrix& matrix) -> Matrix {
     return signs.asDiagonal() * matrix(order, order) * signs.asDiagonal();
   };
-  block.response = dt_ * symmetric_inverse(arranged(a));
-  if (!g.isZero(0)) block.decay = arranged(g) * block.response;
-  for (auto& entry : block.weights) entry.second = arranged(entry.second);
+  block.response = dt_ * symmetric_inverse(reordered(a));
+  if (!g.isZero(0)) block.decay = reordered(g) * block.response;
+  for (auto& entry : block.weights) entry.second = reordered(entry.second);
   return block;
 }
 

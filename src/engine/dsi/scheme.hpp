@@ -1,3 +1,6 @@
+// The update coefficients of the symmetric DSI scheme: the small dense matrices of each cell and each node
+// for a given time step, with loss, dispersion and the PML. `PackKernels::sweep` in kernel.hpp gives the
+// equations in which they are used.
 #pragma once
 
 #include "core/pml_region.hpp"
@@ -6,30 +9,33 @@
 
 namespace barywave {
 
-/// One cell or node as the kernel sees it. The members mean what those of `Pack` mean.
+/// The coefficients of one cell or one node, before they are interleaved into a `Pack`.
 struct Block {
+  /// The PML's coordinate stretching along one axis.
   struct Stretch {
-    int axis = 0;  ///< parallel slabs have the same
-    std::vector<std::uint16_t> faces;
-    std::array<StretchFilter, 3> filters;
+    int axis = 0;  ///< index of the first PML region with this normal, or with the opposite one
+    std::vector<std::uint16_t> faces;      ///< three entries for each face, as in `Pack::stretch`
+    std::array<StretchFilter, 3> filters;  ///< at the cell's centre, lower end and upper end
   };
 
-  int place = -1;  ///< in the mesh's layers, where the scheme uses them
-  std::vector<std::int32_t> edges;
-  std::vector<std::uint16_t> incidence;
-  Matrix response;
-  Matrix decay;                   ///< empty without loss
-  std::map<int, Matrix> weights;  ///< for each admittance with memory
+  int place = -1;                        ///< see `Layers`; -1 if the scheme does not use layers
+  std::vector<std::int32_t> edges;       ///< slots, encoded as in `Pack::edges`
+  std::vector<std::uint16_t> incidence;  ///< the curl C, encoded as in `Pack::incidence`; empty for a node
+  Matrix response;                       ///< B, the symmetric matrix that maps the state to h or e
+  Matrix decay;                   ///< D, the fraction of the state lost in one step; empty without loss
+  std::map<int, Matrix> weights;  ///< W, by the number of each dispersive admittance
   std::vector<Stretch> stretches;
+
+  bool is_cell() const { return !incidence.empty(); }
 };
 
-/// The symmetric operators at one time step, in the form that the kernel steps: a `Block` for each cell and
-/// node. It refers to the layout and the operators, and is needed only while an engine is built.
+/// Computes the `Block` of any cell or node on demand. It refers to the layout and the operators, and is
+/// needed only while an engine is built.
 class BlockScheme {
  public:
   struct Options {
-    bool with_loss = true;  ///< and with the PML
-    bool layered = true;    ///< where the layout is
+    bool with_loss = true;  ///< false leaves out loss, dispersion and the PML
+    bool layered = true;    ///< whether to use the layers of the layout, if it has any
   };
 
   BlockScheme(const DsiLayout& layout, const SymmetricOperators& operators, double time_step,
@@ -44,18 +50,22 @@ class BlockScheme {
   Block cell_block(Cell cell) const;
   Block node_block(Node node) const;
 
-  /// The weights over a cell's state that give the flux b through a face, or the cell's part of its h.
+  /// The weights whose dot product with a cell's state gives the flux b through one of its faces, or the
+  /// cell's contribution to h there.
   Vector face_weights(Cell cell, Face face, Field field) const;
 
  private:
-  /// A cell's edges and faces in an order and with signs that depend only on the order of its nodes.
+  /// A canonical order and orientation of a cell's edges and faces. It depends only on the order of the
+  /// cell's nodes, so that cells of one shape have the same incidence pattern.
   struct Frame;
   Frame frame_of(Cell cell) const;
 
-  /// Takes a cell's state to the fluxes through its faces, in webers.
+  /// The matrix of signs, with the shape (faces, state size), that expands a cell's state to all its faces.
+  /// `m` is the cell's material matrix.
   Matrix fluxes_from_state(Cell cell, const Frame& frame, const Matrix& m) const;
   std::vector<Block::Stretch> stretches_of(Cell cell, const Frame& frame) const;
   bool is_stretched(Cell cell) const;
+  /// The magnetic loss rate times dt / 2.
   double half_step_loss(Cell cell) const;
 
   const DsiLayout& layout_;

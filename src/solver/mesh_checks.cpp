@@ -5,25 +5,30 @@
 #include <set>
 
 #include "model/wires.hpp"
-#include "physics/ports/section_solver.hpp"
+#include "physics/ports/port_kinds.hpp"
+#include "physics/ports/section_mesh.hpp"
 #include "physics/space/groups.hpp"
 
 namespace barywave {
 namespace {
 
+/// A port whose mode is further than this from the refined one, relatively, gets a warning.
 constexpr double tolerated_port_error = 0.01;
 
 /// Two nodes with a path of so few metal edges between them lie across a corner of one conductor, not a gap.
 constexpr int longest_path_around_a_corner = 4;
 
+/// Whether a short path of metal edges joins two nodes, by breadth-first search.
 bool are_joined_nearby(const Adjacency<int, int>& metal_neighbours, int from, int to) {
   std::set<int> reached = {from};
   std::vector<int> front = {from};
   for (int step = 0; step < longest_path_around_a_corner; ++step) {
-    for (const int node : std::exchange(front, {})) {
+    const std::vector<int> previous_front = std::exchange(front, {});
+    for (const int node : previous_front) {
       for (const int next : metal_neighbours[node]) {
         if (next == to) return true;
-        if (reached.insert(next).second) front.push_back(next);
+        const bool is_new = reached.insert(next).second;
+        if (is_new) front.push_back(next);
       }
     }
   }
@@ -47,28 +52,16 @@ std::vector<Box> lumped_gaps(const Domain& model) {
 
 std::optional<RefinedPortMode> refine_port_mode(const Domain& model, const Port& port, const PortMode& mode,
                                                 const Band& band) {
-  if (port.type == PortType::lumped) return std::nullopt;
-  SectionMesh mesh = section_mesh(model, find_surface(model.mesh, port.surface, port.name).members);
-  RefinedPortMode refined;
-  if (port.type == PortType::tem) {
-    const int signal = mesh.conductor_near(mode.signal_point);
-    const LineParameters line = solve_line(std::move(mesh), signal);
-    refined.z0 = std::sqrt(line.inductance / line.capacitance);
-    refined.eps_eff = square(c0) * line.inductance * line.capacitance;
-    refined.mesh_error =
-        std::max(std::abs(mode.z0 / refined.z0 - 1), std::abs(mode.eps_eff / refined.eps_eff - 1));
-    return refined;
-  }
-  const double wavenumber_per_hertz = 2 * pi * mode.index / c0;
-  PortMode finer = mode;
-  finer.cutoff = solve_cutoff(std::move(mesh), mode.transverse_electric, mode.cutoff * wavenumber_per_hertz) /
-                 wavenumber_per_hertz;
-  refined.z0 = finer.impedance_at((band.min + band.max) / 2);
-  refined.eps_eff = finer.eps_eff_at((band.min + band.max) / 2);
-  refined.cutoff = finer.cutoff;
-  refined.mesh_error =
-      std::max(std::abs(mode.cutoff / refined.cutoff - 1), std::abs(mode.z0 / refined.z0 - 1));
-  return refined;
+  const PortKind& kind = port_kind(port.type);
+  if (!kind.has_cross_section) return std::nullopt;
+  const std::vector<Face>& faces = find_surface(model.mesh, port.surface, port.name).members;
+  const FineModeSolution fine = kind.solve_finely(section_mesh(model, faces), mode, band);
+  const double impedance_error = std::abs(mode.z0 / fine.z0 - 1);
+  const double propagation_ratio = kind.has_cutoff ? mode.cutoff / fine.cutoff : mode.eps_eff / fine.eps_eff;
+  return RefinedPortMode{.z0 = fine.z0,
+                         .eps_eff = fine.eps_eff,
+                         .cutoff = fine.cutoff,
+                         .mesh_error = std::max(std::abs(propagation_ratio - 1), impedance_error)};
 }
 
 std::optional<std::string> coarse_port_warning(const Port& port, const PortMode& mode,
@@ -80,8 +73,8 @@ std::optional<std::string> coarse_port_warning(const Port& port, const PortMode&
   };
   return fmt::format(
       "The mesh is too coarse at the port '{}': it gives {}, where a much finer mesh of the same "
-      "cross-section "
-      "gives {}. Expect errors of {:.2g} % or more. Use smaller cells (mesh.size, mesh.refine or grid.size).",
+      "cross-section gives {}. Expect errors of {:.2g} % or more. Use smaller cells (mesh.size, mesh.refine "
+      "or grid.size).",
       port.name, describe(mode.z0, mode.eps_eff, mode.cutoff),
       describe(refined.z0, refined.eps_eff, refined.cutoff), 100 * refined.mesh_error);
 }
@@ -95,26 +88,27 @@ std::optional<std::string> unresolved_gap_warning(const Space& space) {
       emit(edge.to, edge.from);
     }
   });
-  const std::vector<Box> intended = lumped_gaps(space.model());
+  const std::vector<Box> intended_gaps = lumped_gaps(space.model());
   double narrowest = infinity;
-  Vec3 where = Vec3::Zero();
+  Vec3 position = Vec3::Zero();
   for (const Submesh::Link& edge : graph.edges) {
     const Vec3 middle = (graph.points[edge.from] + graph.points[edge.to]) / 2;
     const double length = (graph.points[edge.to] - graph.points[edge.from]).norm();
     if (edge.metal || length >= narrowest) continue;
-    if (space.facts().own_bounds.exteriorDistance(middle) > length / 4) continue;  // It is in an absorber.
+    const bool is_in_absorber = space.facts().own_bounds.exteriorDistance(middle) > length / 4;
+    if (is_in_absorber) continue;
     if (are_joined_nearby(metal_neighbours, edge.from, edge.to)) continue;
-    if (std::ranges::any_of(intended, [&](const Box& gap) { return gap.exteriorDistance(middle) < length; }))
-      continue;
+    const auto is_near = [&](const Box& gap) { return gap.exteriorDistance(middle) < length; };
+    if (std::ranges::any_of(intended_gaps, is_near)) continue;
     narrowest = length;
-    where = middle;
+    position = middle;
   }
   if (narrowest == infinity) return std::nullopt;
   const LengthUnit& unit = space.facts().unit;
   return fmt::format(
       "One cell of {} spans the gap between two conductors at {}, so the field there, and the capacitance, "
       "may be wrong. Unless that field is uniform, use smaller cells (mesh.size, mesh.refine or grid.size).",
-      unit.text(narrowest), unit.text(where));
+      unit.text(narrowest), unit.text(position));
 }
 
 }  // namespace barywave

@@ -16,7 +16,7 @@ std::optional<RefinedPortMode> refine_port_mode(const Domain& model, const Port&
 std::optional<std::string> coarse_port_warning(const Port& port, const PortMode& mode,
                                                const RefinedPortMode& refined);
 
-/// A warning where a single edge leads from one conductor to another.
+/// A warning where a single cell spans the gap between two conductors. It names the narrowest such gap.
 std::optional<std::string> unresolved_gap_warning(const Space& space);
 
 }  // namespace barywave

@@ -1,3 +1,4 @@
+// Tests the graded absorber: its reflection, its use on corners, and the walls that it refuses.
 #include <fmt/format.h>
 
 #include "core/constants.hpp"
@@ -15,11 +16,11 @@ ports = [{surface = 'in', type = 'tem'}]
 
 }  // namespace
 
-TEST(Absorber, ReflectsAsTheFormulaSaysDownToAThousandth) {
+TEST(Absorber, ReflectionMatchesTheClosedFormDownToMinus60dB) {
   for (const int layers : {20, 40}) {
     for (const double reflection : {0.3, 1e-2, 1e-3}) {
-      // exp(-2 eta (integral of sigma)), where that integral is a third of the last sigma times the
-      // thickness.
+      // The reflection is exp(-2 eta (integral of sigma)), where that integral is a third of the last sigma
+      // times the thickness.
       const double sigma = -1.5 * std::log(reflection) / (eta0 / std::sqrt(2.94) * layers * 0.127e-3);
       const Results r = run(Desk().load("stripline.geo", absorbed_strip,
                                         {fmt::format("boundaries.1.layers={}", layers),
@@ -31,7 +32,7 @@ TEST(Absorber, ReflectsAsTheFormulaSaysDownToAThousandth) {
   }
 }
 
-TEST(Absorber, EndsALineOfTetrahedraWithMagneticSides) {
+TEST(Absorber, TerminatesATetrahedralLineWithMagneticSideWalls) {
   const Desk desk;
   desk.write("plates.geo", plates_geo);
   const Results r = run(desk.load("plates.geo", R"(frequency = {max = '10 GHz', points = 5}
@@ -41,7 +42,7 @@ TEST(Absorber, EndsALineOfTetrahedraWithMagneticSides) {
   for (const auto& s11 : r.s[0][0]) EXPECT_LT(std::abs(s11), 2e-3);
 }
 
-TEST(Absorber, WrapsABoxAndDrainsIt) {
+TEST(Absorber, AbsorbsTheFieldOfADipoleOnAllSidesOfABox) {
   const Results r = run(Desk().load("box.geo", R"(frequency = {min = 1e9, max = 2e9}
     parameters.size = 20
     boundaries = [{surfaces = 'walls', type = 'graded', layers = 5}]

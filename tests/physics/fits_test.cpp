@@ -1,3 +1,4 @@
+// Compares the fitted networks for lossy metal and dielectrics with their closed forms.
 #include "physics/materials/rational_fit.hpp"
 
 #include <gtest/gtest.h>
@@ -24,18 +25,20 @@ void expect_passive(const Admittance& admittance) {
 
 }  // namespace
 
-TEST(Fits, RandomSheetsArePassiveAndWithinOnePercentOfTanh) {
+TEST(Fits, RandomSheetsArePassiveAndWithinOnePercentOfTheExactAdmittance) {
   std::mt19937 random(4);
-  const auto decades = [&](double from, double to) {
+  const auto log_uniform = [&](double from, double to) {
     return std::pow(10, std::uniform_real_distribution<double>(from, to)(random));
   };
   for (int trial = 0; trial < 30; ++trial) {
-    const double sigma = decades(4, 7.8), thickness = decades(-7, -3), top = decades(8, 11);
+    const double sigma = log_uniform(4, 7.8);
+    const double thickness = log_uniform(-7, -3);
+    const double max_frequency = log_uniform(8, 11);
     const int sides = 1 + trial % 2;
-    const Fit fit = fit_sheet(sigma, thickness, sides, band_between(0, top));
+    const RationalFit fit = fit_sheet(sigma, thickness, sides, band_between(0, max_frequency));
     expect_passive(fit.admittance);
     for (int k = 1; k <= 400; k += 3) {
-      const double omega = 2 * pi * top * k / 400;
+      const double omega = 2 * pi * max_frequency * k / 400;
       const auto x = std::sqrt(std::complex<double>(0, omega * mu0 * sigma)) * (thickness / sides);
       ASSERT_LT(std::abs(fit.admittance.at(omega) * x / (sigma * thickness * std::tanh(x)) - 1.0), 0.01)
           << "trial " << trial;
@@ -43,7 +46,7 @@ TEST(Fits, RandomSheetsArePassiveAndWithinOnePercentOfTanh) {
   }
 }
 
-TEST(Fits, ALossTangentHoldsOverTheBand) {
+TEST(Fits, LossTangentIsConstantOverTheBand) {
   for (const double tangent : {1e-4, 0.004, 0.05}) {
     Material material;
     material.eps_r = {4, 4, 4};

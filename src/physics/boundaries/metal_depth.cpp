@@ -5,6 +5,7 @@
 #include <boost/geometry/geometries/point.hpp>
 #include <boost/geometry/index/rtree.hpp>
 
+#include "core/distance.hpp"
 #include "core/parallel.hpp"
 
 namespace barywave {
@@ -21,41 +22,28 @@ TreeBox tree_box(const Box& box, double padding) {
   return {{low.x(), low.y(), low.z()}, {high.x(), high.y(), high.z()}};
 }
 
-Vec3 nearest_on_triangle(const Triangle3d& corners, const Vec3& point) {
-  const Vec3 normal = (corners[1] - corners[0]).cross(corners[2] - corners[0]);
-  Vec3 nearest = corners[0];
-  bool above_the_inside = true;
-  for (int k = 0; k < 3; ++k) {
-    const Vec3 side = corners[(k + 1) % 3] - corners[k];
-    above_the_inside = above_the_inside && side.cross(point - corners[k]).dot(normal) >= 0;
-    const double share = std::clamp(side.dot(point - corners[k]) / side.squaredNorm(), 0.0, 1.0);
-    const Vec3 on_side = corners[k] + share * side;
-    if ((on_side - point).squaredNorm() < (nearest - point).squaredNorm()) nearest = on_side;
-  }
-  if (!above_the_inside) return nearest;
-  return point - normal * normal.dot(point - corners[0]) / normal.squaredNorm();
-}
-
-/// The outer faces of a mesh, as triangles in a spatial index.
+/// The outer faces of a mesh, as triangles in a spatial index (an R-tree).
 class OuterSurface {
  public:
   explicit OuterSurface(const Mesh& mesh) {
     std::vector<TreeEntry> entries;
     for (const Face face : mesh.faces()) {
+      if (!mesh.on_boundary(face)) continue;
       const auto loop = mesh.face_nodes[face];
-      for (std::size_t k = 2; mesh.on_boundary(face) && k < loop.size(); ++k) {
+      for (std::size_t k = 2; k < loop.size(); ++k) {
         const Triangle3d corners = {mesh.points[loop[0]], mesh.points[loop[k - 1]], mesh.points[loop[k]]};
-        entries.emplace_back(tree_box(Box(corners[0]).extend(corners[1]).extend(corners[2]), 0),
-                             count_of(triangles_));
+        const Box bounds = Box(corners[0]).extend(corners[1]).extend(corners[2]);
+        entries.emplace_back(tree_box(bounds, 0), count_of(triangles_));
         triangles_.push_back(corners);
       }
     }
     tree_ = Tree(entries);
   }
 
-  /// Those within a distance of a box that reach beyond a plane.
+  /// The triangles within `distance` of a box that have a corner beyond a plane.
   std::vector<Triangle3d> beyond(const Plane& plane, const Box& box, double distance) const {
-    const double rounding = 1e-7 * box.diagonal().norm();
+    constexpr double relative_rounding = 1e-7;  // Keeps out the triangles that lie in the plane itself.
+    const double rounding = relative_rounding * box.diagonal().norm();
     const auto is_beyond = [&](const Vec3& corner) {
       return plane.normal.dot(corner) > plane.start + rounding;
     };
@@ -75,17 +63,19 @@ class OuterSurface {
 };
 
 /// The radius, up to `largest`, of the largest ball that touches the surface at a point and meets no
-/// obstacle. Its centre is where the metal stops being nearest to that point.
+/// obstacle. Up to the ball's centre, the metal is nearer to that point than to any other surface. The ball
+/// shrinks until it only touches each obstacle.
 double inscribed_radius(const Vec3& point, const Vec3& into_metal, const std::vector<Triangle3d>& obstacles,
                         double largest) {
-  constexpr double accuracy = 1e-3;
+  constexpr double accuracy = 1e-3;  // of the radius, relative
   constexpr int most_iterations = 30;
   double radius = largest;
   for (const Triangle3d& obstacle : obstacles) {
     for (int k = 0; k < most_iterations; ++k) {
       const Vec3 centre = point + radius * into_metal;
-      const Vec3 contact = nearest_on_triangle(obstacle, centre);
+      const Vec3 contact = nearest_on_triangle(centre, obstacle);
       if ((contact - centre).norm() >= (1 - accuracy) * radius) break;
+      // The ball that touches the surface at `point` and passes through `contact`.
       radius = (contact - point).squaredNorm() / (2 * (contact - point).dot(into_metal));
     }
   }
@@ -95,7 +85,7 @@ double inscribed_radius(const Vec3& point, const Vec3& into_metal, const std::ve
 /// The mean of a function over a face. The depth has a ridge along the middle of many faces, so Gauss's
 /// four-point rule is applied to each half of each side.
 double mean_over(const Mesh& mesh, Face face, const std::function<double(const Vec3&)>& function) {
-  constexpr std::array<double, 4> places = {0.0694318442, 0.3300094782, 0.6699905218, 0.9305681558};
+  constexpr std::array<double, 4> abscissas = {0.0694318442, 0.3300094782, 0.6699905218, 0.9305681558};
   constexpr std::array<double, 4> weights = {0.1739274226, 0.3260725774, 0.3260725774, 0.1739274226};
   const auto loop = mesh.face_nodes[face];
   double integral = 0;
@@ -106,10 +96,11 @@ double mean_over(const Mesh& mesh, Face face, const std::function<double(const V
     const Vec3& b = mesh.points[loop[first]];
     const Vec3& c = mesh.points[loop[first + 1]];
     const Vec3& d = mesh.points[loop[std::min(first + 2, loop.size() - 1)]];
+    // The bilinear map from (u, v) in the unit square to the quadrilateral a, b, c, d.
     for (int i = 0; i < 8; ++i) {
       for (int j = 0; j < 8; ++j) {
-        const double u = (places[i % 4] + (i < 4 ? 0 : 1)) / 2;
-        const double v = (places[j % 4] + (j < 4 ? 0 : 1)) / 2;
+        const double u = (abscissas[i % 4] + (i < 4 ? 0 : 1)) / 2;
+        const double v = (abscissas[j % 4] + (j < 4 ? 0 : 1)) / 2;
         const Vec3 along_u = (1 - v) * (b - a) + v * (c - d);
         const Vec3 along_v = (1 - u) * (d - a) + u * (c - b);
         const double weight = weights[i % 4] * weights[j % 4] * along_u.cross(along_v).norm();

@@ -1,4 +1,4 @@
-// How much metal stands behind each face of a conductor's skin.
+// The depth of the metal behind each face of a lossy conductor's surface.
 //
 // A lossy solid is modelled by a surface impedance on all of its faces. At low frequencies the current fills
 // the solid, and the faces must share its cross-section instead of each counting the whole thickness. Each

@@ -1,3 +1,5 @@
+// Applies a case's materials and boundaries to a mesh. The result is the domain from which every engine is
+// set up.
 #pragma once
 
 #include "barywave/model/case.hpp"
@@ -8,27 +10,32 @@
 namespace barywave {
 
 struct AssignedModel {
-  /// Here the sheets that conduct well are metal, as ports, probes and sharp edges see them.
+  /// The domain as ports, probes and sharp edges see it: sheets that conduct well are perfect metal.
   Domain domain;
-  /// Where there are such sheets: the domain as it is stepped. It has the same cells. Its edges and faces are
-  /// the first of `domain`'s, whose others are the second sides of those sheets.
+  /// The domain for time stepping, if there are such sheets. It has the same cells as `domain`, and its edges
+  /// and faces have the same numbers there. The further ones of `domain` are the second sides of the sheets.
   std::optional<Domain> lossy;
-  int own_cells = 0;  ///< without those of absorbers
-  /// A port's current flows on its faces, which so are no walls for the fields at their rim.
+  int own_cells = 0;  ///< the number of cells before absorbing layers were added
+  /// The faces of ports and lumped parts. A current flows on them, so their rims are not sharp edges of a
+  /// wall.
   Table<Face, bool> port_faces;
-  std::vector<std::string> roles;  ///< a line for each region and surface: what it became
-  std::vector<std::string> notes;  ///< what the case left unsaid, and what was assumed
+  std::vector<std::string> roles;  ///< a line for each region and surface, which says what it became
+  std::vector<std::string> notes;  ///< what was assumed where the case says nothing
 
+  /// Adds the outcome of the correction of sharp edges to `roles` and `notes`.
   void record_correction(const EdgeCorrection& done);
 
-  /// Those at whose edges nothing is corrected. It refers to this object.
+  /// Selects the faces at whose sharp edges the field is not corrected: those of ports, or all of them if the
+  /// case turns the correction off. The filter refers to this object, and must not outlive it.
   FaceFilter uncorrected_faces(const Case& description) const {
-    return [this, all = !description.solver.edge_correction](Face face) { return all || port_faces[face]; };
+    const bool is_turned_off = !description.solver.edge_correction;
+    return [this, is_turned_off](Face face) { return is_turned_off || port_faces[face]; };
   }
 };
 
-/// Gives a mesh the case's materials and walls. A port's face is a magnetic wall but for the port's own
-/// current.
+/// Gives a mesh the case's materials and boundaries, adds absorbing layers, and cuts it along inner walls.
+/// Unlisted outer faces become perfect conductors. A wave port's face is a magnetic wall, on which the port
+/// later impresses its current. `last_cell` is given only for the Yee grid.
 AssignedModel assign(const Case& description, Mesh mesh, const LastCell& last_cell = {});
 
 }  // namespace barywave

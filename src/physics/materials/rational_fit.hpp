@@ -1,39 +1,43 @@
+// Fits passive RLC networks to the frequency response of lossy metal and of lossy dielectrics. The engines
+// step these networks in time. No element is negative, so a fit cannot make a run unstable.
 #pragma once
 
 #include "barywave/model/case.hpp"
 #include "core/admittance.hpp"
 
-/// Passive circuits that stand for lossy metal and dielectrics over a band.
 namespace barywave {
 
-struct Fit {
+struct RationalFit {
   Admittance admittance;
-  double error = 0;  ///< the largest, relative
+  double error = 0;  ///< the largest relative error over the band
 };
 
-/// Fits hold from the band's first frequency above zero.
+/// The band's first frequency above zero, in hertz. Fits are valid from there to the top of the band.
 double lowest_frequency(const Band& band);
 
-/// The exact admittance of a square of a plate whose current may vary only through its thickness. A wall of
-/// the domain is driven from one side; an inner sheet from both alike.
+/// The exact admittance per square, in siemens, of a metal plate with the skin effect:
+///   Y = sigma t tanh(x) / x,    x = sqrt(j omega mu0 sigma) t / sides.
+/// `sides` is 1 for an outer wall, and 2 for an inner sheet with the same field on both sides.
 std::complex<double> sheet_admittance(double sigma, double thickness, int sides, double frequency);
 
-/// Lauer and Wolff's two R-L branches where they are within 0.8 %, or else as few as are. Exact at DC to that
-/// too.
-Fit fit_sheet(double sigma, double thickness, int sides, const Band& band);
+/// Fits `sheet_admittance` over the band and at DC. It uses a plain conductance for a thin film, Lauer and
+/// Wolff's two RL branches where they are within 0.8 %, and otherwise the fewest branches that reach 0.8 %.
+RationalFit fit_sheet(double sigma, double thickness, int sides, const Band& band);
 
-/// A wall's impedance, by the same means: the branches' "admittance" is then in ohms.
-Fit fit_wall_impedance(double sigma, double thickness, const Band& band);
+/// Fits the surface impedance of an outer wall. The result's `admittance` then stands for an impedance, in
+/// ohms.
+RationalFit fit_wall_impedance(double sigma, double thickness, const Band& band);
 
-/// The branches of a material's poles and loss tangent, in S/m, and what is left of its relative
-/// permittivity.
+/// A material's permittivity along each axis, as eps0 * eps_r + scale * admittance / (j omega).
 struct Dispersion {
-  Admittance admittance;
-  Triple scale{1, 1, 1};  ///< of the admittance along each axis
-  Triple eps_r{};         ///< at infinite frequency
-  double error = 0;
+  Admittance admittance;  ///< in S/m
+  Triple scale{1, 1, 1};
+  Triple eps_r{};    ///< at infinite frequency
+  double error = 0;  ///< the largest relative error of a fitted loss tangent
 };
 
+/// Debye, Drude and Lorentz poles become one branch each. A loss tangent is fitted with Debye poles, so that
+/// the material has its given permittivity at the centre of the band.
 Dispersion dispersion_of(const Material& material, const Band& band);
 
 }  // namespace barywave

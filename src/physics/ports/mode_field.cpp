@@ -66,7 +66,8 @@ double correlation(const ModeField& first, const Mat3& rotation, const ModeField
   double product = 0;
   double first_square = 0;
   double second_square = 0;
-  for (std::size_t k = 0; k < first.size(); k += first.size() / most_samples + 1) {
+  const std::size_t stride = first.size() / most_samples + 1;
+  for (std::size_t k = 0; k < first.size(); k += stride) {
     const Vec3 position = rotation * first[k].position;
     const auto distance = [&](const FieldSample& sample) {
       return (sample.position - position).squaredNorm();

@@ -6,6 +6,7 @@
 
 namespace barywave {
 
+/// The field at the centre of one face of a port.
 struct FieldSample {
   Vec3 position;  ///< from the port's centroid, in units of the square root of its area
   Vec3 field;
@@ -17,6 +18,7 @@ using ModeField = std::vector<FieldSample>;
 /// One sample for each face of a port, from the voltages along the port's edges.
 ModeField sample_mode_field(const Submesh& port_faces, const Vector& voltages);
 
+/// The mean of the field over the port's area.
 Vec3 mean_field(const ModeField& field);
 
 /// The root mean square of the whole field, or of its component along a unit vector.

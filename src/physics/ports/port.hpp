@@ -1,3 +1,5 @@
+// The discrete mode of a port: how its voltage is measured and its current impressed, with its impedance and
+// propagation constant. All kinds of port have this one form, on every engine.
 #pragma once
 
 #include "physics/ports/mode_field.hpp"
@@ -5,44 +7,33 @@
 
 namespace barywave {
 
-/// A port of any kind, for any engine: its voltage is `stencil . e`, and a current I into the structure is j
-/// = -stencil I.
 struct PortMode {
+  /// The port's voltage is `stencil . e`. A current I into the structure is the source j = -stencil I.
   Stencil stencil;
+  /// The characteristic impedance, in ohms. For a waveguide it is the wave impedance at the band's centre.
   double z0 = 0;
-  double eps_eff = 1;
-  Vec3 signal_point = Vec3::Zero();  ///< on the conductor that is at +1 V
-  Vec3 inward = Vec3::Zero();
+  double eps_eff = 1;                ///< the effective permittivity; for a waveguide, at the band's centre
+  Vec3 signal_point = Vec3::Zero();  ///< of a TEM port: a point on the conductor that is at +1 V
+  Vec3 inward = Vec3::Zero();        ///< of a wave port: the unit normal into the model
 
-  /// Of a waveguide's mode, whose `z0` and `eps_eff` are those at the band's centre.
-  double cutoff = 0;
-  bool transverse_electric = true;
-  double index = 1;
-  double medium_impedance = eta0;
+  // These describe the mode of a waveguide port.
+  double cutoff = 0;                ///< in hertz; zero for the other kinds of port
+  bool transverse_electric = true;  ///< TE, or else TM
+  double index = 1;                 ///< the refractive index of the guide's filling
+  double medium_impedance = eta0;   ///< the intrinsic impedance of the filling, in ohms
   ModeField field{};
 
-  /// What was chosen for the user, and what may spoil the results.
-  std::vector<std::string> notes{};
-  std::vector<std::string> warnings{};
+  std::vector<std::string> notes{};     ///< choices that were made for the user
+  std::vector<std::string> warnings{};  ///< what may spoil the results
 
+  // Frequencies are in hertz, and must be above the cutoff.
   double impedance_at(double frequency) const;
-  double eps_eff_at(double frequency) const {
-    return cutoff == 0 ? eps_eff : square(wavenumber_at(frequency) * c0 / (2 * pi * frequency));
-  }
+  double eps_eff_at(double frequency) const;
+  /// The phase constant beta, in rad/m.
   double wavenumber_at(double frequency) const;
 };
 
-/// Of a port of any type.
+/// The mode of a port of any kind. `where` locates the port for error messages.
 PortMode port_mode(const Space& space, const Port& port, const Band& band, const std::string& where);
-
-/// The (quasi-)TEM mode of the port's faces. `where` names the port in messages.
-PortMode tem_port(const Space& space, const Port& port, const std::string& where);
-
-/// A TE or TM mode of the port's faces, by its place in the order of the cutoffs.
-PortMode waveguide_port(const Space& space, const Port& port, const Band& band, const std::string& where);
-
-/// A uniform current along a surface from one conductor to another, for a lumped port or part.
-Stencil lumped_stencil(const Space& space, const GroupName& surface, const Triple& direction,
-                       const std::string& where);
 
 }  // namespace barywave

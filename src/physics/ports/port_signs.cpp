@@ -1,5 +1,7 @@
 #include "physics/ports/port_signs.hpp"
 
+#include "physics/ports/port_kinds.hpp"
+
 namespace barywave {
 namespace {
 
@@ -20,6 +22,7 @@ void reverse(PortMode& mode) {
   for (FieldSample& sample : mode.field) sample.field = -sample.field;
 }
 
+/// Reverses `mode` if it is opposite to the first of the `fixed` modes that resembles it.
 void align_with(const std::vector<const PortMode*>& fixed, PortMode& mode) {
   // A parallel port is the better guide, since it leaves no doubt about the bend.
   for (const bool parallel : {true, false}) {
@@ -39,10 +42,10 @@ void align_with(const std::vector<const PortMode*>& fixed, PortMode& mode) {
 void align_waveguide_signs(const std::vector<Port>& ports, std::vector<PortMode>& modes) {
   std::vector<const PortMode*> fixed;
   for (std::size_t i = 0; i < ports.size(); ++i) {
-    if (ports[i].type == PortType::waveguide && ports[i].direction) fixed.push_back(&modes[i]);
+    if (port_kind(ports[i].type).has_cutoff && ports[i].direction) fixed.push_back(&modes[i]);
   }
   for (std::size_t i = 0; i < ports.size(); ++i) {
-    if (ports[i].type != PortType::waveguide || ports[i].direction) continue;
+    if (!port_kind(ports[i].type).has_cutoff || ports[i].direction) continue;
     align_with(fixed, modes[i]);
     fixed.push_back(&modes[i]);
   }

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "core/disjoint_sets.hpp"
+#include "core/distance.hpp"
 #include "mesh/conductors.hpp"
 
 namespace barywave {
@@ -52,6 +53,19 @@ std::unordered_map<Edge, int> curved_surface_edges(const Mesh& mesh, const std::
   return surfaces;
 }
 
+/// The curvature of the circle through `from`, `node` and the next node along a wall; nothing at a corner or
+/// where the wall ends. `neighbours` are the nodes that the wall joins to `node`.
+std::optional<double> wall_curvature_at(const SectionMesh& mesh, int from, int node,
+                                        const std::vector<int>& neighbours) {
+  if (neighbours.size() != 2) return std::nullopt;
+  const int next = neighbours[0] == from ? neighbours[1] : neighbours[0];
+  const Point before = mesh.points[node] - mesh.points[from];
+  const Point after = mesh.points[next] - mesh.points[node];
+  const double turn = std::atan2(cross(before, after), before.dot(after));
+  if (std::abs(turn) > sharpest_smooth_turn) return std::nullopt;
+  return 2 * std::sin(turn) / (before + after).norm();
+}
+
 /// Gives each curved edge the curvature of the circles through it and its neighbours on the same surface.
 /// Of two such circles the flatter counts, so that a straight edge beside a bend stays straight.
 void estimate_curvatures(const std::map<EdgeKey, int>& curved_edges, SectionMesh& mesh) {
@@ -60,25 +74,20 @@ void estimate_curvatures(const std::map<EdgeKey, int>& curved_edges, SectionMesh
     neighbours[{edge.first, surface}].push_back(edge.second);
     neighbours[{edge.second, surface}].push_back(edge.first);
   }
-  // On the way from `from` through `node`; nothing at a corner or where the surface ends.
-  const auto curvature_at = [&](int from, int node, int surface) -> std::optional<double> {
-    const std::vector<int>& both = neighbours.at({node, surface});
-    if (both.size() != 2) return std::nullopt;
-    const Point before = mesh.points[node] - mesh.points[from];
-    const Point after = mesh.points[both[0] == from ? both[1] : both[0]] - mesh.points[node];
-    const double turn = std::atan2(cross(before, after), before.dot(after));
-    if (std::abs(turn) > sharpest_smooth_turn) return std::nullopt;
-    return 2 * std::sin(turn) / (before + after).norm();
-  };
   for (const auto& [edge, surface] : curved_edges) {
+    const auto ahead =
+        wall_curvature_at(mesh, edge.first, edge.second, neighbours.at({edge.second, surface}));
+    const auto behind =
+        wall_curvature_at(mesh, edge.second, edge.first, neighbours.at({edge.first, surface}));
     std::vector<double> estimates;
-    if (const auto ahead = curvature_at(edge.first, edge.second, surface)) estimates.push_back(*ahead);
-    if (const auto behind = curvature_at(edge.second, edge.first, surface)) estimates.push_back(-*behind);
+    if (ahead) estimates.push_back(*ahead);
+    if (behind) estimates.push_back(-*behind);
     if (estimates.empty() || estimates.front() * estimates.back() <= 0) continue;
     mesh.walls[edge].curvature = std::ranges::min(estimates, {}, [](double x) { return std::abs(x); });
   }
 }
 
+/// Bisects the edges of curved walls until none spans more than `finest_arc`.
 void follow_curved_walls(SectionMesh& mesh) {
   constexpr int most_passes = 5;  // They take the 60 degrees of a hexagon's side to under `finest_arc`.
   for (int pass = 0; pass < most_passes; ++pass) {
@@ -93,17 +102,20 @@ void follow_curved_walls(SectionMesh& mesh) {
 
 /// Adds the longest edge of every triangle that has an edge in the set, until none is missing.
 void close_under_longest_edges(const SectionMesh& mesh, std::set<EdgeKey>& edges) {
-  for (bool grew = true; grew;) {
+  bool grew = true;
+  while (grew) {
     grew = false;
     for (const Triangle& triangle : mesh.triangles) {
       const auto is_split = [&](int k) { return edges.contains(edge_of(triangle, k)); };
-      if (is_split(0) || is_split(1) || is_split(2))
-        grew = edges.insert(edge_of(triangle, longest_side(mesh, triangle))).second || grew;
+      if (!is_split(0) && !is_split(1) && !is_split(2)) continue;
+      const bool is_new = edges.insert(edge_of(triangle, longest_side(mesh, triangle))).second;
+      if (is_new) grew = true;
     }
   }
 }
 
-/// Moves the middle of a curved edge onto the arc, unless that would nearly flatten a triangle.
+/// Moves the middle of a curved edge onto the arc, unless that would nearly flatten a triangle. `bulges` has
+/// the displacement of each such node.
 void move_onto_arcs(const std::map<int, Point>& bulges, SectionMesh& mesh) {
   const std::vector<Point> straight = mesh.points;
   std::vector<double> areas;
@@ -120,13 +132,14 @@ void move_onto_arcs(const std::map<int, Point>& bulges, SectionMesh& mesh) {
 }  // namespace
 
 int SectionMesh::conductor_near(const Vec3& point) const {
-  const Point target = axes * point;
+  const auto in_3d = [](const Point& p) { return Vec3(p.x(), p.y(), 0); };
+  const Vec3 target = in_3d(axes * point);
   std::pair<double, int> nearest{infinity, -1};
   for (const auto& [edge, wall] : walls) {
     if (wall.conductor < 0) continue;
-    const Point along = points[edge.second] - points[edge.first];
-    const double share = std::clamp(along.dot(target - points[edge.first]) / along.squaredNorm(), 0.0, 1.0);
-    nearest = std::min(nearest, {(points[edge.first] + share * along - target).norm(), wall.conductor});
+    const double distance =
+        distance_to_segment(target, in_3d(points[edge.first]), in_3d(points[edge.second]));
+    nearest = std::min(nearest, {distance, wall.conductor});
   }
   return nearest.second;
 }
@@ -186,6 +199,7 @@ void bisect(SectionMesh& mesh, const std::vector<EdgeKey>& edges) {
     const auto [conductor, curvature] = wall.mapped();
     mesh.walls[{edge.first, middle}] = {conductor, curvature};
     mesh.walls[{edge.second, middle}] = {conductor, -curvature};
+    // The sagitta of the arc is tan(half_angle / 2) times half of the chord.
     const double half_angle = std::asin(std::clamp(curvature * along.norm() / 2, -1.0, 1.0));
     bulges[middle] = std::tan(half_angle / 2) / 2 * Point(along.y(), -along.x());
   }
@@ -197,7 +211,8 @@ void bisect(SectionMesh& mesh, const std::vector<EdgeKey>& edges) {
     return std::array{Triangle{{opposite, whole.nodes[side], middle}, whole.material},
                       Triangle{{whole.nodes[(side + 1) % 3], opposite, middle}, whole.material}};
   };
-  for (const Triangle& triangle : std::exchange(mesh.triangles, {})) {
+  const std::vector<Triangle> parents = std::exchange(mesh.triangles, {});
+  for (const Triangle& triangle : parents) {
     const int longest = longest_side(mesh, triangle);
     if (!middles.contains(edge_of(triangle, longest))) {
       mesh.triangles.push_back(triangle);

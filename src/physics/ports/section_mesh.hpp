@@ -13,7 +13,7 @@ struct SectionMesh {
 
   struct Triangle {
     std::array<int, 3> nodes;  ///< anticlockwise
-    int material;
+    int material;              ///< an index into `materials`
   };
 
   /// The tensors that act on the gradient of a potential in the plane, relative to vacuum.
@@ -24,13 +24,13 @@ struct SectionMesh {
 
   /// An edge on a conductor, on a curved surface, or on both.
   struct Wall {
-    int conductor = -1;
+    int conductor = -1;  ///< a number that identifies the conductor, or -1 off the metal
     /// Of the drawn surface, in 1/m. It is positive where that bulges to the right on the way from the edge's
     /// lower node to its higher one.
     double curvature = 0;
   };
 
-  Eigen::Matrix<double, 2, 3> axes;  ///< from space to the plane
+  Eigen::Matrix<double, 2, 3> axes;  ///< projects a point in space onto the plane
   std::vector<Point> points;         ///< in metres
   std::vector<Triangle> triangles;
   std::vector<Material> materials;
@@ -47,6 +47,7 @@ SectionMesh section_mesh(const Domain& domain, const std::vector<Face>& faces);
 /// longest edge first (Rivara's bisection), so that repeated refinement does not flatten it.
 void bisect(SectionMesh& mesh, const std::vector<SectionMesh::EdgeKey>& edges);
 
+/// Side k of a triangle, which joins its nodes k and k + 1.
 inline SectionMesh::EdgeKey edge_of(const SectionMesh::Triangle& triangle, int k) {
   return std::minmax(triangle.nodes[k % 3], triangle.nodes[(k + 1) % 3]);
 }

@@ -1,18 +1,20 @@
+#include "physics/ports/waveguide_port.hpp"
+
 #include <algorithm>
 
 #include "core/errors.hpp"
 #include "hodge/statics.hpp"
-#include "physics/ports/port.hpp"
+#include "physics/ports/section_solver.hpp"
 
 namespace barywave {
 namespace {
 
-/// A mode's cutoff, and its transverse field as voltages and fluxes on the section's edges.
+/// A mode's cutoff and its transverse field. The vectors have one entry for each edge of the cross-section.
 struct GuideMode {
-  double omega = 0;
-  bool te = true;
-  Vector e;
-  Vector d;
+  double omega = 0;  ///< the cutoff, in rad/s
+  bool te = true;    ///< TE, or else TM
+  Vector e;          ///< voltages along the edges
+  Vector d;          ///< electric fluxes through their duals
 };
 
 /// Modes whose cutoffs are this close count as degenerate, and need a `direction`.
@@ -24,7 +26,10 @@ constexpr double widest_mesh_split = 0.02;
 constexpr double te_precedence = 1.01;
 /// A field whose mean is under this share of its root mean square has no mean but for the mesh's errors.
 constexpr double significant_mean = 0.1;
+/// An eigenvalue under this fraction of the solver's shift is zero but for round-off, and belongs to no mode.
+constexpr double null_eigenvalue_fraction = 1e-4;
 
+/// The `count` lowest eigenpairs. `shift` is somewhat under the lowest eigenvalue that is not zero.
 LowestModes solve_modes(const Sparse& stiffness, const Vector& mass, int count, double shift,
                         const std::string& where) {
   LowestModes found = lowest_modes(stiffness, mass, count, shift);
@@ -37,7 +42,9 @@ LowestModes solve_modes(const Sparse& stiffness, const Vector& mass, int count, 
   return found;
 }
 
-/// H along the line lives on the section's faces: C Q C' h = w^2 h / M. A constant h is no mode.
+/// Appends the TE modes. Their axial H has one value h on each face of the cross-section, and obeys
+///   C Q C' h = omega^2 h / M,
+/// with the curl C, the elastance Q and the faces' reluctance M. A constant h solves it too, but is no mode.
 void add_te_modes(const PortSection& section, int count, double shift, const std::string& where,
                   std::vector<GuideMode>& modes) {
   Triplets entries;
@@ -47,17 +54,18 @@ void add_te_modes(const PortSection& section, int count, double shift, const std
       entries.emplace_back(face, edge.id(), edge.sign());
     mass[face] = 1 / section.outline.faces[face].reluctance;
   }
-  const Sparse curl = sparse_from(static_cast<int>(mass.size()), count_of(section.outline.edges), entries),
-               transposed = curl.transpose();
+  const Sparse curl = sparse_from(static_cast<int>(mass.size()), count_of(section.outline.edges), entries);
+  const Sparse transposed = curl.transpose();
   const LowestModes found = solve_modes(curl * section.elastance * transposed, mass, count, shift, where);
   for (int k = 0; k < found.values.size(); ++k) {
     const Vector d = transposed * found.vectors.col(k);
-    if (found.values[k] > 1e-4 * shift)
+    if (found.values[k] > null_eigenvalue_fraction * shift)
       modes.push_back({std::sqrt(found.values[k]), true, section.elastance * d, d});
   }
 }
 
-/// E along the line lives on the nodes, and the transverse field is its gradient.
+/// Appends the TM modes. Their axial E has one value on each node off the metal, and the transverse field is
+/// its gradient.
 void add_tm_modes(const PortSection& section, const std::vector<int>& conductors, int count, double shift,
                   const std::string& where, std::vector<GuideMode>& modes) {
   Triplets entries;
@@ -68,11 +76,12 @@ void add_tm_modes(const PortSection& section, const std::vector<int>& conductors
     mass.push_back(section.axial_permittance[node]);
   }
   if (mass.empty()) return;
+  // From the nodes off the metal to all nodes.
   const Sparse spread = sparse_from(count_of(conductors), count_of(mass), entries);
   const LowestModes found = solve_modes(Sparse(spread.transpose()) * section.magnetic * spread,
                                         Vector::Map(mass.data(), count_of(mass)), count, shift, where);
   for (int k = 0; k < found.values.size(); ++k) {
-    if (found.values[k] <= 1e-4 * shift) continue;
+    if (found.values[k] <= null_eigenvalue_fraction * shift) continue;
     Vector given = all_unknown(section.electric.rows());
     given.head(count_of(conductors)) = spread * found.vectors.col(k);
     const Vector d = section.flux * minimise_energy(section.electric, given);
@@ -97,8 +106,9 @@ Vec3 strongest_axis(const ModeField& field) {
   return Vec3::Unit(axis);
 }
 
-/// The weights of that mixture of modes whose mean field points along a direction; or, where none has such a
-/// mean, whose field does so on the side of the larger coordinates.
+/// The weights that combine degenerate modes so that the mean field points along `direction`. If no mode has
+/// a mean along it, as for TE20, the field points that way on the side of the port with the larger
+/// coordinates.
 std::vector<double> polarising_weights(const std::vector<ModeField>& fields, const Vec3& direction) {
   const auto has_mean = [&](const ModeField& field) {
     return std::abs(mean_field(field).dot(direction)) > significant_mean * rms_field(field);
@@ -113,9 +123,9 @@ std::vector<double> polarising_weights(const std::vector<ModeField>& fields, con
   return weights;
 }
 
-/// The port's mode among all that were found, with its polarisation and its sign.
-GuideMode choose_mode(const PortSection& section, std::vector<GuideMode> modes, const Port& port,
-                      const std::string& where, std::vector<std::string>& warnings) {
+/// Mode number `port.mode` among all that were found, together with the modes that are degenerate with it.
+std::vector<GuideMode> degenerate_modes(std::vector<GuideMode> modes, const Port& port,
+                                        const std::string& where) {
   std::ranges::sort(modes, {},
                     [](const GuideMode& mode) { return mode.omega * (mode.te ? 1 : te_precedence); });
   if (count_of(modes) < port.mode)
@@ -131,7 +141,12 @@ GuideMode choose_mode(const PortSection& section, std::vector<GuideMode> modes, 
         "{}: two modes of '{}' share the cutoff {}. Choose the polarisation with direction = [x, y, z].",
         where, port.surface, with_prefix(omega / (2 * pi), "Hz"));
   }
+  return modes;
+}
 
+/// The weight of each of the degenerate `modes` in the port's mode. They set its polarisation and its sign.
+std::vector<double> choose_polarisation(const PortSection& section, const std::vector<GuideMode>& modes,
+                                        const Port& port, const std::string& where) {
   std::vector<ModeField> fields;
   fields.reserve(modes.size());
   for (const GuideMode& mode : modes) fields.push_back(sample_mode_field(section.outline, mode.e));
@@ -140,14 +155,20 @@ GuideMode choose_mode(const PortSection& section, std::vector<GuideMode> modes, 
     return rms_field(field, direction) > 2 * significant_mean * rms_field(field);
   };
   if (std::ranges::none_of(fields, has_field_along)) {
+    const int axis = to_int(strongest_axis(fields[0]).dot(Vec3(0, 1, 2)));
     bad_input(
         "{}.direction: mode {} of '{}' has no electric field along it; its field lies mostly along {}. "
         "Change the direction, or choose another mode.",
-        where, port.mode, port.surface, "xyz"[to_int(strongest_axis(fields[0]).dot(Vec3(0, 1, 2)))]);
+        where, port.mode, port.surface, "xyz"[axis]);
   }
+  return polarising_weights(fields, direction);
+}
 
-  const std::vector<double> weights = polarising_weights(fields, direction);
-  GuideMode mixture{0, te, Vector::Zero(modes[0].e.size()), Vector::Zero(modes[0].e.size())};
+/// The weighted sum of degenerate modes. Its cutoff is the mean of theirs, weighted by energy. It warns if
+/// the cutoffs differ enough to turn the polarisation.
+GuideMode combine_guide_modes(const std::vector<GuideMode>& modes, const std::vector<double>& weights,
+                              const std::string& port_name, std::vector<std::string>& warnings) {
+  GuideMode mixture{0, modes[0].te, Vector::Zero(modes[0].e.size()), Vector::Zero(modes[0].e.size())};
   Vector energies(count_of(modes));
   Vector omegas(count_of(modes));
   for (int k = 0; k < count_of(modes); ++k) {
@@ -157,32 +178,42 @@ GuideMode choose_mode(const PortSection& section, std::vector<GuideMode> modes, 
     omegas[k] = modes[k].omega;
   }
   mixture.omega = energies.dot(omegas) / energies.sum();
-  const double spread =
+  const double standard_deviation =
       std::sqrt(energies.dot((omegas.array() - mixture.omega).square().matrix()) / energies.sum());
-  if (2 * spread > degenerate_split * mixture.omega) {
-    warnings.push_back(
-        fmt::format("The direction of the port '{}' mixes modes whose cutoffs are {:.2g} % apart, so the "
-                    "polarisation will "
-                    "turn along the guide. If the guide is meant to be square or round, refine the mesh.",
-                    port.name, 100 * (omegas.maxCoeff() / omegas.minCoeff() - 1)));
+  if (2 * standard_deviation > degenerate_split * mixture.omega) {
+    warnings.push_back(fmt::format(
+        "The direction of the port '{}' mixes modes whose cutoffs are {:.2g} % apart, so the polarisation "
+        "will turn along the guide. If the guide is meant to be square or round, refine the mesh.",
+        port_name, 100 * (omegas.maxCoeff() / omegas.minCoeff() - 1)));
   }
   return mixture;
 }
 
 }  // namespace
 
-PortMode waveguide_port(const Space& space, const Port& port, const Band& band, const std::string& where) {
+PortMode waveguide_port_mode(const Space& space, const Port& port, const Band& band,
+                             const std::string& where) {
+  // More modes are computed than the port asks for, to find all that are degenerate with the wanted one. The
+  // TE problem needs one more, for its constant solution.
+  constexpr int spare_modes = 3;
+  // The band must start this far above the cutoff, where the wave impedance is zero or infinite.
+  constexpr double cutoff_margin = 1.01;
   const PortSection section = space.section(port.surface, where + ".surface");
-  if (!section.homogeneous)
+  if (!section.homogeneous) {
     bad_input(
         "{}: a waveguide port needs one isotropic material over '{}'. Move it to such a part of the guide.",
         where, port.surface);
+  }
+  // This is omega^2 for a wavelength of 2 pi times the port's diagonal, which lies below the lowest cutoff.
   const double shift = square(c0 / (section.index * box_around(section.outline).diagonal().norm()));
   std::vector<GuideMode> modes;
-  add_te_modes(section, port.mode + 4, shift, where, modes);
-  add_tm_modes(section, conductors_of(section.outline), port.mode + 3, shift, where, modes);
+  add_te_modes(section, port.mode + spare_modes + 1, shift, where, modes);
+  add_tm_modes(section, conductors_of(section.outline), port.mode + spare_modes, shift, where, modes);
+  modes = degenerate_modes(std::move(modes), port, where);
+  const std::vector<double> weights = choose_polarisation(section, modes, port, where);
+
   PortMode result;
-  const GuideMode chosen = choose_mode(section, std::move(modes), port, where, result.warnings);
+  const GuideMode chosen = combine_guide_modes(modes, weights, port.name, result.warnings);
   const Vector& e = chosen.e;
   const Vector& d = chosen.d;
   result.field = sample_mode_field(section.outline, e);
@@ -191,7 +222,7 @@ PortMode waveguide_port(const Space& space, const Port& port, const Band& band, 
   result.index = section.index;
   result.medium_impedance = section.impedance;
   result.inward = section.inward;
-  if (band.min <= 1.01 * result.cutoff) {
+  if (band.min <= cutoff_margin * result.cutoff) {
     bad_input("{}: the mode of '{}' is cut off below {}. Raise frequency.min above that.", where,
               port.surface, with_prefix(result.cutoff, "Hz", 5));
   }
@@ -207,16 +238,21 @@ PortMode waveguide_port(const Space& space, const Port& port, const Band& band, 
   return result;
 }
 
-double PortMode::impedance_at(double frequency) const {
-  if (cutoff == 0) return z0;
-  const double root = std::sqrt(1 - square(cutoff / frequency));
-  return transverse_electric ? medium_impedance / root : medium_impedance * root;
+FineModeSolution solve_waveguide_mode_finely(SectionMesh&& section, const PortMode& mode, const Band& band) {
+  const double wavenumber_per_hertz = 2 * pi * mode.index / c0;
+  const double cutoff_wavenumber =
+      solve_cutoff(std::move(section), mode.transverse_electric, mode.cutoff * wavenumber_per_hertz);
+  PortMode finer = mode;
+  finer.cutoff = cutoff_wavenumber / wavenumber_per_hertz;
+  const double centre_frequency = (band.min + band.max) / 2;
+  return {.z0 = finer.impedance_at(centre_frequency),
+          .eps_eff = finer.eps_eff_at(centre_frequency),
+          .cutoff = finer.cutoff};
 }
 
-double PortMode::wavenumber_at(double frequency) const {
-  return 2 * pi / c0 *
-         (cutoff == 0 ? frequency * std::sqrt(eps_eff)
-                      : index * std::sqrt(square(frequency) - square(cutoff)));
+std::string describe_waveguide_mode(const PortMode& mode, const LengthUnit& /*unit*/) {
+  return fmt::format(", a {} mode cut off at {}", mode.transverse_electric ? "TE" : "TM",
+                     with_prefix(mode.cutoff, "Hz", 6));
 }
 
 }  // namespace barywave

@@ -5,19 +5,27 @@
 
 #include "core/errors.hpp"
 #include "core/units.hpp"
-#include "model/key_location.hpp"
 
 namespace barywave {
 namespace {
 
-constexpr double widths_of_delay = 4.5;
+/// With this delay the pulse starts at 2e-9 of its peak.
+constexpr double pulse_delay_in_widths = 4.5;
 
-/// The width of a Gaussian whose spectrum falls to a tenth at `reach` from its centre.
-double width_for(double reach) { return std::sqrt(std::log(10.0)) / (pi * reach); }
+/// The width of the Gaussian whose spectrum, centred on `carrier`, falls to a tenth at the farther end of the
+/// band.
+double pulse_width_for(double carrier, const Band& band) {
+  // A narrower spectrum than this would make the pulse needlessly long.
+  const double least_half_bandwidth = carrier / 5;
+  const double half_bandwidth = std::max({band.max - carrier, carrier - band.min, least_half_bandwidth});
+  return std::sqrt(std::log(10.0)) / (pi * half_bandwidth);
+}
 
-/// A narrow band would make the pulse needlessly long.
-double reach_from(double carrier, const Band& band) {
-  return std::max({band.max - carrier, carrier - band.min, carrier / 5});
+/// The centre of the band, or no carrier if the band is wide or the case gives the pulse's width.
+double default_pulse_carrier(const Excitation& given, const Band& band) {
+  constexpr double wide_band_ratio = 4;  // of the highest frequency to the lowest
+  if (given.width || band.min < band.max / wide_band_ratio) return 0;
+  return (band.min + band.max) / 2;
 }
 
 }  // namespace
@@ -28,41 +36,46 @@ double Pulse::operator()(double time) const {
   return carrier > 0 ? envelope * std::sin(2 * pi * carrier * (time - delay)) : envelope;
 }
 
-double Pulse::end() const { return delay + std::min(delay, 6 * width); }
-
-double Pulse::highest_frequency() const { return carrier + 4 / (pi * width); }
-
-double Pulse::strength(double frequency) const {
-  const auto envelope = [&](double offset) { return std::exp(-square(pi * width * offset)); };
-  return carrier > 0 ? envelope(frequency - carrier) - envelope(frequency + carrier) : envelope(frequency);
+// The pulse is cut off symmetrically about its peak, unless it has fallen to round-off before that.
+double Pulse::end() const {
+  constexpr double widths_to_round_off = 6;  // exp(-6^2) = 2e-16
+  return delay + std::min(delay, widths_to_round_off * width);
 }
 
-Pulse choose_pulse(const Case& description) {
-  const Excitation& given = description.excitation;
-  const Band& band = description.frequency;
+// The spectrum is exp(-(pi width offset)^2) at an offset from the carrier, and exp(-4^2) = 1e-7.
+double Pulse::highest_frequency() const { return carrier + 4 / (pi * width); }
+
+double Pulse::relative_spectrum(double frequency) const {
+  const auto gaussian = [&](double offset) { return std::exp(-square(pi * width * offset)); };
+  return carrier > 0 ? gaussian(frequency - carrier) - gaussian(frequency + carrier) : gaussian(frequency);
+}
+
+Pulse choose_pulse(const Excitation& given, const Band& band, const KeyLocator& locate) {
+  constexpr double least_delay_in_widths = 2.999;   // Three widths, with room for the user's rounding.
+  constexpr double least_relative_spectrum = 1e-3;  // -60 dB
   Pulse pulse;
-  pulse.carrier =
-      given.frequency.value_or(given.width || band.min < band.max / 4 ? 0 : (band.min + band.max) / 2);
-  pulse.width = given.width.value_or(width_for(reach_from(pulse.carrier, band)));
-  pulse.delay = given.delay.value_or(widths_of_delay * pulse.width);
-  if (pulse.delay < 2.999 * pulse.width) {
+  pulse.carrier = given.frequency.value_or(default_pulse_carrier(given, band));
+  pulse.width = given.width.value_or(pulse_width_for(pulse.carrier, band));
+  pulse.delay = given.delay.value_or(pulse_delay_in_widths * pulse.width);
+  if (pulse.delay < least_delay_in_widths * pulse.width) {
     bad_input("{}: the pulse would start with a jump. Make the delay at least three widths, {}.",
-              key_location(description, "excitation.delay"), with_prefix(3 * pulse.width, "s"));
+              locate("excitation.delay"), with_prefix(3 * pulse.width, "s"));
   }
-  for (const double edge : {band.min, band.max}) {
-    if (pulse.strength(edge) >= 1e-3) continue;
+  for (const double band_end : {band.min, band.max}) {
+    if (pulse.relative_spectrum(band_end) >= least_relative_spectrum) continue;
     bad_input(
         "{}: the pulse is more than 60 dB down at {}, so results there would be noise. Shorten the pulse, "
         "narrow the band{}.",
-        key_location(description, "excitation"), with_prefix(edge, "Hz"),
-        edge == 0 ? " (a modulated pulse has no DC)" : ", or leave [excitation] out");
+        locate("excitation"), with_prefix(band_end, "Hz"),
+        band_end == 0 ? " (a modulated pulse has no DC)" : ", or leave [excitation] out");
   }
   return pulse;
 }
 
 Pulse resonance_pulse(const Band& band) {
-  const double carrier = (band.min + band.max) / 2, width = width_for(reach_from(carrier, band));
-  return {width, widths_of_delay * width, carrier};
+  const double carrier = (band.min + band.max) / 2;
+  const double width = pulse_width_for(carrier, band);
+  return {width, pulse_delay_in_widths * width, carrier};
 }
 
 }  // namespace barywave

@@ -1,0 +1,144 @@
+#include "physics/boundaries/conducting_sheet.hpp"
+
+#include "core/errors.hpp"
+#include "physics/boundaries/metal_depth.hpp"
+#include "physics/materials/rational_fit.hpp"
+
+namespace barywave {
+namespace {
+
+/// A sheet with more than this admittance, in siemens, conducts so much better than free space that ports,
+/// probes and sharp edges treat it as metal.
+constexpr double good_conductor_admittance = 30 / eta0;
+
+/// The factor by which current crowding raises the loss in the strip of cells along a sheet's rim, compared
+/// with an evenly spread current. Lengths are in metres.
+///
+/// On a sheet of zero thickness the current density grows as one over the square root of the distance from
+/// the rim, and its loss diverges. A plate of thickness t with a square edge has the loss of that current
+/// from the stopping distance t / (4 pi e^pi) inwards (Lewin). For a strip of width a the factor is therefore
+/// ln(a / stopping distance) / 4. Where the skin depth exceeds the thickness, resistance spreads the current,
+/// so only the fraction `skin_share` of the increase applies.
+///
+/// In cells r times as tall as wide, the square of the rim's current grows as 1 / (1 - rho), with
+/// rho = (sqrt(1 + r^2) - 1)^2 / r^2 (the Wiener-Hopf solution for a slit in the lattice). The rim then
+/// carries the current of a strip that is wider by that factor.
+double rim_crowding(double strip_width, double cell_height, double thickness, double skin_share) {
+  // Bounds the logarithm from below in strips that are not much wider than the stopping distance.
+  constexpr double least_loss_factor = 0.5;
+  const auto rim_share = [](double r) { return 1 / (1 - square((std::hypot(1, r) - 1) / r)); };
+  const double widening = rim_share(cell_height / (2 * strip_width)) / rim_share(1);
+  const double stopping_distance = thickness / (4 * pi * std::exp(pi));
+  const double loss_factor =
+      std::max(std::log(widening * strip_width / stopping_distance) / 4, least_loss_factor);
+  return 1 + skin_share * (loss_factor / widening - 1);
+}
+
+/// Faces that share one fitted admittance.
+struct SheetClass {
+  int sides;         ///< on which the metal meets the field: 1 on the outside of the domain, 2 inside it
+  double thickness;  ///< of the metal that belongs to each face, in metres
+  std::vector<Face> faces;
+  bool is_one_of_several = false;  ///< the boundary's outer faces have other classes too
+};
+
+/// Groups outer faces by the depth of the metal behind them. Each class has the mean depth of its faces, so
+/// the total volume of metal stays exact.
+std::vector<SheetClass> classify_by_depth(const Domain& domain, const std::vector<Face>& faces, double sigma,
+                                          double thickness, const Band& band) {
+  // Every class costs a fit, and poles in the engine. Within one, depths differ by up to this ratio.
+  constexpr double class_ratio = 1.08;
+  // This class is a tenth as deep as the first. Shallower faces carry little of the current, and join it.
+  constexpr int shallowest_class = 30;
+  // Metal of this many skin depths has the surface impedance of a half-space to 1e-4.
+  constexpr double opaque_skin_depths = 5;
+  const double opaque_depth = opaque_skin_depths / std::sqrt(pi * band.min * mu0 * sigma);
+  const std::vector<double> depths = metal_depths(domain, faces, thickness);
+  const double deepest = std::ranges::max(depths);
+  if (std::ranges::min(depths) >= std::min(thickness, opaque_depth)) return {{1, thickness, faces}};
+
+  std::map<int, std::vector<int>> members;
+  for (int i = 0; i < count_of(faces); ++i) {
+    const double level = std::log(deepest / depths[i]) / std::log(class_ratio);
+    members[static_cast<int>(std::min<double>(level, shallowest_class))].push_back(i);
+  }
+  std::vector<SheetClass> classes;
+  for (const auto& entry : members) {
+    SheetClass& sheet_class = classes.emplace_back(SheetClass{1, 0, {}, members.size() > 1});
+    double area = 0;
+    double volume = 0;
+    for (const int i : entry.second) {
+      sheet_class.faces.push_back(faces[i]);
+      area += domain.dual.face_areas[faces[i]].norm();
+      volume += domain.dual.face_areas[faces[i]].norm() * depths[i];
+    }
+    sheet_class.thickness = volume / area;
+  }
+  return classes;
+}
+
+/// Fits the admittance of one class and assigns it to the class's faces. `full_thickness` is the one that
+/// the case gives. Returns a line about the fit.
+std::string add_sheet_class(const SheetClass& sheet_class, double sigma, double full_thickness,
+                            const Band& band, Domain& domain) {
+  // The stabilising capacitance has this fraction of the sheet's admittance at the top of the band, which is
+  // too little to show in the results.
+  constexpr double stabilising_fraction = 3e-4;
+  const double centre_frequency = (band.min + band.max) / 2;
+  const double highest_omega = 2 * pi * band.max;
+  const RationalFit fit = fit_sheet(sigma, sheet_class.thickness, sheet_class.sides, band);
+  const std::complex<double> exact =
+      sheet_admittance(sigma, full_thickness, sheet_class.sides, centre_frequency);
+
+  Sheet sheet{count_of(domain.admittances), 1, std::abs(exact) > good_conductor_admittance};
+  sheet.varies = sheet_class.is_one_of_several;
+  domain.admittances.push_back(fit.admittance);
+  if (sheet.conductor) {
+    domain.admittances.back().stabilising_capacitance =
+        stabilising_fraction * std::abs(fit.admittance.at(highest_omega)) / highest_omega;
+  }
+  if (sheet_class.sides == 1 && sheet.conductor) {
+    sheet.impedance = count_of(domain.admittances);
+    domain.admittances.push_back(fit_wall_impedance(sigma, sheet_class.thickness, band).admittance);
+  }
+  if (sheet_class.sides == 2) {
+    // The fraction of the sheet's resistance that is due to the skin effect: 1 - R_dc / R.
+    const double skin_share = 1 - 1 / (sigma * full_thickness * (1.0 / exact).real());
+    sheet.crowding = [full_thickness, skin_share](double width, double height) {
+      return rim_crowding(width, height, full_thickness, skin_share);
+    };
+  }
+  for (const Face face : sheet_class.faces) domain.sheets[face] = sheet;
+  return fmt::format("{} sheet of {} and {} on {} faces: {} branches, within {:.2g} % over the band",
+                     sheet_class.sides == 1 ? "outer" : "inner", with_prefix(sigma, "S/m"),
+                     domain.mesh.unit.text(sheet_class.thickness), sheet_class.faces.size(),
+                     fit.admittance.branches.size(), 100 * fit.error);
+}
+
+}  // namespace
+
+std::vector<std::string> add_conducting_sheet(const Boundary& boundary, const std::vector<Face>& faces,
+                                              const Band& band, const std::string& /*where*/,
+                                              Domain& domain) {
+  const double sigma = boundary.sigma.value_or(0);
+  const double thickness = boundary.thickness.value_or(0);
+  std::vector<Face> outer;
+  std::vector<Face> inner;
+  for (const Face face : faces) {
+    if (domain.mesh.on_boundary(face)) {
+      outer.push_back(face);
+    } else {
+      inner.push_back(face);
+    }
+  }
+  std::vector<SheetClass> classes;
+  if (!outer.empty()) classes = classify_by_depth(domain, outer, sigma, thickness, band);
+  if (!inner.empty()) classes.push_back({2, thickness, inner});
+  std::vector<std::string> lines;
+  lines.reserve(classes.size());
+  for (const SheetClass& sheet_class : classes)
+    lines.push_back(add_sheet_class(sheet_class, sigma, thickness, band, domain));
+  return lines;
+}
+
+}  // namespace barywave

@@ -1,0 +1,17 @@
+// The port of the type `tem`: a wave port on a line of two or more conductors. Its quasi-TEM mode comes from
+// the electrostatic and magnetostatic fields of the cross-section. port_kinds.hpp describes the arguments.
+#pragma once
+
+#include "physics/ports/port_kinds.hpp"
+
+namespace barywave {
+
+/// One conductor carries the signal, and all others are ground. The mode does not depend on the band.
+PortMode tem_port_mode(const Space& space, const Port& port, const Band& band, const std::string& where);
+
+FineModeSolution solve_tem_mode_finely(SectionMesh&& section, const PortMode& mode, const Band& band);
+
+/// Says where the signal conductor is.
+std::string describe_tem_mode(const PortMode& mode, const LengthUnit& unit);
+
+}  // namespace barywave

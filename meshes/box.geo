@@ -1,4 +1,6 @@
-// A closed box, a by b by c, from the origin. With rough = 1 each tetrahedron is cut into four hexahedra.
+// A rectangular cavity of size a x b x c, with one corner at the origin, meshed with tetrahedra of the given size.
+// With rough = 1, each tetrahedron is split into four distorted hexahedra.
+// Physical groups: the volume fill, and the surface walls.
 SetFactory("OpenCASCADE");
 DefineConstant[ a = 100, b = 80, c = 60, size = 8, rough = 0 ];
 

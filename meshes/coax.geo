@@ -1,11 +1,11 @@
 // A round or faceted coaxial line along z. The inner conductor may be off centre.
-// Groups: fill; in (z = 0), out (z = length), inner, outer.
+// Physical groups: the volume fill, and the surfaces in (z = 0), out (z = length), inner, outer.
 SetFactory("OpenCASCADE");
 DefineConstant[
   inner_radius = 7, outer_radius = 16, offset = 0, length = 100,
-  sides = 0,    // 0: round; otherwise a polygon with its corners on each circle
-  size = 1.5,   // of the cells across the line
-  layers = 25   // of prisms along it; 0 gives tetrahedra
+  sides = 0,    // 0 gives round conductors; otherwise they are polygons inscribed in the circles
+  size = 1.5,   // the cell size in the cross-section
+  layers = 25   // the number of prism layers along the line; 0 gives tetrahedra
 ];
 
 For wall In {1:2}

@@ -1,4 +1,5 @@
-// A closed circular cavity along z, in prisms.
+// A cylindrical cavity along z, meshed with prisms of the given size.
+// Physical groups: the volume fill, and the surface walls.
 SetFactory("OpenCASCADE");
 DefineConstant[ radius = 60, height = 60, size = 5 ];
 

@@ -1,12 +1,12 @@
 // A shielded stripline along z in unstructured cells. The strip is `width` by `thickness`, midway between ground
 // planes `height` apart and `gap` from each side wall.
-// Groups: fill; in (z = 0), out (z = length), strip. A strip of zero thickness is an inner surface: list it as pec.
+// Physical groups: the volume fill, and the surfaces in (z = 0), out (z = length), strip. A strip of zero thickness is an inner surface: list it as a pec boundary.
 DefineConstant[
   width = 1.02, height = 1.52, gap = 1.52, length = 6,
   thickness = 0,
-  bevel = 0,      // the strip thins to nothing over this much of each side; 0 makes it rectangular
-  size = 0.127,   // of the cells across the line
-  layers = 24     // of prisms along it; 0 gives tetrahedra
+  bevel = 0,      // the width over which each side tapers to a knife edge; 0 gives a rectangular strip
+  size = 0.127,   // the cell size in the cross-section
+  layers = 24     // the number of prism layers along the line; 0 gives tetrahedra
 ];
 
 // The upper half of the cross-section runs along y = 0 and over the strip; the lower half is its mirror image.

@@ -1,4 +1,5 @@
-// A closed box of tetrahedra, whose cells are `ratio` times smaller in a ball at its centre.
+// A rectangular cavity for testing local time stepping. Its tetrahedra are `ratio` times smaller in a sphere at its centre.
+// Physical group: the volume fill.
 SetFactory("OpenCASCADE");
 DefineConstant[ a = 100, b = 80, c = 60, size = 3, ratio = 10, radius = 1 ];
 

@@ -1,5 +1,6 @@
-// A cube of tetrahedra about the origin. Around it stand `rings` layers of cells, built as a PML's are, so that
-// the cube's own cells are the same in a small model and in a large one.
+// A cube of tetrahedra centred on the origin, for measuring the PML's reflection. It is surrounded by `rings` extruded layers
+// of cells, so that the cube's own mesh is the same in a small model and in a large one.
+// Physical groups: the volume air, and the surface outside.
 DefineConstant[ side = 200, size = 12.5, rings = 0 ];
 SetFactory("OpenCASCADE");
 Box(1) = {-side / 2, -side / 2, -side / 2, side, side, side};

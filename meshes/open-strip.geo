@@ -1,4 +1,6 @@
-// Half of a microstrip along z, in prisms of one depth, with open sides and an open far end.
+// Half of an open microstrip along z, meshed with equal layers of prisms, for measuring the PML's reflection.
+// Physical groups: the volumes board and air, and the surfaces in (z = 0), strip, mirror (the symmetry plane)
+// and open (the side, the top and the far end).
 DefineConstant[ w = 1.6, h = 0.8, side = 6, top = 6, length = 8, size = 0.4 ];
 Point(1) = {0, 0, 0, size};
 Point(2) = {side, 0, 0, 2 * size};

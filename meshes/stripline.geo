@@ -1,22 +1,22 @@
 // A shielded stripline along z in hexahedra. The strip is `width` by `thickness`, midway between ground planes
 // `height` apart and `gap` from each side wall.
-// Groups: fill; in (z = 0), out (z = length), strip. A strip of zero thickness is an inner surface: list it as pec.
+// Physical groups: the volume fill, and the surfaces in (z = 0), out (z = length), strip. A strip of zero thickness is an inner surface: list it as a pec boundary.
 DefineConstant[
   width = 1.02, height = 1.52, gap = 1.52, length = 6, layers = 24,
   thickness = 0,
-  bevel = 0,          // the strip thins to nothing over this much of each side; 0 makes it rectangular
+  bevel = 0,          // the width over which each side tapers to a knife edge; 0 gives a rectangular strip
   zoning = 0,         // 0: uniform or ratio zoning; 1: nonuniform, with a fine band at each edge of the strip
 
   // For zoning = 0:
-  nx = 32, ny = 12,   // zones across and up
-  ratio = 1,          // of each zone to its neighbour nearer the strip's edge
+  nx = 32, ny = 12,   // the number of zones across the shield, and between the ground planes
+  ratio = 1,          // the growth factor of the zones away from the strip's edge
 
   // For zoning = 1:
-  fine = 0.0255, coarse = 0.3,                          // the zones' sizes in the band and outside it
-  reach_in = 0.255, reach_out = 0.255, reach_up = 0.253 // of the band, from the strip's edge
+  fine = 0.0255, coarse = 0.3,                          // the zone sizes inside and outside the band
+  reach_in = 0.255, reach_out = 0.255, reach_up = 0.253 // the extent of the band from the strip's edge
 ];
 
-// The zoning of the quarter x > 0, y > 0: its lines, the zones between them, and their ratios outwards.
+// The zoning of the quarter x > 0, y > 0: the block boundaries, the number of zones in each block, and their growth factors.
 edge = width / 2;
 If (zoning == 0)
   over = Max(1, Round(nx * edge / (width + 2 * gap)));

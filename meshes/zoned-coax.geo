@@ -1,12 +1,13 @@
 // A coaxial line along z in hexahedra: `sides` sectors of `radial` by `across` zones.
-// Groups: fill; in (z = 0), out (z = length), inner, outer; with sector = 1 also flanks, to be made magnetic walls.
+// Physical groups: the volume fill, and the surfaces in (z = 0), out (z = length), inner, outer.
+// With sector = 1 there is also the surface flanks, which the case must list as a pmc boundary.
 DefineConstant[
   inner_radius = 7, outer_radius = 16, length = 100,
   sides = 8,
-  round = 1,    // 0: each side is flat, with its corners on the circle
-  sector = 0,   // 1: only one side, whose impedance is `sides` times the whole line's
+  round = 1,    // 0 makes the conductors polygons inscribed in the circles
+  sector = 0,   // 1 meshes only one sector, whose impedance is `sides` times that of the whole line
   radial = 4, across = 2, layers = 25,
-  ratio = 1     // of each radial zone to the one inside it
+  ratio = 1     // the outward growth factor of the radial zones
 ];
 
 rays = sector ? 2 : sides;

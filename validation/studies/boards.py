@@ -37,8 +37,8 @@ def sheets() -> Section:
         chart.curves += [(name + ", exact", f / 1e9, abs(exact), "-"), ("from S21", f[::9] / 1e9, abs(measured[::9]), "o")]
     return Section(f"""## Conducting sheets
 
-A sheet lies across a parallel-plate line, and its admittance is found from S21. The table gives the largest complex error
-against the tanh formula, from 2 to 20 GHz.
+A sheet is placed across a parallel-plate line, and its admittance is computed from S21. The table gives the largest complex
+error from 2 to 20 GHz, relative to the [exact surface admittance](circuits.md#conducting-sheets).
 
 {table(["sheet", *ENGINES], rows)}
 {chart.save()}""").need(worst < 0.01, "sheets are within 1 %")
@@ -76,13 +76,15 @@ def gold_lines() -> Section:
     head = ["line", "engine", "impedance", "2-D, thin", "2-D, 5 um", "Lauer and Wolff", "dB/m", "Wheeler, dB/m", "error"]
     return Section(f"""## Gold lines on alumina
 
-Lauer and Wolff's lines: 5 um of gold at 41 MS/m, on 250 um with an eps_r taken as 9.8, here in a box 3 mm wide and 2 mm
-high. The microstrip is 225 um wide. The coplanar line is 125 um wide, with slots of 50 um. The mesh is the default one.
+These are Lauer and Wolff's lines: 5 um of gold (41 MS/m) on a 250 um substrate, whose relative permittivity is taken as 9.8.
+Here they are enclosed in a box 3 mm wide and 2 mm high, and use the default mesh. The microstrip is 225 um wide. The coplanar
+line is 125 um wide, with 50 um slots.
 
-The 2-D answers are graded finite differences, for metal without thickness, as the sheet is, and with it. The impedance is
-that of the port's mode. The attenuation is the difference between lines of 0.5 and 1.5 mm, which takes out the loss at the
-ports. Its reference is Wheeler's incremental inductance rule on the thick section, which includes the crowding at the
-edges. That rule is static and needs metal several skin depths thick, so the comparison is at 10 GHz.
+The impedance is that of the port's mode. Its two 2-D references are finite-difference solutions on graded grids: one for metal
+of zero thickness, like the sheet, and one for 5 um. The attenuation comes from the difference between lines 0.5 and 1.5 mm
+long, which cancels the loss at the ports. Its reference is Wheeler's incremental inductance rule on the thick cross-section,
+which includes current crowding at the edges. That rule is quasi-static and needs metal several skin depths thick, so the
+comparison is made at 10 GHz.
 
 {table(head, rows)}""").need(max(e[0] for e in errors) < 0.02, "gold lines' impedances are within 2 %").need(
         max(e[1] for e in errors) < 0.1, "gold lines' attenuations are within 10 %")
@@ -105,8 +107,8 @@ def microstrip() -> Section:
     chart.curves.append(("Kirschning and Jansen", f / 1e9, exact_eps, "-"))
     return Section(f"""## Microstrip dispersion
 
-A strip of 0.6 mm on 0.635 mm with eps_r 9.8, in a box 12 mm wide and 6 mm high. The table gives a line probe's largest
-errors from 2 to 12 GHz, against Kirschning and Jansen's formulas for an open line.
+The strip is 0.6 mm wide, on a 0.635 mm substrate with a relative permittivity of 9.8, in a box 12 mm wide and 6 mm high. The
+table gives a line probe's largest errors from 2 to 12 GHz, relative to Kirschning and Jansen's formulas for an open line.
 
 {table(["engine", "Zpi", "effective permittivity"], rows)}
 {chart.save()}""").need(worst < 0.015, "microstrip is within 1.5 %")

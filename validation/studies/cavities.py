@@ -40,10 +40,12 @@ def cylinders() -> Section:
                          *(f"{values[k]:+.2f} %" for values in measured.values()), f"{theirs[k]} %"])
     return Section(f"""## Cylindrical cavities in 5 mm cells
 
-The cases of Yu and Mittra's table, with the size of the error that they report for their scheme, which is `yee` with cut
-lengths. Cut areas are the default. The wall has 5 mm facets for both engines. Each figure is of the resonance nearest to
-the exact one; where another mode is within a staircase's error of it, that flatters the staircase. The published errors
-do not follow from the paper's equation (9): [a separate solution of it](grid.md#materials-and-walls) agrees with ours.
+These are the cavities in Yu and Mittra's table. The columns "staircase", "cut lengths" and "cut areas" are `yee` with
+`grid.conformal` set to `staircase`, `length` and the default `area`. The wall has 5 mm facets for both engines. Each error is
+that of the computed resonance nearest to the exact one, which favours the staircase where another mode lies close by.
+
+The last column is the magnitude of the error that the paper reports for its scheme, which corresponds to "cut lengths". Those
+errors do not follow from the paper's equation (9): [a separate solution of it](grid.md#materials-and-walls) agrees with Barywave.
 
 {table(["radius x height, mm", "mode", "exact, GHz", *TREATMENTS, "published"], rows)}""").need(
         worst < 0.3, "cut areas within 0.3 %")
@@ -67,8 +69,9 @@ def orders() -> Section:
     drift = long_run.figure("energy.drift")
     section = Section(f"""## Their order of convergence
 
-The 60 x 60 mm cavity; errors in per cent, and the slope of a line fitted to their logarithms. With cut areas at 5 mm, in
-single precision, the energy changes by {drift:.0e} in 400,000 steps.
+The table gives the frequency errors of the 60 x 60 mm cavity in percent, against the cell size. The order is the slope of a
+straight line fitted on log-log axes.
+With cut areas, 5 mm cells and single precision, the energy changes by {drift:.0e} in 400,000 steps.
 
 {table(["", "mode", *(f"{size} mm" for size in sizes), "order"], rows)}
 {chart.save()}""")

@@ -63,9 +63,10 @@ def error_bars() -> Section:
     head = ["study", "finest level's error", "order", "extrapolated error", "error bar", "holds"]
     section = Section(f"""## Error bars
 
-Each study is `barywave converge` with its three levels. The bar holds the exact answer in {held} of {len(rows)}. Its
-median is {median:.1f} times the true error of the extrapolated value. An n marks a study that the program said was not
-yet asymptotic.
+Each study runs `barywave converge` with the default three levels.
+The error bar contains the exact answer in {held} of {len(rows)} studies.
+The median error bar is {median:.1f} times the true error of the extrapolated value. An "n" marks a study that the
+program reported as not yet in the asymptotic range.
 
 {table(head, rows)}""")
     return section.need(held >= 0.95 * len(rows), "19 of 20 bars hold").need(median < 10, "the median bar is tight")

@@ -52,10 +52,11 @@ def reflections() -> Section:
     head = ["engine", "near a wall", "near a corner", "microstrip", "left at 100,000 steps", "at 200,000"]
     return Section(f"""## The PML
 
-Each reflection is the largest difference from the same run in a larger model, over the signal's peak, with 10 layers. A
-dipole stands in a cube 200 mm wide with cells of 12.5 mm, and its pulse covers 0.4 to 1.4 GHz; the larger cube is 800 mm
-wide. The microstrip runs into the PML with its board, and carries a pulse from DC to 15 GHz; the longer line's end is out
-of reach. The last two columns are the field that remains in the cube, with from 3 to 8 layers on its six sides.
+The PML has 10 layers. Each reflection is the largest difference from the same signal in a larger model, divided by the
+signal's peak. In the first two columns, a dipole radiates a pulse of 0.4 to 1.4 GHz in a 200 mm cube with 12.5 mm cells, and the
+larger model is an 800 mm cube. In the third, a microstrip and its substrate extend into the PML and carry a pulse from DC to
+15 GHz. Its larger model is a line so long that no echo returns in time. The last two columns test late-time stability: they give
+the field that remains in the cube, with between 3 and 8 PML layers on its six sides.
 
 {table(head, rows)}""", section.failures)
 
@@ -90,8 +91,9 @@ def half_wave() -> Section:
     head = ["engine", "inset", "directivity", "power through the surface", "power in the pattern", "impedance"]
     return Section(f"""## A half-wave dipole
 
-[The dipole](../validation/antennas/dipole.toml) at 1 GHz, with the transform's surface at the PML and 35 mm inside it.
-Powers are over what the port accepts. The directivity should be 1.64; nec2c gives the impedance as {exact:.1f} ohm.
+[The dipole](../validation/antennas/dipole.toml) is evaluated at 1 GHz, with the Huygens surface either at the PML or 35 mm
+inside it. Powers are relative to the power that the port accepts.
+The directivity should be 1.64; nec2c gives the impedance as {exact:.1f} ohm.
 
 {table(head, rows)}""").need(worst < 0.02, "the dipole's directivity and power are within 2 %")
 
@@ -122,8 +124,8 @@ def monopole() -> Section:
         chart.curves.append((engine, theta[1:-1], ours[1:-1], "o" if engine == "dsi" else "s"))
     return Section(f"""## A monopole on a disk
 
-[The monopole](../validation/antennas/monopole.toml) beside a model in nec2c whose disk is 128 radial wires, a tenth of a
-wavelength apart at the rim. The last column counts the directions within 10 dB of the peak.
+[The monopole](../validation/antennas/monopole.toml) is compared with a method-of-moments model in nec2c. There the disk consists
+of 128 radial wires, a tenth of a wavelength apart at the rim. The last column covers the directions within 10 dB of the peak.
 
 {table(["engine", "peak", "nec2c's", "largest difference"], rows)}
 {chart.save()}""").need(worst < 1, "the monopole's pattern is within 1 dB")

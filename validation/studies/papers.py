@@ -83,16 +83,18 @@ def examples() -> Section:
         section.need(np.abs(levels + 3.01).max() < 0.5 and abs(angle - 90) < 2, f"{engine}'s coupler splits evenly")
     return Section(f"""## The papers' circuits and antennas
 
-Each is a template of `barywave new`. The papers' drawings are lost, so each case says which dimensions are assumed, and
-the judge is the other engine. The exception is Sheen's low-pass filter, whose zeros are at 7.03 and 8.05 GHz by the
-finite-element code Palace. Frequencies are in GHz.
+Each case is a template of `barywave new`. The papers' drawings were not available, so each case file states which dimensions
+are assumed, and the two engines are compared with each other. Only Sheen's low-pass filter has an independent reference: the
+finite-element code Palace puts its transmission zeros at 7.03 and 8.05 GHz. Frequencies are in GHz.
 
 {table(["case", "feature", *ENGINES, "difference"], rows)}
-The radial stub, the two rings, the patch and the monopoles' disks have curved rims, which the grid follows with cut edges and
-faces. The narrow ring is two cells wide; the static microstrip formula puts its first mode at 1.34 GHz.
+The radial stub, the two rings, the patch and the monopoles' disks have curved outlines, which `yee` treats conformally. The
+narrow ring is two cells wide, and the static microstrip formula puts its first resonance at 1.34 GHz.
 
 The coupler's outputs are {splits[0]}; and
 {splits[1]}.
+
+The next table gives the size and run time of each case, including set-up.
 
 {table(["case", *ENGINES], times)}
 {"".join(pictures)}""", section.failures)

@@ -28,9 +28,10 @@ def absorber() -> Section:
         chart.curves.append((f"dsi, {layers} layers", sigmas, measured["`dsi`"], "o"))
     return Section(f"""## The graded absorber
 
-The thin stripline in 6 x 16 zones, with layers of 0.127 mm. The reflection is the largest |S11| up to 7.5 GHz, the port's
-own included. The formula is `exp(-2 eta (integral of sigma))`; `dsi` is within {100 * worst:.1f} % of it down to 1e-3.
-The report reached 1e-3, and mostly used 7 S/m.
+The absorber terminates the thin stripline, which has 6 x 16 zones and layers of 0.127 mm. The reflection is the largest |S11|
+up to 7.5 GHz, including that of the port itself. The theoretical reflection is `exp(-2 eta (integral of sigma))`.
+The result of `dsi` is within {100 * worst:.1f} % of it down to 1e-3.
+The report reached a reflection of 1e-3, and mostly used a conductivity of 7 S/m.
 
 {table(["layers", "S/m", "formula", *SCHEMES], rows)}
 {chart.save()}""").need(worst < 0.1, "the absorber follows its formula down to 1e-3")
@@ -68,8 +69,9 @@ def half_cell() -> Section:
     head = ["", "ignored, a width before the peak", "ignored, a width after", "line probe, at worst"]
     return Section(f"""## The half-cell shift
 
-The coax in 4 x 16 zones and 2 mm layers, with a pulse 150 ps wide. A voltage path and a current loop lie half a layer
-apart, so their ratio drifts through the pulse. A line probe takes that out. Each figure is V / I against the run's `z_vi`.
+The coax has 4 x 16 zones and 2 mm layers, and the pulse is 150 ps wide. On a staggered mesh, a voltage path and a current
+loop lie half a layer apart. If this offset is ignored, V / I drifts as the pulse passes. A line probe corrects for it.
+The table gives the deviation of V / I from the run's `z_vi`.
 
 {table(head, rows)}
 {chart.save()}""").need(float(np.abs(corrected).max()) < 0.05, "a line probe's V / I is flat to 0.05 %")

@@ -19,13 +19,15 @@ STUDIES = [zoning.round_coax, zoning.faceted_coax, zoning.uniform_strips, zoning
 
 INTRODUCTION = """# Validation
 
-`./dev validate` writes this page from the studies in `validation/studies/`. Impedances are in ohms: `z_vi` of a line
-probe on a shorted line, from the stepped fields.
+This page compares Barywave with exact solutions and independent programs. `./dev validate` generates it from the studies in
+`validation/studies/`. Unless a section says otherwise, impedances are in ohms and are the `z_vi` that a line probe measures
+from the time-domain fields on a short-circuited line. Exact values are closed forms, except for the faceted coax and the thick
+strips, where they come from quadratic finite elements on graded meshes.
 
-"The report" is Lawrence Livermore's study of its DSI3D code on coaxial lines and striplines. `dsi-classic` is that code's
-scheme with two-segment dual edges and no edge correction; a d marks a run that grew and was repeated with
-`solver.damping = 0.3`. Exact values are closed forms, but for faceted coax and thick strips, where they come from graded
-quadratic finite elements.
+"The report" is Lawrence Livermore's study of its DSI3D code on coaxial lines and striplines; see the
+[bibliography](bibliography.md). `dsi-classic` is that code's scheme, with two-segment dual edges and no edge correction.
+A "d" after a result marks a run that was unstable and was repeated with `solver.damping = 0.3`. "Uncorrected" means that the
+[edge correction](method.md#sharp-conductor-edges) is off. A zone is one cell of a structured mesh.
 """
 
 

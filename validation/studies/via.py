@@ -21,9 +21,10 @@ def plated_hole() -> Section:
     good = f[np.maximum.accumulate(misses["planar"]) < 0.05].max()
     section = Section(f"""## A stripline through a plated hole
 
-[Ma's via](../validation/via/via.toml) on all three engines. The table has the largest distance of any complex S entry
-from `dsi`'s, and the times, with how many times faster than `dsi` that is. `planar` stays within 0.05 up to {good / 1e9:.0f} GHz.
-Uniform values are far off, since most of these narrow strips' capacitance is in their fringes.
+[Ma's via](../validation/via/via.toml) is solved with all three engines. The table gives the largest difference of any
+complex S-parameter from that of `dsi`, and the run times, with the speed-up over `dsi` in parentheses.
+The difference for `planar` stays below 0.05 up to {good / 1e9:.0f} GHz.
+The `uniform` model is far off, because most of the capacitance of these narrow strips comes from fringing fields.
 
 {table(["engine", "to 20 GHz", "to 50 GHz", "stepping", "with set-up"], rows)}
 {chart.save()}""")

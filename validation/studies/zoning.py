@@ -51,8 +51,8 @@ def round_coax() -> Section:
     ], Chart("coax-around", "zones around", "|error| (%)"))
     return Section(f"""## Round coax
 
-Radii 7 and 16 mm, air, r x theta hexahedra. It has no sharp edge, so the correction does nothing. The report's own table
-of this study is not available.
+The coax has radii of 7 and 16 mm, is filled with air, and is meshed with hexahedra on a polar grid. It has no sharp edges,
+so the edge correction has no effect. The report's own table for this study is not available.
 
 {radial}
 {around}""").need(abs(errors["`dsi`"][-1]) < 0.02, "round coax within 0.02 % at 128 zones around")
@@ -66,8 +66,8 @@ def faceted_coax() -> Section:
     ], Chart("coax-sides", "sides", "|error| (%)"))
     return Section(f"""## Faceted coax
 
-The corners lie on the circles. One side is meshed, in 8 x 16 zones, between magnetic walls. The report's values are from
-a frequency-domain code.
+Both conductors are regular polygons whose corners lie on the circles of the round coax. One side of the polygon is meshed
+with 8 x 16 zones, between magnetic walls. The report's values come from a frequency-domain code.
 
 {text}""").need(max(abs(e) for e in errors["`dsi`"]) < 0.1, "coax of 4 to 24 sides within 0.1 %")
 
@@ -84,14 +84,15 @@ def uniform_strips() -> Section:
     square, _ = compare("rectangular strip", rows(RECTANGULAR, {"thickness": 0.06}, [""] * 4))
     section = Section(f"""## Striplines in uniform zones
 
-The strip is 1.02 mm wide, between planes 1.52 mm apart and 1.52 mm from each side wall, in eps_r 2.94. The beveled and
-the rectangular strip are 0.06 mm thick. The report does not give the bevel's width; 0.254 mm, one of its coarsest zones,
-is assumed.
+The strip is 1.02 mm wide and 1.52 mm from each side wall. The ground planes are 1.52 mm apart, and the relative permittivity
+is 2.94. The beveled and rectangular strips are 0.06 mm thick. The report does not give the width of the bevel, so it is
+assumed to be 0.254 mm, which is one zone of the coarsest mesh.
 
 {thin}
 {beveled}
 {square}
-The rectangular strip is one zone thick on all four meshes, so each edge's patch ends at the next edge.
+The rectangular strip is only one zone thick on all four meshes, so the patch on which each edge's correction is computed
+is cut short by the neighbouring edge.
 """)
     section.need(max(abs(e) for e in thin_errors["`dsi`"]) < 0.1, "thin strip within 0.1 % on every mesh")
     return section.need(abs(errors["`dsi`"][-1]) < 0.1, "beveled strip within 0.1 % at 24 x 64")
@@ -108,8 +109,8 @@ def graded_strips() -> Section:
         ratio(24, 64, 1.1, "48.7 to 49.1"), ratio(24, 64, 1.2, "48.7 to 49.1")])
     return Section(f"""## The thin strip in nonuniform and ratio zones
 
-The two nonuniform meshes have the report's 0.0255 mm zones near the strip, and 0.3 mm ones elsewhere. Its ratios are not
-available, so these are assumed.
+The two nonuniform meshes use the report's zone sizes: 0.0255 mm near the strip and 0.3 mm elsewhere. In ratio zoning, the
+zones grow geometrically away from the strip's edges. The report's ratios are not available, so those below are assumed.
 
 {text}""")
 
@@ -124,5 +125,7 @@ def unstructured_strips() -> Section:
         gains.append(abs(errors[0] / errors[1]))
         rows.append([f"{name}, {size} mm", *(f"{100 * error:+.3f} %" for error in errors), f"{gains[-1]:.0f}"])
     return Section(f"""## The thin strip in unstructured cells
+
+The table gives the error in impedance without and with the edge correction, and the ratio of the two errors.
 
 {table(["cells", "`dsi`, uncorrected", "`dsi`", "ratio"], rows)}""").need(min(gains) >= 5, "a fivefold smaller error")

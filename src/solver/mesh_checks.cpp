@@ -48,6 +48,28 @@ std::vector<Box> lumped_gaps(const Domain& model) {
   return gaps;
 }
 
+/// Whether an edge leads from one flat wall of the model to an opposite, parallel one, with the whole model
+/// between them. The field between such plates is uniform, and one cell holds it exactly.
+bool spans_parallel_plates(const Submesh& graph, const Adjacency<int, int>& metal_neighbours,
+                           const Submesh::Link& edge, const Mesh& mesh) {
+  constexpr double flatness = 1e-6;
+  const Vec3& start = graph.points[edge.from];
+  Vec3 normal = Vec3::Zero();
+  for (const int neighbour : metal_neighbours[edge.from]) {
+    const Vec3 first_side = graph.points[metal_neighbours[edge.from][0]] - start;
+    const Vec3 area = first_side.cross(graph.points[neighbour] - start);
+    if (area.norm() > normal.norm()) normal = area;
+  }
+  const double height = normal.dot(graph.points[edge.to] - start);
+  if (height == 0) return false;
+  const auto level_of = [&](const Vec3& point) { return normal.dot(point - start) / height; };
+  const auto is_on_a_plate = [&](const Vec3& point) {
+    return std::min(std::abs(level_of(point)), std::abs(level_of(point) - 1)) < flatness;
+  };
+  const auto is_between = [&](const Vec3& point) { return std::abs(level_of(point) - 0.5) < 0.5 + flatness; };
+  return std::ranges::all_of(graph.points, is_on_a_plate) && std::ranges::all_of(mesh.points, is_between);
+}
+
 }  // namespace
 
 std::optional<RefinedPortMode> refine_port_mode(const Domain& model, const Port& port, const PortMode& mode,
@@ -100,6 +122,8 @@ std::optional<std::string> unresolved_gap_warning(const Space& space) {
     if (are_joined_nearby(metal_neighbours, edge.from, edge.to)) continue;
     const auto is_near = [&](const Box& gap) { return gap.exteriorDistance(middle) < length; };
     if (std::ranges::any_of(intended_gaps, is_near)) continue;
+    if (narrowest == infinity && spans_parallel_plates(graph, metal_neighbours, edge, space.model().mesh))
+      return std::nullopt;
     narrowest = length;
     position = middle;
   }

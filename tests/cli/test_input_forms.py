@@ -162,18 +162,14 @@ def test_a_case_that_does_not_fit_its_mesh_is_refused(keys, cause, tmp_path):
     assert re.search(cause, cavity(tmp_path, status=2, **keys))
 
 
-def test_the_manual_names_every_key_and_flag():
+def test_the_manual_names_every_stored_array_and_flag():
+    """The pages of case keys and result keys are generated, and test_schema.py checks those."""
     def words(*files):
         return set(re.findall(r"[\w-]+",
                               " ".join(re.findall(r"`[^`\n]+`", "".join((ROOT / "docs" / f).read_text() for f in files)))))
 
-    def quoted(pattern, *files):
-        lists = re.findall(pattern, "".join((ROOT / "src" / file).read_text() for file in files))
-        return set(re.findall(r'"([a-z_0-9-]+)"', " ".join(lists)))
-
-    keys = quoted(r"allow\(\{[^}]*\}", "io/case_reader.cpp") | quoted(r"return \{[^}]*\}", "model/keywords.hpp")
-    assert len(keys) > 100 and keys - words("case-format.md", "shapes.md") == set()
-    assert quoted(r'"[a-z_0-9]+"', "io/summary.cpp", "io/hdf5.cpp") - words("results.md") - {"1", "m", "ohm", "deg"} == set()
+    stored = re.findall(r'"([a-z_0-9]+)"', (ROOT / "src" / "io" / "results" / "results_hdf5.cpp").read_text())
+    assert len(stored) > 30 and set(stored) - words("results.md") - {"1", "m", "ohm", "deg"} == set()
     flags = set(re.findall(r'"(--[a-z-]+)', "".join(file.read_text() for file in (ROOT / "src" / "cli").iterdir())))
     assert flags - words("commands.md", "convergence.md", "grid.md", "lines.md") == set()
     assert [flag for flag in flags if flag not in (ROOT / "packaging" / "barywave.1").read_text().replace("\\-", "-")] == []

@@ -1,3 +1,5 @@
+// The surfaces of a model as a list of triangles: its walls, its sheets, and the interfaces between its
+// media. They are all the geometry that the Cartesian grid takes from the mesh.
 #pragma once
 
 #include "grid/grid.hpp"
@@ -5,64 +7,28 @@
 
 namespace barywave {
 
-/// A triangle of a wall, or of the border between two media.
+/// A triangle of a wall, or of an interface within the domain.
 struct BoundaryTriangle {
-  enum class Kind { border, metal, magnetic };
+  /// An `interior` triangle separates two media, or carries a resistive sheet or a lumped element.
+  enum class Kind { interior, metal, magnetic };
 
   std::array<Vec3, 3> corners;
-  std::array<int, 2> media;  ///< on its two sides, in no order; -1 is the outside
-  Kind kind = Kind::border;
-  Face face = Face::none;
-  bool on_curve = false;         ///< known to stand for a curved surface
-  const Sheet* sheet = nullptr;  ///< its admittance, if it has one
+  std::array<int, 2> media;  ///< the domain's media on its two sides, in no order; -1 is the outside
+  Kind kind = Kind::interior;
+  Face face = Face::none;        ///< the face of the mesh that it is part of
+  bool on_curve = false;         ///< whether it is known to approximate a curved surface
+  const Sheet* sheet = nullptr;  ///< its surface admittance, if it has one
 
-  bool is_sheet() const { return kind != Kind::border && media[0] >= 0 && media[1] >= 0; }
+  /// Whether it is a wall of zero thickness, with the domain on both sides.
+  bool is_sheet() const { return kind != Kind::interior && media[0] >= 0 && media[1] >= 0; }
   Box bounds() const { return Box(corners[0]).extend(corners[1]).extend(corners[2]); }
   Vec3 normal() const { return (corners[1] - corners[0]).cross(corners[2] - corners[0]).normalized(); }
-  /// The axis that it is normal to, within `slack`; -1 for none.
-  int axis(double slack = 0) const;
+  /// The axis that it is normal to, or -1 for none. Its corners may differ by `tolerance` along that axis.
+  int axis(double tolerance = 0) const;
 };
 
-/// All that a grid needs of a tagged mesh. The cells do not matter, so they may be tangled.
+/// Collects the triangles from the faces of the mesh. The shapes of its cells are not used, so they may be
+/// tangled. The triangles point to the domain's sheets.
 std::vector<BoundaryTriangle> boundary_triangles_of(const Domain& domain);
-
-/// What a line along an axis meets, from end to end.
-struct Ray {
-  struct Crossing {
-    double at;
-    const BoundaryTriangle* facet;
-  };
-
-  std::vector<Crossing> crossings;
-  std::vector<int> media;  ///< before, between and after them
-
-  /// Calls `visit(from, to, medium)` for each part of a stretch.
-  template <class Visit>
-  void for_each_part(double from, double to, const Visit& visit) const {
-    for (std::size_t k = 0; k < media.size(); ++k) {
-      const double start = std::max(from, k == 0 ? from : crossings[k - 1].at),
-                   end = std::min(to, k == crossings.size() ? to : crossings[k].at);
-      if (end > start) visit(start, end, media[k]);
-    }
-  }
-};
-
-class RayCaster {
- public:
-  explicit RayCaster(std::vector<BoundaryTriangle> facets);
-
-  const std::vector<BoundaryTriangle>& facets() const { return facets_; }
-  /// The line along `axis` through a point. Keep it off planes of facets, where the answer could go either
-  /// way.
-  Ray cast(int axis, const Vec3& through) const;
-
- private:
-  int bin_along(int axis, double coordinate) const;
-
-  std::vector<BoundaryTriangle> facets_;
-  Box bounds_;
-  int bins_;
-  std::array<Adjacency<int, int>, 3> binned_;
-};
 
 }  // namespace barywave

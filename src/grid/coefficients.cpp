@@ -7,8 +7,15 @@
 namespace barywave {
 namespace {
 
-double ballast_of(const Grid& grid, const GridItem& edge) {
-  if (grid.edge_loadings.empty() || !grid.is_marked(edge.node)) return 0;
+/// The time step as a fraction of the stability limit, at which the leapfrog is only marginally stable.
+constexpr double stability_margin = 0.995;
+
+/// Widths of cells that differ by less than this fraction are equal but for rounding.
+constexpr double equal_width_tolerance = 1e-9;
+
+/// The stabilising capacitance that sheets add to an edge, in farads. See `Admittance`.
+double stabilising_capacitance_of(const Grid& grid, const GridItem& edge) {
+  if (grid.edge_loadings.empty() || !grid.has_corrections(edge.node)) return 0;
   const auto found = grid.edge_loadings.find(grid.id(edge));
   if (found == grid.edge_loadings.end()) return 0;
   double sum = 0;
@@ -17,17 +24,19 @@ double ballast_of(const Grid& grid, const GridItem& edge) {
   return sum;
 }
 
-bool is_plain(const Grid& grid, const Index3& cell) {
+/// Whether no edge or face of a cell has a correction. None of them belongs to the cell's highest corner, so
+/// seven corners suffice.
+bool is_uncorrected(const Grid& grid, const Index3& cell) {
   for (int corner = 0; corner < 7; ++corner) {
-    if (grid.is_marked(cell + Index3(corner % 2, corner / 2 % 2, corner / 4))) return false;
+    if (grid.has_corrections(cell + Index3(corner % 2, corner / 2 % 2, corner / 4))) return false;
   }
   return true;
 }
 
-/// Whether a face's reluctance is raised or an edge's permittance lowered, so that Courant's limit may not
-/// hold.
-bool may_be_faster(const Grid& grid, const Index3& cell) {
-  if (is_plain(grid, cell)) return false;
+/// Whether the reluctance of a face is raised or the permittance of an edge lowered, so that the cell may
+/// need a shorter time step than the CFL limit.
+bool may_exceed_cfl_bound(const Grid& grid, const Index3& cell) {
+  if (is_uncorrected(grid, cell)) return false;
   const auto is_raised = [&](const GridItem& face) {
     return grid.reluctance_factor(face) > grid.free_area(face);
   };
@@ -35,8 +44,65 @@ bool may_be_faster(const Grid& grid, const Index3& cell) {
   return std::ranges::any_of(faces_of(cell), is_raised) || std::ranges::any_of(edges_of(cell), is_lowered);
 }
 
+bool is_isotropic(const GridMedium& medium) {
+  return medium.eps.isConstant(medium.eps[0]) && medium.nu.isConstant(medium.nu[0]);
+}
+
+struct LimitingCell {
+  double omega_squared = 0;
+  Index3 cell = Index3::Zero();
+};
+
+/// The cell with the highest eigenfrequency among those with the index k along z.
+LimitingCell limiting_cell_in_layer(const Grid& grid, int k) {
+  LimitingCell limiting;
+  // The last anisotropic cell without corrections whose eigenproblem was solved.
+  int solved_medium = 0;
+  Vec3 solved_widths = Vec3::Zero();
+  for_each_place({0, 0, k}, {grid.cells().x() - 1, grid.cells().y() - 1, k}, [&](const Index3& cell) {
+    const int medium = grid.medium_of(cell);
+    if (medium == 0) return;
+    double omega_squared = fastest_plain_mode(grid, cell);
+    if (may_exceed_cfl_bound(grid, cell)) {
+      omega_squared = fastest_mode(grid, cell);
+    } else if (omega_squared > limiting.omega_squared && !is_isotropic(grid.media[medium])) {
+      // The CFL bound is loose in an anisotropic medium, so the eigenproblem is solved. That is unnecessary
+      // if a cell of the same medium and no larger was solved: metal on the edges only lowers the frequency.
+      const Vec3 widths = grid.widths(cell);
+      const bool is_no_smaller =
+          (widths.array() >= (1 - equal_width_tolerance) * solved_widths.array()).all();
+      if (medium == solved_medium && is_no_smaller) return;
+      omega_squared = fastest_mode(grid, cell);
+      if (is_uncorrected(grid, cell)) {
+        solved_medium = medium;
+        solved_widths = widths;
+      }
+    }
+    if (omega_squared > limiting.omega_squared) limiting = {omega_squared, cell};
+  });
+  return limiting;
+}
+
+/// One of the four cells around an edge, for k from 0 to 3. It may be outside the grid.
+Index3 cell_around_edge(const GridItem& edge, int k) {
+  Index3 cell = edge.node;
+  cell[(edge.axis + 1) % 3] -= k % 2;
+  cell[(edge.axis + 2) % 3] -= k / 2;
+  return cell;
+}
+
+void merge_loading(const Loading& loading, boost::container::small_vector<Loading, 2>& loadings) {
+  const auto same = std::ranges::find(loadings, loading.admittance, &Loading::admittance);
+  if (same == loadings.end()) {
+    loadings.push_back(loading);
+  } else {
+    same->weight += loading.weight;
+  }
+}
+
 }  // namespace
 
+// eps times a quarter of the cell's cross-section, over the free length of the edge.
 double permittance_share(const Grid& grid, const Index3& cell, const GridItem& edge) {
   const double free = grid.free_length(edge);
   const Vec3 widths = grid.widths(cell);
@@ -44,91 +110,99 @@ double permittance_share(const Grid& grid, const Index3& cell, const GridItem& e
   return free > 0 ? eps * widths.prod() / (4 * square(widths[edge.axis]) * free) : 0;
 }
 
+// Half the cell's height above the face, over mu times the free area of the face.
 double reluctance_share(const Grid& grid, const Index3& cell, const GridItem& face) {
   const Vec3 widths = grid.widths(cell);
   return grid.reluctance_factor(face) * grid.medium(cell).nu[face.axis] * square(widths[face.axis]) /
          (2 * widths.prod() * grid.free_area(face));
 }
 
-Coefficient edge_coefficient(const Grid& grid, const GridItem& edge) {
-  const int a = edge.axis, u = (a + 1) % 3, v = (a + 2) % 3;
-  double eps = 0, sigma = 0;
+YeeCoefficient edge_coefficient(const Grid& grid, const GridItem& edge) {
+  const int u = (edge.axis + 1) % 3;
+  const int v = (edge.axis + 2) % 3;
+  // The integrals of eps and sigma over the dual face, of which each adjacent cell holds one quadrant.
+  double eps_integral = 0;
+  double sigma_integral = 0;
   for (int k = 0; k < 4; ++k) {
-    Index3 cell = edge.node;
-    cell[u] -= k % 2;
-    cell[v] -= k / 2;
-    if (const int medium = grid.medium_of(cell); medium != 0) {
-      const double area = grid.width(u, cell[u]) * grid.width(v, cell[v]) / 4;
-      eps += grid.media[medium].eps[a] * area;
-      sigma += grid.media[medium].sigma[a] * area;
-    }
+    const Index3 cell = cell_around_edge(edge, k);
+    const int medium = grid.medium_of(cell);
+    if (medium == 0) continue;
+    const double area = grid.width(u, cell[u]) * grid.width(v, cell[v]) / 4;
+    eps_integral += grid.media[medium].eps[edge.axis] * area;
+    sigma_integral += grid.media[medium].sigma[edge.axis] * area;
   }
-  if (eps == 0) return {};
+  if (eps_integral == 0) return {};
   const double factor = grid.permittance_factor(edge);
-  eps *= factor;
-  sigma *= factor;
-  const double length = grid.free_length(edge) * grid.width(a, edge.node[a]);
-  eps += length * ballast_of(grid, edge);
-  return {length / eps, sigma / eps};
+  eps_integral *= factor;
+  sigma_integral *= factor;
+  const double length = grid.free_length(edge) * grid.width(edge.axis, edge.node[edge.axis]);
+  eps_integral += length * stabilising_capacitance_of(grid, edge);
+  return {length / eps_integral, sigma_integral / eps_integral};
 }
 
-Coefficient face_coefficient(const Grid& grid, const GridItem& face) {
-  const int a = face.axis, u = (a + 1) % 3, v = (a + 2) % 3;
-  double nu = 0, loss = 0;
+YeeCoefficient face_coefficient(const Grid& grid, const GridItem& face) {
+  const int u = (face.axis + 1) % 3;
+  const int v = (face.axis + 2) % 3;
+  // Integrals along the dual edge, of which each adjacent cell holds one half.
+  double nu_integral = 0;
+  double loss_integral = 0;
   for (int k = 0; k < 2; ++k) {
     Index3 cell = face.node;
-    cell[a] -= k;
-    if (const int medium = grid.medium_of(cell); medium != 0) {
-      const double part = grid.media[medium].nu[a] * grid.width(a, cell[a]) / 2;
-      nu += part;
-      loss += part * grid.media[medium].magnetic_rate;
-    }
+    cell[face.axis] -= k;
+    const int medium = grid.medium_of(cell);
+    if (medium == 0) continue;
+    const double part = grid.media[medium].nu[face.axis] * grid.width(face.axis, cell[face.axis]) / 2;
+    nu_integral += part;
+    loss_integral += part * grid.media[medium].magnetic_rate;
   }
-  return nu > 0 ? Coefficient{grid.reluctance_factor(face) * nu /
-                                  (grid.free_area(face) * grid.width(u, face.node[u]) *
-                                   grid.width(v, face.node[v])),
-                              loss / nu}
-                : Coefficient();
+  if (nu_integral <= 0) return {};
+  const double area = grid.free_area(face) * grid.width(u, face.node[u]) * grid.width(v, face.node[v]);
+  return {grid.reluctance_factor(face) * nu_integral / area, loss_integral / nu_integral};
 }
 
 boost::container::small_vector<Loading, 2> loadings_of(const Grid& grid, const GridItem& item,
                                                        bool electric) {
-  boost::container::small_vector<Loading, 2> all;
-  if (grid.admittances.empty() || (electric && grid.free_length(item) == 0)) return all;
-  const auto add = [&](const Loading& loading) {
-    const auto same = std::ranges::find(all, loading.admittance, &Loading::admittance);
-    (same == all.end() ? all.emplace_back(Loading{loading.admittance, 0}) : *same).weight += loading.weight;
-  };
-  const auto& listed = electric ? grid.edge_loadings : grid.face_loadings;
-  if (const auto found = grid.is_marked(item.node) ? listed.find(grid.id(item)) : listed.end();
-      found != listed.end())
-    std::ranges::for_each(found->second, add);
-  for (int k = 0; electric && k < 4; ++k) {
-    const Index3 cell =
-        item.node - k % 2 * unit_step((item.axis + 1) % 3) - k / 2 * unit_step((item.axis + 2) % 3);
-    const GridMedium& medium = grid.medium(cell);
-    if (medium.dispersion >= 0)
-      add({medium.dispersion,
-           permittance_share(grid, cell, item) * medium.dispersion_scale[item.axis] / medium.eps[item.axis]});
-  }
-  return all;
-}
-
-double fastest_mode(const Grid& grid, const Index3& cell) {
-  Eigen::Matrix<double, 6, 12> curl = Eigen::Matrix<double, 6, 12>::Zero();
-  const auto faces = faces_of(cell);
-  for (int f = 0; f < 6; ++f) {
-    const auto rim = edges_around(faces[f]);
-    for (int k = 0; k < 4; ++k) {
-      const double permittance = permittance_share(grid, cell, rim[k]) + ballast_of(grid, rim[k]) / 4;
-      if (permittance > 0)
-        curl(f, place_of(cell, rim[k])) =
-            (k < 2 ? 1 : -1) * std::sqrt(reluctance_share(grid, cell, faces[f]) / permittance);
+  boost::container::small_vector<Loading, 2> loadings;
+  if (grid.admittances.empty() || (electric && grid.free_length(item) == 0)) return loadings;
+  if (grid.has_corrections(item.node)) {
+    const auto& by_id = electric ? grid.edge_loadings : grid.face_loadings;
+    if (const auto found = by_id.find(grid.id(item)); found != by_id.end()) {
+      for (const Loading& loading : found->second) merge_loading(loading, loadings);
     }
   }
-  const Eigen::Matrix<double, 6, 6> gram = curl.lazyProduct(curl.transpose());
-  return Eigen::SelfAdjointEigenSolver<Eigen::Matrix<double, 6, 6>>(gram, Eigen::EigenvaluesOnly)
-      .eigenvalues()[5];
+  if (!electric) return loadings;
+  for (int k = 0; k < 4; ++k) {
+    const Index3 cell = cell_around_edge(item, k);
+    const GridMedium& medium = grid.medium(cell);
+    if (medium.dispersion < 0) continue;
+    // Dividing the permittance by eps leaves area over length, which turns S/m into siemens.
+    const double weight =
+        permittance_share(grid, cell, item) * medium.dispersion_scale[item.axis] / medium.eps[item.axis];
+    merge_loading({medium.dispersion, weight}, loadings);
+  }
+  return loadings;
+}
+
+// With the cell's curl matrix C and A = M^(1/2) C Q^(1/2), the squared frequencies are the eigenvalues of A
+// A'.
+double fastest_mode(const Grid& grid, const Index3& cell) {
+  Eigen::Matrix<double, 6, 12> scaled_curl = Eigen::Matrix<double, 6, 12>::Zero();
+  const auto faces = faces_of(cell);
+  for (int f = 0; f < 6; ++f) {
+    const auto edges = edges_around(faces[f]);
+    for (int k = 0; k < 4; ++k) {
+      // Four cells share an edge, and so its stabilising capacitance.
+      const double permittance =
+          permittance_share(grid, cell, edges[k]) + stabilising_capacitance_of(grid, edges[k]) / 4;
+      if (permittance <= 0) continue;
+      const int sign = k < 2 ? 1 : -1;
+      scaled_curl(f, edge_number_in_cell(cell, edges[k])) =
+          sign * std::sqrt(reluctance_share(grid, cell, faces[f]) / permittance);
+    }
+  }
+  const Eigen::Matrix<double, 6, 6> gram = scaled_curl.lazyProduct(scaled_curl.transpose());
+  const Eigen::SelfAdjointEigenSolver<Eigen::Matrix<double, 6, 6>> solver(gram, Eigen::EigenvaluesOnly);
+  return solver.eigenvalues()[5];  // They are in ascending order.
 }
 
 double fastest_plain_mode(const Grid& grid, const Index3& cell) {
@@ -137,31 +211,11 @@ double fastest_plain_mode(const Grid& grid, const Index3& cell) {
 }
 
 GridStep stable_step(const Grid& grid) {
-  std::vector<std::pair<double, Index3>> fastest(grid.cells().z(), {0, Index3::Zero()});
-  const auto search_layer = [&](int k) {
-    std::pair<int, Vec3> last_plain{0, Vec3::Zero()};
-    for_each_place({0, 0, k}, {grid.cells().x() - 1, grid.cells().y() - 1, k}, [&](const Index3& cell) {
-      if (grid.medium_of(cell) == 0) return;
-      const GridMedium& medium = grid.medium(cell);
-      const Vec3 widths = grid.widths(cell);
-      double rate = fastest_plain_mode(grid, cell);
-      if (may_be_faster(grid, cell)) {
-        rate = fastest_mode(grid, cell);
-      } else if (rate > fastest[k].first &&
-                 !(medium.eps.isConstant(medium.eps[0]) && medium.nu.isConstant(medium.nu[0]))) {
-        // The bound is loose for a tensor. Metal on a cell's edges can only slow it.
-        if (last_plain.first == grid.medium_of(cell) &&
-            (widths.array() >= (1 - 1e-9) * last_plain.second.array()).all())
-          return;
-        rate = fastest_mode(grid, cell);
-        if (is_plain(grid, cell)) last_plain = {grid.medium_of(cell), widths};
-      }
-      if (rate > fastest[k].first) fastest[k] = {rate, cell};
-    });
-  };
+  std::vector<LimitingCell> by_layer(grid.cells().z());
+  const auto search_layer = [&](int k) { by_layer[k] = limiting_cell_in_layer(grid, k); };
   parallel_for(grid.cells().z(), search_layer, 1);
-  const auto& [rate, cell] = *std::ranges::max_element(fastest, {}, &std::pair<double, Index3>::first);
-  return {0.995 * 2 / std::sqrt(rate), cell};
+  const LimitingCell& limiting = *std::ranges::max_element(by_layer, {}, &LimitingCell::omega_squared);
+  return {stability_margin * 2 / std::sqrt(limiting.omega_squared), limiting.cell};
 }
 
 }  // namespace barywave

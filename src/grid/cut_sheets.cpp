@@ -14,11 +14,14 @@ namespace {
 constexpr int least_cluster = 5;
 constexpr int cluster_reach = 3;
 
-/// The limits, in cells, of the band of lossy metal that one edge stands for. An edge that is nearly normal
-/// to the rim would have no upper limit, and one that stands in for a narrow strip no lower.
+/// The limits, in cells, of the band of lossy metal that one edge represents. Without them, the band of an
+/// edge that is nearly normal to the rim would be arbitrarily wide, and that of a narrow strip arbitrarily
+/// narrow.
 constexpr double widest_band = 4;
 constexpr double narrowest_band = 0.25;
 
+/// Its derivative is 1 off the metal and 0 on it, so its mean slope along an edge or over a face is the free
+/// fraction.
 double free_part(double distance) { return std::max(distance, 0.0); }
 
 void make_metal(const GridItem& edge, const RimFace& face, Grid& grid) {
@@ -29,7 +32,8 @@ void make_metal(const GridItem& edge, const RimFace& face, Grid& grid) {
   }
 }
 
-/// The number of separate pieces of metal, or of free area, in a face.
+/// The number of connected pieces of metal, or of free area, among the samples of a face. Diagonal neighbours
+/// count as connected.
 int count_pieces(const RimFace& face, bool metal) {
   constexpr int n = rim_steps + 1;
   const auto belongs = [&](int i, int j) {
@@ -51,10 +55,12 @@ int count_pieces(const RimFace& face, bool metal) {
   return count_of(roots);
 }
 
-/// The corners that stand for the metal on a face's sides. Side k runs from corner k to corner k + 1.
+/// The corners of a face that are on metal. Metal that crosses a side between its ends counts for the nearer
+/// corner. Side k joins corner k to corner k + 1.
 std::array<bool, 4> corners_of_metal(const RimFace& face) {
   std::array<bool, 4> corners{};
   for (int side = 0; side < 4; ++side) {
+    // The edges of the last two sides point from corner k + 1 to corner k.
     const int start = side < 2 ? side : (side + 1) % 4;
     const int end = side < 2 ? side + 1 : side;
     const bool starts_on_metal = face.along(side, 0) < 0;
@@ -66,7 +72,8 @@ std::array<bool, 4> corners_of_metal(const RimFace& face) {
     for (int step = 1; step <= rim_steps; ++step) {
       if (face.along(side, step) < face.along(side, deepest)) deepest = step;
     }
-    if (face.along(side, deepest) < 0) corners[2 * deepest < rim_steps ? start : end] = true;
+    const int nearer_corner = 2 * deepest < rim_steps ? start : end;
+    if (face.along(side, deepest) < 0) corners[nearer_corner] = true;
   }
   return corners;
 }
@@ -75,13 +82,14 @@ std::array<bool, 4> corners_of_metal(const RimFace& face) {
 /// path is given the one that needs the least added metal.
 void keep_strip_connected(const RimFace& face, const std::array<double, 4>& free, Grid& grid) {
   const std::array<bool, 4> corners = corners_of_metal(face);
+  // A path is described by the length of metal that it adds, its first corner, and its number of sides.
   std::tuple<double, int, int> best{infinity, 0, 0};
   for (int first = 0; first < 4; ++first) {
     int missing = static_cast<int>(std::ranges::count(corners, true));
     double added = 0;
     int sides = 0;
     for (; sides < 3; ++sides) {
-      missing -= corners[(first + sides) % 4] ? 1 : 0;
+      if (corners[(first + sides) % 4]) --missing;
       if (missing == 0) break;
       added += free[(first + sides) % 4];
     }
@@ -91,6 +99,7 @@ void keep_strip_connected(const RimFace& face, const std::array<double, 4>& free
   for (int k = 0; k < sides; ++k) make_metal(edges_around(face.face)[(first + k) % 4], face, grid);
 }
 
+/// The free fraction of each side of a face.
 std::array<double, 4> free_lengths(const RimFace& face) {
   std::array<double, 4> free{};
   for (int side = 0; side < 4; ++side) free[side] = mean_slope_along(free_part, face, side);
@@ -101,29 +110,31 @@ Vec3 centre_of(const Grid& grid, const GridItem& face) {
   return (grid.point(face.node) + grid.point(face.node + 1 - unit_step(face.axis))) / 2;
 }
 
-void doubt_clusters(const std::vector<GridItem>& faces, const std::string& doubt, const Grid& grid,
-                    GridWarnings& grid_warnings) {
+/// Adds the warning if enough of the faces lie close together.
+void warn_of_clusters(const std::vector<GridItem>& faces, const std::string& warning, const Grid& grid,
+                      GridWarnings& grid_warnings) {
   std::unordered_set<int> ids;
   for (const GridItem& face : faces) ids.insert(grid.id(face));
   for (const GridItem& face : faces) {
     const Index3 reach = cluster_reach * (1 - unit_step(face.axis));
     int count = 0;
-    for_each_place((face.node - reach).max(0), (face.node + reach).min(grid.cells()),
-                   [&](const Index3& node) {
-                     count += ids.contains(grid.id({node, face.axis})) ? 1 : 0;
-                   });
+    const Index3 first = (face.node - reach).max(0);
+    const Index3 last = (face.node + reach).min(grid.cells());
+    for_each_place(first, last, [&](const Index3& node) {
+      if (ids.contains(grid.id({node, face.axis}))) ++count;
+    });
     if (count < least_cluster) continue;
-    grid_warnings.try_emplace(doubt, centre_of(grid, face));
+    grid_warnings.try_emplace(warning, centre_of(grid, face));
     return;
   }
 }
 
-/// The metal that an edge stands for, on one or both of its sides.
+/// The band of metal whose current an edge carries, on one or both of its sides.
 struct MetalBand {
   const Sheet* sheet = nullptr;
-  double width = 0;  ///< along the line through the middle of the edge and normal to it
-  double slope = 0;  ///< of the distance to the rim along that line
-  int cut_sides = 0;
+  double width = 0;   ///< along the line through the middle of the edge and normal to it
+  double slope = 0;   ///< of the distance to the rim along that line
+  int cut_sides = 0;  ///< how many of the two faces at the edge a rim crosses
 };
 
 /// Adds the metal from the middle of a side to the rim. With the width measured so, a uniform current along
@@ -133,6 +144,7 @@ void add_metal_to_rim(const RimFace& face, int side, double face_width, MetalBan
   while (step < rim_steps && face.inward(side, step) < 0) ++step;
   const double before = face.inward(side, step - 1);
   const double rise = face.inward(side, step) - before;
+  // The rim is where the distance passes through zero, by linear interpolation or extrapolation.
   const double cells = rise > 0 ? (step - 1 - before / rise) / rim_steps : widest_band;
   band.width += face_width * std::clamp(cells, 0.0, widest_band);
   band.slope = std::max({band.slope, rise * rim_steps / face_width, 1 / widest_band});
@@ -156,10 +168,12 @@ void cut_sheets(const SheetRims& rims, Conformal treatment, Grid& grid, GridWarn
     for (int side = 0; side < 4; ++side) {
       if (free[side] < least_free_length) make_metal(edges_around(face.face)[side], face, grid);
     }
+    // A strip divides the free area of a face, and a slot divides its metal.
     const bool holds_strip = count_pieces(face, false) > 1;
     if (holds_strip) keep_strip_connected(face, free, grid);
     if (holds_strip || count_pieces(face, true) > 1) narrow.push_back(face.face);
   }
+  // Once it is known which edges are wholly metal, the others are shortened.
   for (const RimFace& face : rims.faces) {
     if (!face.is_cut) continue;
     const std::array<double, 4> free = free_lengths(face);
@@ -168,20 +182,23 @@ void cut_sheets(const SheetRims& rims, Conformal treatment, Grid& grid, GridWarn
       if (!grid.conducts(edge) && free[side] < 1 - least_free_length) grid.shorten(edge, free[side]);
     }
     if (treatment == Conformal::area)
-      grid.set_free_area(face.face, std::clamp(mean_slope_over(free_part, face.distance), 1e-9, 1.0));
+      grid.set_free_area(face.face,
+                         std::clamp(mean_slope_over(free_part, face.distance), least_free_area, 1.0));
   }
-  doubt_clusters(narrow,
-                 "A slanted or curved strip or slot that is narrower than about one and a half cells is only "
-                 "approximated",
-                 grid, grid_warnings);
-  doubt_clusters(rims.crowded, "A sheet's rim within a cell of curved solid metal becomes a staircase", grid,
-                 grid_warnings);
+  warn_of_clusters(
+      narrow,
+      "A slanted or curved strip or slot that is narrower than about one and a half cells is only "
+      "approximated",
+      grid, grid_warnings);
+  warn_of_clusters(rims.near_solid_metal,
+                   "A sheet's rim within a cell of curved solid metal becomes a staircase", grid,
+                   grid_warnings);
   if (!rims.closed_holes.empty())
     grid_warnings.try_emplace("A hole in a sheet that is smaller than a cell is closed",
                               centre_of(grid, rims.closed_holes.front()));
 }
 
-void load_rims(const SheetRims& rims, Grid& grid) {
+void add_rim_loadings(const SheetRims& rims, Grid& grid) {
   std::map<std::pair<int, int>, MetalBand> bands;  // by edge, and by the normal of the sheet
   for (const RimFace& face : rims.faces) {
     if (!face.is_cut) continue;
@@ -202,11 +219,12 @@ void load_rims(const SheetRims& rims, Grid& grid) {
     const int normal = key.second;
     const int across = 3 - normal - edge.axis;
     const double width = std::max(band.width, narrowest_band * grid.mean_width(across, edge.node[across]));
+    // The extent of the band at right angles to the rim.
     const double depth = width * band.slope / band.cut_sides;
     const double crowding =
         band.sheet->crowding ? band.sheet->crowding(depth, grid.mean_width(normal, edge.node[normal])) : 1;
     const double length = grid.width(edge.axis, edge.node[edge.axis]);
-    grid.load(edge, true, {band.sheet->admittance, band.sheet->scale * width / (length * crowding)});
+    grid.add_edge_loading(edge, {band.sheet->admittance, band.sheet->scale * width / (length * crowding)});
   }
 }
 

@@ -1,8 +1,7 @@
+// Makes the rims of flat sheets conformal. The edges and faces that a rim crosses get their free lengths and
+// areas (Dey and Mittra, IEEE Microwave and Guided Wave Letters 7, 1997), and each edge of a lossy sheet gets
+// the admittance of the width of metal that it represents.
 #pragma once
-
-/// Makes the rims of flat sheets conformal. The edges and faces that a rim crosses get their free lengths and
-/// areas (Dey and Mittra, IEEE Microwave and Guided Wave Letters 7, 1997), and the edges of a lossy sheet get
-/// the width of metal that they stand for.
 
 #include "barywave/model/case.hpp"
 #include "grid/sheet_rims.hpp"
@@ -10,11 +9,12 @@
 
 namespace barywave {
 
-/// Adds the cut faces to the grid's `rim_faces`. It must precede `add_wall`, which leaves those alone.
-/// `grid_warnings` receives what is too small for the cells.
+/// Sets the free lengths and areas on the faces that a rim crosses, and lists those faces in the grid's
+/// `rim_faces`. It must precede `add_wall`, which skips them. `grid_warnings` receives the strips, slots and
+/// holes that are too small for the cells.
 void cut_sheets(const SheetRims& rims, Conformal treatment, Grid& grid, GridWarnings& grid_warnings);
 
-/// Loads the edges of the cut faces that lie on lossy metal, once all metal is in place.
-void load_rims(const SheetRims& rims, Grid& grid);
+/// Adds the admittance of lossy metal to the edges of those faces. All metal must be in place.
+void add_rim_loadings(const SheetRims& rims, Grid& grid);
 
 }  // namespace barywave

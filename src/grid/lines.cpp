@@ -9,179 +9,242 @@
 namespace barywave {
 namespace {
 
-/// Sorts, and keeps one of each run of values within `slack` of its first.
-std::vector<double> merged(std::vector<double> values, double slack) {
+/// The result of `coordinate_tolerance`, as a fraction of the longest side of the model.
+constexpr double relative_coordinate_tolerance = 1e-6;
+
+/// Limits on the cosine of the angle by which a rim turns at a node. Above the first the rim is straight, and
+/// below the second (60 degrees) it has a corner. Between them it is taken for a polygon on a curve.
+constexpr double straight_rim_cosine = 1 - 1e-9;
+constexpr double rim_corner_cosine = 0.5;
+
+/// A cell of the mesh must reach into an interval by this fraction of its extent to count for it. Otherwise a
+/// cell that only touches the interval would set its cell size.
+constexpr double least_cell_overlap = 0.01;
+
+/// Around a magnetic sheet, the lines within this many half cells are removed. It is just under 2, so that a
+/// fixed line at exactly two half cells stays.
+constexpr double cleared_half_cells = 1.99;
+
+/// Sorts the values, and keeps only the first of each run of values that are within `tolerance` of it.
+std::vector<double> sorted_and_merged(std::vector<double> values, double tolerance) {
   std::ranges::sort(values);
-  values.erase(std::unique(values.begin(), values.end(), [&](double a, double b) { return b - a <= slack; }),
-               values.end());
+  const auto coincide = [&](double a, double b) { return b - a <= tolerance; };
+  values.erase(std::unique(values.begin(), values.end(), coincide), values.end());
   return values;
 }
 
-bool is_magnetic_sheet(const BoundaryTriangle& facet) {
-  return facet.is_sheet() && facet.kind == BoundaryTriangle::Kind::magnetic;
+bool is_magnetic_sheet(const BoundaryTriangle& triangle) {
+  return triangle.is_sheet() && triangle.kind == BoundaryTriangle::Kind::magnetic;
 }
 
-/// Where a flat part of one kind ends along an axis. A facet of a curved rim that happens to lie so does not
-/// count: it has no straight neighbour, and no corner.
-void add_rims(const std::vector<BoundaryTriangle>& skin, double slack, GridLines& anchors) {
-  using Point = std::array<double, 3>;
-  using Kind = std::tuple<int, BoundaryTriangle::Kind, bool>;
-  std::map<std::tuple<Kind, Point, Point>, int> uses;
-  for (const BoundaryTriangle& facet : skin) {
-    const int axis = facet.axis(slack);
-    for (int k = 0; k < 3 && axis >= 0 && !facet.on_curve; ++k) {
-      const Point a = to_array(facet.corners[k]), b = to_array(facet.corners[(k + 1) % 3]);
-      ++uses[{{axis, facet.kind, facet.is_sheet()}, std::min(a, b), std::max(a, b)}];
+/// Flat triangles are parts of one surface if they agree in their normal axis, their kind, and being a sheet.
+using FlatSurfaceKey = std::tuple<int, BoundaryTriangle::Kind, bool>;
+
+/// For each node on the rim of a flat surface, the vectors along the edges of the rim that leave it.
+using RimEdgesByNode = std::map<std::pair<FlatSurfaceKey, Triple>, std::vector<Vec3>>;
+
+/// An edge is on the rim if only one triangle of the surface has it.
+RimEdgesByNode rim_edges_by_node(const std::vector<BoundaryTriangle>& triangles, double tolerance) {
+  std::map<std::tuple<FlatSurfaceKey, Triple, Triple>, int> triangles_per_edge;
+  for (const BoundaryTriangle& triangle : triangles) {
+    const int axis = triangle.axis(tolerance);
+    if (axis < 0 || triangle.on_curve) continue;
+    const FlatSurfaceKey surface{axis, triangle.kind, triangle.is_sheet()};
+    for (int k = 0; k < 3; ++k) {
+      const Triple a = to_array(triangle.corners[k]);
+      const Triple b = to_array(triangle.corners[(k + 1) % 3]);
+      ++triangles_per_edge[{surface, std::min(a, b), std::max(a, b)}];
     }
   }
-  std::map<std::pair<Kind, Point>, std::vector<Vec3>> leaving;
-  for (const auto& [edge, count] : uses) {
-    const auto& [kind, a, b] = edge;
+  RimEdgesByNode rim_edges;
+  for (const auto& [edge, count] : triangles_per_edge) {
     if (count > 1) continue;
-    leaving[{kind, a}].push_back(to_vec(b) - to_vec(a));
-    leaving[{kind, b}].push_back(to_vec(a) - to_vec(b));
+    const auto& [surface, a, b] = edge;
+    rim_edges[{surface, a}].push_back(to_vec(b) - to_vec(a));
+    rim_edges[{surface, b}].push_back(to_vec(a) - to_vec(b));
   }
-  for (const auto& [node, edges] : leaving) {
-    const double straightness = edges.size() == 2 ? -edges[0].normalized().dot(edges[1].normalized()) : 0;
-    for (int axis = 0; axis < 3 && (straightness > 1 - 1e-9 || straightness < 0.5); ++axis) {
-      const bool level =
-          std::ranges::any_of(edges, [&](const Vec3& edge) { return std::abs(edge[axis]) <= slack; });
-      if (level && axis != std::get<0>(node.first)) anchors[axis].push_back(node.second[axis]);
+  return rim_edges;
+}
+
+/// Adds a line along each part of the rim of a flat surface that is parallel to an axis. A segment of a
+/// curved rim that happens to be parallel gets none: it has neither a straight continuation nor a corner.
+void add_rim_lines(const std::vector<BoundaryTriangle>& triangles, double tolerance, GridLines& fixed_lines) {
+  for (const auto& [node, edges] : rim_edges_by_node(triangles, tolerance)) {
+    const auto& [surface, point] = node;
+    const double cosine = edges.size() == 2 ? -edges[0].normalized().dot(edges[1].normalized()) : 0;
+    const bool is_straight_or_corner = cosine > straight_rim_cosine || cosine < rim_corner_cosine;
+    if (!is_straight_or_corner) continue;
+    const int normal_axis = std::get<0>(surface);
+    for (int axis = 0; axis < 3; ++axis) {
+      const auto is_normal_to_axis = [&](const Vec3& edge) { return std::abs(edge[axis]) <= tolerance; };
+      if (axis != normal_axis && std::ranges::any_of(edges, is_normal_to_axis))
+        fixed_lines[axis].push_back(point[axis]);
     }
   }
 }
 
-GridLines anchors_of(const Case& description, const std::vector<BoundaryTriangle>& skin, const Box& bounds) {
-  const double slack = rounding_slack(bounds);
-  GridLines anchors;
-  for (const BoundaryTriangle& facet : skin) {
-    if (const int axis = facet.axis(slack); axis >= 0 && !facet.on_curve && !is_magnetic_sheet(facet))
-      anchors[axis].push_back(facet.corners[0][axis]);
+/// The coordinates that must have a line, unsorted and with repeats: flat surfaces and their rims, the ends
+/// of wires and of their gaps, and the ends of the user's intervals.
+GridLines find_fixed_lines(const std::vector<BoundaryTriangle>& triangles, const std::vector<Wire>& wires,
+                           const std::vector<GridInterval>& user_intervals, double tolerance) {
+  GridLines fixed_lines;
+  for (const BoundaryTriangle& triangle : triangles) {
+    const int axis = triangle.axis(tolerance);
+    if (axis >= 0 && !triangle.on_curve && !is_magnetic_sheet(triangle))
+      fixed_lines[axis].push_back(triangle.corners[0][axis]);
   }
-  add_rims(skin, slack, anchors);
-  for (const Wire& wire : description.wires) {
-    for (const Vec3& joint : joints_of(wire)) {
-      for (int axis = 0; axis < 3; ++axis) anchors[axis].push_back(joint[axis]);
-    }
-  }
-  for (const GridInterval& interval : description.grid.intervals)
-    anchors[to_int(interval.axis)].insert(anchors[to_int(interval.axis)].end(), {interval.from, interval.to});
-  return anchors;
-}
-
-/// Those inside the bounds, and the bounds.
-std::vector<double> within(std::vector<double> values, const Box& bounds, int axis) {
-  const double slack = rounding_slack(bounds), low = bounds.min()[axis], high = bounds.max()[axis];
-  std::erase_if(values, [&](double x) { return x <= low + slack || x >= high - slack; });
-  values.insert(values.end(), {low, high});
-  return merged(std::move(values), slack);
-}
-
-/// A stretch's cells resolve the wavelength in every medium that it meets. Without grid.size they are as
-/// large as the mesh's own there, which is the only hint of how fine the user wants the geometry.
-std::vector<GradedInterval> stretches_between(const std::vector<double>& anchors, int axis,
-                                              const Case& description, const Domain& domain) {
-  const GridSettings& settings = description.grid;
-  std::vector<GradedInterval> stretches;
-  for (std::size_t k = 1; k < anchors.size(); ++k)
-    stretches.push_back({anchors[k - 1], anchors[k], settings.size.value_or(infinity), settings.ratio});
-  std::vector<std::vector<double>> extents(stretches.size());
-  for (const Cell cell : domain.mesh.cells()) {
-    const Box box = domain.mesh.bounds(cell);
-    const double extent = box.sizes()[axis], low = box.min()[axis] + 0.01 * extent,
-                 high = box.max()[axis] - 0.01 * extent;
-    const double wavelength =
-        c0 / (description.frequency.max * std::max(refractive_index(domain.medium(cell)), 1.0));
-    for (auto s = std::ranges::upper_bound(stretches, low, {}, &GradedInterval::to);
-         s != stretches.end() && s->from < high; ++s) {
-      s->largest = std::min(s->largest, wavelength / settings.cells_per_wavelength);
-      if (!settings.size)
-        extents[s - stretches.begin()].push_back(std::ldexp(extent, description.mesh.refine));
-    }
-  }
-  for (std::size_t k = 0; k < stretches.size(); ++k) {
-    if (extents[k].empty()) continue;
-    const auto middle = extents[k].begin() + count_of(extents[k]) / 2;
-    std::ranges::nth_element(extents[k], middle);
-    stretches[k].largest = std::min(stretches[k].largest, *middle);
-  }
-  return stretches;
-}
-
-void apply_intervals(const std::vector<GridInterval>& intervals, int axis, double slack,
-                     std::vector<GradedInterval>& stretches) {
-  for (const GridInterval& interval : intervals) {
-    for (GradedInterval& s : stretches) {
-      if (to_int(interval.axis) != axis || s.from < interval.from - slack || s.to > interval.to + slack)
-        continue;
-      s.ratio = interval.ratio.value_or(s.ratio);
-      if (s.from < interval.from + slack && interval.fine_at != IntervalEnd::to) s.first = interval.smallest;
-      if (s.to > interval.to - slack && interval.fine_at != IntervalEnd::from) s.last = interval.smallest;
-    }
-  }
-}
-
-void refine_at_wires(const std::vector<Wire>& wires, int axis, double slack,
-                     std::vector<GradedInterval>& stretches) {
+  add_rim_lines(triangles, tolerance, fixed_lines);
   for (const Wire& wire : wires) {
     for (const Vec3& joint : joints_of(wire)) {
-      for (GradedInterval& s : stretches) {
-        if (std::abs(s.from - joint[axis]) <= slack) s.first = std::min(s.first, cell_size_at(wire));
-        if (std::abs(s.to - joint[axis]) <= slack) s.last = std::min(s.last, cell_size_at(wire));
+      for (int axis = 0; axis < 3; ++axis) fixed_lines[axis].push_back(joint[axis]);
+    }
+  }
+  for (const GridInterval& interval : user_intervals) {
+    fixed_lines[to_int(interval.axis)].push_back(interval.from);
+    fixed_lines[to_int(interval.axis)].push_back(interval.to);
+  }
+  return fixed_lines;
+}
+
+/// The distinct lines that lie inside the bounds, sorted, with a line on each bound.
+std::vector<double> lines_within(std::vector<double> lines, const Box& bounds, int axis) {
+  const double tolerance = coordinate_tolerance(bounds);
+  const double low = bounds.min()[axis];
+  const double high = bounds.max()[axis];
+  std::erase_if(lines, [&](double x) { return x <= low + tolerance || x >= high - tolerance; });
+  lines.insert(lines.end(), {low, high});
+  return sorted_and_merged(std::move(lines), tolerance);
+}
+
+/// The intervals between the fixed lines, each with its maximum cell size. The cells must resolve the
+/// wavelength in every medium that the interval meets. Without grid.size, they are also no larger than the
+/// median cell of the mesh there, which is the only hint of how finely the user wants the geometry resolved.
+std::vector<GradedInterval> intervals_between(const std::vector<double>& fixed_lines, int axis,
+                                              const GridSettings& settings, double max_frequency,
+                                              int refinements, const Domain& domain) {
+  std::vector<GradedInterval> intervals;
+  for (std::size_t k = 1; k < fixed_lines.size(); ++k)
+    intervals.push_back(
+        {fixed_lines[k - 1], fixed_lines[k], settings.size.value_or(infinity), settings.ratio});
+
+  // For each interval, the extents along the axis that its mesh cells had before they were refined.
+  std::vector<std::vector<double>> extents(intervals.size());
+  for (const Cell cell : domain.mesh.cells()) {
+    const Box box = domain.mesh.bounds(cell);
+    const double extent = box.sizes()[axis];
+    const double low = box.min()[axis] + least_cell_overlap * extent;
+    const double high = box.max()[axis] - least_cell_overlap * extent;
+    const double wavelength = c0 / (max_frequency * std::max(refractive_index(domain.medium(cell)), 1.0));
+    auto interval = std::ranges::upper_bound(intervals, low, {}, &GradedInterval::to);
+    for (; interval != intervals.end() && interval->from < high; ++interval) {
+      interval->largest = std::min(interval->largest, wavelength / settings.cells_per_wavelength);
+      if (!settings.size) extents[interval - intervals.begin()].push_back(std::ldexp(extent, refinements));
+    }
+  }
+  for (std::size_t k = 0; k < intervals.size(); ++k) {
+    if (extents[k].empty()) continue;
+    const auto median = extents[k].begin() + count_of(extents[k]) / 2;
+    std::ranges::nth_element(extents[k], median);
+    intervals[k].largest = std::min(intervals[k].largest, *median);
+  }
+  return intervals;
+}
+
+/// Applies the growth ratio and the smallest cell size of each entry of grid.intervals to the intervals in
+/// it.
+void apply_user_intervals(const std::vector<GridInterval>& user_intervals, int axis, double tolerance,
+                          std::vector<GradedInterval>& intervals) {
+  for (const GridInterval& user : user_intervals) {
+    if (to_int(user.axis) != axis) continue;
+    for (GradedInterval& interval : intervals) {
+      if (interval.from < user.from - tolerance || interval.to > user.to + tolerance) continue;
+      interval.ratio = user.ratio.value_or(interval.ratio);
+      const bool is_first = interval.from < user.from + tolerance;
+      const bool is_last = interval.to > user.to - tolerance;
+      if (is_first && user.fine_at != IntervalEnd::to) interval.first = user.smallest;
+      if (is_last && user.fine_at != IntervalEnd::from) interval.last = user.smallest;
+    }
+  }
+}
+
+/// Limits the size of the cells at the ends of wires and of their gaps.
+void refine_at_wires(const std::vector<Wire>& wires, int axis, double tolerance,
+                     std::vector<GradedInterval>& intervals) {
+  for (const Wire& wire : wires) {
+    const double size = cell_size_at(wire);
+    for (const Vec3& joint : joints_of(wire)) {
+      for (GradedInterval& interval : intervals) {
+        if (std::abs(interval.from - joint[axis]) <= tolerance)
+          interval.first = std::min(interval.first, size);
+        if (std::abs(interval.to - joint[axis]) <= tolerance) interval.last = std::min(interval.last, size);
       }
     }
   }
 }
 
-/// A magnetic wall inside the grid must pass through the cells' centres, where H lies. The lines nearest to
-/// it give way to a pair around it.
-void straddle(double wall, const std::vector<double>& anchors, double slack, std::vector<double>& lines) {
-  const auto above = std::ranges::upper_bound(lines, wall);
-  double half = (*above - *(above - 1)) / 2;
-  for (const double anchor : anchors) {
-    if (std::abs(anchor - wall) > slack) half = std::min(half, std::abs(anchor - wall) / 2);
+/// The distinct coordinates of the magnetic sheets that are normal to an axis.
+std::vector<double> magnetic_sheet_planes(const std::vector<BoundaryTriangle>& triangles, int axis,
+                                          double tolerance) {
+  std::vector<double> planes;
+  for (const BoundaryTriangle& triangle : triangles) {
+    if (is_magnetic_sheet(triangle) && triangle.axis(tolerance) == axis)
+      planes.push_back(triangle.corners[0][axis]);
   }
-  std::erase_if(lines, [&](double x) { return std::abs(x - wall) < 1.99 * half; });
-  lines.insert(std::ranges::upper_bound(lines, wall), {wall - half, wall + half});
+  return sorted_and_merged(std::move(planes), tolerance);
+}
+
+/// A magnetic wall inside the grid must pass through the centres of cells, where the tangential H is sampled.
+/// Replaces the lines nearest to its plane by a pair at equal distances from it.
+void centre_cell_on_plane(double plane, const std::vector<double>& fixed_lines, double tolerance,
+                          std::vector<double>& lines) {
+  const auto above = std::ranges::upper_bound(lines, plane);
+  double half_cell = (*above - *(above - 1)) / 2;
+  for (const double fixed_line : fixed_lines) {
+    const double distance = std::abs(fixed_line - plane);
+    if (distance > tolerance) half_cell = std::min(half_cell, distance / 2);
+  }
+  std::erase_if(lines, [&](double x) { return std::abs(x - plane) < cleared_half_cells * half_cell; });
+  lines.insert(std::ranges::upper_bound(lines, plane), {plane - half_cell, plane + half_cell});
 }
 
 }  // namespace
 
-double rounding_slack(const Box& bounds) { return 1e-6 * bounds.sizes().maxCoeff(); }
+double coordinate_tolerance(const Box& bounds) {
+  return relative_coordinate_tolerance * bounds.sizes().maxCoeff();
+}
 
 GridLines with_pml_lines(GridLines lines, const std::vector<PmlRegion>& pml_regions) {
-  for (const PmlRegion& slab : pml_regions) {
+  for (const PmlRegion& pml : pml_regions) {
     int axis = 0;
-    slab.normal.cwiseAbs().maxCoeff(&axis);
-    for (int k = 1; k <= slab.layers; ++k)
-      lines[axis].push_back(slab.normal[axis] * (slab.start + k * slab.thickness / slab.layers));
+    pml.normal.cwiseAbs().maxCoeff(&axis);
+    for (int k = 1; k <= pml.layers; ++k)
+      lines[axis].push_back(pml.normal[axis] * (pml.start + k * pml.thickness / pml.layers));
     std::ranges::sort(lines[axis]);
   }
   return lines;
 }
 
-GridLines choose_lines(const Case& description, const Domain& domain) {
-  const std::vector<BoundaryTriangle> skin = boundary_triangles_of(domain);
+GridLines choose_lines(const GridSettings& settings, const std::vector<Wire>& wires, double max_frequency,
+                       int refinements, const Domain& domain) {
+  const std::vector<BoundaryTriangle> triangles = boundary_triangles_of(domain);
   const Box bounds = domain.mesh.bounds();
-  const double slack = rounding_slack(bounds);
-  const GridLines all_anchors = anchors_of(description, skin, bounds);
+  const double tolerance = coordinate_tolerance(bounds);
+  const GridLines all_fixed_lines = find_fixed_lines(triangles, wires, settings.intervals, tolerance);
   GridLines lines;
   for (int axis = 0; axis < 3; ++axis) {
-    const std::vector<double> anchors = within(all_anchors[axis], bounds, axis);
-    if (!description.grid.lines[axis].empty()) {
-      lines[axis] = within(description.grid.lines[axis], bounds, axis);
+    const std::vector<double> fixed_lines = lines_within(all_fixed_lines[axis], bounds, axis);
+    if (!settings.lines[axis].empty()) {
+      lines[axis] = lines_within(settings.lines[axis], bounds, axis);
     } else {
-      std::vector<GradedInterval> stretches = stretches_between(anchors, axis, description, domain);
-      refine_at_wires(description.wires, axis, slack, stretches);
-      apply_intervals(description.grid.intervals, axis, slack, stretches);
-      lines[axis] = graded_lines(std::move(stretches));
+      std::vector<GradedInterval> intervals =
+          intervals_between(fixed_lines, axis, settings, max_frequency, refinements, domain);
+      refine_at_wires(wires, axis, tolerance, intervals);
+      apply_user_intervals(settings.intervals, axis, tolerance, intervals);
+      lines[axis] = graded_lines(std::move(intervals));
     }
-    lines[axis] = halved(std::move(lines[axis]), description.mesh.refine);
-    std::vector<double> walls;
-    for (const BoundaryTriangle& facet : skin) {
-      if (is_magnetic_sheet(facet) && facet.axis(slack) == axis) walls.push_back(facet.corners[0][axis]);
-    }
-    for (const double wall : merged(walls, slack)) straddle(wall, anchors, slack, lines[axis]);
+    lines[axis] = halved(std::move(lines[axis]), refinements);
+    for (const double plane : magnetic_sheet_planes(triangles, axis, tolerance))
+      centre_cell_on_plane(plane, fixed_lines, tolerance, lines[axis]);
   }
   return lines;
 }

@@ -1,3 +1,4 @@
+// Chooses the lines of the Cartesian grid from the model's geometry, the wavelength and the [grid] settings.
 #pragma once
 
 #include "barywave/model/case.hpp"
@@ -5,14 +6,16 @@
 
 namespace barywave {
 
-/// Coordinates that differ by less than this are one, rounded differently.
-double rounding_slack(const Box& bounds);
+/// In a model with these bounds, coordinates that differ by less than this are equal but for rounding.
+double coordinate_tolerance(const Box& bounds);
 
-/// The case's own lines, or else lines on every flat face of the skin and along their straight rims, with
-/// graded cells between. Each level of mesh.refine halves every cell.
-GridLines choose_lines(const Case& description, const Domain& domain);
+/// Along each axis, uses the lines that the settings list, if any. Otherwise it puts a line on every flat
+/// surface that is normal to the axis and along the straight rims of such surfaces, with graded cells
+/// between. `max_frequency` is in hertz. Each of the `refinements` (the key mesh.refine) halves every cell.
+GridLines choose_lines(const GridSettings& settings, const std::vector<Wire>& wires, double max_frequency,
+                       int refinements, const Domain& domain);
 
-/// With the layers of the slabs, each of which starts at a side.
+/// Adds the lines of the layers of each PML, which must start at a side of the grid.
 GridLines with_pml_lines(GridLines lines, const std::vector<PmlRegion>& pml_regions);
 
 }  // namespace barywave

@@ -14,20 +14,27 @@ constexpr double singular_reach = 1.5;
 /// Bounds the work where cells are very slender.
 constexpr int most_cells_in_reach = 10;
 
-/// The metal is widened by this share of the smallest cell, so that an edge on a rim is always on the metal.
+/// The metal is widened by this fraction of the smallest cell, so that an edge on a rim is always on the
+/// metal.
 constexpr double rim_tolerance = 1e-4;
+
+/// A sampling ray is moved towards the centre of its face by about this fraction of the distance, and by the
+/// second fraction of the face in any case.
+constexpr double sample_inward_offset = 1e-6;
+constexpr double sample_fixed_offset = 1e-8;
 
 /// A straight piece of the free boundary of a flat sheet.
 struct RimSegment {
-  Vec3 from, to;
-  int axis;
-  Face face;
-  bool on_line;
+  Vec3 from;
+  Vec3 to;
+  int axis;      ///< the sheet's normal
+  Face face;     ///< the face of the mesh that it bounds
+  bool on_line;  ///< whether it runs along a line of the grid
 
   double distance(const Vec3& point) const {
     const Vec3 along = to - from;
-    const double share = std::clamp(along.dot(point - from) / along.squaredNorm(), 0.0, 1.0);
-    return (from + share * along - point).norm();
+    const double fraction = std::clamp(along.dot(point - from) / along.squaredNorm(), 0.0, 1.0);
+    return (from + fraction * along - point).norm();
   }
 };
 
@@ -35,7 +42,8 @@ bool is_line(const Grid& grid, int axis, double coordinate) {
   return std::ranges::binary_search(grid.lines()[axis], coordinate);
 }
 
-/// The metal facet whose free rim an edge is, given all the walls that meet there. A magnetic wall in the
+/// Takes all the wall triangles that meet at an edge. Returns the metal one if the edge is its free rim, and
+/// null otherwise. A magnetic wall in the
 /// same plane is a plane of symmetry, and leaves the rim free.
 const BoundaryTriangle* owner_of_rim(const std::vector<const BoundaryTriangle*>& walls) {
   if (std::ranges::count(walls, BoundaryTriangle::Kind::metal, &BoundaryTriangle::kind) != 1) return nullptr;
@@ -45,17 +53,19 @@ const BoundaryTriangle* owner_of_rim(const std::vector<const BoundaryTriangle*>&
   const bool is_flat = axis >= 0 && std::ranges::all_of(walls, [&](const BoundaryTriangle* wall) {
                          return wall->axis() == axis;
                        });
-  return is_flat && (metal->is_sheet() || walls.size() > 1) ? metal : nullptr;
+  const bool is_free_rim = is_flat && (metal->is_sheet() || walls.size() > 1);
+  return is_free_rim ? metal : nullptr;
 }
 
-std::vector<RimSegment> rim_segments(const std::vector<BoundaryTriangle>& skin, const Grid& grid) {
+/// The rims of all flat sheets that lie in a plane of the grid.
+std::vector<RimSegment> rim_segments(const std::vector<BoundaryTriangle>& triangles, const Grid& grid) {
   std::map<std::pair<Triple, Triple>, std::vector<const BoundaryTriangle*>> walls_at;
-  for (const BoundaryTriangle& facet : skin) {
-    if (facet.kind == BoundaryTriangle::Kind::border) continue;
+  for (const BoundaryTriangle& triangle : triangles) {
+    if (triangle.kind == BoundaryTriangle::Kind::interior) continue;
     for (int k = 0; k < 3; ++k) {
-      const Triple a = to_array(facet.corners[k]);
-      const Triple b = to_array(facet.corners[(k + 1) % 3]);
-      if (a != b) walls_at[{std::min(a, b), std::max(a, b)}].push_back(&facet);
+      const Triple a = to_array(triangle.corners[k]);
+      const Triple b = to_array(triangle.corners[(k + 1) % 3]);
+      if (a != b) walls_at[{std::min(a, b), std::max(a, b)}].push_back(&triangle);
     }
   }
   std::vector<RimSegment> segments;
@@ -87,24 +97,24 @@ template <class Visit>
 void for_each_face_near(const RimSegment& segment, const Grid& grid, const Visit& visit) {
   const int axis = segment.axis;
   const int level = index_of(grid.lines()[axis], segment.from[axis]);
-  const Box reach(segment.from.cwiseMin(segment.to), segment.from.cwiseMax(segment.to));
-  const Index3 lowest = grid.cell_at(reach.min());
-  const Index3 highest = grid.cell_at(reach.max());
+  const Box bounds(segment.from.cwiseMin(segment.to), segment.from.cwiseMax(segment.to));
+  const Index3 lowest = grid.cell_at(bounds.min());
+  const Index3 highest = grid.cell_at(bounds.max());
   double size = 0;
   for (Index3 node : {lowest, highest}) {
     node[axis] = level;
     size = std::max(size, size_around(grid, {node, axis}));
   }
   const Vec3 margin = Vec3::Constant(singular_reach * size);
-  Index3 first = (grid.cell_at(reach.min() - margin).max(lowest - most_cells_in_reach) - 1).max(0);
+  Index3 first = (grid.cell_at(bounds.min() - margin).max(lowest - most_cells_in_reach) - 1).max(0);
   Index3 last =
-      (grid.cell_at(reach.max() + margin).min(highest + most_cells_in_reach) + 1).min(grid.cells() - 1);
+      (grid.cell_at(bounds.max() + margin).min(highest + most_cells_in_reach) + 1).min(grid.cells() - 1);
   first[axis] = level;
   last[axis] = level;
   for_each_place(first, last, [&](const Index3& node) { visit(grid.id({node, axis})); });
 }
 
-/// Samples one face.
+/// Samples the signed distance to the rims on one face of the grid.
 class FaceSampler {
  public:
   FaceSampler(const RayCaster& caster, const Grid& grid, const GridItem& face)
@@ -114,6 +124,7 @@ class FaceSampler {
         origin_(grid.point(face.node)),
         sizes_(grid.point(face.node + 1 - unit_step(face.axis)) - origin_) {}
 
+  /// `segments` are the rims near the face. The metal is widened by `tolerance`.
   RimFace sample(const std::vector<const RimSegment*>& segments, double tolerance) const {
     RimFace result{face_, decltype(RimFace::distance)::Zero()};
     double nearest_off_line = infinity;
@@ -148,18 +159,19 @@ class FaceSampler {
     return origin_ + steps.cwiseProduct(sizes_) / rim_steps;
   }
 
-  /// The ray runs just inside the face, so that it meets no wall edge on.
+  /// The metal triangle at a point of the face, or null. The ray runs just inside the face, so that it does
+  /// not lie in the plane of another wall.
   const BoundaryTriangle* metal_at(const Vec3& at) const {
-    const Vec3 nudge = 1e-6 * (origin_ + sizes_ / 2 - at) + 1e-8 * sizes_;
-    const Ray ray = caster_.cast(face_.axis, at + nudge.cwiseProduct(generic_direction()));
-    for (const auto& [level, facet] : ray.crossings) {
-      if (level == origin_[face_.axis] && facet->kind == BoundaryTriangle::Kind::metal) return facet;
+    const Vec3 offset = sample_inward_offset * (origin_ + sizes_ / 2 - at) + sample_fixed_offset * sizes_;
+    const Ray ray = caster_.cast(face_.axis, at + offset.cwiseProduct(generic_direction()));
+    for (const auto& [level, triangle] : ray.crossings) {
+      if (level == origin_[face_.axis] && triangle->kind == BoundaryTriangle::Kind::metal) return triangle;
     }
     return nullptr;
   }
 
-  /// Returns whether any sample is on metal. A face that no rim crosses has the sign of its centre
-  /// throughout.
+  /// Makes the distance negative on the metal, and returns whether any sample is on metal. A face that no rim
+  /// crosses has the sign of its centre throughout.
   bool add_signs(bool may_be_crossed, RimFace& result) const {
     if (!may_be_crossed) {
       const bool is_metal = metal_at(origin_ + sizes_ / 2) != nullptr;
@@ -195,6 +207,7 @@ double smallest_width(const Grid& grid) {
   return smallest;
 }
 
+/// Whether any sample on the outline of a face is off the metal.
 bool has_free_side(const RimFace& face) {
   for (int side = 0; side < 4; ++side) {
     for (int step = 0; step <= rim_steps; ++step) {
@@ -202,6 +215,23 @@ bool has_free_side(const RimFace& face) {
     }
   }
   return false;
+}
+
+/// The faces near a rim that leaves the grid's lines, by id, each with all the segments near it.
+std::map<int, std::vector<const RimSegment*>> segments_by_face(const std::vector<RimSegment>& segments,
+                                                               const Grid& grid) {
+  std::map<int, std::vector<const RimSegment*>> nearby;
+  for (const RimSegment& segment : segments) {
+    if (!segment.on_line) for_each_face_near(segment, grid, [&](int id) { nearby[id].push_back(&segment); });
+  }
+  if (nearby.empty()) return nearby;
+  for (const RimSegment& segment : segments) {
+    if (!segment.on_line) continue;
+    for_each_face_near(segment, grid, [&](int id) {
+      if (nearby.contains(id)) nearby[id].push_back(&segment);
+    });
+  }
+  return nearby;
 }
 
 }  // namespace
@@ -217,18 +247,9 @@ double RimFace::along(int side, int step) const {
 }
 
 SheetRims find_sheet_rims(const RayCaster& caster, const Grid& grid) {
-  const std::vector<RimSegment> segments = rim_segments(caster.facets(), grid);
-  std::map<int, std::vector<const RimSegment*>> nearby;
-  for (const RimSegment& segment : segments) {
-    if (!segment.on_line) for_each_face_near(segment, grid, [&](int id) { nearby[id].push_back(&segment); });
-  }
+  const std::vector<RimSegment> segments = rim_segments(caster.triangles(), grid);
+  const std::map<int, std::vector<const RimSegment*>> nearby = segments_by_face(segments, grid);
   if (nearby.empty()) return {};
-  for (const RimSegment& segment : segments) {
-    if (!segment.on_line) continue;
-    for_each_face_near(segment, grid, [&](int id) {
-      if (nearby.contains(id)) nearby[id].push_back(&segment);
-    });
-  }
   std::vector<RimFace> sampled;
   for (const auto& entry : nearby) {
     const GridItem face = grid.item(entry.first);
@@ -243,12 +264,9 @@ SheetRims find_sheet_rims(const RayCaster& caster, const Grid& grid) {
   });
 
   SheetRims rims;
-  const auto is_cut_cell = [&](const Index3& cell) {
-    return grid.has_cell(cell) && grid.cut_cells.contains(grid.node_id(cell));
-  };
   for (const RimFace& face : sampled) {
-    if (std::ranges::any_of(cells_beside(face.face), is_cut_cell)) {
-      if (face.is_cut) rims.crowded.push_back(face.face);
+    if (grid.borders_cut_cell(face.face)) {
+      if (face.is_cut) rims.near_solid_metal.push_back(face.face);
       continue;
     }
     if (face.is_cut && !has_free_side(face)) {

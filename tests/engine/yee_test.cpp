@@ -1,3 +1,5 @@
+// Tests of the Yee engine: agreement with the sparse reference engine, tiling, conservation of energy, and
+// memory.
 #include <fmt/format.h>
 #include <hwy/targets.h>
 
@@ -12,7 +14,8 @@
 namespace barywave::test {
 namespace {
 
-/// Graded, with random lossy tensors, metal edges, and a hole.
+/// A graded grid with random anisotropic and lossy media, metal and shortened edges, and cells outside the
+/// domain.
 Grid random_grid(const Index3& cells, std::mt19937& random) {
   std::uniform_real_distribution<double> uniform(1, 2);
   GridLines lines;
@@ -22,36 +25,47 @@ Grid random_grid(const Index3& cells, std::mt19937& random) {
   }
   Grid grid(lines, {});
   const auto tensor = [&] { return Vec3(Vec3::NullaryExpr([&] { return uniform(random); })); };
-  for (int k = 0; k < 3; ++k)
-    grid.media.push_back(
-        {eps0 * tensor(), tensor() / mu0, k == 2 ? Vec3(0.1 * tensor()) : Vec3::Zero(), k == 2 ? 1e9 : 0});
+  for (int k = 0; k < 3; ++k) {
+    GridMedium medium{eps0 * tensor(), tensor() / mu0};
+    if (k == 2) {
+      medium.sigma = 0.1 * tensor();
+      medium.magnetic_rate = 1e9;
+    }
+    grid.media.push_back(medium);
+  }
   for_each_place(Index3::Zero(), cells - 1, [&](const Index3& cell) {
-    grid.set_medium(cell,
-                    random() % 50 == 0 ? 0 : 1 + static_cast<int>(random() % (cell.y() % 3 == 0 ? 3 : 2)));
+    // Only every third plane has the lossy medium, so that some rows have no loss.
+    const int choices = cell.y() % 3 == 0 ? 3 : 2;
+    const bool is_outside = random() % 50 == 0;
+    grid.set_medium(cell, is_outside ? 0 : 1 + static_cast<int>(random() % choices));
     if (random() % 20 == 0) grid.shorten({cell, static_cast<int>(random() % 3)}, random() % 2 == 0 ? 0 : 0.4);
   });
   return grid;
 }
 
-EngineCoupling scattered_wiring(const Grid& grid, std::mt19937& random, bool with_loads) {
+/// A source, probes and optionally loads, on edges and faces taken at random from those that have a field.
+EngineCoupling random_grid_coupling(const Grid& grid, std::mt19937& random, bool with_loads) {
   const auto stencil = [&](Field field, int terms) {
     Stencil result{field, {}};
     while (count_of(result.terms) < terms) {
       const int id = static_cast<int>(random() % (3 * grid.node_count()));
-      if ((field == Field::e ? edge_coefficient : face_coefficient)(grid, grid.item(id)).gain > 0)
-        result.terms.push_back({id, 1 + static_cast<double>(random() % 5)});
+      const GridItem item = grid.item(id);
+      const YeeCoefficient coefficient =
+          field == Field::e ? edge_coefficient(grid, item) : face_coefficient(grid, item);
+      if (coefficient.gain > 0) result.terms.push_back({id, 1 + static_cast<double>(random() % 5)});
     }
     return result;
   };
-  EngineCoupling wiring;
-  wiring.sources = {stencil(Field::e, 20)};
-  if (with_loads) wiring.loads = {{stencil(Field::e, 3), {50}}, {wiring.sources[0], {1e3}}};
-  wiring.probes = {stencil(Field::e, 40), stencil(Field::h, 40), stencil(Field::b, 40)};
-  wiring.record_every = 3;
-  return wiring;
+  EngineCoupling coupling;
+  coupling.sources = {stencil(Field::e, 20)};
+  if (with_loads) coupling.loads = {{stencil(Field::e, 3), {50}}, {coupling.sources[0], {1e3}}};
+  coupling.probes = {stencil(Field::e, 40), stencil(Field::h, 40), stencil(Field::b, 40)};
+  coupling.record_every = 3;
+  return coupling;
 }
 
-Matrix two_calls(Engine& engine) {
+/// Advances the engine twice, so that it must carry its state over, and returns the second record.
+Matrix record_of_second_advance(Engine& engine) {
   const Matrix currents =
       Matrix::NullaryExpr(1, 39, [](Eigen::Index n) { return std::sin(static_cast<double>(n)); });
   engine.advance(currents.leftCols(21));
@@ -60,19 +74,20 @@ Matrix two_calls(Engine& engine) {
 
 }  // namespace
 
-TEST(Yee, TheKernelEqualsItsTwinOnEveryInstructionSet) {
+TEST(Yee, MatchesTheSparseEngineOnEveryInstructionSet) {
   std::mt19937 random(1);
   int axis = 0;
   for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
     hwy::SetSupportedTargetsForTest(target);
     const Grid grid = random_grid({15, 7, 18}, random);
-    const EngineCoupling wiring = scattered_wiring(grid, random, true);
+    const EngineCoupling coupling = random_grid_coupling(grid, random, true);
     const double dt = stable_step(grid).time_step;
-    const AssembledOperators operators = plain_operators(grid);
-    const Matrix expected = two_calls(*make_sparse_engine(operators, dt, wiring));
+    const AssembledOperators operators = assembled_yee_operators(grid);
+    const Matrix expected = record_of_second_advance(*make_sparse_engine(operators, dt, coupling));
     for (const auto& [precision, tolerance] :
          {std::pair{Precision::float64, 1e-12}, {Precision::float32, 1e-4}}) {
-      const Matrix got = two_calls(*make_yee_engine(grid, dt, wiring, precision, {axis++ % 3, {}, {}}));
+      const Matrix got =
+          record_of_second_advance(*make_yee_engine(grid, dt, coupling, precision, {axis++ % 3, {}, {}}));
       EXPECT_LT(((got - expected).rowwise().norm().array() / expected.rowwise().norm().array()).maxCoeff(),
                 tolerance)
           << hwy::TargetName(target);
@@ -81,7 +96,7 @@ TEST(Yee, TheKernelEqualsItsTwinOnEveryInstructionSet) {
   hwy::SetSupportedTargetsForTest(0);
 }
 
-TEST(Yee, TilesEqualThePlainSweepToTheLastBit) {
+TEST(Yee, TiledAndUntiledSteppingAgreeToTheLastBit) {
   std::mt19937 random(2);
   const auto up_to = [&](int most) { return 1 + static_cast<int>(random() % most); };
   for (int trial = 0; trial < 40; ++trial) {
@@ -92,14 +107,14 @@ TEST(Yee, TilesEqualThePlainSweepToTheLastBit) {
       grid.admittances = {{0, {{5, 1e-9, 0}, {5, 0, 1e12}, {1, 1e-9, 1e12}}}};
       grid.media[2].dispersion = 0;
     }
-    const EngineCoupling wiring = scattered_wiring(grid, random, trial % 3 != 1);
+    const EngineCoupling coupling = random_grid_coupling(grid, random, trial % 3 != 1);
     const double dt = stable_step(grid).time_step;
-    const auto plain = make_yee_engine(grid, dt, wiring, Precision::float32, {trial % 3, 1, {}});
+    const auto untiled = make_yee_engine(grid, dt, coupling, Precision::float32, {trial % 3, 1, {}});
     const ThreadCount threads(1 + trial / 8 % 3);
     const auto tiled =
-        make_yee_engine(grid, dt, wiring, Precision::float32, {trial % 3, 1 + up_to(12), up_to(15)});
-    ASSERT_EQ(two_calls(*tiled), two_calls(*plain)) << "trial " << trial;
-    ASSERT_EQ(tiled->energy(), plain->energy());
+        make_yee_engine(grid, dt, coupling, Precision::float32, {trial % 3, 1 + up_to(12), up_to(15)});
+    ASSERT_EQ(record_of_second_advance(*tiled), record_of_second_advance(*untiled)) << "trial " << trial;
+    ASSERT_EQ(tiled->energy(), untiled->energy());
   }
 }
 
@@ -112,9 +127,9 @@ TEST(Yee, EveryTreatmentOfCurvedMetalKeepsItsEnergy) {
         desk.load("ball.geo", fmt::format("frequency.max = 1e9\nresonances = {{}}\nparameters.hollow = 1\n"
                                           "grid = {{size = 1.4, conformal = '{}'}}",
                                           treatment)));
-    EngineCoupling wiring = scattered_wiring(grid, random, false);
-    wiring.record_every = 1000;
-    const auto engine = make_yee_engine(grid, stable_step(grid).time_step, wiring, Precision::float64);
+    EngineCoupling coupling = random_grid_coupling(grid, random, false);
+    coupling.record_every = 1000;
+    const auto engine = make_yee_engine(grid, stable_step(grid).time_step, coupling, Precision::float64);
     engine->advance(Eigen::RowVector3d(1, -1, 0));
     const double start = engine->energy();
     engine->advance(Matrix::Zero(1, 400000));
@@ -131,8 +146,8 @@ TEST(Yee, TakesUnder32BytesACellWithCurvesAndGrading) {
     grid = {size = 0.14, intervals = [{axis = 'y', from = 0, to = 16, smallest = 0.05}]})"));
   std::size_t bytes = 0;
   make_yee_engine(grid, stable_step(grid).time_step, {}, Precision::float32, {}, &bytes);
-  const double of_the_grid = sizeof(std::int32_t);
-  EXPECT_LT(static_cast<double>(bytes) / grid.cells().prod() + of_the_grid, 32);
+  const double grid_bytes_per_cell = sizeof(std::int32_t);
+  EXPECT_LT(static_cast<double>(bytes) / grid.cells().prod() + grid_bytes_per_cell, 32);
 }
 
 }  // namespace barywave::test

@@ -3,6 +3,7 @@
 #include "geometry/load.hpp"
 #include "grid/coefficients.hpp"
 #include "grid/lines.hpp"
+#include "model/key_location.hpp"
 #include "physics/materials/assignment.hpp"
 
 namespace barywave::test {
@@ -26,27 +27,34 @@ Mesh.MeshSizeMax = size;
 
 Grid grid_of(const Case& description) {
   const Domain domain = assign(description, build_mesh(load_geometry(description).elements)).domain;
-  return make_grid(description, domain, choose_lines(description, domain)).grid;
+  GridLines lines = choose_lines(description.grid, description.wires, description.frequency.max,
+                                 description.mesh.refine, domain);
+  FilledGrid filled = make_grid(domain, std::move(lines), description.grid.conformal,
+                                description.solver.precision, key_location(description, "grid"));
+  return std::move(filled.grid);
 }
 
-AssembledOperators plain_operators(const Grid& grid) {
+AssembledOperators assembled_yee_operators(const Grid& grid) {
   const int size = 3 * grid.node_count();
-  Triplets curl, m, q;
-  AssembledOperators o{{}, {}, {}, Vector(size), Vector(size)};
+  Triplets curl;
+  Triplets m;
+  Triplets q;
+  AssembledOperators operators{{}, {}, {}, Vector(size), Vector(size)};
   for (int id = 0; id < size; ++id) {
-    const Coefficient edge = edge_coefficient(grid, grid.item(id)),
-                      face = face_coefficient(grid, grid.item(id));
+    const YeeCoefficient edge = edge_coefficient(grid, grid.item(id));
+    const YeeCoefficient face = face_coefficient(grid, grid.item(id));
     q.emplace_back(id, id, edge.gain);
     m.emplace_back(id, id, face.gain);
-    o.electric_rates[id] = edge.rate;
-    o.magnetic_rates[id] = face.rate;
-    for (int k = 0; k < 4 && face.gain > 0; ++k)
-      curl.emplace_back(id, grid.id(edges_around(grid.item(id))[k]), k < 2 ? 1 : -1);
+    operators.electric_rates[id] = edge.loss_rate;
+    operators.magnetic_rates[id] = face.loss_rate;
+    if (face.gain == 0) continue;
+    const auto edges = edges_around(grid.item(id));
+    for (int k = 0; k < 4; ++k) curl.emplace_back(id, grid.id(edges[k]), k < 2 ? 1 : -1);
   }
-  o.curl = sparse_from(size, size, curl);
-  o.m = sparse_from(size, size, m);
-  o.q = sparse_from(size, size, q);
-  return o;
+  operators.curl = sparse_from(size, size, curl);
+  operators.m = sparse_from(size, size, m);
+  operators.q = sparse_from(size, size, q);
+  return operators;
 }
 
 }  // namespace barywave::test

@@ -8,77 +8,101 @@
 namespace barywave {
 namespace {
 
-/// The kernel keeps h, so a flux b is read as h / M. What another rank owns reads as zero here.
-std::pair<Slot, double> reading_of(const Grid& grid, const RowLayout& layout, Field field,
-                                   const StencilTerm& term) {
+/// How one term of a stencil is read. The engine stores h, so a flux b is read as h / M. A value that another
+/// rank owns gets a weight of zero, so that the sum over the ranks counts it once.
+RowCoupling::Reading row_reading_of(const Grid& grid, const RowLayout& layout, Field field,
+                                    const StencilTerm& term) {
   const GridItem item = grid.item(term.index);
-  const double m = field == Field::b ? face_coefficient(grid, item).gain : 1;
-  const Slot slot = layout.slot(item, field);
-  if (!layout.owns(slot.row)) return {{layout.first_own() * layout.ny(), 0}, 0};
-  return {slot, m > 0 ? term.weight / m : 0};
+  const double divisor = field == Field::b ? face_coefficient(grid, item).gain : 1;
+  const RowPosition position = layout.position_of(item, field);
+  if (!layout.owns_row(position.row)) {
+    const RowPosition any_owned{layout.first_owned_plane() * layout.ny(), 0};
+    return {any_owned, 0};
+  }
+  return {position, divisor > 0 ? term.weight / divisor : 0};
+}
+
+/// The injections of one current for each stencil, numbered from `first_current`. They include the halo.
+Adjacency<int, RowCoupling::Injection> injections_by_row(const Grid& grid, const RowLayout& layout,
+                                                         double time_step,
+                                                         const std::vector<Stencil>& stencils,
+                                                         int first_current) {
+  return group_by<int, RowCoupling::Injection>(layout.rows(), [&](const auto& emit) {
+    for (int i = 0; i < count_of(stencils); ++i) {
+      for (const StencilTerm& term : stencils[i].terms) {
+        const GridItem edge = grid.item(term.index);
+        const RowPosition position = layout.position_of(edge, Field::e);
+        if (!layout.has_row(position.row)) continue;
+        const double weight = term.weight * yee_update_gain(grid, edge, Field::e, time_step);
+        emit(position.row, RowCoupling::Injection{position.offset, first_current + i, weight});
+      }
+    }
+  });
 }
 
 }  // namespace
 
-RowWiring::RowWiring(const Grid& grid, const RowLayout& layout, double time_step,
-                     const EngineCoupling& wiring)
-    : sources(count_of(wiring.sources)) {
-  const auto injections = [&](const std::vector<Stencil>& stencils, int first) {
-    return group_by<int, Injection>(layout.rows(), [&](const auto& emit) {
-      for (int i = 0; i < count_of(stencils); ++i) {
-        for (const StencilTerm& term : stencils[i].terms) {
-          const Slot slot = layout.slot(grid.item(term.index), Field::e);
-          if (layout.has(slot.row))
-            emit(slot.row,
-                 Injection{slot.offset, first + i,
-                           term.weight * stepped_gain(grid, grid.item(term.index), Field::e, time_step)});
-        }
-      }
-    });
-  };
-  std::vector<Stencil> loads;
-  for (const Load& load : wiring.loads) loads.push_back(load.stencil);
-  from_sources = injections(wiring.sources, 0);
-  from_loads = injections(loads, sources);
+RowCoupling::RowCoupling(const Grid& grid, const RowLayout& layout, double time_step,
+                         const EngineCoupling& coupling)
+    : source_count(count_of(coupling.sources)),
+      source_injections(injections_by_row(grid, layout, time_step, coupling.sources, 0)) {
+  add_loads(grid, layout, time_step, coupling.loads);
+  add_probes(grid, layout, coupling.probes);
+  for (const FieldSampler& sampler : coupling.samplers) {
+    std::vector<Reading>& readings = samplers.emplace_back();
+    for (const int index : sampler.indices)
+      readings.push_back(row_reading_of(grid, layout, sampler.field, {index, 1}));
+  }
+}
+
+void RowCoupling::add_loads(const Grid& grid, const RowLayout& layout, double time_step,
+                            const std::vector<Load>& loads) {
+  std::vector<Stencil> stencils;
+  stencils.reserve(loads.size());
+  for (const Load& load : loads) stencils.push_back(load.stencil);
+  load_injections = injections_by_row(grid, layout, time_step, stencils, source_count);
 
   load_coupling = Matrix::Zero(count_of(loads), count_of(loads));
   for (int i = 0; i < count_of(loads); ++i) {
-    auto& stencil = load_stencils.emplace_back();
-    for (const StencilTerm& term : loads[i].terms) {
-      const auto [slot, weight] = stencil.emplace_back(reading_of(grid, layout, Field::e, term));
-      for (const Injection& other : from_loads[slot.row])
-        load_coupling(i, other.current - sources) += other.offset == slot.offset ? weight * other.weight : 0;
+    std::vector<Reading>& voltage = load_voltages.emplace_back();
+    for (const StencilTerm& term : stencils[i].terms) {
+      const Reading reading = row_reading_of(grid, layout, Field::e, term);
+      voltage.push_back(reading);
+      for (const Injection& injection : load_injections[reading.position.row]) {
+        if (injection.offset == reading.position.offset)
+          load_coupling(i, injection.current - source_count) += reading.weight * injection.weight;
+      }
     }
   }
   sum_over_ranks({load_coupling.data(), static_cast<std::size_t>(load_coupling.size())});
-  for (const int row : from_loads.ids()) {
-    if (!from_loads[row].empty()) load_rows.push_back(row);
-  }
 
-  std::vector<Slot> slots;
-  for (const Stencil& stencil : wiring.probes) {
-    for (const StencilTerm& term : stencil.terms)
-      slots.push_back(reading_of(grid, layout, stencil.field, term).first);
+  for (const int row : load_injections.ids()) {
+    if (!load_injections[row].empty()) load_rows.push_back(row);
   }
-  std::ranges::sort(slots);
-  slots.erase(std::unique(slots.begin(), slots.end()), slots.end());
-  watched = group_by<int, int>(layout.rows(), [&](const auto& emit) {
-    for (const Slot& slot : slots) emit(slot.row, slot.offset);
+}
+
+void RowCoupling::add_probes(const Grid& grid, const RowLayout& layout,
+                             const std::vector<Stencil>& stencils) {
+  std::vector<RowPosition> positions;
+  for (const Stencil& stencil : stencils) {
+    for (const StencilTerm& term : stencil.terms)
+      positions.push_back(row_reading_of(grid, layout, stencil.field, term).position);
+  }
+  std::ranges::sort(positions);
+  positions.erase(std::unique(positions.begin(), positions.end()), positions.end());
+  probed_offsets = group_by<int, int>(layout.rows(), [&](const auto& emit) {
+    for (const RowPosition& position : positions) emit(position.row, position.offset);
   });
+
   Triplets entries;
-  for (int i = 0; i < count_of(wiring.probes); ++i) {
-    for (const StencilTerm& term : wiring.probes[i].terms) {
-      const auto [slot, weight] = reading_of(grid, layout, wiring.probes[i].field, term);
-      entries.emplace_back(i, std::ranges::lower_bound(slots, slot) - slots.begin(), weight);
+  for (int i = 0; i < count_of(stencils); ++i) {
+    for (const StencilTerm& term : stencils[i].terms) {
+      const Reading reading = row_reading_of(grid, layout, stencils[i].field, term);
+      const auto column = std::ranges::lower_bound(positions, reading.position) - positions.begin();
+      entries.emplace_back(i, column, reading.weight);
     }
   }
-  probes = sparse_from(count_of(wiring.probes), count_of(slots), entries);
-
-  for (const FieldSampler& sampler : wiring.samplers) {
-    auto& readings = samplers.emplace_back();
-    for (const int index : sampler.indices)
-      readings.push_back(reading_of(grid, layout, sampler.field, {index, 1}));
-  }
+  probes = sparse_from(count_of(stencils), count_of(positions), entries);
 }
 
 }  // namespace barywave

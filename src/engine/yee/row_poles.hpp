@@ -1,11 +1,12 @@
+// The lossy sheets and dispersive media of a grid, as lists of work for each row of the Yee engine. Each is
+// an admittance whose poles (RLC branches) are stepped beside the field (see engine/poles.hpp). A pole acts
+// on a single edge or face, so it can be stepped within a tile.
 #pragma once
 
 #include "engine/yee/rows.hpp"
 
 namespace barywave {
 
-/// The sheets and dispersive media of a grid, sorted by row. They are local to their row, so tiles serve them
-/// too.
 template <class Real>
 class RowPoles {
  public:
@@ -13,13 +14,15 @@ class RowPoles {
 
   bool empty() const { return electric.values().empty() && magnetic.values().empty(); }
 
-  Adjacency<int, PoleRun<Real>> electric;  ///< these draw after their row's update
-  Adjacency<int, PoleRun<Real>> magnetic;  ///< and these before it, since E needs the new H at once
-  std::vector<int> state_sizes;
+  /// By row. Their currents are applied after the update of E.
+  Adjacency<int, PoleRun<Real>> electric;
+  /// By row. They are applied before the update of H, because that of E follows it in the same pass.
+  Adjacency<int, PoleRun<Real>> magnetic;
+  std::vector<int> state_sizes;  ///< the number of states of each row
 
  private:
-  Arena arena_;
-  std::vector<Poles<Real>> poles_;
+  Arena arena_;                     ///< owns the weights that the runs point to
+  std::vector<Poles<Real>> poles_;  ///< for each admittance of the grid
 };
 
 }  // namespace barywave

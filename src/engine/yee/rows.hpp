@@ -1,3 +1,5 @@
+// How the Yee engine arranges a grid in rows, and the compressed table of the rows' update coefficients.
+// kernel.hpp describes the contents of a row.
 #pragma once
 
 #include "core/arena.hpp"
@@ -7,61 +9,74 @@
 
 namespace barywave {
 
-/// A value's row, and its place in that row.
-struct Slot {
+/// Where a field value is stored: the number of its row, and its offset within that row.
+struct RowPosition {
   int row;
   int offset;
 
-  // NOLINTNEXTLINE(modernize-use-nullptr): it takes the implied zero for a pointer.
-  auto operator<=>(const Slot&) const = default;
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy mistakes the implied comparison with 0 for a pointer.
+  auto operator<=>(const RowPosition&) const = default;
 };
 
-/// The grid as the kernel sees it: rows of nodes along its own x, which is any of the grid's axes, the others
-/// following in cyclic order. Row (j, k) has the number j + ny k.
+/// The grid in the kernel's coordinates. The kernel's x, along which the rows run, can be any axis of the
+/// grid, and its y and z follow in cyclic order. Row (j, k) has the number j + ny k. A plane is all the rows
+/// of one k.
 class RowLayout {
  public:
   RowLayout(const Grid& grid, int row_axis, int lanes);
 
-  /// One rank's block of planes, with `halo` more on each side that has a neighbour. Its planes count from
-  /// zero again.
+  /// The layout of one MPI rank's block of planes, with `halo` more planes on each side that has a neighbour.
+  /// Its planes are numbered from zero again.
   RowLayout block(int rank, int ranks, int halo) const;
 
-  /// The planes that are not halo.
-  int first_own() const { return first_own_; }
-  int end_own() const { return end_own_; }
-  bool has(int row) const { return row >= 0 && row < rows(); }
-  bool owns(int row) const { return row >= first_own_ * ny() && row < end_own_ * ny(); }
+  /// The range of the planes that this rank owns, which excludes the halo.
+  int first_owned_plane() const { return first_owned_plane_; }
+  int end_owned_plane() const { return end_owned_plane_; }
+  /// Whether a row is in this block, including its halo.
+  bool has_row(int row) const { return row >= 0 && row < rows(); }
+  bool owns_row(int row) const { return row >= first_owned_plane_ * ny() && row < end_owned_plane_ * ny(); }
 
   int ny() const { return nodes_.y(); }
   int nz() const { return nodes_.z(); }
   int rows() const { return ny() * nz(); }
+  /// The number of nodes along a row, padded to whole registers.
   int length() const { return length_; }
+  /// The number of values in a row, of all six components.
   int row_size() const { return 6 * length_; }
 
-  Slot slot(const GridItem& item, Field field) const;
-  /// The grid's edge or face for the kernel's component `axis` at its node (i, j, k).
-  GridItem item(const Index3& at, int axis) const;
-  bool holds(const Index3& at) const { return (at < nodes_).all(); }
+  /// Where the value of an edge (`Field::e`) or a face of the grid is stored. The row may be outside this
+  /// block.
+  RowPosition position_of(const GridItem& item, Field field) const;
+  /// The grid's edge or face for the kernel's component `axis` at the kernel's node (i, j, k).
+  GridItem item(const Index3& node, int axis) const;
+  /// The kernel's node (0, j, k), at which a row starts.
+  Index3 first_node(int row) const { return {0, row % ny(), row / ny()}; }
+  /// False for the padding at the end of a row.
+  bool has_node(const Index3& node) const { return (node < nodes_).all(); }
+  /// The axis of the grid that corresponds to an axis of the kernel.
   int grid_axis(int axis) const { return (axis + row_axis_) % 3; }
 
  private:
   int row_axis_;
-  Index3 nodes_;
+  Index3 nodes_;  ///< their number along each of the kernel's axes
   int length_;
-  int first_plane_ = 0;
-  int first_own_ = 0, end_own_ = nodes_.z();
+  int first_plane_ = 0;  ///< the index in the whole grid of this block's plane 0
+  int first_owned_plane_ = 0;
+  int end_owned_plane_ = nodes_.z();
 };
 
-/// All rows' coefficients at one time step, compressed.
+/// The update coefficients of all rows, for one size of time step. Equal registers of coefficients are stored
+/// once, and so are equal lists of offsets to them. See `RowCoefficients`.
 template <class Real>
-class RowTable {
+class RowCoefficientTable {
  public:
-  RowTable(const Grid& grid, const RowLayout& layout, double time_step, int lanes);
+  RowCoefficientTable(const Grid& grid, const RowLayout& layout, double time_step, int lanes);
 
   const Real* pool() const { return pool_.data(); }
   const RowCoefficients<Real>& electric(int row) const { return rows_[row][0]; }
   const RowCoefficients<Real>& magnetic(int row) const { return rows_[row][1]; }
-  const std::array<RowCoefficients<Real>, 2>* both(int row) const { return &rows_[row]; }
+  /// The coefficients of E and of H, for this row and those after it.
+  const std::array<RowCoefficients<Real>, 2>* from_row(int row) const { return &rows_[row]; }
   std::size_t bytes() const { return arena_.bytes() + rows_.size() * sizeof(rows_[0]); }
 
  private:
@@ -70,10 +85,13 @@ class RowTable {
   std::vector<std::array<RowCoefficients<Real>, 2>> rows_;
 };
 
-/// With the part of its sheets' and poles' current that follows the field at once.
-Coefficient loaded_coefficient(const Grid& grid, const GridItem& item, bool electric, double time_step);
+/// The coefficient of an edge (if `electric`) or a face, with a loss rate that includes the part of its
+/// loadings' current that responds to the field within the same time step.
+YeeCoefficient coefficient_with_loadings(const Grid& grid, const GridItem& item, bool electric,
+                                         double time_step);
 
-/// An edge's or a face's dt Q or dt M, over 1 + rate dt / 2.
-double stepped_gain(const Grid& grid, const GridItem& item, Field field, double time_step);
+/// The factor of the curl in the update: dt Q / (1 + rate dt / 2) for an edge, and the same with M for a
+/// face.
+double yee_update_gain(const Grid& grid, const GridItem& item, Field field, double time_step);
 
 }  // namespace barywave

@@ -7,13 +7,12 @@
 
 namespace barywave {
 
-void Job::add_to(CLI::App& command) {
+void Job::add_options_to(CLI::App& command) {
+  const std::string engine_names = fmt::format("{}", fmt::join(keywords(choices_of(EngineType())), ", "));
   command.add_option("CASE", file_, "The case file (TOML)")->required()->type_name("");
   command.add_option("--out", out_, "The folder for the results (default: beside the case)")
       ->type_name("DIR");
-  command
-      .add_option("--engine", engine_, fmt::format("{}", fmt::join(keywords(choices_of(EngineType())), ", ")))
-      ->type_name("NAME");
+  command.add_option("--engine", engine_, engine_names)->type_name("NAME");
   command.add_option("--threads", threads_, "How many threads to use (default: all)")
       ->check(CLI::Range(1, 4096).description(""))
       ->type_name("N");
@@ -47,20 +46,21 @@ RunOptions Job::options() {
   result.on_warning = [this](const std::string& warning) { warn({warning}); };
   if (quiet_) return result;
   result.on_progress = [this](const Progress& progress) { display_.show(progress); };
-  result.on_note = [this](const std::string& note) { display_.say(note); };
+  result.on_note = [this](const std::string& note) { display_.print_line(note); };
   return result;
 }
 
 void Job::warn(const std::vector<std::string>& warnings) {
   std::fflush(stdout);
   for (const std::string& warning : warnings) {
-    if (warnings_shown_.insert(warning).second) display_.say("warning: " + warning);
+    const bool is_new = warnings_shown_.insert(warning).second;
+    if (is_new) display_.print_line("warning: " + warning);
   }
 }
 
-void Job::finish(const RunOptions& options) {
+void Job::print_report_path(const RunOptions& options) {
   std::fflush(stdout);
-  if (!quiet_) display_.say(fmt::format("results: {}", (options.out / "report.html").string()));
+  if (!quiet_) display_.print_line(fmt::format("results: {}", (options.out / "report.html").string()));
 }
 
 }  // namespace barywave

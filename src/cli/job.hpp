@@ -1,3 +1,5 @@
+// What all the commands that work on a case file share: their common command-line options, and the display of
+// progress and warnings.
 #pragma once
 
 #include <CLI/CLI.hpp>
@@ -8,20 +10,24 @@
 
 namespace barywave {
 
-/// The arguments that every command on a case shares.
 class Job {
  public:
-  void add_to(CLI::App& command);
+  /// Adds the common options to a subcommand. Parsing then stores their values in this object.
+  void add_options_to(CLI::App& command);
 
+  /// The case file, with the overrides of --set and --engine.
   CaseSource source() const;
   Case load() const { return load_case(file_, source().overrides); }
 
+  /// The options for the solver, whose callbacks refer to this object. It also installs the handler of
+  /// Ctrl-C.
   RunOptions options();
 
-  /// Prints those that it has not printed before.
+  /// Prints those of the warnings that have not been printed before.
   void warn(const std::vector<std::string>& warnings);
-  /// Says where the results are.
-  void finish(const RunOptions& options);
+
+  /// Prints the path of the report, unless --quiet was given.
+  void print_report_path(const RunOptions& options);
 
  private:
   std::filesystem::path file_;

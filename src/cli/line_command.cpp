@@ -1,3 +1,5 @@
+// The command `barywave line`, a transmission-line calculator. It gives the impedance of a line from closed
+// forms (analysis), or finds the dimension that gives a wanted impedance (synthesis).
 #include <fmt/format.h>
 
 #include "analysis/closed_forms.hpp"
@@ -9,18 +11,21 @@
 namespace barywave {
 namespace {
 
-struct LineQuestion {
+/// The options as they were typed. Those that were not given are empty.
+struct LineArguments {
   std::map<std::string, std::string> dimensions;
   std::string units = "mm";
   std::string impedance;
-  std::string unknown;
+  std::string unknown;  ///< the dimension that --solve names
 };
 
-std::string flag_of(std::string name) {
+std::string flag_for_dimension(std::string name) {
   std::ranges::replace(name, '_', '-');
   return "--" + name;
 }
 
+/// Reads a value in SI units. A number without a unit is multiplied by `bare_unit`. A unit is allowed only
+/// where a `quantity` is given.
 double number_or_quantity(const std::string& flag, const std::string& text, std::optional<Quantity> quantity,
                           double bare_unit) {
   char* end = nullptr;
@@ -35,7 +40,7 @@ double number_or_quantity(const std::string& flag, const std::string& text, std:
 }
 
 /// The dimension that --solve names, or else the one that is needed and was left out.
-std::string unknown_of(const LineKind& kind, const Dimensions& given, std::string named) {
+std::string dimension_to_find(const LineKind& kind, const Dimensions& given, std::string named) {
   std::ranges::replace(named, '-', '_');
   for (const Dimension& dimension : kind.dimensions) {
     if (named.empty() && !dimension.fallback && !given.contains(dimension.name)) named = dimension.name;
@@ -44,33 +49,46 @@ std::string unknown_of(const LineKind& kind, const Dimensions& given, std::strin
   return named;
 }
 
-void answer(const LineKind& kind, const LineQuestion& question) {
-  const double metres = metres_per(question.units);
+Dimensions parse_dimensions(const std::map<std::string, std::string>& texts, double metres_per_unit) {
   Dimensions given;
-  for (const auto& [name, text] : question.dimensions) {
-    const bool is_length = name != "eps_r";
-    if (!text.empty())
-      given[name] =
-          number_or_quantity(flag_of(name), text, is_length ? std::optional(Quantity::length) : std::nullopt,
-                             is_length ? metres : 1);
+  for (const auto& [name, text] : texts) {
+    if (text.empty()) continue;
+    if (name == "eps_r") {
+      given[name] = number_or_quantity(flag_for_dimension(name), text, std::nullopt, 1);
+    } else {
+      given[name] = number_or_quantity(flag_for_dimension(name), text, Quantity::length, metres_per_unit);
+    }
   }
+  return given;
+}
+
+std::string dimension_text(const Dimension& dimension, double value, const std::string& units) {
+  if (std::isinf(value)) return "unbounded";
+  if (dimension.is_length()) return fmt::format("{:.6g} {}", value / metres_per(units), units);
+  return fmt::format("{:.6g}", value);
+}
+
+std::string dimension_help(const Dimension& dimension) {
+  if (!dimension.fallback) return dimension.meaning;
+  if (std::isinf(*dimension.fallback)) return dimension.meaning + " (default: unbounded)";
+  return fmt::format("{} (default: {:g})", dimension.meaning, *dimension.fallback);
+}
+
+void calculate_line(const LineKind& kind, const LineArguments& arguments) {
+  Dimensions given = parse_dimensions(arguments.dimensions, metres_per(arguments.units));
   std::string unknown;
-  if (!question.impedance.empty()) {
-    unknown = unknown_of(kind, given, question.unknown);
-    given[unknown] = dimension_for(
-        kind, given, unknown, number_or_quantity("--impedance", question.impedance, Quantity::resistance, 1));
+  if (!arguments.impedance.empty()) {
+    unknown = dimension_to_find(kind, given, arguments.unknown);
+    const double impedance = number_or_quantity("--impedance", arguments.impedance, Quantity::resistance, 1);
+    given[unknown] = dimension_for(kind, given, unknown, impedance);
   }
   given = with_defaults(kind, given);
   const LineProperties line = kind.formula(given);
 
   Rows rows;
   for (const Dimension& dimension : kind.dimensions) {
-    const double value = given[dimension.name];
-    rows.push_back({dimension.name,
-                    dimension.is_length() ? fmt::format("{:.6g} {}", value / metres, question.units)
-                                          : fmt::format("{:.6g}", value),
-                    dimension.name == unknown ? "(found)" : ""});
-    if (std::isinf(value)) rows.back()[1] = "unbounded";
+    const std::string value = dimension_text(dimension, given[dimension.name], arguments.units);
+    rows.push_back({dimension.name, value, dimension.name == unknown ? "(found)" : ""});
   }
   rows.push_back({"impedance", fmt::format("{:#.6g} ohm", line.impedance)});
   rows.push_back({"eps_eff", fmt::format("{:.6g}", line.eps_eff)});
@@ -90,29 +108,28 @@ void add_line_command(CLI::App& program) {
   CLI::App* line =
       program.add_subcommand("line", "A line's impedance in closed form, or the dimension for an impedance");
   line->allow_extras()->callback([line] {
-    if (line->get_subcommands().empty()) line_kind(line->remaining().empty() ? "" : line->remaining()[0]);
+    if (!line->get_subcommands().empty()) return;
+    // No known kind of line was named. Looking the name up throws an error that suggests the right ones.
+    const std::vector<std::string> words = line->remaining();
+    line_kind(words.empty() ? "" : words[0]);
   });
   for (const LineKind& kind : line_kinds()) {
-    const auto question = std::make_shared<LineQuestion>();
+    const auto arguments = std::make_shared<LineArguments>();
     CLI::App* command =
         line->add_subcommand(kind.name, kind.title)->allow_extras(false)->footer(kind.validity);
-    command->callback([&kind, question] { answer(kind, *question); });
+    command->callback([&kind, arguments] { calculate_line(kind, *arguments); });
     for (const Dimension& dimension : kind.dimensions) {
-      const std::string fallback = !dimension.fallback ? ""
-                                   : std::isinf(*dimension.fallback)
-                                       ? " (default: unbounded)"
-                                       : fmt::format(" (default: {:g})", *dimension.fallback);
       command
-          ->add_option(flag_of(dimension.name), question->dimensions[dimension.name],
-                       dimension.meaning + fallback)
+          ->add_option(flag_for_dimension(dimension.name), arguments->dimensions[dimension.name],
+                       dimension_help(dimension))
           ->type_name("X");
     }
-    command->add_option("--units", question->units, "Of lengths given without one (default: mm)")
+    command->add_option("--units", arguments->units, "Of lengths given without one (default: mm)")
         ->type_name("UNIT");
     CLI::Option* target =
-        command->add_option("--impedance", question->impedance, "Find the dimension that is left out")
+        command->add_option("--impedance", arguments->impedance, "Find the dimension that is left out")
             ->type_name("OHMS");
-    command->add_option("--solve", question->unknown, "Find this dimension, though it has a default")
+    command->add_option("--solve", arguments->unknown, "Find this dimension, though it has a default")
         ->type_name("NAME")
         ->needs(target);
   }

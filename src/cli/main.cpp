@@ -1,3 +1,5 @@
+// The entry point of the `barywave` program. It starts MPI, runs the subcommand, and turns exceptions into an
+// error message and an exit status.
 #include <fmt/format.h>
 #include <thread>
 
@@ -9,8 +11,14 @@
 namespace barywave {
 namespace {
 
-constexpr int bad_input_status = 2, failed_status = 3;
+constexpr int bad_input_status = 2;
+constexpr int failed_status = 3;
 
+/// Most errors occur on all ranks alike. The others wait this long, so that the first can report it and end
+/// them.
+constexpr std::chrono::seconds wait_for_first_rank{2};
+
+/// Parses the command line, which also carries out the command. Returns the exit status.
 int dispatch(int argc, char** argv) {
   CLI::App program("Barywave: a time-domain Maxwell solver on the true shape.", "barywave");
   program.set_version_flag("--version", "barywave " BARYWAVE_VERSION);
@@ -27,8 +35,8 @@ int dispatch(int argc, char** argv) {
   try {
     program.parse(argc, argv);
     return 0;
-  } catch (const CLI::RuntimeError& verdict) {
-    return verdict.get_exit_code();
+  } catch (const CLI::RuntimeError& finished_with_status) {
+    return finished_with_status.get_exit_code();
   } catch (const CLI::ParseError& error) {
     if (error.get_exit_code() != 0 && argc > 1 && argv[1][0] != '-' && program.get_subcommands().empty()) {
       std::vector<std::string> names;
@@ -39,10 +47,14 @@ int dispatch(int argc, char** argv) {
   }
 }
 
-/// Most errors strike all ranks alike, so the first is given a moment to speak for them.
+/// Prints the error, ends the other ranks, and returns `status`.
 int fail(const MpiSession& ranks, const char* message, int status) {
-  if (own_rank() > 0) std::this_thread::sleep_for(std::chrono::seconds(2));
-  std::fprintf(stderr, own_rank() > 0 ? "error: %s (on rank %d)\n" : "error: %s\n", message, own_rank());
+  if (own_rank() == 0) {
+    std::fprintf(stderr, "error: %s\n", message);
+  } else {
+    std::this_thread::sleep_for(wait_for_first_rank);
+    std::fprintf(stderr, "error: %s (on rank %d)\n", message, own_rank());
+  }
   ranks.abort(status);
   return status;
 }
@@ -53,7 +65,10 @@ int fail(const MpiSession& ranks, const char* message, int status) {
 int main(int argc, char** argv) {
   using namespace barywave;
   const MpiSession ranks;
-  if (own_rank() > 0 && std::freopen("/dev/null", "w", stdout) == nullptr) return failed_status;
+  if (own_rank() > 0) {  // Only the first rank prints results.
+    const std::FILE* discarded = std::freopen("/dev/null", "w", stdout);
+    if (discarded == nullptr) return failed_status;
+  }
   try {
     return dispatch(argc, argv);
   } catch (const InputError& error) {

@@ -1,3 +1,4 @@
+// The command `barywave new`, which writes an example case to start from, or lists the examples.
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
@@ -18,9 +19,12 @@ void add_new_command(CLI::App& program) {
   command->add_option("TEMPLATE", *name, "Which one; without it, they are listed")->type_name("");
   command->add_option("--out", *folder, "The folder to write in (default: this one)")->type_name("DIR");
   command->callback([=] {
-    if (name->empty()) return fmt::print("{}", list);
-    fmt::print("Wrote {0} and its geometry. Next: barywave run {0}\n",
-               write_template(*name, *folder).string());
+    if (name->empty()) {
+      fmt::print("{}", list);
+      return;
+    }
+    const std::filesystem::path case_file = write_template(*name, *folder);
+    fmt::print("Wrote {0} and its geometry. Next: barywave run {0}\n", case_file.string());
   });
 }
 

@@ -1,3 +1,5 @@
+// Shows progress and notes on standard error: one moving bar on a terminal, and plain lines elsewhere. Only
+// the first MPI rank prints.
 #pragma once
 
 #include "barywave/study/run.hpp"
@@ -5,7 +7,6 @@
 
 namespace barywave {
 
-/// Shows progress and notes on standard error: one moving bar on a terminal, and plain lines elsewhere.
 class ProgressDisplay {
  public:
   ProgressDisplay();
@@ -13,12 +14,16 @@ class ProgressDisplay {
   ProgressDisplay& operator=(const ProgressDisplay&) = delete;
   ~ProgressDisplay() { clear(); }
 
+  /// May be called at any rate; the display is updated only now and then.
   void show(const Progress& progress);
-  void say(const std::string& line);
+  void print_line(const std::string& line);
+  /// Erases the bar, if one is shown.
   void clear();
 
  private:
-  bool terminal_;
+  void show_fraction_done(const Progress& progress);
+
+  bool is_terminal_;
   bool bar_shown_ = false;
   std::string task_;
   Stopwatch since_shown_;

@@ -1,3 +1,5 @@
+// The commands `barywave run`, which simulates a case, and `barywave check`, which only sets it up and
+// describes it.
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
@@ -13,19 +15,22 @@ void run_case(Job& job) {
   fmt::print("\n{}\n\n", run_line(results));
   for (const Rows& rows : summary_tables(results)) fmt::print("{}\n", plain_table(rows));
   job.warn(results.warnings);
-  job.finish(options);
+  job.print_report_path(options);
 }
 
 }  // namespace
 
 void add_run_commands(CLI::App& program) {
   const auto job = std::make_shared<Job>();
-  job->add_to(*program.add_subcommand("run", "Mesh, step, write the results and print the main figures")
-                   ->callback([job] { run_case(*job); }));
-  job->add_to(
-      *program
-           .add_subcommand("check", "Validate a case; show its mesh, walls, time step, memory and run time")
-           ->callback([job] { fmt::print("{}", check(job->load(), job->options())); }));
+  CLI::App* run_command =
+      program.add_subcommand("run", "Mesh, step, write the results and print the main figures");
+  run_command->callback([job] { run_case(*job); });
+  job->add_options_to(*run_command);
+
+  CLI::App* check_command = program.add_subcommand(
+      "check", "Validate a case; show its mesh, walls, time step, memory and run time");
+  check_command->callback([job] { fmt::print("{}", check(job->load(), job->options())); });
+  job->add_options_to(*check_command);
 }
 
 }  // namespace barywave

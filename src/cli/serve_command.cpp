@@ -1,3 +1,4 @@
+// The command `barywave serve`, which starts the local web server of the workbench.
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"

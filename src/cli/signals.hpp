@@ -1,11 +1,12 @@
+// Lets Ctrl-C stop a run cleanly, so that it can write a checkpoint first.
 #pragma once
 
 #include <functional>
 
 namespace barywave {
 
-/// From now on the first SIGINT or SIGTERM only makes the result say yes. A second one ends the program at
-/// once.
+/// Installs handlers for SIGINT and SIGTERM, and returns a function that tells whether one has arrived. The
+/// same signal a second time ends the program at once.
 std::function<bool()> watch_signals();
 
 }  // namespace barywave

@@ -1,3 +1,5 @@
+// `barywave check`: sets a case up without running it, and describes its mesh, ports, time step, memory and
+// expected run time.
 #include <fmt/format.h>
 
 #include "core/machine.hpp"
@@ -11,28 +13,52 @@
 namespace barywave {
 namespace {
 
+/// The engine's speed is measured over this much wall time, in batches of this many steps.
+constexpr double timing_seconds = 0.2;
+constexpr int timing_batch_steps = 16;
+
+/// The wall time for one time step of one excitation.
 double seconds_per_step(const Setup& setup) {
+  const EngineCoupling& coupling = setup.instrumentation.coupling;
   const std::unique_ptr<Engine> engine =
-      setup.discretisation->make_engine(setup.pace.time_step, setup.rig.wiring);
-  const Matrix currents = Matrix::Zero(count_of(setup.rig.wiring.sources) * engine->copies(), 16);
-  engine->advance(currents);
+      setup.discretisation->make_engine(setup.schedule.time_step, coupling);
+  const Matrix currents = Matrix::Zero(count_of(coupling.sources) * engine->copies(), timing_batch_steps);
+  engine->advance(currents);  // The first batch warms up the caches, and is not timed.
   const Stopwatch watch;
   double steps = 0;
-  for (; least_over_ranks(watch.seconds() < 0.2 ? 1 : 0) == 1;
-       steps += static_cast<double>(currents.cols() * engine->copies()))
+  // All ranks must take the same number of steps, so they stop as soon as the time is up on any of them.
+  while (least_over_ranks(watch.seconds() < timing_seconds ? 1 : 0) == 1) {
     engine->advance(currents);
+    steps += static_cast<double>(currents.cols() * engine->copies());
+  }
   return watch.seconds() / steps;
 }
 
+/// The number of time steps of all excitations together.
 double expected_steps(const Setup& setup) {
+  const Solver& solver = setup.resolved.solver;
   double steps = 0;
-  for (const PulseExcitation& drive : setup.rig.drives) {
-    const StopCriterion ending(setup.resolved, setup.discretisation->space().facts(), drive);
-    const double guess =
-        ending.expected_time({&setup.rig, &drive, setup.pace, History(0), History(0)}) / setup.pace.time_step;
-    steps += setup.resolved.solver.steps ? static_cast<double>(*setup.resolved.solver.steps) : guess;
+  for (const PulseExcitation& excitation : setup.instrumentation.excitations) {
+    const StopCriterion criterion(setup.resolved.frequency, solver, setup.discretisation->space().facts(),
+                                  excitation);
+    const Recording empty{&setup.instrumentation, &excitation, setup.schedule, TimeSeries(0), TimeSeries(0)};
+    const double estimate = criterion.expected_end_time(empty) / setup.schedule.time_step;
+    steps += solver.steps ? static_cast<double>(*solver.steps) : estimate;
   }
   return steps;
+}
+
+std::string port_summary(const DiscretePort& port, PortType type, const LengthUnit& unit) {
+  std::string line =
+      fmt::format("port '{}': Z0 {:.6g} ohm, eps_eff {:.5g}", port.name, port.mode.z0, port.mode.eps_eff);
+  if (port.refined)
+    line += fmt::format(" ({:.2f} % from a much finer 2-D mesh)", 100 * port.refined->mesh_error);
+  if (type == PortType::tem) line += ", signal conductor at " + unit.text(port.mode.signal_point);
+  if (type == PortType::waveguide) {
+    line += fmt::format(", a {} mode cut off at {}", port.mode.transverse_electric ? "TE" : "TM",
+                        with_prefix(port.mode.cutoff, "Hz", 6));
+  }
+  return line;
 }
 
 }  // namespace
@@ -43,39 +69,37 @@ std::string check(const Case& description, const RunOptions& options) {
 
 Inspection inspect(const Case& description, const RunOptions& options) {
   const ThreadCount threads(options.threads);
-  RunOptions without_warnings = options;  // They are part of the text.
+  RunOptions without_warnings = options;  // The warnings become part of the text instead.
   without_warnings.on_warning = [](const std::string&) {};
   const Setup setup = set_up(description, without_warnings);
-  const SpaceProperties& facts = setup.discretisation->space().facts();
-  auto [lines, place] = setup.discretisation->describe();
+  const Space& space = setup.discretisation->space();
+  const LengthUnit& unit = space.facts().unit;
+  const Box& bounds = space.facts().own_bounds;
+  const Discretisation::Description cells = setup.discretisation->describe();
+
+  std::vector<std::string> lines = {
+      fmt::format("extent: {} to {}", unit.text(bounds.min()), unit.text(bounds.max()))};
+  lines.insert(lines.end(), cells.lines.begin(), cells.lines.end());
   if (!description.far_field.frequencies.empty()) {
-    for (const std::string& warning :
-         huygens_surface(description, setup.discretisation->space(), {}).warnings)
-      lines.push_back("warning: " + warning);
+    const HuygensSurface surface = huygens_surface(description, space, {});
+    for (const std::string& warning : surface.warnings) lines.push_back("warning: " + warning);
   }
-  lines.insert(lines.begin(), fmt::format("extent: {} to {}", facts.unit.text(facts.own_bounds.min()),
-                                          facts.unit.text(facts.own_bounds.max())));
-  lines.push_back("time step: " + with_prefix(setup.pace.time_step, "s"));
-  for (const DiscretePort& port : setup.rig.ports) {
-    std::string& line = lines.emplace_back(
-        fmt::format("port '{}': Z0 {:.6g} ohm, eps_eff {:.5g}", port.name, port.mode.z0, port.mode.eps_eff));
-    if (port.refined)
-      line += fmt::format(" ({:.2f} % from a much finer 2-D mesh)", 100 * port.refined->mesh_error);
-    const PortType type = description.ports[&port - setup.rig.ports.data()].type;
-    if (type == PortType::tem) line += ", signal conductor at " + facts.unit.text(port.mode.signal_point);
-    if (type == PortType::waveguide)
-      line += fmt::format(", a {} mode cut off at {}", port.mode.transverse_electric ? "TE" : "TM",
-                          with_prefix(port.mode.cutoff, "Hz", 6));
-  }
-  const double steps = expected_steps(setup), seconds = steps * seconds_per_step(setup);
+  lines.push_back("time step: " + with_prefix(setup.schedule.time_step, "s"));
+  for (std::size_t i = 0; i < description.ports.size(); ++i)
+    lines.push_back(port_summary(setup.instrumentation.ports[i], description.ports[i].type, unit));
+
+  // The timing builds the engine, so it comes before the peak memory is read.
+  const double steps = expected_steps(setup);
+  const double seconds = steps * seconds_per_step(setup);
   lines.push_back(fmt::format("memory: {} of {}", with_prefix(peak_memory(), "B", 3),
                               with_prefix(usable_memory(), "B", 3)));
   lines.push_back(fmt::format("run time: about {:.1f} s for {:.0f} steps{}", seconds, steps,
                               description.solver.steps ? "" : "; more if the structure rings"));
   for (const std::string& warning : setup.discretisation->warnings) lines.push_back("warning: " + warning);
+
   std::string text;
   for (const std::string& line : lines) text += one_line(line) + "\n";
-  return {text, place};
+  return {text, cells.limiting_place};
 }
 
 }  // namespace barywave

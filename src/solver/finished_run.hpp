@@ -1,35 +1,26 @@
+// The internal entry points of a single run, for the studies that are made of several. run.cpp defines them.
 #pragma once
 
 #include "barywave/study/run.hpp"
 #include "geometry/load.hpp"
-#include "io/results/output_folder.hpp"
 #include "solver/checkpoints/workspace.hpp"
 
 namespace barywave {
 
-/// What `run` returns, and what studies need beside it.
+/// The results of a run, and what studies need to know beside them.
 struct FinishedRun {
-  Case resolved;
+  Case resolved;  ///< the case with the pulse and the engine that were chosen
   Results results;
   Curves curves = Curves::none;
-  std::string mesh{};  ///< its fingerprint
+  std::string mesh_fingerprint{};
 };
 
-/// One of a job's runs, which has this name in the checkpoint. It writes no results.
+/// Meshes, steps and analyses a case, but writes no result files. `name` identifies the run in the
+/// workspace's checkpoint, from which it continues if it is stored there.
 FinishedRun run_to_end(const Case& description, const RunOptions& options, Workspace& workspace,
                        const std::string& name);
 
-/// A job of one run, with its files.
+/// A complete run with a workspace of its own. It writes its result files to `options.out`, if that is given.
 FinishedRun run_alone(const Case& description, const RunOptions& options);
-
-/// For one of a study's runs: it writes no files, and its progress bears `name`. The result refers to
-/// `options`.
-RunOptions part_options(const RunOptions& options, const std::string& name, bool with_notes);
-
-/// Writes a run's files and commits the folder.
-void write_results(const FinishedRun& finished, OutputFolder& folder,
-                   Checkpoint checkpoint = Checkpoint::remove);
-
-void write_touchstone(const std::string& stem, const Results& results, OutputFolder& folder);
 
 }  // namespace barywave

@@ -2,51 +2,58 @@
 
 namespace barywave {
 
-TimeAxis Recording::clock(Field field) const {
-  const double step = pace.record_every * pace.time_step;
-  return {step - (field == Field::e ? 0 : pace.time_step / 2), step};
+TimeAxis Recording::probe_times(Field field) const {
+  const double interval = schedule.record_every * schedule.time_step;
+  const double lag = field == Field::e ? 0 : schedule.time_step / 2;
+  return {interval - lag, interval};
 }
 
-TimeAxis Recording::witness_clock() const {
-  return {pace.batch * pace.time_step, pace.batch * pace.time_step};
+TimeAxis Recording::batch_times() const {
+  const double interval = schedule.steps_per_batch * schedule.time_step;
+  return {interval, interval};
 }
 
-double Recording::fade_from() const {
-  const double halfway = (drive->pulse.end() + std::max(time(), drive->pulse.end())) / 2;
-  return faint_from < infinity ? std::max(faint_from, halfway) : halfway;
+double Recording::taper_start() const {
+  const double pulse_end = excitation->pulse.end();
+  const double halfway = (pulse_end + std::max(time(), pulse_end)) / 2;
+  return nearly_decayed_at < infinity ? std::max(nearly_decayed_at, halfway) : halfway;
 }
 
 Eigen::RowVectorXcd Recording::pulse_spectrum(const std::vector<double>& frequencies) const {
-  const TimeAxis half_steps{pace.time_step / 2, pace.time_step};
-  const auto count = static_cast<Eigen::Index>(drive->pulse.end() / pace.time_step) + 1;
-  return fourier(
-      Matrix::NullaryExpr(1, count, [&](Eigen::Index n) { return drive->pulse(half_steps.at(n)); }),
-      half_steps, frequencies);
+  const Pulse& pulse = excitation->pulse;
+  const TimeAxis half_steps{schedule.time_step / 2, schedule.time_step};
+  const auto count = static_cast<Eigen::Index>(pulse.end() / schedule.time_step) + 1;
+  Matrix samples(1, count);
+  for (Eigen::Index n = 0; n < count; ++n) samples(0, n) = pulse(half_steps.at(n));
+  return fourier(samples, half_steps, frequencies);
 }
 
 Eigen::MatrixXcd Recording::spectra(int first, int count, const std::vector<double>& frequencies) const {
+  const TimeAxis electric_times = probe_times(Field::e);
   Eigen::MatrixXcd result =
-      fourier(probes.matrix().middleRows(first, count), clock(Field::e), frequencies, fade_from());
+      fourier(probes.matrix().middleRows(first, count), electric_times, frequencies, taper_start());
   const Eigen::RowVectorXcd pulse = pulse_spectrum(frequencies);
   for (int k = 0; k < result.cols(); ++k) {
     for (int row = 0; row < count; ++row) {
-      const double lag = clock(Field::e).start - clock(rig->wiring.probes[first + row].field).start;
+      const Field field = instrumentation->coupling.probes[first + row].field;
+      const double lag = electric_times.start - probe_times(field).start;
       result(row, k) *= std::polar(1.0, 2 * pi * frequencies[k] * lag) / pulse[k];
     }
   }
   return result;
 }
 
-// A port's current flows at half steps, where its voltage is the mean of two readings: V cos(w dt / 2). With
-// that voltage the waves carry exactly the scheme's power, so a lossless S is unitary. The wave going in is 1
-// V.
+// With an incident wave of 1 V at port j, and terminations R,
+//   S_ij = (V_i cos(w dt / 2) - delta_ij) sqrt(R_j / R_i).
+// A port's current flows at half steps, where its voltage is the mean of two samples; hence the cosine. With
+// that voltage the waves carry exactly the power of the discrete scheme, so a lossless S is unitary.
 Eigen::MatrixXcd Recording::s_column(const std::vector<double>& frequencies) const {
-  const int driven = drive->amplitudes.begin()->first;
-  Eigen::MatrixXcd s = spectra(0, count_of(rig->ports), frequencies);
-  for (int k = 0; k < s.cols(); ++k) s.col(k) *= std::cos(pi * frequencies[k] * pace.time_step);
+  const std::vector<DiscretePort>& ports = instrumentation->ports;
+  const int driven = excitation->driven_port();
+  Eigen::MatrixXcd s = spectra(0, count_of(ports), frequencies);
+  for (int k = 0; k < s.cols(); ++k) s.col(k) *= std::cos(pi * frequencies[k] * schedule.time_step);
   s.row(driven).array() -= 1;
-  for (int i = 0; i < s.rows(); ++i)
-    s.row(i) *= std::sqrt(rig->ports[driven].reference / rig->ports[i].reference);
+  for (int i = 0; i < s.rows(); ++i) s.row(i) *= std::sqrt(ports[driven].termination / ports[i].termination);
   return s;
 }
 

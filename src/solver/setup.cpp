@@ -12,11 +12,24 @@
 #include "model/shapes.hpp"
 #include "solver/mesh_checks.hpp"
 #include "solver/results/references.hpp"
-#include "solver/time_stepping.hpp"
 
 namespace barywave {
 namespace {
 
+/// A period at the top of the band must take a number of time steps in this range. Anything else points to a
+/// mistake in the units or in the band.
+constexpr double fewest_steps_per_period = 4;
+constexpr double most_steps_per_period = 1e7;
+
+/// The time step that an error message suggests is this fraction of the stable one, so that it is still
+/// stable after it has been rounded for printing.
+constexpr double suggested_step_fraction = 0.9995;
+
+/// The run warns if the shortest wavelength in any material is more than this many times the size of the
+/// model.
+constexpr double largest_wavelength_to_size = 500;
+
+/// The case with the pulse's parameters filled in, so that the result files record them.
 Case with_pulse(Case description) {
   if (description.ports.empty() && description.sources.empty()) return description;
   const Pulse pulse = choose_pulse(description);
@@ -24,50 +37,82 @@ Case with_pulse(Case description) {
   return description;
 }
 
-/// Settles an engine of "auto".
-std::unique_ptr<Discretisation> discretise(Case& description, Elements elements) {
-  EngineType& engine = description.solver.engine;
-  if (rank_count() > 1 && (engine == EngineType::dsi_classic || engine == EngineType::planar))
-    bad_input("{}: {} runs on one rank. Leave mpirun out.", description.file.string(), keyword(engine));
-  if (engine == EngineType::planar) return discretise_planar(description, std::move(elements));
-  if (engine == EngineType::yee) return discretise_grid(description, std::move(elements));
-  std::optional<Elements> spare;
-  if (engine == EngineType::automatic) std::tie(spare, engine) = std::pair(elements, EngineType::dsi);
+/// For the engine "auto": uses dsi, or yee if the mesh is tangled, and records the choice in the case.
+std::unique_ptr<Discretisation> discretise_automatically(Case& description, Elements elements) {
+  Elements copy_for_grid = elements;
+  description.solver.engine = EngineType::dsi;
   try {
     return discretise_mesh(description, std::move(elements));
   } catch (const TangledMesh& error) {
-    if (!spare)
-      bad_input(
-          "{} Mesh that part again, finer where it curves; or use --engine yee, which needs only the "
-          "surfaces.",
-          error.what());
-    engine = EngineType::yee;
-    std::unique_ptr<Discretisation> grid = discretise_grid(description, std::move(*spare));
+    description.solver.engine = EngineType::yee;
+    std::unique_ptr<Discretisation> grid = discretise_grid(description, std::move(copy_for_grid));
     grid->warnings.push_back(
         fmt::format("The engine is yee, since dsi cannot use this mesh. {}", error.what()));
     return grid;
   }
 }
 
-double choose_time_step(const Case& description, const Discretisation& discretisation) {
+std::unique_ptr<Discretisation> discretise(Case& description, Elements elements) {
+  const EngineType engine = description.solver.engine;
+  if (rank_count() > 1 && (engine == EngineType::dsi_classic || engine == EngineType::planar))
+    bad_input("{}: {} runs on one rank. Leave mpirun out.", description.file.string(), keyword(engine));
+  if (engine == EngineType::planar) return discretise_planar(description, std::move(elements));
+  if (engine == EngineType::yee) return discretise_grid(description, std::move(elements));
+  if (engine == EngineType::automatic) return discretise_automatically(description, std::move(elements));
+  try {
+    return discretise_mesh(description, std::move(elements));
+  } catch (const TangledMesh& error) {
+    bad_input(
+        "{} Mesh that part again, finer where it curves; or use --engine yee, which needs only the surfaces.",
+        error.what());
+  }
+}
+
+/// The time step that the case requests, or else the largest stable one (the CFL limit).
+double choose_time_step(std::optional<double> requested, double highest_frequency,
+                        const Discretisation& discretisation, const KeyLocator& locate) {
   const double stable = discretisation.stable_time_step();
-  const double step = description.solver.time_step.value_or(stable);
+  const double step = requested.value_or(stable);
   if (step > stable) {
     bad_input("{}: {} would be unstable on this mesh. Use at most {}, or leave the key out.",
-              key_location(description, "solver.time_step"), with_prefix(step, "s"),
-              with_prefix(0.9995 * stable, "s"));
+              locate("solver.time_step"), with_prefix(step, "s"),
+              with_prefix(suggested_step_fraction * stable, "s"));
   }
-  const SpaceProperties& facts = discretisation.space().facts();
-  const double steps_in_period = 1 / (description.frequency.max * step);
-  if (steps_in_period < 4 || steps_in_period > 1e7) {
+  const SpaceProperties& space = discretisation.space().facts();
+  const double steps_per_period = 1 / (highest_frequency * step);
+  if (steps_per_period < fewest_steps_per_period || steps_per_period > most_steps_per_period) {
     bad_input(
         "{}: a period at {} would take {:.3g} time steps: the mesh is {} across, and the wavelength is {}. "
         "Check the units and the band.",
-        key_location(description, "frequency.max"), with_prefix(description.frequency.max, "Hz"),
-        steps_in_period, facts.unit.text(facts.bounds.diagonal().norm()),
-        facts.unit.text(c0 / description.frequency.max));
+        locate("frequency.max"), with_prefix(highest_frequency, "Hz"), steps_per_period,
+        space.unit.text(space.bounds.diagonal().norm()), space.unit.text(c0 / highest_frequency));
   }
   return step;
+}
+
+void warn_if_electrically_small(double highest_frequency, Discretisation& discretisation) {
+  const SpaceProperties& space = discretisation.space().facts();
+  const double wavelength = c0 / highest_frequency;
+  const double size = space.own_bounds.diagonal().norm();
+  if (wavelength > largest_wavelength_to_size * size * space.largest_index) {
+    discretisation.warnings.push_back(
+        fmt::format("The model is {} across, and the shortest wavelength is {}. Check the units and the "
+                    "band: the run will be long.",
+                    space.unit.text(size), space.unit.text(wavelength)));
+  }
+}
+
+/// Each MPI rank meshes the geometry for itself.
+void check_ranks_have_same_mesh(int cells) {
+  if (least_over_ranks(cells) == cells) return;
+  run_failed(
+      "the ranks have made different meshes. Give them the same files and the same Gmsh, or a ready mesh.");
+}
+
+/// Reports the stage of the set-up, or throws if the user has asked to stop.
+void report_stage(const RunOptions& options, const std::string& stage) {
+  if (options.interrupted && options.interrupted()) run_failed("stopped before the first step.");
+  if (options.on_progress) options.on_progress({stage});
 }
 
 void check_thread_support() {
@@ -82,7 +127,7 @@ void check_resolution(Setup& setup) {
   const Case& description = setup.resolved;
   Discretisation& discretisation = *setup.discretisation;
   const Space& space = discretisation.space();
-  std::vector<DiscretePort>& ports = setup.rig.ports;
+  std::vector<DiscretePort>& ports = setup.instrumentation.ports;
   const auto refine = [&](int i) {
     ports[i].refined =
         refine_port_mode(space.model(), description.ports[i], ports[i].mode, description.frequency);
@@ -99,7 +144,7 @@ void check_resolution(Setup& setup) {
   if (const auto warning = unresolved_gap_warning(space)) discretisation.warnings.push_back(*warning);
 }
 
-/// The results hold the notes and warnings too, but the run may be long.
+/// Shows the notes and warnings now. The results hold them too, but the run may be long.
 void announce(const Discretisation& discretisation, const RunOptions& options) {
   if (options.on_note) std::ranges::for_each(discretisation.notes, options.on_note);
   const auto& warn = options.on_warning ? options.on_warning : options.on_note;
@@ -108,51 +153,41 @@ void announce(const Discretisation& discretisation, const RunOptions& options) {
 
 }  // namespace
 
-ThreadCount::ThreadCount(int threads) : before_(omp_get_max_threads()) {
+ThreadCount::ThreadCount(int threads) : previous_(omp_get_max_threads()) {
   if (threads > 0) omp_set_num_threads(threads);
 }
 
-ThreadCount::~ThreadCount() { omp_set_num_threads(before_); }
+ThreadCount::~ThreadCount() { omp_set_num_threads(previous_); }
 
 Setup set_up(const Case& description, const RunOptions& options) {
-  const auto begin = [&](const std::string& task) {
-    if (options.interrupted && options.interrupted()) run_failed("stopped before the first step.");
-    if (options.on_progress) options.on_progress({task});
-  };
   validate(description);
   check_thread_support();
-  Setup setup{with_pulse(with_metal_sheets(description)), expected_figures(description), {}, {}, {}};
+  Setup setup{with_pulse(with_metal_sheets(description)), reference_values(description), {}, {}, {}};
 
-  begin("meshing");
+  const auto report_meshing = [&] { report_stage(options, "meshing"); };
+  report_meshing();
   const Stopwatch watch;
   Geometry geometry =
-      load_geometry(description, {options.allow_commands, options.confine_to}, [&] { begin("meshing"); });
-  setup.mesh = geometry.fingerprint;
+      load_geometry(description, {options.allow_commands, options.confine_to}, report_meshing);
+  setup.mesh_fingerprint = geometry.fingerprint;
   setup.meshing_seconds = watch.seconds();
   setup.curves = geometry.curves;
-  if (const int cells = count_of(geometry.elements.shapes); least_over_ranks(cells) != cells)
-    run_failed(
-        "the ranks have made different meshes. Give them the same files and the same Gmsh, or a ready mesh.");
+  check_ranks_have_same_mesh(count_of(geometry.elements.shapes));
 
-  begin(fmt::format("setting up from a mesh of {} cells", geometry.elements.shapes.size()));
+  report_stage(options, fmt::format("setting up from a mesh of {} cells", geometry.elements.shapes.size()));
   setup.discretisation = discretise(setup.resolved, std::move(geometry.elements));
   Discretisation& discretisation = *setup.discretisation;
   discretisation.notes.insert(discretisation.notes.begin(), geometry.notes.begin(), geometry.notes.end());
   discretisation.warnings.insert(discretisation.warnings.begin(), geometry.warnings.begin(),
                                  geometry.warnings.end());
-  const SpaceProperties& facts = discretisation.space().facts();
-  if (const double wavelength = c0 / description.frequency.max, size = facts.own_bounds.diagonal().norm();
-      wavelength > 500 * size * facts.largest_index) {
-    discretisation.warnings.push_back(
-        fmt::format("The model is {} across, and the shortest wavelength is {}. Check the units and the "
-                    "band: the run will be long.",
-                    facts.unit.text(size), facts.unit.text(wavelength)));
-  }
+  warn_if_electrically_small(description.frequency.max, discretisation);
 
-  setup.rig = make_instrumentation(setup.resolved, discretisation.space());
-  setup.pace =
-      choose_sampling_schedule(description, setup.rig, choose_time_step(description, discretisation));
-  setup.rig.wiring.record_every = setup.pace.record_every;
+  setup.instrumentation = make_instrumentation(setup.resolved, discretisation.space());
+  const double time_step = choose_time_step(description.solver.time_step, description.frequency.max,
+                                            discretisation, KeyLocator(description));
+  setup.schedule = choose_sampling_schedule(setup.instrumentation.excitations, time_step,
+                                            description.output.snapshot_interval);
+  setup.instrumentation.coupling.record_every = setup.schedule.record_every;
   check_resolution(setup);
   announce(discretisation, options);
   return setup;

@@ -1,3 +1,5 @@
+// The set-up of a run: everything between the case and the engine. It meshes the geometry, discretises it for
+// the chosen engine, places the ports and probes, and chooses the time step.
 #pragma once
 
 #include "geometry/load.hpp"
@@ -6,7 +8,7 @@
 
 namespace barywave {
 
-/// Sets the number of threads while it lives.
+/// Sets the number of OpenMP threads, and restores it on destruction. Zero leaves the number as it is.
 class ThreadCount {
  public:
   explicit ThreadCount(int threads);
@@ -15,21 +17,23 @@ class ThreadCount {
   ~ThreadCount();
 
  private:
-  int before_;
+  int previous_;
 };
 
-/// A case made ready for its engine.
+/// A case that is ready for time stepping.
 struct Setup {
-  Case resolved;  ///< with the pulse that was chosen
-  std::vector<Comparison> expected;
+  Case resolved;                     ///< the case with the pulse and the engine that were chosen
+  std::vector<Comparison> expected;  ///< the case's reference values, still without the computed ones
   std::unique_ptr<Discretisation> discretisation;
-  Instrumentation rig;
-  SamplingSchedule pace;
+  Instrumentation instrumentation;
+  SamplingSchedule schedule;
   double meshing_seconds = 0;
   Curves curves = Curves::none;
-  std::string mesh{};  ///< its fingerprint
+  std::string mesh_fingerprint{};  ///< a hash, by which a checkpoint recognises its mesh
 };
 
+/// Validates and sets up a case, and passes the notes and warnings that are known by then to the callbacks of
+/// `options`. Throws an InputError or a RunError.
 Setup set_up(const Case& description, const RunOptions& options);
 
 }  // namespace barywave

@@ -28,7 +28,7 @@ std::function<Result(Arguments...)> watched(const std::function<Result(Arguments
   };
 }
 
-RunFailure described(const std::exception& error) {
+RunFailure failure_from(const std::exception& error) {
   if (dynamic_cast<const std::bad_alloc*>(&error) != nullptr)
     return {"out of memory. Use fewer cells; 'barywave check' shows what a case needs."};
   return {one_line(error.what()), dynamic_cast<const InputError*>(&error) != nullptr};
@@ -39,17 +39,17 @@ RunFailure described(const std::exception& error) {
 std::optional<RunFailure> failure_of(const RunOptions& options,
                                      const std::function<void(const RunOptions&)>& task) {
   bool cancelled = false;
-  RunOptions own = options;
-  own.on_progress = watched(options.on_progress, cancelled);
-  own.on_note = watched(options.on_note, cancelled);
+  RunOptions watched_options = options;
+  watched_options.on_progress = watched(options.on_progress, cancelled);
+  watched_options.on_note = watched(options.on_note, cancelled);
   if (options.interrupted) {
-    own.interrupted = [&cancelled, ask = watched(options.interrupted, cancelled)] {
-      cancelled = cancelled || ask();
+    watched_options.interrupted = [&cancelled, is_interrupted = watched(options.interrupted, cancelled)] {
+      cancelled = cancelled || is_interrupted();
       return cancelled;
     };
   }
   try {
-    task(own);
+    task(watched_options);
     return std::nullopt;
   } catch (const Interrupted&) {
     throw;
@@ -58,7 +58,7 @@ std::optional<RunFailure> failure_of(const RunOptions& options,
   } catch (const std::exception& error) {
     // Ctrl-C also reaches the mesher's process, whose end then looks like a failure.
     if (cancelled || (options.interrupted && options.interrupted())) throw;
-    return described(error);
+    return failure_from(error);
   }
 }
 

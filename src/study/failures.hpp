@@ -10,7 +10,7 @@ namespace barywave {
 
 struct RunFailure {
   std::string message;
-  bool is_bad_input = false;
+  bool is_bad_input = false;  ///< the run threw an InputError
 };
 
 /// Calls `task` with a copy of the options, and returns its failure, if any. An interrupt, an exception from
@@ -18,7 +18,8 @@ struct RunFailure {
 std::optional<RunFailure> failure_of(const RunOptions& options,
                                      const std::function<void(const RunOptions&)>& task);
 
-/// Throws an InputError or a RunError, as the run did, which is also the IncompleteStudy.
+/// Throws an InputError or a RunError, as the run did. The exception can also be caught as an
+/// IncompleteStudy, which holds what the study had `finished`.
 [[noreturn]] void throw_incomplete(const RunFailure& failure, const IncompleteStudy& finished);
 
 }  // namespace barywave

@@ -8,27 +8,30 @@ namespace {
 /// A single run that took longer than this is saved before its results are written, in case that fails.
 constexpr double seconds_worth_saving = 10;
 
+/// Saves and restores the state of a run. That has two parts: the progress (recordings, stop criteria and
+/// monitors), and the engine's fields, which a finished run no longer needs.
 class ResumableRun {
  public:
-  ResumableRun(const RunContext& bench, std::vector<ExcitationRun>& courses, const CheckpointSlot& slot)
-      : bench_(bench), courses_(courses), slot_(slot) {
-    if (slot.workspace.keeps_files()) labels_ = new_stored_run(slot.description, slot.mesh);
+  ResumableRun(const RunContext& context, std::vector<ExcitationRun>& excitations, const CheckpointSlot& slot)
+      : context_(context), excitations_(excitations), slot_(slot) {
+    if (slot.workspace.keeps_files()) identity_ = new_stored_run(slot.description, slot.mesh_fingerprint);
   }
 
+  /// The wall time of the stepping, including that before the run was resumed.
   double seconds() const { return earlier_seconds_ + watch_.seconds(); }
 
   void restore(const StoredRun& stored) {
-    require_same_geometry(stored, labels_);
+    require_same_geometry(stored, identity_);
     if (is_from_this_version(stored)) {
       continue_from(stored);
     } else {
-      migrate(stored);
+      restore_from_other_version(stored);
     }
   }
 
   void save(bool with_fields) {
-    StoredRun run = labels_;
-    run.layout = bench_.engine.state_layout();
+    StoredRun run = identity_;
+    run.layout = context_.engine.state_layout();
     run.progress = progress_bytes(seconds());
     if (with_fields) {
       Archive fields;
@@ -40,11 +43,11 @@ class ResumableRun {
 
  private:
   void continue_from(const StoredRun& stored) {
-    if (!stored.fields.empty() && stored.layout != bench_.engine.state_layout()) {
+    if (!stored.fields.empty() && stored.layout != context_.engine.state_layout()) {
       throw CheckpointRefused(fmt::format(
           "--resume: the checkpoint's fields are laid out for '{}', and this run's for '{}'. Use the same "
           "--threads and ranks, on a like processor.",
-          stored.layout, bench_.engine.state_layout()));
+          stored.layout, context_.engine.state_layout()));
     }
     const bool fits = read_progress(stored.progress) && (stored.fields.empty() || read_fields(stored));
     if (!fits) throw CheckpointRefused("--resume: the checkpoint does not fit this run. Leave --resume out.");
@@ -52,7 +55,7 @@ class ResumableRun {
 
   /// Another version's fields are never continued, since nothing in them shows whether its coefficients were
   /// the same as ours. A finished run's records need no fields, but are tied to the mesh and the time step.
-  void migrate(const StoredRun& stored) {
+  void restore_from_other_version(const StoredRun& stored) {
     if (!stored.fields.empty()) {
       slot_.workspace.note(fmt::format(
           "Another version of Barywave wrote the checkpoint, and its fields may not fit this one's mesh or "
@@ -61,14 +64,14 @@ class ResumableRun {
       return;
     }
     const std::string fresh = progress_bytes(0);
-    if (stored.mesh == slot_.mesh && read_progress(stored.progress)) {
+    if (stored.mesh == slot_.mesh_fingerprint && read_progress(stored.progress)) {
       slot_.workspace.warn(fmt::format(
           "The finished run '{}' is kept from a checkpoint of another version of Barywave, whose numbers may "
           "differ from this one's. Leave --resume out to compute everything with one version.",
           slot_.name));
       return;
     }
-    read_progress(fresh);
+    read_progress(fresh);  // A failed attempt may have overwritten part of the state.
     slot_.workspace.note(fmt::format(
         "Another version of Barywave finished the run '{}', but with another mesh, time step or probes, so "
         "its records cannot be used. It is replayed from its start.",
@@ -77,7 +80,7 @@ class ResumableRun {
 
   std::string progress_bytes(double seconds) {
     Archive archive;
-    double time_step = bench_.pace.time_step;
+    double time_step = context_.schedule.time_step;
     serialize_progress(archive, seconds, time_step);
     return std::move(archive.bytes);
   }
@@ -91,16 +94,17 @@ class ResumableRun {
     } catch (const InputError&) {
       return false;
     }
-    return archive.is_used_up() && time_step == bench_.pace.time_step &&
-           std::ranges::all_of(courses_, has_whole_record);
+    return archive.is_used_up() && time_step == context_.schedule.time_step &&
+           std::ranges::all_of(excitations_, has_whole_record);
   }
 
-  static bool has_whole_record(const ExcitationRun& course) {
-    const Recording& recording = course.recording;
+  static bool has_whole_record(const ExcitationRun& excitation) {
+    const Recording& recording = excitation.recording;
     const auto samples = recording.probes.matrix();
-    return samples.rows() == 0 || samples.cols() == recording.steps / recording.pace.record_every;
+    return samples.rows() == 0 || samples.cols() == recording.steps / recording.schedule.record_every;
   }
 
+  /// Returns whether the stored fields have exactly the size of this engine's.
   bool read_fields(const StoredRun& stored) {
     Archive fields(stored.fields.at(own_rank()));
     try {
@@ -111,47 +115,53 @@ class ResumableRun {
     return fields.is_used_up();
   }
 
+  /// This order is the layout of a checkpoint, and must not change.
   void serialize_progress(Archive& archive, double& seconds, double& time_step) {
     archive(seconds, time_step);
-    for (ExcitationRun& course : courses_) archive(course);
-    for (Monitor* listener : bench_.listeners) archive(*listener);
+    for (ExcitationRun& excitation : excitations_) archive(excitation);
+    for (const auto& monitor : context_.monitors) archive(*monitor);
   }
 
   void serialize_fields(Archive& archive) const {
-    bench_.engine.visit_state([&](std::span<std::byte> bytes) { archive.pass_bytes(bytes); });
+    context_.engine.visit_state([&](std::span<std::byte> bytes) { archive.pass_bytes(bytes); });
   }
 
-  const RunContext& bench_;
-  std::vector<ExcitationRun>& courses_;
+  const RunContext& context_;
+  std::vector<ExcitationRun>& excitations_;
   const CheckpointSlot& slot_;
-  StoredRun labels_;
+  StoredRun identity_;  ///< the case, the mesh and the program's version, without any state
   Stopwatch watch_;
   double earlier_seconds_ = 0;
 };
 
 }  // namespace
 
-double step_all(RunContext bench, std::vector<ExcitationRun>& courses, const CheckpointSlot& slot) {
-  ResumableRun run(bench, courses, slot);
+double step_all_excitations(RunContext context, std::vector<ExcitationRun>& excitations,
+                            const CheckpointSlot& slot) {
+  ResumableRun run(context, excitations, slot);
   if (const StoredRun* stored = slot.workspace.find(slot.name, slot.description)) run.restore(*stored);
   bool stepped = false;
-  bench.after_batch = [&] {
+  context.after_batch = [&] {
     stepped = true;
-    const Workspace::Pause pause = slot.workspace.pause();
-    if (pause.save) run.save(true);
-    if (pause.stop)
-      throw Interrupted(pause.save ? "stopped, and wrote a checkpoint. Add --resume to go on from it."
-                                   : "stopped.");
+    const Workspace::Requests requests = slot.workspace.poll_requests();
+    if (requests.save) run.save(/*with_fields=*/true);
+    if (requests.stop && requests.save)
+      throw Interrupted("stopped, and wrote a checkpoint. Add --resume to go on from it.");
+    if (requests.stop) throw Interrupted("stopped.");
   };
-  for (std::span<ExcitationRun> left = courses; !left.empty();
-       left = left.subspan(next_together(bench.engine, left).size())) {
-    if (left[0].recording.steps == 0) bench.engine.reset();
-    excite(bench, next_together(bench.engine, left));
+  std::span<ExcitationRun> remaining = excitations;
+  while (!remaining.empty()) {
+    const std::span<ExcitationRun> group = next_simultaneous_runs(context.engine, remaining);
+    if (group[0].recording.steps == 0) context.engine.reset();
+    run_time_loop(context, group);
+    remaining = remaining.subspan(group.size());
   }
-  // A study's runs are always saved, so that it can go on from its next one.
-  if (stepped && slot.workspace.keeps_files() &&
-      least_over_ranks(slot.name != "run" || run.seconds() > seconds_worth_saving ? 1 : 0) == 1)
-    run.save(false);
+  if (stepped && slot.workspace.keeps_files()) {
+    // The runs of a study are always saved, so that it can be resumed at its next run.
+    const bool worth_saving = slot.name != single_run_name || run.seconds() > seconds_worth_saving;
+    const bool all_ranks_agree = least_over_ranks(worth_saving ? 1 : 0) == 1;
+    if (all_ranks_agree) run.save(/*with_fields=*/false);
+  }
   return run.seconds();
 }
 

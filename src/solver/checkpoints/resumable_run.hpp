@@ -2,20 +2,26 @@
 #pragma once
 
 #include "solver/checkpoints/workspace.hpp"
-#include "solver/time_stepping.hpp"
+#include "solver/time_loop.hpp"
 
 namespace barywave {
 
-/// Where a run is kept in a checkpoint, and what it must be to go on from there.
+/// The name in the checkpoint of a run that is not part of a study.
+inline constexpr const char* single_run_name = "run";
+
+/// The place of one run in a checkpoint, with the case and the mesh that a stored run must match to be
+/// resumed.
 struct CheckpointSlot {
   Workspace& workspace;
   std::string name;
   const Case& description;
-  std::string mesh;  ///< its fingerprint
+  std::string mesh_fingerprint;
 };
 
-/// Takes all the courses to their ends, from the checkpoint if it has this run. Returns the seconds that this
-/// has taken, in all sittings.
-double step_all(RunContext bench, std::vector<ExcitationRun>& courses, const CheckpointSlot& slot);
+/// Runs the time loop for all the excitations, continuing from the checkpoint if it holds this run, and
+/// writes checkpoints on the way. Returns the wall time of the stepping in seconds, including that before any
+/// resumption. Throws Interrupted if the user asks to stop.
+double step_all_excitations(RunContext context, std::vector<ExcitationRun>& excitations,
+                            const CheckpointSlot& slot);
 
 }  // namespace barywave

@@ -49,9 +49,12 @@ bool is_from_this_version(const StoredRun& stored) { return stored.program == so
 void require_same_case(const StoredRun& stored, const Case& description) {
   const std::string current = canonical_text(description);
   if (stored.case_text == current) return;
-  std::istringstream old_text(canonical_text(parse_stored_case(stored.case_text))), new_text(current);
+  // Another version may spell the same case differently, so the stored text is read and written again.
+  std::istringstream old_text(canonical_text(parse_stored_case(stored.case_text)));
+  std::istringstream new_text(current);
   while (old_text || new_text) {
-    std::string old_line, new_line;
+    std::string old_line;
+    std::string new_line;
     std::getline(old_text, old_line);
     std::getline(new_text, new_line);
     if (old_line == new_line) continue;

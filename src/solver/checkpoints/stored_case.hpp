@@ -17,6 +17,7 @@ class CheckpointRefused : public InputError {
 /// A run without progress, labelled with its case, its mesh's fingerprint and this version of the program.
 StoredRun new_stored_run(const Case& description, const std::string& mesh);
 
+/// Whether a program with exactly this source code stored the run.
 bool is_from_this_version(const StoredRun& stored);
 
 /// Compares the cases by meaning. Throws CheckpointRefused where they differ.

@@ -1,3 +1,5 @@
+// The discretisations for the two discrete surface integral (DSI) engines, which step on the unstructured
+// mesh: dsi, whose symmetric operators conserve energy, and dsi-classic, the original scheme (Madsen 1995).
 #include <algorithm>
 
 #include "core/errors.hpp"
@@ -13,29 +15,38 @@
 namespace barywave {
 namespace {
 
-/// Local steps lengthen the time step to no more than this share of the shortest period. Its own error is
-/// then 0.04 %.
-constexpr double steps_in_a_period = 64;
+/// Local time stepping lengthens the time step only while the shortest period still has this many steps. The
+/// error of the time discretisation is then 0.04 %.
+constexpr double local_stepping_steps_per_period = 64;
 
+/// Where `symmetric_operators` ends its search for split points. The error that this leaves in an energy is
+/// its square.
+constexpr double dsi_skew_tolerance = 1e-4;
+
+/// The longest time step that local time stepping may reach; zero where it is not used.
+double longest_local_step(const Solver& solver, double highest_frequency) {
+  if (!solver.local_stepping || solver.time_step) return 0;
+  return 1 / (local_stepping_steps_per_period * highest_frequency);
+}
+
+/// What the two schemes share: the mesh with its materials, and its description.
 class MeshDiscretisation : public Discretisation {
  public:
   MeshDiscretisation(const Case& description, AssignedModel assignment, Quality quality)
       : solver_(description.solver),
-        longest_step_(solver_.local_stepping && !solver_.time_step
-                          ? 1 / (steps_in_a_period * description.frequency.max)
-                          : 0),
+        longest_step_(longest_local_step(solver_, description.frequency.max)),
         domain_(std::move(assignment.domain)),
         lossy_(std::move(assignment.lossy)),
         roles_(std::move(assignment.roles)),
         quality_(std::move(quality)),
         space_(domain_) {
     notes = std::move(assignment.notes);
-    own_cells = assignment.own_cells;
+    model_cells = assignment.own_cells;
     warn_of_coarse_cells(description.frequency.max);
   }
 
   const Space& space() const override { return space_; }
-  double stable_time_step() const override { return step_limit(false).time_step; }
+  double stable_time_step() const override { return step_limit(/*find_edge=*/false).time_step; }
 
   Description describe() const override {
     const Mesh& mesh = domain_.mesh;
@@ -50,7 +61,7 @@ class MeshDiscretisation : public Discretisation {
         fmt::format("worst corner: {:.3g} (a brick's is 1, a flat one 0), in the cell at {}",
                     quality_.worst_corner, mesh.unit.text(domain_.dual.cell_centres[quality_.worst_cell]))};
     lines.insert(lines.end(), roles_.begin(), roles_.end());
-    const Cell cell = smallest_cell_at(Edge{step_limit(true).edge});
+    const Cell cell = smallest_cell_at(Edge{step_limit(/*find_edge=*/true).edge});
     lines.push_back(fmt::format("the time step is limited by the cell at {}, of volume ({})^3",
                                 mesh.unit.text(domain_.dual.cell_centres[cell]),
                                 mesh.unit.text(std::cbrt(volume_of(mesh, domain_.dual, cell)))));
@@ -58,9 +69,12 @@ class MeshDiscretisation : public Discretisation {
   }
 
  protected:
+  /// The stable time step. With `find_edge`, which takes longer, also the edge that limits it.
   virtual StepLimit step_limit(bool find_edge) const = 0;
 
-  const Domain& stepped() const { return lossy_ ? *lossy_ : domain_; }
+  /// The domain that the engine steps. It differs from `domain_` where metal sheets are lossy; see
+  /// `AssignedModel`.
+  const Domain& stepped_domain() const { return lossy_ ? *lossy_ : domain_; }
 
   Solver solver_;
   double longest_step_;
@@ -68,32 +82,33 @@ class MeshDiscretisation : public Discretisation {
   std::optional<Domain> lossy_;
 
  private:
+  /// The cell of least volume among those that share an edge.
   Cell smallest_cell_at(Edge edge) const {
     const Mesh& mesh = domain_.mesh;
     const auto [from, to] = mesh.edge_nodes[edge];
-    return std::ranges::min(mesh.node_cells[from], {}, [&, other = to](Cell cell) {
-      return std::ranges::count(mesh.cell_nodes[cell], other) > 0 ? volume_of(mesh, domain_.dual, cell)
-                                                                  : infinity;
-    });
+    const auto volume_if_at_edge = [&, other_end = to](Cell cell) {
+      const bool has_edge = std::ranges::count(mesh.cell_nodes[cell], other_end) > 0;
+      return has_edge ? volume_of(mesh, domain_.dual, cell) : infinity;
+    };
+    return std::ranges::min(mesh.node_cells[from], {}, volume_if_at_edge);
   }
 
   void warn_of_coarse_cells(double frequency) {
     const Mesh& mesh = domain_.mesh;
-    const auto per_wavelength = [&](Cell cell) {
-      return c0 / (frequency * refractive_index(domain_.media[domain_.plain_medium(cell)]) *
-                   mesh.bounds(cell).sizes().maxCoeff());
-    };
     Cell worst{0};
     double fewest = infinity;
     for (const Cell cell : mesh.cells()) {
-      if (const double count = per_wavelength(cell); count < fewest)
-        std::tie(worst, fewest) = std::pair(cell, count);
+      const double index = refractive_index(domain_.media[domain_.plain_medium(cell)]);
+      const double cells_per_wavelength = c0 / (frequency * index * mesh.bounds(cell).sizes().maxCoeff());
+      if (cells_per_wavelength < fewest) {
+        worst = cell;
+        fewest = cells_per_wavelength;
+      }
     }
-    if (fewest >= 6) return;
+    if (fewest >= fewest_cells_without_warning) return;
     warnings.push_back(
         fmt::format("The mesh is too coarse for {}: it has {:.2g} cells to a wavelength at {}, and needs "
-                    "about 10. Refine it, lower "
-                    "frequency.max, or check the units.",
+                    "about 10. Refine it, lower frequency.max, or check the units.",
                     with_prefix(frequency, "Hz"), fewest, mesh.unit.text(domain_.dual.cell_centres[worst])));
   }
 
@@ -102,12 +117,12 @@ class MeshDiscretisation : public Discretisation {
   MeshSpace space_;
 };
 
-class Symmetric final : public MeshDiscretisation {
+class SymmetricDsiDiscretisation final : public MeshDiscretisation {
  public:
   using MeshDiscretisation::MeshDiscretisation;
 
-  std::unique_ptr<Engine> make_engine(double time_step, const EngineCoupling& wiring) const override {
-    return make_dsi_engine(layout_, operators_, time_step, wiring, solver_.precision, step_.fine);
+  std::unique_ptr<Engine> make_engine(double time_step, const EngineCoupling& coupling) const override {
+    return make_dsi_engine(layout_, operators_, time_step, coupling, solver_.precision, step_.fine);
   }
 
   Description describe() const override {
@@ -128,17 +143,17 @@ class Symmetric final : public MeshDiscretisation {
     return find_edge ? dsi_step_limit(layout_, operators_, true, longest_step_).limit : step_.limit;
   }
 
-  DsiLayout layout_{stepped()};
-  SymmetricOperators operators_ = symmetric_operators(stepped(), 1e-4, layout_.own());
+  DsiLayout layout_{stepped_domain()};
+  SymmetricOperators operators_ = symmetric_operators(stepped_domain(), dsi_skew_tolerance, layout_.own());
   DsiStep step_ = dsi_step_limit(layout_, operators_, false, longest_step_);
 };
 
-class Classic final : public MeshDiscretisation {
+class ClassicDsiDiscretisation final : public MeshDiscretisation {
  public:
   using MeshDiscretisation::MeshDiscretisation;
 
-  std::unique_ptr<Engine> make_engine(double time_step, const EngineCoupling& wiring) const override {
-    return make_sparse_engine(operators_, time_step, wiring, solver_.damping);
+  std::unique_ptr<Engine> make_engine(double time_step, const EngineCoupling& coupling) const override {
+    return make_sparse_engine(operators_, time_step, coupling, solver_.damping);
   }
 
  private:
@@ -162,17 +177,18 @@ std::unique_ptr<Discretisation> discretise_mesh(const Case& description, Element
   if (description.solver.edge_correction || !description.wires.empty())
     assignment.record_correction(
         correct_sharp_edges(assignment.domain, assignment.uncorrected_faces(description)));
-  if (assignment.lossy)
-    std::tie(assignment.lossy->media, assignment.lossy->medium_of) =
-        std::tie(assignment.domain.media, assignment.domain.medium_of);
-  if (description.solver.engine == EngineType::dsi_classic &&
-      !(assignment.domain.admittances.empty() && assignment.domain.pml_regions.empty())) {
+  // The edge correction changes the media, and must apply to the domain that is stepped too.
+  if (assignment.lossy) {
+    assignment.lossy->media = assignment.domain.media;
+    assignment.lossy->medium_of = assignment.domain.medium_of;
+  }
+  if (description.solver.engine != EngineType::dsi_classic)
+    return std::make_unique<SymmetricDsiDiscretisation>(description, std::move(assignment), quality);
+  if (!assignment.domain.admittances.empty() || !assignment.domain.pml_regions.empty()) {
     bad_input("{}: dsi-classic has no sheets, absorbing walls, PML or dispersive media. Use dsi or yee.",
               description.file.string());
   }
-  if (description.solver.engine == EngineType::dsi_classic)
-    return std::make_unique<Classic>(description, std::move(assignment), quality);
-  return std::make_unique<Symmetric>(description, std::move(assignment), quality);
+  return std::make_unique<ClassicDsiDiscretisation>(description, std::move(assignment), quality);
 }
 
 }  // namespace barywave

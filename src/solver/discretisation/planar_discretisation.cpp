@@ -1,3 +1,6 @@
+// The discretisation for the planar engine, which replaces the fields by a network of inductors and
+// capacitors on the surface of the one signal conductor. It also refuses the cases that such a network cannot
+// model.
 #include "core/errors.hpp"
 #include "engine/planar/planar_engine.hpp"
 #include "mesh/quality.hpp"
@@ -10,93 +13,111 @@
 namespace barywave {
 namespace {
 
-void refuse_what_has_no_network(const Case& c) {
-  const auto refuse = [&](bool found, const std::string& key, const std::string& reason) {
-    if (found) bad_input("{}: the planar engine {}. Use dsi or yee.", key_location(c, key), reason);
-  };
-  const auto has_wall = [&](const std::vector<BoundaryType>& types) {
-    return std::ranges::any_of(
-        c.boundaries, [&](const Boundary& boundary) { return std::ranges::count(types, boundary.type) > 0; });
+/// The planar model holds while a wavelength is at least this many times the distance to the nearest ground.
+constexpr double least_wavelength_to_gap = 20;
+
+bool has_boundary_of(const std::vector<Boundary>& boundaries, const std::vector<BoundaryType>& types) {
+  return std::ranges::any_of(
+      boundaries, [&](const Boundary& boundary) { return std::ranges::count(types, boundary.type) > 0; });
+}
+
+bool is_lossy_or_dispersive(const Material& material) {
+  const bool has_poles = !material.debye.empty() || !material.drude.empty() || !material.lorentz.empty();
+  return material.sigma != Triple{} || material.loss_tangent > 0 || has_poles;
+}
+
+bool needs_magnetic_field(const Probe& probe) { return probe.type != ProbeType::voltage; }
+
+void refuse_unsupported_features(const Case& description) {
+  const auto refuse = [&](const std::string& key, const std::string& reason) {
+    bad_input("{}: the planar engine {}. Use dsi or yee.", key_location(description, key), reason);
   };
   const std::string radiation = "keeps all fields on one conductor, so nothing can radiate";
-  refuse(!c.far_field.frequencies.empty(), "far_field", radiation);
-  refuse(!c.sources.empty(), "sources", radiation);
-  refuse(!c.wires.empty(), "wires", radiation);
-  refuse(has_wall({BoundaryType::pml, BoundaryType::mur, BoundaryType::absorbing, BoundaryType::graded}),
-         "boundaries", radiation + "; end a line in a port");
-  refuse(has_wall({BoundaryType::sheet}), "boundaries", "has no lossy metal");
-  refuse(std::ranges::any_of(c.materials,
-                             [](const Material& m) {
-                               return m.sigma != Triple{} || m.loss_tangent > 0 ||
-                                      m.debye.size() + m.drude.size() + m.lorentz.size() > 0;
-                             }),
-         "materials", "has no lossy or dispersive materials");
-  refuse(std::ranges::count(c.ports, PortType::waveguide, &Port::type) > 0, "ports",
-         "needs a reference plane, which a waveguide has not");
-  refuse(
-      c.solver.planar == PlanarValues::uniform &&
-          std::ranges::any_of(c.probes, [](const Probe& probe) { return probe.type != ProbeType::voltage; }),
-      "probes", "knows no magnetic field with uniform values, so it has only voltage probes");
+  if (!description.far_field.frequencies.empty()) refuse("far_field", radiation);
+  if (!description.sources.empty()) refuse("sources", radiation);
+  if (!description.wires.empty()) refuse("wires", radiation);
+  const std::vector<BoundaryType> open_types = {BoundaryType::pml, BoundaryType::mur, BoundaryType::absorbing,
+                                                BoundaryType::graded};
+  if (has_boundary_of(description.boundaries, open_types))
+    refuse("boundaries", radiation + "; end a line in a port");
+  if (has_boundary_of(description.boundaries, {BoundaryType::sheet}))
+    refuse("boundaries", "has no lossy metal");
+  if (std::ranges::any_of(description.materials, is_lossy_or_dispersive))
+    refuse("materials", "has no lossy or dispersive materials");
+  if (std::ranges::count(description.ports, PortType::waveguide, &Port::type) > 0)
+    refuse("ports", "needs a reference plane, which a waveguide has not");
+  if (description.solver.planar == PlanarValues::uniform &&
+      std::ranges::any_of(description.probes, needs_magnetic_field))
+    refuse("probes", "knows no magnetic field with uniform values, so it has only voltage probes");
 }
 
 class PlanarDiscretisation final : public Discretisation {
  public:
   PlanarDiscretisation(const Case& description, AssignedModel assignment)
-      : source_(std::move(assignment)), space_(source_.domain) {
-    std::vector<Stencil> feeds;
-    for (std::size_t i = 0; i < description.ports.size(); ++i)
-      feeds.push_back(port_mode(space_, description.ports[i], description.frequency,
-                                key_location(description, entry_key("ports", i)))
-                          .stencil);
-    const std::vector<Stencil> ports = feeds;
-    for (std::size_t i = 0; i < description.lumped.size(); ++i)
-      feeds.push_back(lumped_stencil(space_, description.lumped[i].surface, description.lumped[i].direction,
-                                     key_location(description, entry_key("lumped", i))));
-    surface_ = signal_surface(source_.domain, feeds, description.file.string());
-    network_ = planar_network(source_.domain, surface_, ports, description.solver.planar);
-    notes = source_.notes;
-    own_cells = count_of(surface_.points);
+      : model_(std::move(assignment)), space_(model_.domain) {
+    const KeyLocator locate(description);
+    std::vector<Stencil> ports;
+    for (std::size_t i = 0; i < description.ports.size(); ++i) {
+      const PortMode mode =
+          port_mode(space_, description.ports[i], description.frequency, locate(entry_key("ports", i)));
+      ports.push_back(mode.stencil);
+    }
+    // The signal conductor is the one that all the ports and lumped parts are connected to.
+    std::vector<Stencil> feeds = ports;
+    for (std::size_t i = 0; i < description.lumped.size(); ++i) {
+      const Lumped& part = description.lumped[i];
+      feeds.push_back(lumped_stencil(space_, part.surface, part.direction, locate(entry_key("lumped", i))));
+    }
+    surface_ = signal_surface(model_.domain, feeds, description.file.string());
+    network_ = planar_network(model_.domain, surface_, ports, description.solver.planar);
+    notes = model_.notes;
+    model_cells = count_of(surface_.points);
     conductor = &surface_;
     warn_of_distant_fields(description.frequency.max);
   }
 
   const Space& space() const override { return space_; }
   double stable_time_step() const override { return planar_step_limit(network_, false).time_step; }
-  std::unique_ptr<Engine> make_engine(double time_step, const EngineCoupling& wiring) const override {
-    return make_planar_engine(network_, time_step, wiring);
+  std::unique_ptr<Engine> make_engine(double time_step, const EngineCoupling& coupling) const override {
+    return make_planar_engine(network_, time_step, coupling);
   }
 
   Description describe() const override {
     std::vector<std::string> lines = {fmt::format("network: {} cells on the conductor, with {} to ground",
                                                   surface_.points.size(),
                                                   with_prefix(network_.capacitance.sum(), "F"))};
-    lines.insert(lines.end(), source_.roles.begin(), source_.roles.end());
+    lines.insert(lines.end(), model_.roles.begin(), model_.roles.end());
     const Vec3& place = surface_.points[planar_step_limit(network_, true).edge];
     lines.push_back("the time step is limited by the cell at " + space_.facts().unit.text(place));
     return {lines, place};
   }
 
  private:
-  /// The model takes the field to follow the conductor's voltage at once, out to the ground.
+  /// The model is quasi-static across the gap: it assumes that the field between the conductor and the ground
+  /// follows the conductor's voltage without delay. That fails where the gap is not small beside the
+  /// wavelength.
   void warn_of_distant_fields(double frequency) {
-    const Mesh& mesh = source_.domain.mesh;
+    const Mesh& mesh = model_.domain.mesh;
     double gap = 0;
     for (const Node node : mesh.nodes()) {
       if (!surface_.grounded[node]) continue;
-      Vec3 foot = Vec3::Zero();
-      for (const auto& [point, weight] : surface_.nearest[node]) foot += weight * surface_.points[point];
-      gap = gap == 0 ? (foot - mesh.points[node]).norm() : std::min(gap, (foot - mesh.points[node]).norm());
+      Vec3 nearest_on_conductor = Vec3::Zero();
+      for (const auto& [point, weight] : surface_.nearest[node])
+        nearest_on_conductor += weight * surface_.points[point];
+      const double distance = (nearest_on_conductor - mesh.points[node]).norm();
+      gap = gap == 0 ? distance : std::min(gap, distance);
     }
-    const double limit = c0 / (20 * gap * space_.facts().largest_index);
-    if (frequency > limit) {
+    const double highest_valid_frequency =
+        c0 / (least_wavelength_to_gap * gap * space_.facts().largest_index);
+    if (frequency > highest_valid_frequency) {
       warnings.push_back(
           fmt::format("Above {} the nearest ground is over a twentieth of a wavelength from the conductor, "
                       "where the planar model fails. Check with dsi.",
-                      with_prefix(limit, "Hz", 3)));
+                      with_prefix(highest_valid_frequency, "Hz", 3)));
     }
   }
 
-  AssignedModel source_;
+  AssignedModel model_;
   MeshSpace space_;
   SignalSurface surface_;
   PlanarNetwork network_;
@@ -105,9 +126,9 @@ class PlanarDiscretisation final : public Discretisation {
 }  // namespace
 
 std::unique_ptr<Discretisation> discretise_planar(const Case& description, Elements elements) {
-  refuse_what_has_no_network(description);
+  refuse_unsupported_features(description);
   AssignedModel assignment = assign(description, build_mesh(std::move(elements)));
-  assess(assignment.domain.mesh, assignment.domain.dual);
+  assess(assignment.domain.mesh, assignment.domain.dual);  // This throws if the mesh is tangled.
   assignment.record_correction(
       correct_sharp_edges(assignment.domain, assignment.uncorrected_faces(description)));
   return std::make_unique<PlanarDiscretisation>(description, std::move(assignment));

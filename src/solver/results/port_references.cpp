@@ -16,6 +16,7 @@ constexpr double largest_shared_ratio = 1.01;
 /// A smaller relative change of a reference is round-off, and is not worth a note.
 constexpr double smallest_noted_change = 1e-6;
 
+/// The reference impedance that a port would have by itself.
 double own_reference(const Port& port, const PortResult& result) {
   return port.reference.value_or(port.impedance.value_or(result.z0));
 }
@@ -23,13 +24,14 @@ double own_reference(const Port& port, const PortResult& result) {
 /// A value that the user chose outranks one that comes from the mesh.
 int precedence(const Port& port) {
   if (port.reference) return 2;
-  return port.impedance || port.type == PortType::lumped ? 1 : 0;
+  if (port.impedance || port.type == PortType::lumped) return 1;
+  return 0;
 }
 
 }  // namespace
 
-PortGroups nearly_equal_ports(const Case& description, const std::vector<PortResult>& ports) {
-  const auto reference = [&](int i) { return own_reference(description.ports[i], ports[i]); };
+PortGroups nearly_equal_ports(const std::vector<Port>& settings, const std::vector<PortResult>& ports) {
+  const auto reference = [&](int i) { return own_reference(settings[i], ports[i]); };
   std::vector<int> order(ports.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, {}, [&](int i) { return std::pair(ports[i].follows_mode, reference(i)); });
@@ -43,26 +45,25 @@ PortGroups nearly_equal_ports(const Case& description, const std::vector<PortRes
   return groups;
 }
 
-std::vector<PortResult> with_shared_references(const Case& description, std::vector<PortResult> ports,
-                                               const PortGroups& groups) {
+std::vector<PortResult> with_shared_references(const std::vector<Port>& settings,
+                                               std::vector<PortResult> ports, const PortGroups& groups) {
   for (const std::vector<int>& group : groups) {
     int highest = 0;
-    for (const int i : group) highest = std::max(highest, precedence(description.ports[i]));
+    for (const int i : group) highest = std::max(highest, precedence(settings[i]));
     std::vector<double> candidates;
     for (const int i : group) {
-      if (precedence(description.ports[i]) == highest)
-        candidates.push_back(own_reference(description.ports[i], ports[i]));
+      if (precedence(settings[i]) == highest) candidates.push_back(own_reference(settings[i], ports[i]));
     }
     // The midpoint does not depend on the order of the ports, and is exact where they are equal.
     const double shared = std::midpoint(std::ranges::min(candidates), std::ranges::max(candidates));
-    for (const int i : group) ports[i].reference = description.ports[i].reference.value_or(shared);
+    for (const int i : group) ports[i].reference = settings[i].reference.value_or(shared);
   }
   return ports;
 }
 
-std::vector<std::string> share_references(const Case& description, Results& results) {
+std::vector<std::string> share_references(const std::vector<Port>& settings, Results& results) {
   std::vector<PortResult> shared =
-      with_shared_references(description, results.ports, nearly_equal_ports(description, results.ports));
+      with_shared_references(settings, results.ports, nearly_equal_ports(settings, results.ports));
   std::vector<std::string> changes;
   for (std::size_t i = 0; i < shared.size(); ++i) {
     const PortResult& own = results.ports[i];

@@ -10,14 +10,16 @@ namespace barywave {
 /// Each group lists the indices of ports that share a reference.
 using PortGroups = std::vector<std::vector<int>>;
 
-PortGroups nearly_equal_ports(const Case& description, const std::vector<PortResult>& ports);
+/// Groups the ports whose reference impedances are within 1 % of each other. Here and below, `settings` are
+/// the ports as the case gives them.
+PortGroups nearly_equal_ports(const std::vector<Port>& settings, const std::vector<PortResult>& ports);
 
 /// The ports, with the references that these groups give them. A port that has the key `reference` keeps it.
 /// Waveguide ports that follow their modes share only the nominal value, that of the band's centre.
-std::vector<PortResult> with_shared_references(const Case& description, std::vector<PortResult> ports,
-                                               const PortGroups& groups);
+std::vector<PortResult> with_shared_references(const std::vector<Port>& settings,
+                                               std::vector<PortResult> ports, const PortGroups& groups);
 
 /// Renormalises S to the shared references. Returns notes that say what was changed.
-std::vector<std::string> share_references(const Case& description, Results& results);
+std::vector<std::string> share_references(const std::vector<Port>& settings, Results& results);
 
 }  // namespace barywave

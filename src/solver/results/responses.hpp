@@ -1,21 +1,19 @@
+// Turns the recording of one excitation into the named time signals and spectra of its ports and probes.
 #pragma once
 
-#include "solver/monitors/monitors.hpp"
+#include "barywave/analysis/results.hpp"
+#include "solver/recording.hpp"
 
-/// From a drive's recording to results.
 namespace barywave {
 
-/// Every port's and probe's signal and spectrum.
+/// The pulse, and the signal and spectrum of every port and probe.
 Response response_of(const Recording& recording, const std::vector<double>& frequencies);
 
-/// The ports' voltages and the probes' readings, thinned to what a picture can show.
+/// The ports' voltages and the probes' signals so far, thinned out for a live plot, and without spectra.
 std::vector<Signal> readings_so_far(const Recording& recording);
 
-/// The peaks of the point, voltage and current probes.
+/// The peak values of the voltage, current and point probes, under keys such as "NAME.v_peak". For a point
+/// probe they are the peaks of |E| and |H|.
 std::map<std::string, double> probe_peaks(const Recording& recording);
-
-/// From the recording of the line's own port. Doubts about the figures are added to `warnings`.
-LineResult line_result(const Recording& recording, const DiscreteLineProbe& line, const PowerMonitor& power,
-                       const std::vector<double>& frequencies, std::vector<std::string>& warnings);
 
 }  // namespace barywave

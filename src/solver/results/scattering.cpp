@@ -5,39 +5,69 @@
 #include "analysis/network.hpp"
 
 namespace barywave {
+namespace {
 
-void finish_scattering(const Case& description, const Instrumentation& rig, Results& results) {
-  const int n = count_of(rig.ports);
+/// The run warns if S violates passivity or reciprocity by more than this many times `solver.settle`.
+constexpr double network_error_allowance = 100;
+
+/// Takes one frequency's S-matrix from the terminations to the ports' reference planes and impedances. A
+/// length of line can only be de-embedded as a phase shift when it is matched, so a shifted port is first
+/// renormalised to the impedance of its mode.
+Eigen::MatrixXcd at_reference_planes(const Eigen::MatrixXcd& s, double frequency,
+                                     const std::vector<Port>& ports,
+                                     const std::vector<DiscretePort>& discrete_ports) {
+  const int n = count_of(discrete_ports);
+  Vector terminations(n);
+  Vector matched(n);
+  Vector references(n);
+  Vector radians(n);
+  for (int i = 0; i < n; ++i) {
+    const Port& port = ports[i];
+    const PortMode& mode = discrete_ports[i].mode;
+    terminations[i] = discrete_ports[i].termination;
+    references[i] = port.reference.value_or(port.impedance.value_or(mode.impedance_at(frequency)));
+    matched[i] = port.shift == 0 ? references[i] : mode.impedance_at(frequency);
+    radians[i] = port.shift * mode.wavenumber_at(frequency);
+  }
+  const Eigen::MatrixXcd deembedded = shifted(renormalised(s, terminations, matched), radians);
+  return renormalised(deembedded, matched, references);
+}
+
+void describe_port(const Port& port, const DiscretePort& discrete_port,
+                   const std::vector<double>& frequencies, PortResult& result) {
+  for (const double frequency : frequencies) {
+    result.z0_spectrum.push_back(discrete_port.mode.impedance_at(frequency));
+    result.eps_eff_spectrum.push_back(discrete_port.mode.eps_eff_at(frequency));
+  }
+  result.reference = port.reference.value_or(discrete_port.termination);
+  result.follows_mode = port.type == PortType::waveguide && !port.reference && !port.impedance;
+}
+
+}  // namespace
+
+void finish_s_parameters(const std::vector<Port>& ports, const std::vector<DiscretePort>& discrete_ports,
+                         double settle, Results& results) {
+  const int n = count_of(discrete_ports);
   if (n == 0) return;
-  double passivity = 0, reciprocity = 0;
+  double passivity = 0;
+  double reciprocity = 0;
   for (std::size_t k = 0; k < results.frequencies.size(); ++k) {
-    const double f = results.frequencies[k];
-    Vector terminations(n), own(n), wanted(n), radians(n);
+    Eigen::MatrixXcd s(n, n);
     for (int i = 0; i < n; ++i) {
-      const Port& port = description.ports[i];
-      const PortMode& mode = rig.ports[i].mode;
-      terminations[i] = rig.ports[i].reference;
-      wanted[i] = port.reference.value_or(port.impedance.value_or(mode.impedance_at(f)));
-      own[i] = port.shift == 0 ? wanted[i] : mode.impedance_at(f);
-      radians[i] = port.shift * mode.wavenumber_at(f);
-      results.ports[i].z0_spectrum.push_back(mode.impedance_at(f));
-      results.ports[i].eps_eff_spectrum.push_back(mode.eps_eff_at(f));
+      for (int j = 0; j < n; ++j) s(i, j) = results.s[i][j][k];
     }
-    Eigen::MatrixXcd s = Eigen::MatrixXcd::NullaryExpr(
-        n, n, [&](Eigen::Index i, Eigen::Index j) { return results.s[i][j][k]; });
-    s = renormalised(shifted(renormalised(s, terminations, own), radians), own, wanted);
-    for (int at = 0; at < n * n; ++at) results.s[at / n][at % n][k] = s(at / n, at % n);
+    s = at_reference_planes(s, results.frequencies[k], ports, discrete_ports);
+    for (int i = 0; i < n; ++i) {
+      for (int j = 0; j < n; ++j) results.s[i][j][k] = s(i, j);
+    }
     passivity = std::max(passivity, passivity_error(s));
     reciprocity = std::max(reciprocity, (s - s.transpose()).cwiseAbs().maxCoeff());
   }
-  for (int i = 0; i < n; ++i) {
-    const Port& port = description.ports[i];
-    results.ports[i].reference = port.reference.value_or(rig.ports[i].reference);
-    results.ports[i].follows_mode = port.type == PortType::waveguide && !port.reference && !port.impedance;
-  }
+  for (int i = 0; i < n; ++i)
+    describe_port(ports[i], discrete_ports[i], results.frequencies, results.ports[i]);
   results.passivity_error = passivity;
   results.reciprocity_error = reciprocity;
-  if (std::max(passivity, reciprocity) > 100 * description.solver.settle) {
+  if (std::max(passivity, reciprocity) > network_error_allowance * settle) {
     results.warnings.push_back(
         fmt::format("S is off by up to {:.2g} in passivity and {:.2g} in reciprocity. Run longer, with a "
                     "smaller solver.settle.",
@@ -45,16 +75,18 @@ void finish_scattering(const Case& description, const Instrumentation& rig, Resu
   }
 }
 
-Signal reflectometry(const Recording& recording) {
-  const Pulse& pulse = recording.drive->pulse;
-  const int port = recording.drive->amplitudes.begin()->first;
-  const TimeAxis clock = recording.clock(Field::e);
-  Signal profile{"tdr", "ohm", clock.start - pulse.delay, clock.step, {}, {}};
+Signal tdr_profile(const Recording& recording) {
+  const Pulse& pulse = recording.excitation->pulse;
+  const int port = recording.excitation->driven_port();
+  const TimeAxis times = recording.probe_times(Field::e);
+  Signal profile{"tdr", "ohm", times.start - pulse.delay, times.step, {}, {}};
   if (pulse.carrier > 0 || recording.time() < pulse.end()) return profile;
   const Vector voltage = recording.probes.matrix().row(port);
-  const Vector incident =
-      Vector::NullaryExpr(voltage.size(), [&](Eigen::Index n) { return pulse(clock.at(n)); });
-  const Vector impedance = step_impedance(incident, voltage - incident, recording.rig->ports[port].reference);
+  Vector incident(voltage.size());
+  for (Eigen::Index n = 0; n < incident.size(); ++n) incident[n] = pulse(times.at(n));
+  const Vector reflected = voltage - incident;
+  const Vector impedance =
+      step_impedance(incident, reflected, recording.instrumentation->ports[port].termination);
   profile.values.assign(impedance.begin(), impedance.end());
   return profile;
 }

@@ -1,3 +1,5 @@
+// Post-processing of the ports: renormalisation and de-embedding of the S-parameters, and time-domain
+// reflectometry (TDR).
 #pragma once
 
 #include "barywave/analysis/results.hpp"
@@ -5,11 +7,14 @@
 
 namespace barywave {
 
-/// Takes S from the ports' terminations to their references and planes, and measures its passivity and
-/// reciprocity.
-void finish_scattering(const Case& description, const Instrumentation& rig, Results& results);
+/// Renormalises `results.s` from the ports' terminations to their reference impedances, and moves the
+/// reference planes by each port's `shift`. It also measures the errors in passivity and reciprocity, and
+/// warns if they are large beside `settle`, the tolerance of the stop criterion.
+void finish_s_parameters(const std::vector<Port>& ports, const std::vector<DiscretePort>& discrete_ports,
+                         double settle, Results& results);
 
-/// The TDR profile from a port's own drive; no values where the pulse has no DC.
-Signal reflectometry(const Recording& recording);
+/// The impedance against the time of the echo, at the port that the recording's excitation drives. It has no
+/// values if the pulse has no DC content, or if the run ended before the pulse did.
+Signal tdr_profile(const Recording& recording);
 
 }  // namespace barywave

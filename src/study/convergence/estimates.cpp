@@ -8,21 +8,37 @@
 namespace barywave {
 namespace {
 
-void estimate_s(const std::vector<double>& sizes, const std::vector<Results>& results, const Solver& solver,
-                Convergence& convergence) {
+/// The estimate of one scalar result from its value on each level.
+Estimate extrapolate_scalar(const std::string& key, const std::vector<double>& sizes,
+                            const std::vector<double>& values, const Solver& solver) {
+  // One level gives no extrapolated value and no error bar.
+  if (values.size() == 1) return {values, std::nan(""), std::nan(""), std::nan(""), false, {}, {}};
+  std::vector<Eigen::VectorXcd> entries;
+  entries.reserve(values.size());
+  for (const double value : values) entries.emplace_back(Eigen::VectorXcd::Constant(1, value));
+  const double error_per_settle = key.ends_with(".q") ? truncation_error_in_q : truncation_error_in_scalar;
+  const double noise = error_per_settle * solver.settle * std::abs(values.back());
+  const Extrapolation result = extrapolate(sizes, entries, noise, !solver.edge_correction);
+  return {values, result.value[0].real(), result.error, result.order, result.asymptotic, {}, {}};
+}
+
+/// Extrapolates all of S with one order and one error bar, if all levels have it at the same frequencies.
+void extrapolate_s(const std::vector<double>& sizes, const std::vector<Results>& results,
+                   const Solver& solver, Convergence& convergence) {
   std::vector<Eigen::VectorXcd> values;
   for (const Results& level : results) {
     if (level.s.empty() || level.frequencies != results.back().frequencies) return;
     values.push_back(flattened(level.s));
   }
-  const Extrapolation limit =
-      extrapolate(sizes, values, unsettled_in_s * solver.settle, !solver.edge_correction);
-  Estimate estimate{{}, 0, limit.error, limit.order, limit.asymptotic, {}, {}};
+  const Extrapolation extrapolation =
+      extrapolate(sizes, values, truncation_error_in_s * solver.settle, !solver.edge_correction);
+  Estimate estimate{{}, 0, extrapolation.error, extrapolation.order, extrapolation.asymptotic, {}, {}};
   for (const Eigen::VectorXcd& level : values)
-    estimate.values.push_back((level - limit.value).cwiseAbs().maxCoeff());
+    estimate.values.push_back((level - extrapolation.value).cwiseAbs().maxCoeff());
   convergence.s_estimate = estimate;
+  // The finest level's S gives the shape, and is overwritten in the order of `flattened`.
   convergence.s = results.back().s;
-  const std::complex<double>* next = limit.value.data();
+  const std::complex<double>* next = extrapolation.value.data();
   for (auto& row : convergence.s) {
     for (Spectrum& entry : row) {
       for (std::complex<double>& value : entry) value = *next++;
@@ -32,23 +48,23 @@ void estimate_s(const std::vector<double>& sizes, const std::vector<Results>& re
 
 }  // namespace
 
-std::map<std::string, double> matched_figures(const Results& level, const Results& finest) {
-  Results view;
-  view.ports = level.ports;
-  view.lines = level.lines;
-  view.probe_peaks = level.probe_peaks;
-  view.resonances = level.resonances;
-  view.far_fields = level.far_fields;
+std::map<std::string, double> matched_scalars(const Results& level, const Results& finest) {
+  Results scalars;
+  scalars.ports = level.ports;
+  scalars.lines = level.lines;
+  scalars.probe_peaks = level.probe_peaks;
+  scalars.resonances = level.resonances;
+  scalars.far_fields = level.far_fields;
   if (level.resonances && finest.resonances && !level.resonances->empty() &&
       level.resonances->size() != finest.resonances->size()) {
-    view.resonances.emplace();
+    scalars.resonances.emplace();
     for (const Resonance& target : *finest.resonances) {
-      view.resonances->push_back(std::ranges::min(*level.resonances, {}, [&](const Resonance& r) {
+      scalars.resonances->push_back(std::ranges::min(*level.resonances, {}, [&](const Resonance& r) {
         return std::abs(r.frequency - target.frequency);
       }));
     }
   }
-  return figures_of(view);
+  return figures_of(scalars);
 }
 
 Eigen::VectorXcd flattened(const std::vector<std::vector<Spectrum>>& s) {
@@ -59,41 +75,31 @@ Eigen::VectorXcd flattened(const std::vector<std::vector<Spectrum>>& s) {
   return Eigen::VectorXcd::Map(all.data(), static_cast<Eigen::Index>(all.size()));
 }
 
-Convergence estimate_limits(const std::vector<Level>& levels, const std::vector<Results>& results,
-                            const Solver& solver) {
+Convergence extrapolate_levels(const std::vector<Level>& levels, const std::vector<Results>& results,
+                               const Solver& solver) {
   Convergence convergence;
   convergence.levels = levels;
   std::vector<double> sizes;
   std::map<std::string, std::vector<double>> series;
   for (std::size_t k = 0; k < levels.size(); ++k) {
     sizes.push_back(levels[k].size);
-    for (const auto& [key, value] : matched_figures(results[k], results.back())) {
+    for (const auto& [key, value] : matched_scalars(results[k], results.back())) {
       if (std::isfinite(value)) series[key].push_back(value);
     }
   }
   for (const auto& [key, values] : series) {
-    if (values.size() != levels.size()) continue;
-    if (levels.size() == 1) {  // There is no limit, and no error bar.
-      convergence.figures[key] = {values, std::nan(""), std::nan(""), std::nan(""), false, {}, {}};
-      continue;
-    }
-    std::vector<Eigen::VectorXcd> entries;
-    for (const double value : values) entries.emplace_back(Eigen::VectorXcd::Constant(1, value));
-    const double noise = (key.ends_with(".q") ? unsettled_in_q : unsettled_in_figure) * solver.settle *
-                         std::abs(values.back());
-    const Extrapolation limit = extrapolate(sizes, entries, noise, !solver.edge_correction);
-    convergence.figures[key] = {values, limit.value[0].real(), limit.error, limit.order, limit.asymptotic, {},
-                                {}};
+    if (values.size() == levels.size())
+      convergence.figures[key] = extrapolate_scalar(key, sizes, values, solver);
   }
-  if (levels.size() > 1) estimate_s(sizes, results, solver, convergence);
+  if (levels.size() > 1) extrapolate_s(sizes, results, solver, convergence);
   return convergence;
 }
 
-// The two second levels have nearly the same field error, so they differ by what the facets of the first
-// level make, less what their own do. That error goes as the square of the size.
+// The two runs of the second level have nearly the same field error. So they differ by the faceting error of
+// the first level less that of the second. That error is proportional to the square of the cell size.
 void split_faceting(const Results& faceted, const Results& finest, Convergence& convergence) {
   const std::vector<Level>& levels = convergence.levels;
-  for (const auto& [key, value] : matched_figures(faceted, finest)) {
+  for (const auto& [key, value] : matched_scalars(faceted, finest)) {
     if (!convergence.figures.contains(key)) continue;
     Estimate& estimate = convergence.figures[key];
     const double faceting =

@@ -1,3 +1,5 @@
+// Extrapolates the results of a convergence study's levels to zero cell size, with error bars. The Richardson
+// extrapolation itself is in analysis/extrapolation.hpp.
 #pragma once
 
 #include <Eigen/Core>
@@ -6,22 +8,28 @@
 
 namespace barywave {
 
-/// What a run leaves unsettled, in multiples of solver.settle: in an entry of S, and relative to a figure. A
-/// Q is the ratio to a decay that is barely seen.
-inline constexpr double unsettled_in_s = 1, unsettled_in_figure = 0.05, unsettled_in_q = 50;
+/// The error that comes from stopping a run after a finite time, in multiples of solver.settle. It is
+/// absolute for an entry of S, and relative for a scalar result. It is largest for a Q, which comes from a
+/// barely visible decay.
+inline constexpr double truncation_error_in_s = 1;
+inline constexpr double truncation_error_in_scalar = 0.05;
+inline constexpr double truncation_error_in_q = 50;
 
-/// A level's figures, with its resonances numbered as the finest level's. Where the two have not as many,
-/// because one has crossed the band's end or a pair has merged, each goes by the nearest frequency.
-std::map<std::string, double> matched_figures(const Results& level, const Results& finest);
+/// The scalar results of `level`, with its resonances numbered like those of `finest`. The two may have
+/// different numbers of resonances, if one has crossed an end of the band or a pair has merged. They are then
+/// matched by the nearest frequency.
+std::map<std::string, double> matched_scalars(const Results& level, const Results& finest);
 
-/// All entries of S at all frequencies.
+/// All entries of S at all frequencies, as one vector.
 Eigen::VectorXcd flattened(const std::vector<std::vector<Spectrum>>& s);
 
-/// Extrapolates every figure that all the levels have, and S. `settle` is the runs' solver.settle.
-Convergence estimate_limits(const std::vector<Level>& levels, const std::vector<Results>& results,
-                            const Solver& solver);
+/// Extrapolates S and every scalar result that all the levels have. `results` has an entry for each level,
+/// the coarsest first, and `solver` holds the settings with which they were run.
+Convergence extrapolate_levels(const std::vector<Level>& levels, const std::vector<Results>& results,
+                               const Solver& solver);
 
-/// Splits the finest level's errors. `faceted` is the second level again, but with the first level's facets.
+/// Splits each error of the finest level into the part that flat facets on curved surfaces cause, and the
+/// rest. `faceted` is the second level again, but with the first level's facets.
 void split_faceting(const Results& faceted, const Results& finest, Convergence& convergence);
 
 }  // namespace barywave

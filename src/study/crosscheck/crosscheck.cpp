@@ -1,3 +1,4 @@
+// `barywave crosscheck`: runs one case on two engines, and compares their scalar results and S-parameters.
 #include <algorithm>
 
 #include "barywave/study/studies.hpp"
@@ -5,7 +6,9 @@
 #include "model/key_location.hpp"
 #include "model/keywords.hpp"
 #include "solver/finished_run.hpp"
+#include "solver/results/result_files.hpp"
 #include "study/convergence/estimates.hpp"
+#include "study/study_run_options.hpp"
 
 namespace barywave {
 namespace {
@@ -13,7 +16,8 @@ namespace {
 /// An S entry may differ by this many tolerances, since it gathers the error of phase along a whole line.
 constexpr double s_allowance = 3;
 
-/// A resonance that one engine has and the other lacks, and that is not just across the band's end.
+/// Records a disagreement for each resonance of `own` that `other` lacks. One that is near an end of the band
+/// is excused, since the other engine may have it just outside.
 void compare_resonances(const Results& own, const Results& other, double tolerance, Crosscheck& check) {
   if (!own.resonances || !other.resonances) return;
   for (const Resonance& resonance : *own.resonances) {
@@ -31,10 +35,10 @@ void compare_resonances(const Results& own, const Results& other, double toleran
 
 Crosscheck compare_runs(const Results& first, const Results& second, double tolerance) {
   Crosscheck check{second.engine, tolerance, true, {}, {}, {}, second.s, second.lines, second.cuts};
-  const std::map<std::string, double> theirs = matched_figures(second, first);
+  const std::map<std::string, double> second_scalars = matched_scalars(second, first);
   for (const auto& [key, value] : figures_of(first)) {
-    if (!theirs.contains(key)) continue;
-    Difference difference{value, theirs.at(key), true};
+    if (!second_scalars.contains(key)) continue;
+    Difference difference{value, second_scalars.at(key), true};
     difference.agree = std::abs(difference.relative()) <= tolerance;
     // Frequencies are judged below, where one that has crossed the band's end is allowed for.
     check.agree = check.agree && (difference.agree || key.ends_with(".frequency"));
@@ -52,6 +56,13 @@ Crosscheck compare_runs(const Results& first, const Results& second, double tole
   return check;
 }
 
+FinishedRun run_on_engine(Case description, EngineType engine, const RunOptions& options, bool with_notes,
+                          Workspace& workspace) {
+  description.solver.engine = engine;
+  const RunOptions run_options = study_run_options(options, keyword(engine), with_notes);
+  return run_to_end(description, run_options, workspace, "engine-" + keyword(engine));
+}
+
 }  // namespace
 
 Results crosscheck(const Case& description, const CrosscheckPlan& plan, const RunOptions& options) {
@@ -62,14 +73,9 @@ Results crosscheck(const Case& description, const CrosscheckPlan& plan, const Ru
               key_location(description, "solver.steps"));
   Workspace workspace(options);
   OutputFolder* folder = workspace.folder();
-  const auto run_on = [&](EngineType engine) {
-    Case own = description;
-    own.solver.engine = engine;
-    return run_to_end(own, part_options(options, keyword(engine), engine == plan.first), workspace,
-                      "engine-" + keyword(engine));
-  };
-  FinishedRun first = run_on(plan.first);
-  const Results second = run_on(plan.second).results;
+  FinishedRun first = run_on_engine(description, plan.first, options, /*with_notes=*/true, workspace);
+  const Results second =
+      run_on_engine(description, plan.second, options, /*with_notes=*/false, workspace).results;
   for (std::string& warning : first.results.warnings)
     warning = fmt::format("{}: {}", first.results.engine, warning);
   for (const std::string& warning : second.warnings)
@@ -77,7 +83,7 @@ Results crosscheck(const Case& description, const CrosscheckPlan& plan, const Ru
   workspace.add_remarks_to(first.results);
   first.results.crosscheck = compare_runs(first.results, second, plan.tolerance);
   if (folder && !second.s.empty()) write_touchstone(second.engine, second, *folder);
-  if (folder) write_results(first, *folder);
+  if (folder) write_results(first.resolved, first.results, *folder);
   return std::move(first.results);
 }
 

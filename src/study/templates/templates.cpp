@@ -28,8 +28,8 @@ std::filesystem::path write_template(const std::string& name, const std::filesys
     if (std::filesystem::exists(std::filesystem::symlink_status(path)))
       bad_input("{} exists already. Move it, or choose a folder with --out.", path.string());
   }
-  std::error_code reported_on_writing;
-  std::filesystem::create_directories(folder, reported_on_writing);
+  std::error_code ignored;  // If the folder cannot be made, writing the files reports it.
+  std::filesystem::create_directories(folder, ignored);
   if (!chosen->geometry.empty()) write_bytes(geometry, chosen->geometry);
   write_bytes(case_file, chosen->case_text);
   return case_file;

@@ -1,3 +1,5 @@
+// The example cases that `barywave new` and the workbench offer as starting points. cmake/Templates.cmake
+// embeds their text in the program.
 #pragma once
 
 #include <filesystem>
@@ -8,10 +10,10 @@ namespace barywave {
 
 struct Template {
   std::string name;
-  std::string case_text;
-  std::string geometry;
+  std::string case_text;  ///< the TOML file
+  std::string geometry;   ///< the Gmsh script; empty if the case needs none
 
-  /// The case's first line.
+  /// The comment on the first line of the case, without its "# ".
   std::string summary() const { return case_text.substr(2, case_text.find('\n') - 2); }
 };
 

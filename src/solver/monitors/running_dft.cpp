@@ -1,0 +1,42 @@
+#include "solver/monitors/running_dft.hpp"
+
+namespace barywave {
+
+RunningDft::RunningDft(Instrumentation& instrumentation, Field field, const std::vector<Stencil>& stencils,
+                       std::vector<double> frequencies)
+    : field_(field),
+      stencils_(instrumentation.coupling, field, stencils),
+      frequencies_(std::move(frequencies)),
+      sums_(instrumentation.excitations.size()),
+      previous_values_(instrumentation.excitations.size()) {}
+
+// For samples x(n) that are T apart, the transform is taken from their differences:
+//   X(w) = T / (1 - exp(-j w T)) * sum over n of (x(n) - x(n-1)) exp(-j w t(n)).
+// This treats the last sample as lasting for ever, so a static field that is left at the end does no harm.
+void RunningDft::sample(const Engine& engine, int copy, const Recording& recording) {
+  Vector values = stencils_.read(engine, copy);
+  Eigen::MatrixXcd& sums = sums_[recording.excitation_index()];
+  Vector& previous = previous_values_[recording.excitation_index()];
+  if (sums.size() == 0) {
+    sums.setZero(values.size(), count_of(frequencies_));
+    previous.setZero(values.size());
+  }
+  const double lag = field_ == Field::e ? 0 : recording.schedule.time_step / 2;
+  const double time = recording.time() - lag;
+  for (int k = 0; k < sums.cols(); ++k)
+    sums.col(k) += std::polar(1.0, -2 * pi * frequencies_[k] * time) * (values - previous);
+  previous = std::move(values);
+}
+
+Eigen::MatrixXcd RunningDft::phasors(const Recording& recording) const {
+  Eigen::MatrixXcd result = sums_[recording.excitation_index()];
+  const Eigen::RowVectorXcd pulse = recording.pulse_spectrum(frequencies_);
+  const double interval = recording.batch_times().step;
+  for (int k = 0; k < result.cols(); ++k) {
+    const Complex differencing = 1.0 - std::polar(1.0, -2 * pi * frequencies_[k] * interval);
+    result.col(k) *= interval / (differencing * pulse[k]);
+  }
+  return result;
+}
+
+}  // namespace barywave

@@ -9,6 +9,8 @@
 #include "solver/preview.hpp"
 #include "solver/setup.hpp"
 #include "solver/stop_criterion.hpp"
+#include "model/key_location.hpp"
+#include "physics/ports/port_kinds.hpp"
 
 namespace barywave {
 namespace {
@@ -53,11 +55,7 @@ std::string port_summary(const DiscretePort& port, PortType type, const LengthUn
       fmt::format("port '{}': Z0 {:.6g} ohm, eps_eff {:.5g}", port.name, port.mode.z0, port.mode.eps_eff);
   if (port.refined)
     line += fmt::format(" ({:.2f} % from a much finer 2-D mesh)", 100 * port.refined->mesh_error);
-  if (type == PortType::tem) line += ", signal conductor at " + unit.text(port.mode.signal_point);
-  if (type == PortType::waveguide) {
-    line += fmt::format(", a {} mode cut off at {}", port.mode.transverse_electric ? "TE" : "TM",
-                        with_prefix(port.mode.cutoff, "Hz", 6));
-  }
+  line += port_kind(type).describe_mode(port.mode, unit);
   return line;
 }
 
@@ -81,7 +79,7 @@ Inspection inspect(const Case& description, const RunOptions& options) {
       fmt::format("extent: {} to {}", unit.text(bounds.min()), unit.text(bounds.max()))};
   lines.insert(lines.end(), cells.lines.begin(), cells.lines.end());
   if (!description.far_field.frequencies.empty()) {
-    const HuygensSurface surface = huygens_surface(description, space, {});
+    const HuygensSurface surface = huygens_surface(space, description.far_field, description.frequency, description.ports, description.sources, {}, key_location(description, "far_field"));
     for (const std::string& warning : surface.warnings) lines.push_back("warning: " + warning);
   }
   lines.push_back("time step: " + with_prefix(setup.schedule.time_step, "s"));

@@ -39,7 +39,7 @@ Monitors make_monitors(Setup& setup, bool writes_files, OutputFolder* folder) {
     std::vector<Stencil> feeds = instrumentation.coupling.sources;
     if (description.resonances) feeds.pop_back();
     monitors.push_back(std::make_unique<FarFieldMonitor>(
-        instrumentation, huygens_surface(description, space, feeds), description.far_field.frequencies));
+        instrumentation, huygens_surface(space, description.far_field, description.frequency, description.ports, description.sources, feeds, key_location(description, "far_field")), description.far_field.frequencies));
   }
   for (std::size_t i = 0; i < description.output.cuts.size(); ++i) {
     const std::string where = key_location(description, entry_key("output.cuts", i));

@@ -32,7 +32,7 @@ constexpr double largest_wavelength_to_size = 500;
 /// The case with the pulse's parameters filled in, so that the result files record them.
 Case with_pulse(Case description) {
   if (description.ports.empty() && description.sources.empty()) return description;
-  const Pulse pulse = choose_pulse(description);
+  const Pulse pulse = choose_pulse(description.excitation, description.frequency, KeyLocator(description));
   description.excitation = {pulse.width, pulse.delay, pulse.carrier};
   return description;
 }

@@ -27,9 +27,8 @@ struct AssignedModel {
 
   /// Selects the faces at whose sharp edges the field is not corrected: those of ports, or all of them if the
   /// case turns the correction off. The filter refers to this object, and must not outlive it.
-  FaceFilter uncorrected_faces(const Case& description) const {
-    const bool is_turned_off = !description.solver.edge_correction;
-    return [this, is_turned_off](Face face) { return is_turned_off || port_faces[face]; };
+  FaceFilter uncorrected_faces(bool edge_correction) const {
+ return [this, edge_correction](Face face) { return !edge_correction || port_faces[face]; };
   }
 };
 

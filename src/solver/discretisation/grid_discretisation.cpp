@@ -13,6 +13,7 @@
 #include "physics/singular_edges/thin_wires.hpp"
 #include "physics/space/grid_space.hpp"
 #include "solver/discretisation/discretisation.hpp"
+#include "model/key_location.hpp"
 
 namespace barywave {
 namespace {
@@ -40,9 +41,9 @@ class GridDiscretisation final : public Discretisation {
     lay_wires(description, grid_);
     if (description.solver.edge_correction || !description.wires.empty())
       model_.record_correction(
-          correct_grid_edges(model_.domain, model_.uncorrected_faces(description), grid_));
+          correct_grid_edges(model_.domain, model_.uncorrected_faces(description.solver.edge_correction), grid_));
     if (description.solver.edge_correction && description.grid.conformal == Conformal::area) {
-      const int faces = correct_grid_rims(filled.rims, model_.uncorrected_faces(description), grid_);
+      const int faces = correct_grid_rims(filled.rims, model_.uncorrected_faces(description.solver.edge_correction), grid_);
       if (faces > 0)
         model_.roles.push_back(fmt::format("rims of sheets between the lines: corrected in {} faces", faces));
     }
@@ -123,6 +124,10 @@ class GridDiscretisation final : public Discretisation {
   GridStep step_;
 };
 
+GridLines lines_for(const Case& description, const Domain& domain) {
+  return choose_lines(description.grid, description.wires, description.frequency.max, description.mesh.refine, domain);
+}
+
 }  // namespace
 
 GridLines grid_lines_without_pml(const Case& description, Mesh mesh) {
@@ -131,7 +136,7 @@ GridLines grid_lines_without_pml(const Case& description, Mesh mesh) {
   for (Boundary& boundary : without_pml.boundaries) {
     if (has_pml_regions(boundary)) boundary.type = BoundaryType::absorbing;
   }
-  return choose_lines(description, assign(without_pml, std::move(mesh)).domain);
+  return lines_for(description, assign(without_pml, std::move(mesh)).domain);
 }
 
 std::unique_ptr<Discretisation> discretise_grid(const Case& description, Elements elements) {
@@ -146,8 +151,8 @@ std::unique_ptr<Discretisation> discretise_grid(const Case& description, Element
   };
   AssignedModel model = assign(description, std::move(mesh), layer_thickness);
   GridLines lines = inner_lines ? with_pml_lines(*inner_lines, model.domain.pml_regions)
-                                : choose_lines(description, model.domain);
-  FilledGrid filled = make_grid(description, model.domain, std::move(lines));
+                                : lines_for(description, model.domain);
+  FilledGrid filled = make_grid(model.domain, std::move(lines), description.grid.conformal, description.solver.precision, key_location(description, "grid"));
   return std::make_unique<GridDiscretisation>(description, std::move(model), std::move(filled));
 }
 

@@ -176,7 +176,7 @@ std::unique_ptr<Discretisation> discretise_mesh(const Case& description, Element
   if (assignment.lossy) lay_wires(description, *assignment.lossy);
   if (description.solver.edge_correction || !description.wires.empty())
     assignment.record_correction(
-        correct_sharp_edges(assignment.domain, assignment.uncorrected_faces(description)));
+        correct_sharp_edges(assignment.domain, assignment.uncorrected_faces(description.solver.edge_correction)));
   // The edge correction changes the media, and must apply to the domain that is stepped too.
   if (assignment.lossy) {
     assignment.lossy->media = assignment.domain.media;

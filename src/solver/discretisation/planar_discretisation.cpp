@@ -9,17 +9,15 @@
 #include "physics/ports/port.hpp"
 #include "physics/space/mesh_space.hpp"
 #include "solver/discretisation/discretisation.hpp"
+#include "physics/ports/lumped_port.hpp"
+#include "physics/ports/port_kinds.hpp"
+#include "physics/boundaries/boundary_kinds.hpp"
 
 namespace barywave {
 namespace {
 
 /// The planar model holds while a wavelength is at least this many times the distance to the nearest ground.
 constexpr double least_wavelength_to_gap = 20;
-
-bool has_boundary_of(const std::vector<Boundary>& boundaries, const std::vector<BoundaryType>& types) {
-  return std::ranges::any_of(
-      boundaries, [&](const Boundary& boundary) { return std::ranges::count(types, boundary.type) > 0; });
-}
 
 bool is_lossy_or_dispersive(const Material& material) {
   const bool has_poles = !material.debye.empty() || !material.drude.empty() || !material.lorentz.empty();
@@ -36,15 +34,15 @@ void refuse_unsupported_features(const Case& description) {
   if (!description.far_field.frequencies.empty()) refuse("far_field", radiation);
   if (!description.sources.empty()) refuse("sources", radiation);
   if (!description.wires.empty()) refuse("wires", radiation);
-  const std::vector<BoundaryType> open_types = {BoundaryType::pml, BoundaryType::mur, BoundaryType::absorbing,
-                                                BoundaryType::graded};
-  if (has_boundary_of(description.boundaries, open_types))
+  const auto is_open = [](const Boundary& boundary) { return boundary_kind(boundary.type).is_open; };
+  if (std::ranges::any_of(description.boundaries, is_open))
     refuse("boundaries", radiation + "; end a line in a port");
-  if (has_boundary_of(description.boundaries, {BoundaryType::sheet}))
+  if (std::ranges::count(description.boundaries, BoundaryType::sheet, &Boundary::type) > 0)
     refuse("boundaries", "has no lossy metal");
   if (std::ranges::any_of(description.materials, is_lossy_or_dispersive))
     refuse("materials", "has no lossy or dispersive materials");
-  if (std::ranges::count(description.ports, PortType::waveguide, &Port::type) > 0)
+  const auto has_cutoff = [](const Port& port) { return port_kind(port.type).has_cutoff; };
+ if (std::ranges::any_of(description.ports, has_cutoff))
     refuse("ports", "needs a reference plane, which a waveguide has not");
   if (description.solver.planar == PlanarValues::uniform &&
       std::ranges::any_of(description.probes, needs_magnetic_field))
@@ -130,7 +128,7 @@ std::unique_ptr<Discretisation> discretise_planar(const Case& description, Eleme
   AssignedModel assignment = assign(description, build_mesh(std::move(elements)));
   assess(assignment.domain.mesh, assignment.domain.dual);  // This throws if the mesh is tangled.
   assignment.record_correction(
-      correct_sharp_edges(assignment.domain, assignment.uncorrected_faces(description)));
+      correct_sharp_edges(assignment.domain, assignment.uncorrected_faces(description.solver.edge_correction)));
   return std::make_unique<PlanarDiscretisation>(description, std::move(assignment));
 }
 

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "analysis/network.hpp"
+#include "physics/ports/port_kinds.hpp"
 
 namespace barywave {
 namespace {
@@ -24,7 +25,7 @@ double own_reference(const Port& port, const PortResult& result) {
 /// A value that the user chose outranks one that comes from the mesh.
 int precedence(const Port& port) {
   if (port.reference) return 2;
-  if (port.impedance || port.type == PortType::lumped) return 1;
+  if (port.impedance || !port_kind(port.type).has_cross_section) return 1;
   return 0;
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "analysis/network.hpp"
+#include "physics/ports/port_kinds.hpp"
 
 namespace barywave {
 namespace {
@@ -40,7 +41,7 @@ void describe_port(const Port& port, const DiscretePort& discrete_port,
     result.eps_eff_spectrum.push_back(discrete_port.mode.eps_eff_at(frequency));
   }
   result.reference = port.reference.value_or(discrete_port.termination);
-  result.follows_mode = port.type == PortType::waveguide && !port.reference && !port.impedance;
+  result.follows_mode = port_kind(port.type).has_cutoff && !port.reference && !port.impedance;
 }
 
 }  // namespace

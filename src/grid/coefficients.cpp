@@ -183,8 +183,8 @@ boost::container::small_vector<Loading, 2> loadings_of(const Grid& grid, const G
   return loadings;
 }
 
-// With the cell's curl matrix C and A = M^(1/2) C Q^(1/2), the squared frequencies are the eigenvalues of A
-// A'.
+// With the cell's curl matrix C and A = M^(1/2) C Q^(1/2), the squared frequencies are the eigenvalues of
+// the product A A'.
 double fastest_mode(const Grid& grid, const Index3& cell) {
   Eigen::Matrix<double, 6, 12> scaled_curl = Eigen::Matrix<double, 6, 12>::Zero();
   const auto faces = faces_of(cell);

@@ -89,9 +89,9 @@ class RowSweep {
   static void update(const RowTask<Real>& task, const Real* pool, int length) {
     if (task.coefficients->decays == nullptr) {
       sweep<Electric, false>(task, pool, length);
-    } else {
-      sweep<Electric, true>(task, pool, length);
+      return;
     }
+    sweep<Electric, true>(task, pool, length);
   }
 
   /// Updates H and then E along one row, with the same arithmetic as two calls of `sweep`. The new H passes

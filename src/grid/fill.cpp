@@ -101,6 +101,17 @@ CrossedCells find_crossed_cells(const std::vector<BoundaryTriangle>& triangles, 
   return crossed;
 }
 
+/// The surface impedance of a curved wall differs a little from one cut face to the next. That averages out
+/// while inductance sets the current's path, but a resistive current finds the faces of least resistance.
+void warn_of_penetrated_walls(const LossyWalls& walls, const Grid& grid, GridWarnings& warnings) {
+  for (const auto& [cell, sheet] : walls) {
+    if (!sheet->is_penetrated) continue;
+    warnings.try_emplace(
+        "Curved metal that is thinner than its skin depth can have far too little resistance",
+        grid.box(grid.node_of(cell)).center());
+  }
+}
+
 }  // namespace
 
 GridMedium diagonal_of(const Medium& medium) {
@@ -148,6 +159,7 @@ FilledGrid make_grid(const Domain& domain, GridLines lines, Conformal treatment,
   average_media_at_interfaces(caster, crossed.of(BoundaryTriangle::Kind::interior), grid);
   add_magnetic_sheets(walls.magnetic_sheets, grid);
 
+  warn_of_penetrated_walls(crossed.lossy_walls, grid, grid_warnings);
   if (!is_conformal) warn_of_staircased_rims(caster.triangles(), grid_warnings);
   std::vector<std::string> warnings =
       check_topology(grid, domain, caster.triangles(), std::move(grid_warnings), where);

@@ -45,6 +45,8 @@ struct Sheet {
   /// empty.
   std::function<double(double width, double cell_height)> crowding{};
   bool varies = false;  ///< whether neighbouring faces of the same boundary may have other admittances
+  /// Whether the current reaches through the metal somewhere in the band, other than at DC itself.
+  bool is_penetrated = false;
 };
 
 /// A mesh with its materials and boundary conditions. Metal faces are perfect electric conductors (PEC). A

@@ -44,6 +44,15 @@ std::string complaint_about_round_shape(const CaseShape& shape) {
   return has_axis && shape.from == shape.to ? "from and to must differ." : "";
 }
 
+/// The thickness of a metal plate or of the wall of a metal tube; infinity for any other shape.
+double wall_thickness(const CaseShape& shape) {
+  if (!shape.metal || shape.count > 1) return infinity;
+  if (shape.type == ShapeType::box) return (to_vec(shape.to) - to_vec(shape.from)).cwiseAbs().minCoeff();
+  if (shape.type == ShapeType::tube) return shape.radius - shape.inner_radius;
+  if (shape.thickness > 0) return shape.thickness;
+  return infinity;
+}
+
 }  // namespace
 
 std::string complaint_about_dimensions(const CaseShape& shape) {
@@ -87,6 +96,21 @@ Case with_metal_sheets(Case description) {
     const bool is_sheet = is_flat_type(shape.type) && shape.thickness == 0 && shape.subtract_from.empty();
     if (shape.metal && is_sheet && std::ranges::none_of(description.boundaries, lists_it))
       description.boundaries.emplace_back().surfaces = {shape.name};
+  }
+  return description;
+}
+
+Case with_thickness_of_solids(Case description) {
+  for (Boundary& boundary : description.boundaries) {
+    if (boundary.type != BoundaryType::sheet) continue;
+    double thickest = 0;
+    for (const GroupName& name : boundary.surfaces) {
+      // Shapes that share a name may be stacked into something thicker than each.
+      const bool is_one_shape = std::ranges::count(description.shapes, name, &CaseShape::name) == 1;
+      const auto shape = std::ranges::find(description.shapes, name, &CaseShape::name);
+      thickest = std::max(thickest, is_one_shape ? wall_thickness(*shape) : infinity);
+    }
+    boundary.thickness = std::min(boundary.thickness.value_or(0), thickest);
   }
   return description;
 }

@@ -18,4 +18,8 @@ bool is_outside_name(const GroupName& name);
 /// The case, with a perfectly conducting boundary for each flat metal shape that no boundary lists.
 Case with_metal_sheets(Case description);
 
+/// The case, with no lossy boundary thicker than the metal solids that it names. The mesh cannot show that
+/// for a solid at the model's edge, since only the faces that meet the fields are in it.
+Case with_thickness_of_solids(Case description);
+
 }  // namespace barywave

@@ -162,7 +162,11 @@ ThreadCount::~ThreadCount() { omp_set_num_threads(previous_); }
 Setup set_up(const Case& description, const RunOptions& options) {
   validate(description);
   check_thread_support();
-  Setup setup{with_pulse(with_metal_sheets(description)), reference_values(description), {}, {}, {}};
+  Setup setup{with_pulse(with_thickness_of_solids(with_metal_sheets(description))),
+              reference_values(description),
+              {},
+              {},
+              {}};
 
   const auto report_meshing = [&] { report_stage(options, "meshing"); };
   report_meshing();

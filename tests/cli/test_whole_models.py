@@ -68,6 +68,27 @@ def test_a_lossy_solid_has_its_resistance_at_dc(tmp_path, engine, conductor, are
     assert 100 * s11 / (1 - s11) == pytest.approx(1e-3 / (1e5 * area * 1e-6), rel=0.02)
 
 
+def lossy_line(**boundary):
+    ports = [{"surface": f"air.{side}", "type": "tem", "impedance": 50} for side in ("zmin", "zmax")]
+    return {"ports": ports, "boundaries": [{"surfaces": "metal", "type": "sheet", "sigma": 1e4, **boundary}],
+            "frequency": {"max": 4e10, "points": 21}, "solver": {"settle": 1e-5}}
+
+
+def test_a_slab_at_the_edge_of_the_model_has_only_its_own_metal(tmp_path):
+    keys = lossy_line(thickness=5)
+    keys["boundaries"].append({"surfaces": ["air.xmin", "air.xmax"], "type": "pmc"})
+    shapes = [shape("air", "box", [0, 0, 0], [1, 0.3, 1]), shape("metal", "box", [0, -0.1, 0], [1, 0, 1], metal=True)]
+    s11 = solve(tmp_path, shapes=shapes, **keys).s[0, 0, 0].real
+    assert 100 * s11 / (1 - s11) == pytest.approx(1e-3 / (1e4 * 0.1e-6), rel=0.02)
+
+
+def test_the_grid_warns_of_a_resistive_round_wire(tmp_path):
+    shapes = [shape("air", "box", [-0.5, -0.5, 0], [0.5, 0.5, 1]),
+              shape("metal", "cylinder", [0, 0, 0], [0, 0, 1], radius=0.2, metal=True)]
+    case = write_case(tmp_path, shapes=shapes, **lossy_line(thickness=0.2))
+    assert "too little resistance" in barywave("check", case, "--engine", "yee").stdout
+
+
 def test_unlisted_outer_faces_can_be_copper(tmp_path):
     """The Q of TE101 in a rectangular cavity that is turned, so that no box could pick its walls."""
     a, b, d = 0.03, 0.01, 0.04

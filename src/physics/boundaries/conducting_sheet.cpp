@@ -92,6 +92,8 @@ std::string add_sheet_class(const SheetClass& sheet_class, double sigma, double 
 
   Sheet sheet{count_of(domain.admittances), 1, std::abs(exact) > good_conductor_admittance};
   sheet.varies = sheet_class.is_one_of_several;
+  const double deepest_skin_depth = 1 / std::sqrt(pi * lowest_frequency(band) * mu0 * sigma);
+  sheet.is_penetrated = sheet_class.thickness < deepest_skin_depth;
   domain.admittances.push_back(fit.admittance);
   if (sheet.conductor) {
     domain.admittances.back().stabilising_capacitance =

@@ -1,27 +1,19 @@
+// The entry point of the geometry module: from a case's shapes, CAD file, script or mesh file to mesh
+// elements.
 #pragma once
 
 #include <functional>
+
 #include "barywave/model/case.hpp"
+#include "geometry/geometry.hpp"
 #include "geometry/gmsh/script.hpp"
-#include "mesh/elements.hpp"
 
 namespace barywave {
 
-/// Whether the facets stand for curved surfaces, and whether refining can follow those.
-enum class Curves { none, known, unknown };
-
-struct Geometry {
-  Elements elements;
-  Curves curves = Curves::none;
-  std::vector<std::string> notes;  ///< what was decided for the user
-  std::string fingerprint{};
-  std::vector<std::string> warnings{};
-};
-
-/// Meshes or reads the case's geometry, and refines it.
-/// Gmsh and VTK run in a process of their own, since damaged files crash them. `while_waiting` may throw to
-/// end it.
-Geometry load_geometry(const Case& description, const ScriptPermissions& leave = {},
+/// Meshes or reads the case's geometry, refines it, and adds the surfaces that the case names.
+/// Gmsh and VTK run in a child process, since damaged files can crash them. `while_waiting` is called
+/// regularly in the meantime, and may throw to cancel the work.
+Geometry load_geometry(const Case& description, const ScriptPermissions& permissions = {},
                        const std::function<void()>& while_waiting = {});
 
 }  // namespace barywave

@@ -1,5 +1,5 @@
-// The parsers that we wrote, for libFuzzer. BARYWAVE_FUZZ chooses one: case, or script. They may only ever
-// throw an InputError.
+// A libFuzzer target for the parsers that we wrote. The environment variable BARYWAVE_FUZZ chooses one: case
+// or script. Whatever the input, the only exception that they may throw is an InputError.
 #include <cstdlib>
 
 #include "barywave/core/error.hpp"
@@ -12,14 +12,17 @@
 namespace barywave {
 namespace {
 
-/// Decoding, mending, overrides, quantities and expressions. The last line is an override.
+/// Exercises text decoding, the TOML reader, overrides, quantities and expressions. The input's last line is
+/// used as an override.
 void read_case(std::string_view bytes) {
   const std::string text = decoded(bytes);
   const std::size_t last = text.rfind('\n') + 1;
-  to_toml(parse_case(text.substr(0, last), "case.toml",
-                     last < text.size() ? std::vector{text.substr(last)} : std::vector<std::string>()));
+  std::vector<std::string> overrides;
+  if (last < text.size()) overrides.push_back(text.substr(last));
+  to_toml(parse_case(text.substr(0, last), "case.toml", overrides));
 }
 
+/// Exercises the preparation of the input for Gmsh, both as a script and as a mesh.
 void read_script(std::string_view bytes) {
   const ScratchFolder folder;
   write_bytes(folder.path() / "a.geo", bytes);
@@ -36,8 +39,11 @@ void read_script(std::string_view bytes) {
 extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
   static const char* const which = std::getenv("BARYWAVE_FUZZ");
   try {
-    (which != nullptr && std::string_view(which) == "script" ? barywave::read_script
-                                                             : barywave::read_case)({data, size});
+    if (which != nullptr && std::string_view(which) == "script") {
+      barywave::read_script({data, size});
+    } else {
+      barywave::read_case({data, size});
+    }
   } catch (const barywave::InputError&) {
     return 0;
   }

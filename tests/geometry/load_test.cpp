@@ -1,3 +1,4 @@
+// Tests of loading scripts and mesh files: formats, refinement, error messages and the limits on scripts.
 #include "geometry/load.hpp"
 
 #include <fmt/format.h>
@@ -25,6 +26,7 @@ double cubic_millimetres(const Mesh& mesh) {
   return 1e9 * sum;
 }
 
+/// Meshes a script with Gmsh itself, and writes the result to saved.msh.
 void save_mesh(const Desk& desk, const std::string& script, double version, bool binary, int order) {
   const GmshSession session;
   gmsh::merge(desk.write("source.geo", script).string());
@@ -35,7 +37,8 @@ void save_mesh(const Desk& desk, const std::string& script, double version, bool
   gmsh::write((desk / "saved.msh").string());
 }
 
-std::string can_script(const std::string& extrusion) {
+/// A cylinder of radius 10 mm and height 8 mm, made by one of the `extrusions`.
+std::string cylinder_script(const std::string& extrusion) {
   return "SetFactory(\"OpenCASCADE\"); Disk(1) = {0, 0, 0, 10}; Mesh.MeshSizeMin = 6; Mesh.MeshSizeMax = "
          "6;\n" +
          extrusion +
@@ -43,6 +46,7 @@ std::string can_script(const std::string& extrusion) {
          "Surface(\"all\") = Surface{:};\n";
 }
 
+/// These give tetrahedra, prisms, hexahedra, and tetrahedra with pyramids.
 const std::vector<std::string> extrusions = {
     "Extrude {0, 0, 8} { Surface{1}; }", "Extrude {0, 0, 8} { Surface{1}; Layers{2}; Recombine; }",
     "Recombine Surface{1}; Extrude {0, 0, 8} { Surface{1}; Layers{2}; Recombine; }",
@@ -50,14 +54,17 @@ const std::vector<std::string> extrusions = {
 
 }  // namespace
 
-TEST(Geometry, ReadsEveryFormatAlike) {
+TEST(Geometry, EveryMeshFormatGivesTheSameMesh) {
   const Desk desk;
   for (const std::string& extrusion : extrusions) {
-    desk.write("can.geo", can_script(extrusion));
+    desk.write("can.geo", cylinder_script(extrusion));
     const Mesh direct = mesh_of(desk.load("can.geo", any_band));
     for (const int form : {0, 1, 2, 3}) {
       SCOPED_TRACE(fmt::format("{}, form {}", extrusion, form));
-      save_mesh(desk, can_script(extrusion), form < 2 ? 2.2 : 4.1, form % 2 == 1, 1 + form % 3 % 2);
+      const double version = form < 2 ? 2.2 : 4.1;
+      const bool binary = form % 2 == 1;
+      const int order = form == 1 ? 2 : 1;
+      save_mesh(desk, cylinder_script(extrusion), version, binary, order);
       const Mesh mesh = mesh_of(desk.load("saved.msh", any_band));
       EXPECT_EQ(find_region(mesh, "7", "").members.size(), direct.shapes.size());
       EXPECT_EQ(find_surface(mesh, "base", "").members.size(),
@@ -71,13 +78,12 @@ TEST(Geometry, ReadsEveryFormatAlike) {
 TEST(Geometry, RefinementFollowsCurvesWithAndWithoutCad) {
   const Desk desk;
   for (const std::string& extrusion : extrusions) {
-    desk.write("can.geo", can_script(extrusion));
-    save_mesh(desk, can_script(extrusion), 4.1, false, 2);
+    desk.write("can.geo", cylinder_script(extrusion));
+    save_mesh(desk, cylinder_script(extrusion), 4.1, false, 2);
     for (const char* file : {"can.geo", "saved.msh"}) {
       const auto error = [&](int levels) {
-        return 1 - cubic_millimetres(
-                       mesh_of(desk.load(file, any_band, {fmt::format("mesh.refine={}", levels)}))) /
-                       (800 * pi);
+        const Mesh mesh = mesh_of(desk.load(file, any_band, {fmt::format("mesh.refine={}", levels)}));
+        return 1 - cubic_millimetres(mesh) / (800 * pi);
       };
       EXPECT_NEAR(error(1) / error(2), 4, 0.3) << file << ": " << extrusion;
     }
@@ -115,7 +121,7 @@ TEST(Geometry, Format2GroupsBelongToElementsNotEntities) {
   EXPECT_LT(mesh.bounds(find_region(mesh, "down", "").members[0]).center().z(), 0);
 }
 
-TEST(Geometry, ExplainsWhatIsWrong) {
+TEST(Geometry, BadInputGetsAClearError) {
   const Desk desk;
   const auto complaint = [&](const std::string& file, const std::vector<std::string>& overrides = {}) {
     return complaint_of([&] { load_geometry(desk.load(file, any_band, overrides)); });
@@ -135,36 +141,33 @@ TEST(Geometry, AScriptReadsOnlyWithinThePermittedFolder) {
   std::filesystem::create_symlink(desk.write("outside.txt", "3\n"), desk / "inside/link.txt");
   desk.write("outside.geo", "a = 1;\n");
   desk.write("inside/height.txt", "3\n");
-  const ScriptPermissions leave{false, desk / "inside"};
+  const ScriptPermissions permissions{false, desk / "inside"};
   const auto with_line = [&](const std::string& line) {
     desk.write("inside/part.geo", "SetFactory(\"OpenCASCADE\");\nh() = ListFromFile(\"height.txt\");\n" +
                                       line + "\nBox(1) = {0, 0, 0, 1, 2, h(0)};\n");
     return desk.load("inside/part.geo", any_band);
   };
-  EXPECT_THAT(
-      cubic_millimetres(build_mesh(
-          load_geometry(
-              with_line(
-                  R"(Box(1) = {0, 0, 0, 1, 1, 1}; Save "part.step"; v() = ShapeFromFile("part.step"); Recursive Delete{Volume{:};})"),
-              leave)
-              .elements)),
-      Within(6, 1e-9));
+  const Case reads_its_own_output = with_line(
+      R"(Box(1) = {0, 0, 0, 1, 1, 1}; Save "part.step"; v() = ShapeFromFile("part.step"); Recursive Delete{Volume{:};})");
+  EXPECT_THAT(cubic_millimetres(build_mesh(load_geometry(reads_its_own_output, permissions).elements)),
+              Within(6, 1e-9));
   for (const char* line : {R"(v() = ListFromFile("../outside.txt");)", R"(v() = ListFromFile("link.txt");)",
                            R"(a = FileExists("../outside.txt");)", R"(Include StrCat("../out", "side.geo");)",
                            R"(Merge "../outside.geo";)"}) {
     const Case description = with_line(line);
-    EXPECT_THAT(complaint_of([&] { load_geometry(description, leave); }), HasSubstr("is outside")) << line;
+    EXPECT_THAT(complaint_of([&] { load_geometry(description, permissions); }), HasSubstr("is outside"))
+        << line;
     EXPECT_NO_THROW(load_geometry(description)) << line;
   }
 }
 
-TEST(Geometry, NeverRunsAMeshOrItsOptions) {
+TEST(Geometry, NeverRunsAMeshOrItsOptionsFileAsAScript) {
   const Desk desk;
   const std::string script = fmt::format("Printf(\"ran\") > \"{}\";\n", (desk / "ran").string());
   desk.write("script.msh", script);
   EXPECT_THAT(complaint_of([&] { load_geometry(desk.load("script.msh", any_band)); }),
               HasSubstr("not a Gmsh mesh"));
-  save_mesh(desk, can_script(extrusions[0]), 4.1, false, 1);
+  save_mesh(desk, cylinder_script(extrusions[0]), 4.1, false, 1);
   desk.write("saved.msh.opt", script);
   load_geometry(desk.load("saved.msh", any_band));
   EXPECT_FALSE(std::filesystem::exists(desk / "ran"));

@@ -1,3 +1,4 @@
+// Tests of the correction at sharp conductor edges, against exact exponents and known line impedances.
 #include <fmt/format.h>
 
 #include "geometry/load.hpp"
@@ -15,28 +16,31 @@ const std::string one_port =
 const std::string metal_strip =
     "materials = [{regions = 'fill', eps_r = 2.94}]\nboundaries = [{surfaces = 'strip', type = 'pec'}]\n";
 
-// By elliptic functions, and by graded quadratic finite elements.
-constexpr double thin_ohms = 49.3817, rectangular_ohms = 45.599, beveled_ohms = 47.793,
-                 octagon_ohms = 48.9808;
+// Reference impedances, from elliptic functions and from graded quadratic finite elements.
+constexpr double thin_ohms = 49.3817;
+constexpr double rectangular_ohms = 45.599;
+constexpr double beveled_ohms = 47.793;
+constexpr double octagon_ohms = 48.9808;
 
-Domain domain_of(const Case& description) {
-  AssignedModel done = assign(description, build_mesh(load_geometry(description).elements));
+Domain corrected_domain_of(const Case& description) {
+  AssignedModel assigned = assign(description, build_mesh(load_geometry(description).elements));
   if (description.solver.edge_correction)
-    correct_sharp_edges(done.domain, [&](Face face) { return done.port_faces[face]; });
-  return done.domain;
+    correct_sharp_edges(assigned.domain, [&](Face face) { return assigned.port_faces[face]; });
+  return assigned.domain;
 }
 
 double port_impedance(const std::string& mesh, const std::string& text,
                       const std::vector<std::string>& overrides) {
   const Desk desk;
   const Case description = desk.load(mesh, one_port + text, overrides);
-  const Domain domain = domain_of(description);
+  const Domain domain = corrected_domain_of(description);
   return tem_port(MeshSpace(domain), description.ports[0], "").z0;
 }
 
-std::size_t crease_count(const Desk& desk, const std::string& mesh,
-                         const std::vector<std::string>& overrides) {
-  return find_sharp_edges(domain_of(desk.load(mesh, "frequency.max = 1e9\n[resonances]", overrides)), {})
+std::size_t sharp_edge_count(const Desk& desk, const std::string& mesh,
+                             const std::vector<std::string>& overrides) {
+  return find_sharp_edges(
+             corrected_domain_of(desk.load(mesh, "frequency.max = 1e9\n[resonances]", overrides)), {})
       .size();
 }
 
@@ -52,26 +56,28 @@ TEST(Wedge, HasTheKnownExponents) {
               2 / pi * std::acos(std::sqrt(9.8 / (2 * (9.8 + 1)))), 1e-10);
 }
 
-TEST(EdgeCorrection, FindsDrawnEdgesAndNotFacets) {
+TEST(EdgeCorrection, FindsDrawnEdgesButNotTheFacetsOfCurvedSurfaces) {
   const Desk desk;
-  EXPECT_EQ(crease_count(desk, "coax.geo", {"parameters={size = 6, layers = 2}"}), 0);
-  EXPECT_EQ(crease_count(desk, "coax.geo", {"parameters={size = 5, layers = 0}"}), 0);
-  EXPECT_EQ(crease_count(desk, "coax.geo", {"parameters={size = 3, layers = 2, sides = 24}"}), 24);
-  EXPECT_EQ(crease_count(desk, "zoned-coax.geo", {"parameters={sides = 4, across = 1, layers = 2}"}), 0);
+  EXPECT_EQ(sharp_edge_count(desk, "coax.geo", {"parameters={size = 6, layers = 2}"}), 0);
+  EXPECT_EQ(sharp_edge_count(desk, "coax.geo", {"parameters={size = 5, layers = 0}"}), 0);
+  EXPECT_EQ(sharp_edge_count(desk, "coax.geo", {"parameters={size = 3, layers = 2, sides = 24}"}), 24);
+  EXPECT_EQ(sharp_edge_count(desk, "zoned-coax.geo", {"parameters={sides = 4, across = 1, layers = 2}"}), 0);
   EXPECT_EQ(
-      crease_count(desk, "zoned-coax.geo", {"parameters={sides = 4, across = 1, layers = 2, round = 0}"}), 4);
+      sharp_edge_count(desk, "zoned-coax.geo", {"parameters={sides = 4, across = 1, layers = 2, round = 0}"}),
+      4);
   EXPECT_EQ(
-      crease_count(desk, "free-stripline.geo", {"parameters={size = 0.3, layers = 0, thickness = 0.2}"}), 4);
+      sharp_edge_count(desk, "free-stripline.geo", {"parameters={size = 0.3, layers = 0, thickness = 0.2}"}),
+      4);
 }
 
-TEST(EdgeCorrection, WithoutItHexahedraGiveYeesValues) {
-  const auto plain = [](int ny, int nx) {
+TEST(EdgeCorrection, UncorrectedHexahedraGiveTheImpedanceOfYeesScheme) {
+  const auto uncorrected = [](int ny, int nx) {
     return port_impedance("stripline.geo", metal_strip,
                           {fmt::format("parameters.ny={}", ny), fmt::format("parameters.nx={}", nx),
                            "solver.edge_correction=false"});
   };
-  EXPECT_NEAR(plain(6, 16), 44.339, 0.001);
-  EXPECT_NEAR(plain(24, 64), 48.074, 0.001);
+  EXPECT_NEAR(uncorrected(6, 16), 44.339, 0.001);
+  EXPECT_NEAR(uncorrected(24, 64), 48.074, 0.001);
 }
 
 TEST(EdgeCorrection, GivesATenthOfAPercentOnCoarseLines) {
@@ -92,12 +98,12 @@ TEST(EdgeCorrection, GivesATenthOfAPercentOnCoarseLines) {
 TEST(EdgeCorrection, HelpsWhereTwoEdgesAreOneCellApart) {
   const std::vector<std::string> thick = {"parameters.thickness=0.06", "parameters.ny=24",
                                           "parameters.nx=64"};
-  const double plain =
+  const double uncorrected =
       port_impedance("stripline.geo", metal_strip + "solver.edge_correction = false", thick) /
           rectangular_ohms -
       1;
   EXPECT_THAT(port_impedance("stripline.geo", metal_strip, thick),
-              Within(rectangular_ohms, std::abs(plain) / 5));
+              Within(rectangular_ohms, std::abs(uncorrected) / 5));
 }
 
 TEST(EdgeCorrection, ASectorBetweenMagneticWallsIsTheWholeLine) {
@@ -111,12 +117,13 @@ TEST(EdgeCorrection, ASectorBetweenMagneticWallsIsTheWholeLine) {
 
 TEST(EdgeCorrection, CutsTheErrorFivefoldInTetrahedra) {
   const auto error = [](const char* corrected) {
-    const Results r =
+    const Results results =
         run(Desk().load("free-stripline.geo", two_ports + metal_strip + R"(frequency.max = '15 GHz'
       parameters = {layers = 0, length = 5, size = 0.25}
       probes = [{name = 'mid', type = 'line', port = 'in', distance = 2.5}])",
                         {corrected}));
-    return std::max(std::abs(r.lines[0].z_vi / thin_ohms - 1), std::abs(r.lines[0].z_peak / thin_ohms - 1));
+    return std::max(std::abs(results.lines[0].z_vi / thin_ohms - 1),
+                    std::abs(results.lines[0].z_peak / thin_ohms - 1));
   };
   EXPECT_LT(5 * error("solver.edge_correction=true"), error("solver.edge_correction=false"));
 }
@@ -131,18 +138,19 @@ TEST(EdgeCorrection, FollowsACurvedRimAndKeepsTheEnergy) {
     Physical Surface("disk") = Surface In BoundingBox{-9, -9, -1, 9, 9, 1};
     Mesh.MeshSizeMax = size;)");
   const auto frequency = [&](int refine, const char* corrected) {
-    const Results r = run(desk.load("disk.geo",
-                                    "frequency = {min = 8.6e9, max = 10.2e9}\nboundaries = [{surfaces = "
-                                    "'disk', type = 'pec'}]\n[resonances]",
-                                    {fmt::format("mesh.refine={}", refine), corrected}));
-    EXPECT_LT(r.energy_drift.value_or(1), 1e-4);
-    return r.resonances.value_or(std::vector<Resonance>(1)).at(0).frequency;
+    const Results results =
+        run(desk.load("disk.geo",
+                      "frequency = {min = 8.6e9, max = 10.2e9}\nboundaries = [{surfaces = "
+                      "'disk', type = 'pec'}]\n[resonances]",
+                      {fmt::format("mesh.refine={}", refine), corrected}));
+    EXPECT_LT(results.energy_drift.value_or(1), 1e-4);
+    return results.resonances.value_or(std::vector<Resonance>(1)).at(0).frequency;
   };
-  const double plain_change =
+  const double uncorrected_change =
       frequency(1, "solver.edge_correction=false") - frequency(0, "solver.edge_correction=false");
   EXPECT_LT(
       std::abs(frequency(1, "solver.edge_correction=true") - frequency(0, "solver.edge_correction=true")),
-      std::abs(plain_change) / 2);
+      std::abs(uncorrected_change) / 2);
 }
 
 }  // namespace barywave::test

@@ -34,12 +34,14 @@ bool is_binary_mesh(std::string_view mesh) {
   return section == format_section && file_type == "1";
 }
 
-/// Gmsh would take a line of a comment that starts with a dollar sign for a section.
+/// Removes the $Comments sections. Gmsh would mistake a line in them that starts with a dollar sign for a
+/// section.
 std::string without_comments(std::string_view text) {
   std::string kept;
   bool in_comments = false;
   while (!text.empty()) {
-    const std::string_view line = text.substr(0, std::min(text.find('\n'), text.size() - 1) + 1);
+    const std::size_t line_end = std::min(text.find('\n'), text.size() - 1);
+    const std::string_view line = text.substr(0, line_end + 1);
     text.remove_prefix(line.size());
     if (line.starts_with(comments_section)) in_comments = true;
     if (!in_comments) kept += line;
@@ -73,7 +75,8 @@ void prepare_msh(const std::filesystem::path& mesh, const std::filesystem::path&
     content = cleaned;
   }
   check_whole_mesh(mesh, content);
-  if (content.data() == bytes.data()) {
+  const bool is_unchanged = content.data() == bytes.data();
+  if (is_unchanged) {
     std::filesystem::create_symlink(std::filesystem::absolute(mesh), prepared);
   } else {
     write_bytes(prepared, content);

@@ -6,7 +6,8 @@
 namespace barywave {
 
 /// Makes `prepared` a link to the mesh, or else a copy of it in UTF-8 with plain line ends and no $Comments
-/// sections. Throws an InputError for what is not a whole mesh, since Gmsh would run it as a script.
+/// sections. Throws an InputError for a file that is not a complete mesh, since Gmsh would run it as a
+/// script.
 void prepare_msh(const std::filesystem::path& mesh, const std::filesystem::path& prepared);
 
 }  // namespace barywave

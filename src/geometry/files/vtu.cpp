@@ -19,68 +19,79 @@
 namespace barywave {
 namespace {
 
+/// An observer that records whether VTK has reported an error.
 struct ErrorWatch {
   bool any = false;
   void note() { any = true; }
 };
 
-/// The array with a usual name, or else the only one of whole numbers.
+/// The cell data that holds the group numbers: an array with one of the usual names, or else the only integer
+/// array. Null if there is none.
 vtkDataArray* group_array(vtkUnstructuredGrid& grid, const std::string& origin) {
-  std::map<std::string, vtkDataArray*> whole;
+  const std::set<std::string> usual_names = {"gmsh:physical", "cellentityids", "group",
+                                             "region",        "material",      "attribute"};
+  std::map<std::string, vtkDataArray*> integer_arrays;
   for (int k = 0; k < grid.GetCellData()->GetNumberOfArrays(); ++k) {
     vtkDataArray* array = grid.GetCellData()->GetArray(k);
     if (array == nullptr || array->GetNumberOfComponents() != 1 || array->GetName() == nullptr) continue;
     if (array == grid.GetCellGhostArray()) continue;
-    if (std::set<std::string>{"gmsh:physical", "cellentityids", "group", "region", "material", "attribute"}
-            .contains(lower_case(array->GetName())))
-      return array;
+    if (usual_names.contains(lower_case(array->GetName()))) return array;
     if (array->GetDataType() != VTK_FLOAT && array->GetDataType() != VTK_DOUBLE)
-      whole[array->GetName()] = array;
+      integer_arrays[array->GetName()] = array;
   }
-  std::vector<std::string> names(whole.size());
-  std::ranges::transform(whole, names.begin(), [](const auto& entry) { return entry.first; });
-  if (whole.size() > 1)
+  std::vector<std::string> names(integer_arrays.size());
+  std::ranges::transform(integer_arrays, names.begin(), [](const auto& entry) { return entry.first; });
+  if (integer_arrays.size() > 1)
     bad_input("{}: any of the arrays {} could hold the groups. Name the right one 'group'.", origin,
               fmt::join(names, ", "));
-  return whole.empty() ? nullptr : whole.begin()->second;
+  return integer_arrays.empty() ? nullptr : integer_arrays.begin()->second;
 }
 
-/// Files do not agree on which way a polyhedron's faces turn. Each is made to run against its neighbours.
-std::vector<std::vector<Node>> loops_of(vtkCell& cell) {
-  std::vector<std::vector<Node>> left, turned;
+using DirectedEdges = std::set<std::pair<Node, Node>>;
+
+/// Whether a loop has one of the edges, in the same direction or, if `reversed`, in the opposite one.
+bool has_any_edge(const std::vector<Node>& loop, const DirectedEdges& edges, bool reversed) {
+  for (std::size_t k = 0; k < loop.size(); ++k) {
+    std::pair edge(loop[k], loop[(k + 1) % loop.size()]);
+    if (reversed) std::swap(edge.first, edge.second);
+    if (edges.contains(edge)) return true;
+  }
+  return false;
+}
+
+/// The faces of a polyhedron as loops of nodes; none if they do not form a closed surface. Files do not agree
+/// on the orientation of faces, so each loop is turned to run along its edges against its neighbours.
+std::vector<std::vector<Node>> oriented_face_loops(vtkCell& cell) {
+  std::vector<std::vector<Node>> remaining;
   for (int k = 0; k < cell.GetNumberOfFaces(); ++k) {
     vtkCell& face = *cell.GetFace(k);
-    auto& loop = left.emplace_back();
+    std::vector<Node>& loop = remaining.emplace_back();
     for (int at = 0; at < face.GetNumberOfPoints(); ++at)
       loop.push_back(static_cast<Node>(face.GetPointId(at)));
   }
-  std::set<std::pair<Node, Node>> edges;
-  const auto has = [&](const std::vector<Node>& loop, bool alike) {
-    for (std::size_t k = 0; k < loop.size(); ++k) {
-      const Node a = loop[k], b = loop[(k + 1) % loop.size()];
-      if (edges.contains(alike ? std::pair(a, b) : std::pair(b, a))) return true;
-    }
-    return false;
+  std::vector<std::vector<Node>> oriented;
+  DirectedEdges edges;  // of the oriented loops
+  const auto is_adjacent = [&](const std::vector<Node>& loop) {
+    return has_any_edge(loop, edges, false) || has_any_edge(loop, edges, true);
   };
-  while (!left.empty()) {
-    auto next =
-        std::ranges::find_if(left, [&](const auto& loop) { return has(loop, true) || has(loop, false); });
-    if (next == left.end()) next = left.begin();
-    if (has(*next, true)) std::ranges::reverse(*next);
-    for (std::size_t k = 0; k < next->size(); ++k) edges.emplace((*next)[k], (*next)[(k + 1) % next->size()]);
-    turned.push_back(std::move(*next));
-    left.erase(next);
+  while (!remaining.empty()) {
+    auto next = std::ranges::find_if(remaining, is_adjacent);
+    if (next == remaining.end()) next = remaining.begin();
+    std::vector<Node>& loop = *next;
+    if (has_any_edge(loop, edges, false)) std::ranges::reverse(loop);
+    for (std::size_t k = 0; k < loop.size(); ++k) edges.emplace(loop[k], loop[(k + 1) % loop.size()]);
+    oriented.push_back(std::move(loop));
+    remaining.erase(next);
   }
-  return std::ranges::all_of(edges,
-                             [&](const auto& edge) {
-                               return edges.contains({edge.second, edge.first});
-                             })
-             ? turned
-             : left;
+  for (const auto& [from, to] : edges) {
+    if (!edges.contains({to, from})) return {};
+  }
+  return oriented;
 }
 
-/// A cell of higher order lists its corners first, and is used by those.
+/// Adds a 3-D cell. One of higher order lists its corners first, and only those are used.
 Cell add_solid(vtkCell& cell, std::vector<Node> nodes, Elements& elements) {
+  // The shape and the number of corners, by VTK's cell type.
   static const std::map<int, std::pair<Shape, int>> standard = {
       {VTK_TETRA, {Shape::tetrahedron, 4}},
       {VTK_QUADRATIC_TETRA, {Shape::tetrahedron, 4}},
@@ -102,14 +113,20 @@ Cell add_solid(vtkCell& cell, std::vector<Node> nodes, Elements& elements) {
       {VTK_LAGRANGE_HEXAHEDRON, {Shape::hexahedron, 8}},
       {VTK_BEZIER_HEXAHEDRON, {Shape::hexahedron, 8}},
       {VTK_TRIQUADRATIC_HEXAHEDRON, {Shape::hexahedron, 8}}};
-  if (const auto known = standard.find(cell.GetCellType());
-      known != standard.end() && count_of(nodes) >= known->second.second) {
-    for (int first = 2; cell.GetCellType() == VTK_VOXEL && first < 8; first += 4)
-      std::swap(nodes[first], nodes[first + 1]);
-    return elements.add(known->second.first, std::span(nodes).first(known->second.second));
+  const auto known = standard.find(cell.GetCellType());
+  if (known != standard.end() && count_of(nodes) >= known->second.second) {
+    const auto [shape, corner_count] = known->second;
+    if (cell.GetCellType() == VTK_VOXEL) {
+      // A voxel lists its corners row by row, and a hexahedron around its bottom and its top.
+      std::swap(nodes[2], nodes[3]);
+      std::swap(nodes[6], nodes[7]);
+    }
+    return elements.add(shape, std::span(nodes).first(corner_count));
   }
-  const auto loops = cell.IsLinear() != 0 ? loops_of(cell) : std::vector<std::vector<Node>>();
-  if (loops.size() < 4)
+  std::vector<std::vector<Node>> loops;
+  if (cell.IsLinear() != 0) loops = oriented_face_loops(cell);
+  constexpr std::size_t fewest_faces = 4;
+  if (loops.size() < fewest_faces)
     bad_input(
         "{}: the cell at {} is not closed, or is of VTK's type {}, which cannot be used. Export linear "
         "cells.",
@@ -117,7 +134,8 @@ Cell add_solid(vtkCell& cell, std::vector<Node> nodes, Elements& elements) {
   return elements.add_polyhedron(loops);
 }
 
-/// meshio keeps a group's name as field data that holds its number and its dimension.
+/// Makes the groups of one dimension, and looks up their names. meshio stores each name as an array of field
+/// data that holds the group's number and its dimension.
 template <class Id>
 std::vector<Group<Id>> named_groups(std::map<int, std::vector<Id>> members, int dimension,
                                     vtkFieldData& names) {
@@ -137,7 +155,7 @@ std::vector<Group<Id>> named_groups(std::map<int, std::vector<Id>> members, int 
 }  // namespace
 
 Elements read_vtu(const std::filesystem::path& file, const LengthUnit& unit) {
-  read_bytes(file, 1);
+  read_bytes(file, 1);  // This gives a clear error for a file that is missing or unreadable.
   vtkObject::GlobalWarningDisplayOff();
   const vtkNew<vtkXMLUnstructuredGridReader> reader;
   ErrorWatch errors;
@@ -152,7 +170,9 @@ Elements read_vtu(const std::filesystem::path& file, const LengthUnit& unit) {
     bad_input("{}: VTK cannot read this file. It may be cut short: copy or export it again.",
               elements.origin);
   for (vtkIdType point = 0; point < grid.GetNumberOfPoints(); ++point) {
-    if (!elements.points[elements.points.add(unit.metres * Vec3(grid.GetPoint(point)))].allFinite())
+    const Vec3 position = unit.metres * Vec3(grid.GetPoint(point));
+    elements.points.add(position);
+    if (!position.allFinite())
       bad_input("{}: point {} is not at a finite place. Export the mesh again.", elements.origin, point);
   }
   vtkDataArray* groups = group_array(grid, elements.origin);
@@ -170,8 +190,9 @@ Elements read_vtu(const std::filesystem::path& file, const LengthUnit& unit) {
     if (cell.GetCellDimension() == 3) regions[group].push_back(add_solid(cell, nodes, elements));
     if (cell.GetCellDimension() != 2 || nodes.size() < 3) continue;
     if (cell.GetCellType() == VTK_PIXEL) std::swap(nodes.at(2), nodes.at(3));
-    surfaces[group].push_back(
-        elements.facets.add(std::span(nodes).first(std::min(cell.GetNumberOfEdges(), count_of(nodes)))));
+    const int corner_count = std::min(cell.GetNumberOfEdges(), count_of(nodes));
+    const int facet = elements.facets.add(std::span(nodes).first(corner_count));
+    surfaces[group].push_back(facet);
     elements.facet_patches.push_back({std::abs(group), false});
   }
   if (groups == nullptr) return elements;

@@ -1,3 +1,4 @@
+// Reads a mesh from a VTK unstructured grid file (.vtu).
 #pragma once
 
 #include <filesystem>
@@ -6,8 +7,8 @@
 
 namespace barywave {
 
-/// A VTK unstructured grid. Its solid cells are the cells, and its flat ones the facets. An array of whole
-/// numbers on the cells gives their groups.
+/// The file's 3-D cells become the cells, and its 2-D cells the facets. An integer array of cell data gives
+/// the number of each one's region or surface. `unit` is that of the file's coordinates.
 Elements read_vtu(const std::filesystem::path& file, const LengthUnit& unit);
 
 }  // namespace barywave

@@ -1,17 +1,21 @@
+// Relates a mesh's facets to the true surfaces that they approximate. On entry to each function, a facet's
+// patch id is the tag of its surface.
 #pragma once
 
 #include "mesh/elements.hpp"
 
-/// What is known of the surfaces that the facets approximate. Patch ids are the tags of Gmsh's surfaces.
 namespace barywave {
 
+/// Marks the patches whose facets are all parallel as flat.
 void mark_flat_patches(Elements& elements);
 
-/// Moves the nodes from `first_new` on that lie on curved facets onto the open model's exact surfaces.
+/// Projects the nodes that refinement has added to curved facets onto the open model's exact surfaces. They
+/// are those numbered `first_new` or higher.
 /// `metres` is the length of the model's unit.
 void snap_to_cad(Elements& elements, Node first_new, double metres);
 
-/// Gives one patch id to surfaces of the open model that meet without a crease.
+/// Gives one patch id to surfaces of the open model that meet tangentially, so that the line between them is
+/// not taken for a sharp edge.
 void join_tangent_patches(Elements& elements);
 
 }  // namespace barywave

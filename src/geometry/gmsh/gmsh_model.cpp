@@ -18,7 +18,7 @@ struct ElementType {
   int corners = 0;
 };
 
-ElementType describe(int type) {
+ElementType element_type_properties(int type) {
   ElementType result;
   std::string name;
   int dimension = 0;
@@ -28,8 +28,8 @@ ElementType describe(int type) {
   return result;
 }
 
-/// The entity that a partition's piece was cut from; or the entity itself, if it is whole.
-std::pair<int, int> whole_entity(int dimension, int tag) {
+/// The entity of which this one is a partition; or the entity itself, if it was not partitioned.
+std::pair<int, int> unpartitioned_entity(int dimension, int tag) {
   std::pair<int, int> parent;
   gmsh::model::getParent(dimension, tag, parent.first, parent.second);
   return parent.first < 0 ? std::pair(dimension, tag) : parent;
@@ -40,27 +40,27 @@ std::pair<int, int> whole_entity(int dimension, int tag) {
 bool is_from_partitioning(int dimension, int tag) {
   std::string type;
   gmsh::model::getType(dimension, tag, type);
-  return type.starts_with("Ghost") || whole_entity(dimension, tag).first != dimension;
+  return type.starts_with("Ghost") || unpartitioned_entity(dimension, tag).first != dimension;
 }
 
-/// Gmsh can save each partition in a file of its own, which would pass for a smaller model.
+/// Gmsh can save each partition in a file of its own, which would be mistaken for a smaller model.
 void check_partitions(const gmsh::vectorpair& entities, const std::string& origin) {
-  std::set<int> named, with_volume;
+  std::set<int> mentioned, with_volume;
   for (const auto& [dimension, tag] : entities) {
     std::vector<int> partitions;
     gmsh::model::getPartitions(dimension, tag, partitions);
-    named.insert(partitions.begin(), partitions.end());
+    mentioned.insert(partitions.begin(), partitions.end());
     if (dimension == 3 && !is_from_partitioning(dimension, tag))
       with_volume.insert(partitions.begin(), partitions.end());
   }
-  if (!with_volume.empty() && with_volume != named)
+  if (!with_volume.empty() && with_volume != mentioned)
     bad_input("{}: this file holds only some of the mesh's partitions. Save the whole mesh in one file.",
               origin);
 }
 
-class Reader {
+class GmshMeshReader {
  public:
-  explicit Reader(const ReadOptions& options) : options_(options) {
+  explicit GmshMeshReader(const ReadOptions& options) : options_(options) {
     mesh_.elements.origin = options.origin;
     mesh_.elements.unit = options.unit;
     mesh_.metres_per_model_unit = options.scale * options.unit.metres;
@@ -81,8 +81,8 @@ class Reader {
         read_entity(dimension, tag, groups);
       }
     }
-    mesh_.elements.regions = named(std::move(regions_), 3);
-    mesh_.elements.surfaces = named(std::move(surfaces_), 2);
+    mesh_.elements.regions = groups_with_names(std::move(regions_), 3);
+    mesh_.elements.surfaces = groups_with_names(std::move(surfaces_), 2);
     mesh_.curved.points = mesh_.elements.points;
     return std::move(mesh_);
   }
@@ -101,9 +101,13 @@ class Reader {
     }
   }
 
+  /// The numbers of the physical groups that an entity is in.
   std::vector<int> groups_of(int dimension, int tag) const {
-    if (options_.entities_are_groups) return tag > 0 ? std::vector{tag} : std::vector<int>{};
     std::vector<int> groups;
+    if (options_.entities_are_groups) {
+      if (tag > 0) groups.push_back(tag);
+      return groups;
+    }
     gmsh::model::getPhysicalGroupsForEntity(dimension, tag, groups);
     for (int& group : groups) group = std::abs(group);
     return groups;
@@ -113,9 +117,9 @@ class Reader {
     std::vector<int> types;
     std::vector<std::vector<std::size_t>> element_tags, node_tags;
     gmsh::model::mesh::getElements(types, element_tags, node_tags, dimension, tag);
-    const int whole_tag = whole_entity(dimension, tag).second;
+    const int surface_tag = unpartitioned_entity(dimension, tag).second;
     for (std::size_t t = 0; t < types.size(); ++t) {
-      const ElementType type = describe(types[t]);
+      const ElementType type = element_type_properties(types[t]);
       std::vector<Node> nodes(type.nodes);
       for (std::size_t element = 0; element < element_tags[t].size(); ++element) {
         for (int k = 0; k < type.nodes; ++k) nodes[k] = nodes_.at(node_tags[t][element * type.nodes + k]);
@@ -124,7 +128,7 @@ class Reader {
           for (const int group : groups) regions_[group].push_back(cell);
         } else {
           const int facet = mesh_.elements.facets.add(std::span(nodes).first(type.corners));
-          mesh_.elements.facet_patches.push_back({whole_tag, false});
+          mesh_.elements.facet_patches.push_back({surface_tag, false});
           for (const int group : groups) surfaces_[group].push_back(facet);
         }
       }
@@ -132,8 +136,9 @@ class Reader {
   }
 
   Cell add_cell(int gmsh_type, const ElementType& type, const std::vector<Node>& nodes) {
-    const int shape = index_of(std::array{4, 5, 6, 8}, type.corners);
-    if (shape == 4 || type.nodes < 4)
+    constexpr std::array corner_counts = {4, 5, 6, 8};  // in the order of the enumeration Shape
+    const int shape = index_of(corner_counts, type.corners);
+    if (shape == count_of(corner_counts) || type.nodes < 4)
       bad_input("{}: Gmsh's element type {} is not a cell that can be used.", options_.origin, gmsh_type);
     // Format 2 repeats a cell for each group that it is in.
     if (options_.entities_are_groups) {
@@ -147,7 +152,7 @@ class Reader {
   }
 
   template <class Id>
-  std::vector<Group<Id>> named(std::map<int, std::vector<Id>> members, int dimension) const {
+  std::vector<Group<Id>> groups_with_names(std::map<int, std::vector<Id>> members, int dimension) const {
     std::vector<Group<Id>> groups;
     for (auto& [number, ids] : members) {
       groups.push_back({"", number, std::move(ids)});
@@ -159,8 +164,8 @@ class Reader {
 
   const ReadOptions& options_;
   GmshMesh mesh_;
-  std::unordered_map<std::size_t, Node> nodes_;
-  std::map<std::vector<Node>, Cell> cells_;
+  std::unordered_map<std::size_t, Node> nodes_;  ///< by Gmsh's node tags
+  std::map<std::vector<Node>, Cell> cells_;      ///< by their nodes, to recognise repeated cells
   std::map<int, std::vector<Cell>> regions_;
   std::map<int, std::vector<int>> surfaces_;
 };
@@ -168,7 +173,7 @@ class Reader {
 }  // namespace
 
 std::vector<Vec3> CurvedCells::place(const std::vector<ReferencePoint>& where) const {
-  // Every cell of a type is asked for the same few reference points.
+  // All cells of a type are asked for the same few reference points, so the basis functions are cached.
   std::map<std::pair<int, std::array<double, 3>>, std::vector<double>> bases;
   std::vector<Vec3> result;
   result.reserve(where.size());
@@ -188,7 +193,7 @@ std::vector<Vec3> CurvedCells::place(const std::vector<ReferencePoint>& where) c
   return result;
 }
 
-GmshMesh read_gmsh_mesh(const ReadOptions& options) { return Reader(options).read(); }
+GmshMesh read_gmsh_mesh(const ReadOptions& options) { return GmshMeshReader(options).read(); }
 
 bool groups_share_entities() {
   gmsh::vectorpair entities;

@@ -14,9 +14,10 @@ std::mutex gmsh_mutex;
 }  // namespace
 
 GmshSession::GmshSession() : lock_(gmsh_mutex), threads_(omp_get_max_threads()) {
-  // Gmsh is never finalised: that leaves its tables of pyramids dangling for the next model.
+  // Gmsh is never finalised, since that would leave dangling pointers in its tables for pyramids.
   static std::once_flag started;
   std::call_once(started, [] { gmsh::initialize(0, nullptr, false); });
+  // Restore the default options. That turns printing on again, so it is turned off before and after.
   gmsh::option::setNumber("General.Terminal", 0);
   run_script("Delete Options;\n");
   gmsh::option::setNumber("General.Terminal", 0);
@@ -30,7 +31,7 @@ GmshSession::GmshSession() : lock_(gmsh_mutex), threads_(omp_get_max_threads()) 
 GmshSession::~GmshSession() {
   gmsh::model::mesh::removeSizeCallback();
   gmsh::clear();
-  omp_set_num_threads(threads_);  // Gmsh sets it to one.
+  omp_set_num_threads(threads_);  // Gmsh has set the number of threads to one.
 }
 
 void GmshSession::run_script(const std::string& text, const std::filesystem::path& folder) {

@@ -1,3 +1,4 @@
+// Exclusive access to the Gmsh library, which has one global model, and the translation of its errors.
 #pragma once
 
 #include <filesystem>
@@ -7,8 +8,8 @@
 
 namespace barywave {
 
-/// Gmsh's one global model, held for as long as this object lives. It reads no configuration and prints
-/// nothing.
+/// Holds Gmsh's global model for as long as it lives; other threads wait for their turn. The model starts
+/// empty and with default options. Gmsh reads no configuration files and prints nothing.
 class GmshSession {
  public:
   GmshSession();
@@ -16,8 +17,8 @@ class GmshSession {
   GmshSession& operator=(const GmshSession&) = delete;
   ~GmshSession();
 
-  /// Runs calls to Gmsh. An error that it throws or only logs becomes an InputError: "`what`: its words.
-  /// `cure`"
+  /// Runs calls to Gmsh. An error that Gmsh throws, or only logs, becomes an InputError with the message
+  /// "WHAT: Gmsh's own message. CURE".
   static void attempt(const std::string& what, const std::string& cure, const std::function<void()>& calls);
 
   /// Runs a script of our own, from a temporary file under `folder`.
@@ -26,7 +27,7 @@ class GmshSession {
 
  private:
   std::unique_lock<std::mutex> lock_;
-  int threads_;
+  int threads_;  ///< OpenMP's number of threads before the session
 };
 
 }  // namespace barywave

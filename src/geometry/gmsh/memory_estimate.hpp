@@ -1,15 +1,24 @@
+// Refuses a mesh that would not fit in memory, before the time is spent on making it.
 #pragma once
 
-#include "barywave/model/case.hpp"
+#include <string>
+
+#include "mesh/elements.hpp"
 
 namespace barywave {
 
-/// Throws an InputError, with the estimate, where so many cells cannot fit in memory.
-void check_memory_for_cells(const Case& description, double cells);
+/// The number of elements that one element in 2 or 3 dimensions becomes when its edges are halved `levels`
+/// times.
+double refinement_multiplier(int dimension, int levels);
 
-/// The same before the open model is meshed in 2 or 3 dimensions, each of whose elements will make
-/// `multiplier` cells. Where its curves suggest too many, it is meshed coarsely a few times, and the counts
-/// are extrapolated. The model stays as it is.
-void check_memory_before_meshing(const Case& description, int dimension, double multiplier);
+/// Throws an InputError if the mesh has no cells, or would have too many after `levels` of refinement. The
+/// message about memory starts with `case_file`.
+void check_cell_count(const Elements& elements, int levels, const std::string& case_file);
+
+/// Throws an InputError if meshing the open model in 2 or 3 dimensions would give too many cells. Each
+/// element of that mesh will become `multiplier` cells. If the model's curves suggest a large mesh, it is
+/// meshed coarsely a few times in a child process, and the counts are extrapolated. The open model is not
+/// changed.
+void check_memory_before_meshing(int dimension, double multiplier, const std::string& case_file);
 
 }  // namespace barywave

@@ -46,6 +46,7 @@ constexpr std::uint64_t scratch_rights = reading_rights | truncating_right | LAN
 constexpr std::array library_folders = {"/usr/lib", "/usr/lib64", "/sys/fs/cgroup",
                                         "/sys/devices/system/cpu"};
 
+/// Adds a rule that gives these rights on a folder and on everything under it. Returns whether it succeeded.
 bool grant(int ruleset, const fs::path& folder, std::uint64_t rights) {
   const int handle = open(folder.c_str(), O_PATH | O_CLOEXEC);
   if (handle < 0) return false;
@@ -55,6 +56,7 @@ bool grant(int ruleset, const fs::path& folder, std::uint64_t rights) {
   return result == 0;
 }
 
+/// Limits this thread, and all that it starts, to the folders in the rules. Returns whether it succeeded.
 bool restrict_files(const SandboxRules& rules) {
   const long version = syscall(SYS_landlock_create_ruleset, nullptr, 0, LANDLOCK_CREATE_RULESET_VERSION);
   if (version < 1) return false;
@@ -76,12 +78,15 @@ bool restrict_files(const SandboxRules& rules) {
 }
 
 // seccomp
+//
+// The worker is the thread that runs Gmsh. The kernel suspends each of its calls that takes a path, and
+// notifies a second thread, the supervisor, which decides which file the call gets.
 
 /// A system call that takes a path.
 struct PathCall {
   const char* name;
-  int path_argument;  ///< 1 where a folder's descriptor comes first
-  bool opens;         ///< then its flags follow the path
+  int path_argument;  ///< the index of the path: 1 where a folder's descriptor comes first
+  bool opens;         ///< it opens the file, and its flags follow the path
 };
 
 constexpr std::array<PathCall, 9> path_calls = {{{"open", 0, true},
@@ -94,7 +99,7 @@ constexpr std::array<PathCall, 9> path_calls = {{{"open", 0, true},
                                                  {"faccessat", 1, false},
                                                  {"faccessat2", 1, false}}};
 
-/// Gmsh binds a socket just before it starts a solver.
+/// The calls that show an attempt to start a program. Gmsh binds a socket just before it starts a solver.
 constexpr std::array program_calls = {"execve", "execveat", "bind"};
 
 /// The calls that stay within the process, or within what Landlock grants.
@@ -110,7 +115,7 @@ const std::vector<const char*> harmless_calls = {
     // Threads, signals and child processes
     "futex", "set_robust_list", "rseq", "sched_yield", "sched_getaffinity", "rt_sigaction", "rt_sigprocmask",
     "rt_sigreturn", "sigaltstack", "restart_syscall", "vfork", "wait4", "exit", "exit_group",
-    // Facts about the process and the machine
+    // Information about the process and the machine
     "getpid", "gettid", "getuid", "geteuid", "getgid", "getegid", "getrusage", "getrandom", "sysinfo",
     "uname", "times", "time", "gettimeofday", "clock_gettime", "clock_getres", "nanosleep",
     "clock_nanosleep"};
@@ -123,6 +128,7 @@ scmp_arg_cmp argument_is(unsigned argument, int value) {
   return argument_has(argument, UINT32_MAX, static_cast<std::uint32_t>(value));
 }
 
+/// A seccomp filter under construction. If adding any rule fails, so does `load`.
 class CallFilter {
  public:
   /// In a strict filter, a call that no rule names fails as if the kernel lacked it. Libraries then fall back
@@ -159,6 +165,7 @@ class CallFilter {
   bool valid_;
 };
 
+/// Confines the supervisor thread, which may use paths directly and answer notifications.
 bool filter_supervisor() {
   constexpr std::uint64_t ioctl_family = _IOC_TYPEMASK << _IOC_TYPESHIFT;
   CallFilter filter(true);
@@ -167,7 +174,8 @@ bool filter_supervisor() {
   return filter.load();
 }
 
-/// Returns the descriptor on which the supervisor hears this thread's calls, or a negative number.
+/// Confines the worker thread. Returns the descriptor on which the supervisor receives this thread's calls,
+/// or a negative number.
 int filter_worker(bool strict) {
   CallFilter filter(strict);
   for (const PathCall& call : path_calls) filter.add(SCMP_ACT_NOTIFY, call.name);
@@ -198,11 +206,14 @@ class Supervisor {
       }
       seccomp_notif_resp response{request.id, 0, 0, SECCOMP_USER_NOTIF_FLAG_CONTINUE};
       try {
-        if (const std::optional<long> result = answer(request)) {
-          response = {request.id, std::max(*result, 0L), static_cast<int>(std::min(*result, 0L)), 0};
+        const std::optional<long> result = answer(request);
+        if (result) {
+          const long value = std::max(*result, 0L);
+          const int negated_error = static_cast<int>(std::min(*result, 0L));
+          response = {request.id, value, negated_error, 0};
         }
       } catch (...) {
-        // The error goes first, before the worker can report what follows from it.
+        // Send this error first, before the worker can report the failure that follows from it.
         send_error_to_parent(std::current_exception());
         response = {request.id, 0, -EACCES, 0};
         seccomp_notify_respond(listener, &response);
@@ -241,6 +252,8 @@ class Supervisor {
   pid_t worker_;
 };
 
+/// Starts the supervisor, and makes the calling thread the worker. Unless `strict`, no call is forbidden.
+/// Returns whether it succeeded.
 bool start_supervisor(const SandboxRules& rules, bool strict) {
   constexpr unsigned notifying_api_level = 5;
   if (seccomp_api_get() < notifying_api_level) return false;
@@ -251,7 +264,8 @@ bool start_supervisor(const SandboxRules& rules, bool strict) {
   std::thread([supervisor = Supervisor(rules, gettid()), strict, started = std::move(supervisor_ready),
                descriptor = worker_ready.get_future()]() mutable {
     started.set_value(!strict || filter_supervisor());
-    if (const int listener = descriptor.get(); listener >= 0) supervisor.serve(listener);
+    const int listener = descriptor.get();
+    if (listener >= 0) supervisor.serve(listener);
   }).detach();
 
   static int listener = -1;
@@ -259,7 +273,10 @@ bool start_supervisor(const SandboxRules& rules, bool strict) {
   worker_ready.set_value(listener);
   if (listener < 0) return false;
   // A child process that kept the descriptor would wait for ever on a supervisor that has ended.
-  pthread_atfork(nullptr, nullptr, [] { close(std::exchange(listener, -1)); });
+  pthread_atfork(nullptr, nullptr, [] {
+    close(listener);
+    listener = -1;
+  });
   return true;
 }
 
@@ -272,7 +289,9 @@ bool enter_sandbox(const SandboxRules& rules) {
 }
 
 bool redirect_files(const FileRedirection& redirection) {
-  return start_supervisor({{}, {}, {}, redirection}, false);
+  SandboxRules rules;
+  rules.redirection = redirection;
+  return start_supervisor(rules, false);
 }
 
 }  // namespace barywave

@@ -9,6 +9,7 @@
 
 namespace barywave {
 
+/// What a system call does with a path. `look_up` only asks whether the file exists, or for its attributes.
 enum class FileUse { look_up, read, overwrite, update };
 
 /// Given the path that the process asks for, returns the path that it gets; an empty one stands for

@@ -14,54 +14,69 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t longest_script = 256 << 20;
+constexpr std::size_t longest_script = 256 << 20;  // bytes
 constexpr int deepest_include = 32;
 
-bool in_word(char c) { return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '_'; }
+bool is_word_character(char c) { return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '_'; }
 
-/// A word, a string with its quotes, or a single sign.
+/// A word, a string with its quotes, or a single punctuation mark.
 struct Token {
   std::string text;
   int line;
-  bool spaced;  ///< from the one before
+  bool follows_space;  ///< white space or a comment separates it from the token before
 
   bool is_string() const { return text[0] == '"' || text[0] == '\''; }
 };
 
+bool starts_with_comment(std::string_view text) { return text.starts_with("//") || text.starts_with("/*"); }
+
+/// The length of the comment, string, word or single character that starts the text. It may exceed the text's
+/// length, if a comment or a string is not closed.
+std::size_t first_token_length(std::string_view text) {
+  const auto up_to_and_including = [&](std::string_view end, std::size_t from) {
+    return std::min(text.find(end, from), text.size()) + end.size();
+  };
+  if (text.starts_with("//")) return up_to_and_including("\n", 2);
+  if (text.starts_with("/*")) return up_to_and_including("*/", 2);
+  if (text[0] == '"' || text[0] == '\'') return up_to_and_including(text.substr(0, 1), 1);
+  if (!is_word_character(text[0])) return 1;
+  std::size_t length = 1;
+  while (length < text.size() && is_word_character(text[length])) ++length;
+  return length;
+}
+
 std::vector<Token> tokens_of(std::string_view text) {
   std::vector<Token> tokens;
-  bool spaced = false;
-  for (int line = 1; !text.empty();) {
-    const auto through = [&](std::string_view end, std::size_t from) {
-      return std::min(text.find(end, from), text.size()) + end.size();
-    };
-    const bool comment = text.starts_with("//") || text.starts_with("/*");
-    std::size_t length = comment                             ? through(text[1] == '/' ? "\n" : "*/", 2)
-                         : text[0] == '"' || text[0] == '\'' ? through(text.substr(0, 1), 1)
-                                                             : 1;
-    while (in_word(text[0]) && length < text.size() && in_word(text[length])) ++length;
-    const std::string_view piece = text.substr(0, length);
-    const bool blank = comment || std::isspace(static_cast<unsigned char>(text[0])) != 0;
-    if (!blank) tokens.push_back({std::string(piece), line, spaced});
-    spaced = blank;
+  bool follows_space = false;
+  int line = 1;
+  while (!text.empty()) {
+    const std::string_view piece = text.substr(0, first_token_length(text));
+    const bool blank = starts_with_comment(text) || std::isspace(static_cast<unsigned char>(text[0])) != 0;
+    if (!blank) tokens.push_back({std::string(piece), line, follows_space});
+    follows_space = blank;
     line += static_cast<int>(std::ranges::count(piece, '\n'));
     text.remove_prefix(piece.size());
   }
   return tokens;
 }
 
+/// Joins the tokens again, each on its original line.
 std::string text_of_tokens(const std::vector<Token>& tokens) {
   std::string text;
   int line = 1;
   for (const Token& token : tokens) {
-    text += token.line > line ? std::string(token.line - line, '\n') : token.spaced ? " " : "";
+    if (token.line > line) {
+      text.append(token.line - line, '\n');
+    } else if (token.follows_space) {
+      text += ' ';
+    }
     text += token.text;
     line = token.line + static_cast<int>(std::ranges::count(token.text, '\n'));
   }
   return text + "\n";
 }
 
-/// The names in the list that opens at `tokens[at]`: the first word of each of its items.
+/// Adds the first word of each item of the list that opens at `tokens[at]` to `names`, unless it is there.
 void collect_names(const std::vector<Token>& tokens, std::size_t at, std::vector<std::string>& names) {
   for (int depth = 0; at + 1 < tokens.size(); ++at) {
     const std::string& token = tokens[at].text;
@@ -70,12 +85,13 @@ void collect_names(const std::vector<Token>& tokens, std::size_t at, std::vector
     if (depth <= 0 || token == ";") return;
     const std::string& next = tokens[at + 1].text;
     const bool starts_item = depth == 1 && (token == "[" || token == "(" || token == ",");
-    if (starts_item && in_word(next[0]) && index_of(names, next) == count_of(names)) names.push_back(next);
+    if (starts_item && is_word_character(next[0]) && index_of(names, next) == count_of(names))
+      names.push_back(next);
   }
 }
 
-/// The place of the string that names the file of the command at `tokens[at]`. Nothing for another token, or
-/// where the name is worked out.
+/// If `tokens[at]` is a command that reads a file, the index of the string that names the file. Nothing for
+/// other tokens, or where the script computes the name.
 std::optional<std::size_t> file_name_token(const std::vector<Token>& tokens, std::size_t at) {
   const std::string& word = tokens[at].text;
   if (word != "Include" && word != "Merge" && word != "ShapeFromFile") return std::nullopt;
@@ -96,11 +112,11 @@ bool is_exit(const std::vector<Token>& tokens, std::size_t at) {
   if (!ends_script || at + 1 == tokens.size() || tokens[at + 1].text != ";") return false;
   if (at == 0) return true;
   const char before = tokens[at - 1].text.back();
-  return in_word(before) || before == ';' || before == ')' || before == '}';
+  return is_word_character(before) || before == ';' || before == ')' || before == '}';
 }
 
-/// Exit would end Gmsh before we have the mesh. It can go where the script ends there in any case: outside
-/// all blocks, or with only the ends of conditions after it.
+/// Exit would end Gmsh before we have the mesh. It can be removed where the script is certain to end
+/// anyway: outside all blocks, or with only EndIf after it.
 void remove_final_exit(std::vector<Token>& tokens) {
   const std::set<std::string> openers = {"If", "For", "Macro", "Function"};
   const std::set<std::string> closers = {"EndIf", "EndFor", "Return"};
@@ -126,7 +142,7 @@ void ScriptPermissions::check(const fs::path& file) const {
     bad_input("{}: this file is outside {}. Copy it there.", file.string(), folder.string());
 }
 
-void ScriptSurvey::add(const fs::path& script, const ScriptPermissions& leave, int depth) {
+void ScriptSurvey::add(const fs::path& script, const ScriptPermissions& permissions, int depth) {
   if (depth > deepest_include)
     bad_input("{}: scripts include each other more than {} deep. Does one include itself?", script.string(),
               deepest_include);
@@ -140,11 +156,11 @@ void ScriptSurvey::add(const fs::path& script, const ScriptPermissions& leave, i
     const std::optional<std::size_t> name = file_name_token(tokens, at);
     if (!name) continue;
     const fs::path file = file_named(script.parent_path() / unquoted(tokens[*name]));
-    leave.check(file);
+    permissions.check(file);
     // A missing file is an error only if the script comes to read it.
     std::error_code error;
     const bool is_script = word == "Include" || lower_case(file.extension().string()) == ".geo";
-    if (is_script && fs::exists(file, error)) add(file, leave, depth + 1);
+    if (is_script && fs::exists(file, error)) add(file, permissions, depth + 1);
   }
   scripts.insert(canonical);
 }

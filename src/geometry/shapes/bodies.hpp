@@ -1,52 +1,48 @@
+// The solids, sheets and lines of an automatically meshed model, and the rules for where they overlap: a
+// later solid replaces an earlier one, and a shape with `subtract_from` cuts a hole in the earlier ones that
+// it names.
 #pragma once
 
+#include <array>
+#include <map>
 #include <set>
+#include <string>
 
-#include "barywave/model/case.hpp"
+#include "geometry/gmsh/model_queries.hpp"
 
-/// The case's shapes in the open GmshSession's OpenCASCADE model, in the case's units.
 namespace barywave {
 
-using Entity = std::pair<int, int>;  ///< its dimension and its tag
-
-/// One copy of a shape, or one solid of a CAD file.
+/// One copy of a shape, one solid of a CAD file, one segment of a wire, or the air box. It is an entity of
+/// the open GmshSession's OpenCASCADE model.
 struct Body {
   std::string name;
   Entity entity;
   bool metal = false;
-  std::vector<std::string> subtract_from{};
-  int shape = -1;  ///< its place among the case's shapes; -1 for a solid of a file, a wire or the added air
+  std::vector<std::string> subtract_from{};  ///< the names of the bodies in which it cuts a hole
+  int shape = -1;  ///< its index among the case's shapes; -1 if it is not one of them
 
   bool is_solid() const { return entity.first == 3; }
+  /// Whether it only cuts other bodies, and adds no material itself.
+  bool is_cutter() const { return !subtract_from.empty(); }
 };
 
-/// The volume of a solid, or the area of a surface.
-double measure_of(const Entity& entity);
+/// The indices of the bodies that contain one fragment of a volume or a surface.
+using BodyIndices = std::set<int>;
 
-std::vector<Body> build_shapes(const Case& description);
+/// Splits entities into fragments wherever they meet, by OpenCASCADE's Boolean operation. Returns, for each
+/// fragment, the indices in `entities` of those that contain it.
+std::map<Entity, BodyIndices> fragment(const std::vector<Entity>& entities);
 
-/// The solids are named 1, 2 and so on, in the file's order. A STEP file's solids are in millimetres.
-std::vector<Body> import_solids(const Case& description);
+/// The solid whose material fills a volume fragment: the last one that contains it and is not cut away there.
+/// Null where there is none.
+const Body* owner_of(const std::vector<Body>& bodies, const BodyIndices& containing);
 
-/// Adds a nameless line for each piece of the case's wires, for the mesh to follow. Where the case names the
-/// surface "outside" and no shape has that name, puts a box of air around all the bodies.
-void add_wires_and_air(const Case& description, std::vector<Body>& bodies);
+/// Whether a volume fragment holds fields, which it does if its owner is not metal.
+bool holds_fields(const std::vector<Body>& bodies, const BodyIndices& containing);
 
-/// The bodies that a piece of space or of surface lies in, by their numbers.
-using Members = std::set<int>;
-
-/// The last solid among them that no later one cuts away there; null where there is none.
-const Body* owner_of(const std::vector<Body>& bodies, const Members& members);
-
-/// Whether the fields fill a piece of space.
-bool is_open_space(const std::vector<Body>& bodies, const Members& members);
-
-/// The groups of a piece of surface between two pieces of space: its sheets, and the metal that it bounds.
-std::set<std::string> surface_names(const std::vector<Body>& bodies, Members own,
-                                    const std::array<Members, 2>& sides);
-
-/// Splits entities wherever they meet. Returns, for each piece, the places in `entities` of those that it is
-/// part of.
-std::map<Entity, Members> fragment(const std::vector<Entity>& entities);
+/// The names of the surface groups that a surface fragment belongs to: the sheets that contain it, and the
+/// metal solids that it bounds. `sides` are the volume fragments on its two sides.
+std::set<std::string> surface_names(const std::vector<Body>& bodies, BodyIndices containing,
+                                    const std::array<BodyIndices, 2>& sides);
 
 }  // namespace barywave

@@ -3,16 +3,19 @@
 #include <gmsh.h>
 
 #include "core/ids.hpp"
-#include "geometry/sizing/sizing.hpp"
 
 namespace barywave {
 namespace {
 
-using Parameters = Eigen::Vector2d;  // A curve uses only the first.
+/// The coordinates (u, v) within a surface. A curve uses only the first.
+using Parameters = Eigen::Vector2d;
 using ParameterBox = Eigen::AlignedBox2d;
 
-/// Gmsh's margin around a box that is otherwise exact, with room for rounding.
+/// The margin that Gmsh adds to a box that is otherwise exact, with room for rounding.
 constexpr double gmsh_margin = 3e-7;
+
+/// The intervals along each parameter in the first, coarse sampling of an entity.
+constexpr int coarse_intervals = 24;
 
 struct Sample {
   Parameters at;
@@ -27,12 +30,13 @@ ParameterBox parameter_range(const Entity& entity) {
   return {Parameters(low.data()), Parameters(high.data())};
 }
 
-/// The points of a curve or a surface on an even grid of its parameters, less those that are trimmed away.
+/// The points of a curve or a surface on an even grid of its parameters, without those that are trimmed away.
 std::vector<Sample> sample_evenly(const Entity& entity, const ParameterBox& range, int intervals) {
   const auto [dimension, tag] = entity;
   std::vector<Sample> samples;
   std::vector<double> parameters;
-  for (int j = 0; j <= (dimension == 2 ? intervals : 0); ++j) {
+  const int second_intervals = dimension == 2 ? intervals : 0;
+  for (int j = 0; j <= second_intervals; ++j) {
     for (int i = 0; i <= intervals; ++i) {
       const Parameters at = range.min() + range.sizes().cwiseProduct(Parameters(i, j) / intervals);
       if (dimension == 2 && gmsh::model::isInside(2, tag, {at.x(), at.y()}) == 0) continue;
@@ -46,46 +50,64 @@ std::vector<Sample> sample_evenly(const Entity& entity, const ParameterBox& rang
   return samples;
 }
 
-/// Extends a box over a curve or a surface. Where Gmsh's box shows that the entity may reach further than the
-/// first samples do, the grid closes in on the outermost of them.
-void extend_over(const Entity& entity, Box& box) {
-  constexpr int first_intervals = 24;
-  // Each pass halves the step. The error falls with its square, to 1e-10 of the entity's size.
-  constexpr int later_intervals = 4;
+/// One of the six directions -x, +x, -y, +y, -z and +z. As a function it gives a sample's coordinate along
+/// that direction.
+struct AxisDirection {
+  int axis;
+  double sign;
+
+  double operator()(const Sample& sample) const { return sign * sample.point[axis]; }
+};
+
+/// Finds the local extreme in a direction near a coarse sample, on ever finer grids around the best point.
+Vec3 refine_extreme(const Entity& entity, const ParameterBox& range, Sample best,
+                    const AxisDirection& direction) {
+  // Each pass halves the step. The error falls with the step's square, to 1e-10 of the entity's size.
+  constexpr int fine_intervals = 4;
   constexpr int passes = 14;
+  Parameters step = range.sizes() / coarse_intervals;
+  for (int pass = 0; pass < passes; ++pass) {
+    const ParameterBox window = range.intersection({best.at - step, best.at + step});
+    std::vector<Sample> candidates = sample_evenly(entity, window, fine_intervals);
+    candidates.push_back(best);
+    best = std::ranges::max(candidates, {}, direction);
+    step /= 2;
+  }
+  return best.point;
+}
+
+/// Extends a box over a curve or a surface. It takes coarse samples first, and searches more finely on those
+/// sides where Gmsh's own box shows that the entity may reach further.
+void extend_over(const Entity& entity, Box& box) {
+  constexpr double tie_tolerance = 1e-9;  // for rounding, as a fraction of the entity's size
   const ParameterBox range = parameter_range(entity);
-  const std::vector<Sample> first = sample_evenly(entity, range, first_intervals);
-  for (const Sample& sample : first) box.extend(sample.point);
+  const std::vector<Sample> coarse = sample_evenly(entity, range, coarse_intervals);
+  for (const Sample& sample : coarse) box.extend(sample.point);
   Vec3 low, high;
   gmsh::model::getBoundingBox(entity.first, entity.second, low.x(), low.y(), low.z(), high.x(), high.y(),
                               high.z());
-  for (int side = 0; side < 6 && !first.empty(); ++side) {
+  if (coarse.empty()) return;
+  for (int side = 0; side < 6; ++side) {
     const int axis = side / 2;
-    const double sign = side % 2 == 0 ? -1 : 1;
-    const double room = sign < 0 ? box.min()[axis] - low[axis] : high[axis] - box.max()[axis];
+    const bool is_low_side = side % 2 == 0;
+    const double room = is_low_side ? box.min()[axis] - low[axis] : high[axis] - box.max()[axis];
     if (room < gmsh_margin) continue;
-    const auto reach = [&](const Sample& sample) { return sign * sample.point[axis]; };
+    const AxisDirection direction{axis, is_low_side ? -1.0 : 1.0};
     // The outermost sample of a closed curve or surface may lie on its seam, with the extreme on either side.
-    const double outermost = reach(std::ranges::max(first, {}, reach));
+    // So the search starts from all the samples that tie.
+    const double outermost = direction(std::ranges::max(coarse, {}, direction));
     std::vector<Sample> starts;
-    std::ranges::copy_if(first, std::back_inserter(starts), [&](const Sample& sample) {
-      return reach(sample) > outermost - 1e-9 * (high - low).norm();
-    });
-    if (count_of(starts) > 2 * (first_intervals + 1)) continue;  // The entity is flat on this side.
-    for (Sample best : starts) {
-      Parameters step = range.sizes() / first_intervals;
-      for (int pass = 0; pass < passes; ++pass, step /= 2) {
-        std::vector<Sample> near =
-            sample_evenly(entity, range.intersection({best.at - step, best.at + step}), later_intervals);
-        near.push_back(best);
-        best = std::ranges::max(near, {}, reach);
-      }
-      box.extend(best.point);
+    for (const Sample& sample : coarse) {
+      if (direction(sample) > outermost - tie_tolerance * (high - low).norm()) starts.push_back(sample);
     }
+    const bool is_flat_on_this_side = count_of(starts) > 2 * (coarse_intervals + 1);
+    if (is_flat_on_this_side) continue;
+    for (const Sample& start : starts) box.extend(refine_extreme(entity, range, start, direction));
   }
 }
 
-/// Planes, cylinders and cones are made of straight lines, so they reach no further than their rims.
+/// Planes, cylinders and cones are made of straight lines, so they reach no further than their bounding
+/// curves.
 bool may_bulge(int surface) {
   std::string type;
   gmsh::model::getType(2, surface, type);

@@ -1,8 +1,8 @@
-// Tight bounding boxes of the entities of Gmsh's open model, in the case's units.
+// Tight bounding boxes of the entities of Gmsh's open model, in the model's unit.
 #pragma once
 
 #include "core/vectors.hpp"
-#include "geometry/shapes/bodies.hpp"
+#include "geometry/gmsh/model_queries.hpp"
 
 namespace barywave {
 

@@ -1,14 +1,13 @@
 #include "geometry/shapes/shape_inventory.hpp"
 
 #include "core/errors.hpp"
-#include "model/key_location.hpp"
 
 namespace barywave {
 namespace {
 
 /// OpenCASCADE's volumes of spline-bounded solids are good to a few parts in a thousand.
 constexpr double cutting_tolerance = 0.02;
-/// Facets cost a sphere under 2 % of its volume at the default `mesh.cells_in_circle`.
+/// Faceting takes less than 2 % from the volume of a sphere at the default `mesh.cells_in_circle`.
 constexpr double volume_error_to_warn_of = 0.05;
 /// No faceting changes a volume by this factor.
 constexpr double volume_ratio_to_refuse = 4;
@@ -26,63 +25,66 @@ double volume_of_cell(const Elements& elements, Cell cell) {
 
 }  // namespace
 
-ShapeInventory::ShapeInventory(const Case& description, std::vector<Body> bodies)
-    : description_(description), bodies_(std::move(bodies)), tallies_(bodies_.size()) {
+ShapeInventory::ShapeInventory(std::vector<Body> bodies, KeyLocator locate)
+    : locate_(std::move(locate)), bodies_(std::move(bodies)), tallies_(bodies_.size()) {
   for (std::size_t body = 0; body < bodies_.size(); ++body) {
     if (bodies_[body].is_solid()) tallies_[body].drawn_volume = measure_of(bodies_[body].entity);
   }
 }
 
-void ShapeInventory::add_volume(const Members& members, double volume) {
-  const Body* owner = owner_of(bodies_, members);
-  for (const int body : members) {
+void ShapeInventory::add_volume(const BodyIndices& containing, double volume) {
+  const Body* owner = owner_of(bodies_, containing);
+  for (const int body : containing) {
     Tally& tally = tallies_[body];
-    tally.volume_of_pieces += volume;
+    tally.fragment_volume += volume;
     if (&bodies_[body] == owner) {
       tally.own_volume += volume;
-      tally.in_fields = tally.in_fields || !owner->metal;
+      if (!owner->metal) tally.touches_fields = true;
     } else if (owner != nullptr && owner > &bodies_[body]) {
       tally.covered_by.insert(owner->name);
     }
   }
 }
 
-void ShapeInventory::add_surface(const Members& own, const std::array<Members, 2>& sides) {
-  for (const int body : own) tallies_[body].in_fields = tallies_[body].in_fields || !bodies_[body].is_solid();
-  for (const Members& side : sides) {
-    if (const Body* owner = owner_of(bodies_, side)) tallies_[owner - bodies_.data()].in_fields = true;
+void ShapeInventory::add_surface(const BodyIndices& containing, const std::array<BodyIndices, 2>& sides) {
+  for (const int body : containing) {
+    if (!bodies_[body].is_solid()) tallies_[body].touches_fields = true;
+  }
+  for (const BodyIndices& side : sides) {
+    if (const Body* owner = owner_of(bodies_, side)) tallies_[owner - bodies_.data()].touches_fields = true;
   }
 }
 
-std::string ShapeInventory::place_of(const Body& body) const {
-  if (body.shape >= 0) return key_location(description_, entry_key("shapes", body.shape));
-  return fmt::format("{}: the solid '{}'", key_location(description_, "mesh.file"), body.name);
+std::string ShapeInventory::location_of(const Body& body) const {
+  if (body.shape >= 0) return locate_(entry_key("shapes", body.shape));
+  return fmt::format("{}: the solid '{}'", locate_("mesh.file"), body.name);
 }
 
 std::vector<std::string> ShapeInventory::check_shapes() const {
-  std::map<int, Tally> shapes;  // with all their copies
+  std::map<int, Tally> shapes;  // by the shape's index, summed over its copies
   for (std::size_t k = 0; k < bodies_.size(); ++k) {
     const Body& body = bodies_[k];
     const Tally& tally = tallies_[k];
-    if (body.is_solid() && std::abs(tally.volume_of_pieces / tally.drawn_volume - 1) > cutting_tolerance) {
+    if (body.is_solid() && std::abs(tally.fragment_volume / tally.drawn_volume - 1) > cutting_tolerance) {
       bad_input(
           "{}: it has {:.3g} % of its volume after it was joined with the other shapes. Look for faces "
           "that almost touch, and make them meet or move them apart.",
-          place_of(body), 100 * tally.volume_of_pieces / tally.drawn_volume);
+          location_of(body), 100 * tally.fragment_volume / tally.drawn_volume);
     }
-    if (body.shape < 0 || !body.subtract_from.empty()) continue;
+    if (body.shape < 0 || body.is_cutter()) continue;
     Tally& shape = shapes[body.shape];
     shape.own_volume += tally.own_volume;
     shape.drawn_volume += tally.drawn_volume;
-    shape.in_fields = shape.in_fields || tally.in_fields;
+    shape.touches_fields = shape.touches_fields || tally.touches_fields;
     shape.covered_by.insert(tally.covered_by.begin(), tally.covered_by.end());
   }
   std::vector<std::string> warnings;
   for (const auto& [index, tally] : shapes) {
-    const std::string where = key_location(description_, entry_key("shapes", index));
+    const Body& first_copy = *std::ranges::find(bodies_, index, &Body::shape);
+    const std::string where = location_of(first_copy);
     const bool is_gone = tally.drawn_volume > 0 && tally.own_volume == 0;
-    // What a shape of the same name covers is still there.
-    if (is_gone && tally.covered_by == std::set{description_.shapes[index].name}) continue;
+    // A shape that is covered by another of the same name is still in the model.
+    if (is_gone && tally.covered_by == std::set{first_copy.name}) continue;
     if (is_gone && tally.covered_by.empty())
       bad_input("{}: later shapes subtract all of it. Make those smaller, or remove it.", where);
     if (is_gone) {
@@ -91,7 +93,7 @@ std::vector<std::string> ShapeInventory::check_shapes() const {
           "solids overlap the later one holds: list this one after that, or remove it.",
           where, fmt::join(tally.covered_by, "' and '"));
     }
-    if (!tally.in_fields)
+    if (!tally.touches_fields)
       warnings.push_back(
           where +
           ": it has no effect, since it lies inside metal or outside the solids that the fields fill.");
@@ -100,17 +102,22 @@ std::vector<std::string> ShapeInventory::check_shapes() const {
 }
 
 std::vector<std::string> ShapeInventory::check_mesh(const Elements& elements) const {
-  std::map<std::string, std::pair<const Body*, double>> regions;
+  struct DrawnRegion {
+    const Body* first_body;
+    double volume;
+  };
+  std::map<std::string, DrawnRegion> regions;
   for (std::size_t k = 0; k < bodies_.size(); ++k) {
     if (bodies_[k].metal || tallies_[k].own_volume == 0) continue;
-    regions.try_emplace(bodies_[k].name, &bodies_[k], 0).first->second.second += tallies_[k].own_volume;
+    DrawnRegion& region = regions.try_emplace(bodies_[k].name, DrawnRegion{&bodies_[k], 0}).first->second;
+    region.volume += tallies_[k].own_volume;
   }
   std::vector<std::string> warnings;
   for (const auto& [name, drawn] : regions) {
     const auto [body, drawn_volume] = drawn;
     double volume = 0;
-    if (const auto region = std::ranges::find(elements.regions, name, &Group<Cell>::name);
-        region != elements.regions.end()) {
+    const auto region = std::ranges::find(elements.regions, name, &Group<Cell>::name);
+    if (region != elements.regions.end()) {
       for (const Cell cell : region->members) volume += volume_of_cell(elements, cell);
     }
     const double ratio = volume / (drawn_volume * std::pow(elements.unit.metres, 3));
@@ -118,7 +125,7 @@ std::vector<std::string> ShapeInventory::check_mesh(const Elements& elements) co
     const std::string message = fmt::format(
         "{}: the cells of the region '{}' have {:.3g} % of its volume. Raise mesh.cells_in_circle, or lower "
         "mesh.size.",
-        body->shape >= 0 ? place_of(*body) : elements.origin, name, 100 * ratio);
+        body->shape >= 0 ? location_of(*body) : elements.origin, name, 100 * ratio);
     if (std::max(ratio, 1 / ratio) > volume_ratio_to_refuse) throw InputError(message);
     warnings.push_back(message);
   }

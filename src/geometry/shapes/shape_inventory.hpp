@@ -3,43 +3,46 @@
 
 #include "geometry/shapes/bodies.hpp"
 #include "mesh/elements.hpp"
+#include "model/key_location.hpp"
 
 namespace barywave {
 
-/// A mesher reports each piece into which the bodies have cut each other, and the inventory then compares
-/// those with the bodies as drawn and with the finished mesh. Volumes are in the case's units.
+/// The mesher reports each fragment into which the bodies have cut each other. The inventory compares those
+/// with the bodies as they were drawn, and with the finished mesh. Volumes are in the model's unit, cubed.
 class ShapeInventory {
  public:
-  /// Make it before the bodies are cut.
-  ShapeInventory(const Case& description, std::vector<Body> bodies);
+  /// Measures the bodies, so it must be made before they are split into fragments.
+  ShapeInventory(std::vector<Body> bodies, KeyLocator locate);
 
-  /// A piece of space that lies in these bodies.
-  void add_volume(const Members& members, double volume);
-  /// A piece of surface that lies in the bodies `own`, between two pieces of space, and borders the fields.
-  void add_surface(const Members& own, const std::array<Members, 2>& sides);
+  /// Records a volume fragment that lies in the bodies `containing`.
+  void add_volume(const BodyIndices& containing, double volume);
+  /// Records a surface fragment that borders the fields. `sides` are the volume fragments on its two sides.
+  void add_surface(const BodyIndices& containing, const std::array<BodyIndices, 2>& sides);
 
-  /// Throws an InputError for a shape that later ones cover or cut away wholly, or that was damaged in
-  /// cutting. Returns warnings of metal and sheets that the fields cannot reach.
+  /// Throws an InputError for a shape that later ones cover or cut away wholly, or that a Boolean operation
+  /// has damaged. Returns warnings about metal and sheets that the fields cannot reach.
   std::vector<std::string> check_shapes() const;
 
-  /// Throws an InputError for a region that has lost or gained most of its volume in the mesh, and warns of
-  /// one whose volume is off by much.
+  /// Throws an InputError for a region whose cells have several times too much or too little volume. Returns
+  /// warnings about smaller errors in volume.
   std::vector<std::string> check_mesh(const Elements& elements) const;
 
  private:
+  /// What has become of one body, or of all the copies of one shape.
   struct Tally {
     double drawn_volume = 0;
-    double volume_of_pieces = 0;
-    double own_volume = 0;  ///< that no later shape has taken
-    bool in_fields = false;
-    std::set<std::string> covered_by;
+    double fragment_volume = 0;        ///< the sum over its fragments
+    double own_volume = 0;             ///< the part that no later shape has taken
+    bool touches_fields = false;       ///< it holds fields, or borders a volume that does
+    std::set<std::string> covered_by;  ///< the names of the later shapes that replace some of it
   };
 
-  std::string place_of(const Body& body) const;
+  /// The start of a message about a body.
+  std::string location_of(const Body& body) const;
 
-  const Case& description_;
+  KeyLocator locate_;
   std::vector<Body> bodies_;
-  std::vector<Tally> tallies_;
+  std::vector<Tally> tallies_;  ///< one for each body
 };
 
 }  // namespace barywave

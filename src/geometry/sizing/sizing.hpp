@@ -1,30 +1,71 @@
+// Chooses the cell sizes for automatic meshing, and gives them to Gmsh as a size field. Cells are small at
+// the edges of metal, at curved surfaces and at wires, and grow with the distance from those.
 #pragma once
 
 #include <functional>
-#include "core/vectors.hpp"
-#include "geometry/shapes/bodies.hpp"
+#include <map>
 
-/// How large the cells of shapes may be, in the case's units.
+#include "barywave/model/case.hpp"
+#include "core/vectors.hpp"
+
 namespace barywave {
 
-/// mesh.size; or else a twelfth of the shortest wavelength, and a quarter of the model.
-double largest_cell(const Case& description);
+/// The settings of a case that decide its cell sizes.
+struct SizingRules {
+  std::optional<double> size;  ///< the maximum cell size in metres, if the user gave one
+  double cells_in_gap = 0;     ///< across the gap between two edges of metal
+  int cells_in_circle = 0;     ///< the fewest sides of a circle
+  double max_frequency = 0;    ///< in hertz
+  double largest_index = 1;    ///< the largest refractive index of any material
+};
 
-/// A curve of the open model as points along it: its two ends where it is straight.
-std::vector<Vec3> points_along(int curve);
+SizingRules sizing_rules(const MeshSettings& mesh, const std::vector<Material>& materials, const Band& band);
 
-/// Of the whole open model, with Gmsh's margin.
-Box model_box();
+/// The cell size along each of some curves, by the curve's tag.
+using CurveSizes = std::map<int, double>;
 
-/// The curves that bound an entity.
-std::vector<int> curves_of(const Entity& entity);
+/// For a model that was projected onto the plane z = 0: the original distance along z between two curves,
+/// given by their tags. It is infinite if one of them is only a seam within a body.
+using VerticalDistance = std::function<double(int, int)>;
 
-/// Tells the open model's mesher to keep cells small along the `features`, curves with a size that they must
-/// not exceed, by the gap to the nearest other curve, and wherever the model curves. Returns the size at each
-/// feature.
-/// Cells are small at the case's wires too. For a model that was flattened, `rise` gives the height between
-/// two curves; infinity where one is a mere seam.
-std::map<int, double> size_cells(const Case& description, std::map<int, double> features, double largest,
-                                 const std::function<double(int, int)>& rise = {});
+/// A distance at or under this is taken for the thickness of a foil, not for a gap that cells must resolve.
+inline double foil_thickness_limit(double largest_cell) {
+  constexpr double foils_per_cell = 30;
+  return largest_cell / foils_per_cell;
+}
+
+/// Applies the rules to the open GmshSession's model. All lengths that it takes and returns are in the
+/// model's unit.
+class CellSizer {
+ public:
+  /// A point near which the cells are small, and the cell size there.
+  struct PointSize {
+    Vec3 point;
+    double size;
+  };
+
+  /// `metres` is the length of the model's unit.
+  CellSizer(const SizingRules& rules, std::vector<Wire> wires, double metres);
+
+  double cells_in_gap() const { return rules_.cells_in_gap; }
+
+  /// The user's size; or else a twelfth of the shortest wavelength, but at most a quarter of the model.
+  double largest_cell() const;
+
+  /// The ends of all wires and of their gaps.
+  std::vector<PointSize> wire_joints() const;
+
+  /// Sets Gmsh's size field, and returns the size that it chose along each feature curve.
+  /// `features` holds an upper limit for the size along each curve that needs small cells; all curves that
+  /// are not straight are added to it. Each size is then lowered to resolve the gap to the nearest other
+  /// curve. `vertical_distance` is given for a projected model only.
+  CurveSizes set_size_field(CurveSizes features, double largest,
+                            const VerticalDistance& vertical_distance = {}) const;
+
+ private:
+  SizingRules rules_;
+  std::vector<Wire> wires_;
+  double metres_;
+};
 
 }  // namespace barywave

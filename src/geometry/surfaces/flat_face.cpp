@@ -11,20 +11,19 @@ namespace {
 
 /// Facets whose normals differ by less than this many radians lie in one plane. It allows for meshes that
 /// were stored in single precision.
-constexpr double flatness = 1e-3;
-/// How far from a face the point may be, over the model's size. It allows for a point with three or four
-/// digits.
-constexpr double reach = 1e-3;
-/// A face that has neighbours in two or more planes at under this angle is a facet of a curved surface.
-constexpr double smooth_turn = 25 * pi / 180;
+constexpr double coplanar_tolerance = 1e-3;
+/// How far from a face the point may be, as a fraction of the model's size. It allows for coordinates that
+/// were typed with three or four digits.
+constexpr double pick_tolerance = 1e-3;
+/// A face that meets two or more neighbours at less than this angle is taken for a facet of a curved surface.
+constexpr double smooth_surface_angle = 25 * pi / 180;
 
 struct FlatFace {
   std::vector<int> facets;
-  Vec3 normal;
   Box box;
   double distance = infinity;        ///< from the point to the nearest facet
   double plane_distance = infinity;  ///< from the point to the plane
-  std::set<int> smooth_neighbours;
+  std::set<int> smooth_neighbours;   ///< the faces that it meets at a small angle
 };
 
 Vec3 normal_of(const Elements& elements, std::span<const Node> loop) {
@@ -38,30 +37,30 @@ Vec3 normal_of(const Elements& elements, std::span<const Node> loop) {
 
 double distance_to_facet(const Elements& elements, std::span<const Node> loop, const Vec3& normal,
                          const Vec3& point) {
-  double to_rim = infinity;
+  double to_perimeter = infinity;
   bool above_the_inside = true;
   for (std::size_t k = 0; k < loop.size(); ++k) {
     const Vec3 offset = point - elements.points[loop[k]];
     const Vec3 side = elements.points[loop[(k + 1) % loop.size()]] - elements.points[loop[k]];
     above_the_inside = above_the_inside && side.cross(offset).dot(normal) >= 0;
-    to_rim = std::min(to_rim,
-                      (offset - std::clamp(side.dot(offset) / side.squaredNorm(), 0.0, 1.0) * side).norm());
+    const double fraction = std::clamp(side.dot(offset) / side.squaredNorm(), 0.0, 1.0);
+    to_perimeter = std::min(to_perimeter, (offset - fraction * side).norm());
   }
-  return above_the_inside ? std::abs(normal.dot(point - elements.points[loop[0]])) : to_rim;
+  return above_the_inside ? std::abs(normal.dot(point - elements.points[loop[0]])) : to_perimeter;
 }
 
-/// Joins the outline's facets into flat faces, and measures each from the point.
-std::vector<FlatFace> flat_faces(const Elements& elements, const VisibleFaces& outline, const Vec3& point) {
+/// Joins the visible facets into flat faces, and finds the distance of each from the point.
+std::vector<FlatFace> flat_faces(const Elements& elements, const VisibleFaces& visible, const Vec3& point) {
   std::vector<Vec3> normals;
   std::map<std::pair<Node, Node>, std::vector<int>> at_edges;
-  for (const int k : outline.loops.ids()) {
-    const auto loop = outline.loops[k];
+  for (const int k : visible.loops.ids()) {
+    const auto loop = visible.loops[k];
     normals.push_back(normal_of(elements, loop));
-    if (outline.sides[k].facet < 0) continue;
+    if (visible.sides[k].facet < 0) continue;
     for (std::size_t at = 0; at < loop.size(); ++at)
       at_edges[std::minmax(loop[at], loop[(at + 1) % loop.size()])].push_back(k);
   }
-  const auto is_outer = [&](int k) { return outline.sides[k].other == Cell::none; };
+  const auto is_outer = [&](int k) { return visible.sides[k].other == Cell::none; };
   DisjointSets joined(count_of(normals));
   std::vector<std::pair<int, int>> smooth_pairs;
   for (const auto& entry : at_edges) {
@@ -69,25 +68,24 @@ std::vector<FlatFace> flat_faces(const Elements& elements, const VisibleFaces& o
       for (const int b : entry.second) {
         if (is_outer(a) != is_outer(b)) continue;
         const double sine = normals[a].cross(normals[b]).norm();
-        if (sine < flatness) {
+        if (sine < coplanar_tolerance) {
           joined.join(a, b);
-        } else if (sine < std::sin(smooth_turn)) {
+        } else if (sine < std::sin(smooth_surface_angle)) {
           smooth_pairs.emplace_back(a, b);
         }
       }
     }
   }
   std::map<int, FlatFace> by_root;
-  for (const int k : outline.loops.ids()) {
-    if (outline.sides[k].facet < 0) continue;
+  for (const int k : visible.loops.ids()) {
+    if (visible.sides[k].facet < 0) continue;
     FlatFace& face = by_root[joined.root(k)];
-    face.facets.push_back(outline.sides[k].facet);
-    for (const Node node : outline.loops[k]) face.box.extend(elements.points[node]);
-    const double distance = distance_to_facet(elements, outline.loops[k], normals[k], point);
+    face.facets.push_back(visible.sides[k].facet);
+    for (const Node node : visible.loops[k]) face.box.extend(elements.points[node]);
+    const double distance = distance_to_facet(elements, visible.loops[k], normals[k], point);
     if (distance >= face.distance) continue;
     face.distance = distance;
-    face.normal = normals[k];
-    face.plane_distance = std::abs(normals[k].dot(point - elements.points[outline.loops[k][0]]));
+    face.plane_distance = std::abs(normals[k].dot(point - elements.points[visible.loops[k][0]]));
   }
   for (const auto& [a, b] : smooth_pairs) by_root[joined.root(a)].smooth_neighbours.insert(joined.root(b));
   std::vector<FlatFace> faces;
@@ -103,17 +101,18 @@ bool is_curved(const Elements& elements, const FlatFace& face) {
 
 }  // namespace
 
-std::vector<int> flat_face_at(const Elements& elements, const VisibleFaces& outline, const Vec3& point,
+std::vector<int> flat_face_at(const Elements& elements, const VisibleFaces& visible, const Vec3& point,
                               const std::string& where) {
   Box model;
   for (const Vec3& node : elements.points) model.extend(node);
-  const double tolerance = reach * model.diagonal().norm();
+  const double tolerance = pick_tolerance * model.diagonal().norm();
   const LengthUnit& unit = elements.unit;
-  std::vector<FlatFace> faces = flat_faces(elements, outline, point);
+  std::vector<FlatFace> faces = flat_faces(elements, visible, point);
   if (faces.empty()) bad_input("{}: the model has no faces to choose from.", where);
   std::ranges::sort(faces, {}, &FlatFace::distance);
 
   if (faces[0].distance > tolerance) {
+    // The point is on no face, but it may be in a hole of one.
     const auto surrounds_point = [&](const FlatFace& face) {
       return face.plane_distance <= tolerance && face.box.exteriorDistance(point) <= tolerance &&
              !is_curved(elements, face);
@@ -130,7 +129,7 @@ std::vector<int> flat_face_at(const Elements& elements, const VisibleFaces& outl
         where, unit.text(point));
   }
   // The nearest face is the one meant only if it is clearly nearer than the next.
-  if (faces.size() > 1 && faces[1].distance <= 2 * faces[0].distance + flatness * tolerance)
+  if (faces.size() > 1 && faces[1].distance <= 2 * faces[0].distance + coplanar_tolerance * tolerance)
     bad_input("{}: {} is on an edge between two faces. Move it into the middle of one.", where,
               unit.text(point));
   return faces[0].facets;

@@ -6,7 +6,6 @@
 #include "core/names.hpp"
 #include "geometry/surfaces/flat_face.hpp"
 #include "mesh/visible_faces.hpp"
-#include "model/key_location.hpp"
 #include "model/shapes.hpp"
 #include "model/wires.hpp"
 
@@ -15,27 +14,6 @@ namespace {
 
 /// The surface that stands for all outer faces which the case gives no other role.
 const std::string unlisted_name = "unlisted";
-
-/// A surface's name, and the key at which the case gives it.
-struct SurfaceUse {
-  GroupName name;
-  std::string key;
-};
-
-std::vector<SurfaceUse> surfaces_with_roles(const Case& description) {
-  std::vector<SurfaceUse> uses;
-  for (std::size_t i = 0; i < description.boundaries.size(); ++i) {
-    for (const GroupName& name : description.boundaries[i].surfaces)
-      uses.push_back({name, entry_key("boundaries", i) + ".surfaces"});
-  }
-  for (std::size_t i = 0; i < description.ports.size(); ++i)
-    uses.push_back({description.ports[i].surface, entry_key("ports", i) + ".surface"});
-  for (std::size_t i = 0; i < description.lumped.size(); ++i)
-    uses.push_back({description.lumped[i].surface, entry_key("lumped", i) + ".surface"});
-  std::erase_if(uses,
-                [&](const SurfaceUse& use) { return wire_with_gap(description.wires, use.name) != nullptr; });
-  return uses;
-}
 
 bool has_surface(const Elements& elements, const std::string& name) {
   return std::ranges::count(elements.surfaces, name, &Group<int>::name) > 0;
@@ -47,16 +25,17 @@ void add_surface(const std::string& name, std::vector<int> facets, Elements& ele
   elements.surfaces.push_back({name, number, std::move(facets)});
 }
 
-/// Those that lie wholly in one of the boxes.
+/// The facets that lie wholly in one of the boxes.
 std::vector<int> facets_in(const std::vector<Box>& boxes, const Elements& elements) {
+  constexpr double relative_tolerance = 1e-6;  // for rounding, as a fraction of the model's size
   Box model;
   for (const Vec3& point : elements.points) model.extend(point);
-  const double slack = 1e-6 * model.diagonal().norm();
+  const double tolerance = relative_tolerance * model.diagonal().norm();
   std::vector<int> facets;
   for (const int facet : elements.facets.ids()) {
     const auto holds_facet = [&](const Box& box) {
       return std::ranges::all_of(elements.facets[facet], [&](Node node) {
-        return box.exteriorDistance(elements.points[node]) <= slack;
+        return box.exteriorDistance(elements.points[node]) <= tolerance;
       });
     };
     if (std::ranges::any_of(boxes, holds_facet)) facets.push_back(facet);
@@ -64,51 +43,67 @@ std::vector<int> facets_in(const std::vector<Box>& boxes, const Elements& elemen
   return facets;
 }
 
-/// Adds the surface if its name is a side of a shape or a region. "outside" is all the sides of that shape.
-void add_sides(const std::string& name, const std::string& where, const std::map<std::string, Box>& drawn,
-               Elements& elements) {
-  const std::string owner = name == "outside" ? name : name.substr(0, name.rfind('.'));
+/// One side of a box, as a box without thickness. The sides are numbered as in `side_names`.
+Box side_of_box(const Box& box, int side) {
+  const int axis = side / 2;
+  const double position = side % 2 == 0 ? box.min()[axis] : box.max()[axis];
+  Box flat = box;
+  flat.min()[axis] = position;
+  flat.max()[axis] = position;
+  return flat;
+}
+
+/// Adds the surface if its name is that of a side of a shape or a region, such as "air.zmax". The name
+/// "outside" stands for all six sides of the shape of that name.
+void add_side_surface(const std::string& name, const std::string& where, const ShapeBoxes& shape_boxes,
+                      Elements& elements) {
+  if (has_surface(elements, name)) return;
+  const std::string owner = name.substr(0, name.rfind('.'));
   const auto region = std::ranges::find(elements.regions, owner, &Group<Cell>::label);
-  if (has_surface(elements, name) ||
-      (!drawn.contains(owner) && (region == elements.regions.end() || name == owner)))
-    return;
-  Box box = drawn.contains(owner) ? drawn.at(owner) : Box();
-  for (const Cell cell : region == elements.regions.end() ? std::span<const Cell>() : region->members) {
-    for (const Node node : elements.cell_nodes[cell]) box.extend(elements.points[node]);
+  const bool is_region = region != elements.regions.end();
+  const bool is_shape = shape_boxes.contains(owner);
+  if (!is_shape && (!is_region || name == owner)) return;
+
+  Box box = is_shape ? shape_boxes.at(owner) : Box();
+  if (is_region) {
+    for (const Cell cell : region->members) {
+      for (const Node node : elements.cell_nodes[cell]) box.extend(elements.points[node]);
+    }
   }
   std::vector<Box> sides;
   for (int side = 0; side < 6; ++side) {
-    if (name != "outside" && name != owner + side_names()[side]) continue;
-    Box& flat = sides.emplace_back(box);
-    (side % 2 == 0 ? flat.max() : flat.min())[side / 2] = (side % 2 == 0 ? box.min() : box.max())[side / 2];
+    if (name == "outside" || name == owner + side_names()[side]) sides.push_back(side_of_box(box, side));
   }
   if (sides.empty()) return;
-  add_surface(name, facets_in(sides, elements), elements);
-  if (elements.surfaces.back().members.empty())
+  std::vector<int> facets = facets_in(sides, elements);
+  if (facets.empty())
     bad_input("{}: no flat face lies in the side '{}'. Pick one with [[surfaces]], by a point on it (at).",
               where, name);
+  add_surface(name, std::move(facets), elements);
 }
 
-void add_picked_surfaces(const Case& description, Elements& elements) {
-  std::optional<VisibleFaces> outline;
-  for (std::size_t i = 0; i < description.surfaces.size(); ++i) {
-    const SurfacePick& surface = description.surfaces[i];
-    const std::string where = key_location(description, entry_key("surfaces", i));
-    if (has_surface(elements, surface.name))
-      bad_input("{}: the geometry has a surface '{}' already. Choose another name.", where, surface.name);
-    if (surface.at) {
-      if (!outline) outline = visible_faces_of(elements);
-      add_surface(surface.name, flat_face_at(elements, *outline, to_vec(*surface.at), where + ".at"),
-                  elements);
-      continue;
+void add_picked_surfaces(const std::vector<SurfacePick>& picks, const KeyLocator& locate,
+                         Elements& elements) {
+  std::optional<VisibleFaces> visible;
+  for (std::size_t i = 0; i < picks.size(); ++i) {
+    const SurfacePick& pick = picks[i];
+    const std::string where = locate(entry_key("surfaces", i));
+    if (has_surface(elements, pick.name))
+      bad_input("{}: the geometry has a surface '{}' already. Choose another name.", where, pick.name);
+    std::vector<int> facets;
+    if (pick.at) {
+      if (!visible) visible = visible_faces_of(elements);
+      facets = flat_face_at(elements, *visible, to_vec(*pick.at), where + ".at");
+    } else {
+      const Box box = Box(to_vec(pick.from)).extend(to_vec(pick.to));
+      facets = facets_in({box}, elements);
+      if (facets.empty()) bad_input("{}: no surface lies inside this box. Move or widen it.", where);
     }
-    add_surface(surface.name, facets_in({Box(to_vec(surface.from)).extend(to_vec(surface.to))}, elements),
-                elements);
-    if (elements.surfaces.back().members.empty())
-      bad_input("{}: no surface lies inside this box. Move or widen it.", where);
+    add_surface(pick.name, std::move(facets), elements);
   }
 }
 
+/// Adds the group of all outer facets that are in none of the surfaces in `uses`.
 void add_unlisted_surface(const std::vector<SurfaceUse>& uses, const std::string& where, Elements& elements) {
   // Format 2 of a mesh file repeats a facet for each of its groups, so facets are compared by their nodes.
   const auto nodes_of = [&](int facet) {
@@ -121,7 +116,8 @@ void add_unlisted_surface(const std::vector<SurfaceUse>& uses, const std::string
     for (const int facet : surface->members) listed.insert(nodes_of(facet));
   }
   std::vector<int> facets;
-  for (const VisibleFaces::Side& side : visible_faces_of(elements).sides) {
+  const VisibleFaces visible = visible_faces_of(elements);
+  for (const VisibleFaces::Side& side : visible.sides) {
     if (side.other == Cell::none && side.facet >= 0 && !listed.contains(nodes_of(side.facet)))
       facets.push_back(side.facet);
   }
@@ -130,50 +126,65 @@ void add_unlisted_surface(const std::vector<SurfaceUse>& uses, const std::string
 }
 
 [[noreturn]] void refuse_unknown_surface(const std::string& name, const std::string& where,
-                                         const std::map<std::string, Box>& drawn, const Elements& elements) {
+                                         const ShapeBoxes& shape_boxes, const Elements& elements) {
   std::set<std::string> solids;
-  for (const auto& entry : drawn) solids.insert(entry.first);
+  for (const auto& entry : shape_boxes) solids.insert(entry.first);
   for (const Group<Cell>& region : elements.regions) solids.insert(region.label());
   solids.erase("");
   std::set<std::string> known;
   for (const Group<int>& surface : elements.surfaces) known.insert(surface.label());
-  // The sides of the solid that the name starts with, or of the one that it most resembles.
+  // Suggest the sides of the solid that the name starts with, or of the one that it most resembles.
   const std::string owner = nearest_name(name.substr(0, name.rfind('.')), {solids.begin(), solids.end()});
   if (name.find('.') != std::string::npos || name == owner) {
     for (const std::string& side : side_names()) known.insert(owner + side);
   }
-  const std::string aside = name == owner ? " That name is a region; name one of its sides." : "";
-  bad_input("{}: the model has no surface '{}'.{} {}", where, name, aside,
+  const std::string hint = name == owner ? " That name is a region; name one of its sides." : "";
+  bad_input("{}: the model has no surface '{}'.{} {}", where, name, hint,
             suggestion(name, {known.begin(), known.end()}));
 }
 
 }  // namespace
 
-void complete_groups(Elements& elements, bool from_file) {
-  if (elements.regions.empty()) {
-    elements.regions.push_back({"all", 1, {}});
-    for (const Cell cell : elements.shapes.ids()) elements.regions[0].members.push_back(cell);
+std::vector<SurfaceUse> surfaces_with_roles(const std::vector<Boundary>& boundaries,
+                                            const std::vector<Port>& ports, const std::vector<Lumped>& lumped,
+                                            const std::vector<Wire>& wires) {
+  std::vector<SurfaceUse> uses;
+  for (std::size_t i = 0; i < boundaries.size(); ++i) {
+    for (const GroupName& name : boundaries[i].surfaces)
+      uses.push_back({name, entry_key("boundaries", i) + ".surfaces"});
   }
-  if (!from_file) return;
-  const VisibleFaces outline = visible_faces_of(elements);
-  for (const int k : outline.loops.ids()) {
-    if (outline.sides[k].facet >= 0) continue;
-    elements.facets.add(outline.loops[k]);
+  for (std::size_t i = 0; i < ports.size(); ++i)
+    uses.push_back({ports[i].surface, entry_key("ports", i) + ".surface"});
+  for (std::size_t i = 0; i < lumped.size(); ++i)
+    uses.push_back({lumped[i].surface, entry_key("lumped", i) + ".surface"});
+  std::erase_if(uses, [&](const SurfaceUse& use) { return wire_with_gap(wires, use.name) != nullptr; });
+  return uses;
+}
+
+void add_default_region(Elements& elements) {
+  if (!elements.regions.empty()) return;
+  elements.regions.push_back({"all", 1, {}});
+  for (const Cell cell : elements.shapes.ids()) elements.regions[0].members.push_back(cell);
+}
+
+void add_missing_facets(Elements& elements) {
+  const VisibleFaces visible = visible_faces_of(elements);
+  for (const int k : visible.loops.ids()) {
+    if (visible.sides[k].facet >= 0) continue;
+    elements.facets.add(visible.loops[k]);
     elements.facet_patches.emplace_back();
   }
 }
 
-void select_surfaces(const Case& description, const std::map<std::string, Box>& drawn, Elements& elements) {
-  add_picked_surfaces(description, elements);
-  std::vector<SurfaceUse> uses = surfaces_with_roles(description);
-  for (const GroupName& name : description.far_field.symmetry) uses.push_back({name, "far_field.symmetry"});
-  for (const SurfaceUse& use : uses) add_sides(use.name, key_location(description, use.key), drawn, elements);
-  for (const SurfaceUse& use : uses) {
+void select_surfaces(const SurfaceRequests& requests, const ShapeBoxes& shape_boxes, const KeyLocator& locate,
+                     Elements& elements) {
+  add_picked_surfaces(requests.picks, locate, elements);
+  for (const SurfaceUse& use : requests.needed)
+    add_side_surface(use.name, locate(use.key), shape_boxes, elements);
+  for (const SurfaceUse& use : requests.needed) {
     if (look_up(elements.surfaces, use.name) != nullptr) continue;
-    if (use.name != unlisted_name)
-      refuse_unknown_surface(use.name, key_location(description, use.key), drawn, elements);
-    add_unlisted_surface(surfaces_with_roles(with_metal_sheets(description)),
-                         key_location(description, use.key), elements);
+    if (use.name != unlisted_name) refuse_unknown_surface(use.name, locate(use.key), shape_boxes, elements);
+    add_unlisted_surface(requests.listed, locate(use.key), elements);
   }
 }
 

@@ -1,17 +1,47 @@
+// Makes the surface groups that a case names but its geometry does not have yet: those picked by a point or a
+// box, the sides of shapes and regions, and the surface "unlisted".
 #pragma once
+
+#include <map>
 
 #include "barywave/model/case.hpp"
 #include "mesh/elements.hpp"
+#include "model/key_location.hpp"
 
 namespace barywave {
 
-/// Makes a region "all" where there is none. A mesh file may hold only some of its outer faces as facets;
-/// `from_file` adds the others, so that they can be picked.
-void complete_groups(Elements& elements, bool from_file);
+/// The bounding box in metres of each shape, by its name, before later shapes covered parts of it.
+using ShapeBoxes = std::map<std::string, Box>;
 
-/// Adds the case's [[surfaces]], and each side of a region that it names, such as "air.zmax", as groups of
-/// facets. Adds "unlisted" too where the case names it, and refuses the names of surfaces that are not there.
-/// `drawn` holds each shape's box before later ones covered parts of it.
-void select_surfaces(const Case& description, const std::map<std::string, Box>& drawn, Elements& elements);
+/// A surface's name, and the key at which the case gives it.
+struct SurfaceUse {
+  GroupName name;
+  std::string key;
+};
+
+/// The surfaces that carry a boundary, a port or a lumped element. The gap of a wire is not a surface, and is
+/// left out.
+std::vector<SurfaceUse> surfaces_with_roles(const std::vector<Boundary>& boundaries,
+                                            const std::vector<Port>& ports, const std::vector<Lumped>& lumped,
+                                            const std::vector<Wire>& wires);
+
+struct SurfaceRequests {
+  std::vector<SurfacePick> picks;  ///< the case's [[surfaces]]
+  std::vector<SurfaceUse> needed;  ///< the surfaces that must exist
+  std::vector<SurfaceUse> listed;  ///< the surfaces whose faces are not part of "unlisted"
+};
+
+/// Puts all cells in a region "all", if the mesh has no regions.
+void add_default_region(Elements& elements);
+
+/// A mesh file may hold only some of its outer faces and interfaces as facets. This adds the others, so that
+/// they can be picked.
+void add_missing_facets(Elements& elements);
+
+/// Adds the picked surfaces as groups of facets, and those of the needed ones that are the side of a shape or
+/// a region (such as "air.zmax") or "unlisted". Throws an InputError for any other needed surface that is
+/// missing.
+void select_surfaces(const SurfaceRequests& requests, const ShapeBoxes& shape_boxes, const KeyLocator& locate,
+                     Elements& elements);
 
 }  // namespace barywave

@@ -1,3 +1,6 @@
+// The circuit that the planar engine steps in time: a 2-D network of inductors and capacitors on the surface
+// of the signal conductor. Its values come from static 3-D field solutions, and so include the fringing
+// fields.
 #pragma once
 
 #include "hodge/blocks.hpp"
@@ -5,21 +8,28 @@
 
 namespace barywave {
 
-/// A capacitor from each point of the signal conductor to ground, and inductors between them. With V the
-/// points' voltages and F their integrals over time,   C dV/dt = -K F - j.
+/// A capacitor from each point of the signal conductor to ground, and inductors between the points. With V
+/// the points' voltages, F the integrals of those over time, and j the currents drawn from the points,
 ///
-/// The fields in space follow from them: with psi the static potential, E = -V grad psi and A = -psi grad F,
-/// each taken at the nearest place of the conductor. That is exact on a straight line, and lets every stencil
-/// of the mesh serve here.
+///     C dV/dt = -K F - j.
+///
+/// The fields in space follow from V and F. With psi the static potential for one volt on the conductor,
+/// E = -V grad psi and A = -psi grad F, where V and F are taken at the nearest position on the conductor.
+/// That is exact on a straight line, and lets the planar engine use the same ports and probes as the 3-D
+/// engines.
 struct PlanarNetwork {
-  Vector capacitance;
-  Sparse stiffness;   ///< K: the inverse inductances. Positive semidefinite, so the network is passive.
-  Sparse electric;    ///< from V to e; and then to V itself, as further edges
-  Sparse flux;        ///< from F to b
-  Sparse reluctance;  ///< from b to h
+  Vector capacitance;  ///< C of each point, in farads
+  /// (points x points) K, the inverse inductances in 1/H. It is positive semidefinite, so the network is
+  /// passive.
+  Sparse stiffness;
+  /// ((edges + points) x points) From V to the voltages e of the mesh's edges, followed by V itself.
+  Sparse electric;
+  Sparse flux;        ///< (faces x points) from F to the magnetic fluxes b of the mesh's faces
+  Sparse reluctance;  ///< (faces x faces) from b to the magnetic voltages h
 };
 
-/// `ports` are the stencils between which direct currents can flow.
+/// `ports` are the stencils of the ports between which direct currents can flow. They serve to calibrate the
+/// inductances.
 PlanarNetwork planar_network(const Domain& domain, const SignalSurface& surface,
                              const std::vector<Stencil>& ports, PlanarValues values);
 

@@ -1,3 +1,5 @@
+// Calibrates the correction factors of a sharp edge, by solving two static problems on a small patch of the
+// mesh around it and comparing their energies with the exact ones.
 #pragma once
 
 #include <optional>
@@ -7,26 +9,29 @@
 
 namespace barywave {
 
-/// The cells around a stretch of a sharp edge, straightened so that it runs along z, with its first wall
+/// The cells around a section of a sharp edge, straightened so that the edge runs along z and its first wall
 /// along x.
 struct EdgePatch {
   Elements elements;
-  Table<Cell, bool> touches;  ///< the edge
-  std::array<bool, 2> metal{};
+  Table<Cell, bool> touches;    ///< whether the cell has a node on the edge
+  std::array<bool, 2> metal{};  ///< whether the first wall and the last wall are metal
 };
 
-/// What multiplies a material across the edge, in the cells that touch it: 1 - gamma.
+/// The factors for the components across the edge of the permittivity and of the inverse permeability, in the
+/// cells that touch the edge. They are near 0.75 for a thin strip.
 struct EdgeFactors {
   double eps = 1;
   double nu = 1;
 };
 
-/// Imposes each wedge's exact field on the patch's rim, and finds the factor with which the scheme gives that
-/// field its exact energy. Returns nothing where straightening has tangled the cells.
-std::optional<EdgeFactors> calibrate(const EdgePatch& patch, const Wedge& electric, const Wedge& magnetic);
+/// Imposes each wedge's exact field on the patch's boundary, and finds the factor for which the discrete
+/// static solution has the exact energy. Returns nothing where straightening has tangled the cells, or no
+/// factor fits.
+std::optional<EdgeFactors> calibrate_edge_factors(const EdgePatch& patch, const Wedge& electric,
+                                                  const Wedge& magnetic);
 
-/// The angle of a point about z, within half a turn of that of `near`, which is from 0 to 2 pi. This tells
-/// the two sides of a sheet apart.
+/// The angle of a point about z, chosen within pi of the angle of `near`, which is taken from 0 to 2 pi. With
+/// a cell's centre as `near`, this tells the two sides of a sheet apart.
 double angle_about_edge(const Vec3& point, const Vec3& near);
 
 }  // namespace barywave

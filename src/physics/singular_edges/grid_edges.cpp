@@ -10,17 +10,20 @@
 namespace barywave {
 namespace {
 
-/// Twice a patch's depth in square cells, so that slender ones have room too.
-constexpr int margin = 6;
+/// The cells to copy on each side of an edge. It is twice the depth of a calibration patch, since a patch of
+/// slender cells takes more rings.
+constexpr int grid_edge_margin = 6;
 
-std::vector<Index3> cells_near(const Domain& source, const FaceFilter& ignored, const Grid& grid) {
+std::vector<Index3> cells_near_sharp_edges(const Domain& source, const FaceFilter& ignored,
+                                           const Grid& grid) {
   std::set<int> ids;
+  const auto add_if_whole = [&](const Index3& cell) {
+    const bool holds_fields = grid.medium(cell).nu.minCoeff() > 0;
+    if (holds_fields && !grid.cut_cells.contains(grid.node_id(cell))) ids.insert(grid.node_id(cell));
+  };
   const auto add_around = [&](const Vec3& from, const Vec3& to) {
-    for_each_place(grid.cell_at(from.cwiseMin(to)) - margin, grid.cell_at(from.cwiseMax(to)) + margin,
-                   [&](const Index3& cell) {
-                     if (grid.medium(cell).nu.minCoeff() > 0 && !grid.cut_cells.contains(grid.node_id(cell)))
-                       ids.insert(grid.node_id(cell));
-                   });
+    for_each_place(grid.cell_at(from.cwiseMin(to)) - grid_edge_margin,
+                   grid.cell_at(from.cwiseMax(to)) + grid_edge_margin, add_if_whole);
   };
   for (const SharpEdge& sharp_edge : find_sharp_edges(source, ignored)) {
     for (const SharpEdgeSegment& edge : sharp_edge)
@@ -33,32 +36,33 @@ std::vector<Index3> cells_near(const Domain& source, const FaceFilter& ignored, 
   return cells;
 }
 
-/// The surfaces of the mesh of bricks. Faces that a sheet's rim crosses count as metal, but their own sides
-/// are no sharp edges: `correct_grid_rims` corrects the true rim.
-constexpr int metal_walls = 0;
-constexpr int magnetic_walls = 1;
-constexpr int rim_faces = 2;
+/// The indices of the surface groups in the mesh of bricks. Faces that a sheet's rim crosses count as metal,
+/// but their own sides are not sharp edges: `correct_grid_rims` corrects the true rim.
+constexpr int brick_metal_walls = 0;
+constexpr int brick_magnetic_walls = 1;
+constexpr int brick_rim_faces = 2;
 
 /// The surface that a face of the grid belongs to; -1 for none.
-int surface_of(const Grid& grid, const GridItem& face, const FaceFilter& ignored) {
-  if (grid.rim_faces.contains(grid.id(face))) return rim_faces;
+int brick_surface_of(const Grid& grid, const GridItem& face, const FaceFilter& ignored) {
+  if (grid.rim_faces.contains(grid.id(face))) return brick_rim_faces;
   const auto wall = grid.walls.find(grid.id(face));
   if (wall == grid.walls.end() || ignored(wall->second.face)) return -1;
-  return wall->second.metal ? metal_walls : magnetic_walls;
+  return wall->second.metal ? brick_metal_walls : brick_magnetic_walls;
 }
 
-Elements walled_bricks(const Grid& grid, const std::vector<Index3>& cells, const FaceFilter& ignored) {
+Elements bricks_with_walls(const Grid& grid, const std::vector<Index3>& cells, const FaceFilter& ignored) {
   std::unordered_map<int, Node> nodes;
   Elements elements = bricks_of(grid, cells, nodes);
   elements.surfaces.resize(3);
   for (const Index3& cell : cells) {
     for (const GridItem& face : faces_of(cell)) {
-      const int surface = surface_of(grid, face, ignored);
+      const int surface = brick_surface_of(grid, face, ignored);
       if (surface < 0) continue;
-      const Index3 u = unit_step((face.axis + 1) % 3), v = unit_step((face.axis + 2) % 3);
+      const Index3 u = unit_step((face.axis + 1) % 3);
+      const Index3 v = unit_step((face.axis + 2) % 3);
       const auto node = [&](const Index3& offset) { return nodes.at(grid.node_id(face.node + offset)); };
-      elements.surfaces[surface].members.push_back(
-          elements.facets.add(std::array{node(Index3::Zero()), node(u), node(u + v), node(v)}));
+      const int facet = elements.facets.add(std::array{node(Index3::Zero()), node(u), node(u + v), node(v)});
+      elements.surfaces[surface].members.push_back(facet);
     }
   }
   return elements;
@@ -67,32 +71,39 @@ Elements walled_bricks(const Grid& grid, const std::vector<Index3>& cells, const
 }  // namespace
 
 EdgeCorrection correct_grid_edges(const Domain& source, const FaceFilter& ignored, Grid& grid) {
-  const std::vector<Index3> cells = cells_near(source, ignored, grid);
+  const std::vector<Index3> cells = cells_near_sharp_edges(source, ignored, grid);
   if (cells.empty()) return {};
-  Table<Cell, Cell> renamed;
-  Mesh mesh = build_mesh(walled_bricks(grid, cells, ignored), &renamed);
-  std::vector<Face> sheets = mesh.surfaces[metal_walls].members;
-  std::ranges::copy(mesh.surfaces[rim_faces].members, std::back_inserter(sheets));
+  Table<Cell, Cell> cell_in_mesh;
+  Mesh mesh = build_mesh(bricks_with_walls(grid, cells, ignored), &cell_in_mesh);
+  std::vector<Face> sheets = mesh.surfaces[brick_metal_walls].members;
+  std::ranges::copy(mesh.surfaces[brick_rim_faces].members, std::back_inserter(sheets));
   mesh = cut_along(std::move(mesh), sheets);
-  Table<Face, bool> metal(mesh.face_cells.size(), false), is_wall = metal;
-  for (const Face face : mesh.surfaces[metal_walls].members) metal[face] = is_wall[face] = true;
-  for (const Face face : mesh.surfaces[magnetic_walls].members) is_wall[face] = true;
-  for (const Face face : mesh.surfaces[rim_faces].members) metal[face] = true;
+  Table<Face, bool> metal(mesh.face_cells.size(), false);
+  Table<Face, bool> is_wall = metal;
+  for (const Face face : mesh.surfaces[brick_metal_walls].members) {
+    metal[face] = true;
+    is_wall[face] = true;
+  }
+  for (const Face face : mesh.surfaces[brick_magnetic_walls].members) is_wall[face] = true;
+  for (const Face face : mesh.surfaces[brick_rim_faces].members) metal[face] = true;
 
   std::vector<Medium> media;
-  for (const GridMedium& m : grid.media)
-    media.push_back({m.eps.asDiagonal(), m.nu.asDiagonal(), m.sigma.asDiagonal(), m.magnetic_rate, m.eps_r,
-                     m.dispersion, m.dispersion_scale.asDiagonal(), m.eps_gain});
+  for (const GridMedium& medium : grid.media)
+    media.push_back({medium.eps.asDiagonal(), medium.nu.asDiagonal(), medium.sigma.asDiagonal(),
+                     medium.magnetic_rate, medium.eps_r, medium.dispersion,
+                     medium.dispersion_scale.asDiagonal(), medium.eps_gain});
   Table<Cell, int> medium_of(cells.size());
-  for (const Cell cell : renamed.ids()) medium_of[renamed[cell]] = grid.medium_of(cells[to_int(cell)]);
-  Domain near = make_domain(std::move(mesh), std::move(metal), std::move(media), std::move(medium_of));
-  near.wires = source.wires;
-  const EdgeCorrection done = correct_sharp_edges(near, [&](Face face) { return !is_wall[face]; });
+  for (const Cell cell : cell_in_mesh.ids())
+    medium_of[cell_in_mesh[cell]] = grid.medium_of(cells[to_int(cell)]);
+  Domain bricks = make_domain(std::move(mesh), std::move(metal), std::move(media), std::move(medium_of));
+  bricks.wires = source.wires;
+  const EdgeCorrection summary = correct_sharp_edges(bricks, [&](Face face) { return !is_wall[face]; });
 
-  for (std::size_t k = grid.media.size(); k < near.media.size(); ++k)
-    grid.media.push_back(diagonal_of(near.media[k]));
-  for (const Cell cell : renamed.ids()) grid.set_medium(cells[to_int(cell)], near.medium_of[renamed[cell]]);
-  return done;
+  for (std::size_t k = grid.media.size(); k < bricks.media.size(); ++k)
+    grid.media.push_back(diagonal_of(bricks.media[k]));
+  for (const Cell cell : cell_in_mesh.ids())
+    grid.set_medium(cells[to_int(cell)], bricks.medium_of[cell_in_mesh[cell]]);
+  return summary;
 }
 
 }  // namespace barywave

@@ -1,3 +1,4 @@
+// The sharp-edge correction on the Yee grid, for edges and wires that lie on the grid's lines.
 #pragma once
 
 #include "grid/grid.hpp"
@@ -5,9 +6,9 @@
 
 namespace barywave {
 
-/// Corrects the sharp edges that lie on a grid's lines. On bricks `dsi` is Yee's scheme, so the cells near
-/// those edges are made a mesh, corrected as any mesh is, and their media taken back. `ignored` is of the
-/// source's faces.
+/// On brick cells the DSI scheme is Yee's scheme. So the grid's cells near sharp edges are copied into a mesh
+/// and corrected as any mesh is, and their new media are copied back. `source` is the mesh from which the
+/// grid was made, and `ignored` applies to its faces.
 EdgeCorrection correct_grid_edges(const Domain& source, const FaceFilter& ignored, Grid& grid);
 
 }  // namespace barywave

@@ -5,36 +5,40 @@
 namespace barywave {
 namespace {
 
-/// The limits of the factors of edges and faces that stand on the sheet's plane. They protect the time step
-/// in flat cells, and move the effective rim by less than a hundredth of a cell.
+/// The limits of the factors of edges and faces that are upright, that is perpendicular to the sheet. They
+/// protect the time step in flat cells, and move the effective rim by less than a hundredth of a cell.
 constexpr double least_upright_factor = 0.5;
 constexpr double greatest_upright_factor = 1.3;
 
-/// An edge that runs close along the rim would get a vanishing permittance, though it holds almost none of
-/// the singular field. The slope of the potential on it is limited to this many times that on an edge that
-/// leaves the rim at a right angle.
-constexpr double steepest_slope = 1.5;
+/// An edge that runs close along the rim would get a vanishing permittance (capacitance), though it holds
+/// almost none of the singular field. The slope of the potential on it is limited to this many times that on
+/// an edge that leaves the rim at a right angle.
+constexpr double steepest_rim_slope = 1.5;
 
-/// The share of Courant's step that the cells at a rim keep, and the factor by which the reluctance of a
-/// nearly covered face is lowered until they do.
-constexpr double least_step_share = 0.72;
+/// The fraction of the CFL time step that the cells at a rim keep, and the factor by which the reluctance of
+/// a nearly covered face is lowered until they do.
+constexpr double least_rim_step_fraction = 0.72;
 constexpr double reluctance_reduction = 0.9;
 
-double electric_potential(double distance, double height) {
+/// The real part of sqrt(distance + j height). The magnetic potential is the imaginary part.
+double rim_electric_potential(double distance, double height) {
   return std::sqrt((std::hypot(distance, height) + distance) / 2);
 }
 
-double magnetic_potential(double distance, double height) { return electric_potential(-distance, height); }
+double rim_magnetic_potential(double distance, double height) {
+  return rim_electric_potential(-distance, height);
+}
 
-/// The factors of the plain coefficients in one cell that stands on a sampled face. For an edge that is the
-/// mean field over its dual face divided by the mean along the edge, and for a face the mean along its dual
-/// edge divided by the mean over the face. The Cauchy-Riemann equations turn each mean into a difference of
-/// potentials. The direction cosine of the rim cancels.
+/// The factors for the uncorrected coefficients in one cell, whose base is a face in the sheet's plane. For
+/// an edge that is the mean field over its dual face divided by the mean along the edge, and for a face the
+/// mean along its dual edge divided by the mean over the face. The Cauchy-Riemann equations turn each mean
+/// into a difference of potentials. The direction cosine of the rim cancels.
 class SingularCell {
  public:
   SingularCell(const RimFace& base, const Vec3& widths) : base_(base), height_(widths[base.face.axis]) {
     const int axis = base.face.axis;
-    greatest_slope_ = steepest_slope / std::sqrt(std::min(widths[(axis + 1) % 3], widths[(axis + 2) % 3]));
+    greatest_slope_ =
+        steepest_rim_slope / std::sqrt(std::min(widths[(axis + 1) % 3], widths[(axis + 2) % 3]));
   }
 
   /// The flux includes the charge on any metal that lies between the edge's dual face and its free end.
@@ -63,53 +67,59 @@ class SingularCell {
     for (int step = 0; step < rim_steps; ++step)
       primary += upright_field((base_.along(side, step) + base_.along(side, step + 1)) / 2) / rim_steps;
     double dual = 0;
-    for (int step = 0; step < half; ++step) {
-      dual -= mean_slope([&](double distance) { return at_half_height(distance); }, base_.inward(side, step),
-                         base_.inward(side, step + 1)) /
-              half;
-    }
+    const auto potential = [&](double distance) { return at_half_height(distance); };
+    for (int step = 0; step < half; ++step)
+      dual -= mean_slope(potential, base_.inward(side, step), base_.inward(side, step + 1)) / half;
     return dual / primary;
   }
 
  private:
   static constexpr int half = rim_steps / 2;
 
-  static double in_plane(double distance) { return electric_potential(distance, 0); }
-  double at_half_height(double distance) const { return magnetic_potential(distance, height_ / 2); }
+  /// The electric potential in the sheet's plane.
+  static double in_plane(double distance) { return rim_electric_potential(distance, 0); }
+  /// The magnetic potential at the height of the cell's centre.
+  double at_half_height(double distance) const { return rim_magnetic_potential(distance, height_ / 2); }
+  /// The mean slope of the electric potential from the cell's base to its top.
   double upright_field(double distance) const {
-    return (electric_potential(distance, height_) - in_plane(distance)) / height_;
+    return (rim_electric_potential(distance, height_) - in_plane(distance)) / height_;
   }
-  /// Keeps the factor of an edge or a face that is all but covered finite.
-  double least_slope() const { return 1e-3 * greatest_slope_; }
+  /// Keeps the factor of an edge or a face finite when metal covers almost all of it.
+  double least_slope() const {
+    constexpr double fraction_of_greatest = 1e-3;
+    return fraction_of_greatest * greatest_slope_;
+  }
 
   const RimFace& base_;
   double height_;
   double greatest_slope_ = 0;
 };
 
-/// The mean of the factors that the cells around an edge or a face give it, weighted by their shares.
-struct MeanFactor {
+/// The mean of the factors that the cells around an edge or a face give it, weighted by each cell's
+/// share of its permittance or reluctance.
+struct RimFactorMean {
   double weighted_sum = 0;
   double shares = 0;
-  bool is_wanted = false;
+  bool is_wanted = false;  ///< one of those cells is at a rim that is to be corrected
 };
 
 /// An edge or a face, and the plane of the sheet whose rim it is corrected for.
-struct Target {
-  bool electric;
-  int id;
-  int axis;
-  int level;
+struct RimTarget {
+  bool electric;  ///< an edge; otherwise a face
+  int id;         ///< in the grid
+  int axis;       ///< the sheet's normal
+  int level;      ///< the index of the sheet's grid plane along that axis
 
-  auto operator<=>(const Target&) const = default;
+  auto operator<=>(const RimTarget&) const = default;
 };
 
-void add_cell(const RimFace& base, const Index3& cell, bool is_wanted, const Grid& grid,
-              std::map<Target, MeanFactor>& factors) {
+/// Adds one cell's factors for its base, the base's edges, and the upright faces and edges on the base.
+void add_rim_cell_factors(const RimFace& base, const Index3& cell, bool is_wanted, const Grid& grid,
+                          std::map<RimTarget, RimFactorMean>& factors) {
   const int axis = base.face.axis;
   const auto add = [&](bool electric, const GridItem& item, double factor) {
     const double share = electric ? permittance_share(grid, cell, item) : reluctance_share(grid, cell, item);
-    MeanFactor& mean = factors[{electric, grid.id(item), axis, base.face.node[axis]}];
+    RimFactorMean& mean = factors[{electric, grid.id(item), axis, base.face.node[axis]}];
     mean.weighted_sum += share * factor;
     mean.shares += share;
     mean.is_wanted = mean.is_wanted || is_wanted;
@@ -129,14 +139,15 @@ void add_cell(const RimFace& base, const Index3& cell, bool is_wanted, const Gri
 }
 
 /// Whether every cell around the edge or face has given its factor.
-bool is_complete(const Target& target, const MeanFactor& mean, const Grid& grid) {
+bool has_all_rim_factors(const RimTarget& target, const RimFactorMean& mean, const Grid& grid) {
   const GridItem item = grid.item(target.id);
   const double sampled_share = target.electric ? mean.shares * edge_coefficient(grid, item).gain
                                                : mean.shares / face_coefficient(grid, item).gain;
-  return sampled_share > 1 - 1e-6;
+  constexpr double rounding = 1e-6;
+  return sampled_share > 1 - rounding;
 }
 
-void apply(const Target& target, const MeanFactor& mean, Grid& grid) {
+void apply_rim_factor(const RimTarget& target, const RimFactorMean& mean, Grid& grid) {
   const GridItem item = grid.item(target.id);
   const double factor = mean.weighted_sum / mean.shares;
   const bool is_upright = (item.axis == target.axis) == target.electric;
@@ -157,7 +168,7 @@ void protect_time_step(const GridItem& face, Grid& grid) {
   for (const Index3& cell : cells_beside(face)) {
     if (grid.medium_of(cell) == 0) continue;
     cells.push_back(cell);
-    limit = std::max(limit, fastest_plain_mode(grid, cell) / square(least_step_share));
+    limit = std::max(limit, fastest_plain_mode(grid, cell) / square(least_rim_step_fraction));
   }
   const auto is_too_fast = [&](const Index3& cell) { return fastest_mode(grid, cell) > limit; };
   while (grid.reluctance_factor(face) > grid.free_area(face) && std::ranges::any_of(cells, is_too_fast))
@@ -168,22 +179,22 @@ void protect_time_step(const GridItem& face, Grid& grid) {
 
 int correct_grid_rims(const SheetRims& rims, const FaceFilter& ignored, Grid& grid) {
   const auto is_wanted = [&](const RimFace& base) { return base.is_singular && !ignored(base.source); };
-  std::map<Target, MeanFactor> factors;
+  std::map<RimTarget, RimFactorMean> factors;
   for (const RimFace& base : rims.faces) {
     for (const Index3& cell : cells_beside(base.face)) {
-      if (grid.medium_of(cell) != 0) add_cell(base, cell, is_wanted(base), grid, factors);
+      if (grid.medium_of(cell) != 0) add_rim_cell_factors(base, cell, is_wanted(base), grid, factors);
     }
   }
   std::erase_if(factors, [&](const auto& entry) {
     const auto& [target, mean] = entry;
-    return !mean.is_wanted || mean.shares == 0 || !is_complete(target, mean, grid);
+    return !mean.is_wanted || mean.shares == 0 || !has_all_rim_factors(target, mean, grid);
   });
-  for (const auto& [target, mean] : factors) apply(target, mean, grid);
+  for (const auto& [target, mean] : factors) apply_rim_factor(target, mean, grid);
   int count = 0;
   for (const RimFace& base : rims.faces) {
     if (!is_wanted(base)) continue;
     protect_time_step(base.face, grid);
-    count += base.is_cut ? 1 : 0;
+    if (base.is_cut) ++count;
   }
   return count;
 }

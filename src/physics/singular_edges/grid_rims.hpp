@@ -1,20 +1,21 @@
+// The sharp-edge correction on the Yee grid, for those rims (free edges) of flat metal sheets that do not lie
+// on the grid's lines.
+//
+// Near a thin rim the electric and the magnetic potential are the real and the imaginary part of
+// sqrt(d + j z), where d is the distance beyond the rim and z the height above the sheet (Meixner, IEEE
+// Transactions on Antennas and Propagation 20, 1972). Each edge and face next to the rim is given the ratio
+// of flux to potential difference that this field has there. The field then satisfies the grid's equations,
+// at any angle and position of the rim and in cells of any shape. All factors are positive, so the scheme
+// conserves energy.
 #pragma once
-
-/// The sharp-edge correction for those rims of flat sheets that do not lie on the lines of the grid.
-///
-/// Near a thin rim the electric and the magnetic potential are the real and the imaginary part of
-/// sqrt(d + j z), where d is the distance beyond the rim and z the height above the sheet (Meixner, IEEE
-/// Transactions on Antennas and Propagation 20, 1972). Each edge and face next to the rim is given the ratio
-/// of flux to potential difference that this field has there. The field then satisfies the grid's equations,
-/// at any angle and position of the rim and in cells of any shape. All factors are positive, so the scheme
-/// conserves energy.
 
 #include "grid/sheet_rims.hpp"
 #include "physics/singular_edges/sharp_edges.hpp"
 
 namespace barywave {
 
-/// Returns the number of faces of the grid that corrected rims cross. `ignored` is of the source's faces.
+/// Scales the grid's coefficients near the rims, and returns the number of grid faces that corrected rims
+/// cross. `ignored` applies to the faces of the mesh from which the grid was made.
 int correct_grid_rims(const SheetRims& rims, const FaceFilter& ignored, Grid& grid);
 
 }  // namespace barywave

@@ -1,3 +1,5 @@
+// Finds the sharp conductor edges of a mesh, at which the fields are singular, and describes the wedge of
+// materials around each.
 #pragma once
 
 #include "hodge/domain.hpp"
@@ -5,32 +7,41 @@
 
 namespace barywave {
 
-/// One mesh edge at which the field fills more than half a turn between two conductors' faces, or more than a
-/// quarter between a conductor's and a magnetic wall.
+/// One mesh edge at which the field fills more than 180 degrees between two metal faces, or more than 90
+/// degrees between a metal face and a magnetic wall. Those two faces are its walls. An edge of a thin wire is
+/// described in the same way.
 struct SharpEdgeSegment {
   Edge edge;
-  Node from, to;
-  Mat3 frame;  ///< its rows: along the first wall away from the edge, into the field, and along the edge
-  std::array<bool, 2> metal;  ///< the first wall and the last
-  std::vector<Wedge::Sector> eps;
-  std::vector<Wedge::Sector> nu;
-  double radius = 0;  ///< of a thin wire, which has no walls
+  Node from;
+  Node to;
+  /// The rotation into local coordinates. Its rows are the unit vectors along the first wall away from the
+  /// edge, from that wall into the field, and along the edge.
+  Mat3 frame;
+  std::array<bool, 2> metal;       ///< whether the first wall and the last wall are metal
+  std::vector<Wedge::Sector> eps;  ///< the relative permittivity of each cell around the edge
+  std::vector<Wedge::Sector> nu;   ///< the inverse of the relative permeability of each
+  double radius = 0;               ///< of a thin wire, in metres; zero otherwise
 
+  bool is_wire() const { return radius > 0; }
+  /// The unit vector from `from` to `to`.
+  auto tangent() const { return frame.row(2); }
+
+  /// The exact electric field if given `eps`, and the exact magnetic field if given `nu`.
   Wedge wedge(const std::vector<Wedge::Sector>& sectors) const {
-    return radius > 0 ? Wedge(sectors[0].coefficient, radius) : Wedge(sectors, metal[0], metal[1]);
+    return is_wire() ? Wedge(sectors[0].coefficient, radius) : Wedge(sectors, metal[0], metal[1]);
   }
 };
 
-/// Such edges, end to end, for as long as the line that they make neither branches nor turns a corner.
+/// A chain of segments, end to end. It ends where the line branches or turns a corner.
 using SharpEdge = std::vector<SharpEdgeSegment>;
 
 using FaceFilter = std::function<bool(Face)>;
 
-/// The edges of a polygon that the user drew count. Those between the facets of a smooth surface do not, nor
-/// those of `ignored` faces.
+/// The edges of a polygon that the user drew count as sharp. The edges between the facets of a smooth surface
+/// do not, nor do those of `ignored` faces. The filter may be empty.
 std::vector<SharpEdge> find_sharp_edges(const Domain& domain, const FaceFilter& ignored);
 
-/// The mean of a tensor over the directions across an edge.
-double across(const Mat3& tensor, const Vec3& along);
+/// The mean of a material tensor over the directions perpendicular to the unit vector `along`.
+double transverse_mean(const Mat3& tensor, const Vec3& along);
 
 }  // namespace barywave

@@ -12,6 +12,7 @@
 namespace barywave {
 namespace {
 
+/// Collects a `Submesh` of a grid, as `SubmeshBuilder` does for a mesh.
 class GridSubmeshBuilder {
  public:
   explicit GridSubmeshBuilder(const Grid& grid) : grid_(grid) {}
@@ -39,12 +40,14 @@ class GridSubmeshBuilder {
   int face(const GridItem& item) {
     const auto [entry, is_new] = faces_.try_emplace(grid_.id(item), count_of(faces_));
     if (!is_new) return entry->second;
-    std::vector<Signed<int>> rim;
-    for (const GridItem& side : edges_around(item)) rim.emplace_back(edge(side), rim.size() < 2 ? 1 : -1);
-    submesh.face_edges.add(rim);
-    submesh.faces.push_back({grid_.id(item),
-                             (grid_.point(item.node) + grid_.point(item.node + 1 - unit_step(item.axis))) / 2,
-                             0});
+    std::vector<Signed<int>> sides;
+    for (const GridItem& side : edges_around(item)) {
+      const int sign = sides.size() < 2 ? 1 : -1;  // The last two edges point against the loop.
+      sides.emplace_back(edge(side), sign);
+    }
+    submesh.face_edges.add(sides);
+    const Vec3 centre = (grid_.point(item.node) + grid_.point(item.node + 1 - unit_step(item.axis))) / 2;
+    submesh.faces.push_back({grid_.id(item), centre, 0});
     return entry->second;
   }
 
@@ -58,24 +61,29 @@ class GridSubmeshBuilder {
   }
 
   const Grid& grid_;
-  std::unordered_map<int, int> nodes_, edges_, faces_;
+  // The indices in the submesh, by the ids in the grid.
+  std::unordered_map<int, int> nodes_;
+  std::unordered_map<int, int> edges_;
+  std::unordered_map<int, int> faces_;
 };
 
-bool in_pml(const Grid& grid, const Index3& cell) {
-  return std::ranges::any_of(grid.pml_regions,
-                             [&](const PmlRegion& slab) { return slab.depth(grid.box(cell).center()) > 0; });
+bool is_grid_cell_in_pml(const Grid& grid, const Index3& cell) {
+  return std::ranges::any_of(
+      grid.pml_regions, [&](const PmlRegion& region) { return region.depth(grid.box(cell).center()) > 0; });
 }
 
-std::vector<Vec3> outline_of(const Grid& grid, const GridItem& face) {
-  const Index3 u = unit_step((face.axis + 1) % 3), v = unit_step((face.axis + 2) % 3);
+std::vector<Vec3> grid_face_corners(const Grid& grid, const GridItem& face) {
+  const Index3 u = unit_step((face.axis + 1) % 3);
+  const Index3 v = unit_step((face.axis + 2) % 3);
   return {grid.point(face.node), grid.point(face.node + u), grid.point(face.node + u + v),
           grid.point(face.node + v)};
 }
 
 /// The faces of the grid that a port's surface lies in, in ascending order.
-std::vector<int> faces_in(const Grid& grid, const Domain& source, const GroupName& surface,
-                          const Vec3& inward, const std::string& where) {
-  if (inward.cwiseAbs().maxCoeff() < 1 - 1e-9)
+std::vector<int> grid_faces_of_port(const Grid& grid, const Domain& source, const GroupName& surface,
+                                    const Vec3& inward, const std::string& where) {
+  constexpr double least_cosine = 1 - 1e-9;
+  if (inward.cwiseAbs().maxCoeff() < least_cosine)
     bad_input("{}: on the grid a port must face along x, y or z. Turn the model, or use --engine dsi.",
               where);
   const std::vector<Face>& members = find_surface(source.mesh, surface, where).members;
@@ -91,6 +99,11 @@ std::vector<int> faces_in(const Grid& grid, const Domain& source, const GroupNam
   return ids;
 }
 
+/// Adds the four entries of a branch between two nodes to a nodal matrix.
+void stamp_grid_branch(int a, int b, double value, Triplets& matrix) {
+  matrix.insert(matrix.end(), {{a, a, value}, {b, b, value}, {a, b, -value}, {b, a, -value}});
+}
+
 }  // namespace
 
 Elements bricks_of(const Grid& grid, const std::vector<Index3>& cells, std::unordered_map<int, Node>& nodes) {
@@ -99,6 +112,7 @@ Elements bricks_of(const Grid& grid, const std::vector<Index3>& cells, std::unor
   for (const Index3& cell : cells) {
     std::array<Node, 8> corners{};
     for (int k = 0; k < 8; ++k) {
+      // Gmsh's order: around the bottom, then around the top.
       const Index3 at = cell + Index3((k + 1) / 2 % 2, k / 2 % 2, k / 4);
       const auto [entry, is_new] = nodes.try_emplace(grid.node_id(at), Node{count_of(elements.points)});
       if (is_new) elements.points.add(grid.point(at));
@@ -110,12 +124,13 @@ Elements bricks_of(const Grid& grid, const std::vector<Index3>& cells, std::unor
 }
 
 GridSpace::GridSpace(const Grid& grid, const Domain& source)
-    : grid_(grid), source_(source), facts_(MeshSpace(source).facts()) {
-  facts_.cells = grid.cells().prod();
-  facts_.edges = facts_.faces = 3 * grid.node_count();
+    : grid_(grid), source_(source), properties_(MeshSpace(source).facts()) {
+  properties_.cells = grid.cells().prod();
+  properties_.edges = 3 * grid.node_count();
+  properties_.faces = 3 * grid.node_count();
 }
 
-std::vector<Index3> GridSpace::inner_cells() const {
+std::vector<Index3> GridSpace::cells_with_fields() const {
   std::vector<Index3> cells;
   for_each_place(Index3::Zero(), grid_.cells() - 1, [&](const Index3& cell) {
     if (grid_.medium_of(cell) != 0) cells.push_back(cell);
@@ -148,28 +163,31 @@ Submesh GridSpace::edges_between_metal_nodes() const {
 }
 
 // The cells on the port's faces are the line's first layer. An edge in the port's plane has half of that
-// layer's permittance, and the face that stands on it all of its reluctance.
+// layer's permittance, and the face that extends from that edge into the layer has all of its reluctance.
 PortSection GridSpace::section(const GroupName& surface, const std::string& where) const {
   PortSection section = bare_section(source_, find_surface(source_.mesh, surface, where).members, where);
   GridSubmeshBuilder outline(grid_);
   Triplets electric, magnetic, flux, permittances, axial;
-  for (const int id : faces_in(grid_, source_, surface, section.inward, where)) {
+  for (const int id : grid_faces_of_port(grid_, source_, surface, section.inward, where)) {
     const GridItem base = grid_.item(id);
     const Index3 cell = base.node - (section.inward[base.axis] < 0 ? 1 : 0) * unit_step(base.axis);
-    const double thickness = grid_.widths(cell)[base.axis], eps_gain = grid_.medium(cell).eps_gain;
+    const double thickness = grid_.widths(cell)[base.axis];
+    const double eps_gain = grid_.medium(cell).eps_gain;
     const int own = outline.face(base);
     outline.submesh.faces[own].reluctance = reluctance_share(grid_, cell, base) / (thickness / 2);
     for (const GridItem& edge : edges_around(base)) {
-      const int row = outline.edge(edge), a = outline.submesh.edges[row].from,
-                b = outline.submesh.edges[row].to;
-      GridItem standing{edge.node, 3 - base.axis - edge.axis};
-      standing.node[base.axis] = cell[base.axis];
-      const double c = eps_gain * permittance_share(grid_, cell, edge) / (thickness / 2),
-                   m = c > 0 ? reluctance_share(grid_, cell, standing) * thickness : 0;
-      electric.insert(electric.end(), {{a, a, c}, {b, b, c}, {a, b, -c}, {b, a, -c}});
-      magnetic.insert(magnetic.end(), {{a, a, m}, {b, b, m}, {a, b, -m}, {b, a, -m}});
-      flux.insert(flux.end(), {{row, a, c}, {row, b, -c}});
-      permittances.emplace_back(row, row, outline.submesh.edges[row].metal ? 0 : c);
+      const int row = outline.edge(edge);
+      const int a = outline.submesh.edges[row].from;
+      const int b = outline.submesh.edges[row].to;
+      GridItem axial_face{edge.node, 3 - base.axis - edge.axis};
+      axial_face.node[base.axis] = cell[base.axis];
+      const double permittance = eps_gain * permittance_share(grid_, cell, edge) / (thickness / 2);
+      const double reluctance = permittance > 0 ? reluctance_share(grid_, cell, axial_face) * thickness : 0;
+      stamp_grid_branch(a, b, permittance, electric);
+      stamp_grid_branch(a, b, reluctance, magnetic);
+      flux.insert(flux.end(), {{row, a, permittance}, {row, b, -permittance}});
+      permittances.emplace_back(row, row, outline.submesh.edges[row].metal ? 0 : permittance);
+      // Each corner gets eps times a quarter of the face's area, half from each of its two edges.
       const double quarter =
           eps_gain * grid_.medium(cell).eps[base.axis] * grid_.widths(cell).prod() / (4 * thickness);
       axial.insert(axial.end(), {{a, a, quarter / 2}, {b, b, quarter / 2}});
@@ -177,17 +195,43 @@ PortSection GridSpace::section(const GroupName& surface, const std::string& wher
   }
   section.outline = std::move(outline.submesh);
   const int nodes = count_of(section.outline.points);
+  const int edges = count_of(section.outline.edges);
   section.electric = sparse_from(nodes, nodes, electric);
   section.magnetic = sparse_from(nodes, nodes, magnetic);
-  section.flux = sparse_from(count_of(section.outline.edges), nodes, flux);
+  section.flux = sparse_from(edges, nodes, flux);
   section.elastance =
-      sparse_from(count_of(section.outline.edges), count_of(section.outline.edges), permittances)
-          .unaryExpr([](double c) { return c > 0 ? 1 / c : 0; });
+      sparse_from(edges, edges, permittances).unaryExpr([](double c) { return c > 0 ? 1 / c : 0; });
   section.axial_permittance = sparse_from(nodes, nodes, axial).diagonal();
   return section;
 }
 
-// The surface may lie at any angle, so it is summed over points closer together than the cells.
+// The surface may lie at any angle to the grid. So the triangle is divided into n^2 small ones, much smaller
+// than a cell, and the field is sampled at their centres.
+void GridSpace::integrate_over_triangle(const Vec3& origin, const Vec3& u, const Vec3& v,
+                                        const Vec3& direction, Stencil& stencil) const {
+  constexpr int samples_per_cell = 8;
+  constexpr int fewest_divisions = 4;
+  constexpr int most_divisions = 400;
+  const Vec3 widths = grid_.widths(grid_.cell_at(origin + (u + v) / 3));
+  const double cells_spanned = (u.cwiseAbs() + v.cwiseAbs()).cwiseQuotient(widths).maxCoeff();
+  const int n =
+      std::clamp(static_cast<int>(samples_per_cell * cells_spanned), fewest_divisions, most_divisions);
+  for (int j = 0; j < n; ++j) {
+    for (int i = 0; i < n; ++i) {
+      // The points in the far half of the parallelogram are folded back into the triangle.
+      const bool is_folded = i + j >= n;
+      const double along_u = is_folded ? n - i - 1 / 3.0 : i + 1 / 3.0;
+      const double along_v = is_folded ? n - j - 1 / 3.0 : j + 1 / 3.0;
+      const Vec3 point = origin + (along_u * u + along_v * v) / n;
+      if (grid_.medium_of(grid_.cell_at(point)) == 0) continue;
+      const std::array<Stencil, 3> field = field_in(grid_.cell_at(point), point, Field::e);
+      for (int axis = 0; axis < 3; ++axis)
+        stencil.add(field[axis], direction[axis] * u.cross(v).norm() / (2 * n * n));
+    }
+  }
+  stencil.compress();
+}
+
 SurfaceIntegral GridSpace::along_surface(const GroupName& surface, const Vec3& direction,
                                          const std::string& where) const {
   SurfaceIntegral integral = MeshSpace(source_).along_surface(surface, direction, where);
@@ -195,26 +239,14 @@ SurfaceIntegral GridSpace::along_surface(const GroupName& surface, const Vec3& d
   const Mesh& mesh = source_.mesh;
   for (const Face face : find_surface(mesh, surface, where).members) {
     const auto loop = mesh.face_nodes[face];
-    const Vec3 inside =
-        1e-6 * (source_.dual.cell_centres[mesh.face_cells[face][0]] - source_.dual.face_points[face]);
+    // The samples are moved slightly off the surface, so that they fall into the cells on its inner side.
+    constexpr double relative_shift = 1e-6;
+    const Vec3 shift = relative_shift *
+                       (source_.dual.cell_centres[mesh.face_cells[face][0]] - source_.dual.face_points[face]);
+    const Vec3& first = mesh.points[loop[0]];
     for (std::size_t k = 2; k < loop.size(); ++k) {
-      const Vec3 origin = mesh.points[loop[0]] + inside, u = mesh.points[loop[k - 1]] - mesh.points[loop[0]],
-                 v = mesh.points[loop[k]] - mesh.points[loop[0]];
-      const Vec3 cell = grid_.widths(grid_.cell_at(origin + (u + v) / 3));
-      const int n = std::clamp(
-          static_cast<int>(8 * (u.cwiseAbs() + v.cwiseAbs()).cwiseQuotient(cell).maxCoeff()), 4, 400);
-      for (int at = 0; at < n * n; ++at) {
-        // The centres of the n^2 small triangles: those of the square's far half are folded back.
-        const int i = at % n, j = at / n;
-        const Vec3 point = origin + (i + j < n ? Vec3((i + 1 / 3.0) * u + (j + 1 / 3.0) * v)
-                                               : Vec3((n - i - 1 / 3.0) * u + (n - j - 1 / 3.0) * v)) /
-                                        n;
-        if (grid_.medium_of(grid_.cell_at(point)) == 0) continue;
-        const std::array<Stencil, 3> stencils = field_in(grid_.cell_at(point), point, Field::e);
-        for (int axis = 0; axis < 3; ++axis)
-          integral.stencil.add(stencils[axis], direction[axis] * u.cross(v).norm() / (2 * n * n));
-      }
-      integral.stencil.compress();
+      integrate_over_triangle(first + shift, mesh.points[loop[k - 1]] - first, mesh.points[loop[k]] - first,
+                              direction, integral.stencil);
     }
   }
   return integral;
@@ -224,21 +256,21 @@ bool GridSpace::is_metal(int edge) const {
   return grid_.conducts(grid_.item(edge)) || edge_coefficient(grid_, grid_.item(edge)).gain == 0;
 }
 
-// Each component is linear across its edges or along its faces' normal, as on a mesh of bricks.
+// Each component of E is interpolated bilinearly between its four edges, and each component of H linearly
+// between its two faces, as on a mesh of bricks.
 std::array<Stencil, 3> GridSpace::field_in(const Index3& cell, const Vec3& point, Field field) const {
-  const Vec3 widths = grid_.widths(cell),
-             share = (point - grid_.point(cell)).cwiseQuotient(widths).cwiseMax(0).cwiseMin(1);
-  const auto nearness = [&](const GridItem& item, int axis) {
-    return item.node[axis] == cell[axis] ? 1 - share[axis] : share[axis];
+  const Vec3 widths = grid_.widths(cell);
+  const Vec3 fraction = (point - grid_.point(cell)).cwiseQuotient(widths).cwiseMax(0).cwiseMin(1);
+  const auto weight = [&](const GridItem& item, int axis) {
+    return item.node[axis] == cell[axis] ? 1 - fraction[axis] : fraction[axis];
   };
   std::array<Stencil, 3> stencils;
   if (field == Field::e) {
     for (const GridItem& edge : edges_of(cell)) {
       const double length = grid_.free_length(edge) * widths[edge.axis];
-      if (length > 0)
-        stencils[edge.axis].terms.push_back(
-            {grid_.id(edge),
-             nearness(edge, (edge.axis + 1) % 3) * nearness(edge, (edge.axis + 2) % 3) / length});
+      if (length <= 0) continue;
+      const double bilinear = weight(edge, (edge.axis + 1) % 3) * weight(edge, (edge.axis + 2) % 3);
+      stencils[edge.axis].terms.push_back({grid_.id(edge), bilinear / length});
     }
     return stencils;
   }
@@ -246,32 +278,38 @@ std::array<Stencil, 3> GridSpace::field_in(const Index3& cell, const Vec3& point
     const double area = grid_.free_area(face) * widths.prod() / widths[face.axis];
     stencils[face.axis].field = Field::b;
     stencils[face.axis].terms.push_back(
-        {grid_.id(face), nearness(face, face.axis) * grid_.medium(cell).nu[face.axis] / area});
+        {grid_.id(face), weight(face, face.axis) * grid_.medium(cell).nu[face.axis] / area});
   }
   return stencils;
 }
 
 std::optional<std::array<Stencil, 3>> GridSpace::field_at(const Vec3& point, Field field) const {
-  // The mesh knows better than a cut cell or a staircase what is inside.
+  // The mesh decides whether the point is inside the model, since it follows the surfaces better than the
+  // grid.
   if (!MeshSpace(source_).field_at(point, Field::e)) return std::nullopt;
-  std::pair<double, Index3> nearest{infinity, Index3::Zero()};
   const Index3 own = grid_.cell_at(point);
+  if (grid_.medium_of(own) != 0) return field_in(own, point, field);
+  // The grid has metal here, so use the nearest neighbour that holds fields.
+  double least_distance = infinity;
+  Index3 nearest = own;
   for_each_place(own - 1, own + 1, [&](const Index3& cell) {
     if (grid_.medium_of(cell) == 0) return;
-    if (const double distance = (cell == own).all() ? -1 : grid_.box(cell).exteriorDistance(point);
-        distance < nearest.first)
-      nearest = {distance, cell};
+    const double distance = grid_.box(cell).exteriorDistance(point);
+    if (distance >= least_distance) return;
+    least_distance = distance;
+    nearest = cell;
   });
-  if (nearest.first == infinity) return std::nullopt;
-  return field_in(nearest.second, point, field);
+  if (least_distance == infinity) return std::nullopt;
+  return field_in(nearest, point, field);
 }
 
 PlaneCut GridSpace::cut(int axis, double level, Field field) const {
   PlaneCut result{axis, level, {}, {}, {}};
   const Index3 first = grid_.cell_along(axis, level) * unit_step(axis);
-  for_each_place(first, first + (grid_.cells() - 1) * (1 - unit_step(axis)), [&](const Index3& cell) {
-    if (grid_.medium_of(cell) == 0 || in_pml(grid_, cell)) return;
-    result.polygons.push_back(outline_of(grid_, {cell, axis}));
+  const Index3 last = first + (grid_.cells() - 1) * (1 - unit_step(axis));
+  for_each_place(first, last, [&](const Index3& cell) {
+    if (grid_.medium_of(cell) == 0 || is_grid_cell_in_pml(grid_, cell)) return;
+    result.polygons.push_back(grid_face_corners(grid_, {cell, axis}));
     result.eps_r.push_back(grid_.medium(cell).eps_r);
     result.components.push_back(field_in(cell, grid_.box(cell).center(), field));
   });
@@ -280,20 +318,22 @@ PlaneCut GridSpace::cut(int axis, double level, Field field) const {
 
 PlaneCut GridSpace::surface_currents(int axis, double level) const {
   PlaneCut result{axis, level, {}, {}, {}};
+  constexpr double plane_tolerance = 1e-6;  // as a fraction of the model's size
   for (const auto& [id, wall] : std::map(grid_.walls.begin(), grid_.walls.end())) {
     const GridItem face = grid_.item(id);
     if (!wall.metal || face.axis != axis ||
-        std::abs(grid_.point(face.node)[axis] - level) > 1e-6 * facts_.bounds.sizes()[axis])
+        std::abs(grid_.point(face.node)[axis] - level) > plane_tolerance * properties_.bounds.sizes()[axis])
       continue;
     std::array<Stencil, 3> current;
     for (const int side : {0, 1}) {
       const Index3 cell = face.node - side * unit_step(axis);
-      if (grid_.medium_of(cell) != 0 && !in_pml(grid_, cell))
-        add_current((1 - 2 * side) * Vec3::Unit(axis), field_in(cell, grid_.box(cell).center(), Field::h),
-                    current);
+      if (grid_.medium_of(cell) == 0 || is_grid_cell_in_pml(grid_, cell)) continue;
+      const Vec3 normal = (1 - 2 * side) * Vec3::Unit(axis);
+      add_current(normal, field_in(cell, grid_.box(cell).center(), Field::h), current);
     }
-    if (current[0].field == Field::e) continue;
-    result.polygons.push_back(outline_of(grid_, face));
+    const bool has_no_field_side = current[0].field == Field::e;  // as the stencils were initialised
+    if (has_no_field_side) continue;
+    result.polygons.push_back(grid_face_corners(grid_, face));
     result.eps_r.push_back(1);
     result.components.push_back(std::move(current));
   }
@@ -302,11 +342,11 @@ PlaneCut GridSpace::surface_currents(int axis, double level) const {
 
 Elements GridSpace::drawing() const {
   std::unordered_map<int, Node> nodes;
-  return bricks_of(grid_, inner_cells(), nodes);
+  return bricks_of(grid_, cells_with_fields(), nodes);
 }
 
 CellFields GridSpace::cell_fields(const Vector& e, const Vector& b) const {
-  const std::vector<Index3> cells = inner_cells();
+  const std::vector<Index3> cells = cells_with_fields();
   CellFields fields{std::vector<Eigen::Vector3f>(cells.size()), std::vector<Eigen::Vector3f>(cells.size())};
   parallel_for(count_of(cells), [&](int i) {
     const auto read = [&](Field field, const Vector& values) -> Eigen::Vector3f {

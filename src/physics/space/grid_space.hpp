@@ -1,3 +1,4 @@
+// The `Space` of a Cartesian Yee grid.
 #pragma once
 
 #include "grid/grid.hpp"
@@ -5,12 +6,12 @@
 
 namespace barywave {
 
-/// A Cartesian grid as a `Space`. It refers to the grid, and to the tagged mesh that it was laid over.
+/// It refers to the grid and to the mesh from which the grid was made, which must both outlive it.
 class GridSpace final : public Space {
  public:
   GridSpace(const Grid& grid, const Domain& source);
 
-  const SpaceProperties& facts() const override { return facts_; }
+  const SpaceProperties& facts() const override { return properties_; }
   const Domain& model() const override { return source_; }
   Submesh submesh(const std::function<bool(const Box&)>& wanted) const override;
   Submesh edges_between_metal_nodes() const override;
@@ -28,16 +29,21 @@ class GridSpace final : public Space {
   CellFields cell_fields(const Vector& e, const Vector& b) const override;
 
  private:
+  /// Stencils for E or H at a point, interpolated within one cell.
   std::array<Stencil, 3> field_in(const Index3& cell, const Vec3& point, Field field) const;
-  std::vector<Index3> inner_cells() const;
+  /// Adds the integral of E along `direction` over the triangle with the sides u and v from `origin`.
+  void integrate_over_triangle(const Vec3& origin, const Vec3& u, const Vec3& v, const Vec3& direction,
+                               Stencil& stencil) const;
+  /// All cells except those in metal or outside the model, which have medium 0.
+  std::vector<Index3> cells_with_fields() const;
 
   const Grid& grid_;
   const Domain& source_;
-  SpaceProperties facts_;
+  SpaceProperties properties_;
 };
 
-/// Those of a grid's cells as hexahedra. `nodes` receives the node that each of their corners became, by its
-/// id.
+/// Makes hexahedra of some of a grid's cells. `nodes` receives the node of each of their corners, by the
+/// corner's id in the grid.
 Elements bricks_of(const Grid& grid, const std::vector<Index3>& cells, std::unordered_map<int, Node>& nodes);
 
 }  // namespace barywave

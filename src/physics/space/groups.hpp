@@ -1,3 +1,4 @@
+// Looks up a mesh's regions and surfaces by the names that a case uses, with helpful errors.
 #pragma once
 
 #include <algorithm>
@@ -7,7 +8,8 @@
 
 namespace barywave {
 
-/// The group with this name or number. Where there is none with elements, the InputError starts with `where`.
+/// The group with this name or number. If it is missing or empty, throws an InputError that starts with
+/// `where` and suggests similar names. A surface must also consist wholly of faces of the mesh.
 const Group<Cell>& find_region(const Mesh& mesh, const GroupName& name, const std::string& where);
 const Group<Face>& find_surface(const Mesh& mesh, const GroupName& name, const std::string& where);
 

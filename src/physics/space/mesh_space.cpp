@@ -2,6 +2,7 @@
 
 #include <map>
 #include <set>
+
 #include "core/parallel.hpp"
 #include "hodge/surface.hpp"
 #include "mesh/conductors.hpp"
@@ -20,8 +21,8 @@ SubmeshBuilder::SubmeshBuilder(const Domain& domain)
 }
 
 int SubmeshBuilder::node(Node id) {
-  const auto [entry, is_new] =
-      nodes_.try_emplace(on_metal_[id] ? original_of(domain_.mesh, id) : id, count_of(nodes_));
+  const Node shared = on_metal_[id] ? original_of(domain_.mesh, id) : id;
+  const auto [entry, is_new] = nodes_.try_emplace(shared, count_of(nodes_));
   if (is_new) submesh.points.push_back(domain_.mesh.points[id]);
   return entry->second;
 }
@@ -36,10 +37,10 @@ int SubmeshBuilder::edge(Edge id) {
 int SubmeshBuilder::face(Face id) {
   const auto [entry, is_new] = faces_.try_emplace(id, count_of(faces_));
   if (is_new) {
-    std::vector<Signed<int>> rim;
+    std::vector<Signed<int>> sides;
     for (const Signed<Edge> side : domain_.mesh.face_edges[id])
-      rim.emplace_back(edge(side.id()), side.sign());
-    submesh.face_edges.add(rim);
+      sides.emplace_back(edge(side.id()), side.sign());
+    submesh.face_edges.add(sides);
     submesh.faces.push_back({to_int(id), domain_.dual.face_points[id], 0});
   }
   return entry->second;
@@ -51,16 +52,16 @@ void SubmeshBuilder::add(Cell cell) {
   for (const Signed<Face> side : domain_.mesh.cell_faces[cell]) {
     const Vec3 normal = dual.face_areas[side.id()].normalized();
     const double length = std::abs(normal.dot(dual.face_points[side.id()] - dual.cell_centres[cell]));
-    const int own = face(side.id());
-    submesh.faces[own].reluctance +=
+    const int index = face(side.id());
+    submesh.faces[index].reluctance +=
         normal.dot(medium.nu * normal) * length / dual.face_areas[side.id()].norm();
-    submesh.faces[own].dual_edge += side.sign() * (dual.face_points[side.id()] - dual.cell_centres[cell]);
+    submesh.faces[index].dual_edge += side.sign() * (dual.face_points[side.id()] - dual.cell_centres[cell]);
   }
   for (const Node id : domain_.mesh.cell_nodes[cell]) {
     for (const CornerEdge& arm : corner_of(domain_.mesh, dual, cell, id).arms) {
       const Vec3 along = arm.half.normalized();
-      const int own = edge(arm.edge.id());
-      submesh.edges[own].permittance +=
+      const int index = edge(arm.edge.id());
+      submesh.edges[index].permittance +=
           along.dot(medium.eps * along) * std::abs(arm.dual_area.dot(along)) / (4 * arm.half.norm());
     }
   }
@@ -68,15 +69,15 @@ void SubmeshBuilder::add(Cell cell) {
 
 MeshSpace::MeshSpace(const Domain& domain) : domain_(domain) {
   const Mesh& mesh = domain.mesh;
-  facts_ = {mesh.unit, mesh.bounds(), count_of(mesh.shapes), count_of(mesh.edge_nodes),
-            count_of(mesh.face_cells)};
-  facts_.own_bounds = domain.own_bounds.isEmpty() ? facts_.bounds : domain.own_bounds;
-  facts_.lossless = domain.pml_regions.empty();
+  properties_ = {mesh.unit, mesh.bounds(), count_of(mesh.shapes), count_of(mesh.edge_nodes),
+                 count_of(mesh.face_cells)};
+  properties_.own_bounds = domain.own_bounds.isEmpty() ? properties_.bounds : domain.own_bounds;
+  properties_.lossless = domain.pml_regions.empty();
   for (const Cell cell : mesh.cells()) {
     const Medium& medium = domain.media[domain.plain_medium(cell)];
-    facts_.largest_index = std::max(facts_.largest_index, refractive_index(medium));
-    facts_.lossless =
-        facts_.lossless && domain.admittances.empty() && medium.sigma.isZero(0) && medium.magnetic_rate == 0;
+    properties_.largest_index = std::max(properties_.largest_index, refractive_index(medium));
+    const bool has_loss = !domain.admittances.empty() || !medium.sigma.isZero(0) || medium.magnetic_rate != 0;
+    if (has_loss) properties_.lossless = false;
   }
 }
 
@@ -129,9 +130,9 @@ Vec3 MeshSpace::conductor_centre(const Vec3& point) const {
   const Table<Node, int> conductors = find_conductors(mesh, domain_.metal_faces);
   Node nearest = Node::none;
   for (const Node node : mesh.nodes()) {
-    if (conductors[node] >= 0 &&
-        (nearest == Node::none || (mesh.points[node] - point).norm() < (mesh.points[nearest] - point).norm()))
-      nearest = node;
+    if (conductors[node] < 0) continue;
+    const double distance = (mesh.points[node] - point).norm();
+    if (nearest == Node::none || distance < (mesh.points[nearest] - point).norm()) nearest = node;
   }
   Box box;
   for (const Node node : mesh.nodes()) {
@@ -159,10 +160,9 @@ std::array<Stencil, 3> MeshSpace::field_in(Cell cell, const Vec3& point, Field f
 
 std::optional<std::array<Stencil, 3>> MeshSpace::field_at(const Vec3& point, Field field) const {
   const Cell cell = locate(domain_.mesh, domain_.dual, point);
-  if (cell == Cell::none || std::ranges::any_of(domain_.pml_regions, [&](const PmlRegion& slab) {
-        return slab.depth(point) > 1e-6;
-      }))
-    return std::nullopt;
+  constexpr double depth_tolerance = 1e-6;  // A point on a PML's inner face is still valid.
+  const auto holds_point = [&](const PmlRegion& region) { return region.depth(point) > depth_tolerance; };
+  if (cell == Cell::none || std::ranges::any_of(domain_.pml_regions, holds_point)) return std::nullopt;
   return field_in(cell, point, field);
 }
 
@@ -184,9 +184,11 @@ PlaneCut MeshSpace::cut(int axis, double level, Field field) const {
 PlaneCut MeshSpace::surface_currents(int axis, double level) const {
   const Mesh& mesh = domain_.mesh;
   PlaneCut result{axis, level, {}, {}, {}};
-  std::map<std::set<Node>, std::size_t> places;
+  constexpr double plane_tolerance = 1e-6;  // as a fraction of the model's size
+  // The two sides of a sheet have the same original nodes, and share one polygon.
+  std::map<std::set<Node>, std::size_t> polygon_of_nodes;
   const auto in_plane = [&](Node node) {
-    return std::abs(mesh.points[node][axis] - level) < 1e-6 * facts_.bounds.sizes()[axis];
+    return std::abs(mesh.points[node][axis] - level) < plane_tolerance * properties_.bounds.sizes()[axis];
   };
   for (const Face face : mesh.faces()) {
     const Cell cell = mesh.face_cells[face][0];
@@ -199,7 +201,7 @@ PlaneCut MeshSpace::surface_currents(int axis, double level) const {
       originals.insert(original_of(mesh, node));
       polygon.push_back(mesh.points[node]);
     }
-    const auto [entry, is_new] = places.try_emplace(originals, places.size());
+    const auto [entry, is_new] = polygon_of_nodes.try_emplace(originals, polygon_of_nodes.size());
     if (is_new) {
       result.polygons.push_back(std::move(polygon));
       result.eps_r.push_back(1);
@@ -213,19 +215,23 @@ PlaneCut MeshSpace::surface_currents(int axis, double level) const {
 
 Elements MeshSpace::drawing() const { return elements_of(domain_.mesh); }
 
-// The sums of flux times dual edge, and of voltage times dual area, are the volume times a uniform field.
+// Over the parts of the dual edges and dual faces that lie in a cell,
+//   B = sum(b * dual edge vector) / volume,   E = sum(e * dual area vector) / volume.
+// Both are exact for a uniform field.
 CellFields MeshSpace::cell_fields(const Vector& e, const Vector& b) const {
   const Mesh& mesh = domain_.mesh;
   const Dual& dual = domain_.dual;
-  CellFields fields{std::vector<Eigen::Vector3f>(facts_.cells), std::vector<Eigen::Vector3f>(facts_.cells)};
-  parallel_for<Cell>(facts_.cells, [&](Cell cell) {
-    Vec3 electric = Vec3::Zero(), induction = Vec3::Zero();
+  CellFields fields{std::vector<Eigen::Vector3f>(properties_.cells),
+                    std::vector<Eigen::Vector3f>(properties_.cells)};
+  parallel_for<Cell>(properties_.cells, [&](Cell cell) {
+    Vec3 electric = Vec3::Zero();
+    Vec3 induction = Vec3::Zero();
     for (const Signed<Face> face : mesh.cell_faces[cell]) {
-      const Vec3 out = face.sign() * (dual.face_points[face.id()] - dual.cell_centres[cell]);
-      induction += b[to_int(face.id())] * out;
+      const Vec3 half_dual_edge = face.sign() * (dual.face_points[face.id()] - dual.cell_centres[cell]);
+      induction += b[to_int(face.id())] * half_dual_edge;
       for (const Signed<Edge> edge : mesh.face_edges[face.id()]) {
         electric += edge.sign() * e[to_int(edge.id())] *
-                    out.cross(mesh.middle(edge.id()) - dual.cell_centres[cell]) / 2;
+                    half_dual_edge.cross(mesh.middle(edge.id()) - dual.cell_centres[cell]) / 2;
       }
     }
     const double volume = volume_of(mesh, dual, cell);

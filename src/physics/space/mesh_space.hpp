@@ -1,3 +1,4 @@
+// The `Space` of a polyhedral mesh, which the DSI and the planar engines use.
 #pragma once
 
 #include "hodge/domain.hpp"
@@ -5,12 +6,12 @@
 
 namespace barywave {
 
-/// A polyhedral mesh as a `Space`. It refers to the domain.
+/// It refers to the domain, which must outlive it.
 class MeshSpace final : public Space {
  public:
   explicit MeshSpace(const Domain& domain);
 
-  const SpaceProperties& facts() const override { return facts_; }
+  const SpaceProperties& facts() const override { return properties_; }
   const Domain& model() const override { return domain_; }
   Submesh submesh(const std::function<bool(const Box&)>& wanted) const override;
   Submesh edges_between_metal_nodes() const override;
@@ -26,10 +27,11 @@ class MeshSpace final : public Space {
   CellFields cell_fields(const Vector& e, const Vector& b) const override;
 
  private:
+  /// Stencils for E or H at a point, interpolated within one cell.
   std::array<Stencil, 3> field_in(Cell cell, const Vec3& point, Field field) const;
 
   const Domain& domain_;
-  SpaceProperties facts_;
+  SpaceProperties properties_;
 };
 
 /// Collects a `Submesh` of a domain. The two sides of a metal sheet share their nodes in it.
@@ -37,9 +39,11 @@ class SubmeshBuilder {
  public:
   explicit SubmeshBuilder(const Domain& domain);
 
+  /// Each of these three adds an item if it is new, and returns its index in the submesh.
   int node(Node id);
   int edge(Edge id);
   int face(Face id);
+  /// Adds a cell's edges and faces, with the cell's shares of their permittances and reluctances.
   void add(Cell cell);
   bool is_on_metal(Node id) const { return on_metal_[id]; }
 

@@ -10,8 +10,9 @@
 namespace barywave {
 namespace {
 
-/// The surface that each metal edge of the port runs on along the line.
-std::unordered_map<Edge, SurfacePatch> patches_at_edges(const Domain& domain) {
+/// For each edge of a metal face, that face's surface patch. The extruded walls inherit these, so that the
+/// same edges count as sharp in the layer as in the mesh.
+std::unordered_map<Edge, SurfacePatch> metal_patches_at_edges(const Domain& domain) {
   std::unordered_map<Edge, SurfacePatch> patches;
   for (const auto& [face, patch] : domain.mesh.patches) {
     if (!domain.metal_faces[face]) continue;
@@ -20,23 +21,22 @@ std::unordered_map<Edge, SurfacePatch> patches_at_edges(const Domain& domain) {
   return patches;
 }
 
-struct Layer {
+/// One layer of the infinite line: the port's faces, extruded into the domain.
+struct PortLayer {
   Domain domain;
   std::vector<Face> bases;  ///< the copy of each of the port's faces
-  double thickness = 0;
+  double thickness = 0;     ///< the mean size of the faces
 };
 
-Layer extrude(const Domain& domain, const std::vector<Face>& faces, const Vec3& inward) {
+/// A column on each face, and one surface group that holds the metal side walls.
+Elements port_columns(const Domain& domain, const std::vector<Face>& faces, const Vec3& extrusion) {
   const Mesh& mesh = domain.mesh;
-  Layer layer;
-  for (const Face face : faces)
-    layer.thickness += std::sqrt(domain.dual.face_areas[face].norm()) / count_of(faces);
   Elements elements;
   elements.origin = mesh.origin;
   elements.unit = mesh.unit;
   elements.surfaces.emplace_back();
   elements.patches_from_cad = mesh.patches_from_cad;
-  std::unordered_map<Edge, SurfacePatch> patches = patches_at_edges(domain);
+  std::unordered_map<Edge, SurfacePatch> patches = metal_patches_at_edges(domain);
   std::unordered_map<Node, Node> copies;
   for (const Face face : faces) {
     std::vector<Node> base, top;
@@ -46,59 +46,68 @@ Layer extrude(const Domain& domain, const std::vector<Face>& faces, const Vec3& 
       top.push_back(Node{to_int(copy->second) + 1});
       if (!is_new) continue;
       elements.points.add(mesh.points[node]);
-      elements.points.add(mesh.points[node] + layer.thickness * inward);
+      elements.points.add(mesh.points[node] + extrusion);
     }
     elements.add_column(base, top);
     for (std::size_t k = 0; k < base.size(); ++k) {
       const Edge edge = mesh.face_edges[face][k].id();
       if (!domain.metal_edges[edge]) continue;
       const std::size_t next = (k + 1) % base.size();
-      elements.surfaces[0].members.push_back(
-          elements.facets.add(std::array{base[k], base[next], top[next], top[k]}));
+      const int wall = elements.facets.add(std::array{base[k], base[next], top[next], top[k]});
+      elements.surfaces[0].members.push_back(wall);
       elements.facet_patches.push_back(patches[edge]);
     }
   }
-  Table<Cell, Cell> cells;
-  Mesh slab = build_mesh(std::move(elements), &cells);
-  const std::vector<Face> walls = slab.surfaces[0].members;
-  slab = cut_along(std::move(slab), walls);
-  Table<Face, bool> metal(slab.face_cells.size(), false);
-  for (const Face face : slab.surfaces[0].members) metal[face] = true;
+  return elements;
+}
+
+PortLayer extrude_port_faces(const Domain& domain, const std::vector<Face>& faces, const Vec3& inward) {
+  const Mesh& mesh = domain.mesh;
+  PortLayer layer;
+  for (const Face face : faces)
+    layer.thickness += std::sqrt(domain.dual.face_areas[face].norm()) / count_of(faces);
+  Table<Cell, Cell> cells;  // the layer's cell on each face
+  Mesh layer_mesh = build_mesh(port_columns(domain, faces, layer.thickness * inward), &cells);
+  const std::vector<Face> walls = layer_mesh.surfaces[0].members;
+  layer_mesh = cut_along(std::move(layer_mesh), walls);
+  Table<Face, bool> metal(layer_mesh.face_cells.size(), false);
+  for (const Face face : layer_mesh.surfaces[0].members) metal[face] = true;
   Table<Cell, int> medium_of(faces.size());
   for (int i = 0; i < count_of(faces); ++i) {
     medium_of[cells[Cell{i}]] = domain.plain_medium(mesh.face_cells[faces[i]][0]);
-    layer.bases.push_back(slab.cell_faces[cells[Cell{i}]][0].id());
+    layer.bases.push_back(layer_mesh.cell_faces[cells[Cell{i}]][0].id());
   }
+  // The port sees lossless materials, with their permittivity at the band's centre.
   std::vector<Medium> media = domain.media;
   for (Medium& medium : media) medium = {medium.eps * medium.eps_gain, medium.nu};
-  layer.domain = make_domain(std::move(slab), std::move(metal), std::move(media), std::move(medium_of));
+  layer.domain = make_domain(std::move(layer_mesh), std::move(metal), std::move(media), std::move(medium_of));
   if (!domain.uncorrected.empty()) correct_sharp_edges(layer.domain, {});
   return layer;
 }
 
-/// Where the base of the layer lies in the outline. Other nodes and edges have -1.
-struct Correspondence {
-  Table<Node, int> nodes;
-  Table<Edge, Signed<int>> edges;
+/// Relates the base of the layer to the section's outline.
+struct LayerToOutline {
+  Table<Node, int> nodes;          ///< the outline's node; -1 for a node of the layer's top
+  Table<Edge, Signed<int>> edges;  ///< the outline's edge, for the edges that are `in_base`
   Table<Edge, bool> in_base;
 };
 
-Correspondence correspond(const Domain& domain, const std::vector<Face>& faces, const Layer& layer,
-                          SubmeshBuilder& outline) {
-  const Mesh& slab = layer.domain.mesh;
-  Correspondence map{Table<Node, int>(slab.points.size(), -1),
-                     Table<Edge, Signed<int>>(slab.edge_nodes.size()),
-                     Table<Edge, bool>(slab.edge_nodes.size(), false)};
+/// Adds the port's faces to the outline too.
+LayerToOutline map_layer_to_outline(const Domain& domain, const std::vector<Face>& faces,
+                                    const PortLayer& layer, SubmeshBuilder& outline) {
+  const Mesh& layer_mesh = layer.domain.mesh;
+  LayerToOutline map{Table<Node, int>(layer_mesh.points.size(), -1),
+                     Table<Edge, Signed<int>>(layer_mesh.edge_nodes.size()),
+                     Table<Edge, bool>(layer_mesh.edge_nodes.size(), false)};
   for (std::size_t i = 0; i < faces.size(); ++i) {
     const int own = outline.face(faces[i]);
     const Vec3& area = domain.dual.face_areas[faces[i]];
-    outline.submesh.faces[own].reluctance =
-        area.dot(domain.media[domain.plain_medium(domain.mesh.face_cells[faces[i]][0])].nu * area) /
-        std::pow(area.norm(), 3);
+    const Medium& medium = domain.media[domain.plain_medium(domain.mesh.face_cells[faces[i]][0])];
+    outline.submesh.faces[own].reluctance = area.dot(medium.nu * area) / std::pow(area.norm(), 3);
     for (std::size_t k = 0; k < domain.mesh.face_nodes[faces[i]].size(); ++k) {
-      const Signed<Edge> edge = domain.mesh.face_edges[faces[i]][k],
-                         copy = slab.face_edges[layer.bases[i]][k];
-      map.nodes[slab.face_nodes[layer.bases[i]][k]] = outline.node(domain.mesh.face_nodes[faces[i]][k]);
+      const Signed<Edge> edge = domain.mesh.face_edges[faces[i]][k];
+      const Signed<Edge> copy = layer_mesh.face_edges[layer.bases[i]][k];
+      map.nodes[layer_mesh.face_nodes[layer.bases[i]][k]] = outline.node(domain.mesh.face_nodes[faces[i]][k]);
       map.edges[copy.id()] = {outline.edge(edge.id()), edge.sign() * copy.sign()};
       map.in_base[copy.id()] = true;
     }
@@ -106,56 +115,70 @@ Correspondence correspond(const Domain& domain, const std::vector<Face>& faces, 
   return map;
 }
 
-/// The base's nodes hold half of the layer's energy, and nothing varies along it.
-void add_electric(const Layer& layer, const Blocks& nodes, const Correspondence& map, PortSection& section) {
-  const Mesh& slab = layer.domain.mesh;
-  const int node_count = count_of(section.outline.points), edge_count = count_of(section.outline.edges);
+/// The fields do not vary along the line, so the matrices of the base's nodes hold the energy of half the
+/// layer's thickness. The unknowns are the potentials of the outline's nodes, then of its edges' midpoints.
+void add_electric_operators(const PortLayer& layer, const Blocks& nodes, const LayerToOutline& map,
+                            PortSection& section) {
+  const Mesh& layer_mesh = layer.domain.mesh;
+  const int node_count = count_of(section.outline.points);
+  const int edge_count = count_of(section.outline.edges);
   Triplets potentials, edges;
-  for (const Node node : slab.nodes()) {
+  for (const Node node : layer_mesh.nodes()) {
     if (map.nodes[node] >= 0) potentials.emplace_back(to_int(node), map.nodes[node], 1);
   }
-  for (const Edge edge : slab.edges()) {
-    const int foot = std::max(map.nodes[slab.edge_nodes[edge][0]], map.nodes[slab.edge_nodes[edge][1]]);
-    if (foot >= 0)
-      potentials.emplace_back(count_of(slab.points) + to_int(edge),
-                              map.in_base[edge] ? node_count + map.edges[edge].id() : foot, 1);
+  for (const Edge edge : layer_mesh.edges()) {
+    const int base_node =
+        std::max(map.nodes[layer_mesh.edge_nodes[edge][0]], map.nodes[layer_mesh.edge_nodes[edge][1]]);
+    if (base_node >= 0) {
+      // The midpoint of an edge along the line has the potential of its node in the base.
+      const int unknown = map.in_base[edge] ? node_count + map.edges[edge].id() : base_node;
+      potentials.emplace_back(count_of(layer_mesh.points) + to_int(edge), unknown, 1);
+    }
     if (map.in_base[edge]) edges.emplace_back(map.edges[edge].id(), to_int(edge), map.edges[edge].sign());
   }
-  const Electrostatics base = electrostatics(slab, nodes, [&](Node node) { return map.nodes[node] >= 0; });
-  const Sparse spread =
+  const Electrostatics base =
+      electrostatics(layer_mesh, nodes, [&](Node node) { return map.nodes[node] >= 0; });
+  const Sparse to_layer =
       sparse_from(static_cast<int>(base.energy.rows()), node_count + edge_count, potentials);
-  section.electric = Sparse(spread.transpose()) * base.energy * spread / (layer.thickness / 2);
-  const Sparse to_outline = sparse_from(edge_count, count_of(slab.edge_nodes), edges);
-  section.flux = to_outline * base.flux * spread / (layer.thickness / 2);
-  section.elastance = to_outline * nodes.sum_of_inverses(count_of(slab.edge_nodes)) *
+  section.electric = Sparse(to_layer.transpose()) * base.energy * to_layer / (layer.thickness / 2);
+  const Sparse to_outline = sparse_from(edge_count, count_of(layer_mesh.edge_nodes), edges);
+  section.flux = to_outline * base.flux * to_layer / (layer.thickness / 2);
+  section.elastance = to_outline * nodes.sum_of_inverses(count_of(layer_mesh.edge_nodes)) *
                       Sparse(to_outline.transpose()) * (layer.thickness / 2);
   section.axial_permittance = Vector::Zero(node_count);
-  for (const Node node : slab.nodes()) {
+  for (const Node node : layer_mesh.nodes()) {
+    if (map.nodes[node] < 0) continue;
     const auto members = nodes.members(to_int(node));
-    for (int i = 0; map.nodes[node] >= 0 && i < count_of(members); ++i) {
+    for (int i = 0; i < count_of(members); ++i) {
       if (!map.in_base[Edge{members[i]}])
         section.axial_permittance[map.nodes[node]] += nodes.matrix(to_int(node))(i, i) * layer.thickness / 2;
     }
   }
 }
 
-void add_magnetic(const Layer& layer, const Blocks& cells, const Correspondence& map, PortSection& section) {
-  const Mesh& slab = layer.domain.mesh;
+/// The axial vector potential of a node, times the thickness, is the line integral along its edge through the
+/// layer. The curl of those gives the fluxes.
+void add_magnetic_operator(const PortLayer& layer, const Blocks& cells, const LayerToOutline& map,
+                           PortSection& section) {
+  const Mesh& layer_mesh = layer.domain.mesh;
   Triplets entries;
-  for (const Edge edge : slab.edges()) {
-    const int from = map.nodes[slab.edge_nodes[edge][0]], to = map.nodes[slab.edge_nodes[edge][1]];
-    if ((from < 0) != (to < 0))
-      entries.emplace_back(to_int(edge), std::max(from, to), from < 0 ? -layer.thickness : layer.thickness);
+  for (const Edge edge : layer_mesh.edges()) {
+    const int from = map.nodes[layer_mesh.edge_nodes[edge][0]];
+    const int to = map.nodes[layer_mesh.edge_nodes[edge][1]];
+    if (from >= 0 && to < 0) entries.emplace_back(to_int(edge), from, layer.thickness);
+    if (from < 0 && to >= 0) entries.emplace_back(to_int(edge), to, -layer.thickness);
   }
-  const Sparse fluxes =
-      curl_matrix(slab) * sparse_from(count_of(slab.edge_nodes), count_of(section.outline.points), entries);
+  const Sparse fluxes = curl_matrix(layer_mesh) * sparse_from(count_of(layer_mesh.edge_nodes),
+                                                              count_of(section.outline.points), entries);
   section.magnetic =
-      Sparse(fluxes.transpose()) * cells.sum(count_of(slab.face_cells)) * fluxes / layer.thickness;
+      Sparse(fluxes.transpose()) * cells.sum(count_of(layer_mesh.face_cells)) * fluxes / layer.thickness;
 }
 
 }  // namespace
 
 PortSection bare_section(const Domain& domain, const std::vector<Face>& faces, const std::string& where) {
+  constexpr double plane_tolerance = 1e-3;  // as a fraction of the port's size
+  constexpr double least_cosine = 0.9999;   // between the faces' normals: about 0.8 degrees
   const Vec3 normal = domain.dual.face_areas[faces[0]].normalized();
   Box box;
   for (const Face face : faces) box.extend(domain.dual.face_points[face]);
@@ -165,9 +188,9 @@ PortSection bare_section(const Domain& domain, const std::vector<Face>& faces, c
       bad_input("{}: the surface is inside the domain, at {}. This kind of port must be on the outside.",
                 where, domain.mesh.unit.text(point));
     }
-    const bool in_plane =
-        std::abs(normal.dot(point - domain.dual.face_points[faces[0]])) <= 1e-3 * box.diagonal().norm();
-    if (!in_plane || normal.dot(domain.dual.face_areas[face].normalized()) < 0.9999) {
+    const bool in_plane = std::abs(normal.dot(point - domain.dual.face_points[faces[0]])) <=
+                          plane_tolerance * box.diagonal().norm();
+    if (!in_plane || normal.dot(domain.dual.face_areas[face].normalized()) < least_cosine) {
       bad_input(
           "{}: the surface is not one plane; it leaves it at {}. Give each flat face a port of its own.",
           where, domain.mesh.unit.text(point));
@@ -191,13 +214,13 @@ PortSection bare_section(const Domain& domain, const std::vector<Face>& faces, c
 
 PortSection section_of(const Domain& domain, const std::vector<Face>& faces, const std::string& where) {
   PortSection section = bare_section(domain, faces, where);
-  const Layer layer = extrude(domain, faces, section.inward);
+  const PortLayer layer = extrude_port_faces(domain, faces, section.inward);
   SubmeshBuilder outline(domain);
-  const Correspondence map = correspond(domain, faces, layer, outline);
+  const LayerToOutline map = map_layer_to_outline(domain, faces, layer, outline);
   section.outline = std::move(outline.submesh);
   const SymmetricOperators operators = symmetric_operators(layer.domain);
-  add_electric(layer, operators.nodes, map, section);
-  add_magnetic(layer, operators.cells, map, section);
+  add_electric_operators(layer, operators.nodes, map, section);
+  add_magnetic_operator(layer, operators.cells, map, section);
   return section;
 }
 

@@ -1,3 +1,6 @@
+// The interface through which ports, sources, probes and field plots see a discretisation, so that each is
+// written once for all engines. The unknowns are the voltages e along the edges and the magnetic fluxes b
+// through the faces. A stencil is a weighted sum of those. All quantities are in SI units.
 #pragma once
 
 #include <functional>
@@ -12,43 +15,45 @@ namespace barywave {
 
 struct Domain;
 
-/// The static operators of an endless line whose cross-section is a port's faces, per metre of it, as the
-/// engine would discretise that line.
+/// The static operators, per metre, of an infinite transmission line whose cross-section is a port's faces.
+/// They are discretised as the engine would discretise that line.
 struct PortSection {
-  Submesh outline;  ///< the nodes and edges of the port's faces
-  Vec3 inward;      ///< the unit normal into the domain
-  /// phi' K phi is twice the electric energy. The potentials are the nodes', then any more that the scheme
-  /// needs.
+  Submesh
+      outline;  ///< the nodes, edges and faces of the cross-section; a face's reluctance is nu over its area
+  Vec3 inward;  ///< the unit normal into the domain
+  /// The matrix K for which phi' K phi is twice the electric energy. The potentials phi are those of the
+  /// nodes, followed by any more that the scheme needs.
   Sparse electric;
-  Sparse flux;       ///< from those potentials to the electric flux across each edge's dual
-  Sparse magnetic;   ///< a' K a is twice the magnetic energy, for the axial vector potential on the nodes
-  Sparse elastance;  ///< from the edges' fluxes to their voltages
-  Vector axial_permittance;  ///< eps times the dual area of each node. The faces' reluctance is nu over their
-                             ///< area.
-  bool homogeneous = true;   ///< one isotropic material, whose index of refraction and wave impedance follow
-  double index = 1;
-  double impedance = eta0;
+  Sparse flux;  ///< (edges x potentials) gives the electric flux through each edge's dual face
+  /// (nodes x nodes) The matrix K for which a' K a is twice the magnetic energy, where a is the axial
+  /// component of the vector potential.
+  Sparse magnetic;
+  Sparse elastance;  ///< (edges x edges) the inverse capacitance, from the edges' fluxes to their voltages
+  Vector axial_permittance;  ///< for each node, eps times its dual area
+  bool homogeneous = true;   ///< whether one isotropic material fills the cross-section
+  double index = 1;          ///< that material's refractive index
+  double impedance = eta0;   ///< that material's wave impedance
 };
 
-/// The integral over a surface of E along a direction.
+/// The integral over a surface of the component of E along a direction, for lumped ports and elements.
 struct SurfaceIntegral {
   Stencil stencil;
   double area = 0;
-  double length = 0;  ///< of the surface, along that direction
-  double slant = 0;   ///< the largest sine of the angle by which the direction leaves it
+  double length = 0;  ///< the surface's extent along that direction
+  double slant = 0;   ///< the sine of the largest angle between the direction and the surface
   Box bounds;
 };
 
-/// The cells that a plane cuts, for a picture.
+/// A field on a plane across one axis, for a picture. The three lists have one entry for each polygon.
 struct PlaneCut {
   int axis = 2;
-  double level = 0;
-  std::vector<std::vector<Vec3>> polygons;
+  double level = 0;                         ///< the plane's coordinate along that axis
+  std::vector<std::vector<Vec3>> polygons;  ///< in which the plane cuts the cells
   std::vector<double> eps_r;
-  std::vector<std::array<Stencil, 3>> components;
+  std::vector<std::array<Stencil, 3>> components;  ///< x, y and z
 };
 
-/// Adds normal x H to a current's components.
+/// Adds the surface current density normal x H to `current`. Both arrays hold the components x, y and z.
 inline void add_current(const Vec3& normal, const std::array<Stencil, 3>& h,
                         std::array<Stencil, 3>& current) {
   for (int axis = 0; axis < 3; ++axis) {
@@ -65,19 +70,20 @@ struct CellFields {
   std::vector<Eigen::Vector3f> magnetic;
 };
 
-/// What a space is, apart from its cells.
+/// The overall size and character of a discretisation.
 struct SpaceProperties {
-  LengthUnit unit;
+  LengthUnit unit;  ///< the user's, for messages
   Box bounds;
   int cells = 0;
-  int edges = 0;  ///< one more than the largest index of an edge
-  int faces = 0;
-  double largest_index = 1;  ///< of refraction
-  bool lossless = true;
-  Box own_bounds{};  ///< without absorbers
+  int edges = 0;             ///< one more than the largest index of an edge
+  int faces = 0;             ///< one more than the largest index of a face
+  double largest_index = 1;  ///< the largest refractive index
+  bool lossless = true;      ///< whether no material, sheet or absorber takes up energy
+  Box own_bounds{};          ///< the bounds without the absorbing layers that were added
 };
 
-/// The one view of edges and faces against which ports, sources and probes are written, for every engine.
+/// A mesh or a grid with its materials and walls. In all its functions, `where` starts the message of the
+/// InputError for a surface that is missing or unsuitable.
 class Space {
  public:
   Space() = default;
@@ -87,36 +93,40 @@ class Space {
 
   virtual const SpaceProperties& facts() const = 0;
 
-  /// The tagged mesh, which is the space or was laid under it.
+  /// The mesh with its named regions and surfaces. For a grid, it is the mesh from which the grid was made.
   virtual const Domain& model() const = 0;
 
-  /// The cells whose bounding boxes are `wanted`.
+  /// The submesh of all cells whose bounding boxes are `wanted`.
   virtual Submesh submesh(const std::function<bool(const Box&)>& wanted) const = 0;
 
-  /// All edges with both ends on metal, whether they are metal themselves or not. It has no faces.
+  /// All edges with both ends on metal, whether they are metal themselves or not. The result has no faces.
   virtual Submesh edges_between_metal_nodes() const = 0;
 
-  /// `where` starts the message of the InputError for a surface that cannot be a port.
+  /// The cross-section of a wave port on a flat outer surface.
   virtual PortSection section(const GroupName& surface, const std::string& where) const = 0;
 
+  /// The integral over a surface of the component of E along the unit vector `direction`.
   virtual SurfaceIntegral along_surface(const GroupName& surface, const Vec3& direction,
                                         const std::string& where) const = 0;
 
-  /// The centre of the whole conductor that is nearest to a point.
+  /// The centre of the bounding box of the conductor that is nearest to a point.
   virtual Vec3 conductor_centre(const Vec3& point) const = 0;
 
-  /// Stencils for the components of E (`Field::e`) or H (`Field::h`) at a point; nothing for a point outside.
+  /// Stencils for the components of E (`Field::e`) or H (`Field::h`) at a point. Nothing for a point outside
+  /// the model or in a PML.
   virtual std::optional<std::array<Stencil, 3>> field_at(const Vec3& point, Field field) const = 0;
 
+  /// Whether the voltage of an edge is always zero.
   virtual bool is_metal(int edge) const = 0;
 
-  /// E (`Field::e`) or H (`Field::h`) in the cells that a plane cuts, but for those of a PML.
+  /// E (`Field::e`) or H (`Field::h`) in the cells that a plane cuts, except those of a PML.
   virtual PlaneCut cut(int axis, double level, Field field) const = 0;
-  /// The current on the metal that lies in a plane, both sides of a sheet together.
+  /// The current density on the metal that lies in a plane, summed over both sides of a sheet.
   virtual PlaneCut surface_currents(int axis, double level) const = 0;
 
-  /// The cells' shapes, and their fields from all the values of e and b, in one order.
+  /// The cells' shapes, for a 3-D picture.
   virtual Elements drawing() const = 0;
+  /// E and H in the cells, in the order of `drawing`, from the values on all edges and faces.
   virtual CellFields cell_fields(const Vector& e, const Vector& b) const = 0;
 };
 

@@ -23,9 +23,10 @@ std::vector<int> conductors_of(const Submesh& submesh) {
   std::vector<int> conductors(submesh.points.size(), -1);
   std::map<int, int> numbers;
   for (const Submesh::Link& edge : submesh.edges) {
-    if (edge.metal)
-      conductors[edge.from] = conductors[edge.to] =
-          numbers.try_emplace(joined.root(edge.from), count_of(numbers)).first->second;
+    if (!edge.metal) continue;
+    const int number = numbers.try_emplace(joined.root(edge.from), count_of(numbers)).first->second;
+    conductors[edge.from] = number;
+    conductors[edge.to] = number;
   }
   return conductors;
 }

@@ -1,0 +1,36 @@
+// The result of loading a case's geometry, and the settings that all kinds of input share.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "mesh/elements.hpp"
+
+namespace barywave {
+
+/// Whether the facets approximate curved surfaces, and whether refinement can follow those surfaces.
+enum class Curves {
+  none,     ///< all surfaces are flat
+  known,    ///< the true surfaces are known, from a CAD model or from cells of higher order
+  unknown,  ///< only the facets are known
+};
+
+/// A mesh with its named regions and surfaces, and the messages that arose in making it.
+struct Geometry {
+  Elements elements;
+  Curves curves = Curves::none;
+  std::vector<std::string> notes;  ///< decisions that were taken on the user's behalf
+  std::string fingerprint{};       ///< a hash of the members above, by which a checkpoint recognises its mesh
+  std::vector<std::string> warnings{};
+};
+
+/// The settings that apply to every kind of input.
+struct MeshRequest {
+  std::string origin;         ///< the file that holds the geometry, for messages
+  std::string case_file;      ///< for messages
+  LengthUnit unit;            ///< of the coordinates in the input
+  int refine = 0;             ///< how many times every edge is halved
+  bool follow_curves = true;  ///< whether refinement puts new nodes on the curved surfaces
+};
+
+}  // namespace barywave

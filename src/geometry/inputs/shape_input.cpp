@@ -1,0 +1,91 @@
+#include "geometry/inputs/shape_input.hpp"
+
+#include "core/files.hpp"
+#include "geometry/gmsh/gmsh_session.hpp"
+#include "geometry/gmsh/volume_mesh.hpp"
+#include "geometry/shapes/body_builder.hpp"
+#include "geometry/shapes/bounding_box.hpp"
+#include "geometry/shapes/layer_meshing.hpp"
+#include "geometry/shapes/solid_meshing.hpp"
+#include "mesh/slivers.hpp"
+
+namespace barywave {
+namespace {
+
+enum class CellChoice { tetrahedra, prisms_if_layered };
+
+/// The model once its bodies have been joined.
+struct JoinedModel {
+  ShapeInventory inventory;
+  std::optional<Elements>
+      prisms{};  ///< the finished mesh of a layered model; others still need Gmsh's mesher
+};
+
+JoinedModel join_bodies(std::vector<Body> bodies, CellChoice cells, const ShapeSettings& settings,
+                        const MeshRequest& request, ShapeBoxes& shape_boxes) {
+  const double metres = request.unit.metres;
+  add_wire_lines(settings.wires, metres, bodies);
+  if (settings.air) add_air_box(*settings.air, metres, bodies);
+  if (std::ranges::none_of(bodies, [](const Body& body) { return body.is_solid() && !body.metal; }))
+    throw std::runtime_error("it has no solid for the fields to fill");
+  for (const Body& body : bodies) {
+    const Box box = box_of(body.entity);
+    shape_boxes[body.name].extend(Box(metres * box.min(), metres * box.max()));
+  }
+  JoinedModel model{ShapeInventory(bodies, settings.locate)};
+  const CellSizer sizer(settings.sizing, settings.wires, metres);
+  if (cells == CellChoice::prisms_if_layered && are_layered(bodies)) {
+    model.prisms = mesh_layers(bodies, sizer, request, model.inventory);
+  } else {
+    prepare_solids(bodies, sizer, model.inventory);
+  }
+  return model;
+}
+
+Geometry mesh_bodies(const std::function<std::vector<Body>()>& make_bodies, CellChoice cells,
+                     const ShapeSettings& settings, const MeshRequest& request, ShapeBoxes& shape_boxes) {
+  std::optional<JoinedModel> joined;
+  GmshSession::attempt(request.origin + ": Gmsh cannot build this geometry",
+                       "Check it for parts that are flat or cross themselves.",
+                       [&] { joined = join_bodies(make_bodies(), cells, settings, request, shape_boxes); });
+  JoinedModel& model = joined.value();
+  const std::vector<std::string> unused_shapes = model.inventory.check_shapes();
+  Geometry geometry;
+  if (model.prisms) {
+    geometry = {std::move(*model.prisms), Curves::known, {}};
+  } else {
+    GmshMesh mesh = generate_volume_mesh(request);
+    // Thickening moves the nodes that lie on no facet, which would include those of a wire.
+    if (settings.wires.empty()) thicken_slivers(mesh.elements);
+    geometry = refine_volume_mesh(std::move(mesh), MeshSource::cad_model, request);
+  }
+  geometry.warnings = model.inventory.check_mesh(geometry.elements);
+  std::ranges::copy(unused_shapes, std::back_inserter(geometry.warnings));
+  return geometry;
+}
+
+}  // namespace
+
+Geometry mesh_shapes(const std::vector<CaseShape>& shapes, const ShapeSettings& settings,
+                     const MeshRequest& request, ShapeBoxes& shape_boxes) {
+  const auto make_bodies = [&] { return build_shapes(shapes, request.unit.metres); };
+  return mesh_bodies(make_bodies, CellChoice::prisms_if_layered, settings, request, shape_boxes);
+}
+
+Geometry mesh_cad_file(const std::filesystem::path& file, const ShapeSettings& settings,
+                       const MeshRequest& request, ShapeBoxes& shape_boxes) {
+  read_bytes(file, 1);  // This gives a clear error for a file that is missing or unreadable.
+  const auto make_bodies = [&] { return import_solids(file); };
+  return mesh_bodies(make_bodies, CellChoice::tetrahedra, settings, request, shape_boxes);
+}
+
+Geometry mesh_step_file(const std::filesystem::path& file, const ShapeSettings& settings,
+                        const MeshRequest& request, ShapeBoxes& shape_boxes) {
+  MeshRequest in_millimetres = request;
+  in_millimetres.unit = {"mm", metres_per("mm")};
+  Geometry geometry = mesh_cad_file(file, settings, in_millimetres, shape_boxes);
+  geometry.elements.unit = request.unit;
+  return geometry;
+}
+
+}  // namespace barywave

@@ -1,0 +1,38 @@
+// Meshes the geometry that needs automatic meshing: the case's [[shapes]], or the solids of a CAD file.
+#pragma once
+
+#include <filesystem>
+
+#include "geometry/geometry.hpp"
+#include "geometry/shapes/air_box.hpp"
+#include "geometry/sizing/sizing.hpp"
+#include "geometry/surfaces/surface_selection.hpp"
+#include "model/key_location.hpp"
+
+namespace barywave {
+
+/// What automatic meshing needs beside the solids themselves.
+struct ShapeSettings {
+  SizingRules sizing;
+  std::vector<Wire> wires;        ///< the mesh must have edges along these
+  std::optional<AirPadding> air;  ///< absent where the case asks for no air box
+  KeyLocator locate;
+};
+
+// Each function builds its model in the open GmshSession, and adds the bounding box of each shape or solid to
+// `shape_boxes`.
+
+/// Shapes that form layers along z are meshed with prisms, and all others with tetrahedra.
+Geometry mesh_shapes(const std::vector<CaseShape>& shapes, const ShapeSettings& settings,
+                     const MeshRequest& request, ShapeBoxes& shape_boxes);
+
+/// Meshes the solids of a CAD file with tetrahedra. Its coordinates are taken to be in the request's unit.
+Geometry mesh_cad_file(const std::filesystem::path& file, const ShapeSettings& settings,
+                       const MeshRequest& request, ShapeBoxes& shape_boxes);
+
+/// A STEP file states its own unit, and is read in millimetres. It is meshed in millimetres too, so that the
+/// case's unit has no effect on the mesh.
+Geometry mesh_step_file(const std::filesystem::path& file, const ShapeSettings& settings,
+                        const MeshRequest& request, ShapeBoxes& shape_boxes);
+
+}  // namespace barywave

@@ -1,0 +1,212 @@
+#include "geometry/shapes/body_builder.hpp"
+
+#include <gmsh.h>
+
+#include <algorithm>
+
+#include "core/constants.hpp"
+#include "core/ids.hpp"
+#include "model/wires.hpp"
+
+namespace barywave {
+namespace {
+
+namespace occ = gmsh::model::occ;
+
+double in_radians(double degrees) { return degrees * pi / 180; }
+
+Entity subtract_entity(const Entity& whole, const Entity& hole) {
+  gmsh::vectorpair remainder;
+  std::vector<gmsh::vectorpair> unused;
+  occ::cut({whole}, {hole}, remainder, unused);
+  return remainder.at(0);
+}
+
+void rotate_entity(const Entity& entity, const Vec3& about, const Vec3& axis, double angle) {
+  if (angle != 0) occ::rotate({entity}, about.x(), about.y(), about.z(), axis.x(), axis.y(), axis.z(), angle);
+}
+
+void translate_entity(const Entity& entity, const Vec3& by) {
+  if (!by.isZero(0)) occ::translate({entity}, by.x(), by.y(), by.z());
+}
+
+Entity add_polygon_sheet(const std::vector<Vec3>& corners) {
+  std::vector<int> points;
+  points.reserve(corners.size());
+  for (const Vec3& corner : corners) points.push_back(occ::addPoint(corner.x(), corner.y(), corner.z()));
+  std::vector<int> lines;
+  lines.reserve(corners.size());
+  for (std::size_t k = 0; k < points.size(); ++k)
+    lines.push_back(occ::addLine(points[k], points[(k + 1) % points.size()]));
+  return {2, occ::addPlaneSurface({occ::addCurveLoop(lines)})};
+}
+
+/// The corners of a trace of constant width along a path. Its ends are square, and its bends come to a point.
+std::vector<Vec3> trace_outline(const std::vector<Vec3>& path, const Vec3& normal, double width) {
+  std::vector<Vec3> outline(2 * path.size());
+  const auto left_of_segment = [&](std::size_t k) -> Vec3 {
+    return normal.cross(path[k + 1] - path[k]).normalized();
+  };
+  for (std::size_t k = 0; k < path.size(); ++k) {
+    const Vec3 before = left_of_segment(k == 0 ? 0 : k - 1);
+    const Vec3 after = left_of_segment(std::min(k, path.size() - 2));
+    const Vec3 offset = (before + after) * width / (2 * (1 + before.dot(after)));
+    outline[k] = path[k] - offset;
+    outline[outline.size() - 1 - k] = path[k] + offset;
+  }
+  return outline;
+}
+
+/// A sector of a disk or a ring about the origin, in the plane z = 0. The angles are in radians.
+Entity add_sector(double inner_radius, double outer_radius, double from_angle, double to_angle) {
+  const auto add_point = [](double radius, double angle) {
+    return occ::addPoint(radius * std::cos(angle), radius * std::sin(angle), 0);
+  };
+  const bool has_hole = inner_radius > 0;
+  const int centre = add_point(0, 0);
+  const int inner_start = has_hole ? add_point(inner_radius, from_angle) : centre;
+  const int outer_start = add_point(outer_radius, from_angle);
+  const int outer_end = add_point(outer_radius, to_angle);
+  const int inner_end = has_hole ? add_point(inner_radius, to_angle) : centre;
+
+  std::vector<int> curves;
+  // Each arc is made of two, since one of Gmsh's arcs must be less than half a circle.
+  const auto add_arc = [&](double radius, int first, int last) {
+    const int middle = add_point(radius, (from_angle + to_angle) / 2);
+    curves.push_back(occ::addCircleArc(first, centre, middle));
+    curves.push_back(occ::addCircleArc(middle, centre, last));
+  };
+  curves.push_back(occ::addLine(inner_start, outer_start));
+  add_arc(outer_radius, outer_start, outer_end);
+  curves.push_back(occ::addLine(outer_end, inner_end));
+  if (has_hole) add_arc(inner_radius, inner_end, inner_start);
+  return {2, occ::addPlaneSurface({occ::addCurveLoop(curves)})};
+}
+
+/// A sector, ring, disk or ellipse about the origin, in the plane z = 0.
+Entity add_round_sheet(const CaseShape& shape, double metres) {
+  const auto add_disk = [&](double radius) {
+    return Entity{2, occ::addDisk(0, 0, 0, radius / metres, radius / metres)};
+  };
+  if (shape.type == ShapeType::sector) {
+    return add_sector(shape.inner_radius / metres, shape.radius / metres, in_radians(shape.from_angle),
+                      in_radians(shape.to_angle));
+  }
+  if (shape.type == ShapeType::ring)
+    return subtract_entity(add_disk(shape.radius), add_disk(shape.inner_radius));
+  if (shape.type == ShapeType::disk) return add_disk(shape.radius);
+  // OpenCASCADE needs the major axis of an ellipse along x.
+  const double major_radius = std::max(shape.radius_x, shape.radius_y) / metres;
+  const double minor_radius = std::min(shape.radius_x, shape.radius_y) / metres;
+  const Entity ellipse{2, occ::addDisk(0, 0, 0, major_radius, minor_radius)};
+  if (shape.radius_y > shape.radius_x) rotate_entity(ellipse, Vec3::Zero(), Vec3::UnitZ(), pi / 2);
+  return ellipse;
+}
+
+/// A flat shape: a sheet, or a solid if it has a thickness along its normal.
+Entity add_flat_shape(const CaseShape& shape, double metres) {
+  std::vector<Vec3> corners;
+  corners.reserve(shape.points.size());
+  for (const Triple& point : shape.points) corners.emplace_back(to_vec(point) / metres);
+  Vec3 normal = to_vec(shape.normal).normalized();
+  if (shape.type == ShapeType::trace) corners = trace_outline(corners, normal, shape.width / metres);
+  if (shape.type == ShapeType::rectangle) {
+    const Vec3 from = to_vec(shape.from) / metres;
+    const Vec3 span = to_vec(shape.to) / metres - from;
+    int normal_axis = 0;
+    span.cwiseAbs().minCoeff(&normal_axis);
+    const Vec3 side = span.cwiseProduct(Vec3::Unit((normal_axis + 1) % 3));
+    corners = {from, from + side, from + span, from + span - side};
+    normal = Vec3::Unit(normal_axis);
+  }
+
+  Entity sheet;
+  if (corners.empty()) {
+    sheet = add_round_sheet(shape, metres);
+    const Eigen::AngleAxisd tilt(Eigen::Quaterniond::FromTwoVectors(Vec3::UnitZ(), normal));
+    rotate_entity(sheet, Vec3::Zero(), tilt.axis(), tilt.angle());
+    translate_entity(sheet, to_vec(shape.center) / metres);
+  } else {
+    sheet = add_polygon_sheet(corners);
+  }
+  if (shape.thickness == 0) return sheet;
+
+  const Vec3 extrusion = normal * (shape.thickness / metres);
+  gmsh::vectorpair extruded;  // the top face, then the solid, then the side faces
+  occ::extrude({sheet}, extrusion.x(), extrusion.y(), extrusion.z(), extruded);
+  return extruded.at(1);
+}
+
+/// One copy of a shape, before it is rotated and moved.
+Entity add_shape(const CaseShape& shape, double metres) {
+  const Vec3 from = to_vec(shape.from) / metres;
+  const Vec3 span = to_vec(shape.to) / metres - from;
+  const auto add_cylinder = [&](double radius) {
+    return Entity{
+        3, occ::addCylinder(from.x(), from.y(), from.z(), span.x(), span.y(), span.z(), radius / metres)};
+  };
+  switch (shape.type) {
+    case ShapeType::box: {
+      const Vec3 low = from + span.cwiseMin(0);
+      const Vec3 sizes = span.cwiseAbs();
+      return {3, occ::addBox(low.x(), low.y(), low.z(), sizes.x(), sizes.y(), sizes.z())};
+    }
+    case ShapeType::cylinder:
+    case ShapeType::via:
+      return add_cylinder(shape.radius);
+    case ShapeType::tube:
+      return subtract_entity(add_cylinder(shape.radius), add_cylinder(shape.inner_radius));
+    case ShapeType::sphere: {
+      const Vec3 centre = to_vec(shape.center) / metres;
+      return {3, occ::addSphere(centre.x(), centre.y(), centre.z(), shape.radius / metres)};
+    }
+    default:
+      return add_flat_shape(shape, metres);
+  }
+}
+
+}  // namespace
+
+std::vector<Body> build_shapes(const std::vector<CaseShape>& shapes, double metres) {
+  std::vector<Body> bodies;
+  for (int index = 0; index < count_of(shapes); ++index) {
+    const CaseShape& shape = shapes[index];
+    for (int copy = 0; copy < shape.count; ++copy) {
+      const Entity entity = add_shape(shape, metres);
+      const double angle = in_radians(shape.angle + copy * shape.step_angle);
+      rotate_entity(entity, to_vec(shape.about) / metres, to_vec(shape.axis), angle);
+      translate_entity(entity, (to_vec(shape.move) + copy * to_vec(shape.step)) / metres);
+      bodies.push_back({shape.name, entity, shape.metal, shape.subtract_from, index});
+    }
+  }
+  occ::synchronize();
+  return bodies;
+}
+
+std::vector<Body> import_solids(const std::filesystem::path& file) {
+  gmsh::vectorpair entities;
+  gmsh::option::setString("Geometry.OCCTargetUnit", "MM");
+  occ::importShapes(file.string(), entities);
+  occ::synchronize();
+  std::vector<Body> bodies;
+  for (const Entity& entity : entities) {
+    if (entity.first == 3) bodies.push_back({std::to_string(bodies.size() + 1), entity});
+  }
+  return bodies;
+}
+
+void add_wire_lines(const std::vector<Wire>& wires, double metres, std::vector<Body>& bodies) {
+  const auto add_point = [&](const Vec3& point) {
+    return occ::addPoint(point.x() / metres, point.y() / metres, point.z() / metres);
+  };
+  for (const Wire& wire : wires) {
+    const std::vector<Vec3> joints = joints_of(wire);
+    for (std::size_t k = 1; k < joints.size(); ++k) {
+      const int line = occ::addLine(add_point(joints[k - 1]), add_point(joints[k]));
+      bodies.push_back({"", {1, line}});
+    }
+  }
+  occ::synchronize();
+}
+
+}  // namespace barywave

@@ -1,0 +1,17 @@
+// Meshes a layered model, such as a circuit board, with triangular prisms: Gmsh meshes the plan view in 2-D,
+// and the triangles are extruded through the layers.
+#pragma once
+
+#include "geometry/geometry.hpp"
+#include "geometry/shapes/plan_view.hpp"
+#include "geometry/shapes/shape_inventory.hpp"
+#include "geometry/sizing/sizing.hpp"
+
+namespace barywave {
+
+/// Returns the finished mesh, refined as requested, and reports every fragment to the inventory. The bodies
+/// must pass `are_layered`.
+Elements mesh_layers(const std::vector<Body>& bodies, const CellSizer& sizer, const MeshRequest& request,
+                     ShapeInventory& inventory);
+
+}  // namespace barywave

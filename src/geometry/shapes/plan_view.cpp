@@ -1,0 +1,72 @@
+#include "geometry/shapes/plan_view.hpp"
+
+#include <gmsh.h>
+
+#include <algorithm>
+
+#include "geometry/shapes/bounding_box.hpp"
+
+namespace barywave {
+namespace {
+
+HeightRange heights_of(const Entity& entity) {
+  const Box box = box_of(entity);
+  return {box.min().z(), box.max().z()};
+}
+
+/// Whether every curve of a body lies in its bottom or its top, or runs straight from one to the other.
+bool is_upright_prism(const Body& body) {
+  const HeightRange heights = heights_of(body.entity);
+  for (const int curve : curves_of(body.entity)) {
+    const Box box = box_of({1, curve});
+    const bool in_bottom_or_top =
+        std::min(box.max().z() - heights.bottom, heights.top - box.min().z()) < height_tolerance;
+    const bool is_vertical = box.sizes().head<2>().norm() < height_tolerance;
+    const bool has_full_height = box.sizes().z() > heights.thickness() - height_tolerance;
+    if (!in_bottom_or_top && !(is_vertical && has_full_height)) return false;
+  }
+  return true;
+}
+
+/// Copies the bottom of a body, or all of a body without thickness, into the plane z = 0.
+Entity add_footprint(const Entity& entity, const HeightRange& heights) {
+  gmsh::vectorpair sides = {entity};
+  if (heights.thickness() > height_tolerance) gmsh::model::getBoundary({entity}, sides, false, false);
+  const Entity bottom = std::ranges::min(sides, {}, [](const Entity& side) { return heights_of(side).top; });
+  gmsh::vectorpair copy;
+  gmsh::model::occ::copy({bottom}, copy);
+  gmsh::model::occ::translate(copy, 0, 0, -heights.bottom);
+  return copy.at(0);
+}
+
+}  // namespace
+
+BodyIndices PlanView::bodies_at(const Entity& entity, double z) const {
+  if (!containing.contains(entity)) return {};
+  BodyIndices present = containing.at(entity);
+  std::erase_if(present, [&](int body) { return heights[body].distance_to(z) > height_tolerance; });
+  return present;
+}
+
+bool are_layered(const std::vector<Body>& bodies) { return std::ranges::all_of(bodies, is_upright_prism); }
+
+PlanView project_to_plan(const std::vector<Body>& bodies) {
+  PlanView plan;
+  gmsh::vectorpair originals, footprints;
+  for (const Body& body : bodies) {
+    const HeightRange heights = heights_of(body.entity);
+    plan.heights.push_back(heights);
+    plan.levels.insert(plan.levels.end(), {heights.bottom, heights.top});
+    footprints.push_back(add_footprint(body.entity, heights));
+    originals.push_back(body.entity);
+  }
+  gmsh::model::occ::remove(originals, true);
+  plan.containing = fragment(footprints);
+
+  std::ranges::sort(plan.levels);
+  const auto is_same_level = [](double lower, double upper) { return upper - lower < height_tolerance; };
+  plan.levels.erase(std::unique(plan.levels.begin(), plan.levels.end(), is_same_level), plan.levels.end());
+  return plan;
+}
+
+}  // namespace barywave

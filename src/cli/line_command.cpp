@@ -94,7 +94,7 @@ void calculate_line(const LineKind& kind, const LineArguments& arguments) {
   rows.push_back({"eps_eff", fmt::format("{:.6g}", line.eps_eff)});
   if (kind.cutoffs) {
     for (const auto& [mode, frequency] : kind.cutoffs(given))
-      rows.push_back({"cutoff of " + mode, with_prefix(frequency, "Hz", 6)});
+      rows.push_back({"cutoff of " + mode, format_with_si_prefix(frequency, "Hz", 6)});
   }
   fmt::print("{}\n{}\n", plain_table(rows), kind.validity);
   std::fflush(stdout);

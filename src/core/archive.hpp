@@ -42,7 +42,7 @@ class Archive {
   }
 
   /// Whether every stored byte has been read.
-  bool is_used_up() const { return read_position_ == bytes.size(); }
+  bool is_fully_read() const { return read_position_ == bytes.size(); }
 
   std::string bytes;  ///< the serialised data
 

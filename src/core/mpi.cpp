@@ -82,12 +82,12 @@ double sum_over_ranks(double value) {
   return value;
 }
 
-int least_over_ranks(int value) {
+int min_over_ranks(int value) {
   if (world.size > 1) MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
   return value;
 }
 
-std::vector<std::string> gather_on_first(std::string bytes) {
+std::vector<std::string> gather_on_rank_zero(std::string bytes) {
   std::vector<double> sizes(world.size, 0);
   sizes[world.rank] = static_cast<double>(bytes.size());
   sum_over_ranks(sizes);

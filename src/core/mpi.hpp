@@ -35,10 +35,10 @@ int own_rank();
 void sum_over_ranks(std::span<double> values);
 double sum_over_ranks(double value);
 /// The minimum of `value` over the ranks.
-int least_over_ranks(int value);
+int min_over_ranks(int value);
 
 /// Returns the bytes of every rank, in order of rank, on rank 0. Returns an empty list on the other ranks.
-std::vector<std::string> gather_on_first(std::string bytes);
+std::vector<std::string> gather_on_rank_zero(std::string bytes);
 
 /// A set of non-blocking sends and receives, which proceed while this rank computes. Their buffers must stay
 /// valid until `wait` returns.

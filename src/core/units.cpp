@@ -124,7 +124,7 @@ std::string unit_label(Quantity quantity) {
 
 double metres_per(std::string_view name) { return conversion_factor(name, Quantity::length); }
 
-std::string with_prefix(double value, std::string_view unit, int digits) {
+std::string format_with_si_prefix(double value, std::string_view unit, int digits) {
   static const std::array<std::string_view, 10> prefixes = {"f", "p", "n", "u", "m", "", "k", "M", "G", "T"};
   // The prefixes stand for these powers of 1000.
   constexpr int lowest_power = -5;

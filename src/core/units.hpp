@@ -32,7 +32,7 @@ double metres_per(std::string_view name);
 
 /// Formats a value with an SI prefix: 4e9 and "Hz" give "4 GHz". It shows up to `digits` significant digits,
 /// where a `digits` below 3 counts as 3.
-std::string with_prefix(double value, std::string_view unit, int digits = 4);
+std::string format_with_si_prefix(double value, std::string_view unit, int digits = 4);
 
 /// The unit in which the user gave lengths. Messages report lengths in the same unit.
 struct LengthUnit {

@@ -59,12 +59,12 @@ LimitingCell limiting_cell_in_layer(const Grid& grid, int k) {
   // The last anisotropic cell without corrections whose eigenproblem was solved.
   int solved_medium = 0;
   Vec3 solved_widths = Vec3::Zero();
-  for_each_place({0, 0, k}, {grid.cells().x() - 1, grid.cells().y() - 1, k}, [&](const Index3& cell) {
+  for_each_grid_index({0, 0, k}, {grid.cells().x() - 1, grid.cells().y() - 1, k}, [&](const Index3& cell) {
     const int medium = grid.medium_of(cell);
     if (medium == 0) return;
-    double omega_squared = fastest_plain_mode(grid, cell);
+    double omega_squared = cell_cfl_omega_squared(grid, cell);
     if (may_exceed_cfl_bound(grid, cell)) {
-      omega_squared = fastest_mode(grid, cell);
+      omega_squared = cell_max_omega_squared(grid, cell);
     } else if (omega_squared > limiting.omega_squared && !is_isotropic(grid.media[medium])) {
       // The CFL bound is loose in an anisotropic medium, so the eigenproblem is solved. That is unnecessary
       // if a cell of the same medium and no larger was solved: metal on the edges only lowers the frequency.
@@ -72,7 +72,7 @@ LimitingCell limiting_cell_in_layer(const Grid& grid, int k) {
       const bool is_no_smaller =
           (widths.array() >= (1 - equal_width_tolerance) * solved_widths.array()).all();
       if (medium == solved_medium && is_no_smaller) return;
-      omega_squared = fastest_mode(grid, cell);
+      omega_squared = cell_max_omega_squared(grid, cell);
       if (is_uncorrected(grid, cell)) {
         solved_medium = medium;
         solved_widths = widths;
@@ -185,7 +185,7 @@ boost::container::small_vector<Loading, 2> loadings_of(const Grid& grid, const G
 
 // With the cell's curl matrix C and A = M^(1/2) C Q^(1/2), the squared frequencies are the eigenvalues of
 // the product A A'.
-double fastest_mode(const Grid& grid, const Index3& cell) {
+double cell_max_omega_squared(const Grid& grid, const Index3& cell) {
   Eigen::Matrix<double, 6, 12> scaled_curl = Eigen::Matrix<double, 6, 12>::Zero();
   const auto faces = faces_of(cell);
   for (int f = 0; f < 6; ++f) {
@@ -205,7 +205,7 @@ double fastest_mode(const Grid& grid, const Index3& cell) {
   return solver.eigenvalues()[5];  // They are in ascending order.
 }
 
-double fastest_plain_mode(const Grid& grid, const Index3& cell) {
+double cell_cfl_omega_squared(const Grid& grid, const Index3& cell) {
   const GridMedium& medium = grid.medium(cell);
   return 4 * medium.nu.maxCoeff() / medium.eps.minCoeff() * grid.widths(cell).cwiseInverse().squaredNorm();
 }

@@ -33,10 +33,10 @@ boost::container::small_vector<Loading, 2> loadings_of(const Grid& grid, const G
 
 /// The square of the highest angular eigenfrequency of one cell on its own, with only its own contributions
 /// to the permittances and reluctances. In 1/s^2.
-double fastest_mode(const Grid& grid, const Index3& cell);
+double cell_max_omega_squared(const Grid& grid, const Index3& cell);
 
 /// The CFL bound on that, 4 c^2 (1/dx^2 + 1/dy^2 + 1/dz^2), which holds for a cell without corrections.
-double fastest_plain_mode(const Grid& grid, const Index3& cell);
+double cell_cfl_omega_squared(const Grid& grid, const Index3& cell);
 
 struct GridStep {
   double time_step = infinity;   ///< in seconds

@@ -120,7 +120,7 @@ void warn_of_clusters(const std::vector<GridItem>& faces, const std::string& war
     int count = 0;
     const Index3 first = (face.node - reach).max(0);
     const Index3 last = (face.node + reach).min(grid.cells());
-    for_each_place(first, last, [&](const Index3& node) {
+    for_each_grid_index(first, last, [&](const Index3& node) {
       if (ids.contains(grid.id({node, face.axis}))) ++count;
     });
     if (count < least_cluster) continue;

@@ -32,8 +32,8 @@ void check_memory(const GridLines& lines, Precision precision, const std::string
   if (bytes > usable_memory() || nodes > most_grid_nodes) {
     bad_input(
         "{}: {} x {} x {} cells need {} of memory, and there are {}; the most is 7e8 cells. Raise grid.size.",
-        where, lines[0].size() - 1, lines[1].size() - 1, lines[2].size() - 1, with_prefix(bytes, "B", 3),
-        with_prefix(usable_memory(), "B", 3));
+        where, lines[0].size() - 1, lines[1].size() - 1, lines[2].size() - 1,
+        format_with_si_prefix(bytes, "B", 3), format_with_si_prefix(usable_memory(), "B", 3));
   }
 }
 
@@ -92,7 +92,7 @@ CrossedCells find_crossed_cells(const std::vector<BoundaryTriangle>& triangles, 
     if (triangle.is_sheet() || is_in_grid_plane) continue;
     const bool is_lossy = triangle.sheet != nullptr && triangle.sheet->impedance >= 0;
     const Box bounds = triangle.bounds();
-    for_each_place(grid.cell_at(bounds.min()), grid.cell_at(bounds.max()), [&](const Index3& cell) {
+    for_each_grid_index(grid.cell_at(bounds.min()), grid.cell_at(bounds.max()), [&](const Index3& cell) {
       if (!passes_through(triangle, grid.box(cell))) return;
       crossed.of(triangle.kind).insert(grid.node_id(cell));
       if (is_lossy) crossed.lossy_walls[grid.node_id(cell)] = triangle.sheet;
@@ -122,7 +122,7 @@ GridMedium diagonal_of(const Medium& medium) {
           medium.eps_r,
           medium.dispersion,
           medium.dispersion_scale.diagonal(),
-          medium.eps_gain};
+          medium.band_centre_eps_ratio};
 }
 
 FilledGrid make_grid(const Domain& domain, GridLines lines, Conformal treatment, Precision precision,

@@ -24,7 +24,7 @@ inline Index3 unit_step(int axis) { return Eigen::Vector3i::Unit(axis).array(); 
 
 /// Calls `visit(index)` for every index from `first` to `last`, both included, with x changing fastest.
 template <class Visit>
-void for_each_place(const Index3& first, const Index3& last, const Visit& visit) {
+void for_each_grid_index(const Index3& first, const Index3& last, const Visit& visit) {
   for (int k = first.z(); k <= last.z(); ++k) {
     for (int j = first.y(); j <= last.y(); ++j) {
       for (int i = first.x(); i <= last.x(); ++i) visit(Index3(i, j, k));
@@ -41,7 +41,7 @@ struct GridMedium {
   double eps_r = 1;           ///< relative permittivity as the case gives it; used only for plots
   int dispersion = -1;        ///< index into `Grid::admittances` of a dispersive medium; -1 for none
   Vec3 dispersion_scale = Vec3::Ones();  ///< multiplies that admittance, for each axis
-  double eps_gain = 1;                   ///< the permittivity at the centre of the band, divided by `eps`
+  double band_centre_eps_ratio = 1;      ///< the permittivity at the centre of the band, divided by `eps`
 };
 
 /// An edge or a face of the grid. An edge runs from its node along its axis. A face is normal to its axis,

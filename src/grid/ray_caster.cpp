@@ -63,7 +63,8 @@ RayCaster::RayCaster(std::vector<BoundaryTriangle> triangles)
         const Box box = triangles_[k].bounds();
         const Index3 first(bin_along(u, box.min()[u]), bin_along(v, box.min()[v]), 0);
         const Index3 last(bin_along(u, box.max()[u]), bin_along(v, box.max()[v]), 0);
-        for_each_place(first, last, [&](const Index3& bin) { emit(bin[0] + bins_per_side_ * bin[1], k); });
+        for_each_grid_index(first, last,
+                            [&](const Index3& bin) { emit(bin[0] + bins_per_side_ * bin[1], k); });
       }
     });
   }
@@ -97,7 +98,7 @@ void cast_through_cell_rows(const RayCaster& caster, const Grid& grid, int axis,
                             const std::function<void(const Index3& first_cell, const Ray& ray)>& visit) {
   Index3 last = grid.cells() - 1;
   last[axis] = 0;
-  for_each_place(Index3::Zero(), last, [&](const Index3& cell) {
+  for_each_grid_index(Index3::Zero(), last, [&](const Index3& cell) {
     const Vec3 offset = cell_centre_offset * generic_direction().cwiseProduct(grid.widths(cell));
     visit(cell, caster.cast(axis, grid.box(cell).center() + offset));
   });

@@ -111,7 +111,7 @@ void for_each_face_near(const RimSegment& segment, const Grid& grid, const Visit
       (grid.cell_at(bounds.max() + margin).min(highest + most_cells_in_reach) + 1).min(grid.cells() - 1);
   first[axis] = level;
   last[axis] = level;
-  for_each_place(first, last, [&](const Index3& node) { visit(grid.id({node, axis})); });
+  for_each_grid_index(first, last, [&](const Index3& node) { visit(grid.id({node, axis})); });
 }
 
 /// Samples the signed distance to the rims on one face of the grid.

@@ -27,8 +27,8 @@ int conductor_near(const Grid& grid, const std::unordered_map<int, int>& conduct
     if (const auto found = conductors.find(grid.node_id(node)); found != conductors.end())
       nearest = std::min(nearest, {(grid.point(node) - point).norm(), found->second});
   };
-  for_each_place(cell, cell + 1, consider);
-  if (nearest.second < 0) for_each_place((cell - 1).max(0), (cell + 2).min(grid.cells()), consider);
+  for_each_grid_index(cell, cell + 1, consider);
+  if (nearest.second < 0) for_each_grid_index((cell - 1).max(0), (cell + 2).min(grid.cells()), consider);
   return nearest.second;
 }
 

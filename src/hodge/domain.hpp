@@ -22,13 +22,14 @@ struct Medium {
   /// The dispersive part, in S/m, as an index into `Domain::admittances`; -1 if the medium is not dispersive.
   int dispersion = -1;
   Mat3 dispersion_scale = Mat3::Identity();  ///< the tensor that multiplies that admittance
-  double eps_gain = 1;                       ///< the permittivity at the centre of the band, divided by `eps`
+  double band_centre_eps_ratio = 1;          ///< the permittivity at the centre of the band, divided by `eps`
 };
 
 /// The refractive index at the centre of the band. For a tensor, it uses the largest eps and mu of the three
 /// axes.
 inline double refractive_index(const Medium& medium) {
-  return c0 * std::sqrt(medium.eps_gain * medium.eps.diagonal().maxCoeff() / medium.nu.diagonal().minCoeff());
+  return c0 * std::sqrt(medium.band_centre_eps_ratio * medium.eps.diagonal().maxCoeff() /
+                        medium.nu.diagonal().minCoeff());
 }
 
 /// A face with a surface current that is proportional to the tangential E, such as a lossy conductor or a
@@ -69,7 +70,8 @@ struct Domain {
   std::unordered_set<Face> lumped_faces{};  ///< the faces of lumped ports and lumped elements
   std::vector<PmlRegion> pml_regions{};
   std::vector<Plane> open_walls{};  ///< the planes where absorbers of any kind begin, with outward normals
-  Box own_bounds{};  ///< the bounding box of the model without its absorbers; empty in a submesh
+  Box bounds_without_absorbers{};   ///< the bounding box of the model without its absorbers; empty in a
+                                    ///< submesh
   std::vector<Wire> wires{};
   /// The faces of TEM ports. The edges of a lossy conductor that lie on one are made perfect conductors, so
   /// that the port is an equipotential contact and adds no spreading resistance.
@@ -83,7 +85,7 @@ struct Domain {
   /// Whether a face is one of the `open_faces`.
   bool is_open(Face face) const { return !open_faces.empty() && open_faces[face]; }
   /// The index of the medium that a cell had before the sharp-edge correction.
-  int plain_medium(Cell cell) const {
+  int uncorrected_medium_of(Cell cell) const {
     return uncorrected.empty() ? medium_of[cell] : uncorrected[medium_of[cell]];
   }
 };

@@ -105,7 +105,7 @@ void order_by_bisection(const Elements& elements, std::span<int> nodes) {
 /// sweeps a whole cross-section of the mesh, which is more than a cache holds. So each slice is then
 /// reordered into compact boxes.
 std::vector<int> cache_friendly_node_order(const Elements& elements, const Links& links) {
-  std::vector<int> order = banded_order(count_of(elements.points), links);
+  std::vector<int> order = cuthill_mckee_order(count_of(elements.points), links);
   // The thickness of a slice, in layers of nodes. A cross-section of N nodes has about N^(2/3) of them.
   constexpr double layers_per_slice = 14;
   const auto slice_size = static_cast<std::size_t>(layers_per_slice * std::pow(count_of(order), 2.0 / 3));
@@ -160,7 +160,7 @@ class TopologyBuilder {
     mesh_.cell_nodes.add(elements.cell_nodes[source]);
     faces_of_cell_.clear();
     elements.for_each_face(source, [&](std::span<const Node> loop) {
-      faces_of_cell_.push_back(attach(loop, cell, elements.may_tangle));
+      faces_of_cell_.push_back(attach(loop, cell, elements.allows_tangled_cells));
     });
     return mesh_.cell_faces.add(faces_of_cell_);
   }
@@ -215,7 +215,7 @@ class TopologyBuilder {
 
   /// Finds or creates the face with this outward node loop, connects it to `cell`, and returns it with its
   /// orientation relative to that cell.
-  Signed<Face> attach(std::span<const Node> loop, Cell cell, bool may_tangle) {
+  Signed<Face> attach(std::span<const Node> loop, Cell cell, bool allows_tangled_cells) {
     const Face face = find(loop);
     if (face == Face::none) return {make_face(loop, cell), 1};
     const auto known = mesh_.face_nodes[face];
@@ -226,7 +226,7 @@ class TopologyBuilder {
     };
     if (!mesh_.on_boundary(face))
       bad_input("{}, three cells share a face. Fragment the volumes so that none overlap.", where());
-    if (!opposed && !may_tangle) throw TangledMesh(where() + ", cells are tangled.");
+    if (!opposed && !allows_tangled_cells) throw TangledMesh(where() + ", cells are tangled.");
     mesh_.face_cells[face][1] = cell;
     return {face, -1};
   }
@@ -290,7 +290,7 @@ Mesh build_mesh(Elements elements, Table<Cell, Cell>* new_cells) {
   Mesh mesh;
   mesh.origin = elements.origin;
   mesh.unit = elements.unit;
-  mesh.may_tangle = elements.may_tangle;
+  mesh.allows_tangled_cells = elements.allows_tangled_cells;
   mesh.patches_from_cad = elements.patches_from_cad;
   mesh.points = std::move(elements.points);
   TopologyBuilder builder(mesh, elements, links);

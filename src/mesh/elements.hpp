@@ -79,9 +79,9 @@ struct Elements {
   std::vector<Group<Cell>> regions;
   std::vector<Group<int>> surfaces;  ///< their members are indices into `facets`
   /// Whether tangled cells are accepted. They are when the mesh only supplies the surfaces for a Yee grid.
-  bool may_tangle = false;
+  bool allows_tangled_cells = false;
 
-  /// Stores everything except `origin`, `unit` and `may_tangle`.
+  /// Stores everything except `origin`, `unit` and `allows_tangled_cells`.
   void serialize(Archive& archive) {
     archive(points, shapes, cell_nodes, loops, cell_loops, facets, facet_patches, patches_from_cad, regions,
             surfaces);

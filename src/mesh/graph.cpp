@@ -26,7 +26,7 @@ CompressedGraph make_compressed_graph(int vertices, const Links& links) {
 
 }  // namespace
 
-std::vector<int> banded_order(int vertices, const Links& links) {
+std::vector<int> cuthill_mckee_order(int vertices, const Links& links) {
   const CompressedGraph graph = make_compressed_graph(vertices, links);
   std::vector<boost::default_color_type> colours(vertices);
   std::vector<int> order(vertices);
@@ -36,7 +36,7 @@ std::vector<int> banded_order(int vertices, const Links& links) {
   return order;
 }
 
-std::vector<int> balanced_parts(std::vector<int> weights, const Links& links, int parts) {
+std::vector<int> partition_graph(std::vector<int> weights, const Links& links, int parts) {
   static_assert(std::is_same_v<idx_t, int>);
   int vertices = count_of(weights);
   std::vector<int> result(vertices, 0);

@@ -33,7 +33,7 @@ Elements elements_of(const Mesh& mesh, std::vector<Face>* faces) {
   Elements elements;
   elements.origin = mesh.origin;
   elements.unit = mesh.unit;
-  elements.may_tangle = mesh.may_tangle;
+  elements.allows_tangled_cells = mesh.allows_tangled_cells;
   elements.points = mesh.points;
   elements.regions = mesh.regions;
   elements.patches_from_cad = mesh.patches_from_cad;

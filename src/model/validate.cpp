@@ -202,7 +202,7 @@ void validate_excitation(const Case& description, const Rules& rules) {
     rules.need(frequencies.empty() || driven, key, "needs a port or a source. Add one.");
     for (const double f : frequencies) {
       rules.need(f > 0 && f >= band.min && f <= band.max, key,
-                 fmt::format("{} is not in the band. Widen [frequency].", with_prefix(f, "Hz")));
+                 fmt::format("{} is not in the band. Widen [frequency].", format_with_si_prefix(f, "Hz")));
     }
   };
   need_in_band(description.far_field.frequencies, "far_field.frequencies");

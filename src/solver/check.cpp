@@ -5,12 +5,12 @@
 #include "core/machine.hpp"
 #include "core/mpi.hpp"
 #include "core/names.hpp"
+#include "model/key_location.hpp"
+#include "physics/ports/port_kinds.hpp"
 #include "physics/probes/huygens_surface.hpp"
 #include "solver/preview.hpp"
 #include "solver/setup.hpp"
 #include "solver/stop_criterion.hpp"
-#include "model/key_location.hpp"
-#include "physics/ports/port_kinds.hpp"
 
 namespace barywave {
 namespace {
@@ -29,7 +29,7 @@ double seconds_per_step(const Setup& setup) {
   const Stopwatch watch;
   double steps = 0;
   // All ranks must take the same number of steps, so they stop as soon as the time is up on any of them.
-  while (least_over_ranks(watch.seconds() < timing_seconds ? 1 : 0) == 1) {
+  while (min_over_ranks(watch.seconds() < timing_seconds ? 1 : 0) == 1) {
     engine->advance(currents);
     steps += static_cast<double>(currents.cols() * engine->copies());
   }
@@ -72,25 +72,27 @@ Inspection inspect(const Case& description, const RunOptions& options) {
   const Setup setup = set_up(description, without_warnings);
   const Space& space = setup.discretisation->space();
   const LengthUnit& unit = space.facts().unit;
-  const Box& bounds = space.facts().own_bounds;
+  const Box& bounds = space.facts().bounds_without_absorbers;
   const Discretisation::Description cells = setup.discretisation->describe();
 
   std::vector<std::string> lines = {
       fmt::format("extent: {} to {}", unit.text(bounds.min()), unit.text(bounds.max()))};
   lines.insert(lines.end(), cells.lines.begin(), cells.lines.end());
   if (!description.far_field.frequencies.empty()) {
-    const HuygensSurface surface = huygens_surface(space, description.far_field, description.frequency, description.ports, description.sources, {}, key_location(description, "far_field"));
+    const HuygensSurface surface =
+        huygens_surface(space, description.far_field, description.frequency, description.ports,
+                        description.sources, {}, key_location(description, "far_field"));
     for (const std::string& warning : surface.warnings) lines.push_back("warning: " + warning);
   }
-  lines.push_back("time step: " + with_prefix(setup.schedule.time_step, "s"));
+  lines.push_back("time step: " + format_with_si_prefix(setup.schedule.time_step, "s"));
   for (std::size_t i = 0; i < description.ports.size(); ++i)
     lines.push_back(port_summary(setup.instrumentation.ports[i], description.ports[i].type, unit));
 
   // The timing builds the engine, so it comes before the peak memory is read.
   const double steps = expected_steps(setup);
   const double seconds = steps * seconds_per_step(setup);
-  lines.push_back(fmt::format("memory: {} of {}", with_prefix(peak_memory(), "B", 3),
-                              with_prefix(usable_memory(), "B", 3)));
+  lines.push_back(fmt::format("memory: {} of {}", format_with_si_prefix(peak_memory(), "B", 3),
+                              format_with_si_prefix(usable_memory(), "B", 3)));
   lines.push_back(fmt::format("run time: about {:.1f} s for {:.0f} steps{}", seconds, steps,
                               description.solver.steps ? "" : "; more if the structure rings"));
   for (const std::string& warning : setup.discretisation->warnings) lines.push_back("warning: " + warning);

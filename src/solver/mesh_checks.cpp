@@ -90,7 +90,8 @@ std::optional<std::string> coarse_port_warning(const Port& port, const PortMode&
                                                const RefinedPortMode& refined) {
   if (refined.mesh_error <= tolerated_port_error) return std::nullopt;
   const auto describe = [&](double z0, double eps_eff, double cutoff) {
-    if (cutoff > 0) return fmt::format("{:.4g} ohm and a cutoff of {}", z0, with_prefix(cutoff, "Hz"));
+    if (cutoff > 0)
+      return fmt::format("{:.4g} ohm and a cutoff of {}", z0, format_with_si_prefix(cutoff, "Hz"));
     return fmt::format("{:.4g} ohm and an effective permittivity of {:.4g}", z0, eps_eff);
   };
   return fmt::format(
@@ -117,7 +118,7 @@ std::optional<std::string> unresolved_gap_warning(const Space& space) {
     const Vec3 middle = (graph.points[edge.from] + graph.points[edge.to]) / 2;
     const double length = (graph.points[edge.to] - graph.points[edge.from]).norm();
     if (edge.metal || length >= narrowest) continue;
-    const bool is_in_absorber = space.facts().own_bounds.exteriorDistance(middle) > length / 4;
+    const bool is_in_absorber = space.facts().bounds_without_absorbers.exteriorDistance(middle) > length / 4;
     if (is_in_absorber) continue;
     if (are_joined_nearby(metal_neighbours, edge.from, edge.to)) continue;
     const auto is_near = [&](const Box& gap) { return gap.exteriorDistance(middle) < length; };

@@ -57,7 +57,7 @@ Preview preview(const Case& description, const RunOptions& options) {
 
 GridLines grid_lines_of(const Preview& preview) {
   Elements elements = preview.elements;
-  elements.may_tangle = true;
+  elements.allows_tangled_cells = true;
   return grid_lines_without_pml(preview.description, build_mesh(std::move(elements)));
 }
 

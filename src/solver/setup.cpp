@@ -75,8 +75,8 @@ double choose_time_step(std::optional<double> requested, double highest_frequenc
   const double step = requested.value_or(stable);
   if (step > stable) {
     bad_input("{}: {} would be unstable on this mesh. Use at most {}, or leave the key out.",
-              locate("solver.time_step"), with_prefix(step, "s"),
-              with_prefix(suggested_step_fraction * stable, "s"));
+              locate("solver.time_step"), format_with_si_prefix(step, "s"),
+              format_with_si_prefix(suggested_step_fraction * stable, "s"));
   }
   const SpaceProperties& space = discretisation.space().facts();
   const double steps_per_period = 1 / (highest_frequency * step);
@@ -84,7 +84,7 @@ double choose_time_step(std::optional<double> requested, double highest_frequenc
     bad_input(
         "{}: a period at {} would take {:.3g} time steps: the mesh is {} across, and the wavelength is {}. "
         "Check the units and the band.",
-        locate("frequency.max"), with_prefix(highest_frequency, "Hz"), steps_per_period,
+        locate("frequency.max"), format_with_si_prefix(highest_frequency, "Hz"), steps_per_period,
         space.unit.text(space.bounds.diagonal().norm()), space.unit.text(c0 / highest_frequency));
   }
   return step;
@@ -93,7 +93,7 @@ double choose_time_step(std::optional<double> requested, double highest_frequenc
 void warn_if_electrically_small(double highest_frequency, Discretisation& discretisation) {
   const SpaceProperties& space = discretisation.space().facts();
   const double wavelength = c0 / highest_frequency;
-  const double size = space.own_bounds.diagonal().norm();
+  const double size = space.bounds_without_absorbers.diagonal().norm();
   if (wavelength > largest_wavelength_to_size * size * space.largest_index) {
     discretisation.warnings.push_back(
         fmt::format("The model is {} across, and the shortest wavelength is {}. Check the units and the "
@@ -104,7 +104,7 @@ void warn_if_electrically_small(double highest_frequency, Discretisation& discre
 
 /// Each MPI rank meshes the geometry for itself.
 void check_ranks_have_same_mesh(int cells) {
-  if (least_over_ranks(cells) == cells) return;
+  if (min_over_ranks(cells) == cells) return;
   run_failed(
       "the ranks have made different meshes. Give them the same files and the same Gmsh, or a ready mesh.");
 }

@@ -69,7 +69,7 @@ StopCriterion::StopCriterion(const Band& band, const Solver& solver, const Space
       lossless_(space.lossless && solver.damping == 0),
       finds_modes_(excitation.kind == PulseExcitation::Kind::resonances),
       pulse_end_(excitation.pulse.end()),
-      transit_time_(space.own_bounds.diagonal().norm() * space.largest_index / c0),
+      transit_time_(space.bounds_without_absorbers.diagonal().norm() * space.largest_index / c0),
       next_check_time_(pulse_end_ + std::max(transit_time_, pulse_end_ / 4)) {}
 
 StopCriterion::State StopCriterion::evaluate(const Recording& recording) {

@@ -19,7 +19,7 @@ TEST(Units, ReadsQuantitiesAsPeopleWriteThem) {
 
 TEST(Units, RejectsAmbiguousOrInvalidValues) {
   const auto error_message = [](const char* text, Quantity quantity) {
-    return complaint_of([&] { parse_quantity(text, quantity); });
+    return input_error_of([&] { parse_quantity(text, quantity); });
   };
   EXPECT_THAT(error_message("900 mHz", Quantity::frequency), HasSubstr("MHz"));
   EXPECT_THAT(error_message("2,5 GHz", Quantity::frequency), HasSubstr("comma"));
@@ -29,9 +29,9 @@ TEST(Units, RejectsAmbiguousOrInvalidValues) {
 }
 
 TEST(Units, FormatsWithSiPrefixes) {
-  EXPECT_EQ(with_prefix(1e9, "Hz"), "1 GHz");
-  EXPECT_EQ(with_prefix(-1.5e-13, "s"), "-150 fs");
-  EXPECT_EQ(with_prefix(0, "V"), "0 V");
+  EXPECT_EQ(format_with_si_prefix(1e9, "Hz"), "1 GHz");
+  EXPECT_EQ(format_with_si_prefix(-1.5e-13, "s"), "-150 fs");
+  EXPECT_EQ(format_with_si_prefix(0, "V"), "0 V");
 }
 
 TEST(Names, SuggestsTheNearestNameOnlyIfItIsSimilar) {

@@ -33,7 +33,7 @@ Grid random_grid(const Index3& cells, std::mt19937& random) {
     }
     grid.media.push_back(medium);
   }
-  for_each_place(Index3::Zero(), cells - 1, [&](const Index3& cell) {
+  for_each_grid_index(Index3::Zero(), cells - 1, [&](const Index3& cell) {
     // Only every third plane has the lossy medium, so that some rows have no loss.
     const int choices = cell.y() % 3 == 0 ? 3 : 2;
     const bool is_outside = random() % 50 == 0;
@@ -119,14 +119,14 @@ TEST(Yee, TiledAndUntiledSteppingAgreeToTheLastBit) {
 }
 
 TEST(Yee, EveryTreatmentOfCurvedMetalKeepsItsEnergy) {
-  const Desk desk;
-  desk.write("ball.geo", ball_geo);
+  const TestFolder folder;
+  folder.write("ball.geo", ball_geo);
   std::mt19937 random(3);
   for (const char* treatment : {"area", "length", "staircase"}) {
     const Grid grid = grid_of(
-        desk.load("ball.geo", fmt::format("frequency.max = 1e9\nresonances = {{}}\nparameters.hollow = 1\n"
-                                          "grid = {{size = 1.4, conformal = '{}'}}",
-                                          treatment)));
+        folder.load("ball.geo", fmt::format("frequency.max = 1e9\nresonances = {{}}\nparameters.hollow = 1\n"
+                                            "grid = {{size = 1.4, conformal = '{}'}}",
+                                            treatment)));
     EngineCoupling coupling = random_grid_coupling(grid, random, false);
     coupling.record_every = 1000;
     const auto engine = make_yee_engine(grid, stable_step(grid).time_step, coupling, Precision::float64);
@@ -138,9 +138,9 @@ TEST(Yee, EveryTreatmentOfCurvedMetalKeepsItsEnergy) {
 }
 
 TEST(Yee, TakesUnder32BytesACellWithCurvesAndGrading) {
-  const Desk desk;
-  desk.write("ball.geo", ball_geo);
-  const Grid grid = grid_of(desk.load("ball.geo", R"(frequency.max = 1e9
+  const TestFolder folder;
+  folder.write("ball.geo", ball_geo);
+  const Grid grid = grid_of(folder.load("ball.geo", R"(frequency.max = 1e9
     resonances = {}
     parameters.hollow = 1
     grid = {size = 0.14, intervals = [{axis = 'y', from = 0, to = 16, smallest = 0.05}]})"));

@@ -27,14 +27,14 @@ double cubic_millimetres(const Mesh& mesh) {
 }
 
 /// Meshes a script with Gmsh itself, and writes the result to saved.msh.
-void save_mesh(const Desk& desk, const std::string& script, double version, bool binary, int order) {
+void save_mesh(const TestFolder& folder, const std::string& script, double version, bool binary, int order) {
   const GmshSession session;
-  gmsh::merge(desk.write("source.geo", script).string());
+  gmsh::merge(folder.write("source.geo", script).string());
   gmsh::model::mesh::generate(3);
   gmsh::model::mesh::setOrder(order);
   gmsh::option::setNumber("Mesh.MshFileVersion", version);
   gmsh::option::setNumber("Mesh.Binary", binary ? 1 : 0);
-  gmsh::write((desk / "saved.msh").string());
+  gmsh::write((folder / "saved.msh").string());
 }
 
 /// A cylinder of radius 10 mm and height 8 mm, made by one of the `extrusions`.
@@ -55,17 +55,17 @@ const std::vector<std::string> extrusions = {
 }  // namespace
 
 TEST(Geometry, EveryMeshFormatGivesTheSameMesh) {
-  const Desk desk;
+  const TestFolder folder;
   for (const std::string& extrusion : extrusions) {
-    desk.write("can.geo", cylinder_script(extrusion));
-    const Mesh direct = mesh_of(desk.load("can.geo", any_band));
+    folder.write("can.geo", cylinder_script(extrusion));
+    const Mesh direct = mesh_of(folder.load("can.geo", any_band));
     for (const int form : {0, 1, 2, 3}) {
       SCOPED_TRACE(fmt::format("{}, form {}", extrusion, form));
       const double version = form < 2 ? 2.2 : 4.1;
       const bool binary = form % 2 == 1;
       const int order = form == 1 ? 2 : 1;
-      save_mesh(desk, cylinder_script(extrusion), version, binary, order);
-      const Mesh mesh = mesh_of(desk.load("saved.msh", any_band));
+      save_mesh(folder, cylinder_script(extrusion), version, binary, order);
+      const Mesh mesh = mesh_of(folder.load("saved.msh", any_band));
       EXPECT_EQ(find_region(mesh, "7", "").members.size(), direct.shapes.size());
       EXPECT_EQ(find_surface(mesh, "base", "").members.size(),
                 find_surface(direct, "base", "").members.size());
@@ -76,13 +76,13 @@ TEST(Geometry, EveryMeshFormatGivesTheSameMesh) {
 }
 
 TEST(Geometry, RefinementFollowsCurvesWithAndWithoutCad) {
-  const Desk desk;
+  const TestFolder folder;
   for (const std::string& extrusion : extrusions) {
-    desk.write("can.geo", cylinder_script(extrusion));
-    save_mesh(desk, cylinder_script(extrusion), 4.1, false, 2);
+    folder.write("can.geo", cylinder_script(extrusion));
+    save_mesh(folder, cylinder_script(extrusion), 4.1, false, 2);
     for (const char* file : {"can.geo", "saved.msh"}) {
       const auto error = [&](int levels) {
-        const Mesh mesh = mesh_of(desk.load(file, any_band, {fmt::format("mesh.refine={}", levels)}));
+        const Mesh mesh = mesh_of(folder.load(file, any_band, {fmt::format("mesh.refine={}", levels)}));
         return 1 - cubic_millimetres(mesh) / (800 * pi);
       };
       EXPECT_NEAR(error(1) / error(2), 4, 0.3) << file << ": " << extrusion;
@@ -91,9 +91,9 @@ TEST(Geometry, RefinementFollowsCurvesWithAndWithoutCad) {
 }
 
 TEST(Geometry, RefinedNodesLieOnTheCad) {
-  const Desk desk;
-  const Mesh mesh =
-      mesh_of(desk.load("coax.geo", any_band, {"parameters.size=4", "parameters.layers=2", "mesh.refine=2"}));
+  const TestFolder folder;
+  const Mesh mesh = mesh_of(
+      folder.load("coax.geo", any_band, {"parameters.size=4", "parameters.layers=2", "mesh.refine=2"}));
   for (const Face face : find_surface(mesh, "inner", "").members) {
     for (const Node node : mesh.face_nodes[face])
       ASSERT_NEAR(mesh.points[node].head<2>().norm(), 7e-3, 1e-11);
@@ -101,51 +101,51 @@ TEST(Geometry, RefinedNodesLieOnTheCad) {
 }
 
 TEST(Geometry, ParametersDoNotOutliveTheirModel) {
-  const Desk desk;
+  const TestFolder folder;
   EXPECT_THAT(
-      cubic_millimetres(mesh_of(desk.load("box.geo", any_band, {"parameters.a=50", "parameters.size=30"}))),
+      cubic_millimetres(mesh_of(folder.load("box.geo", any_band, {"parameters.a=50", "parameters.size=30"}))),
       Within(50 * 80 * 60, 1e-9));
-  EXPECT_THAT(cubic_millimetres(mesh_of(desk.load("box.geo", any_band, {"parameters.size=30"}))),
+  EXPECT_THAT(cubic_millimetres(mesh_of(folder.load("box.geo", any_band, {"parameters.size=30"}))),
               Within(100 * 80 * 60, 1e-9));
 }
 
 TEST(Geometry, Format2GroupsBelongToElementsNotEntities) {
-  const Desk desk;
-  desk.write("two.msh",
-             "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n2\n3 1 \"up\"\n3 2 "
-             "\"down\"\n$EndPhysicalNames\n$Nodes\n5\n1 0 0 0\n2 1 0 0\n"
-             "3 0 1 0\n4 0 0 1\n9 0 0 -1\n$EndNodes\n$Elements\n2\n1 4 2 1 1 1 2 3 4\n2 4 2 2 1 1 2 3 "
-             "9\n$EndElements\n");
-  const Mesh mesh = mesh_of(desk.load("two.msh", any_band));
+  const TestFolder folder;
+  folder.write("two.msh",
+               "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n2\n3 1 \"up\"\n3 2 "
+               "\"down\"\n$EndPhysicalNames\n$Nodes\n5\n1 0 0 0\n2 1 0 0\n"
+               "3 0 1 0\n4 0 0 1\n9 0 0 -1\n$EndNodes\n$Elements\n2\n1 4 2 1 1 1 2 3 4\n2 4 2 2 1 1 2 3 "
+               "9\n$EndElements\n");
+  const Mesh mesh = mesh_of(folder.load("two.msh", any_band));
   ASSERT_EQ(find_region(mesh, "down", "").members.size(), 1);
   EXPECT_LT(mesh.bounds(find_region(mesh, "down", "").members[0]).center().z(), 0);
 }
 
 TEST(Geometry, BadInputGetsAClearError) {
-  const Desk desk;
+  const TestFolder folder;
   const auto complaint = [&](const std::string& file, const std::vector<std::string>& overrides = {}) {
-    return complaint_of([&] { load_geometry(desk.load(file, any_band, overrides)); });
+    return input_error_of([&] { load_geometry(folder.load(file, any_band, overrides)); });
   };
   EXPECT_THAT(complaint("coax.geo", {"parameters.lenght=3"}), HasSubstr("Did you mean 'length'"));
   EXPECT_THAT(complaint("absent.geo"), HasSubstr("no such file"));
   EXPECT_THAT(complaint("box.geo", {"mesh.refine=9"}), HasSubstr("memory"));
-  desk.write("broken.geo", "Point(1) = {0, 0, 0};\nLine(1) = ;\n");
+  folder.write("broken.geo", "Point(1) = {0, 0, 0};\nLine(1) = ;\n");
   EXPECT_THAT(complaint("broken.geo"), AllOf(HasSubstr("broken.geo"), HasSubstr("line 2")));
-  desk.write("flat.geo", "SetFactory(\"OpenCASCADE\");\nDisk(1) = {0, 0, 0, 1};\n");
+  folder.write("flat.geo", "SetFactory(\"OpenCASCADE\");\nDisk(1) = {0, 0, 0, 1};\n");
   EXPECT_THAT(complaint("flat.geo"), HasSubstr("no 3-D cells"));
 }
 
 TEST(Geometry, AScriptReadsOnlyWithinThePermittedFolder) {
-  const Desk desk;
-  std::filesystem::create_directory(desk / "inside");
-  std::filesystem::create_symlink(desk.write("outside.txt", "3\n"), desk / "inside/link.txt");
-  desk.write("outside.geo", "a = 1;\n");
-  desk.write("inside/height.txt", "3\n");
-  const ScriptPermissions permissions{false, desk / "inside"};
+  const TestFolder folder;
+  std::filesystem::create_directory(folder / "inside");
+  std::filesystem::create_symlink(folder.write("outside.txt", "3\n"), folder / "inside/link.txt");
+  folder.write("outside.geo", "a = 1;\n");
+  folder.write("inside/height.txt", "3\n");
+  const ScriptPermissions permissions{false, folder / "inside"};
   const auto with_line = [&](const std::string& line) {
-    desk.write("inside/part.geo", "SetFactory(\"OpenCASCADE\");\nh() = ListFromFile(\"height.txt\");\n" +
-                                      line + "\nBox(1) = {0, 0, 0, 1, 2, h(0)};\n");
-    return desk.load("inside/part.geo", any_band);
+    folder.write("inside/part.geo", "SetFactory(\"OpenCASCADE\");\nh() = ListFromFile(\"height.txt\");\n" +
+                                        line + "\nBox(1) = {0, 0, 0, 1, 2, h(0)};\n");
+    return folder.load("inside/part.geo", any_band);
   };
   const Case reads_its_own_output = with_line(
       R"(Box(1) = {0, 0, 0, 1, 1, 1}; Save "part.step"; v() = ShapeFromFile("part.step"); Recursive Delete{Volume{:};})");
@@ -155,22 +155,22 @@ TEST(Geometry, AScriptReadsOnlyWithinThePermittedFolder) {
                            R"(a = FileExists("../outside.txt");)", R"(Include StrCat("../out", "side.geo");)",
                            R"(Merge "../outside.geo";)"}) {
     const Case description = with_line(line);
-    EXPECT_THAT(complaint_of([&] { load_geometry(description, permissions); }), HasSubstr("is outside"))
+    EXPECT_THAT(input_error_of([&] { load_geometry(description, permissions); }), HasSubstr("is outside"))
         << line;
     EXPECT_NO_THROW(load_geometry(description)) << line;
   }
 }
 
 TEST(Geometry, NeverRunsAMeshOrItsOptionsFileAsAScript) {
-  const Desk desk;
-  const std::string script = fmt::format("Printf(\"ran\") > \"{}\";\n", (desk / "ran").string());
-  desk.write("script.msh", script);
-  EXPECT_THAT(complaint_of([&] { load_geometry(desk.load("script.msh", any_band)); }),
+  const TestFolder folder;
+  const std::string script = fmt::format("Printf(\"ran\") > \"{}\";\n", (folder / "ran").string());
+  folder.write("script.msh", script);
+  EXPECT_THAT(input_error_of([&] { load_geometry(folder.load("script.msh", any_band)); }),
               HasSubstr("not a Gmsh mesh"));
-  save_mesh(desk, cylinder_script(extrusions[0]), 4.1, false, 1);
-  desk.write("saved.msh.opt", script);
-  load_geometry(desk.load("saved.msh", any_band));
-  EXPECT_FALSE(std::filesystem::exists(desk / "ran"));
+  save_mesh(folder, cylinder_script(extrusions[0]), 4.1, false, 1);
+  folder.write("saved.msh.opt", script);
+  load_geometry(folder.load("saved.msh", any_band));
+  EXPECT_FALSE(std::filesystem::exists(folder / "ran"));
 }
 
 }  // namespace barywave::test

@@ -42,39 +42,39 @@ TEST(Grading, KeepsGrowthRatioAndFixedLinesOnRandomIntervals) {
 }
 
 TEST(GridLines, LieOnFlatFacesAndAlongSheets) {
-  const Desk desk;
-  const Grid thin =
-      grid_of(desk.load("free-stripline.geo", minimal_resonance_case + pec_strip_boundary +
-                                                  "parameters = {size = 0.4, layers = 0}\ngrid.size = 0.3"));
+  const TestFolder folder;
+  const Grid thin = grid_of(
+      folder.load("free-stripline.geo", minimal_resonance_case + pec_strip_boundary +
+                                            "parameters = {size = 0.4, layers = 0}\ngrid.size = 0.3"));
   EXPECT_TRUE(has_line(thin, 0, 0.51) && has_line(thin, 0, -0.51) && has_line(thin, 1, 0));
   EXPECT_EQ(thin.cells().z(), 20);
-  const Grid thick =
-      grid_of(desk.load("stripline.geo", minimal_resonance_case +
-                                             "parameters = {thickness = 0.06, layers = 2}\ngrid.size = 0.3"));
+  const Grid thick = grid_of(
+      folder.load("stripline.geo",
+                  minimal_resonance_case + "parameters = {thickness = 0.06, layers = 2}\ngrid.size = 0.3"));
   EXPECT_TRUE(has_line(thick, 1, 0.03) && has_line(thick, 1, -0.03));
   // The triangles of a round wall make no lines, even those that happen to be normal to an axis.
-  EXPECT_EQ(grid_of(desk.load("zoned-coax.geo",
-                              minimal_resonance_case +
-                                  "parameters = {sides = 6, across = 3, layers = 2}\ngrid.size = 1"))
+  EXPECT_EQ(grid_of(folder.load("zoned-coax.geo",
+                                minimal_resonance_case +
+                                    "parameters = {sides = 6, across = 3, layers = 2}\ngrid.size = 1"))
                 .cells()
                 .x(),
             32);
 }
 
 TEST(GridLines, ResolveTheWavelengthInEachMaterialAndMergeRounding) {
-  const Desk desk;
-  desk.write("plates.geo", plates_geo);
+  const TestFolder folder;
+  folder.write("plates.geo", plates_geo);
   const Grid grid = grid_of(
-      desk.load("plates.geo",
-                "frequency.max = 1e10\nresonances = {}\nmaterials = [{regions = 'middle', eps_r = 25}]\n"
-                "parameters.tilt = 1e-9\ngrid.size = 10"));
+      folder.load("plates.geo",
+                  "frequency.max = 1e10\nresonances = {}\nmaterials = [{regions = 'middle', eps_r = 25}]\n"
+                  "parameters.tilt = 1e-9\ngrid.size = 10"));
   EXPECT_LE(grid.width(2, grid.cell_along(2, 0.0075)), c0 / 1e10 / 5 / 15);
   EXPECT_GT(grid.width(2, 0), 0.8e-3);
   EXPECT_TRUE(grid.cut_cells.empty());
 }
 
 TEST(GridLines, FollowListedLinesAndIntervals) {
-  const Grid grid = grid_of(Desk().load("box.geo", minimal_resonance_case + R"(parameters.size = 40
+  const Grid grid = grid_of(TestFolder().load("box.geo", minimal_resonance_case + R"(parameters.size = 40
     grid = {size = 20, x = [10, 35.5], intervals = [{axis = 'y', from = 0, to = 40, smallest = 1, ratio = 1.2, fine_at = 'from'}]})"));
   EXPECT_THAT(grid.lines()[0], testing::Pointwise(testing::DoubleNear(1e-12), {0.0, 0.01, 0.0355, 0.1}));
   EXPECT_NEAR(grid.width(1, 0), 0.9e-3, 0.1e-3);
@@ -85,7 +85,7 @@ TEST(GridLines, FollowListedLinesAndIntervals) {
 TEST(GridLines, NeverLoseMetalSilently) {
   const std::string open_ends = "boundaries = [{surfaces = ['in', 'out'], type = 'pmc'}]\n";
   const auto error_for = [](const std::string& mesh, const std::string& text) {
-    return complaint_of([&] { grid_of(Desk().load(mesh, minimal_resonance_case + text)); });
+    return input_error_of([&] { grid_of(TestFolder().load(mesh, minimal_resonance_case + text)); });
   };
   EXPECT_THAT(error_for("stripline.geo", pec_strip_boundary + "grid.y = [-0.3, 0.2]"),
               testing::HasSubstr("Add 0 mm to grid.y"));
@@ -104,7 +104,7 @@ TEST(GridLines, NeverLoseMetalSilently) {
 }
 
 TEST(GridLines, WarnOfMetalThinnerThanACell) {
-  const std::string text = check(Desk().load(
+  const std::string text = check(TestFolder().load(
       "coax.geo",
       minimal_resonance_case +
           "parameters = {inner_radius = 0.5, offset = 2, size = 0.6, layers = 1}\ngrid.size = 4.6",
@@ -113,14 +113,14 @@ TEST(GridLines, WarnOfMetalThinnerThanACell) {
 }
 
 TEST(CutCells, KeepTheVolumeAndSevenTenthsOfTheCflTimeStep) {
-  const Desk desk;
-  desk.write("ball.geo", ball_geo);
+  const TestFolder folder;
+  folder.write("ball.geo", ball_geo);
   for (const char* size : {"1", "0.5"}) {
-    const Grid grid = grid_of(desk.load(
+    const Grid grid = grid_of(folder.load(
         "ball.geo", minimal_resonance_case +
                         fmt::format("parameters = {{hollow = 1, size = 0.8}}\ngrid.size = {}", size)));
     double volume = 0;
-    for_each_place(Index3::Zero(), grid.cells() - 1, [&](const Index3& cell) {
+    for_each_grid_index(Index3::Zero(), grid.cells() - 1, [&](const Index3& cell) {
       const bool has_field = std::ranges::any_of(edges_around({cell, 2}), [&](const GridItem& edge) {
         return edge_coefficient(grid, edge).gain > 0;
       });
@@ -136,7 +136,7 @@ TEST(CutCells, KeepTheVolumeAndSevenTenthsOfTheCflTimeStep) {
 
 TEST(CutCells, WholeAreasKeepTheCflTimeStep) {
   for (const char* treatment : {"length", "staircase"}) {
-    const Grid grid = grid_of(Desk().load(
+    const Grid grid = grid_of(TestFolder().load(
         "cylinder.geo",
         minimal_resonance_case + fmt::format("grid = {{size = 10, conformal = '{}'}}", treatment)));
     EXPECT_THAT(stable_step(grid).time_step,

@@ -110,7 +110,7 @@ TEST_P(ZooTest, InterpolationReproducesUniformFields) {
 TEST_P(ZooTest, RefinementPreservesTopologyAndVolume) {
   Elements elements = zoo_elements(GetParam(), 2);
   if (GetParam() == Kind::polyhedra) {
-    EXPECT_THAT(complaint_of([&] { refined(elements, 1); }), testing::HasSubstr("polyhedra"));
+    EXPECT_THAT(input_error_of([&] { refined(elements, 1); }), testing::HasSubstr("polyhedra"));
     return;
   }
   const std::size_t before = elements.shapes.size();
@@ -152,7 +152,7 @@ TEST(Mesh, RejectsTangledCells) {
   for (const Kind kind : {Kind::bricks, Kind::tetrahedra}) {
     Elements elements = zoo_elements(kind, 2);
     elements.points[Node{13}] = Vec3(0.97, 0.78, 0.7);
-    EXPECT_THAT(complaint_of([&] {
+    EXPECT_THAT(input_error_of([&] {
                   const Mesh mesh = build_mesh(elements);
                   assess(mesh, barycentric_dual(mesh));
                 }),

@@ -22,9 +22,10 @@ TEST(Absorber, ReflectionMatchesTheClosedFormDownToMinus60dB) {
       // The reflection is exp(-2 eta (integral of sigma)), where that integral is a third of the last sigma
       // times the thickness.
       const double sigma = -1.5 * std::log(reflection) / (eta0 / std::sqrt(2.94) * layers * 0.127e-3);
-      const Results r = run(Desk().load("stripline.geo", absorbed_strip,
-                                        {fmt::format("boundaries.1.layers={}", layers),
-                                         fmt::format("boundaries.1.sigma={}", sigma), "solver.settle=1e-5"}));
+      const Results r =
+          run(TestFolder().load("stripline.geo", absorbed_strip,
+                                {fmt::format("boundaries.1.layers={}", layers),
+                                 fmt::format("boundaries.1.sigma={}", sigma), "solver.settle=1e-5"}));
       EXPECT_EQ(r.cells, 16 * 6 * 10);
       for (const auto& s11 : r.s[0][0])
         EXPECT_THAT(std::abs(s11), Within(reflection, 0.05)) << layers << " layers";
@@ -33,9 +34,9 @@ TEST(Absorber, ReflectionMatchesTheClosedFormDownToMinus60dB) {
 }
 
 TEST(Absorber, TerminatesATetrahedralLineWithMagneticSideWalls) {
-  const Desk desk;
-  desk.write("plates.geo", plates_geo);
-  const Results r = run(desk.load("plates.geo", R"(frequency = {max = '10 GHz', points = 5}
+  const TestFolder folder;
+  folder.write("plates.geo", plates_geo);
+  const Results r = run(folder.load("plates.geo", R"(frequency = {max = '10 GHz', points = 5}
     parameters.tilt = 0.4
     boundaries = [{surfaces = 'sides', type = 'pmc'}, {surfaces = 'out', type = 'graded'}]
     ports = [{surface = 'in', type = 'tem'}])"));
@@ -43,7 +44,7 @@ TEST(Absorber, TerminatesATetrahedralLineWithMagneticSideWalls) {
 }
 
 TEST(Absorber, AbsorbsTheFieldOfADipoleOnAllSidesOfABox) {
-  const Results r = run(Desk().load("box.geo", R"(frequency = {min = 1e9, max = 2e9}
+  const Results r = run(TestFolder().load("box.geo", R"(frequency = {min = 1e9, max = 2e9}
     parameters.size = 20
     boundaries = [{surfaces = 'walls', type = 'graded', layers = 5}]
     sources = [{type = 'dipole', position = [50, 40, 30], direction = [0, 0, 1]}])"));
@@ -53,10 +54,10 @@ TEST(Absorber, AbsorbsTheFieldOfADipoleOnAllSidesOfABox) {
 
 TEST(Absorber, NeedsAFlatOuterWall) {
   const auto complaint = [](const std::string& mesh, const std::string& surface) {
-    const Desk desk;
-    desk.write("plates.geo", plates_geo);
-    return complaint_of([&] {
-      run(desk.load(
+    const TestFolder folder;
+    folder.write("plates.geo", plates_geo);
+    return input_error_of([&] {
+      run(folder.load(
           mesh, fmt::format(
                     "frequency.max = 1e9\nboundaries = [{{surfaces = '{}', type = 'graded'}}]\n[resonances]",
                     surface)));

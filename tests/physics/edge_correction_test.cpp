@@ -3,7 +3,7 @@
 
 #include "geometry/load.hpp"
 #include "physics/materials/assignment.hpp"
-#include "physics/ports/port.hpp"
+#include "physics/ports/tem_port.hpp"
 #include "physics/singular_edges/sharp_edges.hpp"
 #include "physics/space/mesh_space.hpp"
 #include "support/cases.hpp"
@@ -31,16 +31,16 @@ Domain corrected_domain_of(const Case& description) {
 
 double port_impedance(const std::string& mesh, const std::string& text,
                       const std::vector<std::string>& overrides) {
-  const Desk desk;
-  const Case description = desk.load(mesh, one_port + text, overrides);
+  const TestFolder folder;
+  const Case description = folder.load(mesh, one_port + text, overrides);
   const Domain domain = corrected_domain_of(description);
-  return tem_port(MeshSpace(domain), description.ports[0], "").z0;
+  return tem_port_mode(MeshSpace(domain), description.ports[0], description.frequency, "").z0;
 }
 
-std::size_t sharp_edge_count(const Desk& desk, const std::string& mesh,
+std::size_t sharp_edge_count(const TestFolder& folder, const std::string& mesh,
                              const std::vector<std::string>& overrides) {
   return find_sharp_edges(
-             corrected_domain_of(desk.load(mesh, "frequency.max = 1e9\n[resonances]", overrides)), {})
+             corrected_domain_of(folder.load(mesh, "frequency.max = 1e9\n[resonances]", overrides)), {})
       .size();
 }
 
@@ -57,17 +57,18 @@ TEST(Wedge, HasTheKnownExponents) {
 }
 
 TEST(EdgeCorrection, FindsDrawnEdgesButNotTheFacetsOfCurvedSurfaces) {
-  const Desk desk;
-  EXPECT_EQ(sharp_edge_count(desk, "coax.geo", {"parameters={size = 6, layers = 2}"}), 0);
-  EXPECT_EQ(sharp_edge_count(desk, "coax.geo", {"parameters={size = 5, layers = 0}"}), 0);
-  EXPECT_EQ(sharp_edge_count(desk, "coax.geo", {"parameters={size = 3, layers = 2, sides = 24}"}), 24);
-  EXPECT_EQ(sharp_edge_count(desk, "zoned-coax.geo", {"parameters={sides = 4, across = 1, layers = 2}"}), 0);
-  EXPECT_EQ(
-      sharp_edge_count(desk, "zoned-coax.geo", {"parameters={sides = 4, across = 1, layers = 2, round = 0}"}),
-      4);
-  EXPECT_EQ(
-      sharp_edge_count(desk, "free-stripline.geo", {"parameters={size = 0.3, layers = 0, thickness = 0.2}"}),
-      4);
+  const TestFolder folder;
+  EXPECT_EQ(sharp_edge_count(folder, "coax.geo", {"parameters={size = 6, layers = 2}"}), 0);
+  EXPECT_EQ(sharp_edge_count(folder, "coax.geo", {"parameters={size = 5, layers = 0}"}), 0);
+  EXPECT_EQ(sharp_edge_count(folder, "coax.geo", {"parameters={size = 3, layers = 2, sides = 24}"}), 24);
+  EXPECT_EQ(sharp_edge_count(folder, "zoned-coax.geo", {"parameters={sides = 4, across = 1, layers = 2}"}),
+            0);
+  EXPECT_EQ(sharp_edge_count(folder, "zoned-coax.geo",
+                             {"parameters={sides = 4, across = 1, layers = 2, round = 0}"}),
+            4);
+  EXPECT_EQ(sharp_edge_count(folder, "free-stripline.geo",
+                             {"parameters={size = 0.3, layers = 0, thickness = 0.2}"}),
+            4);
 }
 
 TEST(EdgeCorrection, UncorrectedHexahedraGiveTheImpedanceOfYeesScheme) {
@@ -118,10 +119,10 @@ TEST(EdgeCorrection, ASectorBetweenMagneticWallsIsTheWholeLine) {
 TEST(EdgeCorrection, CutsTheErrorFivefoldInTetrahedra) {
   const auto error = [](const char* corrected) {
     const Results results =
-        run(Desk().load("free-stripline.geo", two_ports + metal_strip + R"(frequency.max = '15 GHz'
+        run(TestFolder().load("free-stripline.geo", two_ports + metal_strip + R"(frequency.max = '15 GHz'
       parameters = {layers = 0, length = 5, size = 0.25}
       probes = [{name = 'mid', type = 'line', port = 'in', distance = 2.5}])",
-                        {corrected}));
+                              {corrected}));
     return std::max(std::abs(results.lines[0].z_vi / thin_ohms - 1),
                     std::abs(results.lines[0].z_peak / thin_ohms - 1));
   };
@@ -130,8 +131,8 @@ TEST(EdgeCorrection, CutsTheErrorFivefoldInTetrahedra) {
 
 // The TM11 mode of a disk midway between two plates converges at first order without the correction.
 TEST(EdgeCorrection, FollowsACurvedRimAndKeepsTheEnergy) {
-  const Desk desk;
-  desk.write("disk.geo", R"(SetFactory("OpenCASCADE"); DefineConstant[size = 2];
+  const TestFolder folder;
+  folder.write("disk.geo", R"(SetFactory("OpenCASCADE"); DefineConstant[size = 2];
     Cylinder(1) = {0, 0, -3, 0, 0, 3, 14}; Cylinder(2) = {0, 0, 0, 0, 0, 3, 14}; Disk(100) = {0, 0, 0, 8};
     BooleanFragments{ Volume{1, 2}; Surface{100}; Delete; }{}
     Physical Volume("fill") = Volume{:};
@@ -139,10 +140,10 @@ TEST(EdgeCorrection, FollowsACurvedRimAndKeepsTheEnergy) {
     Mesh.MeshSizeMax = size;)");
   const auto frequency = [&](int refine, const char* corrected) {
     const Results results =
-        run(desk.load("disk.geo",
-                      "frequency = {min = 8.6e9, max = 10.2e9}\nboundaries = [{surfaces = "
-                      "'disk', type = 'pec'}]\n[resonances]",
-                      {fmt::format("mesh.refine={}", refine), corrected}));
+        run(folder.load("disk.geo",
+                        "frequency = {min = 8.6e9, max = 10.2e9}\nboundaries = [{surfaces = "
+                        "'disk', type = 'pec'}]\n[resonances]",
+                        {fmt::format("mesh.refine={}", refine), corrected}));
     EXPECT_LT(results.energy_drift.value_or(1), 1e-4);
     return results.resonances.value_or(std::vector<Resonance>(1)).at(0).frequency;
   };

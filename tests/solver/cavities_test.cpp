@@ -16,7 +16,7 @@ double box_mode_frequency(int l, int m, int n) { return c0 / 2 * std::hypot(l / 
 
 TEST(Cavities, ABoxHasItsModesAndNoOthers) {
   for (const char* mesh_parameters : {"parameters={size = 7}", "parameters={size = 14, rough = 1}"}) {
-    const Results results = run(Desk().load("box.geo", box_band + "[resonances]", {mesh_parameters}));
+    const Results results = run(TestFolder().load("box.geo", box_band + "[resonances]", {mesh_parameters}));
     const std::vector<Resonance> modes = results.resonances.value_or(std::vector<Resonance>());
     EXPECT_TRUE(results.settled);
     ASSERT_EQ(modes.size(), 3);
@@ -28,8 +28,8 @@ TEST(Cavities, ABoxHasItsModesAndNoOthers) {
 }
 
 TEST(Cavities, ConductivityGivesTheQ) {
-  const Results results =
-      run(Desk().load("box.geo", box_band + "materials = [{regions = 'fill', sigma = 1e-4}]\n[resonances]"));
+  const Results results = run(TestFolder().load(
+      "box.geo", box_band + "materials = [{regions = 'fill', sigma = 1e-4}]\n[resonances]"));
   const std::vector<Resonance> modes = results.resonances.value_or(std::vector<Resonance>());
   ASSERT_EQ(modes.size(), 3);
   for (const Resonance& mode : modes)
@@ -37,7 +37,7 @@ TEST(Cavities, ConductivityGivesTheQ) {
 }
 
 TEST(Cavities, ALosslessRunEndsByItself) {
-  const Results results = run(Desk().load("box.geo", box_band + dipole, {"parameters.size=12"}));
+  const Results results = run(TestFolder().load("box.geo", box_band + dipole, {"parameters.size=12"}));
   EXPECT_TRUE(results.settled);
   EXPECT_LT(results.energy_drift.value_or(1), 1e-4);
   EXPECT_THAT(results.notes, testing::Contains(testing::HasSubstr("rings on")));
@@ -45,7 +45,7 @@ TEST(Cavities, ALosslessRunEndsByItself) {
 
 TEST(Cavities, AStaticFieldDoesNotKeepARunGoing) {
   // A Gaussian current leaves its charge behind, and the ports drain all else.
-  const Desk folder;
+  const TestFolder folder;
   folder.write("plates.geo", plates_geo);
   const Results results = run(folder.load("plates.geo", two_ports + R"(frequency.max = '10 GHz'
     boundaries = [{surfaces = 'sides', type = 'pmc'}]
@@ -57,7 +57,7 @@ TEST(Cavities, AStaticFieldDoesNotKeepARunGoing) {
 }
 
 TEST(Cavities, TheClassicSchemeIsStoppedWhenItGrowsAndCuredByDamping) {
-  const Desk folder;
+  const TestFolder folder;
   const std::vector<std::string> classic = {"solver={engine = 'dsi-classic', steps = 20000}",
                                             "parameters.size=20"};
   EXPECT_THAT([&] { run(folder.load("box.geo", box_band + dipole, classic)); },

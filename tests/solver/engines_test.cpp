@@ -22,7 +22,7 @@ std::string brick_mesh(const std::array<std::vector<double>, 3>& lines) {
     elements.push_back(
         fmt::format("{} {} 2 {} {} {}", elements.size() + 1, type, group, group, fmt::join(corners, " ")));
   };
-  for_each_place(Index3::Zero(), Index3(nx - 1, ny - 1, nz - 1), [&](const Index3& at) {
+  for_each_grid_index(Index3::Zero(), Index3(nx - 1, ny - 1, nz - 1), [&](const Index3& at) {
     const int i = at.x(), j = at.y(), k = at.z();
     nodes.push_back(fmt::format("{} {} {} {}", node(i, j, k), lines[0][i], lines[1][j], lines[2][k]));
     if (i + 1 == nx || j + 1 == ny) return;
@@ -46,7 +46,7 @@ TEST(Engines, GiveTheSameSignalsOnAGradedOrthogonalMesh) {
   const std::array<std::vector<double>, 3> lines = {{{0, 1, 1.75, 2.25, 2.75, 3.5, 4, 4.5, 5.25, 6.5},
                                                      {0, 0.5, 0.875, 1.25, 1.75, 2.5, 3.5},
                                                      {0, 1, 2.25, 3, 4, 5.5, 6.5, 7, 8}}};
-  const Desk folder;
+  const TestFolder folder;
   folder.write("bricks.msh", brick_mesh(lines));
   const std::string text = fmt::format("grid = {{x = [{}], y = [{}], z = [{}]}}\n", fmt::join(lines[0], ","),
                                        fmt::join(lines[1], ","), fmt::join(lines[2], ",")) +
@@ -88,7 +88,7 @@ TEST(Engines, CutCellsConvergeAtSecondOrder) {
           "grid = {{size = {}, cells_per_wavelength = 5}}",
           band_text, size);
       const Results results =
-          run(Desk().load("cylinder.geo", text, {"parameters.size=" + std::to_string(size)}));
+          run(TestFolder().load("cylinder.geo", text, {"parameters.size=" + std::to_string(size)}));
       return first_resonance(results) / exact_frequency - 1;
     };
     EXPECT_LT(std::abs(error(5)), 0.003);
@@ -97,7 +97,7 @@ TEST(Engines, CutCellsConvergeAtSecondOrder) {
 }
 
 TEST(Engines, AgreeOnADielectricBallAndAMetalOne) {
-  const Desk folder;
+  const TestFolder folder;
   folder.write("ball.geo", ball_geo);
   for (const char* ball :
        {"materials = [{regions = 'ball', eps_r = 4, sigma = 0.002}]\nfrequency = {min = 8e9, max = 11e9}",
@@ -113,7 +113,7 @@ TEST(Engines, AgreeOnADielectricBallAndAMetalOne) {
 }
 
 TEST(Engines, TheGridHasInnerWallsAbsorbersAndTheEdgeCorrection) {
-  const Desk folder;
+  const TestFolder folder;
   folder.write("plates.geo", plates_geo);
   for (const auto& [type, sign] : {std::pair{"pec", -1.0}, {"pmc", 1.0}}) {
     const Results results = run(folder.load(
@@ -142,10 +142,10 @@ TEST(Engines, ATangledMeshFallsBackOnTheYeeEngine) {
   std::string mesh = brick_mesh(lines);
   const std::string node = " 50 48 30\n";
   mesh.replace(mesh.find(node), node.size(), " 72 61 41\n");
-  const Desk folder;
+  const TestFolder folder;
   folder.write("tangled.msh", mesh);
   const std::string text = "frequency = {min = 2e9, max = 2.7e9}\nresonances = {}\ngrid.size = 4";
-  EXPECT_THAT(complaint_of([&] { run(folder.load("tangled.msh", text)); }),
+  EXPECT_THAT(input_error_of([&] { run(folder.load("tangled.msh", text)); }),
               testing::AllOf(testing::HasSubstr("tangled"), testing::HasSubstr("--engine yee")));
   const Results results = run(folder.load("tangled.msh", text, {"solver.engine=auto"}));
   EXPECT_EQ(results.engine, "yee");

@@ -19,7 +19,7 @@ const double coax_impedance = eta0 / (2 * pi) * std::log(16.0 / 7);
 const double plates_impedance = eta0 / 4;
 
 Results run_plates(const std::string& text, const std::vector<std::string>& overrides = {}) {
-  const Desk folder;
+  const TestFolder folder;
   folder.write("plates.geo", plates_geo);
   return run(folder.load("plates.geo", text, overrides));
 }
@@ -33,7 +33,7 @@ Phasor delay(double frequency, double millimetres) {
 
 TEST(Lines, AShortedCoaxHasItsImpedanceUnderTheStandingWave) {
   // At the band's centre the probe is a quarter wavelength from the short, on a null of the current.
-  const Results results = run(Desk().load(
+  const Results results = run(TestFolder().load(
       "coax.geo", coarse_coax + "ports = [{surface = 'in', type = 'tem'}]\n"
                                 "probes = [{name = 'mid', type = 'line', port = 'in', distance = 50}]"));
   EXPECT_TRUE(results.settled);
@@ -104,12 +104,12 @@ TEST(Lines, InnerWallsShortOrOpenTheLine) {
 TEST(Lines, PointPathAndLoopProbesReadTheWave) {
   for (const int layers : {0, 20}) {
     const Results results =
-        run(Desk().load("coax.geo", two_ports + coarse_coax + R"(probes = [
+        run(TestFolder().load("coax.geo", two_ports + coarse_coax + R"(probes = [
       {name = 'p', type = 'point', position = [0, 11, 50]},
       {name = 'v', type = 'voltage', path = [[0, 0, 50], [0, 16, 50]]},
       {name = 'half', type = 'voltage', path = [[10.3, 0, 41], [16, 0, 41]]},
       {name = 'i', type = 'current', path = [[12, 0, 50], [0, 12, 50], [-12, 0, 50], [0, -12, 50]]}])",
-                        {fmt::format("parameters.layers={}", layers), "parameters.length=60"}));
+                              {fmt::format("parameters.layers={}", layers), "parameters.length=60"}));
     const double log_ratio = std::log(16.0 / 7);
     EXPECT_THAT(results.probe_peaks.at("v.v_peak"), Within(1.0, 0.003));
     EXPECT_THAT(results.probe_peaks.at("half.v_peak"), Within(std::log(16 / 10.3) / log_ratio, 0.02));
@@ -129,7 +129,7 @@ TEST(Lines, AModulatedPulseGivesTheSameAnswer) {
 
 TEST(Lines, RefusesWhatCannotBeMeasured) {
   const auto error_of = [](const std::string& text, const std::vector<std::string>& overrides) {
-    return complaint_of([&] { run_plates(text, overrides); });
+    return input_error_of([&] { run_plates(text, overrides); });
   };
   EXPECT_THAT(error_of(plates, {"boundaries=[]"}), testing::HasSubstr("two separate conductors"));
   EXPECT_THAT(error_of(plates, {"ports.1.surface=ot"}), testing::HasSubstr("Did you mean 'out'"));

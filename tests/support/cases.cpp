@@ -4,13 +4,13 @@
 
 namespace barywave::test {
 
-std::filesystem::path Desk::write(const std::string& name, const std::string& text) const {
+std::filesystem::path TestFolder::write(const std::string& name, const std::string& text) const {
   write_bytes(*this / name, text);
   return *this / name;
 }
 
-Case Desk::load(const std::string& mesh, const std::string& rest,
-                const std::vector<std::string>& overrides) const {
+Case TestFolder::load(const std::string& mesh, const std::string& rest,
+                      const std::vector<std::string>& overrides) const {
   const std::string file = std::filesystem::exists(*this / mesh) ? mesh : BARYWAVE_SOURCE "/meshes/" + mesh;
   return load_case(
       write("case.toml", fmt::format("version = 1\nunits = 'mm'\nmesh.file = '{}'\n{}", file, rest)),
@@ -53,7 +53,7 @@ Physical Surface("out") = {faces[3]};
 Physical Surface("sides") = sides[];
 )";
 
-std::string complaint_of(const std::function<void()>& action) {
+std::string input_error_of(const std::function<void()>& action) {
   try {
     action();
   } catch (const InputError& error) {

@@ -10,7 +10,7 @@
 namespace barywave::test {
 
 /// A temporary folder for a test's files, which is removed with this object.
-class Desk {
+class TestFolder {
  public:
   /// Writes a file into the folder, and returns its path.
   std::filesystem::path write(const std::string& name, const std::string& text) const;
@@ -35,7 +35,7 @@ inline const std::string two_ports =
 extern const std::string plates_geo;
 
 /// The message of the InputError that `action` throws; empty where it throws none.
-std::string complaint_of(const std::function<void()>& action);
+std::string input_error_of(const std::function<void()>& action);
 
 /// Matches a number whose relative difference from `expected` is at most `tolerance`.
 MATCHER_P2(Within, expected, tolerance,

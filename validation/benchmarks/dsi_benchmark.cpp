@@ -33,7 +33,7 @@ constexpr double measuring_seconds = 2;
 template <class Work>
 double best_rate(const Work& work) {
   double best = 0;
-  for (const Stopwatch all; least_over_ranks(all.seconds() < measuring_seconds ? 1 : 0) == 1;) {
+  for (const Stopwatch all; min_over_ranks(all.seconds() < measuring_seconds ? 1 : 0) == 1;) {
     const Stopwatch watch;
     work();
     best = std::max(best, 1 / watch.seconds());

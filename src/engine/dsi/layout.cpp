@@ -84,7 +84,7 @@ void DsiLayout::choose_ranks() {
   }
   std::ranges::sort(links);
   links.erase(std::unique(links.begin(), links.end()), links.end());
-  const std::vector<int> ranks = balanced_parts(weights, links, rank_count());
+  const std::vector<int> ranks = partition_graph(weights, links, rank_count());
   for (const Node node : mesh().nodes()) node_ranks_.add(ranks[vertex(node)]);
   for (const Cell cell : mesh().cells())
     cell_ranks_.add(node_ranks_[std::ranges::min(mesh().cell_nodes[cell], {}, vertex)]);
@@ -98,7 +98,7 @@ Subset DsiLayout::own() const {
 
 int DsiLayout::useful_threads() const {
   const int min_cells = layers_ ? min_layered_cells_per_thread : min_gathered_cells_per_thread;
-  return least_over_ranks(
+  return min_over_ranks(
       std::clamp(count_of(mesh().shapes) / (min_cells * rank_count()), 1, omp_get_max_threads()));
 }
 

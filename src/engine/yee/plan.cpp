@@ -91,13 +91,13 @@ std::vector<int> distances_to_loads(const RowLayout& layout, const std::vector<i
     std::vector<int> next_front;
     for (const int row : front) {
       const Index3 node = layout.first_node(row);
-      for_each_place((node - diagonal_step).max(0), (node + diagonal_step).min(last_row),
-                     [&](const Index3& near) {
-                       const int neighbour = near.y() + layout.ny() * near.z();
-                       if (distances[neighbour] <= distance) return;
-                       distances[neighbour] = distance;
-                       next_front.push_back(neighbour);
-                     });
+      for_each_grid_index((node - diagonal_step).max(0), (node + diagonal_step).min(last_row),
+                          [&](const Index3& near) {
+                            const int neighbour = near.y() + layout.ny() * near.z();
+                            if (distances[neighbour] <= distance) return;
+                            distances[neighbour] = distance;
+                            next_front.push_back(neighbour);
+                          });
     }
     front = std::move(next_front);
   }

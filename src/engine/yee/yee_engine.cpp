@@ -39,7 +39,7 @@ RowKernels<Real> chosen_row_kernels() {
 /// The same on every rank.
 int yee_thread_count(const Grid& grid) {
   const int useful = grid.node_count() / (yee_least_nodes_per_thread * rank_count());
-  return least_over_ranks(std::clamp(useful, 1, omp_get_max_threads()));
+  return min_over_ranks(std::clamp(useful, 1, omp_get_max_threads()));
 }
 
 /// FDTD is limited by memory bandwidth, so the engine takes several time steps in each pass over memory (time

@@ -80,8 +80,8 @@ void check_memory_for_cells(double cells, const std::string& case_file) {
   bad_input(
       "{}: about {:.2g} cells would need {} of memory or more, and there are {}; the most is 1e8 cells. Use "
       "larger cells, refine less, or check the units.",
-      case_file, cells, with_prefix(cells * least_bytes_per_cell, "B", 3),
-      with_prefix(usable_memory(), "B", 3));
+      case_file, cells, format_with_si_prefix(cells * least_bytes_per_cell, "B", 3),
+      format_with_si_prefix(usable_memory(), "B", 3));
 }
 
 }  // namespace

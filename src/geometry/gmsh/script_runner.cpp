@@ -210,7 +210,7 @@ std::vector<std::string> run_user_script(const ScriptCall& call, const ScriptPer
   const auto late = std::ranges::find_if(withheld, is_declared);
   if (late != withheld.end()) {
     bad_input(
-        "{}: the parameter '{}' is declared in a script whose name is worked out, which is too late to set "
+        "{}: the parameter '{}' is declared in a script whose name is computed, which is too late to set "
         "it. Move its DefineConstant into this script.",
         origin, *late);
   }

@@ -43,7 +43,7 @@ std::string conductor_svg(const ConductorVoltages& history, std::size_t frame) {
                            to_vec(history.points[history.polygons[k][2]]));
   });
   std::string svg = svg_start(pixels, static_cast<int>(bottom) + 36,
-                              "Voltage at " + with_prefix(history.times[frame], "s", 3));
+                              "Voltage at " + format_with_si_prefix(history.times[frame], "s", 3));
   for (const std::size_t k : order) {
     std::string path;
     double mean = 0;
@@ -60,8 +60,8 @@ std::string conductor_svg(const ConductorVoltages& history, std::size_t frame) {
   for (int k = -levels; k <= levels; ++k)
     svg += fmt::format(R"(<rect x="{}" y="{:.0f}" width="4.5" height="10" fill="{}"/>)", 183 + 4 * k,
                        bottom + 16, signed_colour(1.0 * k / levels));
-  return svg + svg_text(98, bottom + 25, "end", with_prefix(-full, "V", 3)) +
-         svg_text(272, bottom + 25, "start", with_prefix(full, "V", 3)) + "</svg>\n";
+  return svg + svg_text(98, bottom + 25, "end", format_with_si_prefix(-full, "V", 3)) +
+         svg_text(272, bottom + 25, "start", format_with_si_prefix(full, "V", 3)) + "</svg>\n";
 }
 
 }  // namespace barywave

@@ -134,7 +134,7 @@ std::string field_svg(const FieldCut& cut, const LengthUnit& unit, const std::st
                     frame.cells(shades, colours, false) + frame.caption(unit);
   for (int k = 0; k < levels; ++k) svg += swatch(180 + 5 * k, frame.bottom() + 30, 5.5, colours[k]);
   return svg + svg_text(174, frame.bottom() + 40, "end", "0") +
-         svg_text(386, frame.bottom() + 40, "start", with_prefix(full, field_unit, 3)) + "</svg>\n";
+         svg_text(386, frame.bottom() + 40, "start", format_with_si_prefix(full, field_unit, 3)) + "</svg>\n";
 }
 
 }  // namespace barywave

@@ -40,7 +40,7 @@ class Scale {
   }
 
   std::string title() const {
-    const std::string unit = prefixed() ? with_prefix(factor(), axis_.unit).substr(2) : axis_.unit;
+    const std::string unit = prefixed() ? format_with_si_prefix(factor(), axis_.unit).substr(2) : axis_.unit;
     return unit.empty() ? axis_.name : fmt::format("{} ({})", axis_.name, unit);
   }
 

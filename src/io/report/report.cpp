@@ -152,15 +152,16 @@ void add_crosscheck(HtmlPage& page, const Results& results, const Crosscheck& ch
 
 void add_phasors(HtmlPage& page, const Results& results, const LengthUnit& unit) {
   for (const FarField& far : results.far_fields) {
-    page.heading(fmt::format("Pattern at {}: {}", with_prefix(far.frequency, "Hz"), far.excitation));
+    page.heading(
+        fmt::format("Pattern at {}: {}", format_with_si_prefix(far.frequency, "Hz"), far.excitation));
     page.pictures({polar_svg(far, 1), polar_svg(far, 0), polar_svg(far, 2)});
   }
   std::vector<std::string> pictures;
   pictures.reserve(results.phasor_cuts.size());
   for (const PhasorCut& own : results.phasor_cuts)
-    pictures.push_back(field_svg(own.cut, unit,
-                                 fmt::format("|{}| of {}", own.quantity, with_prefix(own.frequency, "Hz")),
-                                 own.quantity == "E" ? "V/m" : "A/m"));
+    pictures.push_back(field_svg(
+        own.cut, unit, fmt::format("|{}| of {}", own.quantity, format_with_si_prefix(own.frequency, "Hz")),
+        own.quantity == "E" ? "V/m" : "A/m"));
   if (pictures.empty()) return;
   page.heading("Fields, and currents on metal");
   page.pictures(pictures);

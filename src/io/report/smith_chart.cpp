@@ -43,7 +43,7 @@ std::string smith_svg(const std::string& title, const std::vector<double>& frequ
     svg += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" {}<circle cx="460" cy="{}" {})", x, y, dot,
                        last ? 320 : 300, dot);
     svg += svg_text(470, last ? 324 : 304, "start",
-                    with_prefix(last ? frequencies.back() : frequencies.front(), "Hz"));
+                    format_with_si_prefix(last ? frequencies.back() : frequencies.front(), "Hz"));
   }
   return svg + "</svg>\n";
 }

@@ -16,7 +16,7 @@ Rows port_rows(const Results& results) {
                     fmt::format("{:.4f}", port.eps_eff),
                     port.refined ? fmt::format("{:.2f} %", 100 * port.refined->mesh_error) : "",
                     port.follows_mode ? "the mode's, at each frequency" : ohms(port.reference)});
-    if (port.cutoff > 0) rows.back().push_back("cutoff " + with_prefix(port.cutoff, "Hz", 6));
+    if (port.cutoff > 0) rows.back().push_back("cutoff " + format_with_si_prefix(port.cutoff, "Hz", 6));
   }
   return rows;
 }
@@ -35,7 +35,7 @@ Rows s_rows(const Results& results) {
   Rows rows = {{"S-parameter"}};
   for (std::size_t i = 0; i < results.s.size(); ++i) rows.push_back({s_name(i, 0, results.s.size())});
   for (const std::size_t k : {(results.frequencies.size() - 1) / 2, results.frequencies.size() - 1}) {
-    rows[0].push_back("at " + with_prefix(results.frequencies[k], "Hz"));
+    rows[0].push_back("at " + format_with_si_prefix(results.frequencies[k], "Hz"));
     for (std::size_t i = 0; i < results.s.size(); ++i) {
       rows[i + 1].push_back(fmt::format("{:.3f} dB, {:.2f} deg", decibels(results.s[i][0][k]),
                                         std::arg(results.s[i][0][k]) * 180 / pi));
@@ -62,7 +62,7 @@ Rows resonance_rows(const Results& results) {
   Rows rows = {{"resonance", "frequency", "Q"}};
   if (!results.resonances) return rows;
   for (const Resonance& resonance : *results.resonances) {
-    rows.push_back({std::to_string(rows.size() - 1), with_prefix(resonance.frequency, "Hz", 7),
+    rows.push_back({std::to_string(rows.size() - 1), format_with_si_prefix(resonance.frequency, "Hz", 7),
                     resonance.q_is_lower_bound ? fmt::format("over {:.0e}", resonance.q)
                                                : fmt::format("{:.5g}", resonance.q)});
   }
@@ -77,7 +77,7 @@ Rows far_field_rows(const Results& results) {
     return value ? fmt::format("{:.2f} dBi", 10 * std::log10(*value)) : "";
   };
   for (const FarField& far : results.far_fields) {
-    rows.push_back({fmt::format("{}, {}", far.excitation, with_prefix(far.frequency, "Hz")),
+    rows.push_back({fmt::format("{}, {}", far.excitation, format_with_si_prefix(far.frequency, "Hz")),
                     fmt::format("{:.4g} ({})", far.directivity, dbi(far.directivity)),
                     fmt::format("{:.0f}, {:.0f} deg", far.theta, far.phi), far.polarisation,
                     far.efficiency ? fmt::format("{:.1f} %", 100 * *far.efficiency) : "", dbi(far.gain),
@@ -110,11 +110,11 @@ std::string s_name(std::size_t i, std::size_t j, std::size_t ports) {
 
 std::string figure_text(const std::string& key, double value, int digits) {
   const std::string last = key.substr(key.rfind('.') + 1);
-  if (last == "frequency" || last == "cutoff") return with_prefix(value, "Hz", digits + 1);
+  if (last == "frequency" || last == "cutoff") return format_with_si_prefix(value, "Hz", digits + 1);
   if (last.starts_with('z')) return fmt::format("{:#.{}g} ohm", value, digits);
   static const std::map<std::string, std::string> units = {
       {"v_peak", "V"}, {"i_peak", "A"}, {"e_peak", "V/m"}, {"h_peak", "A/m"}};
-  return units.contains(last) ? with_prefix(value, units.at(last), digits)
+  return units.contains(last) ? format_with_si_prefix(value, units.at(last), digits)
                               : fmt::format("{:.{}g}", value, digits);
 }
 
@@ -132,7 +132,7 @@ std::string run_line(const Results& results) {
   return fmt::format(
       "{}: {} cells, {} steps of {}; set-up {:.1f} s, stepping {:.1f} s ({:.0f} million cell updates a "
       "second)",
-      results.engine, results.cells, results.total_steps, with_prefix(results.time_step, "s"),
+      results.engine, results.cells, results.total_steps, format_with_si_prefix(results.time_step, "s"),
       results.setup_seconds, results.stepping_seconds, rate / 1e6);
 }
 

@@ -112,7 +112,7 @@ std::string add_sheet_class(const SheetClass& sheet_class, double sigma, double 
   }
   for (const Face face : sheet_class.faces) domain.sheets[face] = sheet;
   return fmt::format("{} sheet of {} and {} on {} faces: {} branches, within {:.2g} % over the band",
-                     sheet_class.sides == 1 ? "outer" : "inner", with_prefix(sigma, "S/m"),
+                     sheet_class.sides == 1 ? "outer" : "inner", format_with_si_prefix(sigma, "S/m"),
                      domain.mesh.unit.text(sheet_class.thickness), sheet_class.faces.size(),
                      fit.admittance.branches.size(), 100 * fit.error);
 }

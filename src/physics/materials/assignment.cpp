@@ -74,7 +74,7 @@ AssignedModel assign(const Case& description, Mesh mesh, const LastCell& last_ce
 
   AssignedModel result;
   result.own_cells = count_of(mesh.shapes);
-  const Box own_bounds = mesh.bounds();
+  const Box bounds_without_absorbers = mesh.bounds();
   std::vector<Plane> open_walls = open_wall_planes(boundaries, mesh);
 
   // Adding layers renumbers the cells, so the materials are assigned again for each step.
@@ -100,7 +100,7 @@ AssignedModel assign(const Case& description, Mesh mesh, const LastCell& last_ce
   domain.admittances = std::move(case_media.admittances);
   domain.pml_regions = std::move(pml.regions);
   domain.open_walls = std::move(open_walls);
-  domain.own_bounds = own_bounds;
+  domain.bounds_without_absorbers = bounds_without_absorbers;
   domain.wires = description.wires;
   mark_port_faces(role_of, result);
   const std::vector<std::string> fit_lines = add_surface_admittances(boundaries, ports, band, locate, domain);

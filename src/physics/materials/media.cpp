@@ -18,7 +18,7 @@ Medium medium_from_material(const Material& material, const Band& band,
     const double susceptance = dispersion.scale[0] * dispersion.admittance.at(centre_omega).imag();
     medium.dispersion = count_of(admittances);
     medium.dispersion_scale = to_vec(dispersion.scale).asDiagonal();
-    medium.eps_gain = std::max(1 + susceptance / (centre_omega * medium.eps(0, 0)), 1.0);
+    medium.band_centre_eps_ratio = std::max(1 + susceptance / (centre_omega * medium.eps(0, 0)), 1.0);
     admittances.push_back(dispersion.admittance);
   }
   medium.nu = (mu0 * to_vec(material.mu_r)).cwiseInverse().asDiagonal();

@@ -127,7 +127,7 @@ double distance_to_ground(const Domain& domain, const GroundTriangles& ground, F
   constexpr double least_cosine = 0.1;  // Ground that lies almost in the face's own plane does not count.
   const Vec3& point = domain.dual.face_points[face];
   const Vec3 into_metal = domain.dual.face_areas[face].normalized();
-  double distance = domain.own_bounds.diagonal().norm();
+  double distance = domain.bounds_without_absorbers.diagonal().norm();
   for (const std::array<Vec3, 3>& corners : ground) {
     const Vec3 weights = nearest_in_triangle(corners, point);
     const Vec3 offset = weights[0] * corners[0] + weights[1] * corners[1] + weights[2] * corners[2] - point;
@@ -146,7 +146,7 @@ std::pair<Vector, Vector> parallel_plate_values(const Domain& domain, const Sign
   const auto add_sides = [&](int polygon) {
     for (const Face face : surface.sides[polygon]) {
       const double distance = distance_to_ground(domain, ground, face);
-      const Medium& medium = domain.media[domain.plain_medium(domain.mesh.face_cells[face][0])];
+      const Medium& medium = domain.media[domain.uncorrected_medium_of(domain.mesh.face_cells[face][0])];
       capacitances_per_area[polygon] += medium.eps.trace() / (3 * distance);
       inverse_inductances[polygon] += medium.nu.trace() / (3 * distance);
     }
@@ -283,10 +283,10 @@ void build_field_maps(const Mesh& mesh, const SignalSurface& surface, const Vect
 /// material, it is the real `electrostatic` solution with scaled charges.
 ChargedConductor solve_magnetic_analogue(const Domain& domain, const SignalSurface& surface,
                                          const ChargedConductor& electrostatic) {
-  const int first_medium = domain.plain_medium(Cell{0});
+  const int first_medium = domain.uncorrected_medium_of(Cell{0});
   bool is_homogeneous = true;
   for (const Cell cell : domain.mesh.cells()) {
-    if (domain.plain_medium(cell) != first_medium) is_homogeneous = false;
+    if (domain.uncorrected_medium_of(cell) != first_medium) is_homogeneous = false;
   }
   if (is_homogeneous) {
     const Medium& medium = domain.media[first_medium];

@@ -38,7 +38,7 @@ SectionMesh::Material material_in_plane(const Medium& medium, const Eigen::Matri
   // B is the gradient of the vector potential, turned by a right angle.
   Eigen::Matrix<double, 2, 3> turned;
   turned << axes.row(1), -axes.row(0);
-  return {axes * medium.eps * axes.transpose() * (medium.eps_gain / eps0),
+  return {axes * medium.eps * axes.transpose() * (medium.band_centre_eps_ratio / eps0),
           turned * medium.nu * turned.transpose() * mu0};
 }
 
@@ -164,7 +164,7 @@ SectionMesh section_mesh(const Domain& domain, const std::vector<Face>& faces) {
   DisjointSets conductors(count_of(mesh.points));
   for (const Face face : faces) {
     const auto loop = mesh.face_nodes[face];
-    const int material = domain.plain_medium(mesh.face_cells[face][0]);
+    const int material = domain.uncorrected_medium_of(mesh.face_cells[face][0]);
     for (std::size_t k = 2; k < loop.size(); ++k)
       section.triangles.push_back(
           {{number_of(loop[0]), number_of(loop[k - 1]), number_of(loop[k])}, material});

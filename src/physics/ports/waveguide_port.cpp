@@ -139,7 +139,7 @@ std::vector<GuideMode> degenerate_modes(std::vector<GuideMode> modes, const Port
   if (!port.direction && modes.size() > 1) {
     bad_input(
         "{}: two modes of '{}' share the cutoff {}. Choose the polarisation with direction = [x, y, z].",
-        where, port.surface, with_prefix(omega / (2 * pi), "Hz"));
+        where, port.surface, format_with_si_prefix(omega / (2 * pi), "Hz"));
   }
   return modes;
 }
@@ -224,7 +224,7 @@ PortMode waveguide_port_mode(const Space& space, const Port& port, const Band& b
   result.inward = section.inward;
   if (band.min <= cutoff_margin * result.cutoff) {
     bad_input("{}: the mode of '{}' is cut off below {}. Raise frequency.min above that.", where,
-              port.surface, with_prefix(result.cutoff, "Hz", 5));
+              port.surface, format_with_si_prefix(result.cutoff, "Hz", 5));
   }
   result.z0 = result.impedance_at((band.min + band.max) / 2);
   result.eps_eff = result.eps_eff_at((band.min + band.max) / 2);
@@ -252,7 +252,7 @@ FineModeSolution solve_waveguide_mode_finely(SectionMesh&& section, const PortMo
 
 std::string describe_waveguide_mode(const PortMode& mode, const LengthUnit& /*unit*/) {
   return fmt::format(", a {} mode cut off at {}", mode.transverse_electric ? "TE" : "TM",
-                     with_prefix(mode.cutoff, "Hz", 6));
+                     format_with_si_prefix(mode.cutoff, "Hz", 6));
 }
 
 }  // namespace barywave

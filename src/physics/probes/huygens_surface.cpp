@@ -150,7 +150,7 @@ void find_background_medium(const Domain& domain, const HuygensVolume& volume,
     const bool reaches_outside =
         std::ranges::any_of(domain.mesh.cell_nodes[cell], [&](Node node) { return is_outside[node]; });
     if (reaches_outside && !volume.is_in_absorber(domain.dual.cell_centres[cell]))
-      first_cell_of_medium.try_emplace(domain.plain_medium(cell), cell);
+      first_cell_of_medium.try_emplace(domain.uncorrected_medium_of(cell), cell);
   }
   const auto index_of = [&](const auto& entry) { return refractive_index(domain.media[entry.first]); };
   const Medium& background =

@@ -83,8 +83,8 @@ int triangle_crossing_sign(const Vec3& p, const Vec3& q, const Vec3& a, const Ve
   bad_input(
       "{}: {} is outside the mesh, or inside metal. The mesh spans {} to {}. Move the point, or check the "
       "units.",
-      where, properties.unit.text(point), properties.unit.text(properties.own_bounds.min()),
-      properties.unit.text(properties.own_bounds.max()));
+      where, properties.unit.text(point), properties.unit.text(properties.bounds_without_absorbers.min()),
+      properties.unit.text(properties.bounds_without_absorbers.max()));
 }
 
 /// A smooth current along `direction` that fills a ball, with the profile (1 - r^2 / radius^2)^2.

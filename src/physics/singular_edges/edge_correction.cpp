@@ -108,7 +108,7 @@ void apply_cell_correction(const CellCorrection& correction, Domain& domain, Cor
       *tensor = scaled_across_edge(*tensor, along, factors.eps);
     medium.nu = scaled_across_edge(medium.nu, along, factors.nu);
     domain.media.push_back(medium);
-    domain.uncorrected.push_back(domain.plain_medium(cell));
+    domain.uncorrected.push_back(domain.uncorrected_medium_of(cell));
   }
   domain.medium_of[cell] = entry->second;
 }
@@ -146,7 +146,7 @@ EdgeCorrection correct_sharp_edges(Domain& domain, const FaceFilter& ignored) {
       apply_cell_correction({cell, Vec3::Zero(), beyond_wire_end_factors}, domain, corrected_media);
   }
   for (const Cell cell : mesh.cells()) {
-    if (domain.plain_medium(cell) != domain.medium_of[cell]) ++summary.cells;
+    if (domain.uncorrected_medium_of(cell) != domain.medium_of[cell]) ++summary.cells;
   }
   return summary;
 }

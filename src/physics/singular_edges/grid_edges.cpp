@@ -22,8 +22,8 @@ std::vector<Index3> cells_near_sharp_edges(const Domain& source, const FaceFilte
     if (holds_fields && !grid.cut_cells.contains(grid.node_id(cell))) ids.insert(grid.node_id(cell));
   };
   const auto add_around = [&](const Vec3& from, const Vec3& to) {
-    for_each_place(grid.cell_at(from.cwiseMin(to)) - grid_edge_margin,
-                   grid.cell_at(from.cwiseMax(to)) + grid_edge_margin, add_if_whole);
+    for_each_grid_index(grid.cell_at(from.cwiseMin(to)) - grid_edge_margin,
+                        grid.cell_at(from.cwiseMax(to)) + grid_edge_margin, add_if_whole);
   };
   for (const SharpEdge& sharp_edge : find_sharp_edges(source, ignored)) {
     for (const SharpEdgeSegment& edge : sharp_edge)
@@ -91,7 +91,7 @@ EdgeCorrection correct_grid_edges(const Domain& source, const FaceFilter& ignore
   for (const GridMedium& medium : grid.media)
     media.push_back({medium.eps.asDiagonal(), medium.nu.asDiagonal(), medium.sigma.asDiagonal(),
                      medium.magnetic_rate, medium.eps_r, medium.dispersion,
-                     medium.dispersion_scale.asDiagonal(), medium.eps_gain});
+                     medium.dispersion_scale.asDiagonal(), medium.band_centre_eps_ratio});
   Table<Cell, int> medium_of(cells.size());
   for (const Cell cell : cell_in_mesh.ids())
     medium_of[cell_in_mesh[cell]] = grid.medium_of(cells[to_int(cell)]);

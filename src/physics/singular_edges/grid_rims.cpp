@@ -168,9 +168,9 @@ void protect_time_step(const GridItem& face, Grid& grid) {
   for (const Index3& cell : cells_beside(face)) {
     if (grid.medium_of(cell) == 0) continue;
     cells.push_back(cell);
-    limit = std::max(limit, fastest_plain_mode(grid, cell) / square(least_rim_step_fraction));
+    limit = std::max(limit, cell_cfl_omega_squared(grid, cell) / square(least_rim_step_fraction));
   }
-  const auto is_too_fast = [&](const Index3& cell) { return fastest_mode(grid, cell) > limit; };
+  const auto is_too_fast = [&](const Index3& cell) { return cell_max_omega_squared(grid, cell) > limit; };
   while (grid.reluctance_factor(face) > grid.free_area(face) && std::ranges::any_of(cells, is_too_fast))
     grid.scale_reluctance(face, reluctance_reduction);
 }

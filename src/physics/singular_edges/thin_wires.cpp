@@ -56,7 +56,7 @@ double lay_segment_on_grid(const Segment& segment, bool is_metal, Grid& grid) {
   const Index3 first = grid.cell_at(segment.from.cwiseMin(segment.to));
   const Index3 last = grid.cell_at(segment.from.cwiseMax(segment.to)) + 1;
   double length = 0;
-  for_each_place(first, last, [&](const Index3& node) {
+  for_each_grid_index(first, last, [&](const Index3& node) {
     if (node[axis] == grid.cells()[axis]) return;
     if (!segment.holds(grid.point(node)) || !segment.holds(grid.point(node + unit_step(axis)))) return;
     if (is_metal) grid.shorten({node, axis}, 0);  // An edge with no free length is metal.

@@ -59,14 +59,14 @@ Pulse choose_pulse(const Excitation& given, const Band& band, const KeyLocator& 
   pulse.delay = given.delay.value_or(pulse_delay_in_widths * pulse.width);
   if (pulse.delay < least_delay_in_widths * pulse.width) {
     bad_input("{}: the pulse would start with a jump. Make the delay at least three widths, {}.",
-              locate("excitation.delay"), with_prefix(3 * pulse.width, "s"));
+              locate("excitation.delay"), format_with_si_prefix(3 * pulse.width, "s"));
   }
   for (const double band_end : {band.min, band.max}) {
     if (pulse.relative_spectrum(band_end) >= least_relative_spectrum) continue;
     bad_input(
         "{}: the pulse is more than 60 dB down at {}, so results there would be noise. Shorten the pulse, "
         "narrow the band{}.",
-        locate("excitation"), with_prefix(band_end, "Hz"),
+        locate("excitation"), format_with_si_prefix(band_end, "Hz"),
         band_end == 0 ? " (a modulated pulse has no DC)" : ", or leave [excitation] out");
   }
   return pulse;

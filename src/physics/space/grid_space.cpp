@@ -132,7 +132,7 @@ GridSpace::GridSpace(const Grid& grid, const Domain& source)
 
 std::vector<Index3> GridSpace::cells_with_fields() const {
   std::vector<Index3> cells;
-  for_each_place(Index3::Zero(), grid_.cells() - 1, [&](const Index3& cell) {
+  for_each_grid_index(Index3::Zero(), grid_.cells() - 1, [&](const Index3& cell) {
     if (grid_.medium_of(cell) != 0) cells.push_back(cell);
   });
   return cells;
@@ -140,7 +140,7 @@ std::vector<Index3> GridSpace::cells_with_fields() const {
 
 Submesh GridSpace::submesh(const std::function<bool(const Box&)>& wanted) const {
   GridSubmeshBuilder builder(grid_);
-  for_each_place(Index3::Zero(), grid_.cells() - 1, [&](const Index3& cell) {
+  for_each_grid_index(Index3::Zero(), grid_.cells() - 1, [&](const Index3& cell) {
     if (grid_.medium_of(cell) != 0 && wanted(grid_.box(cell))) builder.add(cell);
   });
   return std::move(builder.submesh);
@@ -172,7 +172,7 @@ PortSection GridSpace::section(const GroupName& surface, const std::string& wher
     const GridItem base = grid_.item(id);
     const Index3 cell = base.node - (section.inward[base.axis] < 0 ? 1 : 0) * unit_step(base.axis);
     const double thickness = grid_.widths(cell)[base.axis];
-    const double eps_gain = grid_.medium(cell).eps_gain;
+    const double band_centre_eps_ratio = grid_.medium(cell).band_centre_eps_ratio;
     const int own = outline.face(base);
     outline.submesh.faces[own].reluctance = reluctance_share(grid_, cell, base) / (thickness / 2);
     for (const GridItem& edge : edges_around(base)) {
@@ -181,15 +181,16 @@ PortSection GridSpace::section(const GroupName& surface, const std::string& wher
       const int b = outline.submesh.edges[row].to;
       GridItem axial_face{edge.node, 3 - base.axis - edge.axis};
       axial_face.node[base.axis] = cell[base.axis];
-      const double permittance = eps_gain * permittance_share(grid_, cell, edge) / (thickness / 2);
+      const double permittance =
+          band_centre_eps_ratio * permittance_share(grid_, cell, edge) / (thickness / 2);
       const double reluctance = permittance > 0 ? reluctance_share(grid_, cell, axial_face) * thickness : 0;
       stamp_grid_branch(a, b, permittance, electric);
       stamp_grid_branch(a, b, reluctance, magnetic);
       flux.insert(flux.end(), {{row, a, permittance}, {row, b, -permittance}});
       permittances.emplace_back(row, row, outline.submesh.edges[row].metal ? 0 : permittance);
       // Each corner gets eps times a quarter of the face's area, half from each of its two edges.
-      const double quarter =
-          eps_gain * grid_.medium(cell).eps[base.axis] * grid_.widths(cell).prod() / (4 * thickness);
+      const double quarter = band_centre_eps_ratio * grid_.medium(cell).eps[base.axis] *
+                             grid_.widths(cell).prod() / (4 * thickness);
       axial.insert(axial.end(), {{a, a, quarter / 2}, {b, b, quarter / 2}});
     }
   }
@@ -292,7 +293,7 @@ std::optional<std::array<Stencil, 3>> GridSpace::field_at(const Vec3& point, Fie
   // The grid has metal here, so use the nearest neighbour that holds fields.
   double least_distance = infinity;
   Index3 nearest = own;
-  for_each_place(own - 1, own + 1, [&](const Index3& cell) {
+  for_each_grid_index(own - 1, own + 1, [&](const Index3& cell) {
     if (grid_.medium_of(cell) == 0) return;
     const double distance = grid_.box(cell).exteriorDistance(point);
     if (distance >= least_distance) return;
@@ -307,7 +308,7 @@ PlaneCut GridSpace::cut(int axis, double level, Field field) const {
   PlaneCut result{axis, level, {}, {}, {}};
   const Index3 first = grid_.cell_along(axis, level) * unit_step(axis);
   const Index3 last = first + (grid_.cells() - 1) * (1 - unit_step(axis));
-  for_each_place(first, last, [&](const Index3& cell) {
+  for_each_grid_index(first, last, [&](const Index3& cell) {
     if (grid_.medium_of(cell) == 0 || is_grid_cell_in_pml(grid_, cell)) return;
     result.polygons.push_back(grid_face_corners(grid_, {cell, axis}));
     result.eps_r.push_back(grid_.medium(cell).eps_r);

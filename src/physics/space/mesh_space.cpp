@@ -71,10 +71,11 @@ MeshSpace::MeshSpace(const Domain& domain) : domain_(domain) {
   const Mesh& mesh = domain.mesh;
   properties_ = {mesh.unit, mesh.bounds(), count_of(mesh.shapes), count_of(mesh.edge_nodes),
                  count_of(mesh.face_cells)};
-  properties_.own_bounds = domain.own_bounds.isEmpty() ? properties_.bounds : domain.own_bounds;
+  properties_.bounds_without_absorbers =
+      domain.bounds_without_absorbers.isEmpty() ? properties_.bounds : domain.bounds_without_absorbers;
   properties_.lossless = domain.pml_regions.empty();
   for (const Cell cell : mesh.cells()) {
-    const Medium& medium = domain.media[domain.plain_medium(cell)];
+    const Medium& medium = domain.media[domain.uncorrected_medium_of(cell)];
     properties_.largest_index = std::max(properties_.largest_index, refractive_index(medium));
     const bool has_loss = !domain.admittances.empty() || !medium.sigma.isZero(0) || medium.magnetic_rate != 0;
     if (has_loss) properties_.lossless = false;
@@ -152,7 +153,7 @@ std::array<Stencil, 3> MeshSpace::field_in(Cell cell, const Vec3& point, Field f
   std::array<Stencil, 3> h;
   for (int i = 0; i < 3; ++i) {
     h[i].field = Field::b;
-    for (int j = 0; j < 3; ++j) h[i].add(b[j], domain_.media[domain_.plain_medium(cell)].nu(i, j));
+    for (int j = 0; j < 3; ++j) h[i].add(b[j], domain_.media[domain_.uncorrected_medium_of(cell)].nu(i, j));
     h[i].compress();
   }
   return h;
@@ -237,7 +238,7 @@ CellFields MeshSpace::cell_fields(const Vector& e, const Vector& b) const {
     const double volume = volume_of(mesh, dual, cell);
     fields.electric[to_int(cell)] = (electric / volume).cast<float>();
     fields.magnetic[to_int(cell)] =
-        (domain_.media[domain_.plain_medium(cell)].nu * induction / volume).cast<float>();
+        (domain_.media[domain_.uncorrected_medium_of(cell)].nu * induction / volume).cast<float>();
   });
   return fields;
 }

@@ -74,12 +74,12 @@ PortLayer extrude_port_faces(const Domain& domain, const std::vector<Face>& face
   for (const Face face : layer_mesh.surfaces[0].members) metal[face] = true;
   Table<Cell, int> medium_of(faces.size());
   for (int i = 0; i < count_of(faces); ++i) {
-    medium_of[cells[Cell{i}]] = domain.plain_medium(mesh.face_cells[faces[i]][0]);
+    medium_of[cells[Cell{i}]] = domain.uncorrected_medium_of(mesh.face_cells[faces[i]][0]);
     layer.bases.push_back(layer_mesh.cell_faces[cells[Cell{i}]][0].id());
   }
   // The port sees lossless materials, with their permittivity at the band's centre.
   std::vector<Medium> media = domain.media;
-  for (Medium& medium : media) medium = {medium.eps * medium.eps_gain, medium.nu};
+  for (Medium& medium : media) medium = {medium.eps * medium.band_centre_eps_ratio, medium.nu};
   layer.domain = make_domain(std::move(layer_mesh), std::move(metal), std::move(media), std::move(medium_of));
   if (!domain.uncorrected.empty()) correct_sharp_edges(layer.domain, {});
   return layer;
@@ -102,7 +102,7 @@ LayerToOutline map_layer_to_outline(const Domain& domain, const std::vector<Face
   for (std::size_t i = 0; i < faces.size(); ++i) {
     const int own = outline.face(faces[i]);
     const Vec3& area = domain.dual.face_areas[faces[i]];
-    const Medium& medium = domain.media[domain.plain_medium(domain.mesh.face_cells[faces[i]][0])];
+    const Medium& medium = domain.media[domain.uncorrected_medium_of(domain.mesh.face_cells[faces[i]][0])];
     outline.submesh.faces[own].reluctance = area.dot(medium.nu * area) / std::pow(area.norm(), 3);
     for (std::size_t k = 0; k < domain.mesh.face_nodes[faces[i]].size(); ++k) {
       const Signed<Edge> edge = domain.mesh.face_edges[faces[i]][k];
@@ -199,7 +199,7 @@ PortSection bare_section(const Domain& domain, const std::vector<Face>& faces, c
   PortSection section;
   section.inward = -normal;
   const auto medium_at = [&](Face face) -> const Medium& {
-    return domain.media[domain.plain_medium(domain.mesh.face_cells[face][0])];
+    return domain.media[domain.uncorrected_medium_of(domain.mesh.face_cells[face][0])];
   };
   const Medium& first = medium_at(faces[0]);
   section.index = refractive_index(first);

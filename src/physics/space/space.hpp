@@ -75,11 +75,11 @@ struct SpaceProperties {
   LengthUnit unit;  ///< the user's, for messages
   Box bounds;
   int cells = 0;
-  int edges = 0;             ///< one more than the largest index of an edge
-  int faces = 0;             ///< one more than the largest index of a face
-  double largest_index = 1;  ///< the largest refractive index
-  bool lossless = true;      ///< whether no material, sheet or absorber takes up energy
-  Box own_bounds{};          ///< the bounds without the absorbing layers that were added
+  int edges = 0;                   ///< one more than the largest index of an edge
+  int faces = 0;                   ///< one more than the largest index of a face
+  double largest_index = 1;        ///< the largest refractive index
+  bool lossless = true;            ///< whether no material, sheet or absorber takes up energy
+  Box bounds_without_absorbers{};  ///< the bounds without the absorbing layers that were added
 };
 
 /// A mesh or a grid with its materials and walls. In all its functions, `where` starts the message of the

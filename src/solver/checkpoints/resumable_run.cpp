@@ -36,7 +36,7 @@ class ResumableRun {
     if (with_fields) {
       Archive fields;
       serialize_fields(fields);
-      run.fields = gather_on_first(std::move(fields.bytes));
+      run.fields = gather_on_rank_zero(std::move(fields.bytes));
     }
     slot_.workspace.save(slot_.name, std::move(run));
   }
@@ -94,7 +94,7 @@ class ResumableRun {
     } catch (const InputError&) {
       return false;
     }
-    return archive.is_used_up() && time_step == context_.schedule.time_step &&
+    return archive.is_fully_read() && time_step == context_.schedule.time_step &&
            std::ranges::all_of(excitations_, has_whole_record);
   }
 
@@ -112,7 +112,7 @@ class ResumableRun {
     } catch (const InputError&) {
       return false;
     }
-    return fields.is_used_up();
+    return fields.is_fully_read();
   }
 
   /// This order is the layout of a checkpoint, and must not change.
@@ -159,7 +159,7 @@ double step_all_excitations(RunContext context, std::vector<ExcitationRun>& exci
   if (stepped && slot.workspace.keeps_files()) {
     // The runs of a study are always saved, so that it can be resumed at its next run.
     const bool worth_saving = slot.name != single_run_name || run.seconds() > seconds_worth_saving;
-    const bool all_ranks_agree = least_over_ranks(worth_saving ? 1 : 0) == 1;
+    const bool all_ranks_agree = min_over_ranks(worth_saving ? 1 : 0) == 1;
     if (all_ranks_agree) run.save(/*with_fields=*/false);
   }
   return run.seconds();

@@ -59,7 +59,7 @@ Workspace::Requests Workspace::poll_requests() const {
   } else if (since_saved_.seconds() > options_.checkpoint_interval) {
     own = Request::save;
   }
-  const auto agreed = static_cast<Request>(least_over_ranks(static_cast<int>(own)));
+  const auto agreed = static_cast<Request>(min_over_ranks(static_cast<int>(own)));
   return {.save = agreed != Request::none && keeps_files(), .stop = agreed == Request::stop};
 }
 
@@ -67,8 +67,8 @@ void Workspace::save(const std::string& name, StoredRun run) {
   StoredRun& stored = runs_[name];
   stored = std::move(run);
   if (folder_) folder_->write_checkpoint(checkpoint_image(runs_));
-  stored.fields = {};   // They are large, and out of date by the next checkpoint.
-  least_over_ranks(0);  // A barrier: no rank may exit before the file is complete.
+  stored.fields = {};  // They are large, and out of date by the next checkpoint.
+  min_over_ranks(0);   // A barrier: no rank may exit before the file is complete.
   since_saved_ = {};
 }
 

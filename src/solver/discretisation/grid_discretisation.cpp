@@ -7,13 +7,13 @@
 #include "grid/coefficients.hpp"
 #include "grid/fill.hpp"
 #include "grid/lines.hpp"
+#include "model/key_location.hpp"
 #include "physics/materials/assignment.hpp"
 #include "physics/singular_edges/grid_edges.hpp"
 #include "physics/singular_edges/grid_rims.hpp"
 #include "physics/singular_edges/thin_wires.hpp"
 #include "physics/space/grid_space.hpp"
 #include "solver/discretisation/discretisation.hpp"
-#include "model/key_location.hpp"
 
 namespace barywave {
 namespace {
@@ -38,12 +38,13 @@ class GridDiscretisation final : public Discretisation {
         model_(std::move(model)),
         grid_(std::move(filled.grid)),
         space_(grid_, model_.domain) {
-    lay_wires(description, grid_);
+    lay_wires(description.wires, KeyLocator(description), grid_);
     if (description.solver.edge_correction || !description.wires.empty())
-      model_.record_correction(
-          correct_grid_edges(model_.domain, model_.uncorrected_faces(description.solver.edge_correction), grid_));
+      model_.record_correction(correct_grid_edges(
+          model_.domain, model_.uncorrected_faces(description.solver.edge_correction), grid_));
     if (description.solver.edge_correction && description.grid.conformal == Conformal::area) {
-      const int faces = correct_grid_rims(filled.rims, model_.uncorrected_faces(description.solver.edge_correction), grid_);
+      const int faces =
+          correct_grid_rims(filled.rims, model_.uncorrected_faces(description.solver.edge_correction), grid_);
       if (faces > 0)
         model_.roles.push_back(fmt::format("rims of sheets between the lines: corrected in {} faces", faces));
     }
@@ -82,7 +83,7 @@ class GridDiscretisation final : public Discretisation {
 
  private:
   int count_model_cells() const {
-    const Box& bounds = model_.domain.own_bounds;
+    const Box& bounds = model_.domain.bounds_without_absorbers;
     const Vec3 inset = model_corner_inset * bounds.sizes();
     return (grid_.cell_at(bounds.max() - inset) - grid_.cell_at(bounds.min() + inset) + 1).prod();
   }
@@ -125,7 +126,8 @@ class GridDiscretisation final : public Discretisation {
 };
 
 GridLines lines_for(const Case& description, const Domain& domain) {
-  return choose_lines(description.grid, description.wires, description.frequency.max, description.mesh.refine, domain);
+  return choose_lines(description.grid, description.wires, description.frequency.max, description.mesh.refine,
+                      domain);
 }
 
 }  // namespace
@@ -140,7 +142,7 @@ GridLines grid_lines_without_pml(const Case& description, Mesh mesh) {
 }
 
 std::unique_ptr<Discretisation> discretise_grid(const Case& description, Elements elements) {
-  elements.may_tangle = true;  // The grid needs only the surfaces of the mesh.
+  elements.allows_tangled_cells = true;  // The grid needs only the surfaces of the mesh.
   Mesh mesh = build_mesh(std::move(elements));
   // The layers of a PML are as thick as the outermost cells, so the lines are first chosen without it.
   std::optional<GridLines> inner_lines;
@@ -152,7 +154,8 @@ std::unique_ptr<Discretisation> discretise_grid(const Case& description, Element
   AssignedModel model = assign(description, std::move(mesh), layer_thickness);
   GridLines lines = inner_lines ? with_pml_lines(*inner_lines, model.domain.pml_regions)
                                 : lines_for(description, model.domain);
-  FilledGrid filled = make_grid(model.domain, std::move(lines), description.grid.conformal, description.solver.precision, key_location(description, "grid"));
+  FilledGrid filled = make_grid(model.domain, std::move(lines), description.grid.conformal,
+                                description.solver.precision, key_location(description, "grid"));
   return std::make_unique<GridDiscretisation>(description, std::move(model), std::move(filled));
 }
 

@@ -7,6 +7,7 @@
 #include "engine/dsi/dsi_engine.hpp"
 #include "engine/sparse_engine.hpp"
 #include "mesh/quality.hpp"
+#include "model/key_location.hpp"
 #include "physics/materials/assignment.hpp"
 #include "physics/singular_edges/thin_wires.hpp"
 #include "physics/space/mesh_space.hpp"
@@ -98,7 +99,7 @@ class MeshDiscretisation : public Discretisation {
     Cell worst{0};
     double fewest = infinity;
     for (const Cell cell : mesh.cells()) {
-      const double index = refractive_index(domain_.media[domain_.plain_medium(cell)]);
+      const double index = refractive_index(domain_.media[domain_.uncorrected_medium_of(cell)]);
       const double cells_per_wavelength = c0 / (frequency * index * mesh.bounds(cell).sizes().maxCoeff());
       if (cells_per_wavelength < fewest) {
         worst = cell;
@@ -106,10 +107,10 @@ class MeshDiscretisation : public Discretisation {
       }
     }
     if (fewest >= fewest_cells_without_warning) return;
-    warnings.push_back(
-        fmt::format("The mesh is too coarse for {}: it has {:.2g} cells to a wavelength at {}, and needs "
-                    "about 10. Refine it, lower frequency.max, or check the units.",
-                    with_prefix(frequency, "Hz"), fewest, mesh.unit.text(domain_.dual.cell_centres[worst])));
+    warnings.push_back(fmt::format(
+        "The mesh is too coarse for {}: it has {:.2g} cells to a wavelength at {}, and needs "
+        "about 10. Refine it, lower frequency.max, or check the units.",
+        format_with_si_prefix(frequency, "Hz"), fewest, mesh.unit.text(domain_.dual.cell_centres[worst])));
   }
 
   std::vector<std::string> roles_;
@@ -133,7 +134,7 @@ class SymmetricDsiDiscretisation final : public MeshDiscretisation {
     if (step_.fine.any()) {
       lines.push_back(fmt::format("{} nodes take local steps, without which the time step would be {}",
                                   std::ranges::count(step_.fine.nodes, true),
-                                  with_prefix(step_.fine.time_step, "s")));
+                                  format_with_si_prefix(step_.fine.time_step, "s")));
     }
     return {lines, place};
   }
@@ -172,11 +173,11 @@ std::unique_ptr<Discretisation> discretise_mesh(const Case& description, Element
   Mesh mesh = build_mesh(std::move(elements));
   AssignedModel assignment = assign(description, smoothed(std::move(mesh), description.solver.smoothing));
   const Quality quality = assess(assignment.domain.mesh, assignment.domain.dual);
-  lay_wires(description, assignment.domain);
-  if (assignment.lossy) lay_wires(description, *assignment.lossy);
+  lay_wires(description.wires, KeyLocator(description), assignment.domain);
+  if (assignment.lossy) lay_wires(description.wires, KeyLocator(description), *assignment.lossy);
   if (description.solver.edge_correction || !description.wires.empty())
-    assignment.record_correction(
-        correct_sharp_edges(assignment.domain, assignment.uncorrected_faces(description.solver.edge_correction)));
+    assignment.record_correction(correct_sharp_edges(
+        assignment.domain, assignment.uncorrected_faces(description.solver.edge_correction)));
   // The edge correction changes the media, and must apply to the domain that is stepped too.
   if (assignment.lossy) {
     assignment.lossy->media = assignment.domain.media;

@@ -5,13 +5,13 @@
 #include "engine/planar/planar_engine.hpp"
 #include "mesh/quality.hpp"
 #include "model/key_location.hpp"
+#include "physics/boundaries/boundary_kinds.hpp"
 #include "physics/materials/assignment.hpp"
+#include "physics/ports/lumped_port.hpp"
 #include "physics/ports/port.hpp"
+#include "physics/ports/port_kinds.hpp"
 #include "physics/space/mesh_space.hpp"
 #include "solver/discretisation/discretisation.hpp"
-#include "physics/ports/lumped_port.hpp"
-#include "physics/ports/port_kinds.hpp"
-#include "physics/boundaries/boundary_kinds.hpp"
 
 namespace barywave {
 namespace {
@@ -42,7 +42,7 @@ void refuse_unsupported_features(const Case& description) {
   if (std::ranges::any_of(description.materials, is_lossy_or_dispersive))
     refuse("materials", "has no lossy or dispersive materials");
   const auto has_cutoff = [](const Port& port) { return port_kind(port.type).has_cutoff; };
- if (std::ranges::any_of(description.ports, has_cutoff))
+  if (std::ranges::any_of(description.ports, has_cutoff))
     refuse("ports", "needs a reference plane, which a waveguide has not");
   if (description.solver.planar == PlanarValues::uniform &&
       std::ranges::any_of(description.probes, needs_magnetic_field))
@@ -83,7 +83,7 @@ class PlanarDiscretisation final : public Discretisation {
   Description describe() const override {
     std::vector<std::string> lines = {fmt::format("network: {} cells on the conductor, with {} to ground",
                                                   surface_.points.size(),
-                                                  with_prefix(network_.capacitance.sum(), "F"))};
+                                                  format_with_si_prefix(network_.capacitance.sum(), "F"))};
     lines.insert(lines.end(), model_.roles.begin(), model_.roles.end());
     const Vec3& place = surface_.points[planar_step_limit(network_, true).edge];
     lines.push_back("the time step is limited by the cell at " + space_.facts().unit.text(place));
@@ -111,7 +111,7 @@ class PlanarDiscretisation final : public Discretisation {
       warnings.push_back(
           fmt::format("Above {} the nearest ground is over a twentieth of a wavelength from the conductor, "
                       "where the planar model fails. Check with dsi.",
-                      with_prefix(highest_valid_frequency, "Hz", 3)));
+                      format_with_si_prefix(highest_valid_frequency, "Hz", 3)));
     }
   }
 
@@ -127,8 +127,8 @@ std::unique_ptr<Discretisation> discretise_planar(const Case& description, Eleme
   refuse_unsupported_features(description);
   AssignedModel assignment = assign(description, build_mesh(std::move(elements)));
   assess(assignment.domain.mesh, assignment.domain.dual);  // This throws if the mesh is tangled.
-  assignment.record_correction(
-      correct_sharp_edges(assignment.domain, assignment.uncorrected_faces(description.solver.edge_correction)));
+  assignment.record_correction(correct_sharp_edges(
+      assignment.domain, assignment.uncorrected_faces(description.solver.edge_correction)));
   return std::make_unique<PlanarDiscretisation>(description, std::move(assignment));
 }
 

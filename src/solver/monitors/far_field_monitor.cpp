@@ -92,7 +92,8 @@ void FarFieldMonitor::report(const Recording& recording, Results& results) {
       results.warnings.push_back(fmt::format(
           "At {}, the pattern of the {} holds {:.0f} % of the power that leaves. The rest is guided away, or "
           "the cells are too coarse, or too little is radiated to measure.",
-          with_prefix(far.frequency, "Hz"), far.excitation, 100 * far.pattern_power / far.radiated_power));
+          format_with_si_prefix(far.frequency, "Hz"), far.excitation,
+          100 * far.pattern_power / far.radiated_power));
     }
     results.far_fields.push_back(std::move(far));
   }

@@ -16,7 +16,7 @@ PhasorCutMonitor::PhasorCutMonitor(Instrumentation& instrumentation, const CutRe
                                    const Space& space, const std::string& where)
     : frequencies_(request.frequencies) {
   const int axis = to_int(request.axis);
-  const Box& bounds = space.facts().own_bounds;
+  const Box& bounds = space.facts().bounds_without_absorbers;
   const double offset = phasor_cut_offset * bounds.sizes()[axis];
   const bool is_at_top = request.at > bounds.max()[axis] - offset;
   const double level = is_at_top ? request.at - offset : request.at + offset;

@@ -204,12 +204,12 @@ class ConvergenceStudy {
     const double growth = cells / static_cast<double>(levels_[level - 2].cells);
     const double needed_bytes =
         std::max(peak_memory() - memory_at_start_, least_bytes_per_cell * cells) * growth;
-    const bool fits = least_over_ranks(needed_bytes > usable_memory_fraction * usable_memory() ? 0 : 1) == 1;
+    const bool fits = min_over_ranks(needed_bytes > usable_memory_fraction * usable_memory() ? 0 : 1) == 1;
     if (growth < least_cell_growth) {
       warnings.push_back(fmt::format("Stopped before {}: the setting hardly adds cells.", setting(level)));
     } else if (!fits) {
       warnings.push_back(fmt::format("Stopped before {}, which would need about {} of memory.",
-                                     setting(level), with_prefix(needed_bytes, "B", 3)));
+                                     setting(level), format_with_si_prefix(needed_bytes, "B", 3)));
     }
     return fits && growth >= least_cell_growth;
   }

@@ -28,7 +28,7 @@ void compare_resonances(const Results& own, const Results& other, double toleran
         near(own.frequencies.front()) || near(own.frequencies.back()))
       continue;
     check.remarks.push_back(fmt::format("Only {} has a resonance within the tolerance of {}.", own.engine,
-                                        with_prefix(resonance.frequency, "Hz", 6)));
+                                        format_with_si_prefix(resonance.frequency, "Hz", 6)));
     check.agree = false;
   }
 }

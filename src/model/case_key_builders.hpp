@@ -98,7 +98,8 @@ Key<Owner> computed(std::string name, KeyType type, std::function<KeyValue(const
 template <class Owner, class T>
 Key<Owner> key(const char* name, T Owner::*member, const KeyTraits& traits, const char* help) {
   CaseKey row{name, type_of<T>(), help, traits};
-  row.initial = to_value(Owner().*member);
+  static const Owner fresh{};
+  row.initial = to_value(fresh.*member);
   row.get = [member](const void* owner) { return to_value(static_cast<const Owner*>(owner)->*member); };
   row.set = [member](void* owner, const KeyValue& value) {
     assign(static_cast<Owner*>(owner)->*member, value);

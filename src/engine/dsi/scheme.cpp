@@ -93,7 +93,7 @@ BlockScheme::Frame BlockScheme::frame_of(Cell cell) const {
     }
     std::ranges::sort(oriented.entries);
     // Orient the face so that its first edge has a positive sign.
-    if (oriented.entries[0] % 2 == 1) {
+    if (!oriented.entries.empty() && oriented.entries.front() % 2 == 1) {
       oriented.sign = -1;
       for (std::uint16_t& entry : oriented.entries) entry ^= 1;
     }

@@ -1,4 +1,4 @@
-// The part of the Python module that is C++. barywave/__init__.py gives it its shape.
+// The C++ extension module barywave._core. The package in python/barywave wraps it in the public Python API.
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>
 #include <pybind11/stl.h>
@@ -15,44 +15,55 @@ namespace {
 
 namespace py = pybind11;
 
+/// Dotted case keys, each with the values that it takes.
+using KeyValueLists = std::vector<std::pair<std::string, std::vector<std::string>>>;
+
+/// The least time between two checks for signals, in seconds. Each check has to take the GIL.
+constexpr double signal_check_interval = 0.05;
+
 template <class T>
-py::array_t<T> array_of(const std::vector<T>& values) {
+py::array_t<T> numpy_array(const std::vector<T>& values) {
   return py::array_t<T>(static_cast<py::ssize_t>(values.size()), values.data());
 }
 
-py::dict results_of(const Results& results) {
-  py::list s, references, signals, patterns;
+/// The results in the form from which python/barywave/results.py builds its classes.
+py::dict results_dict(const Results& results) {
+  py::list s;           // One spectrum for each entry of the matrix, row by row.
+  py::list references;  // For each port, its reference impedance at each frequency.
+  py::list signals;     // For each excitation, its signals by name.
+  py::list patterns;
   for (const auto& row : results.s) {
-    for (const Spectrum& entry : row) s.append(array_of(entry));
+    for (const Spectrum& entry : row) s.append(numpy_array(entry));
   }
   for (const PortResult& port : results.ports)
-    references.append(array_of(port.follows_mode ? port.z0_spectrum
-                                                 : std::vector(results.frequencies.size(), port.reference)));
+    references.append(numpy_array(
+        port.follows_mode ? port.z0_spectrum : std::vector(results.frequencies.size(), port.reference)));
   for (const Response& response : results.responses) {
-    py::dict own;
+    py::dict by_name;
     for (const Signal& signal : response.signals)
-      own[py::str(signal.name)] = py::make_tuple(signal.start, signal.step, array_of(signal.values),
-                                                 array_of(signal.spectrum), signal.unit);
-    signals.append(own);
+      by_name[py::str(signal.name)] = py::make_tuple(signal.start, signal.step, numpy_array(signal.values),
+                                                     numpy_array(signal.spectrum), signal.unit);
+    signals.append(by_name);
   }
   for (const FarField& far : results.far_fields)
-    patterns.append(
-        py::make_tuple(array_of(far.thetas), array_of(far.phis), array_of(far.e_theta), array_of(far.e_phi)));
+    patterns.append(py::make_tuple(numpy_array(far.thetas), numpy_array(far.phis), numpy_array(far.e_theta),
+                                   numpy_array(far.e_phi)));
   return py::dict(py::arg("summary") = summary_json(results),
-                  py::arg("frequencies") = array_of(results.frequencies), py::arg("s") = s,
+                  py::arg("frequencies") = numpy_array(results.frequencies), py::arg("s") = s,
                   py::arg("references") = references, py::arg("signals") = signals,
                   py::arg("patterns") = patterns);
 }
 
-/// Other Python threads run meanwhile. An exception from a signal's handler, as on Ctrl-C, stops the job as
-/// it would the program, with a checkpoint, and is then raised.
+/// Calls `job(options)` without the global interpreter lock (GIL), so that other Python threads can run. If a
+/// Python signal handler raises an exception, as on Ctrl-C, the job writes a checkpoint and stops, and that
+/// exception is then raised.
 template <class Job>
-auto without_lock(RunOptions options, const Job& job) {
+auto call_without_gil(RunOptions options, const Job& job) {
   std::exception_ptr raised;
-  Stopwatch since_asked;
+  Stopwatch since_check;
   options.interrupted = [&] {
-    if (raised || since_asked.seconds() < 0.05) return raised != nullptr;
-    since_asked = {};
+    if (raised || since_check.seconds() < signal_check_interval) return raised != nullptr;
+    since_check = {};
     const py::gil_scoped_acquire lock;
     if (PyErr_CheckSignals() != 0) raised = std::make_exception_ptr(py::error_already_set());
     return raised != nullptr;
@@ -66,14 +77,15 @@ auto without_lock(RunOptions options, const Job& job) {
   }
 }
 
-py::list points_of(const Sweep& result) {
+py::list sweep_points_list(const Sweep& result) {
   py::list points;
   for (const SweepPoint& point : result.points)
     points.append(py::make_tuple(point.figures, point.warnings, point.error));
   return points;
 }
 
-/// Raises the error that is being handled, with what its study had finished as the attribute `_finished`.
+/// Raises the C++ error that is being handled as a Python exception. Its attribute `_finished` holds the
+/// results that the study had completed.
 [[noreturn]] void raise_incomplete(const py::object& finished) {
   try {
     throw;
@@ -88,56 +100,66 @@ py::list points_of(const Sweep& result) {
   }
 }
 
-std::vector<Variation> variations_of(
-    const std::vector<std::pair<std::string, std::vector<std::string>>>& pairs) {
+std::vector<Variation> variations_of(const KeyValueLists& pairs) {
   std::vector<Variation> variations;
   variations.reserve(pairs.size());
   for (const auto& [key, values] : pairs) variations.push_back({key, values});
   return variations;
 }
 
-void define(py::module_& module) {
-  using Pairs = std::vector<std::pair<std::string, std::vector<std::string>>>;
+RunOptions make_run_options(const std::optional<std::filesystem::path>& out, int threads, bool resume,
+                            bool allow_commands) {
+  RunOptions options;
+  options.out = out.value_or("");
+  options.threads = threads;
+  options.resume = resume;
+  options.allow_commands = allow_commands;
+  return options;
+}
+
+py::dict run_case(const CaseSource& source, const RunOptions& options) {
+  const auto job = [&](const RunOptions& job_options) { return run(source.load(), job_options); };
+  return results_dict(call_without_gil(options, job));
+}
+
+py::dict converge_case(const CaseSource& source, const RunOptions& options, std::optional<int> levels,
+                       std::optional<double> tolerance, const std::vector<std::string>& figures,
+                       const KeyValueLists& along) {
+  const ConvergePlan plan{levels, tolerance, figures, variations_of(along)};
+  const auto job = [&](const RunOptions& job_options) { return converge(source, plan, job_options); };
+  try {
+    return results_dict(call_without_gil(options, job));
+  } catch (const IncompleteStudy& incomplete) {
+    raise_incomplete(results_dict(*incomplete.results));
+  }
+}
+
+py::list sweep_case(const CaseSource& source, const RunOptions& options, const KeyValueLists& vary) {
+  const auto job = [&](const RunOptions& job_options) {
+    return sweep(source, variations_of(vary), job_options);
+  };
+  try {
+    return sweep_points_list(call_without_gil(options, job));
+  } catch (const IncompleteStudy& incomplete) {
+    raise_incomplete(sweep_points_list(*incomplete.sweep));
+  }
+}
+
+void define_module(py::module_& module) {
   py::register_exception<InputError>(module, "InputError", PyExc_ValueError);
   py::register_exception<RunError>(module, "RunError", PyExc_RuntimeError);
   module.attr("version") = BARYWAVE_VERSION;
   py::class_<CaseSource>(module, "Source")
       .def(py::init<std::filesystem::path, std::vector<std::string>, std::optional<std::string>>())
       .def("resolved", [](const CaseSource& source) { return to_toml(source.load()); });
-  py::class_<RunOptions>(module, "Options")
-      .def(py::init(
-          [](const std::optional<std::filesystem::path>& out, int threads, bool resume, bool allow_commands) {
-            RunOptions options;
-            std::tie(options.out, options.threads, options.resume, options.allow_commands) =
-                std::tuple(out.value_or(""), threads, resume, allow_commands);
-            return options;
-          }));
+  py::class_<RunOptions>(module, "Options").def(py::init(&make_run_options));
   module.def("read_text", [](const std::filesystem::path& file) { return read_text(file, longest_case); });
-  module.def("run", [](const CaseSource& source, const RunOptions& options) {
-    return results_of(without_lock(options, [&](const RunOptions& own) { return run(source.load(), own); }));
-  });
-  module.def("converge", [](const CaseSource& source, const RunOptions& options, std::optional<int> levels,
-                            std::optional<double> tolerance, const std::vector<std::string>& figures,
-                            const Pairs& along) {
-    const ConvergePlan plan{levels, tolerance, figures, variations_of(along)};
-    try {
-      return results_of(
-          without_lock(options, [&](const RunOptions& own) { return converge(source, plan, own); }));
-    } catch (const IncompleteStudy& incomplete) {
-      raise_incomplete(results_of(*incomplete.results));
-    }
-  });
-  module.def("sweep", [](const CaseSource& source, const RunOptions& options, const Pairs& vary) {
-    try {
-      return points_of(without_lock(
-          options, [&](const RunOptions& own) { return sweep(source, variations_of(vary), own); }));
-    } catch (const IncompleteStudy& incomplete) {
-      raise_incomplete(points_of(*incomplete.sweep));
-    }
-  });
+  module.def("run", &run_case);
+  module.def("converge", &converge_case);
+  module.def("sweep", &sweep_case);
 }
 
 }  // namespace
 }  // namespace barywave
 
-PYBIND11_MODULE(_core, module) { barywave::define(module); }
+PYBIND11_MODULE(_core, module) { barywave::define_module(module); }

@@ -12,8 +12,9 @@
 namespace barywave {
 
 const std::vector<LineKind>& line_kinds() {
-  const Dimension width{"width", "of the strip", {}}, eps_r{"eps_r", "relative permittivity", 1},
-      thickness{"thickness", "of the strip", 0};
+  const Dimension width{"width", "of the strip", {}};
+  const Dimension eps_r{"eps_r", "relative permittivity", 1};
+  const Dimension thickness{"thickness", "of the strip", 0};
   const Dimension slot{"gap", "between the strip and each ground", {}};
   static const std::vector<LineKind> kinds = {
       {"coax",
@@ -91,12 +92,20 @@ LineProperties line_properties(const LineKind& kind, Dimensions given) {
 }
 
 double dimension_for(const LineKind& kind, Dimensions given, const std::string& unknown, double impedance) {
+  // A logarithmic scan around the largest given length brackets the root, and bisection then refines it.
+  constexpr int steps_per_decade = 1000;
+  constexpr int decades_below = 4;
+  constexpr int decades_above = 2;
+  constexpr int root_bits = 48;
+
   double scale = 0;
-  for (const auto& [name, value] : given) scale = std::max(scale, name == "eps_r" ? 0 : value);
+  for (const auto& [name, value] : given) {
+    if (name != "eps_r") scale = std::max(scale, value);
+  }
   if (unknown == "eps_r" || scale == 0) scale = 1;
   given[unknown] = scale;
   given = with_defaults(kind, std::move(given));
-  const auto miss = [&](double value) {
+  const auto impedance_error = [&](double value) {
     given[unknown] = value;
     try {
       return kind.formula(given).impedance - impedance;
@@ -104,15 +113,22 @@ double dimension_for(const LineKind& kind, Dimensions given, const std::string& 
       return std::nan("");  // No line has these dimensions.
     }
   };
-  double least = infinity, most = -infinity;
-  for (int k = -4000; k < 2000; ++k) {
-    const double low = scale * std::pow(10, k / 1000.0), high = scale * std::pow(10, (k + 1) / 1000.0),
-                 here = miss(low);
+  const auto scan_value = [&](int k) {
+    return scale * std::pow(10, static_cast<double>(k) / steps_per_decade);
+  };
+  double least = infinity;  // The range of impedances that the scan has met, for the message.
+  double most = -infinity;
+  for (int k = -decades_below * steps_per_decade; k < decades_above * steps_per_decade; ++k) {
+    const double low = scan_value(k);
+    const double high = scan_value(k + 1);
+    const double error_at_low = impedance_error(low);
     if (unknown == "eps_r" && low < 1) continue;
-    if (here * miss(high) <= 0)
-      return boost::math::tools::bisect(miss, low, high, boost::math::tools::eps_tolerance<double>(48)).first;
-    least = std::min(least, here + impedance);
-    most = std::max(most, here + impedance);
+    if (error_at_low * impedance_error(high) <= 0) {
+      const boost::math::tools::eps_tolerance<double> tolerance(root_bits);
+      return boost::math::tools::bisect(impedance_error, low, high, tolerance).first;
+    }
+    least = std::min(least, error_at_low + impedance);
+    most = std::max(most, error_at_low + impedance);
   }
   if (least > most)
     bad_input("no {} makes a {} with these dimensions. Check the others.", unknown, kind.title);

@@ -1,3 +1,4 @@
+// Transmission lines whose impedance has a closed form, for `barywave line` and for known answers in a case.
 #pragma once
 
 #include <functional>
@@ -8,43 +9,50 @@
 
 namespace barywave {
 
-/// A line's lengths, in metres, and its eps_r.
+/// A line's lengths in metres, and its relative permittivity "eps_r", by name.
 using Dimensions = std::map<std::string, double>;
 
+/// The description of one dimension of a kind of line.
 struct Dimension {
   std::string name;
-  std::string meaning;
-  std::optional<double> fallback;
+  std::string meaning;             ///< a phrase for help and error messages
+  std::optional<double> fallback;  ///< the default; absent if the dimension is required
 
   bool is_length() const { return name != "eps_r"; }
 };
 
 struct LineProperties {
-  double impedance = 0;
-  double eps_eff = 1;
-
-  std::vector<std::string> outside_range;  ///< how the dimensions leave the formula's range
+  double impedance = 0;                    ///< characteristic impedance, in ohms
+  double eps_eff = 1;                      ///< effective permittivity
+  std::vector<std::string> outside_range;  ///< a phrase for each bound of validity that is exceeded
 };
 
+/// One kind of line, such as microstrip.
 struct LineKind {
-  std::string name;
-  std::string title;
-  std::string validity;  ///< the formula, its accuracy and its range
+  std::string name;      ///< the keyword, such as "cpw"
+  std::string title;     ///< for messages, such as "coplanar waveguide"
+  std::string validity;  ///< the formula's source, accuracy and range, in words
   std::vector<Dimension> dimensions;
-  /// Throws an InputError for dimensions that make no such line.
+  /// Takes all dimensions. Throws an InputError if they are geometrically impossible.
   std::function<LineProperties(const Dimensions&)> formula;
-  /// The first higher modes and their cutoff frequencies, where they are known.
+  /// The first higher-order modes, with their cutoff frequencies in hertz. Not set for kinds that have no
+  /// formula for them.
   std::function<std::vector<std::pair<std::string, double>>(const Dimensions&)> cutoffs{};
 };
 
 const std::vector<LineKind>& line_kinds();
 
-/// These throw an InputError for an unknown kind, and for unknown, missing or impossible dimensions.
+/// The kind with this name, in any letter case. Throws an InputError if there is none.
 const LineKind& line_kind(const std::string& name);
-LineProperties line_properties(const LineKind& kind, Dimensions given);
+
+/// Adds the defaults of the dimensions that are not given. Throws an InputError for a dimension that is
+/// unknown, missing or not positive.
 Dimensions with_defaults(const LineKind& kind, Dimensions given);
 
-/// The value of the dimension `unknown` that gives this impedance. Throws an InputError where none does.
+/// Evaluates the formula, after adding the defaults. Throws an InputError for bad dimensions.
+LineProperties line_properties(const LineKind& kind, Dimensions given);
+
+/// The value of the dimension `unknown` that gives `impedance`, in ohms. Throws an InputError if none does.
 double dimension_for(const LineKind& kind, Dimensions given, const std::string& unknown, double impedance);
 
 }  // namespace barywave

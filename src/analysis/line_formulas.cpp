@@ -8,54 +8,67 @@
 namespace barywave {
 namespace {
 
-/// K(k) / K(k') from the complementary modulus k', which keeps its digits where k is near one.
-double modulus_ratio(double complement) {
-  if (complement < 1e-8) return 2 / pi * std::log(4 / complement);
+/// The ratio K(k) / K(k') of complete elliptic integrals of the first kind, by Carlson's form R_F. The
+/// argument is the complementary modulus k', which keeps its precision where k is near one.
+double elliptic_ratio(double complement) {
+  constexpr double asymptotic_below = 1e-8;  // Here K(k) = log(4 / k') to round-off.
+  if (complement < asymptotic_below) return 2 / pi * std::log(4 / complement);
   return boost::math::ellint_rf(0, square(complement), 1) /
          boost::math::ellint_rf(0, std::max(1 - square(complement), 1e-300), 1);
 }
 
-double complement_of(double modulus) { return std::sqrt((1 - modulus) * (1 + modulus)); }
+double complementary_modulus(double modulus) { return std::sqrt((1 - modulus) * (1 + modulus)); }
 
-void limit(LineProperties& line, const std::string& name, double value, double low, double high) {
-  if (value < low || value > high)
-    line.outside_range.push_back(fmt::format("{} is {:.3g}, {} {:g}", name, value,
-                                             value < low ? "under" : "over", value < low ? low : high));
+/// Adds a phrase to `line.outside_range` if `value` is outside the range in which the formula holds.
+void check_validity(LineProperties& line, const std::string& name, double value, double low, double high) {
+  if (value < low) line.outside_range.push_back(fmt::format("{} is {:.3g}, under {:g}", name, value, low));
+  if (value > high) line.outside_range.push_back(fmt::format("{} is {:.3g}, over {:g}", name, value, high));
 }
 
-/// The capacitance over eps of a strip without thickness in a box. The sine amplitude maps half the box on a
-/// half plane, where the strip's modulus has the complement cn(K w / (w + 2 g)). Its theta series in the
-/// complementary nome stays exact however wide the box is.
+/// The ratio theta4(i x) / theta2(i x) of Jacobi's theta functions, apart from a factor that does not depend
+/// on x.
+double theta_ratio(double x, double log_nome) {
+  constexpr int terms = 200;
+  double theta4 = 1;
+  double theta2 = 0;
+  for (int n = 0; n < terms; ++n) {
+    theta2 += std::exp(log_nome * n * (n + 1) + (2 * n + 1) * x) * (1 + std::exp(-2 * (2 * n + 1) * x));
+    if (n == 0) continue;
+    const int sign = n % 2 == 0 ? 1 : -1;
+    theta4 += sign * std::exp(log_nome * n * n + 2 * n * x) * (1 + std::exp(-4 * n * x));
+  }
+  return theta4 / theta2;
+}
+
+/// The capacitance per length, divided by the permittivity, of a strip of zero thickness in the middle of a
+/// rectangular shield. `gap` is the distance from each edge to a side wall, and may be infinite.
+///
+/// Jacobi's function sn maps half of the shield conformally onto a half plane. The strip's complementary
+/// modulus there is cn(K width / (width + 2 gap)). It is summed as a theta series in the complementary nome,
+/// which stays accurate however wide the shield is.
 double thin_strip_capacitance(double width, double height, double gap) {
-  const double y = pi * width / (2 * height), nome_log = -pi * (width + 2 * gap) / height;
-  if (std::isinf(gap)) return 4 * modulus_ratio(1 / std::cosh(y));
-  const auto theta_ratio =
-      [&](double x) {  // theta4(i x) / theta2(i x), less a factor that does not depend on x
-        double four = 1, two = 0;
-        for (int n = 0; n < 200; ++n) {
-          two += std::exp(nome_log * n * (n + 1) + (2 * n + 1) * x) * (1 + std::exp(-2 * (2 * n + 1) * x));
-          if (n > 0)
-            four +=
-                (n % 2 == 0 ? 1 : -1) * std::exp(nome_log * n * n + 2 * n * x) * (1 + std::exp(-4 * n * x));
-        }
-        return four / two;
-      };
-  if (width + 2 * gap < 0.1 * height)
-    return 4 * modulus_ratio(
-                   std::cos(pi / 2 * width / (width + 2 * gap)));  // Top and bottom are too far to count.
-  return 4 * modulus_ratio(theta_ratio(y) / theta_ratio(0));
+  const double y = pi * width / (2 * height);
+  if (std::isinf(gap)) return 4 * elliptic_ratio(1 / std::cosh(y));
+  // In a shield that is narrower than this fraction of its height, the top and bottom have no effect.
+  constexpr double narrow_shield = 0.1;
+  const double shield_width = width + 2 * gap;
+  if (shield_width < narrow_shield * height)
+    return 4 * elliptic_ratio(std::cos(pi / 2 * width / shield_width));
+  const double log_nome = -pi * shield_width / height;
+  return 4 * elliptic_ratio(theta_ratio(y, log_nome) / theta_ratio(0, log_nome));
 }
 
-/// Wheeler (1978): the width of the strip without thickness that, between planes closer by the thickness, is
-/// alike.
-double widened(double width, double height, double thickness) {
-  const double x = thickness / height, m = 2 / (1 + 2 * x / (3 * (1 - x)));
-  return width +
-         thickness / pi *
-             (1 - std::log(square(x / (2 - x)) + std::pow(0.0796 * x / (width / height + 1.1 * x), m)) / 2);
+/// The width of a strip of zero thickness that has the same impedance as a thick one, when the ground planes
+/// are closer by that thickness. The formula and its coefficients are from Wheeler (1978).
+double equivalent_thin_width(double width, double height, double thickness) {
+  const double x = thickness / height;
+  const double m = 2 / (1 + 2 * x / (3 * (1 - x)));
+  const double narrow_strip_term = std::pow(0.0796 * x / (width / height + 1.1 * x), m);
+  return width + thickness / pi * (1 - std::log(square(x / (2 - x)) + narrow_strip_term) / 2);
 }
 
-/// Hammerstad and Jensen (1980), for u = width / height.
+/// The impedance of a thin microstrip in air, for u = width / height. The formulas and coefficients for
+/// microstrip in this file are from Hammerstad and Jensen (1980).
 double air_microstrip_impedance(double u) {
   const double f = 6 + (2 * pi - 6) * std::exp(-std::pow(30.666 / u, 0.7528));
   return eta0 / (2 * pi) * std::log(f / u + std::sqrt(1 + 4 / (u * u)));
@@ -68,87 +81,107 @@ double thin_microstrip_eps_eff(double u, double eps_r) {
   return (eps_r + 1) / 2 + (eps_r - 1) / 2 * std::pow(1 + 10 / u, -a * b);
 }
 
-/// From the capacitances over eps0 with the dielectric and without.
+/// The properties of a quasi-TEM line from its capacitances per length, divided by eps0, with the dielectric
+/// (`filled`) and without it (`empty`).
 LineProperties quasi_static(double filled, double empty) {
   return {eta0 / std::sqrt(filled * empty), filled / empty, {}};
 }
 
-void need_substrate(const Dimensions& d) {
-  if (d.at("eps_r") < 1) bad_input("eps_r must be 1 or more.");
+void check_substrate(const Dimensions& dimensions) {
+  if (dimensions.at("eps_r") < 1) bad_input("eps_r must be 1 or more.");
 }
 
 }  // namespace
 
-LineProperties coax_line(const Dimensions& d) {
-  const double a = d.at("inner_radius"), b = d.at("outer_radius"), offset = d.at("offset"),
-               eps_r = d.at("eps_r");
+LineProperties coax_line(const Dimensions& dimensions) {
+  const double a = dimensions.at("inner_radius");
+  const double b = dimensions.at("outer_radius");
+  const double offset = dimensions.at("offset");
+  const double eps_r = dimensions.at("eps_r");
   if (a + offset >= b) bad_input("the inner conductor does not fit inside the outer one.");
   return {eta0 / (2 * pi * std::sqrt(eps_r)) * std::acosh((a * a + b * b - offset * offset) / (2 * a * b)),
           eps_r,
           {}};
 }
 
-LineProperties stripline(const Dimensions& d) {
-  const double w = d.at("width"), b = d.at("height"), g = d.at("gap"), t = d.at("thickness"),
-               eps_r = d.at("eps_r");
+LineProperties stripline(const Dimensions& dimensions) {
+  const double w = dimensions.at("width");
+  const double b = dimensions.at("height");
+  const double g = dimensions.at("gap");
+  const double t = dimensions.at("thickness");
+  const double eps_r = dimensions.at("eps_r");
   if (t >= b) bad_input("the strip is thicker than the space between the ground planes.");
   double capacitance = thin_strip_capacitance(w, b, g);
   if (t > 0) {
-    // The side walls add to a thick strip's fringes in the same proportion as to a thin one's.
-    const double open = thin_strip_capacitance(w, b, infinity),
-                 thick = thin_strip_capacitance(widened(w, b, t), b - t, infinity);
+    // The side walls are taken to raise the fringing capacitance of a thick strip in the same proportion as
+    // that of a thin one. `open` and `thick` are the capacitances of the two strips without side walls.
+    const double open = thin_strip_capacitance(w, b, infinity);
+    const double thick = thin_strip_capacitance(equivalent_thin_width(w, b, t), b - t, infinity);
     capacitance = thick + (capacitance - open) * (thick - 4 * w / (b - t)) / (open - 4 * w / b);
   }
   LineProperties line{eta0 / (capacitance * std::sqrt(eps_r)), eps_r, {}};
   if (t == 0) return line;
-  limit(line, "thickness / height", t / b, 0, 0.25);
-  limit(line, "width / height", w / b, 0, 10);
-  limit(line, "gap / height", g / b, 0.5, infinity);
+  check_validity(line, "thickness / height", t / b, 0, 0.25);
+  check_validity(line, "width / height", w / b, 0, 10);
+  check_validity(line, "gap / height", g / b, 0.5, infinity);
   return line;
 }
 
-LineProperties microstrip(const Dimensions& d) {
-  need_substrate(d);
-  const double u = d.at("width") / d.at("height"), t = d.at("thickness") / d.at("height"),
-               eps_r = d.at("eps_r");
-  const double wider =
-      t > 0 ? t / pi * std::log(1 + 4 * std::numbers::e / t * square(std::tanh(std::sqrt(6.517 * u)))) : 0;
-  const double filled_u = u + wider * (1 + 1 / std::cosh(std::sqrt(eps_r - 1))) / 2;
-  const double eps_eff = thin_microstrip_eps_eff(filled_u, eps_r),
-               impedance = air_microstrip_impedance(filled_u);
-  LineProperties line{
-      impedance / std::sqrt(eps_eff), eps_eff * square(air_microstrip_impedance(u + wider) / impedance), {}};
-  limit(line, "width / height", u, 0.01, 100);
-  limit(line, "eps_r", eps_r, 1, 128);
-  limit(line, "thickness / height", t, 0, 0.2);
-  limit(line, "thickness / width", t / u, 0, 0.2);
+LineProperties microstrip(const Dimensions& dimensions) {
+  check_substrate(dimensions);
+  const double u = dimensions.at("width") / dimensions.at("height");
+  const double t = dimensions.at("thickness") / dimensions.at("height");
+  const double eps_r = dimensions.at("eps_r");
+  // The thickness t makes the strip seem wider: by `widening` in air, and by less on the dielectric.
+  double widening = 0;
+  if (t > 0)
+    widening = t / pi * std::log(1 + 4 * std::numbers::e / t * square(std::tanh(std::sqrt(6.517 * u))));
+  const double filled_u = u + widening * (1 + 1 / std::cosh(std::sqrt(eps_r - 1))) / 2;
+  const double eps_eff = thin_microstrip_eps_eff(filled_u, eps_r);
+  const double impedance = air_microstrip_impedance(filled_u);
+  LineProperties line{impedance / std::sqrt(eps_eff),
+                      eps_eff * square(air_microstrip_impedance(u + widening) / impedance),
+                      {}};
+  check_validity(line, "width / height", u, 0.01, 100);
+  check_validity(line, "eps_r", eps_r, 1, 128);
+  check_validity(line, "thickness / height", t, 0, 0.2);
+  check_validity(line, "thickness / width", t / u, 0, 0.2);
   return line;
 }
 
-LineProperties coplanar(const Dimensions& d) {
-  need_substrate(d);
-  const double w = d.at("width"), span = w + 2 * d.at("gap"), h = d.at("height");
-  const double half_space = 2 * modulus_ratio(complement_of(w / span));
-  // sinh(pi w / 4 h) / sinh(pi span / 4 h), in a form that cannot overflow.
-  const double modulus = std::isinf(h) ? w / span
-                                       : std::exp(pi * (w - span) / (4 * h)) * std::expm1(-pi * w / (2 * h)) /
-                                             std::expm1(-pi * span / (2 * h));
-  LineProperties line =
-      quasi_static(2 * half_space + (d.at("eps_r") - 1) * 2 / modulus_ratio(modulus), 2 * half_space);
-  limit(line, "height / (width + 2 gap)", h / span, 0.5, infinity);
+LineProperties coplanar(const Dimensions& dimensions) {
+  check_substrate(dimensions);
+  const double w = dimensions.at("width");
+  const double span = w + 2 * dimensions.at("gap");
+  const double h = dimensions.at("height");
+  // By conformal mapping: the capacitance, divided by eps0, through the air on one side of the metal.
+  const double half_space = 2 * elliptic_ratio(complementary_modulus(w / span));
+  // The substrate's modulus is sinh(pi w / 4 h) / sinh(pi span / 4 h), in a form that cannot overflow.
+  double modulus = w / span;
+  if (!std::isinf(h))
+    modulus = std::exp(pi * (w - span) / (4 * h)) * std::expm1(-pi * w / (2 * h)) /
+              std::expm1(-pi * span / (2 * h));
+  LineProperties line = quasi_static(
+      2 * half_space + (dimensions.at("eps_r") - 1) * 2 / elliptic_ratio(modulus), 2 * half_space);
+  check_validity(line, "height / (width + 2 gap)", h / span, 0.5, infinity);
   return line;
 }
 
-LineProperties grounded_coplanar(const Dimensions& d) {
-  need_substrate(d);
-  const double w = d.at("width"), span = w + 2 * d.at("gap"), h = d.at("height");
-  const double x = pi * w / (4 * h), y = pi * span / (4 * h);
+LineProperties grounded_coplanar(const Dimensions& dimensions) {
+  check_substrate(dimensions);
+  const double w = dimensions.at("width");
+  const double span = w + 2 * dimensions.at("gap");
+  const double h = dimensions.at("height");
+  const double x = pi * w / (4 * h);
+  const double y = pi * span / (4 * h);
   // The complement of tanh(x) / tanh(y), without the difference of two numbers near one.
   const double complement =
       std::sqrt(std::expm1(2 * (x - y)) * std::expm1(-2 * (x + y))) / (-std::expm1(-2 * y) * std::cosh(x));
-  const double above = 2 * modulus_ratio(complement_of(w / span)), below = 2 * modulus_ratio(complement);
-  LineProperties line = quasi_static(above + d.at("eps_r") * below, above + below);
-  limit(line, "height / gap", h / d.at("gap"), 2, infinity);
+  // The capacitances, divided by the permittivity, through the air and through the substrate.
+  const double above = 2 * elliptic_ratio(complementary_modulus(w / span));
+  const double below = 2 * elliptic_ratio(complement);
+  LineProperties line = quasi_static(above + dimensions.at("eps_r") * below, above + below);
+  check_validity(line, "height / gap", h / dimensions.at("gap"), 2, infinity);
   return line;
 }
 

@@ -1,14 +1,15 @@
+// The closed-form impedances of the lines in `line_kinds()`, where the accuracy of each is stated. Each
+// function takes all dimensions of its kind, and throws an InputError if they are impossible.
 #pragma once
 
 #include "analysis/closed_forms.hpp"
 
-/// The formulas of `line_kinds()`. Each takes all of its kind's dimensions.
 namespace barywave {
 
-LineProperties coax_line(const Dimensions& d);
-LineProperties stripline(const Dimensions& d);
-LineProperties microstrip(const Dimensions& d);
-LineProperties coplanar(const Dimensions& d);
-LineProperties grounded_coplanar(const Dimensions& d);
+LineProperties coax_line(const Dimensions& dimensions);
+LineProperties stripline(const Dimensions& dimensions);
+LineProperties microstrip(const Dimensions& dimensions);
+LineProperties coplanar(const Dimensions& dimensions);
+LineProperties grounded_coplanar(const Dimensions& dimensions);
 
 }  // namespace barywave

@@ -4,15 +4,20 @@
 
 namespace barywave {
 
-// With V = sqrt(R) (a + b) and I = (a - b) / sqrt(R), the new waves are (V +- Z I) / (2 sqrt(Z)).
+// For the old reference R, V = sqrt(R) (a + b) and I = (a - b) / sqrt(R). The waves for the new reference Z
+// are (V +- Z I) / (2 sqrt(Z)). With r = sqrt(R / Z) and the diagonal matrices P = (r + 1/r) / 2 and M = (r -
+// 1/r) / 2,
+//   S' = (M + P S) (P + M S)^-1.
 Eigen::MatrixXcd renormalised(const Eigen::MatrixXcd& s, const Eigen::VectorXd& from,
                               const Eigen::VectorXd& to) {
   if (from == to) return s;
   const Eigen::ArrayXd root = (from.array() / to.array()).sqrt();
-  const Eigen::MatrixXcd same = ((root + 1 / root) / 2).matrix().cast<Complex>().asDiagonal(),
-                         other = ((root - 1 / root) / 2).matrix().cast<Complex>().asDiagonal();
-  return Eigen::MatrixXcd(other + same.lazyProduct(s))
-      .lazyProduct(Eigen::MatrixXcd(Eigen::MatrixXcd(same + other.lazyProduct(s)).inverse()));
+  const Eigen::MatrixXcd plus = ((root + 1 / root) / 2).matrix().cast<Complex>().asDiagonal();
+  const Eigen::MatrixXcd minus = ((root - 1 / root) / 2).matrix().cast<Complex>().asDiagonal();
+  const Eigen::MatrixXcd outgoing = minus + plus.lazyProduct(s);
+  const Eigen::MatrixXcd incoming = plus + minus.lazyProduct(s);
+  const Eigen::MatrixXcd inverse = incoming.inverse();
+  return outgoing.lazyProduct(inverse);
 }
 
 double reference_at(const PortResult& port, std::size_t frequency) {
@@ -21,7 +26,8 @@ double reference_at(const PortResult& port, std::size_t frequency) {
 
 void renormalise(Results& results, std::vector<PortResult> ports) {
   const auto n = static_cast<Eigen::Index>(ports.size());
-  Eigen::VectorXd from(n), to(n);
+  Eigen::VectorXd from(n);
+  Eigen::VectorXd to(n);
   Eigen::MatrixXcd s(n, n);
   for (std::size_t k = 0; k < results.frequencies.size(); ++k) {
     for (Eigen::Index i = 0; i < n; ++i) {
@@ -43,11 +49,13 @@ Eigen::MatrixXcd shifted(const Eigen::MatrixXcd& s, const Eigen::VectorXd& radia
   });
 }
 
-// The largest eigenvalue of a positive matrix is the limit of the root of the trace of its powers.
+// The largest eigenvalue of A = S^H S is the limit of trace(A^n)^(1/n). A is squared repeatedly, and rescaled
+// each time, while `logarithm` accumulates the logarithm of the largest singular value of S.
 double passivity_error(const Eigen::MatrixXcd& s) {
+  constexpr int squarings = 40;  // Leaves an error of at most log(ports) / 2^40.
   Eigen::MatrixXcd power = s.adjoint().lazyProduct(s);
   double logarithm = 0;
-  for (int k = 1; k <= 40 && power.trace().real() > 0; ++k) {
+  for (int k = 1; k <= squarings && power.trace().real() > 0; ++k) {
     logarithm += std::ldexp(std::log(power.trace().real()), -k);
     power /= power.trace();
     power = power.lazyProduct(power).eval();
@@ -57,12 +65,14 @@ double passivity_error(const Eigen::MatrixXcd& s) {
 
 Eigen::VectorXd step_impedance(const Eigen::VectorXd& incident, const Eigen::VectorXd& reflected,
                                double reference) {
+  constexpr double open_circuit_reflection = 0.99;  // Above this, the impedance is mostly numerical error.
   Eigen::VectorXd impedance(reflected.size());
-  const double whole = incident.sum();
+  const double incident_sum = incident.sum();
   double sum = 0;
-  for (Eigen::Index n = 0; n < reflected.size(); sum += reflected[n++]) {
-    const double rho = (sum + reflected[n] / 2) / whole;
-    impedance[n] = rho < 0.99 ? reference * (1 + rho) / (1 - rho) : std::nan("");
+  for (Eigen::Index n = 0; n < reflected.size(); ++n) {
+    const double rho = (sum + reflected[n] / 2) / incident_sum;
+    impedance[n] = rho < open_circuit_reflection ? reference * (1 + rho) / (1 - rho) : std::nan("");
+    sum += reflected[n];
   }
   return impedance;
 }

@@ -1,28 +1,31 @@
+// Operations on S-parameters: renormalisation, de-embedding, a passivity check and TDR. The waves are power
+// waves, and all reference impedances are real and in ohms.
 #pragma once
 
 #include "analysis/signals.hpp"
 #include "barywave/analysis/results.hpp"
 
-/// One frequency's S-matrix. All references are real, and the waves are power waves.
 namespace barywave {
 
-/// The same network between other references.
+/// Converts the S-matrix of one frequency from the ports' reference impedances `from` to `to`.
 Eigen::MatrixXcd renormalised(const Eigen::MatrixXcd& s, const Eigen::VectorXd& from,
                               const Eigen::VectorXd& to);
 
-/// The impedance to which S is referred at a port, at the frequency with this index.
+/// A port's reference impedance at the frequency with this index.
 double reference_at(const PortResult& port, std::size_t frequency);
 
-/// Renormalises all of S to the references of `ports`, which replace the results' own.
+/// Renormalises `results.s` to the reference impedances of `ports`, which then replace `results.ports`.
 void renormalise(Results& results, std::vector<PortResult> ports);
 
-/// Takes a piece of matched line of these phase lengths off each port.
+/// De-embedding: removes from each port a matched, lossless line with the electrical length `radians[port]`.
 Eigen::MatrixXcd shifted(const Eigen::MatrixXcd& s, const Eigen::VectorXd& radians);
 
-/// By how much the largest singular value exceeds one, or zero.
+/// The amount by which the largest singular value of `s` exceeds one. It is zero for a passive network.
 double passivity_error(const Eigen::MatrixXcd& s);
 
-/// A line's impedance against the time of the echo, from the pulse that went in and all that came back.
+/// Time-domain reflectometry (TDR): the impedance at the time of each sample of `reflected`. The running
+/// integral of the reflected wave, divided by the whole integral of the incident pulse, is the reflection of
+/// a step. The impedance is NaN where the line looks like an open circuit.
 Eigen::VectorXd step_impedance(const Eigen::VectorXd& incident, const Eigen::VectorXd& reflected,
                                double reference);
 

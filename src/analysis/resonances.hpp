@@ -1,3 +1,5 @@
+// Finds resonant frequencies and decay rates in time signals, by harmonic inversion (the matrix pencil
+// method).
 #pragma once
 
 #include <optional>
@@ -9,25 +11,28 @@ namespace barywave {
 
 /// A free oscillation, exp(-decay t) cos(2 pi frequency t).
 struct Mode {
-  double frequency = 0;
-  double decay = 0;
+  double frequency = 0;  ///< in hertz
+  double decay = 0;      ///< in 1/s; Q = pi frequency / decay
 
   void serialize(Archive& archive) { archive(frequency, decay); }
 };
 
-/// Harmonic inversion of several signals at once (a matrix pencil): a mode that has a node at one probe shows
-/// at another, and two modes of nearly one frequency differ in their shapes. `samples` has a row for each
-/// probe, read `step` apart after the sources have ended. Returns the modes in ascending order, or nothing
-/// while the record is too short for the number of modes in it.
+/// Finds the modes with frequencies from `low` to `high`, in ascending order. Returns nothing if the record
+/// is still too short for the number of modes in it.
+///
+/// `samples` has a row for each probe and a column for each time. The times are `step` seconds apart, and lie
+/// after the end of the pulse. All probes are analysed together: a mode with a node at one probe shows at
+/// another, and two modes of nearly the same frequency differ in their shapes.
 std::optional<std::vector<Mode>> find_modes(const Eigen::Ref<const Eigen::MatrixXd>& samples, double step,
                                             double low, double high);
 
 struct Agreement {
-  std::vector<Mode> confirmed;  ///< the modes that both records have: a spurious one is not found twice
-  bool complete = false;        ///< neither record has any other
+  std::vector<Mode> confirmed;  ///< found in both records, which a spurious mode is not
+  bool complete = false;        ///< whether neither record has any other mode
 };
 
-/// Compares the modes of a record of this `duration` with those of a shorter one.
+/// Compares the `modes` of a record that lasts `duration` seconds with those of a shorter, `earlier` record.
+/// `tolerance` is the relative difference in frequency that is allowed.
 Agreement agreement(const std::vector<Mode>& modes, const std::vector<Mode>& earlier, double tolerance,
                     double duration);
 

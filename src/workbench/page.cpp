@@ -1,6 +1,7 @@
 #include "workbench/page.hpp"
 
-// The assembler takes in a file of megabytes at once, where the compiler would take minutes.
+// Embeds a file between the symbols NAME_begin and NAME_end. The assembler's .incbin includes megabytes
+// instantly, whereas the compiler would take minutes over an array literal of that size.
 #define BARYWAVE_EMBED(name, file)                                                            \
   asm(".pushsection .rodata\n" #name "_begin: .incbin \"" BARYWAVE_PAGE "/" file "\"\n" #name \
       "_end:\n.popsection");                                                                  \

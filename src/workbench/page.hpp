@@ -1,10 +1,11 @@
+// The files of the workbench's web page, which are embedded in the program.
 #pragma once
 
 #include <string_view>
 
 namespace barywave {
 
-/// The workbench's files, which are part of the program. They are empty where it was built without Node.
+/// index.html, app.js and app.css. They are empty if the program was built without Node.js.
 std::string_view page_html();
 std::string_view page_script();
 std::string_view page_style();

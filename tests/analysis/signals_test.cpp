@@ -1,3 +1,4 @@
+// Tests of the Fourier transform, interpolation, the transmission-line fit and harmonic inversion.
 #include <random>
 
 #include "analysis/line_fit.hpp"
@@ -7,25 +8,25 @@
 namespace barywave::test {
 
 TEST(Signals, FourierMatchesTheGaussiansClosedForm) {
-  const TimeAxis clock{0.01, 0.02};
+  const TimeAxis time_axis{0.01, 0.02};
   const Eigen::MatrixXd samples = Eigen::MatrixXd::NullaryExpr(
-      1, 600, [&](Eigen::Index n) { return std::exp(-square(clock.at(n) - 6)); });
+      1, 600, [&](Eigen::Index n) { return std::exp(-square(time_axis.at(n) - 6)); });
   for (const double f : {0.0, 0.3, 0.7}) {
     const Complex exact = std::sqrt(pi) * std::exp(-square(pi * f)) * std::polar(1.0, -2 * pi * f * 6);
-    EXPECT_LT(std::abs(fourier(samples, clock, {f})(0, 0) - exact), 1e-12);
+    EXPECT_LT(std::abs(fourier(samples, time_axis, {f})(0, 0) - exact), 1e-12);
   }
 }
 
-TEST(Signals, FadingKeepsARingingOutOfTheBand) {
-  const TimeAxis clock{0, 0.05};
+TEST(Signals, TaperSuppressesLeakageFromOutsideTheBand) {
+  const TimeAxis time_axis{0, 0.05};
   const Eigen::MatrixXd ringing = Eigen::MatrixXd::NullaryExpr(1, 2000, [&](Eigen::Index n) {
-    return (1 + std::erf(clock.at(n) / 4 - 5)) * std::sin(2 * pi * clock.at(n));
+    return (1 + std::erf(time_axis.at(n) / 4 - 5)) * std::sin(2 * pi * time_axis.at(n));
   });
-  EXPECT_GT(std::abs(fourier(ringing, clock, {0.5})(0, 0)), 0.1);
-  EXPECT_LT(std::abs(fourier(ringing, clock, {0.5}, 50)(0, 0)), 1e-4);
+  EXPECT_GT(std::abs(fourier(ringing, time_axis, {0.5})(0, 0)), 0.1);
+  EXPECT_LT(std::abs(fourier(ringing, time_axis, {0.5}, 50)(0, 0)), 1e-4);
 }
 
-TEST(Signals, PeaksAndShiftsFallBetweenSamples) {
+TEST(Signals, PeaksAndShiftsAreInterpolated) {
   const auto gaussian = [](double n) { return -std::exp(-square((n - 40.3) / 15)); };
   const Eigen::VectorXd samples =
       Eigen::VectorXd::NullaryExpr(80, [&](Eigen::Index n) { return gaussian(static_cast<double>(n)); });
@@ -36,9 +37,11 @@ TEST(Signals, PeaksAndShiftsFallBetweenSamples) {
 TEST(Line, TheFitHoldsUnderAnyStandingWave) {
   const Complex gamma(0.4, 21), impedance(61, -2);
   for (const Complex reflection : {Complex(0), Complex(-1), Complex(1), Complex(0.3, 0.6)}) {
-    LineReadings v{{}, Eigen::VectorXcd(5)}, i{{}, Eigen::VectorXcd(4)};
+    LineReadings v{{}, Eigen::VectorXcd(5)};
+    LineReadings i{{}, Eigen::VectorXcd(4)};
     for (int k = 0; k < 9; ++k) {
-      const double z = 0.001 * (k - 4) + 1e-5 * k * k, sign = k % 2 == 0 ? 1 : -1;
+      const double z = 0.001 * (k - 4) + 1e-5 * k * k;
+      const double sign = k % 2 == 0 ? 1 : -1;
       LineReadings& readings = k % 2 == 0 ? v : i;
       readings.positions.push_back({z, 0});
       readings.values[k / 2] =

@@ -15,7 +15,7 @@ CAVITY = [ROOT / "validation" / "cavity" / "cylinder.toml", "--set", "frequency.
 
 def test_converge_holds_the_truth_for_figures_and_s(tmp_path):
     done = barywave("converge", COAX, "--out", tmp_path, *SMALL)
-    assert "inside the bar" in done.stdout
+    assert "inside the error bar" in done.stdout
     study = summary_of(tmp_path)["convergence"]
     z = study["probes"]["mid"]["z_vi"]
     assert abs(z["value"] - Z0) < z["error"] < 0.03

@@ -1,3 +1,9 @@
+// A case: the geometry, materials, ports and settings of one simulation.
+//
+// Members mirror the keys of a case file (docs/case-format.md). Values are in SI units, so lengths are in
+// metres whatever `Case::units` says. The exceptions are angles, which are in degrees, and
+// `Case::parameters`. A member's initial value is its default. Later releases add members to these structs,
+// so set members by name and not by position.
 #pragma once
 
 #include <array>
@@ -8,27 +14,32 @@
 #include <string>
 #include <vector>
 
-/// What the user described. Members mirror the keys of a case file (docs/case-format.md). Every value is SI,
-/// lengths too; only `parameters` go to the geometry as they are. Structs gain members in later releases, so
-/// set them by name.
 namespace barywave {
 
+/// The x, y and z components of a point or a vector, or the diagonal of a tensor.
 using Triple = std::array<double, 3>;
 
-/// A Gmsh physical group: its name, or its number in digits.
+/// A region or a surface: the name of a shape or of a Gmsh physical group, or the group's number in digits.
 using GroupName = std::string;
 
+/// The geometry file and the sizes of the cells. `size`, `cells_in_gap` and `cells_in_circle` apply to
+/// shapes, STEP and BREP.
 struct MeshSettings {
+  /// A Gmsh script (.geo), a mesh (.msh, .vtu), STEP or BREP. It is empty if `Case::shapes` gives the
+  /// geometry.
   std::filesystem::path file;
-  int refine = 0;
-  bool follow_curves = true;
+  int refine = 0;             ///< How many times every edge is halved, from 0 to 10.
+  bool follow_curves = true;  ///< Whether refinement puts new nodes on the curved surfaces.
+  /// The largest cell. The default is a twelfth of the shortest wavelength.
   std::optional<double> size;
-  double cells_in_gap = 3;
-  int cells_in_circle = 32;
+  double cells_in_gap = 3;   ///< The number of cells between two edges of metal.
+  int cells_in_circle = 32;  ///< The fewest facets around a circle.
   /// The parameters that the script need not declare, because the case's own expressions use them.
   std::vector<std::string> optional_parameters{};
 };
 
+/// The kinds of shape. Those from `box` to `via` are solids. The others are flat, unless they have a
+/// thickness.
 enum class ShapeType {
   box,
   cylinder,
@@ -44,238 +55,346 @@ enum class ShapeType {
   trace
 };
 
-/// Each type uses some of the dimensions. Angles are in degrees.
+/// One shape of the geometry. Solids become regions, and flat shapes become surfaces. Each type uses only
+/// some of the dimensions.
 struct CaseShape {
-  std::string name;
-  ShapeType type = ShapeType::box;
+  std::string name;                 ///< The region or surface that it becomes. Shapes may share a name.
+  ShapeType type = ShapeType::box;  ///< The kind of shape.
+  /// A metal solid is left out of the mesh, and its boundary becomes a surface. In a case file the default is
+  /// true for `via` and `trace`.
   bool metal = false;
+  /// The names of earlier shapes out of which this one is cut. It is then not part of the model itself.
   std::vector<std::string> subtract_from;
 
-  Triple from{}, to{}, center{};
-  Triple normal{0, 0, 1};
-  std::vector<Triple> points;
-  double radius = 0, inner_radius = 0, radius_x = 0, radius_y = 0;
-  double from_angle = 0, to_angle = 0;
-  double width = 0, thickness = 0;
+  Triple from{};               ///< One corner, or one end of the axis.
+  Triple to{};                 ///< The opposite corner, or the other end of the axis.
+  Triple center{};             ///< The centre.
+  Triple normal{0, 0, 1};      ///< The normal of a flat shape.
+  std::vector<Triple> points;  ///< The corners of a polygon, or the centre line of a trace.
+  double radius = 0;           ///< The outer radius.
+  double inner_radius = 0;     ///< The radius of the hole.
+  double radius_x = 0;         ///< An ellipse's semi-axis along x.
+  double radius_y = 0;         ///< An ellipse's semi-axis along y.
+  double from_angle = 0;       ///< Where a sector starts, in degrees anticlockwise from x.
+  double to_angle = 0;         ///< Where a sector ends, in degrees.
+  double width = 0;            ///< The width of a trace.
+  double thickness = 0;        ///< Extrudes a flat shape along its normal, into a solid.
 
-  double angle = 0;
-  Triple axis{0, 0, 1}, about{};
-  Triple move{};
-  int count = 1;
-  Triple step{};
-  double step_angle = 0;
+  double angle = 0;       ///< Rotates the shape, in degrees.
+  Triple axis{0, 0, 1};   ///< The direction of the axis of rotation.
+  Triple about{};         ///< A point on the axis of rotation.
+  Triple move{};          ///< Translates the shape after the rotation.
+  int count = 1;          ///< The number of copies.
+  Triple step{};          ///< The translation from one copy to the next.
+  double step_angle = 0;  ///< The rotation from one copy to the next, in degrees.
 };
 
+/// Gives a name to faces of the model, which are selected by a box or by a point.
 struct SurfacePick {
-  std::string name;
-  Triple from{}, to{};
-  std::optional<Triple> at{};  ///< in place of the box: a point of a flat face
+  std::string name;  ///< The name by which ports and boundaries refer to them.
+  Triple from{};     ///< One corner of a box. The faces wholly inside it are selected.
+  Triple to{};       ///< The opposite corner.
+  /// In place of the box: selects the whole flat face through this point.
+  std::optional<Triple> at{};
 };
 
+/// A Cartesian axis.
 enum class GridAxis { x, y, z };
+/// Which end of a `GridInterval` has the smallest cells.
 enum class IntervalEnd { both, from, to };
 
-/// How the grid follows curved metal: by cut lengths and areas, by cut lengths alone, or not at all.
+/// How the Yee grid follows curved metal: cut cells use their true edge lengths and face areas, or their true
+/// edge lengths only, or no cell is cut.
 enum class Conformal { area, length, staircase };
 
+/// A stretch of an axis in which the Yee grid is graded towards one end or both.
 struct GridInterval {
-  GridAxis axis = GridAxis::x;
-  double from = 0;
-  double to = 0;
-  double smallest = 0;
+  GridAxis axis = GridAxis::x;  ///< The axis along which it lies.
+  double from = 0;              ///< Its lower end, which gets a grid line.
+  double to = 0;                ///< Its upper end, which gets a grid line.
+  double smallest = 0;          ///< The maximum cell size at the refined end.
+  /// The factor by which cells grow from the refined end. The default is `GridSettings::ratio`.
   std::optional<double> ratio;
-  IntervalEnd fine_at = IntervalEnd::both;
+  IntervalEnd fine_at = IntervalEnd::both;  ///< Which end is refined.
 };
 
+/// The grid of the Yee engine. The other engines ignore it.
 struct GridSettings {
+  /// The largest cell. The default is the size of the mesh's cells.
   std::optional<double> size;
-  double ratio = 1.3;
+  double ratio = 1.3;  ///< The largest ratio between the sizes of neighbouring cells.
+  /// The fewest cells in the shortest wavelength of each material.
   double cells_per_wavelength = 15;
-  Conformal conformal = Conformal::area;
-  std::array<std::vector<double>, 3> lines;  ///< the keys x, y and z
-  std::vector<GridInterval> intervals;
+  Conformal conformal = Conformal::area;  ///< How the grid follows curved metal.
+  /// All the grid lines along x, y and z (the keys `x`, `y` and `z`). An axis with none gets automatic lines.
+  std::array<std::vector<double>, 3> lines;
+  std::vector<GridInterval> intervals;  ///< Stretches in which the grid is graded.
 };
 
+/// The frequencies at which results are wanted.
 struct Band {
-  double min = 0;
-  double max = 0;
-  int points = 401;
+  double min = 0;    ///< The lowest frequency, in hertz.
+  double max = 0;    ///< The highest frequency, in hertz. It must be set.
+  int points = 401;  ///< The number of evenly spaced frequencies, including both ends.
 };
 
-/// exp(-((t - delay) / width)^2), times sin(2 pi frequency (t - delay)) where `frequency` is not zero.
+/// The Gaussian pulse exp(-((t - delay) / width)^2), multiplied by sin(2 pi frequency (t - delay)) if
+/// `frequency` is not zero.
 struct Excitation {
+  /// In seconds. By default the spectrum is 20 dB down at the ends of the band.
   std::optional<double> width;
+  /// The time of the peak, in seconds. It must be at least 3 widths, and the default is 4.5 widths.
   std::optional<double> delay;
+  /// The carrier frequency, in hertz. The default is the centre of the band if `Band::min` is at least a
+  /// quarter of `Band::max` and no `width` is given; otherwise it is zero.
   std::optional<double> frequency;
 };
 
+/// Adds delta_eps / (1 + j w time) to the relative permittivity.
 struct DebyePole {
-  double delta_eps = 0;
-  double time = 0;
+  double delta_eps = 0;  ///< The step in relative permittivity.
+  double time = 0;       ///< The relaxation time, in seconds.
 };
 
-/// Here and for Lorentz, both are in hertz.
+/// Adds -frequency^2 / (f^2 - j f damping) to the relative permittivity at the frequency f.
 struct DrudePole {
-  double frequency = 0;
-  double damping = 0;
+  double frequency = 0;  ///< The plasma frequency, in hertz.
+  double damping = 0;    ///< The collision frequency, in hertz and not in radians per second.
 };
 
+/// Adds delta_eps frequency^2 / (frequency^2 - f^2 + j f damping) to the relative permittivity at the
+/// frequency f.
 struct LorentzPole {
-  double delta_eps = 0;
-  double frequency = 0;
-  double damping = 0;
+  double delta_eps = 0;  ///< The step in relative permittivity.
+  double frequency = 0;  ///< The resonant frequency, in hertz.
+  double damping = 0;    ///< The line width, in hertz and not in radians per second.
 };
 
-/// Each property is the diagonal of a tensor.
+/// The material of some regions. Each `Triple` is the diagonal of a tensor. Regions without a material are
+/// vacuum.
 struct Material {
-  std::vector<GroupName> regions;
+  std::vector<GroupName> regions;  ///< The regions that it fills.
+  /// The relative permittivity: with a loss tangent, at the centre of the band; with poles, at infinite
+  /// frequency.
   Triple eps_r{1, 1, 1};
-  Triple mu_r{1, 1, 1};
-  Triple sigma{0, 0, 0};
+  Triple mu_r{1, 1, 1};   ///< The relative permeability.
+  Triple sigma{0, 0, 0};  ///< The conductivity, in S/m.
+  /// The dielectric loss tangent, up to 0.3, which is held constant over the band. It cannot be combined with
+  /// poles.
   double loss_tangent = 0;
-  std::vector<DebyePole> debye;
-  std::vector<DrudePole> drude;
-  std::vector<LorentzPole> lorentz;
+  std::vector<DebyePole> debye;      ///< Relaxations.
+  std::vector<DrudePole> drude;      ///< Free carriers.
+  std::vector<LorentzPole> lorentz;  ///< Resonances.
 };
 
+/// The kinds of boundary: a perfect electric conductor, a perfect magnetic conductor, layers of matched lossy
+/// material, lossy metal as a surface impedance, a first-order absorbing boundary of any shape, Mur's
+/// absorbing boundary, and a perfectly matched layer.
 enum class BoundaryType { pec, pmc, graded, sheet, absorbing, mur, pml };
 
+/// A boundary condition. Outer faces that have none are perfect electric conductors.
 struct Boundary {
-  std::vector<GroupName> surfaces;
-  BoundaryType type = BoundaryType::pec;
+  std::vector<GroupName> surfaces;        ///< The surfaces, outer or inner, that it applies to.
+  BoundaryType type = BoundaryType::pec;  ///< The kind of boundary.
+  /// The number of layers of cells that are added outside the surface. The default is 10 for `pml` and 20 for
+  /// `graded`.
   std::optional<int> layers;
+  /// In S/m: the conductivity of a `sheet`, or at the far end of a `graded` absorber, where the default gives
+  /// a reflection of 1e-4.
   std::optional<double> sigma;
+  /// The thickness of the metal of a `sheet`, or of all layers of an absorber. By default each layer is as
+  /// deep as the cells at the surface.
   std::optional<double> thickness;
-  std::optional<std::array<int, 6>> side_layers{};  ///< the key `layers` as a list: at -x, +x, -y, +y, -z, +z
-  int order = 1;
+  /// For a `pml`, in place of `layers`: the numbers at -x, +x, -y, +y, -z and +z. A case file gives them as a
+  /// list under the key `layers`.
+  std::optional<std::array<int, 6>> side_layers{};
+  int order = 1;  ///< The order of Mur's boundary, 1 or 2. Only the Yee engine has 2.
+  /// The air that is added around the shapes if `surfaces` names "outside". The default is a quarter
+  /// wavelength at the centre of the band.
   std::optional<double> padding{};
 };
 
-/// `gap_from` and `gap_to` are distances from `from`.
+/// A straight thin wire of perfect metal, which may have a feed gap.
 struct Wire {
-  Triple from{}, to{};
-  double radius = 0;
+  Triple from{};      ///< One end.
+  Triple to{};        ///< The other end.
+  double radius = 0;  ///< At most a twentieth of the length.
+  /// The name of the feed gap, which a lumped port or part gives as its `surface`. It is empty if there is no
+  /// gap.
   GroupName gap;
-  double gap_from = 0, gap_to = 0;
+  double gap_from = 0;  ///< Where the gap starts, as a distance from `from`.
+  double gap_to = 0;    ///< Where the gap ends, as a distance from `from`.
 };
 
+/// The kinds of port: a wave port on a line of two or more conductors, a uniform current across a gap, and a
+/// wave port for a TE or TM mode of a waveguide.
 enum class PortType { tem, lumped, waveguide };
 
+/// A port. Each is excited in turn with an incident wave of 1 V, while the others are terminated.
 struct Port {
+  /// Its name in the results, without '.' or '/'. In a case file the default is the name of the surface.
   std::string name;
+  /// A flat part of the outside. A lumped port takes any surface between two conductors, or the gap of a
+  /// wire.
   GroupName surface;
-  PortType type = PortType::tem;
+  PortType type = PortType::tem;  ///< The kind of port.
+  /// The terminating resistance and the reference impedance of S, in ohms. The default is the mode's
+  /// impedance, or 50 for a lumped port.
   std::optional<double> impedance;
-  std::optional<Triple> signal;  ///< a point on or near the signal conductor
+  /// For `tem`, a point on or near the signal conductor. The default is the smallest conductor.
+  std::optional<Triple> signal;
+  /// For `lumped`, the direction from the negative conductor to the positive one. For `waveguide`, the
+  /// polarisation and sign of E, which is required if two modes share a cutoff.
   std::optional<Triple> direction;
-  int mode = 1;
+  int mode = 1;  ///< For `waveguide`, the mode, counted from 1 by rising cutoff.
+  /// Renormalises S to this impedance, in ohms, and leaves the termination as it is.
   std::optional<double> reference;
-  double shift = 0;
+  double shift = 0;  ///< De-embedding: moves the reference plane this far into the model.
 };
 
+/// How the elements of a `Lumped` part are connected.
 enum class Topology { series, parallel };
 
+/// A lumped resistor, inductor or capacitor, or a combination. At least one of the three values must be set.
 struct Lumped {
-  GroupName surface;
-  Triple direction{};
-  Topology topology = Topology::series;
-  std::optional<double> resistance;
-  std::optional<double> inductance;
-  std::optional<double> capacitance;
+  GroupName surface;                     ///< A surface between two conductors, or the gap of a wire.
+  Triple direction{};                    ///< The direction of the current, which lies in that surface.
+  Topology topology = Topology::series;  ///< How the elements are connected.
+  std::optional<double> resistance;      ///< In ohms.
+  std::optional<double> inductance;      ///< In henries.
+  std::optional<double> capacitance;     ///< In farads.
 };
 
+/// The kinds of source. A `dipole` is an infinitesimal electric dipole.
 enum class SourceType { dipole };
 
+/// An impressed current. All sources are excited together, once, after the ports.
 struct Source {
-  SourceType type = SourceType::dipole;
-  Triple position{};
-  Triple direction{};
-  double moment = 1;  ///< peak current times length
+  SourceType type = SourceType::dipole;  ///< The kind of source.
+  Triple position{};                     ///< Where it is.
+  Triple direction{};                    ///< The direction of its current, as a vector of any length.
+  double moment = 1;                     ///< Its peak current times its length, in A m.
 };
 
+/// What a probe records: E and H at a point, the integral of E along a path, the current through a loop, or
+/// the impedance and effective permittivity of the line that leaves a `tem` port.
 enum class ProbeType { point, voltage, current, line };
 
+/// A quantity that is recorded during the run.
 struct Probe {
-  std::string name;
-  ProbeType type = ProbeType::point;
-  Triple position{};         ///< point
-  std::vector<Triple> path;  ///< voltage and current
-  std::string port;          ///< line
-  double distance = 0;       ///< line
+  std::string name;                   ///< Its name in the results, without '.' or '/'.
+  ProbeType type = ProbeType::point;  ///< The kind of probe.
+  Triple position{};                  ///< For `point`: where the fields are read.
+  /// For `voltage`, a path of two or more points. For `current`, a loop of three or more, by the right-hand
+  /// rule.
+  std::vector<Triple> path;
+  std::string port;     ///< For `line`: the name of the port whose line is measured.
+  double distance = 0;  ///< For `line`: the distance from that port, along its normal.
 };
 
+/// The numerical schemes.
+/// - `dsi`: discrete surface integration on the unstructured mesh, in its energy-conserving form.
+/// - `dsi_classic`: the published DSI scheme, which can be unstable.
+/// - `yee`: conformal FDTD on a Cartesian grid.
+/// - `automatic`: `dsi`, unless the mesh is tangled; then `yee`, with a warning.
+/// - `planar`: a 2-D network of L and C, for lossless shielded striplines and vias.
 enum class EngineType { dsi, dsi_classic, yee, automatic, planar };
-/// The planar engine's L and C: from static fields, or those of parallel plates.
+/// How the planar engine finds its L and C: from static field solutions, or as those of parallel plates.
 enum class PlanarValues { fringing, uniform };
+/// The floating-point type of the fields. A case file calls these "single" and "double".
 enum class Precision { float32, float64 };
 
+/// The engine, the time step and the stop criterion.
 struct Solver {
-  EngineType engine = EngineType::dsi;
+  EngineType engine = EngineType::dsi;  ///< The numerical scheme.
+  /// The precision of the fields. `dsi_classic` always uses `float64`.
   Precision precision = Precision::float32;
+  /// A fixed number of time steps for each excitation. By default the stop criterion ends each.
   std::optional<std::int64_t> steps;
+  /// In seconds. The default is just under the CFL limit, and a step above the limit is refused.
   std::optional<double> time_step;
-  double settle = 1e-4;
+  double settle = 1e-4;  ///< The stop criterion: a run ends when S changes by less than this.
+  /// Whether the singular fields at sharp conductor edges are corrected.
   bool edge_correction = true;
-  int smoothing = 0;
-  int segments = 2;    ///< dsi-classic
-  double damping = 0;  ///< dsi-classic
-  bool local_stepping = true;
-  PlanarValues planar = PlanarValues::fringing;
+  int smoothing = 0;  ///< The passes of Laplacian smoothing over the mesh's inner nodes.
+  int segments = 2;   ///< For `dsi_classic`: the straight pieces in a dual edge, 1 or 2.
+  /// For `dsi_classic`: a damping of growing modes; 0.05 to 2 is usual. It damps physical modes too.
+  double damping = 0;
+  bool local_stepping = true;  ///< Whether `dsi` lets the smallest cells take local time steps.
+  PlanarValues planar = PlanarValues::fringing;  ///< How the planar engine finds its L and C.
 };
 
+/// Asks for the phasors of E, H and the surface current on a plane, during the first excitation.
 struct CutRequest {
-  GridAxis axis = GridAxis::z;
-  double at = 0;
-  std::vector<double> frequencies;
+  GridAxis axis = GridAxis::z;      ///< The normal of the plane.
+  double at = 0;                    ///< Where the plane crosses that axis.
+  std::vector<double> frequencies;  ///< In hertz.
 };
 
+/// Fields to store beside the results.
 struct Output {
+  /// The time between snapshots of E and H for ParaView, in seconds. By default there are none.
   std::optional<double> snapshot_interval;
-  std::vector<CutRequest> cuts{};
+  std::vector<CutRequest> cuts{};  ///< Planes on which phasors are stored.
 };
 
-/// Absent where it has no frequencies.
+/// Asks for radiation patterns, by a near-to-far-field transform.
 struct FarFieldRequest {
-  std::vector<double> frequencies;
+  std::vector<double> frequencies;  ///< In hertz. If there are none, no pattern is computed.
+  /// How far the Huygens surface lies inside the open walls. The default is zero inside a box, and otherwise
+  /// an eighth of the shortest wavelength.
   std::optional<double> inset;
+  /// The metal walls that are planes of symmetry rather than ground planes.
   std::vector<GroupName> symmetry;
 };
 
-/// A known answer: a number, or the impedance of a line that has a closed form.
+/// A known answer that the run compares its results with. Set either `value` or `line`.
 struct Reference {
-  std::vector<std::string> figures;  ///< keys of summary.json; none means every line probe's z_peak and z_vi
-  std::optional<double> value;
+  /// The results to compare, as dotted keys of summary.json. If empty, they are z_peak and z_vi of every line
+  /// probe.
+  std::vector<std::string> figures;
+  std::optional<double> value;  ///< The known answer, in SI units.
+  /// A kind of line that `barywave line` has a closed form for, such as "coax".
   std::string line;
-  std::map<std::string, double> dimensions;  ///< the line's, by name
-  std::optional<double> tolerance;           ///< relative
+  std::map<std::string, double> dimensions;  ///< That line's lengths and its "eps_r", by name.
+  std::optional<double> tolerance;           ///< The relative error above which the run warns.
 };
 
+/// A whole case. `load_case` reads one from a file, and `run` solves it.
 struct Case {
-  std::filesystem::path file;  ///< where it was read from, for messages
-  std::string units = "m";     ///< of the lengths in the mesh file
+  std::filesystem::path file;  ///< The file that it was read from, for messages.
+  /// The unit of lengths in the geometry file, in `parameters` and in messages: "m", "cm", "mm", "um", "nm",
+  /// "in" or "mil".
+  std::string units = "m";
+  /// Named numbers. Each sets the DefineConstant of that name in a Gmsh script, and is passed on without
+  /// conversion.
   std::map<std::string, double> parameters;
-  MeshSettings mesh;
-  Band frequency;
-  Excitation excitation;
-  std::vector<Material> materials;
-  std::vector<Boundary> boundaries;
-  std::vector<Port> ports;
-  std::vector<Source> sources;
-  std::vector<Probe> probes;
+  MeshSettings mesh;                 ///< The geometry file, and the sizes of the cells.
+  Band frequency;                    ///< The band in which results are wanted.
+  Excitation excitation;             ///< The pulse of the ports and the sources.
+  std::vector<Material> materials;   ///< Regions that none of them lists are vacuum.
+  std::vector<Boundary> boundaries;  ///< The boundary conditions.
+  std::vector<Port> ports;           ///< In the order of the rows and columns of S.
+  std::vector<Source> sources;       ///< Impressed currents.
+  std::vector<Probe> probes;         ///< Quantities to record.
+  /// Adds an excitation that finds the resonant frequencies in the band, and their Q.
   bool resonances = false;
-  Solver solver;
-  Output output;
-  std::vector<Reference> references;
-  GridSettings grid;
-  std::vector<Lumped> lumped;
+  Solver solver;                      ///< The engine, the time step and the stop criterion.
+  Output output;                      ///< Fields to store beside the results.
+  std::vector<Reference> references;  ///< Known answers to compare with.
+  GridSettings grid;                  ///< The grid of the Yee engine.
+  std::vector<Lumped> lumped;         ///< Resistors, inductors and capacitors.
+  /// The geometry, in place of `mesh.file`. Where solids overlap, the later one holds.
   std::vector<CaseShape> shapes;
-  std::vector<SurfacePick> surfaces;
-  std::vector<Wire> wires;
-  FarFieldRequest far_field;
-  std::map<std::string, int> source_lines{};  ///< the line in `file` of each dotted key, for messages
+  std::vector<SurfacePick> surfaces;  ///< Names for faces of the model.
+  std::vector<Wire> wires;            ///< Thin wires.
+  FarFieldRequest far_field;          ///< Radiation patterns.
+  /// The line in `file` of each dotted key, for messages. It may be empty.
+  std::map<std::string, int> source_lines{};
 };
 
-/// Throws an InputError that names the first key whose value cannot be used.
+/// Checks the values of a case without reading its geometry. Throws an InputError that names the first key
+/// whose value cannot be used.
 void validate(const Case& description);
 
 }  // namespace barywave

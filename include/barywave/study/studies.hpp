@@ -1,65 +1,84 @@
+// Studies that run one case several times: convergence studies, crosschecks of two engines, and sweeps.
 #pragma once
 
 #include <memory>
 
 #include "barywave/study/run.hpp"
 
-/// Studies that run one case several times.
 namespace barywave {
 
-/// The arguments of `load_case`.
+/// Where a case comes from. Studies take this in place of a `Case`, because they load it again with other
+/// overrides for each run.
 struct CaseSource {
-  std::filesystem::path file;
-  std::vector<std::string> overrides;
-  std::optional<std::string> text{};  ///< in place of the file's
+  std::filesystem::path file;          ///< The case file.
+  std::vector<std::string> overrides;  ///< Each is "dotted.key=value", as for `load_case`.
+  /// If set, it is parsed in place of the file's contents, as by `parse_case`.
+  std::optional<std::string> text{};
 
-  /// With further overrides.
+  /// Loads the case with `overrides` and then `more`. Throws an InputError as `load_case` does.
   Case load(const std::vector<std::string>& more = {}) const;
 };
 
-/// A dotted key of the case, and the values that it takes, each as for an override.
+/// A key of the case that a study varies.
 struct Variation {
-  std::string key;
-  std::vector<std::string> values;
+  std::string key;                  ///< A dotted key, such as "parameters.width".
+  std::vector<std::string> values;  ///< Its values, each written as in an override.
 };
 
+/// The refinement levels of a convergence study, and when it stops.
 struct ConvergePlan {
-  /// How many levels; with a tolerance, the most. Default: three, or as many as `along` has values.
+  /// The number of levels, from 2 to 11. The default is three, or the number of values in `along`. With a
+  /// `tolerance` it is the maximum number, and the default is 11.
   std::optional<int> levels;
-  /// Refine until every error bar is under this share of its figure, and that of S under this amount.
+  /// If set, refinement goes on until the error bar of each result is below this fraction of the result, and
+  /// the error bar of S is below this absolute amount.
   std::optional<double> tolerance;
-  /// The figures that the tolerance applies to; "s" is the S-matrix. Default: all.
+  /// The results that the tolerance applies to, as keys of `figures_of`, or "s" for the S-matrix. If empty,
+  /// it applies to all.
   std::vector<std::string> figures;
-  /// Keys that change together in place of mesh.refine. The first is a cell size if it falls, a count if it
-  /// rises.
+  /// Keys that change together from level to level, in place of mesh.refine. The first key measures the
+  /// refinement: it is taken as a cell size if its values fall, and as a number of cells if they rise.
   std::vector<Variation> along;
 };
 
-/// What a study had finished when one of its runs failed. The InputError or RunError that `converge` or
-/// `sweep` then throws can also be caught as this class. The study's files have been written, with the
-/// failure marked.
+/// The results that a study had finished when one of its runs failed. The InputError or RunError that
+/// `converge` or `sweep` then throws can also be caught as this class. The study's files have been written by
+/// then, with the failure marked in them.
 class IncompleteStudy {
  public:
-  std::shared_ptr<const Results> results;  ///< from `converge`: those of the finest level that finished
-  std::shared_ptr<const Sweep> sweep;  ///< from `sweep`: all points, of which the failed ones have an `error`
+  /// From `converge`: the results of the finest level that finished. Otherwise null.
+  std::shared_ptr<const Results> results;
+  /// From `sweep`: all points, of which the failed ones have an `error`. Otherwise null.
+  std::shared_ptr<const Sweep> sweep;
 };
 
-/// Refines and extrapolates. Returns the finest level's results, with `convergence` filled in. If a level
-/// after the first fails, the error is also an IncompleteStudy.
+/// Runs a case on successively finer meshes, and extrapolates its results to zero cell size (Richardson
+/// extrapolation). Returns the results of the finest level, with `convergence` filled in. A tolerance that is
+/// not met is reported there and as a warning.
+///
+/// Throws an InputError or a RunError. If a level after the first fails, that error is also an
+/// IncompleteStudy.
 Results converge(const CaseSource& source, const ConvergePlan& plan = {}, const RunOptions& options = {});
 
+/// The two engines of a crosscheck, and how closely they must agree.
 struct CrosscheckPlan {
-  EngineType first = EngineType::dsi;
-  EngineType second = EngineType::yee;
-  double tolerance =
-      0.01;  ///< relative, for each figure; an entry of S may differ by three times this amount
+  EngineType first = EngineType::dsi;   ///< The engine whose results are returned.
+  EngineType second = EngineType::yee;  ///< It must differ from `first`.
+  /// The relative difference that is allowed in each scalar result. An entry of S may differ by three times
+  /// this amount, as an absolute difference.
+  double tolerance = 0.01;
 };
 
-/// Runs two engines. Returns the first one's results, with `crosscheck` filled in.
+/// Runs a case on two engines. Returns the results of the first, with `crosscheck` filled in. Disagreement is
+/// reported there, and is not an error. Throws an InputError or a RunError.
 Results crosscheck(const Case& description, const CrosscheckPlan& plan = {}, const RunOptions& options = {});
 
-/// One run for each combination of the values. If a run fails, the others are still made, and the error that
-/// is thrown at the end is also an IncompleteStudy.
+/// Makes one run for each combination of the values, with the last key changing fastest. There may be up to
+/// 10000 runs.
+///
+/// Throws an InputError before the first run if any combination is not a valid case. If a run fails, the
+/// others are still made (except on several MPI ranks), and the InputError or RunError that is thrown at the
+/// end is also an IncompleteStudy.
 Sweep sweep(const CaseSource& source, const std::vector<Variation>& variations,
             const RunOptions& options = {});
 

@@ -1,3 +1,4 @@
+// Turns the text of a case file into a TOML tree. It forgives common slips of typing, and applies --set.
 #pragma once
 
 #include <toml++/toml.h>
@@ -8,13 +9,13 @@
 
 namespace barywave {
 
-/// Parses a case as people type it, then applies "dotted.key=value" overrides. An entry of an array goes by
-/// its index or its name. Keys come out in lower case, but for the names of parameters. `file` is for
-/// messages.
+/// Parses a case, then applies the overrides, each of the form "dotted.key=value". In an override, an entry
+/// of an array is named by its index or its `name`. All keys are turned to lower case, except the names of
+/// parameters. `file` is used only in messages. Throws an InputError for bad syntax.
 toml::table parse_with_overrides(const std::string& text, const std::string& file,
                                  const std::vector<std::string>& overrides);
 
-/// The line of each dotted key that stands in the file, such as "ports.0.surface".
+/// The line number of each dotted key, such as "ports.0.surface". Keys that come from overrides have none.
 std::map<std::string, int> lines_of_keys(const toml::table& root, const std::string& file);
 
 }  // namespace barywave

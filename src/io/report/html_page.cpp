@@ -7,7 +7,7 @@
 namespace barywave {
 namespace {
 
-constexpr std::string_view style = R"(
+constexpr std::string_view page_style_sheet = R"(
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430; background: #fff; margin: 0 }
 main { max-width: 1160px; margin: 0 auto; padding: 12px 24px 48px }
 h1 { font-size: 24px } h2 { font-size: 18px; margin-top: 28px; border-bottom: 1px solid #d8dde5 }
@@ -20,7 +20,7 @@ svg { width: 100%; height: auto } pre { background: #f5f6f8; padding: 12px; over
 
 }  // namespace
 
-std::string escaped(std::string_view text) {
+std::string html_escaped(std::string_view text) {
   std::string result;
   for (const char c : text) {
     if (std::string_view("&<>\"'").find(c) == std::string_view::npos) {
@@ -36,20 +36,20 @@ HtmlPage::HtmlPage(const std::string& title)
     : html_(fmt::format("<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">"
                         "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">"
                         "<title>{0}</title><style>{1}</style></head>\n<body><main><h1>{0}</h1>\n",
-                        escaped(title), style)) {}
+                        html_escaped(title), page_style_sheet)) {}
 
-void HtmlPage::heading(const std::string& text) { html_ += fmt::format("<h2>{}</h2>\n", escaped(text)); }
+void HtmlPage::heading(const std::string& text) { html_ += fmt::format("<h2>{}</h2>\n", html_escaped(text)); }
 
 void HtmlPage::paragraph(const std::string& text, bool warning) {
-  html_ += fmt::format("<p{}>{}</p>\n", warning ? " class=\"warning\"" : "", escaped(text));
+  html_ += fmt::format("<p{}>{}</p>\n", warning ? " class=\"warning\"" : "", html_escaped(text));
 }
 
 void HtmlPage::table(const Rows& rows) {
   html_ += "<table>\n";
   for (const auto& row : rows) {
+    const char* tag = &row == rows.data() ? "th" : "td";
     html_ += "<tr>";
-    for (const std::string& cell : row)
-      html_ += fmt::format("<{0}>{1}</{0}>", &row == rows.data() ? "th" : "td", escaped(cell));
+    for (const std::string& cell : row) html_ += fmt::format("<{0}>{1}</{0}>", tag, html_escaped(cell));
     html_ += "</tr>\n";
   }
   html_ += "</table>\n";
@@ -60,8 +60,8 @@ void HtmlPage::pictures(const std::vector<std::string>& svgs) {
 }
 
 void HtmlPage::listing(const std::string& summary, const std::string& text) {
-  html_ +=
-      fmt::format("<details><summary>{}</summary><pre>{}</pre></details>\n", escaped(summary), escaped(text));
+  html_ += fmt::format("<details><summary>{}</summary><pre>{}</pre></details>\n", html_escaped(summary),
+                       html_escaped(text));
 }
 
 std::string plain_table(const Rows& rows) {

@@ -1,3 +1,4 @@
+// Builds an HTML page from plain text, tables and pictures, and prints the same tables for a terminal.
 #pragma once
 
 #include <string>
@@ -5,21 +6,23 @@
 
 namespace barywave {
 
-/// Text that HTML and SVG show as it is.
-std::string escaped(std::string_view text);
+/// Escapes the characters that have a meaning in HTML and SVG.
+std::string html_escaped(std::string_view text);
 
+/// A table of texts, indexed [row][column]. The first row holds the headings.
 using Rows = std::vector<std::vector<std::string>>;
 
-/// One self-contained HTML page, without scripts. All that it is given is plain text, but for `pictures`.
+/// One self-contained HTML page without scripts. Each function appends an element. All arguments are escaped,
+/// except the SVG markup that `pictures` takes.
 class HtmlPage {
  public:
   explicit HtmlPage(const std::string& title);
 
   void heading(const std::string& text);
   void paragraph(const std::string& text, bool warning = false);
-  /// The first row heads the columns.
   void table(const Rows& rows);
   void pictures(const std::vector<std::string>& svgs);
+  /// Preformatted text, which is folded away under the line `summary`.
   void listing(const std::string& summary, const std::string& text);
 
   std::string html() const { return html_ + "</main></body></html>\n"; }
@@ -28,7 +31,7 @@ class HtmlPage {
   std::string html_;
 };
 
-/// The same table for a terminal, in aligned columns.
+/// A table as plain text, in aligned columns.
 std::string plain_table(const Rows& rows);
 
 }  // namespace barywave

@@ -1,3 +1,4 @@
+// The pictures of the report. Each function returns one complete SVG element.
 #pragma once
 
 #include "barywave/analysis/results.hpp"
@@ -6,21 +7,21 @@
 
 namespace barywave {
 
-/// A curve breaks where a value is not a number.
+/// One curve of a plot. It has a gap wherever y is not finite.
 struct Curve {
-  std::string name;
+  std::string name;  ///< for the legend
   std::vector<double> x;
   std::vector<double> y;
   bool dashed = false;
-  bool marked = false;
+  bool marked = false;  ///< whether each point has a dot
 };
 
 struct Axis {
   std::string name{};
   std::string unit{};  ///< s, Hz and m take a prefix that suits the values
   bool logarithmic = false;
-  double floor = -infinity;  ///< values under it are drawn on it
-  double least_span = 0;     ///< so that round-off does not fill the picture
+  double floor = -infinity;  ///< lower values are drawn at this one
+  double least_span = 0;     ///< the smallest range, so that round-off does not fill the picture
 };
 
 struct Plot {
@@ -30,24 +31,25 @@ struct Plot {
   std::vector<Curve> curves{};
 };
 
+/// An x-y plot, whose axes are fitted to the curves.
 std::string plot_svg(const Plot& plot);
 
+/// A Smith chart of a reflection coefficient, which has one value for each frequency.
 std::string smith_svg(const std::string& title, const std::vector<double>& frequencies,
                       const Spectrum& reflection);
 
-/// A cut's cells with their outlines, coloured by permittivity or by the field's strength.
+/// A cut's cells with their outlines, coloured by permittivity.
 std::string mesh_svg(const FieldCut& cut, const LengthUnit& unit);
+
+/// A cut's cells, coloured by `FieldCut::strength`, which is in `field_unit`.
 std::string field_svg(const FieldCut& cut, const LengthUnit& unit,
                       const std::string& title = "|E|, root mean square,",
                       const std::string& field_unit = "V/m");
 
-/// A pattern in the plane through the origin across an axis, in dBi.
+/// A polar plot of the directivity in dBi, in the plane normal to `axis` (0 to 2).
 std::string polar_svg(const FarField& far, int axis);
 
+/// The planar engine's voltage on the conductor at the time `history.times[frame]`.
 std::string conductor_svg(const ConductorVoltages& history, std::size_t frame);
-
-/// The parts that the pictures share.
-std::string svg_start(int pixels, int height, const std::string& title);
-std::string svg_text(double x, double y, std::string_view anchor, const std::string& text);
 
 }  // namespace barywave

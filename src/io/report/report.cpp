@@ -1,3 +1,5 @@
+// Assembles report.html of a run: its tables, plots and pictures. The sections on studies are in
+// study_report.cpp.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -15,6 +17,15 @@ const Axis time_axis{"time", "s"};
 const Axis frequency_axis{"frequency", "Hz"};
 const Axis decibel_axis{.name = "|S|", .unit = "dB", .floor = -120, .least_span = 0.1};
 
+/// The smallest range of the impedance axis, as a fraction of the impedance, for a line probe and for a port.
+/// Without it, a plot of a constant impedance would show only numerical noise.
+constexpr double least_line_impedance_span = 0.004;
+constexpr double least_port_impedance_span = 0.02;
+
+/// Below these magnitudes of S, its phase and its group delay are mostly noise, and are not drawn.
+constexpr double least_s_for_phase = 1e-3;
+constexpr double least_s_for_group_delay = 0.03;
+
 Curve against_time(const std::string& name, const Signal& signal) {
   Curve curve{name, {}, signal.values};
   for (std::size_t k = 0; k < signal.values.size(); ++k)
@@ -22,20 +33,29 @@ Curve against_time(const std::string& name, const Signal& signal) {
   return curve;
 }
 
-template <class Form>
+/// A curve of `to_real(value)` for each value of a spectrum.
+template <class ToReal>
 Curve against_frequency(const std::string& name, const Results& results, const Spectrum& spectrum,
-                        const Form& form) {
+                        const ToReal& to_real) {
   Curve curve{name, results.frequencies, {}};
-  for (const std::complex<double>& value : spectrum) curve.y.push_back(form(value));
+  for (const std::complex<double>& value : spectrum) curve.y.push_back(to_real(value));
   return curve;
 }
 
 double real_part(std::complex<double> value) { return value.real(); }
 
+double phase_in_degrees(std::complex<double> s) {
+  return std::abs(s) > least_s_for_phase ? std::arg(s) * 180 / pi : std::nan("");
+}
+
+Axis line_impedance_axis(const LineResult& line) {
+  return {.name = "impedance", .unit = "ohm", .least_span = least_line_impedance_span * std::abs(line.z_vi)};
+}
+
 void add_impedances(HtmlPage& page, const Results& results) {
   for (const LineResult& line : results.lines) {
     page.heading(fmt::format("Impedance at '{}'", line.name));
-    const Axis ohms{.name = "impedance", .unit = "ohm", .least_span = 0.004 * std::abs(line.z_vi)};
+    const Axis ohms = line_impedance_axis(line);
     Plot spectra{"Against frequency, real part", frequency_axis, ohms};
     spectra.curves = {against_frequency("Zvi", results, line.z_vi_spectrum, real_part),
                       against_frequency("Zpv", results, line.z_pv_spectrum, real_part),
@@ -48,31 +68,28 @@ void add_impedances(HtmlPage& page, const Results& results) {
                                 {known->reference, known->reference},
                                 true});
     }
-    page.pictures({plot_svg(spectra),
-                   plot_svg({"Against time, during the incident pulse",
-                             time_axis,
-                             ohms,
-                             {against_time("V / I", line.z_against_time)}}),
-                   plot_svg({"Effective permittivity, real part",
-                             frequency_axis,
-                             {.name = "eps_eff", .least_span = 0.01 * std::abs(line.eps_eff)},
-                             {against_frequency("eps_eff", results, line.eps_eff_spectrum, real_part)}})});
+    Plot history{"Against time, during the incident pulse", time_axis, ohms};
+    history.curves = {against_time("V / I", line.z_against_time)};
+    const Axis permittivity_axis{.name = "eps_eff", .least_span = 0.01 * std::abs(line.eps_eff)};
+    Plot permittivity{"Effective permittivity, real part", frequency_axis, permittivity_axis};
+    permittivity.curves = {against_frequency("eps_eff", results, line.eps_eff_spectrum, real_part)};
+    page.pictures({plot_svg(spectra), plot_svg(history), plot_svg(permittivity)});
   }
 }
 
-/// Minus the slope of the phase, between each two frequencies.
+/// The group delay, -d(phase) / d(omega), by differences between neighbouring frequencies.
 Curve group_delay(const std::string& name, const Results& results, const Spectrum& s) {
   Curve curve{name, {}, {}};
   for (std::size_t k = 1; k < s.size(); ++k) {
     curve.x.push_back((results.frequencies[k] + results.frequencies[k - 1]) / 2);
-    curve.y.push_back(std::abs(s[k]) > 0.03
-                          ? std::arg(s[k - 1] / s[k]) /
-                                (2 * pi * (results.frequencies[k] - results.frequencies[k - 1]))
-                          : std::nan(""));
+    const double omega_step = 2 * pi * (results.frequencies[k] - results.frequencies[k - 1]);
+    const double delay = std::arg(s[k - 1] / s[k]) / omega_step;
+    curve.y.push_back(std::abs(s[k]) > least_s_for_group_delay ? delay : std::nan(""));
   }
   return curve;
 }
 
+/// Adds the Smith chart, the group delays, the TDR and the wave impedance of port j, where they apply.
 void add_port_pictures(const Results& results, std::size_t j, std::vector<std::string>& pictures) {
   const PortResult& port = results.ports[j];
   const std::size_t n = results.ports.size();
@@ -85,7 +102,7 @@ void add_port_pictures(const Results& results, std::size_t j, std::vector<std::s
     if (i != j) delays.curves.push_back(group_delay(s_name(i, j, n), results, results.s[i][j]));
   }
   if (n > 1) pictures.push_back(plot_svg(delays));
-  const Axis ohms{.name = "impedance", .unit = "ohm", .least_span = 0.02 * port.z0};
+  const Axis ohms{.name = "impedance", .unit = "ohm", .least_span = least_port_impedance_span * port.z0};
   if (!port.tdr.values.empty())
     pictures.push_back(plot_svg({fmt::format("TDR at '{}'", port.name),
                                  {"time of the echo", "s"},
@@ -108,10 +125,7 @@ void add_s_parameters(HtmlPage& page, const Results& results) {
     Plot phase{fmt::format("Phase, from '{}'", results.ports[j].name), frequency_axis, {"phase", "degrees"}};
     for (std::size_t i = 0; i < n; ++i) {
       magnitude.curves.push_back(against_frequency(s_name(i, j, n), results, results.s[i][j], decibels));
-      // The phase of next to nothing is noise.
-      phase.curves.push_back(against_frequency(
-          s_name(i, j, n), results, results.s[i][j],
-          [](std::complex<double> s) { return std::abs(s) > 1e-3 ? std::arg(s) * 180 / pi : std::nan(""); }));
+      phase.curves.push_back(against_frequency(s_name(i, j, n), results, results.s[i][j], phase_in_degrees));
     }
     pictures.insert(pictures.end(), {plot_svg(magnitude), plot_svg(phase)});
     add_port_pictures(results, j, pictures);
@@ -123,18 +137,17 @@ void add_crosscheck(HtmlPage& page, const Results& results, const Crosscheck& ch
   page.heading("Crosscheck");
   page.paragraph(crosscheck_verdict(results, check), !check.agree);
   page.table(crosscheck_table(results, check));
+  // Adds the first engine's curve, and the second engine's as a dashed one.
   const auto overlay = [&](Plot& plot, const std::string& name, const Spectrum& first, const Spectrum& second,
-                           const auto& form) {
-    plot.curves.push_back(against_frequency(name + ", " + results.engine, results, first, form));
-    plot.curves.emplace_back(against_frequency(name + ", " + check.engine, results, second, form)).dashed =
-        true;
+                           const auto& to_real) {
+    plot.curves.push_back(against_frequency(name + ", " + results.engine, results, first, to_real));
+    plot.curves.push_back(against_frequency(name + ", " + check.engine, results, second, to_real));
+    plot.curves.back().dashed = true;
   };
   std::vector<std::string> pictures;
   for (std::size_t i = 0; i < results.lines.size(); ++i) {
     const LineResult& line = results.lines[i];
-    Plot plot{fmt::format("Impedance at '{}'", line.name),
-              frequency_axis,
-              {.name = "impedance", .unit = "ohm", .least_span = 0.004 * std::abs(line.z_vi)}};
+    Plot plot{fmt::format("Impedance at '{}'", line.name), frequency_axis, line_impedance_axis(line)};
     overlay(plot, "Zvi", line.z_vi_spectrum, check.lines[i].z_vi_spectrum, real_part);
     pictures.push_back(plot_svg(plot));
   }
@@ -150,48 +163,53 @@ void add_crosscheck(HtmlPage& page, const Results& results, const Crosscheck& ch
   page.heading("The run of " + results.engine);
 }
 
+/// Adds the radiation patterns and the field cuts at single frequencies.
 void add_phasors(HtmlPage& page, const Results& results, const LengthUnit& unit) {
   for (const FarField& far : results.far_fields) {
-    page.heading(
-        fmt::format("Pattern at {}: {}", format_with_si_prefix(far.frequency, "Hz"), far.excitation));
+    page.heading(fmt::format("Pattern at {}: {}", with_prefix(far.frequency, "Hz"), far.excitation));
     page.pictures({polar_svg(far, 1), polar_svg(far, 0), polar_svg(far, 2)});
   }
   std::vector<std::string> pictures;
   pictures.reserve(results.phasor_cuts.size());
-  for (const PhasorCut& own : results.phasor_cuts)
+  for (const PhasorCut& phasors : results.phasor_cuts)
     pictures.push_back(field_svg(
-        own.cut, unit, fmt::format("|{}| of {}", own.quantity, format_with_si_prefix(own.frequency, "Hz")),
-        own.quantity == "E" ? "V/m" : "A/m"));
+        phasors.cut, unit, fmt::format("|{}| of {}", phasors.quantity, with_prefix(phasors.frequency, "Hz")),
+        phasors.quantity == "E" ? "V/m" : "A/m"));
   if (pictures.empty()) return;
   page.heading("Fields, and currents on metal");
   page.pictures(pictures);
 }
 
-/// Up to nine pictures, from the start until the voltage has fallen to a fifth.
+/// Adds pictures of the planar engine's voltage, evenly spaced over the time in which the pulse is strong.
 void add_conductor(HtmlPage& page, const ConductorVoltages& history) {
+  constexpr std::size_t most_pictures = 9;
+  constexpr float strong_fraction = 0.2F;  // Of the highest voltage at any time.
   std::vector<float> peaks;
   peaks.reserve(history.times.size());
   for (const auto& values : history.voltages)
     peaks.push_back(std::max(std::ranges::max(values), -std::ranges::min(values)));
   if (peaks.empty()) return;
-  const float least = 0.2F * std::ranges::max(peaks);
+  const float least = strong_fraction * std::ranges::max(peaks);
   const auto strong = [&](float peak) { return peak >= least; };
-  const std::size_t first = std::ranges::find_if(peaks, strong) - peaks.begin(),
-                    end = peaks.rend() - std::find_if(peaks.rbegin(), peaks.rend(), strong);
+  const std::size_t first = std::ranges::find_if(peaks, strong) - peaks.begin();
+  const std::size_t end = peaks.rend() - std::find_if(peaks.rbegin(), peaks.rend(), strong);
+  const std::size_t stride = (end - first + most_pictures - 1) / most_pictures;
   std::vector<std::string> pictures;
-  for (std::size_t frame = first; frame < end; frame += (end - first + 8) / 9)
+  for (std::size_t frame = first; frame < end; frame += stride)
     pictures.push_back(conductor_svg(history, frame));
   page.heading("Voltage on the conductor");
   page.pictures(pictures);
 }
 
+/// Adds one plot for each kind of quantity that an excitation recorded, or else a plot of its pulse.
 void add_signals(HtmlPage& page, const Response& response) {
   page.heading("Signals: " + response.name);
   std::vector<std::string> pictures;
   for (const auto& [name, unit] :
        {std::pair{"voltage", "V"}, {"current", "A"}, {"electric field", "V/m"}, {"magnetic field", "A/m"}}) {
-    Plot plot{
-        fmt::format("{}{}", static_cast<char>(std::toupper(name[0])), name + 1), time_axis, {name, unit}};
+    std::string title = name;
+    title[0] = static_cast<char>(std::toupper(title[0]));
+    Plot plot{title, time_axis, {name, unit}};
     for (const Signal& signal : response.signals) {
       if (signal.unit == unit) plot.curves.push_back(against_time(signal.name, signal));
     }
@@ -211,8 +229,10 @@ std::string report_html(const Case& description, const Results& results) {
   for (const std::string& warning : results.warnings) page.paragraph(warning, true);
   const LengthUnit unit{description.units, metres_per(description.units)};
   if (results.crosscheck) add_crosscheck(page, results, *results.crosscheck, unit);
-  if (results.convergence) add_convergence(page, results);
-  if (results.convergence) page.heading("The finest level");
+  if (results.convergence) {
+    add_convergence(page, results);
+    page.heading("The finest level");
+  }
   for (const Rows& rows : summary_tables(results)) page.table(rows);
   add_impedances(page, results);
   add_s_parameters(page, results);
@@ -220,7 +240,6 @@ std::string report_html(const Case& description, const Results& results) {
   add_conductor(page, results.conductor);
   for (const Response& response : results.responses) add_signals(page, response);
   page.heading("Mesh and field");
-
   for (const FieldCut& cut : results.cuts) page.pictures({mesh_svg(cut, unit), field_svg(cut, unit)});
   page.heading("The case");
   for (const std::string& note : results.notes) page.paragraph(note);

@@ -3,25 +3,28 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <set>
 
-#include "io/formats.hpp"
 #include "io/report/plot.hpp"
 #include "io/report/summary_tables.hpp"
 
 namespace barywave {
 namespace {
 
-std::string percent(double amount, double whole, bool with_sign) {
-  return with_sign ? fmt::format("{:+.2g} %", 100 * amount / std::abs(whole))
-                   : fmt::format("{:.2g} %", 100 * amount / std::abs(whole));
+/// `amount` as a percentage of the magnitude of `whole`.
+std::string percent(double amount, double whole) {
+  return fmt::format("{:.2g} %", 100 * amount / std::abs(whole));
+}
+
+std::string signed_percent(double amount, double whole) {
+  return fmt::format("{:+.2g} %", 100 * amount / std::abs(whole));
 }
 
 std::string order_text(const Estimate& estimate) {
-  return (std::isnan(estimate.order) ? "none" : fmt::format("{:.2f}", estimate.order)) +
-         (estimate.asymptotic ? "" : ", not asymptotic");
+  const std::string order = std::isnan(estimate.order) ? "none" : fmt::format("{:.2f}", estimate.order);
+  return estimate.asymptotic ? order : order + ", not asymptotic";
 }
 
+/// A column for each level, and a row for each result.
 Rows level_rows(const Convergence& convergence) {
   Rows rows = {{"level"}, {"cells"}, {"seconds"}};
   for (const Level& level : convergence.levels) {
@@ -31,7 +34,7 @@ Rows level_rows(const Convergence& convergence) {
   }
   for (const auto& [key, estimate] : convergence.figures) {
     rows.push_back({key});
-    for (const double value : estimate.values) rows.back().push_back(figure_text(key, value));
+    for (const double value : estimate.values) rows.back().push_back(result_text(key, value));
   }
   if (convergence.failure) {
     rows[0].push_back(convergence.failure->setting);
@@ -41,12 +44,13 @@ Rows level_rows(const Convergence& convergence) {
 }
 
 Rows estimate_rows(const Convergence& convergence) {
-  Rows rows = {{"figure", "extrapolated", "error bar", "order"}};
-  for (const auto& [key, e] : convergence.figures) {
-    rows.push_back({key, figure_text(key, e.value), "+- " + percent(e.error, e.value, false), order_text(e)});
-    if (!e.faceting_error || !e.field_error) continue;
-    rows.back().insert(rows.back().end(),
-                       {percent(*e.faceting_error, e.value, true), percent(*e.field_error, e.value, true)});
+  Rows rows = {{"result", "extrapolated", "error bar", "order"}};
+  for (const auto& [key, estimate] : convergence.figures) {
+    rows.push_back({key, result_text(key, estimate.value), "+- " + percent(estimate.error, estimate.value),
+                    order_text(estimate)});
+    if (!estimate.faceting_error || !estimate.field_error) continue;
+    rows.back().insert(rows.back().end(), {signed_percent(*estimate.faceting_error, estimate.value),
+                                           signed_percent(*estimate.field_error, estimate.value)});
     if (rows[0].size() == 4) rows[0].insert(rows[0].end(), {"finest: faceting error", "field error"});
   }
   if (const auto& s = convergence.s_estimate)
@@ -54,92 +58,38 @@ Rows estimate_rows(const Convergence& convergence) {
   return rows;
 }
 
+/// The extrapolated results beside the case's known answers.
 Rows reference_rows(const Results& results, const Convergence& convergence) {
-  Rows rows = {{"figure", "extrapolated", "reference", "error", "", ""}};
-  for (const Comparison& c : results.comparisons) {
-    if (!convergence.figures.contains(c.figure)) continue;
-    const Estimate& e = convergence.figures.at(c.figure);
-    rows.push_back({c.figure, figure_text(c.figure, e.value), figure_text(c.figure, c.reference),
-                    percent(e.value - c.reference, c.reference, true),
-                    std::abs(e.value - c.reference) <= e.error ? "inside the bar" : "outside the bar",
-                    c.source});
+  Rows rows = {{"result", "extrapolated", "reference", "error", "", ""}};
+  for (const Comparison& comparison : results.comparisons) {
+    if (!convergence.figures.contains(comparison.figure)) continue;
+    const Estimate& estimate = convergence.figures.at(comparison.figure);
+    const double error = estimate.value - comparison.reference;
+    rows.push_back({comparison.figure, result_text(comparison.figure, estimate.value),
+                    result_text(comparison.figure, comparison.reference),
+                    signed_percent(error, comparison.reference),
+                    std::abs(error) <= estimate.error ? "inside the error bar" : "outside the error bar",
+                    comparison.source});
   }
   return rows;
 }
 
+/// Each level's distance from the extrapolated value, times `scale`, against its cell size. Lines for
+/// second-order convergence and for the error bar are added for comparison.
 std::string convergence_plot(const std::string& key, const Estimate& estimate,
                              const std::vector<Level>& levels, double scale, const Axis& axis) {
-  Curve distances{"distance from the limit", {}, {}, false, true};
+  Curve distances{.name = "distance from the extrapolated value", .x = {}, .y = {}, .marked = true};
   for (std::size_t k = 0; k < levels.size(); ++k) {
     distances.x.push_back(levels[k].size);
     distances.y.push_back(scale * std::abs(estimate.values[k] - estimate.value));
   }
   const std::vector ends = {distances.x.front(), distances.x.back()};
   const Curve slope{"second order", ends, {distances.y[0], distances.y[0] * square(ends[1] / ends[0])}, true};
-  const Curve bar{"error bar of the limit", ends, {scale * estimate.error, scale * estimate.error}, true};
+  const Curve error_bar{"error bar", ends, {scale * estimate.error, scale * estimate.error}, true};
   return plot_svg({fmt::format("{}: order {}", key, order_text(estimate)),
                    {"cell size over the first level's", "", true},
                    axis,
-                   {distances, slope, bar}});
-}
-
-std::set<std::string> figure_keys(const Sweep& sweep) {
-  std::set<std::string> keys;
-  for (const SweepPoint& point : sweep.points) {
-    for (const auto& entry : point.figures) keys.insert(entry.first);
-  }
-  return keys;
-}
-
-/// A failed point has `failed_cells` in place of its number of cells, and no figures.
-template <class Format>
-Rows sweep_rows(const Sweep& sweep, const std::string& failed_cells, const Format& format) {
-  const std::set<std::string> keys = figure_keys(sweep);
-  Rows rows = {sweep.keys};
-  rows[0].emplace_back("cells");
-  rows[0].insert(rows[0].end(), keys.begin(), keys.end());
-  for (const SweepPoint& point : sweep.points) {
-    rows.push_back(point.values);
-    rows.back().push_back(point.error ? failed_cells : std::to_string(point.cells));
-    for (const std::string& key : keys)
-      rows.back().push_back(point.figures.contains(key) ? format(key, point.figures.at(key)) : "");
-  }
-  return rows;
-}
-
-std::optional<double> number_in(const std::string& text) {
-  char* end = nullptr;
-  const double value = std::strtod(text.c_str(), &end);
-  return text.empty() || *end != '\0' ? std::nullopt : std::optional(value);
-}
-
-/// A spreadsheet would run text that starts like a formula.
-std::string csv_field(const std::string& text) {
-  if (number_in(text) || text.empty()) return text;
-  std::string field = std::string_view("=+-@\t\r").find(text[0]) == std::string_view::npos ? "\"" : "\"'";
-  for (const char c : text) field += c == '"' ? std::string("\"\"") : std::string(1, c);
-  return field + '"';
-}
-
-/// Against the last key, with a curve for each combination of the others.
-std::string sweep_plot(const Sweep& sweep, const std::string& key) {
-  const bool numeric = std::ranges::all_of(
-      sweep.points, [](const SweepPoint& point) { return number_in(point.values.back()).has_value(); });
-  Plot plot{key, {sweep.keys.back() + (numeric ? "" : ", by its place in the list")}, {"value, in SI units"}};
-  for (const SweepPoint& point : sweep.points) {
-    const std::string name =
-        sweep.keys.size() == 1
-            ? key
-            : fmt::format("{}", fmt::join(point.values.begin(), point.values.end() - 1, ", "));
-    if (plot.curves.empty() || plot.curves.back().name != name)
-      plot.curves.push_back({name, {}, {}, false, true});
-    Curve& curve = plot.curves.back();
-    curve.x.push_back(numeric ? number_in(point.values.back()).value_or(0)
-                              : static_cast<double>(curve.x.size() + 1));
-    curve.y.push_back(point.figures.contains(key) ? point.figures.at(key) : std::nan(""));
-  }
-  if (key.ends_with(".frequency")) plot.y = {"frequency", "Hz"};
-  return plot_svg(plot);
+                   {distances, slope, error_bar}});
 }
 
 }  // namespace
@@ -173,10 +123,10 @@ void add_convergence(HtmlPage& page, const Results& results) {
 }
 
 Rows crosscheck_table(const Results& results, const Crosscheck& check) {
-  Rows rows = {{"figure", results.engine, check.engine, "difference", ""}};
-  for (const auto& [key, d] : check.figures) {
-    rows.push_back({key, figure_text(key, d.first), figure_text(key, d.second),
-                    fmt::format("{:+.3f} %", 100 * d.relative()), d.agree ? "" : "differs"});
+  Rows rows = {{"result", results.engine, check.engine, "difference", ""}};
+  for (const auto& [key, pair] : check.figures) {
+    rows.push_back({key, result_text(key, pair.first), result_text(key, pair.second),
+                    fmt::format("{:+.3f} %", 100 * pair.relative()), pair.agree ? "" : "differs"});
   }
   if (const auto s = check.s_difference)
     rows.push_back(
@@ -190,44 +140,6 @@ std::string crosscheck_verdict(const Results& results, const Crosscheck& check) 
                      check.agree ? "agree" : "do not agree", 100 * check.tolerance, for_s,
                      fmt::join(check.remarks, " "),
                      check.agree ? "" : " Converge each to see which is too coarse.");
-}
-
-Rows sweep_table(const Sweep& sweep) {
-  return sweep_rows(sweep, "failed",
-                    [](const std::string& key, double value) { return figure_text(key, value); });
-}
-
-std::string sweep_csv(const Sweep& sweep) {
-  Rows rows =
-      sweep_rows(sweep, "", [](const std::string&, double value) { return fmt::format("{:.10g}", value); });
-  if (std::ranges::any_of(sweep.points, [](const SweepPoint& point) { return point.error.has_value(); })) {
-    rows[0].emplace_back("error");
-    for (std::size_t k = 0; k < sweep.points.size(); ++k) {
-      const std::optional<std::string>& error = sweep.points[k].error;
-      rows[k + 1].push_back(error ? "failed: " + *error : "");
-    }
-  }
-  std::string text;
-  for (std::vector<std::string>& row : rows) {
-    for (std::string& field : row) field = csv_field(field);
-    text += fmt::format("{}\r\n", fmt::join(row, ","));
-  }
-  return text;
-}
-
-std::string sweep_html(const std::filesystem::path& case_file, const Sweep& sweep) {
-  HtmlPage page("Barywave: a sweep of " + case_file.filename().string());
-  for (const SweepPoint& point : sweep.points) {
-    if (point.error) page.paragraph(fmt::format("{} failed: {}", point.folder, *point.error), true);
-    for (const std::string& warning : point.warnings)
-      page.paragraph(fmt::format("{}: {}", point.folder, warning), true);
-  }
-  page.table(sweep_table(sweep));
-  page.paragraph("Each run's own results are in the folders run-1, run-2 and so on, in this order.");
-  std::vector<std::string> pictures;
-  for (const std::string& key : figure_keys(sweep)) pictures.push_back(sweep_plot(sweep, key));
-  page.pictures(pictures);
-  return page.html();
 }
 
 }  // namespace barywave

@@ -1,3 +1,4 @@
+// Tables and report sections for studies: convergence, crosschecks and sweeps.
 #pragma once
 
 #include "barywave/analysis/results.hpp"
@@ -5,16 +6,20 @@
 
 namespace barywave {
 
-/// The levels, the extrapolated figures, and those beside the case's references.
+/// The tables of the levels, of the extrapolated results, and of those beside the known answers. There are
+/// none unless `results.convergence` is set.
 std::vector<Rows> convergence_tables(const Results& results);
 
-/// Those tables, and each figure's distance from its limit on logarithmic axes.
+/// Adds those tables to a report, with a log-log plot of each result's distance from its extrapolated value.
 void add_convergence(HtmlPage& page, const Results& results);
 
-/// Each figure from both engines, and the verdict in words.
+/// Each result from both engines, with the difference.
 Rows crosscheck_table(const Results& results, const Crosscheck& check);
+
+/// Whether the engines agree, in words.
 std::string crosscheck_verdict(const Results& results, const Crosscheck& check);
 
+/// A row for each run of a sweep, with its settings and its scalar results.
 Rows sweep_table(const Sweep& sweep);
 
 }  // namespace barywave

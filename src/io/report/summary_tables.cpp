@@ -3,11 +3,12 @@
 #include <fmt/format.h>
 
 #include "core/units.hpp"
+#include "io/results/result_keys.hpp"
 
 namespace barywave {
 namespace {
 
-std::string ohms(double value) { return figure_text(".z", value); }
+std::string ohms(double value, int digits = 6) { return fmt::format("{:#.{}g} ohm", value, digits); }
 
 Rows port_rows(const Results& results) {
   Rows rows = {{"port", "Z0 (2-D mode)", "eps_eff", "mesh error", "reference"}};
@@ -16,7 +17,7 @@ Rows port_rows(const Results& results) {
                     fmt::format("{:.4f}", port.eps_eff),
                     port.refined ? fmt::format("{:.2f} %", 100 * port.refined->mesh_error) : "",
                     port.follows_mode ? "the mode's, at each frequency" : ohms(port.reference)});
-    if (port.cutoff > 0) rows.back().push_back("cutoff " + format_with_si_prefix(port.cutoff, "Hz", 6));
+    if (port.cutoff > 0) rows.back().push_back("cutoff " + with_prefix(port.cutoff, "Hz", 6));
   }
   return rows;
 }
@@ -30,12 +31,12 @@ Rows line_rows(const Results& results) {
   return rows;
 }
 
-/// The first port's column, at the band's centre and top.
+/// The first column of S, at the centre and at the top of the band.
 Rows s_rows(const Results& results) {
   Rows rows = {{"S-parameter"}};
   for (std::size_t i = 0; i < results.s.size(); ++i) rows.push_back({s_name(i, 0, results.s.size())});
   for (const std::size_t k : {(results.frequencies.size() - 1) / 2, results.frequencies.size() - 1}) {
-    rows[0].push_back("at " + format_with_si_prefix(results.frequencies[k], "Hz"));
+    rows[0].push_back("at " + with_prefix(results.frequencies[k], "Hz"));
     for (std::size_t i = 0; i < results.s.size(); ++i) {
       rows[i + 1].push_back(fmt::format("{:.3f} dB, {:.2f} deg", decibels(results.s[i][0][k]),
                                         std::arg(results.s[i][0][k]) * 180 / pi));
@@ -44,7 +45,7 @@ Rows s_rows(const Results& results) {
   return rows;
 }
 
-Rows soundness_rows(const Results& results) {
+Rows passivity_rows(const Results& results) {
   Rows rows = {{"worst passivity error", "worst reciprocity error"}};
   if (results.passivity_error)
     rows.push_back({fmt::format("{:.1e}", *results.passivity_error),
@@ -54,7 +55,8 @@ Rows soundness_rows(const Results& results) {
 
 Rows peak_rows(const Results& results) {
   Rows rows = {{"probe", "value"}};
-  for (const auto& [key, peak] : results.probe_peaks) rows.push_back({key, figure_text(key, peak)});
+  for (const auto& [key, peak] : results.probe_peaks)
+    rows.push_back({key, result_text("probes." + key, peak)});
   return rows;
 }
 
@@ -62,7 +64,7 @@ Rows resonance_rows(const Results& results) {
   Rows rows = {{"resonance", "frequency", "Q"}};
   if (!results.resonances) return rows;
   for (const Resonance& resonance : *results.resonances) {
-    rows.push_back({std::to_string(rows.size() - 1), format_with_si_prefix(resonance.frequency, "Hz", 7),
+    rows.push_back({std::to_string(rows.size() - 1), with_prefix(resonance.frequency, "Hz", 7),
                     resonance.q_is_lower_bound ? fmt::format("over {:.0e}", resonance.q)
                                                : fmt::format("{:.5g}", resonance.q)});
   }
@@ -77,23 +79,24 @@ Rows far_field_rows(const Results& results) {
     return value ? fmt::format("{:.2f} dBi", 10 * std::log10(*value)) : "";
   };
   for (const FarField& far : results.far_fields) {
-    rows.push_back({fmt::format("{}, {}", far.excitation, format_with_si_prefix(far.frequency, "Hz")),
+    rows.push_back({fmt::format("{}, {}", far.excitation, with_prefix(far.frequency, "Hz")),
                     fmt::format("{:.4g} ({})", far.directivity, dbi(far.directivity)),
                     fmt::format("{:.0f}, {:.0f} deg", far.theta, far.phi), far.polarisation,
                     far.efficiency ? fmt::format("{:.1f} %", 100 * *far.efficiency) : "", dbi(far.gain),
                     dbi(far.realised_gain)});
   }
   if (std::ranges::none_of(results.far_fields, [](const FarField& far) { return far.gain.has_value(); })) {
-    for (auto& row : rows) row.resize(4);
+    for (auto& row : rows) row.resize(4);  // Only a port has an efficiency and gains.
   }
   return rows;
 }
 
 Rows comparison_rows(const Results& results) {
-  Rows rows = {{"figure", "computed", "reference", "error", ""}};
-  for (const Comparison& c : results.comparisons) {
-    rows.push_back({c.figure, figure_text(c.figure, c.value), figure_text(c.figure, c.reference),
-                    fmt::format("{:+.4f} %", 100 * c.error()), c.source});
+  Rows rows = {{"result", "computed", "reference", "error", ""}};
+  for (const Comparison& comparison : results.comparisons) {
+    rows.push_back({comparison.figure, result_text(comparison.figure, comparison.value),
+                    result_text(comparison.figure, comparison.reference),
+                    fmt::format("{:+.4f} %", 100 * comparison.error()), comparison.source});
   }
   return rows;
 }
@@ -108,18 +111,16 @@ std::string s_name(std::size_t i, std::size_t j, std::size_t ports) {
   return ports > 9 ? fmt::format("S({},{})", i + 1, j + 1) : fmt::format("S{}{}", i + 1, j + 1);
 }
 
-std::string figure_text(const std::string& key, double value, int digits) {
-  const std::string last = key.substr(key.rfind('.') + 1);
-  if (last == "frequency" || last == "cutoff") return format_with_si_prefix(value, "Hz", digits + 1);
-  if (last.starts_with('z')) return fmt::format("{:#.{}g} ohm", value, digits);
-  static const std::map<std::string, std::string> units = {
-      {"v_peak", "V"}, {"i_peak", "A"}, {"e_peak", "V/m"}, {"h_peak", "A/m"}};
-  return units.contains(last) ? format_with_si_prefix(value, units.at(last), digits)
-                              : fmt::format("{:.{}g}", value, digits);
+std::string result_text(const std::string& key, double value, int digits) {
+  const std::string unit = result_unit(key);
+  if (unit.empty()) return fmt::format("{:.{}g}", value, digits);
+  if (unit == "ohm") return ohms(value, digits);
+  // Frequencies are the most accurate results, and get one more digit.
+  return with_prefix(value, unit, unit == "Hz" ? digits + 1 : digits);
 }
 
 std::vector<Rows> summary_tables(const Results& results) {
-  std::vector<Rows> tables = {port_rows(results),      s_rows(results),         soundness_rows(results),
+  std::vector<Rows> tables = {port_rows(results),      s_rows(results),         passivity_rows(results),
                               line_rows(results),      peak_rows(results),      resonance_rows(results),
                               far_field_rows(results), comparison_rows(results)};
   std::erase_if(tables, [](const Rows& rows) { return rows.size() == 1; });
@@ -132,7 +133,7 @@ std::string run_line(const Results& results) {
   return fmt::format(
       "{}: {} cells, {} steps of {}; set-up {:.1f} s, stepping {:.1f} s ({:.0f} million cell updates a "
       "second)",
-      results.engine, results.cells, results.total_steps, format_with_si_prefix(results.time_step, "s"),
+      results.engine, results.cells, results.total_steps, with_prefix(results.time_step, "s"),
       results.setup_seconds, results.stepping_seconds, rate / 1e6);
 }
 

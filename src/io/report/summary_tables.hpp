@@ -1,3 +1,4 @@
+// Tables of a run's main results, which both the terminal and the report show.
 #pragma once
 
 #include "barywave/analysis/results.hpp"
@@ -5,18 +6,20 @@
 
 namespace barywave {
 
-/// The tables of a run's main figures, for the terminal and the report alike.
+/// The tables of ports, S-parameters, probes, resonances, far fields and known answers. Empty ones are left
+/// out.
 std::vector<Rows> summary_tables(const Results& results);
 
-/// One line on the size and cost of a run.
+/// One line with the run's engine, size, time and speed.
 std::string run_line(const Results& results);
 
-/// A figure with the unit that its key implies.
-std::string figure_text(const std::string& key, double value, int digits = 6);
+/// A scalar result with its unit, which is looked up by its dotted `key` in the table of result keys.
+std::string result_text(const std::string& key, double value, int digits = 6);
 
 /// "S21", or "S(2,11)" where there are more than nine ports; i and j count from zero.
 std::string s_name(std::size_t i, std::size_t j, std::size_t ports);
 
+/// 20 log10 |amplitude|, and no less than -300.
 double decibels(std::complex<double> amplitude);
 
 }  // namespace barywave

@@ -1,3 +1,5 @@
+// What the HDF5 files of results and checkpoints share: their attributes, and building and opening them.
+// The HDF5 library is not thread-safe, so use it only inside the callbacks below, which hold a lock.
 #pragma once
 
 #include <H5Cpp.h>
@@ -6,21 +8,26 @@
 #include <functional>
 #include <string>
 
-/// What our HDF5 files share. The library serves one thread at a time, and these see to that.
 namespace barywave {
 
-H5::StrType text_type();
-void label(const H5::H5Object& object, const std::string& name, const std::string& text);
-void label(const H5::H5Object& object, const std::string& name, double value);
-std::string text_label(const H5::H5Object& object, const std::string& name);
+/// The HDF5 type of a UTF-8 string of any length.
+H5::StrType utf8_string_type();
 
-/// The bytes of a file of this format. It is built in memory, so that a full disk is met by our code, not the
-/// library's.
-std::string image_of(const std::string& format, int version,
-                     const std::function<void(const H5::H5File&)>& fill);
+/// Attaches a scalar attribute to a file, a group or a dataset.
+void write_attribute(const H5::H5Object& object, const std::string& name, const std::string& text);
+void write_attribute(const H5::H5Object& object, const std::string& name, double value);
 
-/// Throws an InputError, which ends in `cure`, where the file is not whole or not of this format.
-void read_stored(const std::filesystem::path& file, const std::string& format, int latest_version,
-                 const std::string& cure, const std::function<void(const H5::H5File&)>& read);
+std::string read_text_attribute(const H5::H5Object& object, const std::string& name);
+
+/// Returns the bytes of a file with the attributes `format` and `version`, to which `fill` adds the rest.
+/// The file is built in memory, so that our own code meets a full disk, and not the library's. Throws a
+/// RunError if the library fails.
+std::string build_hdf5_file(const std::string& format, int version,
+                            const std::function<void(const H5::H5File&)>& fill);
+
+/// Opens a file and passes it to `read`. Throws an InputError if its version is above `latest_version`, and
+/// one whose message ends in `cure` if it is damaged or of another format.
+void read_hdf5_file(const std::filesystem::path& file, const std::string& format, int latest_version,
+                    const std::string& cure, const std::function<void(const H5::H5File&)>& read);
 
 }  // namespace barywave

@@ -1,3 +1,4 @@
+// Converts a stored results.h5 to JSON, for the workbench to plot.
 #include <nlohmann/json.hpp>
 
 #include "io/formats.hpp"
@@ -6,55 +7,74 @@
 namespace barywave {
 namespace {
 
-void add_labels(const H5::H5Object& object, nlohmann::json& entry) {
+/// No group of results.h5 is nested this deep. The limit stops the recursion in a file whose groups form a
+/// cycle.
+constexpr int deepest_hdf5_group = 5;
+
+/// Copies the attributes. One that is neither text nor a single floating-point number becomes zero.
+void add_attributes(const H5::H5Object& object, nlohmann::json& entry) {
   for (int k = 0; k < object.getNumAttrs(); ++k) {
     const H5::Attribute attribute = object.openAttribute(k);
+    const std::string name = attribute.getName();
+    if (attribute.getTypeClass() == H5T_STRING) {
+      entry[name] = read_text_attribute(object, name);
+      continue;
+    }
     double number = 0;
     if (attribute.getTypeClass() == H5T_FLOAT && attribute.getSpace().getSimpleExtentNpoints() == 1)
       attribute.read(H5::PredType::NATIVE_DOUBLE, &number);
-    entry[attribute.getName()] = attribute.getTypeClass() == H5T_STRING
-                                     ? nlohmann::json(text_label(object, attribute.getName()))
-                                     : nlohmann::json(number);
+    entry[name] = number;
   }
 }
 
-nlohmann::json array_json(const H5::DataSet& set) {
+/// Reads one double from each element of a dataset. `type` says which.
+std::vector<double> read_doubles(const H5::DataSet& set, const H5::DataType& type) {
+  std::vector<double> values(set.getSpace().getSimpleExtentNpoints());
+  if (!values.empty()) set.read(values.data(), type);
+  return values;
+}
+
+nlohmann::json dataset_json(const H5::DataSet& set) {
   if (set.getTypeClass() == H5T_STRING) {
     std::string text;
-    set.read(text, text_type());
+    set.read(text, utf8_string_type());
     return text;
   }
   nlohmann::json entry;
-  add_labels(set, entry);
-  const auto values = [&](const H5::DataType& type) {
-    std::vector<double> all(set.getSpace().getSimpleExtentNpoints());
-    if (!all.empty()) set.read(all.data(), type);
-    return all;
-  };
-  if (set.getTypeClass() != H5T_COMPOUND) entry["values"] = values(H5::PredType::NATIVE_DOUBLE);
-  for (const char* part :
-       set.getTypeClass() == H5T_COMPOUND ? std::vector{"r", "i"} : std::vector<const char*>()) {
+  add_attributes(set, entry);
+  if (set.getTypeClass() != H5T_COMPOUND) {
+    entry["values"] = read_doubles(set, H5::PredType::NATIVE_DOUBLE);
+    return entry;
+  }
+  for (const char* part : {"r", "i"}) {
     const H5::CompType type(sizeof(double));
     type.insertMember(part, 0, H5::PredType::NATIVE_DOUBLE);
-    entry[part] = values(type);
+    entry[part] = read_doubles(set, type);
   }
   return entry;
 }
 
+/// Whether a dataset is stored as Barywave stores them: in one piece, inside the file itself.
+bool is_stored_in_file(const H5::DataSet& set) {
+  const H5::DSetCreatPropList properties = set.getCreatePlist();
+  return properties.getLayout() == H5D_CONTIGUOUS && properties.getExternalCount() == 0;
+}
+
 nlohmann::json group_json(const H5::Group& group, int depth) {
   nlohmann::json entry = nlohmann::json::object();
-  add_labels(group, entry);
-  for (hsize_t k = 0; k < group.getNumObjs() && depth < 5; ++k) {
+  add_attributes(group, entry);
+  if (depth >= deepest_hdf5_group) return entry;
+  for (hsize_t k = 0; k < group.getNumObjs(); ++k) {
     const std::string name = group.getObjnameByIdx(k);
-    // Another's file could link to files outside its folder.
-    if (name == "spectra" || name == "conductor" || group.getLinkInfo(name).type != H5L_TYPE_HARD) continue;
+    if (name == "spectra" || name == "conductor") continue;  // The workbench does not show these.
+    // A file from someone else could link to files outside the workbench's folder.
+    if (group.getLinkInfo(name).type != H5L_TYPE_HARD) continue;
     if (group.childObjType(name) == H5O_TYPE_GROUP) {
       entry[name] = group_json(group.openGroup(name), depth + 1);
-    } else if (const H5::DataSet set = group.openDataSet(name);
-               set.getCreatePlist().getLayout() == H5D_CONTIGUOUS &&
-               set.getCreatePlist().getExternalCount() == 0) {
-      entry[name] = array_json(set);
+      continue;
     }
+    const H5::DataSet set = group.openDataSet(name);
+    if (is_stored_in_file(set)) entry[name] = dataset_json(set);
   }
   return entry;
 }
@@ -63,8 +83,8 @@ nlohmann::json group_json(const H5::Group& group, int depth) {
 
 std::string stored_results_json(const std::filesystem::path& file) {
   nlohmann::json root;
-  read_stored(file, "results", hdf5_version, "Run the case again.",
-              [&](const H5::H5File& stored) { root = group_json(stored.openGroup("/"), 0); });
+  read_hdf5_file(file, "results", hdf5_version, "Run the case again.",
+                 [&](const H5::H5File& stored) { root = group_json(stored.openGroup("/"), 0); });
   return root.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
 }
 

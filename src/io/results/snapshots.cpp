@@ -12,18 +12,19 @@ namespace barywave {
 namespace {
 
 void insert_cell(vtkUnstructuredGrid& grid, const Elements& cells, Cell cell) {
-  std::vector<vtkIdType> nodes, faces;
+  std::vector<vtkIdType> nodes;
   for (const Node node : cells.cell_nodes[cell]) nodes.push_back(to_int(node));
   const Shape shape = cells.shapes[cell];
-  if (shape == Shape::prism) {  // VTK's turns the other way.
+  if (shape == Shape::prism) {  // VTK orders the triangles of a wedge the other way round.
     std::swap(nodes[1], nodes[2]);
     std::swap(nodes[4], nodes[5]);
   }
   if (shape != Shape::polyhedron) {
-    grid.InsertNextCell(std::array{VTK_TETRA, VTK_PYRAMID, VTK_WEDGE, VTK_HEXAHEDRON}[to_int(shape)],
-                        count_of(nodes), nodes.data());
+    constexpr std::array vtk_type_of_shape = {VTK_TETRA, VTK_PYRAMID, VTK_WEDGE, VTK_HEXAHEDRON};
+    grid.InsertNextCell(vtk_type_of_shape[to_int(shape)], count_of(nodes), nodes.data());
     return;
   }
+  std::vector<vtkIdType> faces;  // For each face, its number of nodes and then the nodes.
   cells.for_each_face(cell, [&](std::span<const Node> loop) {
     faces.push_back(count_of(loop));
     for (const Node node : loop) faces.push_back(to_int(node));
@@ -36,7 +37,9 @@ std::string snapshot_name(std::size_t excitation, std::size_t number) {
   return fmt::format("fields/fields-{}-{:05}.vtu", excitation + 1, number);
 }
 
-void attach(vtkUnstructuredGrid& grid, const char* name, const std::vector<Eigen::Vector3f>& vectors) {
+/// Gives each cell a vector. This replaces an earlier array of the same name.
+void set_cell_vectors(vtkUnstructuredGrid& grid, const char* name,
+                      const std::vector<Eigen::Vector3f>& vectors) {
   const vtkNew<vtkFloatArray> array;
   array->SetName(name);
   array->SetNumberOfComponents(3);
@@ -62,8 +65,8 @@ SnapshotWriter::SnapshotWriter(OutputFolder& folder, const Elements& cells)
 SnapshotWriter::~SnapshotWriter() = default;
 
 void SnapshotWriter::add(std::size_t excitation, std::size_t number, const CellFields& fields) {
-  attach(*grid_->vtk, "E", fields.electric);
-  attach(*grid_->vtk, "H", fields.magnetic);
+  set_cell_vectors(*grid_->vtk, "E", fields.electric);
+  set_cell_vectors(*grid_->vtk, "H", fields.magnetic);
   grid_->vtk->GetCellData()->SetActiveVectors("E");
   const vtkNew<vtkXMLUnstructuredGridWriter> writer;
   writer->SetInputData(grid_->vtk);

@@ -1,25 +1,27 @@
-#include <algorithm>
+// Writes summary.json. Every key that is written here needs a row in result_keys.cpp.
 #include <nlohmann/json.hpp>
 
 #include "io/formats.hpp"
+#include "io/results/result_keys.hpp"
 
 namespace barywave {
 namespace {
 
 using Json = nlohmann::ordered_json;
 
-/// The value under a dotted key, made where absent. Only resonances and far fields are lists, whatever a port
-/// or probe is named.
+/// The value under a dotted key such as "resonances.0.q", which is created if absent. Only resonances and far
+/// fields are lists, so a port or probe may have a number as its name.
 Json& at_key(Json& root, const std::string& key) {
+  const std::vector<std::string_view> parts = split_dotted_key(key);
+  const bool is_in_list = parts[0] == "resonances" || parts[0] == "far_field";
   Json* node = &root;
-  std::string parent;
-  for (std::size_t start = 0, depth = 0; start <= key.size(); ++depth) {
-    const std::size_t dot = std::min(key.find('.', start), key.size());
-    const std::string part = key.substr(start, dot - start);
-    node = depth == 1 && (parent == "resonances" || parent == "far_field") ? &(*node)[std::stoul(part)]
-                                                                           : &(*node)[part];
-    parent = part;
-    start = dot + 1;
+  for (std::size_t depth = 0; depth < parts.size(); ++depth) {
+    const std::string part(parts[depth]);
+    if (is_in_list && depth == 1) {
+      node = &(*node)[std::stoul(part)];
+    } else {
+      node = &(*node)[part];
+    }
   }
   return *node;
 }
@@ -48,7 +50,10 @@ Json convergence_json(const Convergence& convergence) {
   if (convergence.tolerance)
     root["tolerance"] = {{"value", *convergence.tolerance}, {"met", convergence.tolerance_met}};
   for (const auto& [key, estimate] : convergence.figures) at_key(root, key) = estimate_json(estimate);
-  if (convergence.s_estimate) (root["s"] = estimate_json(*convergence.s_estimate)).erase("value");
+  if (convergence.s_estimate) {
+    root["s"] = estimate_json(*convergence.s_estimate);
+    root["s"].erase("value");  // The extrapolated S is in its own Touchstone file.
+  }
   return root;
 }
 
@@ -57,8 +62,9 @@ Json crosscheck_json(const Results& results, const Crosscheck& check) {
                {"engines", {results.engine, check.engine}},
                {"tolerance", check.tolerance},
                {"remarks", check.remarks}};
-  for (const auto& [key, d] : check.figures)
-    at_key(root, key) = {{"values", {d.first, d.second}}, {"difference", d.relative()}, {"agree", d.agree}};
+  for (const auto& [key, pair] : check.figures)
+    at_key(root, key) = {
+        {"values", {pair.first, pair.second}}, {"difference", pair.relative()}, {"agree", pair.agree}};
   if (check.s_difference)
     root["s"] = {{"difference", *check.s_difference}, {"agree", *check.s_difference <= check.s_tolerance}};
   return root;
@@ -74,15 +80,25 @@ Json far_field_json(const FarField& far) {
                 {"axial_ratio", far.axial_ratio},
                 {"radiated_power", far.radiated_power},
                 {"pattern_power", far.pattern_power}};
-  for (const auto& [key, value] : {std::pair{"accepted_power", far.accepted_power},
-                                   {"efficiency", far.efficiency},
-                                   {"realised_gain", far.realised_gain}}) {
-    if (value) entry[key] = *value;
-  }
+  if (far.accepted_power) entry["accepted_power"] = *far.accepted_power;
+  if (far.efficiency) entry["efficiency"] = *far.efficiency;
+  if (far.realised_gain) entry["realised_gain"] = *far.realised_gain;
   return entry;
 }
 
-std::string text_of(const Json& root) {
+/// The keys of a port that are not scalar results. Those are added from `figures_of`.
+Json port_json(const PortResult& port) {
+  Json entry;
+  entry["reference"] = port.reference;
+  if (!port.refined) return entry;
+  entry["refined"] = {{"z0", port.refined->z0}, {"eps_eff", port.refined->eps_eff}};
+  if (port.refined->cutoff > 0) entry["refined"]["cutoff"] = port.refined->cutoff;
+  entry["mesh_error"] = port.refined->mesh_error;
+  return entry;
+}
+
+/// Indented JSON, in which bytes that are not valid UTF-8 are replaced.
+std::string summary_text(const Json& root) {
   return root.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
@@ -102,14 +118,7 @@ std::string summary_json(const Results& results) {
                  {"setup", results.setup_seconds},
                  {"stepping", results.stepping_seconds}}}};
   if (results.energy_drift) root["energy"]["drift"] = *results.energy_drift;
-  for (const PortResult& port : results.ports) {
-    Json& entry = root["ports"][port.name];
-    entry["reference"] = port.reference;
-    if (!port.refined) continue;
-    entry["refined"] = {{"z0", port.refined->z0}, {"eps_eff", port.refined->eps_eff}};
-    if (port.refined->cutoff > 0) entry["refined"]["cutoff"] = port.refined->cutoff;
-    entry["mesh_error"] = port.refined->mesh_error;
-  }
+  for (const PortResult& port : results.ports) root["ports"][port.name] = port_json(port);
   if (results.passivity_error)
     root["s"] = {{"passivity_error", *results.passivity_error},
                  {"reciprocity_error", results.reciprocity_error.value_or(0)}};
@@ -132,7 +141,7 @@ std::string summary_json(const Results& results) {
   if (results.crosscheck) root["crosscheck"] = crosscheck_json(results, *results.crosscheck);
   root["notes"] = results.notes;
   root["warnings"] = results.warnings;
-  return text_of(root);
+  return summary_text(root);
 }
 
 std::string sweep_json(const Sweep& sweep) {
@@ -145,7 +154,7 @@ std::string sweep_json(const Sweep& sweep) {
     for (const auto& [key, value] : point.figures) at_key(entry, key) = value;
     root["sweep"].push_back(entry);
   }
-  return text_of(root);
+  return summary_text(root);
 }
 
 }  // namespace barywave

@@ -1,3 +1,4 @@
+// Writes S-parameters as Touchstone files, of version 1 or 2.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -9,18 +10,54 @@
 namespace barywave {
 namespace {
 
-/// Some readers take options from comments, so a name keeps only its letters and digits there.
-std::string plain(std::string name) {
+/// Reference impedances within this relative difference are written as one.
+constexpr double equal_reference_tolerance = 1e-6;
+
+/// The most complex entries on one line of a Touchstone file.
+constexpr int touchstone_entries_per_line = 4;
+
+/// Some readers take options from comments, so a name in a comment keeps only its letters, digits and
+/// hyphens.
+std::string name_for_comment(std::string name) {
   std::ranges::replace_if(
       name, [](unsigned char c) { return c > 127 || (std::isalnum(c) == 0 && c != '-'); }, '_');
   return name;
+}
+
+std::string touchstone_comments(const std::vector<PortResult>& ports) {
+  std::string text = "! Barywave " BARYWAVE_VERSION ", power waves, exp(+jwt)\n";
+  for (int i = 0; i < count_of(ports); ++i) {
+    text += fmt::format("! Port[{}] = {}\n", i + 1, name_for_comment(ports[i].name));
+    if (ports[i].follows_mode)
+      text += fmt::format(
+          "! S at {} is referred to its mode's own impedance at each frequency; the value below is that at "
+          "the band's centre\n",
+          i + 1);
+  }
+  return text;
+}
+
+/// The lines of the frequency with index `k`. A two-port is written by columns on one line (S11, S21, S12,
+/// S22). A larger network is written by rows, each of which starts a new line.
+std::string touchstone_data(const Results& results, std::size_t k) {
+  const int port_count = count_of(results.ports);
+  std::string text = fmt::format("{:.12g}", results.frequencies[k]);
+  for (int i = 0; i < port_count; ++i) {
+    for (int j = 0; j < port_count; ++j) {
+      const std::complex<double> s = port_count == 2 ? results.s[j][i][k] : results.s[i][j][k];
+      const bool is_first_entry = i == 0 && j == 0;
+      if (port_count > 2 && j % touchstone_entries_per_line == 0 && !is_first_entry) text += "\n";
+      text += fmt::format(" {: .9e} {: .9e}", s.real(), s.imag());
+    }
+  }
+  return text + "\n";
 }
 
 }  // namespace
 
 bool needs_touchstone_2(const Results& results) {
   return std::ranges::any_of(results.ports, [&](const PortResult& port) {
-    return std::abs(port.reference / results.ports[0].reference - 1) > 1e-6;
+    return std::abs(port.reference / results.ports[0].reference - 1) > equal_reference_tolerance;
   });
 }
 
@@ -47,39 +84,21 @@ std::string touchstone_at_50_ohm(const Results& results) {
 }
 
 std::string touchstone(const Results& results, bool with_data_order) {
-  const int n = count_of(results.ports);
-  std::string text = "! Barywave " BARYWAVE_VERSION ", power waves, exp(+jwt)\n";
+  const int port_count = count_of(results.ports);
+  std::string text = touchstone_comments(results.ports);
   std::vector<std::string> references;
-  for (int i = 0; i < n; ++i) {
-    text += fmt::format("! Port[{}] = {}\n", i + 1, plain(results.ports[i].name));
-    if (results.ports[i].follows_mode)
-      text += fmt::format(
-          "! S at {} is referred to its mode's own impedance at each frequency; the value below is that at "
-          "the band's centre\n",
-          i + 1);
-    references.push_back(fmt::format("{:.10g}", results.ports[i].reference));
-  }
+  references.reserve(results.ports.size());
+  for (const PortResult& port : results.ports) references.push_back(fmt::format("{:.10g}", port.reference));
   const bool version_2 = needs_touchstone_2(results);
   if (version_2) text += "[Version] 2.0\n";
   text += fmt::format("# Hz S RI R {}\n", references[0]);
   if (version_2) {
-    text +=
-        fmt::format("[Number of Ports] {}\n{}[Number of Frequencies] {}\n[Reference]\n{}\n[Network Data]\n",
-                    n, n == 2 && with_data_order ? "[Two-Port Data Order] 21_12\n" : "",
-                    results.frequencies.size(), fmt::join(references, " "));
+    text += fmt::format("[Number of Ports] {}\n", port_count);
+    if (port_count == 2 && with_data_order) text += "[Two-Port Data Order] 21_12\n";
+    text += fmt::format("[Number of Frequencies] {}\n", results.frequencies.size());
+    text += fmt::format("[Reference]\n{}\n[Network Data]\n", fmt::join(references, " "));
   }
-  for (std::size_t k = 0; k < results.frequencies.size(); ++k) {
-    text += fmt::format("{:.12g}", results.frequencies[k]);
-    for (int i = 0; i < n; ++i) {
-      for (int j = 0; j < n; ++j) {
-        // Two ports go by columns on one line; more go by rows, four entries to a line.
-        const std::complex<double> s = n == 2 ? results.s[j][i][k] : results.s[i][j][k];
-        if (n > 2 && j % 4 == 0 && i + j > 0) text += "\n";
-        text += fmt::format(" {: .9e} {: .9e}", s.real(), s.imag());
-      }
-    }
-    text += "\n";
-  }
+  for (std::size_t k = 0; k < results.frequencies.size(); ++k) text += touchstone_data(results, k);
   return version_2 ? text + "[End]\n" : text;
 }
 

@@ -153,7 +153,8 @@ void define_module(py::module_& module) {
       .def(py::init<std::filesystem::path, std::vector<std::string>, std::optional<std::string>>())
       .def("resolved", [](const CaseSource& source) { return to_toml(source.load()); });
   py::class_<RunOptions>(module, "Options").def(py::init(&make_run_options));
-  module.def("read_text", [](const std::filesystem::path& file) { return read_text(file, longest_case); });
+  module.def("read_text",
+             [](const std::filesystem::path& file) { return read_text(file, max_case_file_bytes); });
   module.def("run", &run_case);
   module.def("converge", &converge_case);
   module.def("sweep", &sweep_case);

@@ -91,7 +91,8 @@ LineProperties line_properties(const LineKind& kind, Dimensions given) {
   return kind.formula(with_defaults(kind, std::move(given)));
 }
 
-double dimension_for(const LineKind& kind, Dimensions given, const std::string& unknown, double impedance) {
+double solve_for_dimension(const LineKind& kind, Dimensions given, const std::string& unknown,
+                           double impedance) {
   // A logarithmic scan around the largest given length brackets the root, and bisection then refines it.
   constexpr int steps_per_decade = 1000;
   constexpr int decades_below = 4;

@@ -53,6 +53,7 @@ Dimensions with_defaults(const LineKind& kind, Dimensions given);
 LineProperties line_properties(const LineKind& kind, Dimensions given);
 
 /// The value of the dimension `unknown` that gives `impedance`, in ohms. Throws an InputError if none does.
-double dimension_for(const LineKind& kind, Dimensions given, const std::string& unknown, double impedance);
+double solve_for_dimension(const LineKind& kind, Dimensions given, const std::string& unknown,
+                           double impedance);
 
 }  // namespace barywave

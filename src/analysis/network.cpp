@@ -63,8 +63,8 @@ double passivity_error(const Eigen::MatrixXcd& s) {
   return std::max(std::expm1(logarithm), 0.0);
 }
 
-Eigen::VectorXd step_impedance(const Eigen::VectorXd& incident, const Eigen::VectorXd& reflected,
-                               double reference) {
+Eigen::VectorXd tdr_impedance(const Eigen::VectorXd& incident, const Eigen::VectorXd& reflected,
+                              double reference) {
   constexpr double open_circuit_reflection = 0.99;  // Above this, the impedance is mostly numerical error.
   Eigen::VectorXd impedance(reflected.size());
   const double incident_sum = incident.sum();

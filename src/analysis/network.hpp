@@ -26,7 +26,7 @@ double passivity_error(const Eigen::MatrixXcd& s);
 /// Time-domain reflectometry (TDR): the impedance at the time of each sample of `reflected`. The running
 /// integral of the reflected wave, divided by the whole integral of the incident pulse, is the reflection of
 /// a step. The impedance is NaN where the line looks like an open circuit.
-Eigen::VectorXd step_impedance(const Eigen::VectorXd& incident, const Eigen::VectorXd& reflected,
-                               double reference);
+Eigen::VectorXd tdr_impedance(const Eigen::VectorXd& incident, const Eigen::VectorXd& reflected,
+                              double reference);
 
 }  // namespace barywave

@@ -212,8 +212,8 @@ std::vector<FarFieldVector> sample_pattern(const CurrentLattice& lattice, int n,
 
 }  // namespace
 
-FarField radiation_of(std::vector<CurrentElement> currents, const std::vector<ImagePlane>& image_planes,
-                      double wavenumber, double impedance) {
+FarField far_field_pattern(std::vector<CurrentElement> currents, const std::vector<ImagePlane>& image_planes,
+                           double wavenumber, double impedance) {
   for (const ImagePlane& mirror : image_planes) add_images(mirror, currents);
   const CurrentLattice lattice(currents, wavenumber);
   const int n =

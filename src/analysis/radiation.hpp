@@ -17,7 +17,7 @@ struct CurrentElement {
 /// The pattern of `currents` and of their images in `image_planes`, in a medium with this wavenumber (rad/m)
 /// and wave impedance (ohms). It fills in the pattern, its peak and its polarisation. Of the powers it sets
 /// only `pattern_power`, which is for the whole of a symmetric structure.
-FarField radiation_of(std::vector<CurrentElement> currents, const std::vector<ImagePlane>& image_planes,
-                      double wavenumber, double impedance);
+FarField far_field_pattern(std::vector<CurrentElement> currents, const std::vector<ImagePlane>& image_planes,
+                           double wavenumber, double impedance);
 
 }  // namespace barywave

@@ -80,7 +80,7 @@ void calculate_line(const LineKind& kind, const LineArguments& arguments) {
   if (!arguments.impedance.empty()) {
     unknown = dimension_to_find(kind, given, arguments.unknown);
     const double impedance = number_or_quantity("--impedance", arguments.impedance, Quantity::resistance, 1);
-    given[unknown] = dimension_for(kind, given, unknown, impedance);
+    given[unknown] = solve_for_dimension(kind, given, unknown, impedance);
   }
   given = with_defaults(kind, given);
   const LineProperties line = kind.formula(given);

@@ -12,7 +12,7 @@ namespace {
 void run_case(Job& job) {
   const RunOptions options = job.options();
   const Results results = run(job.load(), options);
-  fmt::print("\n{}\n\n", run_line(results));
+  fmt::print("\n{}\n\n", run_statistics_line(results));
   for (const Rows& rows : summary_tables(results)) fmt::print("{}\n", plain_table(rows));
   job.warn(results.warnings);
   job.print_report_path(options);

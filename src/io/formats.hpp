@@ -14,7 +14,7 @@ inline constexpr int hdf5_version = 1;
 inline constexpr int checkpoint_version = 1;
 
 /// The size of the largest case file that is read, in bytes.
-inline constexpr std::size_t longest_case = 16 << 20;
+inline constexpr std::size_t max_case_file_bytes = 16 << 20;
 
 /// summary.json of a run or a study. Its keys are described in io/results/result_keys.cpp.
 std::string summary_json(const Results& results);

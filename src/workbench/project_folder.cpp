@@ -77,7 +77,8 @@ CaseSource ProjectFolder::source_of(const json& request) const {
 void ProjectFolder::save(const json& request) const {
   const fs::path file = resolve_path(request.at("file"));
   if (file.extension() != ".toml") bad_input("a case's name must end in .toml.");
-  if (fs::exists(fs::symlink_status(file)) && json(read_text(file, longest_case)) != request.at("before"))
+  if (fs::exists(fs::symlink_status(file)) &&
+      json(read_text(file, max_case_file_bytes)) != request.at("before"))
     bad_input("{} exists, or has been changed by another program. Open it again, or save under another name.",
               file.filename().string());
   const ScratchFolder scratch(file.parent_path());
@@ -133,7 +134,7 @@ json ProjectFolder::job_status() const {
 
 json ProjectFolder::dispatch(const std::string& name, const json& request) {
   if (name == "list") return listing();
-  if (name == "open") return read_text(resolve_path(request.at("file")), longest_case);
+  if (name == "open") return read_text(resolve_path(request.at("file")), max_case_file_bytes);
   if (name == "new") return write_template(request.at("template"), folder_).filename().string();
   if (name == "scene") return scene_json(*preview_of(request));
   if (name == "grid") return grid_json(*preview_of(request));

@@ -14,7 +14,7 @@ namespace barywave {
 namespace {
 
 /// A request may hold two copies of a case (its new and its previous text) and a few short keys.
-constexpr std::size_t largest_request_bytes = 2 * longest_case + 4096;
+constexpr std::size_t largest_request_bytes = 2 * max_case_file_bytes + 4096;
 
 constexpr std::chrono::milliseconds interruption_poll_interval(50);
 

@@ -46,7 +46,7 @@ TEST(ClosedForms, EccentricCutoffsMatchTheFields) {
   const std::string cavity =
       "parameters = {offset = 6, size = 0.7, length = 1, layers = 1}\nresonances = {}\n";
   const auto modes = [&](const std::string& rest) {
-    return run(Desk().load("coax.geo", cavity + rest)).resonances.value_or(std::vector<Resonance>());
+    return run(TestFolder().load("coax.geo", cavity + rest)).resonances.value_or(std::vector<Resonance>());
   };
   EXPECT_THAT(modes("frequency = {min = 8e9, max = 12e9}").at(0).frequency, Within(exact["TM01"], 0.003));
   const auto te =
@@ -83,24 +83,25 @@ TEST(ClosedForms, OpenLines) {
 TEST(ClosedForms, SolveForAnyDimension) {
   const Dimensions board = {{"height", 1.6e-3}, {"eps_r", 4.4}, {"thickness", 35e-6}};
   Dimensions found = board;
-  found["width"] = dimension_for(line_kind("microstrip"), board, "width", 50);
+  found["width"] = solve_for_dimension(line_kind("microstrip"), board, "width", 50);
   EXPECT_NEAR(ohms("microstrip", found), 50, 1e-9);
-  EXPECT_THAT(dimension_for(line_kind("coax"), {{"outer_radius", 0.016}}, "inner_radius", 49.5664),
+  EXPECT_THAT(solve_for_dimension(line_kind("coax"), {{"outer_radius", 0.016}}, "inner_radius", 49.5664),
               Within(0.007, 1e-5));
-  EXPECT_THAT(complaint_of([] {
-                dimension_for(line_kind("coax"), {{"inner_radius", 7}, {"outer_radius", 16}}, "offset", 75);
-              }),
-              testing::HasSubstr("49.57 ohm"));
+  EXPECT_THAT(
+      input_error_of([] {
+        solve_for_dimension(line_kind("coax"), {{"inner_radius", 7}, {"outer_radius", 16}}, "offset", 75);
+      }),
+      testing::HasSubstr("49.57 ohm"));
 }
 
 TEST(ClosedForms, ReportDimensionsOutOfRange) {
   EXPECT_THAT(line_properties(line_kind("microstrip"), {{"width", 500}, {"height", 1}}).outside_range,
               testing::ElementsAre(testing::HasSubstr("width / height")));
-  EXPECT_THAT(complaint_of([] {
+  EXPECT_THAT(input_error_of([] {
                 ohms("coax", {{"inner_radius", 2}, {"outer_radius", 1}});
               }),
               testing::HasSubstr("does not fit"));
-  EXPECT_THAT(complaint_of([] {
+  EXPECT_THAT(input_error_of([] {
                 ohms("cpw", {{"width", 2}, {"gaps", 1}});
               }),
               testing::HasSubstr("Did you mean 'gap'"));

@@ -25,7 +25,7 @@ output.snapshot_interval = "50 ps"
 }  // namespace
 
 TEST(CaseFile, ConvertsToSi) {
-  const Case c = Desk().load("coax.geo", every_key);
+  const Case c = TestFolder().load("coax.geo", every_key);
   EXPECT_EQ(c.frequency.min, 1e9);
   EXPECT_DOUBLE_EQ(c.excitation.delay.value_or(0), 6e-10);
   EXPECT_EQ(c.materials[0].regions, (std::vector<std::string>{"fill", "3"}));
@@ -38,9 +38,9 @@ TEST(CaseFile, ConvertsToSi) {
 }
 
 TEST(CaseFile, WritesWhatItReads) {
-  const Desk desk;
-  const Case first = desk.load("coax.geo", every_key);
-  const Case second = load_case(desk.write("again.toml", to_toml(first)));
+  const TestFolder folder;
+  const Case first = folder.load("coax.geo", every_key);
+  const Case second = load_case(folder.write("again.toml", to_toml(first)));
   EXPECT_EQ(to_toml(second), to_toml(first));
   EXPECT_EQ(second.boundaries[0].surfaces[0], "a \"wall\"");
   EXPECT_EQ(second.probes[1].path, first.probes[1].path);
@@ -50,9 +50,9 @@ TEST(CaseFile, WritesWhatItReads) {
 }
 
 TEST(CaseFile, OverridesReachAnyKey) {
-  const Case c = Desk().load("coax.geo", every_key,
-                             {"ports.feed.impedance=50", "probes.2.distance=2 cm", "solver.precision=single",
-                              "materials.0.eps_r=[1,1,5]"});
+  const Case c = TestFolder().load("coax.geo", every_key,
+                                   {"ports.feed.impedance=50", "probes.2.distance=2 cm",
+                                    "solver.precision=single", "materials.0.eps_r=[1,1,5]"});
   EXPECT_EQ(c.ports[0].impedance, 50);
   EXPECT_EQ(c.probes[2].distance, 0.02);
   EXPECT_EQ(c.solver.precision, Precision::float32);
@@ -76,15 +76,15 @@ TEST(CaseFile, ErrorsNameTheKeyAndSayHowToFixIt) {
       {"version=2", "later release"},
       {"units=furlong", "Choose from: m, cm"},
       {"solver.steps", "KEY=VALUE"}};
-  const Desk desk;
+  const TestFolder folder;
   for (const auto& mistake : mistakes)
-    EXPECT_THAT(complaint_of([&] { desk.load("coax.geo", every_key, {mistake.first}); }),
+    EXPECT_THAT(input_error_of([&] { folder.load("coax.geo", every_key, {mistake.first}); }),
                 testing::HasSubstr(mistake.second));
-  EXPECT_THAT(complaint_of([&] { desk.load("coax.geo", "[frequency]\nmax = 4 GHz"); }),
+  EXPECT_THAT(input_error_of([&] { folder.load("coax.geo", "[frequency]\nmax = 4 GHz"); }),
               testing::HasSubstr("case.toml:5:"));
-  EXPECT_THAT(complaint_of([&] { desk.load("coax.geo", "[frequency]\nmaxx = 1"); }),
+  EXPECT_THAT(input_error_of([&] { folder.load("coax.geo", "[frequency]\nmaxx = 1"); }),
               testing::HasSubstr("case.toml:5: frequency.maxx"));
-  EXPECT_THAT(complaint_of([&] { desk.load("coax.geo", "frequency.max = 1e9"); }),
+  EXPECT_THAT(input_error_of([&] { folder.load("coax.geo", "frequency.max = 1e9"); }),
               testing::HasSubstr("nothing drives"));
 }
 

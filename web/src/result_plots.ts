@@ -95,7 +95,7 @@ export const resultPlots: Record<string, ResultPlot> = {
       const x = series(run, k => `convergence.levels.${k}.cells`), limit = run.figures.get(`convergence.${key}.value`) ?? 0;
       const error_y = { type: "constant", value: run.figures.get(`convergence.${key}.error`) };
       return [{ name: "levels", mode: "lines+markers", x, y: series(run, k => `convergence.${key}.values.${k}`) },
-        { name: "limit and error bar", x: [x[0], x.at(-1)], y: [limit, limit], error_y }];
+        { name: "extrapolated value and error bar", x: [x[0], x.at(-1)], y: [limit, limit], error_y }];
     },
     layout: (key, run) => axes("cells", key, {}, { type: "log", tickvals: series(run, k => `convergence.levels.${k}.cells`) }),
   },

@@ -17,7 +17,7 @@ function table(runs: Run[], names: string[]): HTMLElement {
   const all = [...new Set(runs.flatMap(run => [...run.figures.keys()]))].filter(key => !/^convergence.*\.(levels|values)\./.test(key));
   const text = (key: string, value: unknown): string => typeof value !== "number" ? String(value ?? "")
     : (Math.abs(value) >= 1e7 ? value.toExponential(5) : rounded(value, 6)) + unitOf(key);
-  return make("table", {}, make("tr", {}, ...["figure", ...names].map(name => make("th", {}, name))),
+  return make("table", {}, make("tr", {}, ...["result", ...names].map(name => make("th", {}, name))),
     ...groups.flatMap(group => all.filter(key => key.startsWith(group))).map(key =>
       make("tr", {}, make("td", {}, key), ...runs.map(run => make("td", {}, text(key, run.figures.get(key)))))));
 }

@@ -99,7 +99,7 @@ void finish_parameters(const TableReader& parameters, const Expressions& express
 }  // namespace
 
 Case load_case(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
-  return parse_case(read_text(file, longest_case), file, overrides);
+  return parse_case(read_text(file, max_case_file_bytes), file, overrides);
 }
 
 Case parse_case(const std::string& text, const std::filesystem::path& file,

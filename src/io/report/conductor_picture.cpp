@@ -62,8 +62,8 @@ std::string voltage_legend(double bottom, double full_scale) {
   for (int k = -shades_per_sign; k <= shades_per_sign; ++k)
     svg += fmt::format(R"(<rect x="{}" y="{:.0f}" width="4.5" height="10" fill="{}"/>)", 183 + 4 * k,
                        bottom + 16, diverging_colour(1.0 * k / shades_per_sign));
-  svg += svg_text(98, bottom + 25, "end", with_prefix(-full_scale, "V", 3));
-  svg += svg_text(272, bottom + 25, "start", with_prefix(full_scale, "V", 3));
+  svg += svg_text(98, bottom + 25, "end", format_with_si_prefix(-full_scale, "V", 3));
+  svg += svg_text(272, bottom + 25, "start", format_with_si_prefix(full_scale, "V", 3));
   return svg;
 }
 
@@ -86,7 +86,7 @@ std::string conductor_svg(const ConductorVoltages& history, std::size_t frame) {
   const double full_scale = full_scale_voltage(history);
 
   std::string svg = svg_start(width, static_cast<int>(bottom) + legend_height,
-                              "Voltage at " + with_prefix(history.times[frame], "s", 3));
+                              "Voltage at " + format_with_si_prefix(history.times[frame], "s", 3));
   for (const std::size_t k : back_to_front(history, view)) {
     std::string path;
     double mean_voltage = 0;

@@ -151,7 +151,8 @@ std::string field_svg(const FieldCut& cut, const LengthUnit& unit, const std::st
                     layout.cells(shades, colours, false) + layout.caption(unit);
   for (int k = 0; k < shade_count; ++k) svg += swatch(180 + 5 * k, layout.bottom() + 30, 5.5, colours[k]);
   return svg + svg_text(174, layout.bottom() + 40, "end", "0") +
-         svg_text(386, layout.bottom() + 40, "start", with_prefix(full_scale, field_unit, 3)) + "</svg>\n";
+         svg_text(386, layout.bottom() + 40, "start", format_with_si_prefix(full_scale, field_unit, 3)) +
+         "</svg>\n";
 }
 
 }  // namespace barywave

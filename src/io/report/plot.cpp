@@ -70,7 +70,8 @@ class AxisScale {
 
   std::string title() const {
     // The text is such as "1 GHz", from which the number is dropped.
-    const std::string unit = takes_prefix() ? with_prefix(prefix_factor(), axis_.unit).substr(2) : axis_.unit;
+    const std::string unit =
+        takes_prefix() ? format_with_si_prefix(prefix_factor(), axis_.unit).substr(2) : axis_.unit;
     return unit.empty() ? axis_.name : fmt::format("{} ({})", axis_.name, unit);
   }
 

@@ -166,15 +166,17 @@ void add_crosscheck(HtmlPage& page, const Results& results, const Crosscheck& ch
 /// Adds the radiation patterns and the field cuts at single frequencies.
 void add_phasors(HtmlPage& page, const Results& results, const LengthUnit& unit) {
   for (const FarField& far : results.far_fields) {
-    page.heading(fmt::format("Pattern at {}: {}", with_prefix(far.frequency, "Hz"), far.excitation));
+    page.heading(
+        fmt::format("Pattern at {}: {}", format_with_si_prefix(far.frequency, "Hz"), far.excitation));
     page.pictures({polar_svg(far, 1), polar_svg(far, 0), polar_svg(far, 2)});
   }
   std::vector<std::string> pictures;
   pictures.reserve(results.phasor_cuts.size());
   for (const PhasorCut& phasors : results.phasor_cuts)
-    pictures.push_back(field_svg(
-        phasors.cut, unit, fmt::format("|{}| of {}", phasors.quantity, with_prefix(phasors.frequency, "Hz")),
-        phasors.quantity == "E" ? "V/m" : "A/m"));
+    pictures.push_back(
+        field_svg(phasors.cut, unit,
+                  fmt::format("|{}| of {}", phasors.quantity, format_with_si_prefix(phasors.frequency, "Hz")),
+                  phasors.quantity == "E" ? "V/m" : "A/m"));
   if (pictures.empty()) return;
   page.heading("Fields, and currents on metal");
   page.pictures(pictures);
@@ -225,7 +227,7 @@ void add_signals(HtmlPage& page, const Response& response) {
 
 std::string report_html(const Case& description, const Results& results) {
   HtmlPage page("Barywave: " + description.file.filename().string());
-  page.paragraph(run_line(results));
+  page.paragraph(run_statistics_line(results));
   for (const std::string& warning : results.warnings) page.paragraph(warning, true);
   const LengthUnit unit{description.units, metres_per(description.units)};
   if (results.crosscheck) add_crosscheck(page, results, *results.crosscheck, unit);

@@ -66,7 +66,7 @@ std::string smith_marker(std::complex<double> reflection, double frequency, std:
   std::string svg =
       fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" {}/>)", smith_x(reflection), smith_y(reflection), style);
   svg += fmt::format(R"(<circle cx="460" cy="{}" {}/>)", legend_y, style);
-  return svg + svg_text(470, legend_y + 4, "start", with_prefix(frequency, "Hz"));
+  return svg + svg_text(470, legend_y + 4, "start", format_with_si_prefix(frequency, "Hz"));
 }
 
 }  // namespace

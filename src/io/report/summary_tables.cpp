@@ -17,7 +17,7 @@ Rows port_rows(const Results& results) {
                     fmt::format("{:.4f}", port.eps_eff),
                     port.refined ? fmt::format("{:.2f} %", 100 * port.refined->mesh_error) : "",
                     port.follows_mode ? "the mode's, at each frequency" : ohms(port.reference)});
-    if (port.cutoff > 0) rows.back().push_back("cutoff " + with_prefix(port.cutoff, "Hz", 6));
+    if (port.cutoff > 0) rows.back().push_back("cutoff " + format_with_si_prefix(port.cutoff, "Hz", 6));
   }
   return rows;
 }
@@ -36,7 +36,7 @@ Rows s_rows(const Results& results) {
   Rows rows = {{"S-parameter"}};
   for (std::size_t i = 0; i < results.s.size(); ++i) rows.push_back({s_name(i, 0, results.s.size())});
   for (const std::size_t k : {(results.frequencies.size() - 1) / 2, results.frequencies.size() - 1}) {
-    rows[0].push_back("at " + with_prefix(results.frequencies[k], "Hz"));
+    rows[0].push_back("at " + format_with_si_prefix(results.frequencies[k], "Hz"));
     for (std::size_t i = 0; i < results.s.size(); ++i) {
       rows[i + 1].push_back(fmt::format("{:.3f} dB, {:.2f} deg", decibels(results.s[i][0][k]),
                                         std::arg(results.s[i][0][k]) * 180 / pi));
@@ -64,7 +64,7 @@ Rows resonance_rows(const Results& results) {
   Rows rows = {{"resonance", "frequency", "Q"}};
   if (!results.resonances) return rows;
   for (const Resonance& resonance : *results.resonances) {
-    rows.push_back({std::to_string(rows.size() - 1), with_prefix(resonance.frequency, "Hz", 7),
+    rows.push_back({std::to_string(rows.size() - 1), format_with_si_prefix(resonance.frequency, "Hz", 7),
                     resonance.q_is_lower_bound ? fmt::format("over {:.0e}", resonance.q)
                                                : fmt::format("{:.5g}", resonance.q)});
   }
@@ -79,7 +79,7 @@ Rows far_field_rows(const Results& results) {
     return value ? fmt::format("{:.2f} dBi", 10 * std::log10(*value)) : "";
   };
   for (const FarField& far : results.far_fields) {
-    rows.push_back({fmt::format("{}, {}", far.excitation, with_prefix(far.frequency, "Hz")),
+    rows.push_back({fmt::format("{}, {}", far.excitation, format_with_si_prefix(far.frequency, "Hz")),
                     fmt::format("{:.4g} ({})", far.directivity, dbi(far.directivity)),
                     fmt::format("{:.0f}, {:.0f} deg", far.theta, far.phi), far.polarisation,
                     far.efficiency ? fmt::format("{:.1f} %", 100 * *far.efficiency) : "", dbi(far.gain),
@@ -116,7 +116,7 @@ std::string result_text(const std::string& key, double value, int digits) {
   if (unit.empty()) return fmt::format("{:.{}g}", value, digits);
   if (unit == "ohm") return ohms(value, digits);
   // Frequencies are the most accurate results, and get one more digit.
-  return with_prefix(value, unit, unit == "Hz" ? digits + 1 : digits);
+  return format_with_si_prefix(value, unit, unit == "Hz" ? digits + 1 : digits);
 }
 
 std::vector<Rows> summary_tables(const Results& results) {
@@ -127,13 +127,13 @@ std::vector<Rows> summary_tables(const Results& results) {
   return tables;
 }
 
-std::string run_line(const Results& results) {
+std::string run_statistics_line(const Results& results) {
   const double rate = static_cast<double>(results.cells) * static_cast<double>(results.total_steps) /
                       results.stepping_seconds;
   return fmt::format(
       "{}: {} cells, {} steps of {}; set-up {:.1f} s, stepping {:.1f} s ({:.0f} million cell updates a "
       "second)",
-      results.engine, results.cells, results.total_steps, with_prefix(results.time_step, "s"),
+      results.engine, results.cells, results.total_steps, format_with_si_prefix(results.time_step, "s"),
       results.setup_seconds, results.stepping_seconds, rate / 1e6);
 }
 

@@ -11,7 +11,7 @@ namespace barywave {
 std::vector<Rows> summary_tables(const Results& results);
 
 /// One line with the run's engine, size, time and speed.
-std::string run_line(const Results& results);
+std::string run_statistics_line(const Results& results);
 
 /// A scalar result with its unit, which is looked up by its dotted `key` in the table of result keys.
 std::string result_text(const std::string& key, double value, int digits = 6);

@@ -69,7 +69,8 @@ FarField FarFieldMonitor::far_field_at(double frequency, const Eigen::VectorXcd&
     currents.push_back({surface_.faces[i].at, magnetic[i] * surface_.faces[i].along, true});
 
   const double wavenumber = 2 * pi * frequency * surface_.index / c0;
-  FarField far = radiation_of(std::move(currents), surface_.image_planes, wavenumber, surface_.impedance);
+  FarField far =
+      far_field_pattern(std::move(currents), surface_.image_planes, wavenumber, surface_.impedance);
   far.excitation = recording.excitation->name;
   far.frequency = frequency;
   const double flux = -h.dot(magnetic).real() / 2 * std::cos(pi * frequency * recording.schedule.time_step);

@@ -87,7 +87,7 @@ Signal tdr_profile(const Recording& recording) {
   for (Eigen::Index n = 0; n < incident.size(); ++n) incident[n] = pulse(times.at(n));
   const Vector reflected = voltage - incident;
   const Vector impedance =
-      step_impedance(incident, reflected, recording.instrumentation->ports[port].termination);
+      tdr_impedance(incident, reflected, recording.instrumentation->ports[port].termination);
   profile.values.assign(impedance.begin(), impedance.end());
   return profile;
 }

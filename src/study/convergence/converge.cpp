@@ -47,7 +47,8 @@ void check_chosen_results(const ConvergePlan& plan, const Results& results) {
   if (!results.s.empty()) known.emplace_back("s");
   if (known.empty())
     bad_input(
-        "the case gives no figure to converge. Add a port, a probe or [resonances], or widen the band.");
+        "the case gives no scalar result to converge. Add a port, a probe or [resonances], or widen the "
+        "band.");
   for (const std::string& figure : plan.figures) {
     if (std::ranges::count(known, figure) == 0)
       bad_input("--figure: the case gives no '{}'. {}", figure, suggestion(figure, known));
@@ -167,7 +168,7 @@ class ConvergenceStudy {
     if (!plan_.tolerance || tolerance_per_settle * settle <= *plan_.tolerance) return false;
     const double finest_tolerance = tolerance_per_settle * finest_settle;
     if (finest_tolerance > *plan_.tolerance)
-      bad_input("--tolerance: {:g} is finer than a run can settle. The finest for these figures is {:g}.",
+      bad_input("--tolerance: {:g} is finer than a run can settle. The finest for these results is {:g}.",
                 *plan_.tolerance, finest_tolerance);
     const double wanted_settle =
         *plan_.tolerance / (wanted_tolerance_to_truncation * std::max(error_per_settle, 1.0));
@@ -238,7 +239,8 @@ void judge_convergence(const ConvergePlan& plan, Curves curves, Convergence& con
   }
   if (plan.along.empty() && curves == Curves::unknown) {
     warnings.emplace_back(
-        "A first-order mesh file does not say where its surfaces curve. The limit is that of its flat "
+        "A first-order mesh file does not say where its surfaces curve. The extrapolated value is that of "
+        "its flat "
         "facets.");
   }
   convergence.tolerance = plan.tolerance;

@@ -52,7 +52,9 @@ Crosscheck compare_runs(const Results& first, const Results& second, double tole
     check.agree = check.agree && *check.s_difference <= check.s_tolerance;
   }
   if (check.figures.empty() && check.remarks.empty())
-    bad_input("the case gives no figure to compare. Add a port, a probe or [resonances], or widen the band.");
+    bad_input(
+        "the case gives no scalar result to compare. Add a port, a probe or [resonances], or widen the "
+        "band.");
   return check;
 }
 

@@ -1,4 +1,5 @@
 """Runs the built program as a user would. The judges of its files are other people's readers."""
+import functools
 import json
 import os
 import runpy
@@ -7,6 +8,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import h5py
+import jsonschema
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -38,8 +40,16 @@ def write_case(folder, **keys):
     return folder / "case.toml"
 
 
+@functools.cache
+def summary_validator():
+    return jsonschema.Draft7Validator(json.loads(barywave("schema", "--results").stdout))
+
+
 def summary_of(folder):
-    return json.loads((folder / "summary.json").read_text())
+    """Reads summary.json. Every test that does so also checks that the manual describes each of its keys."""
+    summary = json.loads((folder / "summary.json").read_text())
+    summary_validator().validate(summary)
+    return summary
 
 
 def solve(folder, engine="dsi", **keys):

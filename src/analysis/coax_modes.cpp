@@ -20,11 +20,11 @@ using NamedWavenumbers = std::vector<std::pair<std::string, double>>;
 // than the spacing of the roots. These values are of k times a length of the line.
 constexpr double te_search_start = 0.5;
 constexpr double te_search_step = 0.05;
-constexpr double tm_search_start = 2.4;  ///< just under TM01 of the empty tube, 2.405
+constexpr double tm_search_start = 2.4;  ///< just under TM01 of a hollow circular waveguide, 2.405
 constexpr double tm_search_step = 0.02;
 
-/// The Bessel functions (J_n(x), Y_n(x)) for a TM mode, which vanishes on a wall, or their derivatives for a
-/// TE mode, whose normal derivative does. The pair is scaled to unit length.
+/// The Bessel functions (J_n(x), Y_n(x)) for a TM mode, whose Ez vanishes on a wall, or their derivatives for
+/// a TE mode, where the normal derivative of Hz does. The pair is scaled to unit length.
 Eigen::Vector2d wall_condition(int n, double x, ModeFamily family) {
   const auto bessel_pair = [&](int order) {
     return Eigen::Vector2d(std::cyl_bessel_j(order, x), std::cyl_neumann(order, x));
@@ -95,7 +95,7 @@ double concentric_cutoff(double a, double b, ModeFamily family, int n) {
   const auto characteristic = [&](double k) {
     return cross_product(wall_condition(n, k * a, family), wall_condition(n, k * b, family));
   };
-  // The cutoff of a mode without azimuthal variation scales with the gap, and the others with the
+  // The cutoff wavelength of a mode without azimuthal variation scales with the gap, and the others with the
   // circumference.
   const double length = n > 0 ? b : b - a;
   return first_root(characteristic, te_search_start / b, te_search_step / length);

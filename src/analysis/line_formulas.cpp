@@ -44,8 +44,8 @@ double theta_ratio(double x, double log_nome) {
 /// rectangular shield. `gap` is the distance from each edge to a side wall, and may be infinite.
 ///
 /// Jacobi's function sn maps half of the shield conformally onto a half plane. The strip's complementary
-/// modulus there is cn(K width / (width + 2 gap)). It is summed as a theta series in the complementary nome,
-/// which stays accurate however wide the shield is.
+/// modulus there is cn(K width / (width + 2 gap)), where K is the quarter period of sn. It is summed as a
+/// theta series in the complementary nome, which stays accurate however wide the shield is.
 double thin_strip_capacitance(double width, double height, double gap) {
   const double y = pi * width / (2 * height);
   if (std::isinf(gap)) return 4 * elliptic_ratio(1 / std::cosh(y));
@@ -156,11 +156,12 @@ LineProperties coplanar(const Dimensions& dimensions) {
   const double h = dimensions.at("height");
   // By conformal mapping: the capacitance, divided by eps0, through the air on one side of the metal.
   const double half_space = 2 * elliptic_ratio(complementary_modulus(w / span));
-  // The substrate's modulus is sinh(pi w / 4 h) / sinh(pi span / 4 h), in a form that cannot overflow.
+  // The substrate's modulus is sinh(pi w / (4 h)) / sinh(pi span / (4 h)), in a form that cannot overflow.
   double modulus = w / span;
   if (!std::isinf(h))
     modulus = std::exp(pi * (w - span) / (4 * h)) * std::expm1(-pi * w / (2 * h)) /
               std::expm1(-pi * span / (2 * h));
+  // elliptic_ratio takes the complementary modulus, so passing the modulus itself gives the reciprocal.
   LineProperties line = quasi_static(
       2 * half_space + (dimensions.at("eps_r") - 1) * 2 / elliptic_ratio(modulus), 2 * half_space);
   check_validity(line, "height / (width + 2 gap)", h / span, 0.5, infinity);

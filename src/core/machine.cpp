@@ -10,7 +10,8 @@ namespace barywave {
 
 double usable_memory() {
   double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  // The limits of control groups of version 2 and version 1. A file may be absent, or hold the word "max".
+  // The limit of the container, under cgroups of version 2 or 1. A file may be absent, or hold the word
+  // "max".
   for (const char* path : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
     double limit = 0;
     std::ifstream file(path);

@@ -101,8 +101,8 @@ CrossedCells find_crossed_cells(const std::vector<BoundaryTriangle>& triangles, 
   return crossed;
 }
 
-/// The surface impedance of a curved wall differs a little from one cut face to the next. That averages out
-/// while inductance sets the current's path, but a resistive current finds the faces of least resistance.
+/// The surface impedance of a curved wall differs a little from one cut face to the next. At high
+/// frequency the errors average out, but near DC the current favours the least resistive faces.
 void warn_of_penetrated_walls(const LossyWalls& walls, const Grid& grid, GridWarnings& warnings) {
   for (const auto& [cell, sheet] : walls) {
     if (!sheet->is_penetrated) continue;
@@ -142,7 +142,7 @@ FilledGrid make_grid(const Domain& domain, GridLines lines, Conformal treatment,
   for (const int cell : crossed.of(BoundaryTriangle::Kind::magnetic)) grid.cut_cells.erase(cell);
   assign_media_by_cell_centres(caster, grid);
 
-  // Place the metal, which gives the edges their free lengths and the faces their free areas.
+  // Place the metal, which gives the length of each edge and the area of each face that lie outside it.
   GridWarnings grid_warnings;
   SheetRims rims;
   if (is_conformal) rims = find_sheet_rims(caster, grid);

@@ -8,7 +8,7 @@
 
 namespace barywave {
 
-/// What the time loop needs, and is the same for all the excitations of a run.
+/// The inputs of the time loop that all the excitations of a run share.
 struct RunContext {
   const Solver& solver;
   const Instrumentation& instrumentation;
@@ -44,7 +44,7 @@ struct ExcitationRun {
 std::span<ExcitationRun> next_simultaneous_runs(const Engine& engine, std::span<ExcitationRun> runs);
 
 /// Steps one such group until the stop criterion has ended all of its runs, or for `solver.steps` steps. The
-/// engine must hold their fields so far. Throws a RunError if the fields become unstable.
+/// engine must already hold their current fields. Throws a RunError if the fields become unstable.
 void run_time_loop(const RunContext& context, std::span<ExcitationRun> runs);
 
 }  // namespace barywave

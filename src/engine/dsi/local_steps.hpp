@@ -1,8 +1,9 @@
 // Local time stepping for the DSI engine, so that a few small cells do not set the time step of the whole
 // mesh.
 //
-// Let K = C' M C, and let Qf be the part of Q that comes from the fine nodes, those for which the global step
-// dt is too long (see engine.hpp for the symbols). Ampere's law then uses
+// C is the discrete curl and C' its transpose; M and Q are the inverse permeability and permittivity
+// matrices. Let K = C' M C, and let Qf be the part of Q that comes from the fine nodes, those for which the
+// global step dt is too long . Ampere's law then uses
 //   X(dt^2 K Qf) C' h    in place of    C' h,
 // where X is a polynomial with X(0) = 1 and 0 < X(z) <= 1 / (1 + z / 4) on the spectrum of the fine nodes.
 // This is the leapfrog scheme with another symmetric positive definite M, whose inverse exceeds the original
@@ -28,7 +29,7 @@ class LocalSteps {
   LocalSteps(const BlockScheme& scheme, const WorkPartition& partition, const FineNodes& fine,
              Fields<Real>& global);
 
-  /// Multiplies `current` of the global fields by X. Every thread of a parallel region must call it.
+  /// Applies X to C' h, the global fields' `current`. Every thread of a parallel region must call it.
   void run();
 
   /// The fields of the fine region. Probes of b and h must add the states of its cells to the global ones.
@@ -36,7 +37,8 @@ class LocalSteps {
   const BlockScheme& scheme() const { return scheme_; }
   const WorkPartition& partition() const { return shares_; }
 
-  /// This rank's contribution to the energy that the modified M adds, divided by dt / 2.
+  /// This rank's contribution to the energy that the modified M adds, divided by dt / 2. `copy` is the index
+  /// of an excitation's fields.
   double energy(int copy) const;
   /// Visits the values that a later reading of the fields or the energy needs. The next step does not depend
   /// on them.
@@ -48,7 +50,7 @@ class LocalSteps {
   struct SlotMapping {
     int own;       ///< index in the part's edge arrays
     int exchange;  ///< index in `exchange_`
-    bool writes;   ///< true for only one of the parts that hold the slot
+    bool writes;   ///< true for only one of the subdomains that share this edge
   };
   /// The edge arrays of one part for Clenshaw's recurrence: C' h, and the last two terms.
   struct ClenshawArrays {

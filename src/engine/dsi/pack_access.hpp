@@ -1,5 +1,6 @@
 // Memory access for the DSI kernel: software prefetching, loads of coefficients, and the gathers and
-// scatter-adds on the edge arrays. kernel.hpp explains the layout (packs, groups, lanes, rows and slots).
+// scatter-adds on the edge arrays. kernel.hpp explains the layout (packs, groups, lanes, rows and slots). A
+// block is the matrix of one cell or node, and a copy is the set of fields of one excitation.
 //
 // Highway compiles a kernel once for each instruction set, and this header with it. The toggling include
 // guard below allows that.
@@ -24,7 +25,7 @@ namespace barywave::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 /// Prefetches later packs and their edge values in equal portions while one pack is updated. The hardware
-/// prefetchers alone reach a third of the speed, and a burst of requests would stall the arithmetic.
+/// prefetchers alone leave the kernel three times slower, and a burst of requests would stall the arithmetic.
 class PackPrefetcher {
  public:
   /// Each group must call `prefetch_edges` once, and `prefetch_packs` `portions` times.
@@ -87,7 +88,7 @@ struct PackAccess {
   using Index = hwy::MakeSigned<Real>;
   static constexpr D d{};
   static constexpr std::size_t lanes = hn::MaxLanes(d);
-  static constexpr std::size_t blocks = lanes / Copies;  ///< in one group
+  static constexpr std::size_t blocks = lanes / Copies;  ///< cell or node matrices in one SIMD register
 
   /// Turns one value per block into one per lane, by repeating each for all copies of the fields.
   static HWY_INLINE V repeat_for_copies(V values) {
@@ -108,7 +109,7 @@ struct PackAccess {
     HWY_INLINE void skip(int count) { at += count * (Layered ? 2 : blocks); }
 
     /// Loads one coefficient for all lanes, and moves on. In a layered pack it is a scale factor times a
-    /// profile from the pool.
+    /// value from a shared table with one entry for each layer.
     HWY_INLINE V next() {
       const Real* source = at;
       skip(1);

@@ -12,8 +12,8 @@ namespace {
 constexpr double max_local_step_ratio = 30;
 
 /// The cost model of local stepping. In one local sweep, a fine cell costs this many times as much as a cell
-/// of the global sweep. The ratio is higher on a layered mesh, because local sweeps always use gathered
-/// packs.
+/// of the global sweep. The ratio is higher on an extruded mesh, because local sweeps always use the slower
+/// kernel that gathers edge values by index.
 constexpr double fine_cell_cost_gathered = 1.2;
 constexpr double fine_cell_cost_layered = 5;
 /// The fixed cost of a local sweep, in cell updates.
@@ -69,7 +69,7 @@ int edge_in_slot(const DsiLayout& layout, int slot) {
 /// The stability limit of Q C' M C, where only the cells of `subset` contribute to M and only its nodes to Q.
 StepLimit subset_step_limit(const DsiLayout& layout, const SymmetricOperators& operators,
                             const Subset& subset, bool layered, bool find_edge) {
-  // Both factors are scaled by this trial step, which keeps them near 1 ohm and 1 S for a mesh of any size.
+  // Both factors are scaled by this trial step, which makes them independent of the scale of the mesh.
   const double trial = layout.mesh().vector(Edge{0}).norm() / c0;
   Fields<float> fields(BlockScheme(layout, operators, trial, {.with_loss = false, .layered = layered}),
                        layout.partition(layout.useful_threads(), layered, subset), 1);
@@ -128,7 +128,8 @@ double local_stepping_cost(const DsiLayout& layout, double fine_fraction, double
 
 /// Tries successively lower thresholds on the nodes' eigenvalues, and takes the cheapest. Returns the nodes
 /// above it, or an empty table if no threshold saves time, and the fraction of the cells that touch them.
-/// Nodes in absorbers are never fine, because the local steps do not model loss.
+/// Nodes in absorbers are never fine, because the local steps model neither a PML nor magnetic loss.
+/// `longest` is the largest time step that is of use, in seconds.
 std::pair<Table<Node, bool>, double> choose_fine_nodes(const DsiLayout& layout,
                                                        const std::vector<double>& eigenvalues,
                                                        double longest) {

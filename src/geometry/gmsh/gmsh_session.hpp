@@ -18,10 +18,10 @@ class GmshSession {
   ~GmshSession();
 
   /// Runs calls to Gmsh. An error that Gmsh throws, or only logs, becomes an InputError with the message
-  /// "WHAT: Gmsh's own message. CURE".
+  /// made of `what`, Gmsh's own message and `cure`, which tells the user what to do.
   static void attempt(const std::string& what, const std::string& cure, const std::function<void()>& calls);
 
-  /// Runs a script of our own, from a temporary file under `folder`.
+  /// Runs a generated .geo script, from a temporary file under `folder`.
   static void run_script(const std::string& text,
                          const std::filesystem::path& folder = std::filesystem::temp_directory_path());
 

@@ -15,7 +15,7 @@ namespace barywave {
 ///
 /// The fields in space follow from V and F. With psi the static potential for one volt on the conductor,
 /// E = -V grad psi and A = -psi grad F, where V and F are taken at the nearest position on the conductor.
-/// That is exact on a straight line, and lets the planar engine use the same ports and probes as the 3-D
+/// That is exact on a uniform TEM line, and lets the planar engine use the same ports and probes as the 3-D
 /// engines.
 struct PlanarNetwork {
   Vector capacitance;  ///< C of each point, in farads
@@ -28,7 +28,7 @@ struct PlanarNetwork {
   Sparse reluctance;  ///< (faces x faces) from b to the magnetic voltages h
 };
 
-/// `ports` are the stencils of the ports between which direct currents can flow. They serve to calibrate the
+/// `ports` are the weighted edges of the ports between which DC can flow. They serve to calibrate the
 /// inductances.
 PlanarNetwork planar_network(const Domain& domain, const SignalSurface& surface,
                              const std::vector<Stencil>& ports, PlanarValues values);

@@ -11,7 +11,7 @@
 namespace barywave {
 namespace {
 
-/// The current that one ampere through a stencil delivers to a conductor, apart from its sign convention.
+/// The current that one ampere through a stencil delivers to a conductor, up to its sign.
 double feed_current_into(int conductor, const Stencil& stencil, const Mesh& mesh,
                          const Table<Node, int>& conductors) {
   double current = 0;
@@ -24,7 +24,7 @@ double feed_current_into(int conductor, const Stencil& stencil, const Mesh& mesh
 }
 
 /// The signal conductor is the one with the smallest bounding box. This also checks that every feed ends on
-/// it, and that all other conductors are reference planes.
+/// it, and that all other conductors are ground planes.
 int find_signal_conductor(const Domain& domain, const Table<Node, int>& conductors,
                           const std::vector<Stencil>& feeds, const std::string& where) {
   const Mesh& mesh = domain.mesh;
@@ -55,7 +55,7 @@ int find_signal_conductor(const Domain& domain, const Table<Node, int>& conducto
   }
   const Box bounds = mesh.bounds();
   for (int k = 0; k < count_of(boxes); ++k) {
-    // A reference plane spans the model along two axes.
+    // A ground plane spans the model along two axes.
     constexpr double least_span = 0.999;
     const auto axes_spanned = (boxes[k].sizes().array() > least_span * bounds.sizes().array()).count();
     if (k != signal && axes_spanned < 2)
@@ -97,7 +97,8 @@ Table<Node, int> nearest_surface_points(const Mesh& mesh, const SignalSurface& s
   return nearest;
 }
 
-/// The position on some of the surface's polygons that is nearest to a point, as the weights of three points.
+/// The position on some of the surface's polygons that is nearest to a point, as barycentric weights of three
+/// vertices.
 std::array<StencilTerm, 3> nearest_on_polygons(const SignalSurface& surface, std::span<const int> polygons,
                                                const Vec3& point) {
   std::array<StencilTerm, 3> nearest{};

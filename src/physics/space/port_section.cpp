@@ -92,7 +92,7 @@ struct LayerToOutline {
   Table<Edge, bool> in_base;
 };
 
-/// Adds the port's faces to the outline too.
+/// Builds the port's 2-D mesh, the outline, from its faces, and maps the base of the extruded layer onto it.
 LayerToOutline map_layer_to_outline(const Domain& domain, const std::vector<Face>& faces,
                                     const PortLayer& layer, SubmeshBuilder& outline) {
   const Mesh& layer_mesh = layer.domain.mesh;

@@ -1,6 +1,7 @@
 // The interface of the field monitors. A monitor samples many field values after each batch of time steps and
 // reduces them as it goes, for example to Fourier sums, since storing every sample would take too much
-// memory. Its constructor adds samplers to the engine's coupling, so monitors are created before the engine.
+// memory. Its constructor registers the field values that the engine must sample, so monitors are created
+// before the engine.
 #pragma once
 
 #include <memory>
@@ -17,8 +18,8 @@ class Monitor {
   Monitor& operator=(const Monitor&) = delete;
   virtual ~Monitor() = default;
 
-  /// Called after each batch, for each excitation that is being stepped. `copy` is the engine's copy of the
-  /// fields that belongs to the recording's excitation.
+  /// Called after each batch, for each excitation that is being stepped. `copy` is the index, within the
+  /// engine, of the fields of the recording's excitation.
   virtual void sample(const Engine& engine, int copy, const Recording& recording) = 0;
 
   /// Adds what the monitor has found to the results. Called for each excitation in order, after all have

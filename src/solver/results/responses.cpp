@@ -39,6 +39,8 @@ void add_port_signals(const Recording& recording, const std::vector<double>& fre
   const Eigen::MatrixXcd spectra = recording.spectra(0, count_of(ports), frequencies);
   for (int i = 0; i < count_of(ports); ++i) {
     const DiscretePort& port = ports[i];
+    // A port is a Norton source beside its termination. The engine's source current runs along the port's
+    // voltage drop, so the current into the model has the other sign. Spectra are divided by the pulse's.
     const double source_current = excitation.amplitudes.contains(i) ? -excitation.amplitudes.at(i) : 0;
     const Vector voltage = recording.probes.matrix().row(i);
     Vector current(voltage.size());

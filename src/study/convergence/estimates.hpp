@@ -10,7 +10,7 @@ namespace barywave {
 
 /// The error that comes from stopping a run after a finite time, in multiples of solver.settle. It is
 /// absolute for an entry of S, and relative for a scalar result. It is largest for a Q, which comes from a
-/// barely visible decay.
+/// decay that is slight over the length of the run.
 inline constexpr double truncation_error_in_s = 1;
 inline constexpr double truncation_error_in_scalar = 0.05;
 inline constexpr double truncation_error_in_q = 50;
@@ -29,7 +29,7 @@ Convergence extrapolate_levels(const std::vector<Level>& levels, const std::vect
                                const Solver& solver);
 
 /// Splits each error of the finest level into the part that flat facets on curved surfaces cause, and the
-/// rest. `faceted` is the second level again, but with the first level's facets.
+/// rest. `faceted` is the result with the second coarsest level's cells and the coarsest level's facets.
 void split_faceting(const Results& faceted, const Results& finest, Convergence& convergence);
 
 }  // namespace barywave

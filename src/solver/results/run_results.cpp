@@ -90,10 +90,11 @@ std::vector<std::string> finish_port_references(const std::vector<Port>& ports, 
   if (results.ports.empty()) return {};
   std::vector<std::string> notes = share_references(ports, results);
   if (writes_files && needs_50_ohm_copy(results)) {
-    notes.push_back(fmt::format(
-        "The references of S differ between ports or vary with frequency, which many Touchstone readers get "
-        "wrong. {} holds the same network renormalised to 50 ohm, in Touchstone 1.",
-        name_of_50_ohm_copy("sparameters", results)));
+    notes.push_back(
+        fmt::format("The reference impedances differ between ports or vary with frequency, which many "
+                    "Touchstone readers get "
+                    "wrong. {} holds the same network renormalised to 50 ohm, in Touchstone 1.",
+                    name_of_50_ohm_copy("sparameters", results)));
   }
   return notes;
 }

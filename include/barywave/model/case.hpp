@@ -185,12 +185,20 @@ struct Material {
   std::vector<DebyePole> debye;      ///< Relaxations.
   std::vector<DrudePole> drude;      ///< Free carriers.
   std::vector<LorentzPole> lorentz;  ///< Resonances.
+  /// The frequency, in hertz, at which `eps_r` and `loss_tangent` hold. Default: the centre of the band.
+  std::optional<double> at{};
 };
 
 /// The kinds of boundary: a perfect electric conductor, a perfect magnetic conductor, layers of matched lossy
 /// material, lossy metal as a surface impedance, a first-order absorbing boundary of any shape, Mur's
 /// absorbing boundary, and a perfectly matched layer.
 enum class BoundaryType { pec, pmc, graded, sheet, absorbing, mur, pml };
+
+/// Huray's model of a rough conductor: small metal spheres on a flat base.
+struct HurayRoughness {
+  double radius = 0;         ///< of a sphere, in metres
+  double surface_ratio = 0;  ///< the area of the spheres over that of the base
+};
 
 /// A boundary condition. Outer faces that have none are perfect electric conductors.
 struct Boundary {
@@ -212,6 +220,10 @@ struct Boundary {
   /// The air that is added around the shapes if `surfaces` names "outside". The default is a quarter
   /// wavelength at the centre of the band.
   std::optional<double> padding{};
+  /// For a `sheet`: the RMS height of its roughness, in metres. It excludes `huray_roughness`.
+  std::optional<double> roughness{};
+  /// For a `sheet`: the key `roughness` given as a table.
+  std::optional<HurayRoughness> huray_roughness{};
 };
 
 /// A straight thin wire of perfect metal, which may have a feed gap.
@@ -322,6 +334,8 @@ struct Solver {
   double damping = 0;
   bool local_stepping = true;  ///< Whether `dsi` lets the smallest cells take local time steps.
   PlanarValues planar = PlanarValues::fringing;  ///< How the planar engine finds its L and C.
+  /// Whether a run may end early, with the rest of the ring-down predicted from its poles.
+  bool early_stopping = true;
 };
 
 /// Asks for the phasors of E, H and the surface current on a plane, during the first excitation.

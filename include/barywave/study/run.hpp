@@ -20,6 +20,10 @@ struct Progress {
   /// Returns the signals of the ports and probes so far, without spectra. It is set only during time
   /// stepping, and may be called only from inside `on_progress`.
   std::function<std::vector<Signal>()> signals{};
+  /// While stepping: the latest estimate of the error in S from ending now. The run ends when it is under
+  /// `target`. It is absent until the first estimate.
+  std::optional<double> change{};
+  double target = 0;
 };
 
 /// How a case is run. Every member may be left at its default.

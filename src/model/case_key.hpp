@@ -28,7 +28,8 @@ enum class KeyType {
   points,      ///< a list of triples
   dimensions,  ///< a table of numbers under any names
   table,
-  tables,  ///< an array of tables
+  tables,           ///< an array of tables
+  number_or_table,  ///< one number, or in its place a table of numbers with keys of its own
 };
 
 /// The value of a key that is not a table, in SI units. Whole numbers are held as doubles, keywords and paths
@@ -82,7 +83,7 @@ struct CaseKey {
   /// Where the default depends on the other keys.
   std::function<KeyValue(const void*)> derived_default{};
 
-  // For a table, or an array of tables.
+  // For a table, an array of tables, or the table form of a `number_or_table`.
   std::string title{};
   std::vector<CaseKey> keys{};
   std::function<std::vector<const void*>(const void*)>
@@ -90,7 +91,10 @@ struct CaseKey {
   std::function<void*(void*)> add_entry{};
   bool optional_table = false;  ///< its presence has a meaning of its own
 
+  /// Whether the key is always a table or an array of them, and so has no `get` or `set`.
   bool is_table() const { return type == KeyType::table || type == KeyType::tables; }
+  /// Whether the key can hold keys of its own, and so has `entries` and `add_entry`.
+  bool has_entries() const { return is_table() || type == KeyType::number_or_table; }
 };
 
 /// The whole case as one table, whose functions take a pointer to a `Case`.

@@ -164,6 +164,24 @@ Key<Owner> switch_table(const char* name, bool Owner::*member, const TableText& 
   return result;
 }
 
+/// A key that is either one number or a table of numbers. Each form has its own member, and `traits` apply to
+/// the number.
+template <class Owner, class Entry>
+Key<Owner> number_or_table(const char* name, std::optional<double> Owner::*number,
+                           std::optional<Entry> Owner::*member, const Keys<Entry>& keys,
+                           const KeyTraits& traits, const char* help) {
+  CaseKey row = key(name, number, traits, help).row;
+  row.type = KeyType::number_or_table;
+  for (const Key<Entry>& own : keys) row.keys.push_back(own.row);
+  row.add_entry = [member](void* owner) -> void* { return &(static_cast<Owner*>(owner)->*member).emplace(); };
+  row.entries = [member](const void* owner) -> std::vector<const void*> {
+    const std::optional<Entry>& entry = static_cast<const Owner*>(owner)->*member;
+    if (!entry) return {};
+    return {&*entry};
+  };
+  return {std::move(row)};
+}
+
 /// `[[name]]`.
 template <class Owner, class Entry>
 Key<Owner> tables(const char* name, std::vector<Entry> Owner::*member, const Keys<Entry>& keys,

@@ -204,6 +204,11 @@ void set_layers(Boundary& boundary, const KeyValue& value) {
 
 Keys<Boundary> boundary_keys() {
   using B = Boundary;
+  const Keys<HurayRoughness> huray = {
+      key("radius", &HurayRoughness::radius, {.required = true, .unit = length, .range = positive},
+          "The radius of the spheres (nodules) in Huray's model."),
+      key("surface_ratio", &HurayRoughness::surface_ratio, {.required = true, .range = {0, 100}},
+          "The surface area of the spheres, divided by that of the flat base.")};
   return {
       key("surfaces", &B::surfaces, {.required = true, .not_empty = true}, "The surfaces, outer or inner, that it applies to."),
       key("type", &B::type, required, "The kind of boundary."),
@@ -218,6 +223,10 @@ Keys<Boundary> boundary_keys() {
           {.unit = length, .range = positive, .default_text = "layers as deep as the cells at the surface"},
           "The thickness of all layers of an absorber, or of the metal of a `sheet`. On a solid it is the depth "
           "to which the solid conducts."),
+      number_or_table("roughness", &B::roughness, &B::huray_roughness, huray,
+          {.unit = length, .range = not_negative, .default_text = "smooth", .basic = true},
+          "The surface roughness of a `sheet`: its RMS height, for Hammerstad's model, or a table for Huray's "
+          "model, such as `{ radius = \"0.5 um\", surface_ratio = 2 }`."),
       key("padding", &B::padding,
           {.unit = length, .range = not_negative, .default_text = "a quarter wavelength at the centre of the band"},
           "The air that is added around the shapes where `surfaces` names `outside`.")};

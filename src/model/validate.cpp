@@ -39,11 +39,14 @@ void validate_keys(const CaseKey& table, const void* entry, const std::string& p
     if (!key.is_table()) {
       const KeyValue value = key.get(entry);
       const bool is_absent = std::holds_alternative<std::monostate>(value);
-      rules.need(!is_absent || !is_required(kind, key), name, "this key is missing. Add it.");
+      const bool is_given_as_table = key.has_entries() && !key.entries(entry).empty();
+      rules.need(!is_absent || is_given_as_table || !is_required(kind, key), name,
+                 "this key is missing. Add it.");
+      rules.need(is_absent || !is_given_as_table, name, "give either a number or a table, not both.");
       const std::string complaint = complaint_about(key, value);
       rules.need(complaint.empty(), name, complaint);
-      continue;
     }
+    if (!key.has_entries()) continue;
     const std::vector<const void*> entries = key.entries(entry);
     rules.need(
         entries.size() <= key.traits.most_entries, name,

@@ -30,6 +30,9 @@ def test_every_template_fits_the_schema():
     {"solver": {"setle": 1e-3}}, {"solver": {"settle": 1}}, {"solver": {"engine": "fem"}}, {"frequency": {"min": 1e9}},
     {"ports": [{"surface": "air.xmin", "type": "lumped"}]}, {"ports": [{"surface": "air.xmin", "type": "tem", "mode": 2}]},
     {"surfaces": [{"name": "end"}]}, {"shapes": [shape("air", "box", [0, 0], [1, 1, 1])]},
+    *({"boundaries": [{"surfaces": "air.zmin", "type": "sheet", "sigma": 1e7, "thickness": 0.1, "roughness": roughness}]}
+      for roughness in (-1, [1, 2], {"radius": 1e-3}, {"radius": 0, "surface_ratio": 1}, {"radius": 1e-3, "ratio": 1})),
+    {"boundaries": [{"surfaces": "air.zmin", "type": "pec", "roughness": 1e-3}]},
 ])
 def test_the_schema_and_the_program_refuse_alike(tmp_path, mistake):
     keys = {"shapes": [shape("air", "box", [0, 0, 0], [1, 1, 1])], "frequency": {"max": 1e9}, "resonances": {}}

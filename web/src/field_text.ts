@@ -18,6 +18,7 @@ export function literalOf(kind: Kind, text: string): string {
     case "name": return JSON.stringify(text);
     case "names": return list(items(text).map(name => JSON.stringify(name)));
     case "value": return scalar(text);
+    case "value_or_table": return text.startsWith("{") ? text : scalar(text);
     // "3,48" may be a decimal comma, which the program refuses with that reason.
     case "list": return /,\s/.test(text) ? list(items(text, /,\s/).map(scalar)) : scalar(text);
     case "point": return list(items(text).map(scalar));
@@ -30,6 +31,11 @@ export function textOf(value: unknown): string {
   if (Array.isArray(value)) return value.map(textOf).join(Array.isArray(value[0]) ? "; " : ", ");
   if (typeof value === "number" && Math.abs(value) >= 1e6) return value.toExponential().replace("+", "");
   return value === undefined ? "" : typeof value === "object" ? "find" : String(value);
+}
+
+/** A table of numbers and texts, as TOML on one line. */
+export function inlineTableOf(table: object): string {
+  return `{ ${Object.entries(table).map(([key, value]) => `${key} = ${JSON.stringify(value)}`).join(", ")} }`;
 }
 
 /** An example of what to type, for a field that has no default. */

@@ -1,5 +1,5 @@
 import { byId, make, offer } from "./dom";
-import { hintOf, literalOf, textOf } from "./field_text";
+import { hintOf, inlineTableOf, literalOf, textOf } from "./field_text";
 import type { Field, Section } from "./schema";
 import { type Path, TomlText } from "./toml_text";
 
@@ -109,9 +109,16 @@ export class Forms {
     return card;
   }
 
+  private fieldText(field: Field, path: Path): string {
+    if (field.kind === "toml") return this.toml.source(path);
+    const value = this.toml.value(path);
+    if (field.kind === "value_or_table" && value instanceof Object && !Array.isArray(value)) return inlineTableOf(value);
+    return textOf(value);
+  }
+
   private input(field: Field, path: Path): HTMLElement {
     const kind = field.kind;
-    const text = kind === "toml" ? this.toml.source(path) : textOf(this.toml.value(path));
+    const text = this.fieldText(field, path);
     const placeholder = field.fallback.replaceAll("`", "") || hintOf(kind, field.unit);
     const input = Array.isArray(kind) ? make("select") : make("input", { value: text, placeholder });
     if (Array.isArray(kind)) offer(input as HTMLSelectElement, kind, field.fallback && `default: ${placeholder}`, text.toLowerCase());

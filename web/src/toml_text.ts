@@ -57,7 +57,9 @@ export class TomlText {
 
   set(path: Path, literal: string): string {
     const node = this.at(path);
-    if (node) return this.splice(...node.range, literal);
+    if (node && node.type !== "TOMLTable") return this.splice(...node.range, literal);
+    // A table with a header of its own, or one made of dotted keys, cannot be replaced in place.
+    if (this.places.some(own => within(own.path, path))) return new TomlText(this.remove(path)).set(path, literal);
     const place = this.places.filter(own => isHolder(own.node) && within(path, own.path))
       .reduce((a, b) => b.path.length > a.path.length ? b : a);
     const holder = place.node as Holder, rest = path.slice(place.path.length);

@@ -26,6 +26,8 @@ for (const [verb, path, argument, where, expected] of [
   ["set", ["mesh", "size"], "1", ["mesh"], { size: 1 }],
   ["set", ["shapes", 1, "count"], "2", ["shapes", 1], { name: "b", count: 2 }],
   ["set", ["ports", 0, "mode"], "2", ["ports"], [{ name: "in", mode: 2 }, { name: "out" }]],
+  ["set", ["mesh"], "1", ["mesh"], 1],
+  ["set", ["frequency"], "{ min = 1 }", ["frequency"], { min: 1 }],
   ["append", ["shapes"], ['name = "c"'], ["shapes", 2], { name: "c" }],
   ["append", ["output", "cuts"], ["at = 1"], ["output", "cuts"], [{ at: 1 }]],
   ["append", ["probes"], ["a = 1", "b = 2"], ["probes"], [{ a: 1, b: 2 }]],

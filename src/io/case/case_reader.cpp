@@ -27,6 +27,8 @@ void read_key(const TableReader& reader, const CaseKey& key, void* entry) {
   } else if (key.type == KeyType::table) {
     if (reader.has(key.name) || !key.optional_table)
       read_table(reader.table(key.name), key, key.add_entry(entry));
+  } else if (key.type == KeyType::number_or_table && reader.has_table(key.name)) {
+    read_table(reader.table(key.name), key, key.add_entry(entry));
   } else if (reader.has(key.name)) {
     const KeyValue value = reader.value(key);
     if (const std::string complaint = complaint_about(key, value); !complaint.empty())

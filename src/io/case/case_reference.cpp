@@ -27,6 +27,7 @@ std::string form_text(const CaseKey& key) {
     case KeyType::integer:
       return "whole number";
     case KeyType::number:
+    case KeyType::number_or_table:
       return "number";
     case KeyType::text:
       return "text";
@@ -55,7 +56,9 @@ std::string value_text(const CaseKey& key) {
   std::string text = form_text(key);
   if (key.traits.unit) text += fmt::format(" ({})", unit_label(*key.traits.unit));
   const std::string range = range_text(key.traits.range);
-  return range.empty() ? text : text + ", " + range;
+  if (!range.empty()) text += ", " + range;
+  if (key.type == KeyType::number_or_table) text += "; or a table";
+  return text;
 }
 
 std::string default_text(const CaseKey& table, const CaseKey& key) {
@@ -91,14 +94,20 @@ std::string kinds_table(const CaseKey& table) {
   return text + "\nKeys that no row above names apply to every type.\n";
 }
 
+/// The row of a key, followed by those of its table form. `prefix` ends in a dot, or is empty.
+std::string key_rows(const CaseKey& table, const CaseKey& key, const std::string& prefix) {
+  std::string text = fmt::format("| `{}{}` | {} | {} | {} |\n", prefix, key.name, value_text(key),
+                                 default_text(table, key), help_text(key));
+  for (const CaseKey& inner : key.keys) text += key_rows(key, inner, prefix + key.name + ".");
+  return text;
+}
+
 std::string keys_table(const CaseKey& table) {
   if (table.keys.empty()) return "";
   std::string text = kinds_of(table).empty() ? "" : kinds_table(table);
   text += "\n| key | value | default | meaning |\n| --- | --- | --- | --- |\n";
   for (const CaseKey& key : table.keys) {
-    if (!key.is_table())
-      text += fmt::format("| `{}` | {} | {} | {} |\n", key.name, value_text(key), default_text(table, key),
-                          help_text(key));
+    if (!key.is_table()) text += key_rows(table, key, "");
   }
   return text;
 }

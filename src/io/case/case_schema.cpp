@@ -9,9 +9,9 @@ namespace {
 using SchemaJson = nlohmann::ordered_json;
 
 /// In the order of `KeyType`.
-constexpr std::array key_type_names = {"boolean",  "integer", "number",     "text",     "path",
-                                       "choice",   "names",   "triple",     "diagonal", "numbers",
-                                       "per_side", "points",  "dimensions", "table",    "tables"};
+constexpr std::array key_type_names = {
+    "boolean",  "integer", "number",   "text",   "path",       "choice", "names",  "triple",
+    "diagonal", "numbers", "per_side", "points", "dimensions", "table",  "tables", "number_or_table"};
 
 /// Any number may also be text: a quantity with its unit, or an expression.
 SchemaJson number_schema(const CaseKey& key) {
@@ -102,6 +102,8 @@ SchemaJson value_schema(const CaseKey& key) {
       return table_schema(key);
     case KeyType::tables:
       return list_schema(table_schema(key));
+    case KeyType::number_or_table:
+      return either(number, table_schema(key));
   }
   return {};
 }

@@ -46,8 +46,17 @@ class CaseWriter {
     return other != nullptr && other->get(entry) != other->initial && key.get(entry) == key.initial;
   }
 
+  /// The table form of a `number_or_table` becomes an object, which is written as an inline table.
+  nlohmann::ordered_json value_of(const CaseKey& key, const void* entry) const {
+    if (!key.has_entries() || key.entries(entry).empty()) return key_json(key, key.get(entry), metres_);
+    const void* inner = key.entries(entry).front();
+    nlohmann::ordered_json table = nlohmann::ordered_json::object();
+    for (const CaseKey& own : key.keys) table[own.name] = key_json(own, own.get(inner), metres_);
+    return table;
+  }
+
   void write_value(const CaseKey& key, const void* entry) {
-    nlohmann::ordered_json value = key_json(key, key.get(entry), metres_);
+    nlohmann::ordered_json value = value_of(key, entry);
     if (value.is_null()) return;
     if (key.type == KeyType::path)
       value = std::filesystem::path(value.get<std::string>()).lexically_proximate(folder_).string();

@@ -99,6 +99,7 @@ KeyValue TableReader::value(const CaseKey& key) const {
     case KeyType::integer:
       return whole_number(node, key);
     case KeyType::number:
+    case KeyType::number_or_table:
       return number(node, key.name, key.traits.unit);
     case KeyType::text:
       return text(node, key.name);

@@ -15,6 +15,7 @@ class TableReader {
   TableReader(const toml::table& table, std::string file, std::string path, Expressions& expressions);
 
   bool has(const std::string& key) const { return table_->contains(key); }
+  bool has_table(const std::string& key) const { return (*table_)[key].is_table(); }
   std::vector<std::string> keys() const;
 
   /// Fails on any key but these.

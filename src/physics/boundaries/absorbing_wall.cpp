@@ -4,8 +4,8 @@
 
 namespace barywave {
 
-std::vector<std::string> add_absorbing_wall(const Boundary& /*boundary*/, const std::vector<Face>& faces,
-                                            const Band& /*band*/, const std::string& where, Domain& domain) {
+AdmittanceReport add_absorbing_wall(const Boundary& /*boundary*/, const std::vector<Face>& faces,
+                                    const Band& /*band*/, const std::string& where, Domain& domain) {
   // All faces share a conductance of 1 S, which each scales to its own medium.
   const int unit_conductance = count_of(domain.admittances);
   domain.admittances.push_back({1, {}});

@@ -8,7 +8,7 @@ namespace barywave {
 
 /// Terminates each face in the wave admittance sqrt(eps / mu) of the medium in front of it. Throws an
 /// InputError that starts with `where` for a face that is not an outer one. Returns no lines for `check`.
-std::vector<std::string> add_absorbing_wall(const Boundary& boundary, const std::vector<Face>& faces,
-                                            const Band& band, const std::string& where, Domain& domain);
+AdmittanceReport add_absorbing_wall(const Boundary& boundary, const std::vector<Face>& faces,
+                                    const Band& band, const std::string& where, Domain& domain);
 
 }  // namespace barywave

@@ -21,6 +21,12 @@ struct StretchedLayerRules {
   void (*refuse_unstructured_mesh)(const std::string& where) = nullptr;
 };
 
+/// What the user is told about the surface admittances of boundaries.
+struct AdmittanceReport {
+  std::vector<std::string> lines;  ///< for `check`, one on each fit
+  std::vector<std::string> warnings;
+};
+
 struct BoundaryKind {
   /// What `check` and error messages call a surface of this kind.
   const char* role = "";
@@ -39,10 +45,9 @@ struct BoundaryKind {
   /// Layers of graded lossy material are extruded from it (see graded_absorber.hpp).
   bool has_lossy_layers = false;
   StretchedLayerRules stretched_layers{};
-  /// Gives the boundary's faces a surface admittance, and returns lines about it for `check`. May be null.
-  std::vector<std::string> (*add_admittance)(const Boundary& boundary, const std::vector<Face>& faces,
-                                             const Band& band, const std::string& where,
-                                             Domain& domain) = nullptr;
+  /// Gives the boundary's faces a surface admittance. May be null.
+  AdmittanceReport (*add_admittance)(const Boundary& boundary, const std::vector<Face>& faces,
+                                     const Band& band, const std::string& where, Domain& domain) = nullptr;
 };
 
 const BoundaryKind& boundary_kind(BoundaryType type);

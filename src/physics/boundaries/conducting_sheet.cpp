@@ -11,6 +11,9 @@ namespace {
 /// probes and sharp edges treat it as metal.
 constexpr double good_conductor_admittance = 30 / eta0;
 
+/// The run warns if a fit's relative error is larger than this, since the loss may be wrong by as much.
+constexpr double poor_sheet_fit_error = 0.02;
+
 /// The factor by which current crowding raises the loss in the strip of cells along a sheet's rim, compared
 /// with an evenly spread current. Lengths are in metres.
 ///
@@ -77,16 +80,30 @@ std::vector<SheetClass> classify_by_depth(const Domain& domain, const std::vecto
   return classes;
 }
 
-/// Fits the admittance of one class and assigns it to the class's faces. `full_thickness` is the one that
-/// the case gives. Returns a line about the fit.
-std::string add_sheet_class(const SheetClass& sheet_class, double sigma, double full_thickness,
-                            const Band& band, Domain& domain) {
+/// Such as ", with an RMS roughness of 400 nm,". It is empty for smooth metal.
+std::string roughness_clause(const Roughness& roughness) {
+  if (roughness.is_smooth()) return "";
+  if (roughness.rms_height > 0)
+    return fmt::format(", with an RMS roughness of {},", format_with_si_prefix(roughness.rms_height, "m"));
+  return fmt::format(", with Huray roughness of radius {} and surface ratio {:g},",
+                     format_with_si_prefix(roughness.huray.radius, "m"), roughness.huray.surface_ratio);
+}
+
+/// Fits the admittance of one class, assigns it to the class's faces, and appends a line about the fit to
+/// `lines`. Returns the largest relative error of the fitted networks.
+double add_sheet_class(const SheetClass& sheet_class, const Boundary& boundary, const Band& band,
+                       Domain& domain, std::vector<std::string>& lines) {
+  const double sigma = boundary.sigma.value_or(0);
+  const double full_thickness = boundary.thickness.value_or(0);
+  const Roughness roughness = roughness_of(boundary);
   // The stabilising capacitance has this fraction of the sheet's admittance at the top of the band, which is
   // too little to show in the results.
   constexpr double stabilising_fraction = 3e-4;
   const double centre_frequency = (band.min + band.max) / 2;
   const double highest_omega = 2 * pi * band.max;
-  const RationalFit fit = fit_sheet(sigma, sheet_class.thickness, sheet_class.sides, band);
+  const RationalFit fit = fit_sheet(sigma, sheet_class.thickness, sheet_class.sides, band, roughness);
+  double largest_error = fit.error;
+  // The smooth metal decides whether the sheet is a good conductor, and how the current crowds at its rim.
   const std::complex<double> exact =
       sheet_admittance(sigma, full_thickness, sheet_class.sides, centre_frequency);
 
@@ -101,7 +118,9 @@ std::string add_sheet_class(const SheetClass& sheet_class, double sigma, double 
   }
   if (sheet_class.sides == 1 && sheet.conductor) {
     sheet.impedance = count_of(domain.admittances);
-    domain.admittances.push_back(fit_wall_impedance(sigma, sheet_class.thickness, band).admittance);
+    const RationalFit wall = fit_wall_impedance(sigma, sheet_class.thickness, band, roughness);
+    domain.admittances.push_back(wall.admittance);
+    largest_error = std::max(largest_error, wall.error);
   }
   if (sheet_class.sides == 2) {
     // The fraction of the sheet's resistance that is due to the skin effect: 1 - R_dc / R.
@@ -111,17 +130,18 @@ std::string add_sheet_class(const SheetClass& sheet_class, double sigma, double 
     };
   }
   for (const Face face : sheet_class.faces) domain.sheets[face] = sheet;
-  return fmt::format("{} sheet of {} and {} on {} faces: {} branches, within {:.2g} % over the band",
-                     sheet_class.sides == 1 ? "outer" : "inner", format_with_si_prefix(sigma, "S/m"),
-                     domain.mesh.unit.text(sheet_class.thickness), sheet_class.faces.size(),
-                     fit.admittance.branches.size(), 100 * fit.error);
+  lines.push_back(
+      fmt::format("{} sheet of {} and {}{} on {} faces: {} branches, within {:.2g} % over the band",
+                  sheet_class.sides == 1 ? "outer" : "inner", format_with_si_prefix(sigma, "S/m"),
+                  domain.mesh.unit.text(sheet_class.thickness), roughness_clause(roughness),
+                  sheet_class.faces.size(), fit.admittance.branches.size(), 100 * fit.error));
+  return largest_error;
 }
 
 }  // namespace
 
-std::vector<std::string> add_conducting_sheet(const Boundary& boundary, const std::vector<Face>& faces,
-                                              const Band& band, const std::string& /*where*/,
-                                              Domain& domain) {
+AdmittanceReport add_conducting_sheet(const Boundary& boundary, const std::vector<Face>& faces,
+                                      const Band& band, const std::string& where, Domain& domain) {
   const double sigma = boundary.sigma.value_or(0);
   const double thickness = boundary.thickness.value_or(0);
   std::vector<Face> outer;
@@ -136,11 +156,28 @@ std::vector<std::string> add_conducting_sheet(const Boundary& boundary, const st
   std::vector<SheetClass> classes;
   if (!outer.empty()) classes = classify_by_depth(domain, outer, sigma, thickness, band);
   if (!inner.empty()) classes.push_back({2, thickness, inner});
-  std::vector<std::string> lines;
-  lines.reserve(classes.size());
+
+  AdmittanceReport report;
+  double largest_error = 0;
   for (const SheetClass& sheet_class : classes)
-    lines.push_back(add_sheet_class(sheet_class, sigma, thickness, band, domain));
-  return lines;
+    largest_error =
+        std::max(largest_error, add_sheet_class(sheet_class, boundary, band, domain, report.lines));
+  if (largest_error > poor_sheet_fit_error) {
+    report.warnings.push_back(fmt::format(
+        "{}: the fit of the metal's surface impedance is off by up to {:.1f} % in the band, so its loss may "
+        "be "
+        "wrong by as much. Narrow the band, and check the units of the thickness and of any roughness.",
+        where, 100 * largest_error));
+  }
+  const Roughness roughness = roughness_of(boundary);
+  const double roughness_size = std::max(roughness.rms_height, roughness.huray.radius);
+  if (!roughness.is_smooth() && roughness_size > thickness) {
+    report.warnings.push_back(fmt::format(
+        "{}: the roughness ({}) exceeds the metal's thickness ({}), where its model does not hold. Check its "
+        "unit: a plain number is in the case's units.",
+        where, format_with_si_prefix(roughness_size, "m"), format_with_si_prefix(thickness, "m")));
+  }
+  return report;
 }
 
 }  // namespace barywave

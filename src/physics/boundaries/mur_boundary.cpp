@@ -20,8 +20,8 @@ void refuse_second_order_mur(const std::string& where) {
 
 }  // namespace
 
-std::vector<std::string> add_mur_admittance(const Boundary& boundary, const std::vector<Face>& faces,
-                                            const Band& band, const std::string& where, Domain& domain) {
+AdmittanceReport add_mur_admittance(const Boundary& boundary, const std::vector<Face>& faces,
+                                    const Band& band, const std::string& where, Domain& domain) {
   if (boundary.order != 1) return {};
   return add_absorbing_wall(boundary, faces, band, where, domain);
 }

@@ -8,8 +8,8 @@
 namespace barywave {
 
 /// Applies a boundary of the first order. It does nothing for the second order.
-std::vector<std::string> add_mur_admittance(const Boundary& boundary, const std::vector<Face>& faces,
-                                            const Band& band, const std::string& where, Domain& domain);
+AdmittanceReport add_mur_admittance(const Boundary& boundary, const std::vector<Face>& faces,
+                                    const Band& band, const std::string& where, Domain& domain);
 
 /// The layer of a boundary of the second order.
 StretchedLayerRules mur_layer_rules();

@@ -1,6 +1,5 @@
 #include "physics/boundaries/surface_admittances.hpp"
 
-#include "physics/boundaries/boundary_kinds.hpp"
 #include "physics/ports/port_kinds.hpp"
 #include "physics/space/groups.hpp"
 
@@ -28,10 +27,10 @@ void add_port_contacts(const std::vector<Port>& ports, Domain& domain) {
 
 }  // namespace
 
-std::vector<std::string> add_surface_admittances(const std::vector<Boundary>& boundaries,
-                                                 const std::vector<Port>& ports, const Band& band,
-                                                 const KeyLocator& locate, Domain& domain) {
-  std::vector<std::string> lines;
+AdmittanceReport add_surface_admittances(const std::vector<Boundary>& boundaries,
+                                         const std::vector<Port>& ports, const Band& band,
+                                         const KeyLocator& locate, Domain& domain) {
+  AdmittanceReport report;
   for (std::size_t i = 0; i < boundaries.size(); ++i) {
     const Boundary& boundary = boundaries[i];
     const std::string where = locate(entry_key("boundaries", i) + ".surfaces");
@@ -40,11 +39,12 @@ std::vector<std::string> add_surface_admittances(const std::vector<Boundary>& bo
       std::ranges::copy(find_surface(domain.mesh, name, where).members, std::back_inserter(faces));
     const BoundaryKind& kind = boundary_kind(boundary.type);
     if (kind.add_admittance == nullptr) continue;
-    const std::vector<std::string> added = kind.add_admittance(boundary, faces, band, where, domain);
-    lines.insert(lines.end(), added.begin(), added.end());
+    const AdmittanceReport added = kind.add_admittance(boundary, faces, band, where, domain);
+    std::ranges::copy(added.lines, std::back_inserter(report.lines));
+    std::ranges::copy(added.warnings, std::back_inserter(report.warnings));
   }
   add_port_contacts(ports, domain);
-  return lines;
+  return report;
 }
 
 }  // namespace barywave

@@ -4,13 +4,13 @@
 
 #include "hodge/domain.hpp"
 #include "model/key_location.hpp"
+#include "physics/boundaries/boundary_kinds.hpp"
 
 namespace barywave {
 
-/// Fills `domain.sheets`, and makes perfect contacts where lossy metal meets a TEM port. Returns a line for
-/// `check` on each fitted admittance.
-std::vector<std::string> add_surface_admittances(const std::vector<Boundary>& boundaries,
-                                                 const std::vector<Port>& ports, const Band& band,
-                                                 const KeyLocator& locate, Domain& domain);
+/// Fills `domain.sheets`, and makes perfect contacts where lossy metal meets a TEM port.
+AdmittanceReport add_surface_admittances(const std::vector<Boundary>& boundaries,
+                                         const std::vector<Port>& ports, const Band& band,
+                                         const KeyLocator& locate, Domain& domain);
 
 }  // namespace barywave

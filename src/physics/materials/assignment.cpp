@@ -103,8 +103,9 @@ AssignedModel assign(const Case& description, Mesh mesh, const LastCell& last_ce
   domain.bounds_without_absorbers = bounds_without_absorbers;
   domain.wires = description.wires;
   mark_port_faces(role_of, result);
-  const std::vector<std::string> fit_lines = add_surface_admittances(boundaries, ports, band, locate, domain);
-  result.roles.insert(result.roles.end(), fit_lines.begin(), fit_lines.end());
+  const AdmittanceReport fits = add_surface_admittances(boundaries, ports, band, locate, domain);
+  std::ranges::copy(fits.lines, std::back_inserter(result.roles));
+  std::ranges::copy(fits.warnings, std::back_inserter(result.warnings));
 
   result.lossy = make_conductors_ideal(domain);
   if (result.lossy) result.port_faces.resize(domain.metal_faces.size(), false);

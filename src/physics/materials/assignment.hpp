@@ -19,8 +19,9 @@ struct AssignedModel {
   /// The faces of ports and lumped parts. A current flows on them, so their rims are not sharp edges of a
   /// wall.
   Table<Face, bool> port_faces;
-  std::vector<std::string> roles;  ///< a line for each region and surface, which says what it became
-  std::vector<std::string> notes;  ///< what was assumed where the case says nothing
+  std::vector<std::string> roles;     ///< a line for each region and surface, which says what it became
+  std::vector<std::string> notes;     ///< what was assumed where the case says nothing
+  std::vector<std::string> warnings;  ///< approximations that may spoil the results
 
   /// Adds the outcome of the correction of sharp edges to `roles` and `notes`.
   void record_correction(const EdgeCorrection& done);
@@ -28,7 +29,7 @@ struct AssignedModel {
   /// Selects the faces at whose sharp edges the field is not corrected: those of ports, or all of them if the
   /// case turns the correction off. The filter refers to this object, and must not outlive it.
   FaceFilter uncorrected_faces(bool edge_correction) const {
- return [this, edge_correction](Face face) { return !edge_correction || port_faces[face]; };
+    return [this, edge_correction](Face face) { return !edge_correction || port_faces[face]; };
   }
 };
 

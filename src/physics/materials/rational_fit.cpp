@@ -23,6 +23,17 @@ struct FitProblem {
   double slowest_pole = 0;             ///< the target's own lowest pole, in rad/s, or 0 if it has none
   bool real_part_only = false;         ///< match the real part alone, and use no conductance
   bool includes_slowest_pole = false;  ///< every trial has a branch at exactly `slowest_pole`
+  /// Measure the error against the target's real part, which is the loss, instead of its magnitude. The
+  /// reactance of rough metal can be many times its resistance, and would otherwise hide an error in the
+  /// loss.
+  bool relative_to_loss = false;
+
+  /// The size against which the error at a value of the target is measured. Both ways agree for the skin
+  /// effect of smooth metal, whose phase is 45 degrees.
+  double error_scale(const Phasor& value) const {
+    if (!relative_to_loss) return std::abs(value);
+    return std::min(std::abs(value), std::sqrt(2) * value.real());
+  }
 };
 
 /// Logarithmically spaced angular frequencies over the band.
@@ -40,7 +51,8 @@ std::vector<double> fitting_omegas(const Band& band, bool with_dc) {
 double worst_fit_error(const FitProblem& problem, const Admittance& admittance) {
   double worst = 0;
   for (const double omega : problem.omegas) {
-    const Phasor error = (admittance.at(omega) - problem.target(omega)) / std::abs(problem.target(omega));
+    const Phasor target = problem.target(omega);
+    const Phasor error = (admittance.at(omega) - target) / problem.error_scale(target);
     worst = std::max(worst, problem.real_part_only ? std::abs(error.real()) : std::abs(error));
   }
   return worst;
@@ -75,7 +87,7 @@ Admittance fit_with_poles(const FitProblem& problem, const std::vector<double>& 
     const Phasor target = problem.target(problem.omegas[k]);
     const int row = 2 * k;
     const auto relative_parts = [&](const Phasor& value) {
-      const Phasor relative = value / std::abs(target);
+      const Phasor relative = value / problem.error_scale(target);
       return Eigen::Vector2d(relative.real(), problem.real_part_only ? 0 : relative.imag());
     };
     for (int j = 0; j < pole_count; ++j)
@@ -142,6 +154,16 @@ RlcBranch series_rc_branch(double pole, double weight) { return {1 / (pole * wei
 /// A series RL branch with the admittance weight / (1 + s / pole).
 RlcBranch series_rl_branch(double pole, double weight) { return {1 / weight, 1 / (pole * weight), 0}; }
 
+/// The admittance per square of a plate whose sides are rough. It equals the smooth plate's at DC.
+Phasor rough_sheet_admittance(double sigma, double thickness, int sides, const Roughness& roughness,
+                              double omega) {
+  const double frequency = omega / (2 * pi);
+  const Phasor smooth = sheet_admittance(sigma, thickness, sides, frequency);
+  if (roughness.is_smooth()) return smooth;
+  const Phasor added = roughness_impedance(roughness, sigma, frequency) / static_cast<double>(sides);
+  return smooth / (1.0 + smooth * added);
+}
+
 /// A causal permittivity with the same loss tangent at all frequencies falls as a small power of the
 /// frequency. Debye poles are fitted to its conductivity, omega * Im(eps).
 Dispersion fit_loss_tangent(const Material& material, const Band& band) {
@@ -172,16 +194,22 @@ Phasor sheet_admittance(double sigma, double thickness, int sides, double freque
   return sigma * thickness * std::tanh(x) / x;
 }
 
-RationalFit fit_sheet(double sigma, double thickness, int sides, const Band& band) {
+RationalFit fit_sheet(double sigma, double thickness, int sides, const Band& band,
+                      const Roughness& roughness) {
   // The conductance at DC, and the angular frequency at which the skin depth equals thickness / sides.
   const double g0 = sigma * thickness;
   const double omega0 = 2 / (mu0 * sigma * square(thickness / sides));
+  // The time constant of the roughness's inductance adds to the longest one of the smooth plate.
+  const double smooth_pole = pi * pi / 8 * omega0;
+  const double roughness_time = g0 * roughness_inductance(roughness) / sides;
   const FitProblem problem{
       .omegas = fitting_omegas(band, /*with_dc=*/true),
-      .target = [&](double omega) { return sheet_admittance(sigma, thickness, sides, omega / (2 * pi)); },
+      .target =
+          [&](double omega) { return rough_sheet_admittance(sigma, thickness, sides, roughness, omega); },
       .branch = series_rl_branch,
-      .slowest_pole = pi * pi / 8 * omega0,
-      .includes_slowest_pole = true};
+      .slowest_pole = smooth_pole / (1 + smooth_pole * roughness_time),
+      .includes_slowest_pole = true,
+      .relative_to_loss = !roughness.is_smooth()};
 
   constexpr double thin_film_tolerance = 1e-3;  // Under this error the skin effect is left out.
   const Admittance thin_film{g0, {}};
@@ -196,14 +224,17 @@ RationalFit fit_sheet(double sigma, double thickness, int sides, const Band& ban
   return fit_with_fewest_branches(problem);
 }
 
-RationalFit fit_wall_impedance(double sigma, double thickness, const Band& band) {
+RationalFit fit_wall_impedance(double sigma, double thickness, const Band& band, const Roughness& roughness) {
   const auto impedance = [&](double omega) {
-    return 1.0 / sheet_admittance(sigma, thickness, 1, omega / (2 * pi));
+    return 1.0 / rough_sheet_admittance(sigma, thickness, 1, roughness, omega);
   };
+  // The poles of the roughness's impedance reach down to zero.
+  const double slowest_pole = roughness.is_smooth() ? pi * pi / (mu0 * sigma * square(thickness)) : 0;
   return fit_with_fewest_branches({.omegas = fitting_omegas(band, /*with_dc=*/false),
                                    .target = impedance,
                                    .branch = series_rc_branch,
-                                   .slowest_pole = pi * pi / (mu0 * sigma * square(thickness))});
+                                   .slowest_pole = slowest_pole,
+                                   .relative_to_loss = !roughness.is_smooth()});
 }
 
 Dispersion dispersion_of(const Material& material, const Band& band) {

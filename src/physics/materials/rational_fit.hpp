@@ -4,6 +4,7 @@
 
 #include "barywave/model/case.hpp"
 #include "core/admittance.hpp"
+#include "physics/materials/roughness.hpp"
 
 namespace barywave {
 
@@ -22,11 +23,14 @@ std::complex<double> sheet_admittance(double sigma, double thickness, int sides,
 
 /// Fits `sheet_admittance` over the band and at DC. It uses a plain conductance for a thin film, Lauer and
 /// Wolff's two RL branches where they are within 0.8 %, and otherwise the fewest branches that reach 0.8 %.
-RationalFit fit_sheet(double sigma, double thickness, int sides, const Band& band);
+/// Roughness adds its impedance in series on each side.
+RationalFit fit_sheet(double sigma, double thickness, int sides, const Band& band,
+                      const Roughness& roughness = {});
 
 /// Fits the surface impedance of an outer wall. The result's `admittance` then stands for an impedance, in
 /// ohms.
-RationalFit fit_wall_impedance(double sigma, double thickness, const Band& band);
+RationalFit fit_wall_impedance(double sigma, double thickness, const Band& band,
+                               const Roughness& roughness = {});
 
 /// A material's permittivity along each axis, as eps0 * eps_r + scale * admittance / (j omega).
 struct Dispersion {

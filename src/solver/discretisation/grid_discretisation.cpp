@@ -51,6 +51,7 @@ class GridDiscretisation final : public Discretisation {
     step_ = stable_step(grid_);
     notes = model_.notes;
     warnings = std::move(filled.warnings);
+    warnings.insert(warnings.begin(), model_.warnings.begin(), model_.warnings.end());
     model_cells = count_model_cells();
     warn_of_coarse_cells(description.frequency.max);
   }

@@ -42,6 +42,7 @@ class MeshDiscretisation : public Discretisation {
         quality_(std::move(quality)),
         space_(domain_) {
     notes = std::move(assignment.notes);
+    warnings = std::move(assignment.warnings);
     model_cells = assignment.own_cells;
     warn_of_coarse_cells(description.frequency.max);
   }

@@ -178,9 +178,12 @@ Keys<Material> material_keys() {
   return {
       key("regions", &M::regions, {.required = true, .not_empty = true}, "The regions that it fills."),
       diagonal("eps_r", &M::eps_r, {.range = positive, .basic = true},
-          "The relative permittivity: with a loss tangent, at the centre of the band; with poles, at infinite frequency."),
+          "The relative permittivity: with a loss tangent, at the frequency `at`; with poles, at infinite frequency."),
       key("loss_tangent", &M::loss_tangent, {.range = {0, 0.3}, .basic = true},
           "The dielectric loss tangent, which is held constant over the band. It cannot be combined with poles."),
+      key("at", &M::at, {.unit = frequency, .range = positive, .default_text = "the centre of the band", .basic = true},
+          "The frequency at which `eps_r` and `loss_tangent` were measured. It may lie outside the band. Without "
+          "a loss tangent the permittivity is constant, and this has no effect."),
       diagonal("mu_r", &M::mu_r, {.range = positive}, "The relative permeability."),
       diagonal("sigma", &M::sigma, {.unit = conductivity, .range = {0, 1e9}}, "The conductivity."),
       tables("debye", &M::debye, debye,

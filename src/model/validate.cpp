@@ -133,6 +133,8 @@ void validate_materials(const std::vector<Material>& materials, const Rules& rul
     const bool has_poles = !material.debye.empty() || !material.drude.empty() || !material.lorentz.empty();
     rules.need(material.loss_tangent == 0 || !has_poles, entry_key("materials", i) + ".loss_tangent",
                "give a loss tangent or poles, not both.");
+    rules.need(!material.at || !has_poles, entry_key("materials", i) + ".at",
+               "with poles, eps_r is the permittivity at infinite frequency. Remove this key.");
   }
 }
 

@@ -35,6 +35,7 @@ def delay(f, millimetres):
     ({"drude": [{"frequency": 9e9, "damping": 2e9}]}, lambda f: 2 - 9e9**2 / (f * f - 2e9j * f)),
     ({"lorentz": [{"delta_eps": 1, "frequency": 6e9, "damping": 2e9}]}, lambda f: 2 + 36e18 / (36e18 - f * f + 2e9j * f)),
     ({"loss_tangent": 0.05}, lambda f: 2 * (1 - 0.05j) * (f / 5e9) ** (-0.1 / np.pi)),
+    *(({"loss_tangent": 0.05, "at": at}, lambda f, at=at: 2 * (1 - 0.05j) * (f / at) ** (-0.1 / np.pi)) for at in (1e7, 5e8, 8e10)),
 ])
 def test_a_dispersive_slab(tmp_path, engine, material, permittivity):
     r = solve(tmp_path, engine, **plates(shape("slab", "box", [4, 0, 0], [8, 2, 0.5]),
@@ -43,6 +44,11 @@ def test_a_dispersive_slab(tmp_path, engine, material, permittivity):
     n = np.sqrt(permittivity(f))
     phase = 2 * np.pi * f * n * 4e-3 / C0
     assert np.abs(r.s[1:, 1, 0] - delay(f, 8) / (np.cos(phase) + 0.5j * (n + 1 / n) * np.sin(phase))).max() < 0.004
+
+
+def test_a_measurement_far_from_the_band_gives_a_warning(tmp_path):
+    r = solve(tmp_path, **plates(materials=[{"regions": "air", "eps_r": 4, "loss_tangent": 0.01, "at": 10}]))
+    assert any("materials.0.at: 10 Hz is far from the band" in warning for warning in r.summary["warnings"])
 
 
 @on_both_engines

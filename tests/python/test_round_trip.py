@@ -49,7 +49,7 @@ def random_keys(rng):
         "frequency": {"min": 1e9 * number(), "max": 1e10 * number(), "points": rng.randint(2, 99)},
         "excitation": {"width": 1e-11 * number(), "delay": 1e-9 * number(), "frequency": 1e9 * number()},
         "materials": [{"regions": ["a", "7"], "eps_r": point(), "mu_r": point(), "sigma": point(),
-                       "loss_tangent": number(0.01, 0.2)},
+                       "loss_tangent": number(0.01, 0.2), "at": 1e9 * number()},
                       {"regions": ["b"], "debye": [{"delta_eps": number(), "time": 1e-12 * number()}],
                        "drude": [{"frequency": number(), "damping": number()}],
                        "lorentz": [{"delta_eps": number(), "frequency": number(), "damping": number()}]}],

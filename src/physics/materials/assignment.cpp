@@ -67,12 +67,13 @@ AssignedModel assign(const Case& description, Mesh mesh, const LastCell& last_ce
   const std::vector<Boundary>& boundaries = description.boundaries;
   const std::vector<Port>& ports = description.ports;
   const Band& band = description.frequency;
-  CaseMedia case_media = make_case_media(description.materials, band);
+  CaseMedia case_media = make_case_media(description.materials, band, locate);
   const std::vector<SurfaceRole> roles =
       list_surface_roles(boundaries, ports, description.lumped, description.wires, locate);
   check_surfaces_and_conformity(roles, mesh);
 
   AssignedModel result;
+  result.warnings = std::move(case_media.warnings);
   result.own_cells = count_of(mesh.shapes);
   const Box bounds_without_absorbers = mesh.bounds();
   std::vector<Plane> open_walls = open_wall_planes(boundaries, mesh);

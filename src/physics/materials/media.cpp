@@ -7,6 +7,10 @@
 namespace barywave {
 namespace {
 
+Triple band_centre_eps_r(const Material& material, const Band& band) {
+  return eps_r_at(material, band, (band.min + band.max) / 2);
+}
+
 /// A dispersive material also appends its admittance to `admittances`.
 Medium medium_from_material(const Material& material, const Band& band,
                             std::vector<Admittance>& admittances) {
@@ -23,7 +27,7 @@ Medium medium_from_material(const Material& material, const Band& band,
   }
   medium.nu = (mu0 * to_vec(material.mu_r)).cwiseInverse().asDiagonal();
   medium.sigma = to_vec(material.sigma).asDiagonal();
-  medium.eps_r = std::ranges::max(material.eps_r);
+  medium.eps_r = std::ranges::max(band_centre_eps_r(material, band));
   return medium;
 }
 
@@ -33,26 +37,50 @@ std::string diagonal_tensor_text(const Triple& diagonal) {
   return fmt::format("[{:g}]", fmt::join(diagonal, ", "));
 }
 
-std::string describe_material(const Material& material) {
+std::string describe_material(const Material& material, const Band& band) {
   std::string text = "eps_r " + diagonal_tensor_text(material.eps_r);
   if (material.mu_r != Material().mu_r) text += ", mu_r " + diagonal_tensor_text(material.mu_r);
   if (material.sigma != Material().sigma) text += ", sigma " + diagonal_tensor_text(material.sigma) + " S/m";
   if (material.loss_tangent > 0) text += fmt::format(", loss tangent {:g}", material.loss_tangent);
+  if (material.loss_tangent > 0 && material.at) {
+    text +=
+        fmt::format(" at {} (eps_r {} at the centre of the band)", format_with_si_prefix(*material.at, "Hz"),
+                    diagonal_tensor_text(band_centre_eps_r(material, band)));
+  }
   const std::size_t poles = material.debye.size() + material.drude.size() + material.lorentz.size();
   if (poles > 0) text += fmt::format(", {} poles", poles);
   return text;
 }
 
+/// A warning if the permittivity is extrapolated so far that a constant loss tangent is unlikely to hold.
+std::optional<std::string> distant_measurement_warning(const Material& material, const Band& band) {
+  // Data sheets of laminates show the loss tangent changing markedly over three decades.
+  constexpr double largest_frequency_ratio = 1000;
+  if (!material.at || material.loss_tangent == 0 || is_measured_in_band(material, band)) return std::nullopt;
+  const double ratio = (band.min + band.max) / 2 / *material.at;
+  if (std::max(ratio, 1 / ratio) <= largest_frequency_ratio) return std::nullopt;
+  return fmt::format(
+      "{} is far from the band. At a constant loss tangent, eps_r {} becomes {} at the centre of the band. "
+      "Check "
+      "the unit, or give values that were measured nearer to the band.",
+      format_with_si_prefix(*material.at, "Hz"), diagonal_tensor_text(material.eps_r),
+      diagonal_tensor_text(band_centre_eps_r(material, band)));
+}
+
 }  // namespace
 
-CaseMedia make_case_media(const std::vector<Material>& materials, const Band& band) {
+CaseMedia make_case_media(const std::vector<Material>& materials, const Band& band,
+                          const KeyLocator& locate) {
   CaseMedia result;
   result.media.emplace_back();
   result.descriptions.emplace_back("vacuum");
-  for (const Material& material : materials) {
+  for (std::size_t i = 0; i < materials.size(); ++i) {
+    const Material& material = materials[i];
     const Medium medium = medium_from_material(material, band, result.admittances);
     result.media.push_back(medium);
-    result.descriptions.push_back(describe_material(material));
+    result.descriptions.push_back(describe_material(material, band));
+    if (const auto warning = distant_measurement_warning(material, band))
+      result.warnings.push_back(locate(entry_key("materials", i) + ".at") + ": " + *warning);
   }
   return result;
 }

@@ -164,23 +164,33 @@ Phasor rough_sheet_admittance(double sigma, double thickness, int sides, const R
   return smooth / (1.0 + smooth * added);
 }
 
+/// The factor by which the permittivity of a material with a constant loss tangent changes from one frequency
+/// to another. By the Kramers-Kronig relations it is a power of their ratio.
+double permittivity_ratio(double loss_tangent, double from, double to) {
+  return std::pow(to / from, -2 / pi * std::atan(loss_tangent));
+}
+
 /// A causal permittivity with the same loss tangent at all frequencies falls as a small power of the
 /// frequency. Debye poles are fitted to its conductivity, omega * Im(eps).
 Dispersion fit_loss_tangent(const Material& material, const Band& band) {
-  const double centre_omega = pi * (band.min + band.max);
-  const double exponent = -2 / pi * std::atan(material.loss_tangent);
+  // The fit holds only in the band, so a value that was measured outside it is first carried to its centre.
+  const double centre = (band.min + band.max) / 2;
+  const double anchor = is_measured_in_band(material, band) ? material.at.value_or(centre) : centre;
+  const double anchor_omega = 2 * pi * anchor;
+  const Triple anchor_eps_r = eps_r_at(material, band, anchor);
   const auto conductivity = [&](double omega) {
-    return Phasor(omega * eps0 * material.loss_tangent * std::pow(omega / centre_omega, exponent));
+    return Phasor(omega * eps0 * material.loss_tangent *
+                  permittivity_ratio(material.loss_tangent, anchor_omega, omega));
   };
   const RationalFit fit = fit_with_fewest_branches({.omegas = fitting_omegas(band, /*with_dc=*/false),
                                                     .target = conductivity,
                                                     .branch = series_rc_branch,
                                                     .real_part_only = true});
   Dispersion result{
-      .admittance = fit.admittance, .scale = material.eps_r, .eps_r = material.eps_r, .error = fit.error};
-  // The poles add to the real permittivity too. Subtract what they add at the centre of the band.
+      .admittance = fit.admittance, .scale = anchor_eps_r, .eps_r = anchor_eps_r, .error = fit.error};
+  // The poles add to the real permittivity too. Subtract what they add at the anchor frequency.
   for (double& eps_r : result.eps_r)
-    eps_r *= 1 - fit.admittance.at(centre_omega).imag() / (centre_omega * eps0);
+    eps_r *= 1 - fit.admittance.at(anchor_omega).imag() / (anchor_omega * eps0);
   return result;
 }
 
@@ -235,6 +245,17 @@ RationalFit fit_wall_impedance(double sigma, double thickness, const Band& band,
                                    .branch = series_rc_branch,
                                    .slowest_pole = slowest_pole,
                                    .relative_to_loss = !roughness.is_smooth()});
+}
+
+bool is_measured_in_band(const Material& material, const Band& band) {
+  return material.at && *material.at >= lowest_frequency(band) && *material.at <= band.max;
+}
+
+Triple eps_r_at(const Material& material, const Band& band, double frequency) {
+  const double measured = material.at.value_or((band.min + band.max) / 2);
+  Triple result = material.eps_r;
+  for (double& eps_r : result) eps_r *= permittivity_ratio(material.loss_tangent, measured, frequency);
+  return result;
 }
 
 Dispersion dispersion_of(const Material& material, const Band& band) {

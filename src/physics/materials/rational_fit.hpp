@@ -40,8 +40,15 @@ struct Dispersion {
   double error = 0;  ///< the largest relative error of a fitted loss tangent
 };
 
+/// Whether the material's `at` is given, and lies where the fits are valid.
+bool is_measured_in_band(const Material& material, const Band& band);
+
+/// The material's `eps_r`, carried from the frequency at which it was measured to `frequency`, in hertz, at a
+/// constant loss tangent. Poles are not included.
+Triple eps_r_at(const Material& material, const Band& band, double frequency);
+
 /// Debye, Drude and Lorentz poles become one branch each. A loss tangent is fitted with Debye poles, so that
-/// the material has its given permittivity at the centre of the band.
+/// the material has its given permittivity at the frequency `at`, by default the centre of the band.
 Dispersion dispersion_of(const Material& material, const Band& band);
 
 }  // namespace barywave

@@ -89,30 +89,6 @@ class Engine {
   }
 };
 
-/// Solves for the currents of the lumped loads in each time step. The loads are implicit in time and are
-/// coupled through Q, so they form one small dense linear system.
-class LoadCurrents {
- public:
-  LoadCurrents() = default;
-  /// `coupling(i, j)` is the voltage by which load i falls when load j draws one ampere for one step.
-  LoadCurrents(const std::vector<Load>& loads, const Matrix& coupling, double time_step);
-
-  /// Advances the loads by one step and returns their currents in amperes. `open_voltages` are the voltages
-  /// that they would have after the step if they drew no current.
-  Vector draw(const Vector& open_voltages);
-
-  void visit_state(const StateVisitor& visit);
-
- private:
-  Matrix coupling_;                  ///< (loads, loads), in ohms
-  Matrix admittance_;                ///< inverse of the system matrix, in siemens
-  Vector voltages_;                  ///< across the loads after the last step
-  Eigen::ArrayXd inductor_gains_;    ///< 4 L / dt
-  Eigen::ArrayXd capacitor_gains_;   ///< dt / C
-  Eigen::ArrayXd inductor_history_;  ///< 2 L i / dt, in volts
-  Eigen::ArrayXd capacitor_voltages_;
-};
-
 /// Makes the calling thread treat denormal numbers as zero for the lifetime of the object. Decaying fields
 /// reach the denormal range, where arithmetic is very slow.
 class FlushDenormals {

@@ -1,5 +1,7 @@
 #include "engine/sparse_engine.hpp"
 
+#include "engine/load_currents.hpp"
+
 namespace barywave {
 namespace {
 
@@ -42,7 +44,7 @@ class SparseEngine final : public Engine {
     loads_ = stencil_matrix(load_stencils, Field::e, operators_.q.rows());
     load_voltages_ = loads_ * operators_.q;
     loads_ = (loads_ * electric_.gain.asDiagonal()).eval();
-    load_currents_ = LoadCurrents(coupling.loads, Matrix(load_voltages_ * loads_.transpose()), dt);
+    load_currents_ = LoadCurrents(coupling.loads, Sparse(load_voltages_ * loads_.transpose()), dt);
     sources_ = (sources_ * electric_.gain.asDiagonal()).eval();
     e_probes_ = stencil_matrix(coupling.probes, Field::e, operators_.q.rows());
     h_probes_ = stencil_matrix(coupling.probes, Field::h, operators_.m.rows());
@@ -101,7 +103,7 @@ class SparseEngine final : public Engine {
       d_.noalias() += dt_ * (curl_transposed_ * h_);
     }
     d_.noalias() -= sources_.transpose() * currents;
-    const Vector drawn = load_currents_.draw(load_voltages_ * d_);
+    const Vector& drawn = load_currents_.draw(load_voltages_ * d_);
     d_.noalias() -= loads_.transpose() * drawn;
     e_.noalias() = operators_.q * d_;
   }

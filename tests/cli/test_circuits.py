@@ -62,6 +62,22 @@ def test_lumped_parts(tmp_path, engine, topology):
     assert np.abs(r.s[1:, 1, 0] - delay(r.f[1:], 12) * 2 / (2 + y * Z0)).max() < 0.005
 
 
+@pytest.mark.parametrize("engine", ["dsi", "yee", "planar"])
+def test_a_ladder_of_many_coupled_parts(tmp_path, engine):
+    """Three loads share each window, and neighbouring windows are about one cell apart."""
+    count, pitch = 16, 0.4
+    windows = [window(f"w{k}", 2 + k * pitch) for k in range(count)]
+    ohms = np.linspace(2000, 9000, count)
+    parts = [{"surface": f"w{k}", "direction": [0, 0, 1], "topology": "parallel", "resistance": ohms[k], "inductance": 2e-8,
+              "capacitance": 5e-15} for k in range(count)]
+    r = solve(tmp_path, engine, **plates(*windows, lumped=parts, mesh={"size": 0.4, "cells_in_gap": 1}))
+    for f, s21 in zip(r.f[1:], r.s[1:, 1, 0]):
+        angle, s = 2 * np.pi * f * pitch * 1e-3 / C0, 2j * np.pi * f
+        line = np.array([[np.cos(angle), 1j * np.sin(angle)], [1j * np.sin(angle), np.cos(angle)]])
+        chain = np.linalg.multi_dot([np.array([[1, 0], [Z0 * (1 / R + 1 / (s * 2e-8) + s * 5e-15), 1]]) @ line for R in ohms])
+        assert s21 == pytest.approx(2 / chain.sum() * delay(f, 12 - count * pitch), abs=0.005)
+
+
 @on_both_engines
 def test_a_copper_sheet_passes_what_its_admittance_says(tmp_path, engine):
     sheet = {"surfaces": "window", "type": "sheet", "sigma": 5.8e7, "thickness": "18 um"}

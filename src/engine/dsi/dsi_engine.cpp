@@ -4,6 +4,7 @@
 
 #include "core/parallel.hpp"
 #include "engine/dsi/part_coupling.hpp"
+#include "engine/load_currents.hpp"
 
 namespace barywave {
 namespace {
@@ -37,8 +38,10 @@ class DsiEngine final : public Engine {
         1);
     const Matrix load_coupling =
         sum_over_parts([](const PartCircuit& circuit) { return circuit.stencils.load_coupling; });
+    const LoadCurrents loads(coupling.loads, load_coupling.sparseView(), dt_);
     for (const auto& circuit : circuits_) {
-      circuit->loads.assign(copies(), LoadCurrents(coupling.loads, load_coupling, dt_));
+      circuit->stencils.load_coupling.resize(0, 0);  // It is dense, and no longer needed.
+      circuit->loads.assign(copies(), loads);
       circuit->injected.setZero(source_count_ + load_count_, copies());
       circuit->open_voltages.setZero(load_count_, copies());
     }

@@ -1,5 +1,7 @@
 #include "engine/planar/planar_engine.hpp"
 
+#include "engine/load_currents.hpp"
+
 namespace barywave {
 namespace {
 
@@ -53,7 +55,7 @@ class PlanarEngine final : public Engine {
     for (const Load& load : coupling.loads) load_stencils.push_back(load.stencil);
     load_voltages_ = stencils_on_network(network, load_stencils).leftCols(points_);
     load_injection_ = load_voltages_ * dt_over_capacitance.asDiagonal();
-    loads_ = LoadCurrents(coupling.loads, Matrix(load_voltages_ * load_injection_.transpose()), dt_);
+    loads_ = LoadCurrents(coupling.loads, Sparse(load_voltages_ * load_injection_.transpose()), dt_);
 
     for (const FieldSampler& sampler : coupling.samplers) {
       std::vector<Stencil> single_values;
@@ -73,7 +75,7 @@ class PlanarEngine final : public Engine {
       voltages.noalias() -= scaled_stiffness_ * fluxes;
       voltages.noalias() -= source_injection_.transpose() * currents.col(n - 1);
       open_voltages.noalias() = load_voltages_ * voltages;
-      const Vector load_currents = loads_.draw(open_voltages);
+      const Vector& load_currents = loads_.draw(open_voltages);
       voltages.noalias() -= load_injection_.transpose() * load_currents;
       if (n % record_every_ == 0) record.col(n / record_every_ - 1).noalias() = probes_ * state_;
     }

@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "core/mpi.hpp"
+#include "engine/load_currents.hpp"
 #include "engine/yee/plan.hpp"
 #include "engine/yee/row_coupling.hpp"
 #include "engine/yee/row_pml.hpp"
@@ -62,7 +63,7 @@ class YeeEngine final : public Engine {
         poles_(grid, layout_, time_step, kernels_.lanes),
         pml_(grid, layout_, time_step, kernels_.lanes, poles_.state_sizes),
         coupling_(grid, layout_, time_step, coupling),
-        loads_(coupling.loads, coupling_.load_coupling, time_step),
+        loads_(coupling.loads, coupling_.load_coupling.sparseView(), time_step),
         dt_(time_step),
         record_every_(coupling.record_every),
         threads_(yee_thread_count(grid)) {

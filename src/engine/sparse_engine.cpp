@@ -1,6 +1,7 @@
 #include "engine/sparse_engine.hpp"
 
 #include "engine/load_currents.hpp"
+#include "engine/thread_team.hpp"
 
 namespace barywave {
 namespace {
@@ -56,11 +57,11 @@ class SparseEngine final : public Engine {
   Matrix advance(const Matrix& currents) override {
     Matrix record(e_probes_.rows(), currents.cols() / record_every_);
     const FlushDenormals flush;
-    for (int n = 1; n <= currents.cols(); ++n) {
-      step(currents.col(n - 1));
-      if (n % record_every_ == 0)
-        record.col(n / record_every_ - 1) = e_probes_ * e_ + h_probes_ * h_ + b_probes_ * b_;
-    }
+    team_.repeat_on_caller(static_cast<int>(currents.cols()), [&](int n) {
+      step(currents.col(n));
+      if ((n + 1) % record_every_ == 0)
+        record.col(n / record_every_) = e_probes_ * e_ + h_probes_ * h_ + b_probes_ * b_;
+    });
     return record;
   }
 
@@ -68,7 +69,10 @@ class SparseEngine final : public Engine {
     return values_of(samplers_[sampler].field)(samplers_[sampler].indices);
   }
 
-  double energy(int) const override { return (e_.dot(d_) + h_.dot(b_ - dt_ * (operators_.curl * e_))) / 2; }
+  double energy(int) const override {
+    const DefaultThreadCount threads(team_.size());
+    return (e_.dot(d_) + h_.dot(b_ - dt_ * (operators_.curl * e_))) / 2;
+  }
 
   void visit_state(const StateVisitor& visit) override {
     for (Vector* field : {&e_, &d_, &h_, &b_, &previous_e_}) visit_values(*field, visit);
@@ -122,6 +126,7 @@ class SparseEngine final : public Engine {
   std::vector<FieldSampler> samplers_;
   int record_every_;
   Vector e_, d_, h_, b_, previous_e_;
+  ThreadTeam team_;
 };
 
 }  // namespace

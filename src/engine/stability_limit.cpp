@@ -7,6 +7,7 @@
 #include "core/errors.hpp"
 #include "core/mpi.hpp"
 #include "core/parallel.hpp"
+#include "engine/thread_team.hpp"
 
 namespace barywave {
 namespace {
@@ -80,10 +81,11 @@ LanczosMatrix lanczos(const WaveOperator& wave, const Visit& visit) {
   Vector e(wave.size);
   Vector next(wave.size);
   double previous_norm = 1;
-  for (int step = 0; step < lanczos_steps; ++step) {
+  // Returns false if the iteration has broken down.
+  const auto take_step = [&](int step) {
     wave.q(d, e);
     const double norm = std::sqrt(std::max(edge_dot_product(wave, d, e), 0.0));
-    if (norm == 0 || (step > 0 && norm < lanczos_breakdown * matrix.diagonal.back())) break;
+    if (norm == 0 || (step > 0 && norm < lanczos_breakdown * matrix.diagonal.back())) return false;
     if (step > 0) matrix.off_diagonal.push_back(norm);
     visit(step, norm, d, e);
     wave.k(e, next);
@@ -97,6 +99,15 @@ LanczosMatrix lanczos(const WaveOperator& wave, const Visit& visit) {
     for (int i = 0; i < wave.size; ++i)
       previous[i] = inverse_norm * (next[i] - alpha * d[i]) - previous_weight * previous[i];
     d.swap(previous);
+    return true;
+  };
+  ThreadTeam team;
+  bool can_continue = true;
+  for (int step = 0; step < lanczos_steps && can_continue; ++step) {
+    team.measure([&] {
+      can_continue = take_step(step);
+      return 1.0;
+    });
   }
   return matrix;
 }
@@ -134,11 +145,11 @@ StepLimit general_step_limit(const WaveOperator& wave) {
   Vector e(wave.size), current(wave.size);
   wave.q(random_start_vector(wave), e);
   double growth = 0;
-  for (int step = 0; step < power_iteration_steps; ++step) {
+  ThreadTeam().repeat_on_caller(power_iteration_steps, [&](int) {
     wave.k(e.normalized(), current);
     wave.q(current, e);
     growth = e.norm();
-  }
+  });
   require_a_mode(growth);
   StepLimit limit{power_iteration_safety_factor * 2 / std::sqrt(growth)};
   e.cwiseAbs().maxCoeff(&limit.edge);

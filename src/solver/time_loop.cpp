@@ -109,7 +109,10 @@ void sample_fields(const RunContext& context, int copy, Recording& recording) {
       !context.solver.steps || recording.excitation->kind == PulseExcitation::Kind::resonances;
   if (needs_sample_edges)
     recording.sample_edges.append(context.engine.read(context.instrumentation.sample_edge_sampler, copy));
-  for (const auto& monitor : context.monitors) monitor->sample(context.engine, copy, recording);
+  context.monitor_threads.measure([&] {
+    for (const auto& monitor : context.monitors) monitor->sample(context.engine, copy, recording);
+    return 1.0;
+  });
 }
 
 /// Takes in the batch that the engine has just stepped, for the run whose fields are in `copy`.

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "barywave/study/run.hpp"
+#include "engine/thread_team.hpp"
 #include "solver/monitors/monitor.hpp"
 #include "solver/stop_criterion.hpp"
 
@@ -19,6 +20,9 @@ struct RunContext {
   bool has_pml = false;           ///< for the advice that is given if the run becomes unstable
   std::function<void(const Progress&)> on_progress{};  ///< may be empty
   std::function<void()> after_batch{};                 ///< may be empty; it writes the checkpoints
+
+  /// The monitors' parallel loops are short, and stall just as the engine's do if a core is taken.
+  mutable ThreadTeam monitor_threads{};
 };
 
 /// The state of the time loop for one excitation.

@@ -5,6 +5,7 @@
 #include "core/parallel.hpp"
 #include "engine/dsi/part_coupling.hpp"
 #include "engine/load_currents.hpp"
+#include "engine/thread_team.hpp"
 
 namespace barywave {
 namespace {
@@ -27,7 +28,8 @@ class DsiEngine final : public Engine {
         record_every_(coupling.record_every),
         source_count_(count_of(coupling.sources)),
         load_count_(count_of(coupling.loads)),
-        circuits_(fields_.threads()) {
+        circuits_(fields_.threads()),
+        team_(fields_.threads()) {
     if (fine.any()) local_steps_ = std::make_unique<LocalSteps<Real>>(scheme, partition, fine, fields_);
     parallel_for(
         fields_.threads(),
@@ -53,17 +55,13 @@ class DsiEngine final : public Engine {
     const int probes = circuits_[0]->stencils.probes.size();
     for (const auto& circuit : circuits_)
       circuit->record.resize(probes * copies(), currents.cols() / record_every_);
-#pragma omp parallel num_threads(fields_.threads())
-    {
-      const FlushDenormals flush;
-      for (int n = 1; n <= currents.cols(); ++n) {
-        fields_.run(HalfStep::cells);
-        if (local_steps_) local_steps_->run();
-        inject(currents.col(n - 1).data());
-        fields_.run(HalfStep::nodes);
-        if (n % record_every_ == 0) record_probes(n / record_every_ - 1);
-      }
-    }
+    team_.repeat(static_cast<int>(currents.cols()), 1, [&](int step) {
+      fields_.run(HalfStep::cells);
+      if (local_steps_) local_steps_->run();
+      inject(currents.col(step).data());
+      fields_.run(HalfStep::nodes);
+      if ((step + 1) % record_every_ == 0) record_probes(step / record_every_);
+    });
     return sum_over_parts([](const PartCircuit& circuit) { return circuit.record; });
   }
 
@@ -76,6 +74,7 @@ class DsiEngine final : public Engine {
   //   b(n-1/2) . M b(n+1/2) = b . M b - dt e . C' h,   with the last step's b and h.
   // The array `current` holds C' h - j, so e . j is accounted for separately.
   double energy(int copy) const override {
+    const DefaultThreadCount threads(team_.size());
     Vector stored(fields_.threads());
     parallel_for(
         fields_.threads(),
@@ -188,6 +187,7 @@ class DsiEngine final : public Engine {
   int source_count_;
   int load_count_;
   std::vector<std::unique_ptr<PartCircuit>> circuits_;
+  ThreadTeam team_;
   Matrix open_voltages_;  ///< the sum over all parts; only used with several ranks
 };
 

@@ -37,7 +37,7 @@ void apply_half_step(Fields<float>& fields, const std::vector<int>& offsets, Hal
   const auto mapped = [](std::span<float> values) {
     return Eigen::VectorXf::Map(values.data(), count_of(values));
   };
-#pragma omp parallel num_threads(fields.threads())
+#pragma omp parallel num_threads(std::min(fields.threads(), omp_get_max_threads()))
   {
     fields.for_own_parts([&](int thread, const auto& part) {
       mapped(cells ? part.e : part.current) =

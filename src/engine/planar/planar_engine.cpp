@@ -1,6 +1,7 @@
 #include "engine/planar/planar_engine.hpp"
 
 #include "engine/load_currents.hpp"
+#include "engine/thread_team.hpp"
 
 namespace barywave {
 namespace {
@@ -70,15 +71,15 @@ class PlanarEngine final : public Engine {
     auto voltages = state_.head(points_);
     auto fluxes = state_.tail(points_);
     Vector open_voltages(load_voltages_.rows());
-    for (int n = 1; n <= currents.cols(); ++n) {
+    team_.repeat_on_caller(static_cast<int>(currents.cols()), [&](int n) {
       fluxes += dt_ * voltages;
       voltages.noalias() -= scaled_stiffness_ * fluxes;
-      voltages.noalias() -= source_injection_.transpose() * currents.col(n - 1);
+      voltages.noalias() -= source_injection_.transpose() * currents.col(n);
       open_voltages.noalias() = load_voltages_ * voltages;
       const Vector& load_currents = loads_.draw(open_voltages);
       voltages.noalias() -= load_injection_.transpose() * load_currents;
-      if (n % record_every_ == 0) record.col(n / record_every_ - 1).noalias() = probes_ * state_;
-    }
+      if ((n + 1) % record_every_ == 0) record.col(n / record_every_).noalias() = probes_ * state_;
+    });
     return record;
   }
 
@@ -86,6 +87,7 @@ class PlanarEngine final : public Engine {
 
   /// (V(n) . C V(n) + F(n+1/2) . K F(n-1/2)) / 2.
   double energy(int) const override {
+    const DefaultThreadCount threads(team_.size());
     const Vector voltages = state_.head(points_);
     // Only differences of flux matter. Subtracting that of the first point avoids a loss of precision.
     const Vector fluxes = state_.tail(points_).array() - state_[points_];
@@ -116,6 +118,7 @@ class PlanarEngine final : public Engine {
   std::vector<Sparse> samplers_;  ///< each maps the state to the values of one field sampler
   LoadCurrents loads_;
   Vector state_;  ///< V, followed by F
+  ThreadTeam team_;
 };
 
 }  // namespace

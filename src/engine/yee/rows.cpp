@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "core/parallel.hpp"
+#include "engine/thread_team.hpp"
 #include "grid/coefficients.hpp"
 
 namespace barywave {
@@ -135,13 +136,17 @@ RowCoefficientTable<Real>::RowCoefficientTable(const Grid& grid, const RowLayout
   const int entries_per_plane = 2 * layout.ny();
   std::vector<UncompressedRow<Real>> plane(entries_per_plane);
   std::vector<UncompressedRow<Real>> previous_plane(entries_per_plane);
+  ThreadTeam team;
   for (int k = 0; k < layout.nz(); ++k) {
     const auto compute_entry = [&](int n) {
       const int row = k * layout.ny() + n / 2;
       const bool is_electric = n % 2 == 0;
       plane[n] = uncompressed_row<Real>(grid, layout, row, is_electric, time_step, lanes);
     };
-    parallel_for(entries_per_plane, compute_entry, coefficient_rows_per_chunk);
+    team.measure([&] {
+      parallel_for(entries_per_plane, compute_entry, coefficient_rows_per_chunk);
+      return 1.0;
+    });
     for (int n = 0; n < entries_per_plane; ++n) {
       const int entry = k * entries_per_plane + n;
       const std::vector<Real>& values = plane[n].values;

@@ -9,6 +9,7 @@
 
 #include "core/mpi.hpp"
 #include "engine/load_currents.hpp"
+#include "engine/thread_team.hpp"
 #include "engine/yee/plan.hpp"
 #include "engine/yee/row_coupling.hpp"
 #include "engine/yee/row_pml.hpp"
@@ -91,24 +92,20 @@ class YeeEngine final : public Engine {
     probed_values_.resize(coupling_.probes.cols(), depth_);
     const int tiles = (skewed_rows() + tile_width_ - 1) / tile_width_;
     progress_ = std::vector<TileProgress>(tiles);
-#pragma omp parallel num_threads(threads_)
-    {
-      const FlushDenormals flush;
-      for (int pass = 0; pass < passes; ++pass) {
-        const int first_step = first_step_of(pass);
-        const int depth = first_step_of(pass + 1) - first_step;
-        if (depth_ == 1) {
-          untiled_pass(first_step);
-        } else {
-          tiled_pass(first_step, depth, pass);
-        }
-        if (rank_count() > 1) {
-#pragma omp single
-          transfer_.wait();
-        }
-        record_probes(first_step, depth, record);
+    team_.repeat(passes, static_cast<double>(steps) / std::max(passes, 1), [&](int pass) {
+      const int first_step = first_step_of(pass);
+      const int depth = first_step_of(pass + 1) - first_step;
+      if (depth_ == 1) {
+        untiled_pass(first_step);
+      } else {
+        tiled_pass(first_step, depth, pass);
       }
-    }
+      if (rank_count() > 1) {
+#pragma omp single
+        transfer_.wait();
+      }
+      record_probes(first_step, depth, record);
+    });
     sum_over_ranks({record.data(), static_cast<std::size_t>(record.size())});
     return record;
   }
@@ -126,7 +123,7 @@ class YeeEngine final : public Engine {
 
   double energy(int) const override {
     Vector row_sums = Vector::Zero(layout_.rows());
-#pragma omp parallel num_threads(threads_)
+#pragma omp parallel num_threads(team_.size())
     {
       const FlushDenormals flush;
 #pragma omp for
@@ -466,7 +463,8 @@ class YeeEngine final : public Engine {
   LoadCurrents loads_;
   double dt_;
   int record_every_;
-  int threads_;
+  int threads_;  ///< the most that the team has
+  ThreadTeam team_{threads_};
   int depth_ = plan_.depth;  ///< the most time steps in one pass
   int tile_width_ = 1;       ///< in rows
 

@@ -156,7 +156,8 @@ Keys<Excitation> excitation_keys() {
           "The time of its peak, which must be at least 3 widths."),
       key("frequency", &E::frequency,
           {.unit = frequency, .range = not_negative,
-           .default_text = "the centre of the band if `min` is at least a quarter of `max` and no `width` is given; otherwise 0"},
+           .default_text = "the centre of the band if `min` is at least a quarter of `max` and no `width` is given; otherwise 0. "
+                           "It is also 0 where early stopping uses its shorter pulse"},
           "The carrier frequency.")};
 }
 
@@ -316,6 +317,8 @@ Keys<Solver> solver_keys() {
       key("engine", &S::engine, {.basic = true}, "The numerical scheme."),
       key("settle", &S::settle, {.range = {1e-7, 0.1}, .basic = true},
           "The stop criterion: a run ends when S changes by less than this."),
+      key("early_stopping", &S::early_stopping, {},
+          "Whether a run may end while it still rings, once the rest of the ring-down can be predicted to within `settle`."),
       key("precision", &S::precision, {}, "The precision of the fields. `dsi-classic` always uses double."),
       key("steps", &S::steps, {.range = {1, 1e12}, .default_text = "until the results have settled"},
           "A fixed number of time steps for each excitation."),

@@ -20,18 +20,15 @@ constexpr double timing_seconds = 0.2;
 constexpr int timing_batch_steps = 16;
 
 /// The wall time for one time step of one excitation.
-double seconds_per_step(const Setup& setup) {
-  const EngineCoupling& coupling = setup.instrumentation.coupling;
-  const std::unique_ptr<Engine> engine =
-      setup.discretisation->make_engine(setup.schedule.time_step, coupling);
-  const Matrix currents = Matrix::Zero(count_of(coupling.sources) * engine->copies(), timing_batch_steps);
-  engine->advance(currents);  // The first batch warms up the caches, and is not timed.
+double seconds_per_step(Engine& engine, const EngineCoupling& coupling) {
+  const Matrix currents = Matrix::Zero(count_of(coupling.sources) * engine.copies(), timing_batch_steps);
+  engine.advance(currents);  // The first batch warms up the caches, and is not timed.
   const Stopwatch watch;
   double steps = 0;
   // All ranks must take the same number of steps, so they stop as soon as the time is up on any of them.
   while (min_over_ranks(watch.seconds() < timing_seconds ? 1 : 0) == 1) {
-    engine->advance(currents);
-    steps += static_cast<double>(currents.cols() * engine->copies());
+    engine.advance(currents);
+    steps += static_cast<double>(currents.cols() * engine.copies());
   }
   return watch.seconds() / steps;
 }
@@ -43,8 +40,7 @@ double expected_steps(const Setup& setup) {
   for (const PulseExcitation& excitation : setup.instrumentation.excitations) {
     const StopCriterion criterion(setup.resolved.frequency, solver, setup.discretisation->space().facts(),
                                   excitation);
-    const Recording empty{&setup.instrumentation, &excitation, setup.schedule, TimeSeries(0), TimeSeries(0)};
-    const double estimate = criterion.expected_end_time(empty) / setup.schedule.time_step;
+    const double estimate = criterion.expected_end_time() / setup.schedule.time_step;
     steps += solver.steps ? static_cast<double>(*solver.steps) : estimate;
   }
   return steps;
@@ -69,6 +65,7 @@ Inspection inspect(const Case& description, const RunOptions& options) {
   const ThreadCount threads(options.threads);
   RunOptions without_warnings = options;  // The warnings become part of the text instead.
   without_warnings.on_warning = [](const std::string&) {};
+  const Stopwatch set_up_watch;
   const Setup setup = set_up(description, without_warnings);
   const Space& space = setup.discretisation->space();
   const LengthUnit& unit = space.facts().unit;
@@ -88,12 +85,17 @@ Inspection inspect(const Case& description, const RunOptions& options) {
   for (std::size_t i = 0; i < description.ports.size(); ++i)
     lines.push_back(port_summary(setup.instrumentation.ports[i], description.ports[i].type, unit));
 
-  // The timing builds the engine, so it comes before the peak memory is read.
+  // The engine is built before the peak memory is read.
+  const EngineCoupling& coupling = setup.instrumentation.coupling;
+  const std::unique_ptr<Engine> engine =
+      setup.discretisation->make_engine(setup.schedule.time_step, coupling);
+  const double set_up_seconds = set_up_watch.seconds();
   const double steps = expected_steps(setup);
-  const double seconds = steps * seconds_per_step(setup);
+  const double seconds = set_up_seconds + steps * seconds_per_step(*engine, coupling);
   lines.push_back(fmt::format("memory: {} of {}", format_with_si_prefix(peak_memory(), "B", 3),
                               format_with_si_prefix(usable_memory(), "B", 3)));
-  lines.push_back(fmt::format("run time: about {:.1f} s for {:.0f} steps{}", seconds, steps,
+  lines.push_back(fmt::format("run time: about {:.1f} s for {:.0f} steps, including {:.1f} s of set-up{}",
+                              seconds, steps, set_up_seconds,
                               description.solver.steps ? "" : "; more if the structure rings"));
   for (const std::string& warning : setup.discretisation->warnings) lines.push_back("warning: " + warning);
 

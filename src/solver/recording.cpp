@@ -1,11 +1,34 @@
 #include "solver/recording.hpp"
 
 namespace barywave {
+namespace {
+
+/// The transforms of port voltages that `ring_down` continues. They use only the samples at the ends of the
+/// batches, because the ring-down was fitted and tested at that rate, and may be wrong in between.
+Eigen::MatrixXcd continued_transforms(const Recording& recording, const RingDown& ring_down, int first,
+                                      int count, const std::vector<double>& frequencies) {
+  const Eigen::Index stride = recording.schedule.steps_per_batch / recording.schedule.record_every;
+  const auto record = recording.probes.matrix();
+  Matrix samples(count, record.cols() / stride);
+  for (Eigen::Index n = 0; n < samples.cols(); ++n)
+    samples.col(n) = record.col((n + 1) * stride - 1).segment(first, count);
+  const TimeAxis times = recording.batch_times();
+  const TimeAxis later_times{times.at(samples.cols()), times.step};
+  return fourier(samples, times, frequencies) +
+         ring_down.signals(first, count).spectra(later_times, frequencies);
+}
+
+}  // namespace
 
 TimeAxis Recording::probe_times(Field field) const {
   const double interval = schedule.record_every * schedule.time_step;
   const double lag = field == Field::e ? 0 : schedule.time_step / 2;
   return {interval - lag, interval};
+}
+
+TimeAxis Recording::times_after_record() const {
+  const TimeAxis times = probe_times(Field::e);
+  return {times.at(probes.matrix().cols()), times.step};
 }
 
 TimeAxis Recording::batch_times() const {
@@ -31,7 +54,9 @@ Eigen::RowVectorXcd Recording::pulse_spectrum(const std::vector<double>& frequen
 Eigen::MatrixXcd Recording::spectra(int first, int count, const std::vector<double>& frequencies) const {
   const TimeAxis electric_times = probe_times(Field::e);
   Eigen::MatrixXcd result =
-      fourier(probes.matrix().middleRows(first, count), electric_times, frequencies, taper_start());
+      port_ring_down
+          ? continued_transforms(*this, *port_ring_down, first, count, frequencies)
+          : fourier(probes.matrix().middleRows(first, count), electric_times, frequencies, taper_start());
   const Eigen::RowVectorXcd pulse = pulse_spectrum(frequencies);
   for (int k = 0; k < result.cols(); ++k) {
     for (int row = 0; row < count; ++row) {

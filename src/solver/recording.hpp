@@ -1,6 +1,7 @@
 // The time signals and energies that one excitation has produced so far, and their Fourier transforms.
 #pragma once
 
+#include "analysis/ring_down.hpp"
 #include "analysis/signals.hpp"
 #include "core/archive.hpp"
 #include "solver/instrumentation.hpp"
@@ -42,6 +43,8 @@ struct Recording {
   std::optional<double> energy_at_pulse_end{};  ///< absent until the pulse has ended
   /// The time, after the pulse, at which the field amplitude fell to ten times `solver.settle` of its peak.
   double nearly_decayed_at = infinity;
+  /// The port voltages beyond the end of the record, if the run was stopped early. `ExcitationRun` stores it.
+  std::optional<RingDown> port_ring_down{};
 
   void serialize(Archive& archive) {
     archive(probes, sample_edges, steps, energy, peak_energy, energy_at_pulse_end, nearly_decayed_at);
@@ -55,6 +58,9 @@ struct Recording {
   /// The times of the probes' samples of a field. In the leapfrog scheme H is half a time step behind E.
   TimeAxis probe_times(Field field) const;
 
+  /// The times of the samples of E that would follow the probes' record.
+  TimeAxis times_after_record() const;
+
   /// The ends of the batches, when the sample edges are read and the monitors are called.
   TimeAxis batch_times() const;
 
@@ -66,7 +72,8 @@ struct Recording {
   Eigen::RowVectorXcd pulse_spectrum(const std::vector<double>& frequencies) const;
 
   /// The Fourier transforms of `count` probes from `first` on, divided by that of the pulse: a row for each
-  /// probe and a column for each frequency. The half-step lag of the magnetic probes is removed.
+  /// probe and a column for each frequency. The half-step lag of the magnetic probes is removed. The record
+  /// is continued by `port_ring_down` if there is one, and is tapered otherwise.
   Eigen::MatrixXcd spectra(int first, int count, const std::vector<double>& frequencies) const;
 
   /// The column of the S-matrix for the driven port, referred to the ports' terminations: a row for each port

@@ -5,6 +5,7 @@
 #include "model/key_location.hpp"
 #include "physics/boundaries/pml.hpp"
 #include "solver/checkpoints/resumable_run.hpp"
+#include "solver/early_stopping.hpp"
 #include "solver/finished_run.hpp"
 #include "solver/monitors/conductor_voltage_monitor.hpp"
 #include "solver/monitors/far_field_monitor.hpp"
@@ -82,6 +83,11 @@ FinishedRun run_to_end(const Case& description, const RunOptions& options, Works
   RunContext context{resolved.solver, setup.instrumentation, setup.schedule, *engine, monitors};
   context.has_lumped_parts = !resolved.lumped.empty();
   context.has_pml = std::ranges::any_of(resolved.boundaries, has_pml_regions);
+  std::optional<EarlyStopping> early_stopping;
+  if (allows_early_stopping(resolved)) {
+    context.early_stopping =
+        &early_stopping.emplace(resolved, setup.discretisation->space().facts(), monitors, engine->copies());
+  }
   if (options.on_progress) context.on_progress = std::cref(options.on_progress);
   std::vector<ExcitationRun> runs;
   for (const PulseExcitation& excitation : setup.instrumentation.excitations)

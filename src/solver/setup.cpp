@@ -10,6 +10,7 @@
 #include "model/key_location.hpp"
 #include "model/keywords.hpp"
 #include "model/shapes.hpp"
+#include "solver/early_stopping.hpp"
 #include "solver/mesh_checks.hpp"
 #include "solver/results/references.hpp"
 
@@ -32,7 +33,9 @@ constexpr double largest_wavelength_to_size = 500;
 /// The case with the pulse's parameters filled in, so that the result files record them.
 Case with_pulse(Case description) {
   if (description.ports.empty() && description.sources.empty()) return description;
-  const Pulse pulse = choose_pulse(description.excitation, description.frequency, KeyLocator(description));
+  Band covered = description.frequency;
+  if (shortens_default_pulse(description)) covered.min = 0;
+  const Pulse pulse = choose_pulse(description.excitation, covered, KeyLocator(description));
   description.excitation = {pulse.width, pulse.delay, pulse.carrier};
   return description;
 }

@@ -49,8 +49,10 @@ constexpr double mode_tolerance_divisor = 5;
 /// A decay rate below this fraction of the angular frequency is lost in the noise of single precision.
 constexpr double slowest_measurable_decay = 5e-7;
 
-/// Until a decay has been seen, the progress display assumes that the run ends this long after the pulse.
+/// Until a decay has been seen, a run is expected to last after the pulse for the longer of these transit
+/// times and these periods at the top of the band.
 constexpr double expected_transits = 3;
+constexpr double expected_periods = 6;
 
 double largest_magnitude(const Eigen::MatrixXcd& values) {
   return values.size() == 0 ? 0 : values.cwiseAbs().maxCoeff();
@@ -62,6 +64,10 @@ bool has_resistors(const std::vector<Load>& loads) {
 
 }  // namespace
 
+double transit_time(const SpaceProperties& space) {
+  return space.bounds_without_absorbers.diagonal().norm() * space.largest_index / c0;
+}
+
 StopCriterion::StopCriterion(const Band& band, const Solver& solver, const SpaceProperties& space,
                              const PulseExcitation& excitation)
     : band_(band),
@@ -69,7 +75,7 @@ StopCriterion::StopCriterion(const Band& band, const Solver& solver, const Space
       lossless_(space.lossless && solver.damping == 0),
       finds_modes_(excitation.kind == PulseExcitation::Kind::resonances),
       pulse_end_(excitation.pulse.end()),
-      transit_time_(space.bounds_without_absorbers.diagonal().norm() * space.largest_index / c0),
+      transit_time_(transit_time(space)),
       next_check_time_(pulse_end_ + std::max(transit_time_, pulse_end_ / 4)) {}
 
 StopCriterion::State StopCriterion::evaluate(const Recording& recording) {
@@ -100,13 +106,13 @@ bool StopCriterion::energy_has_decayed(const Recording& recording) const {
 }
 
 // Unchanged S-parameters are not enough, since the pulse may still be on its way to a port.
-bool StopCriterion::spectra_have_settled(const SpectrumCheck& now) const {
-  if (checks_.empty()) return false;
+std::optional<double> StopCriterion::change_since_last_check(const SpectrumCheck& now) const {
+  const double edge_peak = largest_magnitude(now.edge_spectra);
+  if (checks_.empty() || edge_peak == 0) return std::nullopt;
   const SpectrumCheck& previous = checks_.back();
   const double s_change = largest_magnitude(now.s - previous.s);
   const double edge_change = largest_magnitude(now.edge_spectra - previous.edge_spectra);
-  return s_change < tolerance_ &&
-         edge_change < edge_spectra_allowance * tolerance_ * largest_magnitude(now.edge_spectra);
+  return std::max(s_change, edge_change / (edge_spectra_allowance * edge_peak));
 }
 
 // A field that has kept its energy for half of the run, and reaches no port, will ring for ever.
@@ -138,8 +144,9 @@ StopCriterion::State StopCriterion::check_spectra(const Recording& recording) {
   now.edge_spectra = fourier(changes, recording.batch_times(), frequencies, recording.taper_start());
   if (recording.excitation->kind == PulseExcitation::Kind::port) now.s = recording.s_column(frequencies);
 
+  change_ = change_since_last_check(now);
   State state = State::running;
-  if (spectra_have_settled(now)) {
+  if (change_ && *change_ < tolerance_) {
     state = State::settled;
   } else if (rings_without_loss(now)) {
     state = State::ringing;
@@ -171,19 +178,9 @@ StopCriterion::State StopCriterion::check_modes(const Recording& recording, doub
   return agreement_.complete ? State::settled : State::running;
 }
 
-double StopCriterion::expected_end_time(const Recording& recording) const {
-  const double time_after_pulse = finds_modes_ ? pulse_end_ : expected_transits * transit_time_;
-  double estimate = std::max(pulse_end_ + time_after_pulse, next_check_time_);
-  if (checks_.size() > 1 && recording.energy > 0) {
-    // Extrapolate the exponential decay of the energy, but to no more than twice the time so far.
-    const SpectrumCheck& earlier = checks_[checks_.size() - 2];
-    const double decay_rate = std::log(earlier.energy / recording.energy) / (recording.time() - earlier.time);
-    const double final_energy = square(tolerance_) * recording.peak_energy;
-    const double remaining = std::log(recording.energy / final_energy) / decay_rate;
-    if (remaining > 0)
-      estimate = std::max(estimate, recording.time() + std::min(remaining, recording.time()));
-  }
-  return estimate;
+double StopCriterion::expected_end_time() const {
+  const double ring_down = std::max(expected_transits * transit_time_, expected_periods / band_.max);
+  return std::max(pulse_end_ + (finds_modes_ ? pulse_end_ : ring_down), next_check_time_);
 }
 
 std::vector<Resonance> StopCriterion::resonances() const {

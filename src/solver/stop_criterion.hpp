@@ -13,6 +13,9 @@
 
 namespace barywave {
 
+/// The time that light takes along the model's diagonal, in its slowest material.
+double transit_time(const SpaceProperties& space);
+
 class StopCriterion {
  public:
   /// Checkpoints store these values, so their order must not change.
@@ -21,6 +24,7 @@ class StopCriterion {
     settled,      ///< conditions 1 and 2
     ringing,      ///< condition 3
     out_of_time,  ///< the run ended before its results had settled
+    continued,    ///< `EarlyStopping` ended the run, and predicted the rest of its ring-down
   };
 
   StopCriterion(const Band& band, const Solver& solver, const SpaceProperties& space,
@@ -33,8 +37,11 @@ class StopCriterion {
   /// The state at the end of a run with a fixed `solver.steps`, for which `evaluate` was never called.
   State evaluate_fixed_length(const Recording& recording);
 
-  /// An estimate of the simulated time at which the run will end, in seconds, for the progress display.
-  double expected_end_time(const Recording& recording) const;
+  /// A guess at the simulated time at which the run will end, in seconds, for use while no trend is known.
+  double expected_end_time() const;
+
+  /// The latest change in the spectra, scaled so that `solver.settle` is its limit. It is only for display.
+  std::optional<double> change() const { return change_; }
 
   /// The result of a search for resonances: the modes that two successive records agreed on.
   std::vector<Resonance> resonances() const;
@@ -55,7 +62,7 @@ class StopCriterion {
   };
 
   bool energy_has_decayed(const Recording& recording) const;
-  bool spectra_have_settled(const SpectrumCheck& now) const;
+  std::optional<double> change_since_last_check(const SpectrumCheck& now) const;
   bool rings_without_loss(const SpectrumCheck& now) const;
   double longest_allowed_time() const;
 
@@ -68,11 +75,12 @@ class StopCriterion {
   bool lossless_;
   bool finds_modes_;
   double pulse_end_;
-  double transit_time_;  ///< of light along the model's diagonal, in its slowest material
+  double transit_time_;
   double next_check_time_;
   std::vector<SpectrumCheck> checks_;
   std::optional<std::vector<Mode>> last_modes_;
   Agreement agreement_;
+  std::optional<double> change_;
 };
 
 }  // namespace barywave

@@ -4,6 +4,8 @@
 
 #include "core/errors.hpp"
 #include "core/machine.hpp"
+#include "solver/early_stopping.hpp"
+#include "solver/end_forecast.hpp"
 #include "solver/results/responses.hpp"
 
 namespace barywave {
@@ -21,8 +23,6 @@ constexpr double least_classic_energy_fraction = 1e-6;
 
 /// The fields have nearly decayed when their amplitude is this many times `solver.settle` of its peak.
 constexpr double nearly_decayed_factor = 10;
-
-bool is_running(const ExcitationRun& run) { return run.state == StopCriterion::State::running; }
 
 /// The currents at the half steps of one batch, in amperes: a row for each source and a column for each step.
 Matrix source_currents(const Recording& recording, std::int64_t first_step, std::int64_t steps) {
@@ -131,7 +131,7 @@ void process_batch(const RunContext& context, int copy, const Matrix& currents, 
   if (!is_last_batch && !is_energy_check_due(run, batch_start)) return;
   measure_energy(context, copy, run);
   if (is_last_batch) run.state = run.stop_criterion.evaluate_fixed_length(recording);
-  if (!fixed_steps && is_running(run)) run.state = run.stop_criterion.evaluate(recording);
+  if (!fixed_steps && run.is_running()) run.state = run.stop_criterion.evaluate(recording);
 }
 
 void advance_one_batch(const RunContext& context, std::span<ExcitationRun> runs) {
@@ -151,18 +151,49 @@ void advance_one_batch(const RunContext& context, std::span<ExcitationRun> runs)
   }
 }
 
-void show_progress(const RunContext& context, std::span<const ExcitationRun> runs, double seconds) {
-  const std::int64_t steps = runs[0].recording.steps;
-  Progress progress{runs[0].recording.excitation->name, steps, steps, seconds};
-  for (const ExcitationRun& run : runs.subspan(1)) progress.task += ", " + run.recording.excitation->name;
+bool is_prolonged(const RunContext& context, std::span<const ExcitationRun> runs) {
+  return context.early_stopping != nullptr && context.early_stopping->prolongs(runs);
+}
+
+bool needs_more_steps(const RunContext& context, std::span<const ExcitationRun> runs) {
+  return std::ranges::any_of(runs, &ExcitationRun::is_running) || is_prolonged(context, runs);
+}
+
+/// The stop criterion must end every run of the group, whereas early stopping ends them all at once. The one
+/// that is nearer to its target decides.
+std::optional<double> deciding_change(const RunContext& context, std::span<const ExcitationRun> runs) {
+  std::optional<double> change;
   for (const ExcitationRun& run : runs) {
-    if (!is_running(run)) continue;
-    const double end_time = run.stop_criterion.expected_end_time(run.recording);
-    const std::int64_t estimate =
-        context.solver.steps.value_or(std::llround(end_time / context.schedule.time_step));
-    progress.expected_steps = std::max({progress.expected_steps, estimate, steps + 1});
+    if (run.is_running()) change = std::max(change, run.stop_criterion.change());
   }
-  progress.signals = [&] { return readings_so_far(runs[0].recording); };
+  if (context.early_stopping == nullptr) return change;
+  const double change_of_fits = context.early_stopping->change(runs).value_or(infinity);
+  if (change_of_fits < change.value_or(infinity)) return change_of_fits;
+  return change;
+}
+
+std::int64_t expected_total_steps(const RunContext& context, std::span<const ExcitationRun> runs,
+                                  const EndForecast& forecast) {
+  const std::int64_t steps = runs[0].recording.steps;
+  if (!needs_more_steps(context, runs)) return steps;
+  if (context.solver.steps) return *context.solver.steps;
+  double end_time = forecast.end_time().value_or(0);
+  for (const ExcitationRun& run : runs) end_time = std::max(end_time, run.stop_criterion.expected_end_time());
+  return std::max<std::int64_t>(std::llround(end_time / context.schedule.time_step), steps + 1);
+}
+
+void show_progress(const RunContext& context, std::span<const ExcitationRun> runs, double seconds,
+                   EndForecast& forecast) {
+  const Recording& recording = runs[0].recording;
+  Progress progress{recording.excitation->name, recording.steps, 0, seconds};
+  for (const ExcitationRun& run : runs.subspan(1)) progress.task += ", " + run.recording.excitation->name;
+  if (!context.solver.steps) {
+    progress.target = context.solver.settle;
+    progress.change = deciding_change(context, runs);
+  }
+  if (progress.change) forecast.add(recording.time(), *progress.change);
+  progress.expected_steps = expected_total_steps(context, runs, forecast);
+  progress.signals = [&] { return readings_so_far(recording); };
   context.on_progress(progress);
 }
 
@@ -191,9 +222,11 @@ std::span<ExcitationRun> next_simultaneous_runs(const Engine& engine, std::span<
 // Records of one length, treated alike, make S reciprocal to round-off.
 void run_time_loop(const RunContext& context, std::span<ExcitationRun> runs) {
   const Stopwatch watch;
-  while (std::ranges::any_of(runs, is_running)) {
+  EndForecast forecast(context.solver.settle);
+  while (needs_more_steps(context, runs)) {
     advance_one_batch(context, runs);
-    if (context.on_progress) show_progress(context, runs, watch.seconds());
+    if (context.early_stopping != nullptr) context.early_stopping->after_batch(runs);
+    if (context.on_progress) show_progress(context, runs, watch.seconds(), forecast);
     if (context.after_batch) context.after_batch();
   }
   double latest_decay = 0;

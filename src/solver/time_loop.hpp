@@ -9,6 +9,8 @@
 
 namespace barywave {
 
+class EarlyStopping;
+
 /// The inputs of the time loop that all the excitations of a run share.
 struct RunContext {
   const Solver& solver;
@@ -16,8 +18,9 @@ struct RunContext {
   SamplingSchedule schedule;
   Engine& engine;
   const Monitors& monitors;
-  bool has_lumped_parts = false;  ///< they store energy that the engine does not count
-  bool has_pml = false;           ///< for the advice that is given if the run becomes unstable
+  bool has_lumped_parts = false;            ///< they store energy that the engine does not count
+  bool has_pml = false;                     ///< for the advice that is given if the run becomes unstable
+  EarlyStopping* early_stopping = nullptr;  ///< null if the case does not allow it
   std::function<void(const Progress&)> on_progress{};  ///< may be empty
   std::function<void()> after_batch{};                 ///< may be empty; it writes the checkpoints
 
@@ -38,8 +41,16 @@ struct ExcitationRun {
   ExcitationRun(const RunContext& context, const PulseExcitation& excitation, const Band& band,
                 const SpaceProperties& space);
 
+  bool is_running() const { return state == StopCriterion::State::running; }
+
   void serialize(Archive& archive) {
     archive(recording, stop_criterion, state, source_work_bound, last_energy_step);
+    // Only this state has a ring-down, so checkpoints from before early stopping have the same layout.
+    if (state == StopCriterion::State::continued) {
+      archive(recording.port_ring_down);
+    } else {
+      recording.port_ring_down.reset();
+    }
   }
 };
 
@@ -47,8 +58,9 @@ struct ExcitationRun {
 /// Only excitations of ports are grouped; they all have the same pulse.
 std::span<ExcitationRun> next_simultaneous_runs(const Engine& engine, std::span<ExcitationRun> runs);
 
-/// Steps one such group until the stop criterion has ended all of its runs, or for `solver.steps` steps. The
-/// engine must already hold their current fields. Throws a RunError if the fields become unstable.
+/// Steps one such group until the stop criterion or early stopping has ended all of its runs, or for
+/// `solver.steps` steps. The engine must already hold their current fields. Throws a RunError if the fields
+/// become unstable.
 void run_time_loop(const RunContext& context, std::span<ExcitationRun> runs);
 
 }  // namespace barywave

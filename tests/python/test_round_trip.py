@@ -73,7 +73,7 @@ def random_keys(rng):
         "resonances": {},
         "solver": {"engine": "dsi-classic", "precision": "double", "steps": rng.randint(1, 10**11), "time_step": 1e-13 * number(),
                    "settle": 1e-3 * number(), "edge_correction": False, "smoothing": 3, "segments": 1, "damping": number(),
-                   "local_stepping": False, "planar": "uniform"},
+                   "local_stepping": False, "early_stopping": False, "planar": "uniform"},
         "output": {"snapshot_interval": 1e-12 * number(), "cuts": [{"axis": "y", "at": number(), "frequencies": [1e10]}]},
         "references": [{"figures": ["ports.t.z0"], "value": number(), "tolerance": number()},
                        {"line": "coax", "dimensions": {"inner_radius": number(), "outer_radius": 10, "eps_r": number()}}]}

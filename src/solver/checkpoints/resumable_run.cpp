@@ -1,6 +1,7 @@
 #include "solver/checkpoints/resumable_run.hpp"
 
 #include "core/mpi.hpp"
+#include "solver/early_stopping.hpp"
 
 namespace barywave {
 namespace {
@@ -9,7 +10,7 @@ namespace {
 constexpr double seconds_worth_saving = 10;
 
 /// Saves and restores the state of a run. That has two parts: the progress (recordings, stop criteria and
-/// monitors), and the engine's fields, which a finished run no longer needs.
+/// monitors), and the engine's fields with the state of early stopping, which a finished run no longer needs.
 class ResumableRun {
  public:
   ResumableRun(const RunContext& context, std::vector<ExcitationRun>& excitations, const CheckpointSlot& slot)
@@ -64,7 +65,8 @@ class ResumableRun {
       return;
     }
     const std::string fresh = progress_bytes(0);
-    if (stored.mesh == slot_.mesh_fingerprint && read_progress(stored.progress)) {
+    const bool has_same_pulse = knows_early_stopping(stored) || !shortens_default_pulse(slot_.description);
+    if (has_same_pulse && stored.mesh == slot_.mesh_fingerprint && read_progress(stored.progress)) {
       slot_.workspace.warn(fmt::format(
           "The finished run '{}' is kept from a checkpoint of another version of Barywave, whose numbers may "
           "differ from this one's. Leave --resume out to compute everything with one version.",
@@ -72,10 +74,11 @@ class ResumableRun {
       return;
     }
     read_progress(fresh);  // A failed attempt may have overwritten part of the state.
-    slot_.workspace.note(fmt::format(
-        "Another version of Barywave finished the run '{}', but with another mesh, time step or probes, so "
-        "its records cannot be used. It is replayed from its start.",
-        slot_.name));
+    slot_.workspace.note(
+        fmt::format("Another version of Barywave finished the run '{}', but with another mesh, time step, "
+                    "pulse or probes, so "
+                    "its records cannot be used. It is replayed from its start.",
+                    slot_.name));
   }
 
   std::string progress_bytes(double seconds) {
@@ -124,6 +127,7 @@ class ResumableRun {
 
   void serialize_fields(Archive& archive) const {
     context_.engine.visit_state([&](std::span<std::byte> bytes) { archive.pass_bytes(bytes); });
+    if (context_.early_stopping != nullptr) archive(*context_.early_stopping);
   }
 
   const RunContext& context_;

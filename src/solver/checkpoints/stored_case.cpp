@@ -46,6 +46,11 @@ StoredRun new_stored_run(const Case& description, const std::string& mesh) {
 
 bool is_from_this_version(const StoredRun& stored) { return stored.program == source_fingerprint(); }
 
+// A stored case has every default written out, so it names the key if its version had it.
+bool knows_early_stopping(const StoredRun& stored) {
+  return stored.case_text.find("\nearly_stopping = ") != std::string::npos;
+}
+
 void require_same_case(const StoredRun& stored, const Case& description) {
   const std::string current = canonical_text(description);
   if (stored.case_text == current) return;

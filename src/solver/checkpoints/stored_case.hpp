@@ -20,6 +20,9 @@ StoredRun new_stored_run(const Case& description, const std::string& mesh);
 /// Whether a program with exactly this source code stored the run.
 bool is_from_this_version(const StoredRun& stored);
 
+/// Whether the version that stored the run had early stopping, and so its shorter default pulse.
+bool knows_early_stopping(const StoredRun& stored);
+
 /// Compares the cases by meaning. Throws CheckpointRefused where they differ.
 void require_same_case(const StoredRun& stored, const Case& description);
 

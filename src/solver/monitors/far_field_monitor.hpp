@@ -16,6 +16,7 @@ class FarFieldMonitor final : public Monitor {
 
   void sample(const Engine& engine, int copy, const Recording& recording) override;
   void report(const Recording& recording, Results& results) override;
+  std::vector<RunningDft*> running_transforms() override { return {&e_, &h_}; }
   void serialize(Archive& archive) override { archive(e_, h_); }
 
  private:

@@ -11,6 +11,8 @@
 
 namespace barywave {
 
+class RunningDft;
+
 class Monitor {
  public:
   Monitor() = default;
@@ -25,6 +27,9 @@ class Monitor {
   /// Adds what the monitor has found to the results. Called for each excitation in order, after all have
   /// ended.
   virtual void report(const Recording& recording, Results& results) = 0;
+
+  /// The Fourier transforms that must be completed when a run is stopped early.
+  virtual std::vector<RunningDft*> running_transforms() { return {}; }
 
   /// Writes all that it has accumulated to a checkpoint, or reads it back.
   virtual void serialize(Archive& archive) = 0;

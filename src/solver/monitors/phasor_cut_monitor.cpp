@@ -55,6 +55,13 @@ void PhasorCutMonitor::report(const Recording& recording, Results& results) {
   }
 }
 
+std::vector<RunningDft*> PhasorCutMonitor::running_transforms() {
+  std::vector<RunningDft*> result;
+  result.reserve(transforms_.size());
+  for (RunningDft& transform : transforms_) result.push_back(&transform);
+  return result;
+}
+
 void PhasorCutMonitor::serialize(Archive& archive) {
   for (RunningDft& transform : transforms_) archive(transform);
 }

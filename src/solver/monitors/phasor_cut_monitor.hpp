@@ -15,6 +15,7 @@ class PhasorCutMonitor final : public Monitor {
 
   void sample(const Engine& engine, int copy, const Recording& recording) override;
   void report(const Recording& recording, Results& results) override;
+  std::vector<RunningDft*> running_transforms() override;
   void serialize(Archive& archive) override;
 
  private:

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "io/formats.hpp"
 #include "model/keywords.hpp"
 #include "solver/results/port_references.hpp"
@@ -28,6 +30,12 @@ void report_stop_reason(const ExcitationRun& run, bool has_fixed_steps, bool has
         fmt::format("After the {}, {:.2g} % of the energy rings on without loss. Probes' spectra show it as "
                     "peaks, as wide as the run is short; [resonances] gives their frequencies.",
                     excitation.name, percent_left));
+  }
+  if (run.state == StopCriterion::State::continued) {
+    const std::string note =
+        "The run was stopped early, and the spectra include the predicted rest of the ring-down. For time "
+        "signals that run until they have decayed, set solver.early_stopping = false.";
+    if (std::ranges::count(results.notes, note) == 0) results.notes.push_back(note);
   }
   if (run.state != StopCriterion::State::out_of_time) return;
   results.settled = false;

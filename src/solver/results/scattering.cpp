@@ -11,6 +11,30 @@ namespace {
 /// The run warns if S violates passivity or reciprocity by more than this many times `solver.settle`.
 constexpr double network_error_allowance = 100;
 
+/// After an early stop, the TDR profile goes on until the predicted voltage stays under this fraction of the
+/// pulse, but for no more than this many lengths of the record.
+constexpr double least_tdr_voltage = 1e-4;
+constexpr Eigen::Index most_predicted_tdr_lengths = 4;
+
+/// The voltage of a port: its record, followed by its ring-down if the run was stopped early.
+Vector continued_voltage(const Recording& recording, int port) {
+  Vector recorded = recording.probes.matrix().row(port);
+  if (!recording.port_ring_down) return recorded;
+  Eigen::Index count = most_predicted_tdr_lengths * recorded.size();
+  // Poles above the pulse's spectrum only fit noise, and may swing widely between the samples of the fit.
+  RingDown ring_down = recording.port_ring_down->signals(port, 1);
+  const double highest_omega = 2 * pi * recording.excitation->pulse.highest_frequency();
+  for (Eigen::Index k = 0; k < ring_down.poles.size(); ++k) {
+    if (std::abs(ring_down.poles[k].imag()) > highest_omega) ring_down.amplitudes(0, k) = 0;
+  }
+  const Vector predicted = ring_down.samples(recording.times_after_record(), count).row(0);
+  while (count > 0 && std::abs(predicted[count - 1]) < least_tdr_voltage) --count;
+  Vector voltage(recorded.size() + count);
+  voltage.head(recorded.size()) = recorded;
+  voltage.tail(count) = predicted.head(count);
+  return voltage;
+}
+
 /// Takes one frequency's S-matrix from the terminations to the ports' reference planes and impedances. A
 /// length of line can only be de-embedded as a phase shift when it is matched, so a shifted port is first
 /// renormalised to the impedance of its mode.
@@ -82,7 +106,7 @@ Signal tdr_profile(const Recording& recording) {
   const TimeAxis times = recording.probe_times(Field::e);
   Signal profile{"tdr", "ohm", times.start - pulse.delay, times.step, {}, {}};
   if (pulse.carrier > 0 || recording.time() < pulse.end()) return profile;
-  const Vector voltage = recording.probes.matrix().row(port);
+  const Vector voltage = continued_voltage(recording, port);
   Vector incident(voltage.size());
   for (Eigen::Index n = 0; n < incident.size(); ++n) incident[n] = pulse(times.at(n));
   const Vector reflected = voltage - incident;

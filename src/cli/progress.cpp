@@ -4,6 +4,9 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <cmath>
+
 #include "core/mpi.hpp"
 #include "core/names.hpp"
 
@@ -14,7 +17,7 @@ namespace {
 constexpr double seconds_between_bars = 0.1;
 constexpr double seconds_between_lines = 10;
 
-constexpr int bar_columns = 24;
+constexpr int bar_columns = 10;
 constexpr std::size_t default_terminal_columns = 80;
 
 /// In the smallest unit that needs no more than about two digits.
@@ -22,6 +25,26 @@ std::string duration_text(double seconds) {
   if (seconds < 100) return fmt::format("{:.0f} s", std::ceil(seconds));
   if (seconds < 100 * 60) return fmt::format("{:.0f} min", seconds / 60);
   return fmt::format("{:.1f} h", seconds / 3600);
+}
+
+/// The share of the steps, if their number is fixed. Otherwise it is the share of the decades by which the
+/// change must fall from 1 to its target.
+double fraction_done(const Progress& progress) {
+  if (progress.target == 0)
+    return static_cast<double>(progress.steps) / static_cast<double>(progress.expected_steps);
+  return std::clamp(std::log(progress.change.value_or(1)) / std::log(progress.target), 0.0, 1.0);
+}
+
+/// A run that ends by itself shows what decides its end. It has no percentage, since its length is not known.
+std::string state_text(const Progress& progress) {
+  const auto steps_left = static_cast<double>(progress.expected_steps - progress.steps);
+  const std::string time_left =
+      duration_text(progress.seconds * steps_left / static_cast<double>(progress.steps));
+  if (progress.target == 0)
+    return fmt::format("{:3.0f} %, about {} left", 100 * fraction_done(progress), time_left);
+  if (!progress.change) return fmt::format("about {} left, more if it rings", time_left);
+  return fmt::format("change {:.1e}, target {:.2g}, about {} left", *progress.change, progress.target,
+                     time_left);
 }
 
 std::size_t terminal_width() {
@@ -60,15 +83,12 @@ void ProgressDisplay::show(const Progress& progress) {
 }
 
 void ProgressDisplay::show_fraction_done(const Progress& progress) {
-  const double fraction = static_cast<double>(progress.steps) / static_cast<double>(progress.expected_steps);
-  const double seconds_left = progress.seconds * (1 / fraction - 1);
-  const std::string state = fmt::format("{:3.0f} %, step {}, about {} left", 100 * fraction, progress.steps,
-                                        duration_text(seconds_left));
+  const std::string state = state_text(progress);
   if (!is_terminal_) {
-    print_line(fmt::format("{}: {}", task_, state));
+    print_line(fmt::format("{}: step {}, {}", task_, progress.steps, state));
     return;
   }
-  const std::string filled(static_cast<std::size_t>(bar_columns * fraction), '#');
+  const std::string filled(static_cast<std::size_t>(bar_columns * fraction_done(progress)), '#');
   const std::string bar = fmt::format("{} [{:<{}}] {}", one_line(task_), filled, bar_columns, state);
   fmt::print(stderr, "\r{}\033[K", bar.substr(0, terminal_width() - 1));
   bar_shown_ = true;

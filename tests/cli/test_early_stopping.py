@@ -190,8 +190,9 @@ def test_a_resumed_run_equals_an_unbroken_one(tmp_path):
 
 
 def test_two_ranks_stop_early_with_the_same_s(tmp_path):
-    case = write_case(tmp_path, **high_q_filter())
+    """In double precision, so that the two runs do not differ by their round-off."""
+    case = write_case(tmp_path, **high_q_filter(), solver={"precision": "double"})
     done = mpirun(2, "run", case, "--threads", 1, "--out", tmp_path / "two")
     assert done.returncode == 0, done.stderr
     assert was_stopped_early(tmp_path / "two")
-    assert np.abs(read(tmp_path / "two", "s") - read(run(case, "one"), "s")).max() < SETTLE
+    assert np.abs(read(tmp_path / "two", "s") - read(run(case, "one"), "s")).max() < SETTLE / 10

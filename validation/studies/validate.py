@@ -7,6 +7,7 @@ import cavities
 import error_bars
 import open_space
 import papers
+import random_lines
 import signals
 import via
 import zoning
@@ -15,7 +16,7 @@ from harness import ROOT
 STUDIES = [zoning.round_coax, zoning.faceted_coax, zoning.uniform_strips, zoning.graded_strips,
            zoning.unstructured_strips, signals.absorber, signals.half_cell, cavities.cylinders, cavities.orders,
            boards.sheets, boards.gold_lines, boards.microstrip, open_space.reflections, open_space.half_wave, open_space.monopole,
-           papers.examples, via.plated_hole, error_bars.error_bars]
+           random_lines.random_lines, papers.examples, via.plated_hole, error_bars.error_bars]
 
 INTRODUCTION = """# Validation
 

@@ -75,6 +75,10 @@ double estimate_elements(int dimension, double limit) {
   return count * std::pow(last_coarsening, exponent);
 }
 
+}  // namespace
+
+double refinement_multiplier(int dimension, int levels) { return std::pow(std::pow(2.0, dimension), levels); }
+
 void check_memory_for_cells(double cells, const std::string& case_file) {
   if (cells <= most_cells()) return;
   bad_input(
@@ -83,10 +87,6 @@ void check_memory_for_cells(double cells, const std::string& case_file) {
       case_file, cells, format_with_si_prefix(cells * least_bytes_per_cell, "B", 3),
       format_with_si_prefix(usable_memory(), "B", 3));
 }
-
-}  // namespace
-
-double refinement_multiplier(int dimension, int levels) { return std::pow(std::pow(2.0, dimension), levels); }
 
 void check_cell_count(const Elements& elements, int levels, const std::string& case_file) {
   if (elements.shapes.empty()) {

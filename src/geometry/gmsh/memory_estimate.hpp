@@ -11,6 +11,9 @@ namespace barywave {
 /// times.
 double refinement_multiplier(int dimension, int levels);
 
+/// Throws an InputError, which starts with `case_file`, if so many cells would not fit in memory.
+void check_memory_for_cells(double cells, const std::string& case_file);
+
 /// Throws an InputError if the mesh has no cells, or would have too many after `levels` of refinement. The
 /// message about memory starts with `case_file`.
 void check_cell_count(const Elements& elements, int levels, const std::string& case_file);

@@ -12,8 +12,7 @@ double measure_of(const Entity& entity) {
   return std::abs(measure);
 }
 
-std::vector<Vec3> points_along(int curve) {
-  constexpr int segments_if_curved = 24;
+std::vector<Vec3> points_along(int curve, int segments_if_curved) {
   std::string type;
   gmsh::model::getType(1, curve, type);
   std::vector<double> low, high;

@@ -15,7 +15,7 @@ using Entity = std::pair<int, int>;
 double measure_of(const Entity& entity);
 
 /// A polyline along a curve. It has two points if the curve is straight, and more otherwise.
-std::vector<Vec3> points_along(int curve);
+std::vector<Vec3> points_along(int curve, int segments_if_curved = 24);
 
 /// The bounding box of the whole model, with the margin that Gmsh adds.
 Box model_box();

@@ -1,5 +1,5 @@
-// Meshes a layered model, such as a circuit board, with triangular prisms: Gmsh meshes the plan view in 2-D,
-// and the triangles are extruded through the layers.
+// Meshes a layered model, such as a circuit board, with prisms: the plan view is meshed with triangles
+// or rectangles, and those are extruded through the layers.
 #pragma once
 
 #include "geometry/geometry.hpp"

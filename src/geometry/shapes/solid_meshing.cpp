@@ -6,6 +6,29 @@
 
 namespace barywave {
 
+namespace {
+
+/// Makes the cells resolve the gaps beside the `features`, which are tags of curves, and beside all curves
+/// that are not straight.
+void size_tetrahedra(const std::set<int>& features, const CellSizer& sizer) {
+  const double largest = sizer.largest_cell();
+  gmsh::vectorpair entities;
+  gmsh::model::getEntities(entities, 1);
+  std::vector<SizingCurve> curves;
+  for (const auto& [dimension, tag] : entities) {
+    curves.push_back(sizing_curve(tag, largest));
+    if (features.contains(tag)) curves.back().largest = largest;
+  }
+  // Tetrahedra cannot be stretched, so they do not resolve the thickness of a foil.
+  const GapRule gap_rule = [largest](int, int, double distance) {
+    return distance > foil_thickness_limit(largest) ? distance : infinity;
+  };
+  sizer.set_size_field(size_along_curves(curves, gap_rule, sizer.cells_in_gap()), largest,
+                       CellSizer::View::solid);
+}
+
+}  // namespace
+
 void prepare_solids(const std::vector<Body>& bodies, const CellSizer& sizer, ShapeInventory& inventory) {
   std::vector<Entity> entities;
   entities.reserve(bodies.size());
@@ -16,7 +39,7 @@ void prepare_solids(const std::vector<Body>& bodies, const CellSizer& sizer, Sha
 
   std::map<std::pair<int, std::string>, std::vector<int>> groups;  // tags, by dimension and name
   gmsh::vectorpair without_fields;
-  CurveSizes features;  // the curves that bound named surfaces
+  std::set<int> features;  // the curves that bound named surfaces
   for (const Entity& entity : fragments) {
     const auto [dimension, tag] = entity;
     const BodyIndices& own = containing[entity];
@@ -39,7 +62,7 @@ void prepare_solids(const std::vector<Body>& bodies, const CellSizer& sizer, Sha
     inventory.add_surface(own, sides);
     for (const std::string& name : surface_names(bodies, own, sides)) {
       groups[{2, name}].push_back(tag);
-      for (const int curve : curves) features[std::abs(curve)] = infinity;
+      for (const int curve : curves) features.insert(std::abs(curve));
     }
   }
 
@@ -49,7 +72,7 @@ void prepare_solids(const std::vector<Body>& bodies, const CellSizer& sizer, Sha
     const int number = gmsh::model::addPhysicalGroup(dimension, tags);
     gmsh::model::setPhysicalName(dimension, number, name);
   }
-  sizer.set_size_field(features, sizer.largest_cell());
+  size_tetrahedra(features, sizer);
 }
 
 }  // namespace barywave

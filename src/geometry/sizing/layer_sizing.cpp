@@ -1,20 +1,29 @@
 #include "geometry/sizing/layer_sizing.hpp"
 
+#include <gmsh.h>
 #include <algorithm>
 
 #include "core/ids.hpp"
 #include "geometry/shapes/bounding_box.hpp"
+#include "geometry/sizing/plan_grid.hpp"
 #include "mesh/grading.hpp"
 
 namespace barywave {
 namespace {
 
-/// The greatest ratio between the thicknesses of neighbouring layers.
+/// The greatest ratio between the thicknesses of neighbouring layers of triangular prisms.
 constexpr double layer_growth_ratio = 1.6;
 
 /// The vertical gap from a conductor to the next interface counts this many times in sizing the cells at the
 /// conductor's edge, so those are coarser than at a horizontal gap of the same width.
 constexpr double vertical_gap_weight = 1.5;
+
+/// A conductor's thickness makes the cells at its edges smaller by at most this factor.
+constexpr double most_thickness_refinement = 3;
+/// Rectangles disperse more than triangles with the same edges, so the default grid has more in a wavelength.
+/// Along a line, 30 keep the error in phase under 0.2 % at the top of the band.
+constexpr double rectangles_per_wavelength = 16;
+constexpr double rectangles_per_wavelength_along_edges = 30;
 
 /// For each curve of the plan view, by its tag, the bodies that have an edge there.
 using BodiesAtCurves = std::map<int, std::vector<int>>;
@@ -67,19 +76,50 @@ BodiesAtCurves find_body_edges(const std::vector<Body>& bodies, const PlanView& 
   return edges;
 }
 
-/// The distance along z from a body to the nearest top or bottom of a solid or a sheet, beyond a foil's
-/// thickness.
-double vertical_gap(const std::vector<Body>& bodies, const PlanView& plan, int body, double largest) {
-  double gap = infinity;
-  for (int other = 0; other < count_of(bodies); ++other) {
-    if (bodies[other].entity.first <= 1) continue;
-    for (const double level : {plan.heights[other].bottom, plan.heights[other].top}) {
-      const double distance = plan.heights[body].distance_to(level);
-      if (distance > foil_thickness_limit(largest)) gap = std::min(gap, distance);
+/// Metal solids, and all sheets: those are metal, or are the surfaces of lumped ports and parts.
+bool is_conductor(const Body& body) { return body.is_solid() ? body.metal : body.entity.first == 2; }
+
+/// The extents along z of the model's bodies, each listed once however many bodies share it.
+class StackUp {
+ public:
+  StackUp(const std::vector<Body>& bodies, const PlanView& plan)
+      : bottom_(plan.levels.front()), top_(plan.levels.back()) {
+    // The bottom and the top of the model are usually ground planes.
+    conductors_ = {{bottom_, bottom_}, {top_, top_}};
+    for (int body = 0; body < count_of(bodies); ++body) {
+      const HeightRange& heights = plan.heights[body];
+      if (is_conductor(bodies[body]) && !bodies[body].is_cutter())
+        conductors_.emplace(heights.bottom, heights.top);
+      if (bodies[body].entity.first > 1) interfaces_.insert({heights.bottom, heights.top});
     }
   }
-  return gap;
-}
+
+  /// The distance along z from a body to the nearest conductor, however near, or to the nearest other
+  /// interface beyond a foil's thickness.
+  double vertical_gap(const HeightRange& heights, double largest) const {
+    double gap = infinity;
+    for (const auto& [bottom, top] : conductors_) {
+      const double distance = heights.distance_to(HeightRange{bottom, top});
+      if (distance > height_tolerance) gap = std::min(gap, distance);
+    }
+    for (const double level : interfaces_) {
+      const double distance = heights.distance_to(level);
+      if (distance > foil_thickness_limit(largest)) gap = std::min(gap, distance);
+    }
+    return gap;
+  }
+
+  /// Such a body has no horizontal edge within the fields.
+  bool spans_all_layers(const HeightRange& heights) const {
+    return heights.thickness() > top_ - bottom_ - height_tolerance;
+  }
+
+ private:
+  double bottom_;
+  double top_;
+  std::set<std::pair<double, double>> conductors_;
+  std::set<double> interfaces_;
+};
 
 /// The least distance along z between a body of one list and a body of the other.
 double least_vertical_distance(const PlanView& plan, const std::vector<int>& some,
@@ -93,10 +133,10 @@ double least_vertical_distance(const PlanView& plan, const std::vector<int>& som
 
 /// Divides the intervals between the levels into layers that grow geometrically from the limited ones.
 std::vector<double> graded_heights(const std::vector<double>& levels,
-                                   const std::vector<ThicknessLimit>& limits, double largest) {
+                                   const std::vector<ThicknessLimit>& limits, double largest, double ratio) {
   std::vector<GradedInterval> intervals;
   for (std::size_t k = 1; k < levels.size(); ++k) {
-    GradedInterval interval{levels[k - 1], levels[k], largest, layer_growth_ratio};
+    GradedInterval interval{levels[k - 1], levels[k], largest, ratio};
     for (const auto& [z, thickness] : limits) {
       if (std::abs(z - interval.from) < height_tolerance)
         interval.first = std::min(interval.first, thickness);
@@ -107,40 +147,112 @@ std::vector<double> graded_heights(const std::vector<double>& levels,
   return graded_lines(intervals);
 }
 
-}  // namespace
+/// The curves of the plan view. The three lists run in parallel.
+struct PlanCurves {
+  std::vector<SizingCurve> curves;
+  std::vector<std::vector<int>> bodies;      ///< those that have an edge along the curve
+  std::vector<std::vector<int>> conductors;  ///< those of them whose edge needs small cells
+};
 
-std::vector<double> size_layers(const std::vector<Body>& bodies, const PlanView& plan, const CellSizer& sizer,
-                                double largest) {
+/// The maximum cell size along a conductor's edge, before the gaps in the plan view are considered.
+double size_at_edge(const HeightRange& heights, const StackUp& stack_up, double cells_in_gap,
+                    double largest) {
+  const double size =
+      std::min(largest, vertical_gap_weight * stack_up.vertical_gap(heights, largest) / cells_in_gap);
+  if (heights.thickness() < height_tolerance) return size;
+  // The two corners of a thick conductor's side are corrected separately, which needs cells not much wider
+  // than that side is high.
+  return std::clamp(heights.thickness(), size / most_thickness_refinement, size);
+}
+
+PlanCurves survey_plan(const std::vector<Body>& bodies, const PlanView& plan, const StackUp& stack_up,
+                       double cells_in_gap, double largest) {
   const Box model = model_box();
   BodiesAtCurves edges = find_body_edges(bodies, plan);
-  CurveSizes features;
-  std::map<int, std::vector<int>> features_of_bodies;
-  for (const auto& [curve, bodies_here] : edges) {
-    if (runs_along_a_side(curve, model)) continue;
-    for (const int body : bodies_here) {
-      const bool is_wire = bodies[body].entity.first == 1;
-      const bool is_dielectric = bodies[body].is_solid() && !bodies[body].metal;
-      if (is_wire || is_dielectric) continue;
-      const double gap = vertical_gap(bodies, plan, body, largest);
-      double& size = features.try_emplace(curve, infinity).first->second;
-      size = std::min(size, vertical_gap_weight * gap / sizer.cells_in_gap());
-      features_of_bodies[body].push_back(curve);
+  gmsh::vectorpair entities;
+  gmsh::model::getEntities(entities, 1);
+  PlanCurves result;
+  for (const auto& [dimension, tag] : entities) {
+    SizingCurve curve = sizing_curve(tag, largest);
+    std::vector<int> conductors;
+    if (!runs_along_a_side(tag, model))
+      std::ranges::copy_if(edges[tag], std::back_inserter(conductors),
+                           [&](int body) { return is_conductor(bodies[body]); });
+    for (const int body : conductors)
+      curve.largest = std::min(curve.largest.value_or(largest),
+                               size_at_edge(plan.heights[body], stack_up, cells_in_gap, largest));
+    result.curves.push_back(std::move(curve));
+    result.bodies.push_back(edges[tag]);
+    result.conductors.push_back(std::move(conductors));
+  }
+  return result;
+}
+
+/// The `GapRule` of a plan view.
+double gap_in_plan(const PlanCurves& survey, const PlanView& plan, const StackUp& stack_up, double largest,
+                   int one, int other, double distance) {
+  const std::vector<int>& own = survey.conductors[one];
+  const std::vector<int>& facing = survey.conductors[other];
+  const bool is_between_conductors = !own.empty() && !facing.empty();
+  if (!is_between_conductors && distance <= foil_thickness_limit(largest)) return infinity;
+  // The wall of a tube or a screen has no field inside it. The width of a strip does count, since its edges
+  // interact.
+  const bool is_one_wall =
+      own.size() == 1 && own == facing && stack_up.spans_all_layers(plan.heights[own[0]]);
+  if (is_one_wall) return infinity;
+  return std::hypot(distance, least_vertical_distance(plan, survey.bodies[one], survey.bodies[other]));
+}
+
+/// The layers at the top and the bottom of a conductor are as thin as the smallest cells along its edges.
+std::vector<ThicknessLimit> thickness_limits(const PlanCurves& survey, const PlanView& plan,
+                                             const std::vector<SizeSource>& sources) {
+  std::map<double, double> thinnest;
+  for (const SizeSource& source : sources) {
+    for (const int body : survey.conductors[source.curve]) {
+      for (const double z : {plan.heights[body].bottom, plan.heights[body].top}) {
+        double& thickness = thinnest.try_emplace(z, source.size).first->second;
+        thickness = std::min(thickness, source.size);
+      }
     }
   }
-  features = sizer.set_size_field(features, largest, [&](int one, int other) {
-    return least_vertical_distance(plan, edges[one], edges[other]);
-  });
-
-  // The layers at the top and the bottom of a conductor are as thin as the smallest cells along its edges.
   std::vector<ThicknessLimit> limits;
+  limits.reserve(thinnest.size());
+  for (const auto& [z, thickness] : thinnest) limits.push_back({z, thickness});
+  return limits;
+}
+
+}  // namespace
+
+LayerSizes size_layers(const std::vector<Body>& bodies, const PlanView& plan, const CellSizer& sizer,
+                       double largest) {
+  const StackUp stack_up(bodies, plan);
+  const PlanCurves survey = survey_plan(bodies, plan, stack_up, sizer.cells_in_gap(), largest);
+  const GapRule gap_rule = [&](int one, int other, double distance) {
+    return gap_in_plan(survey, plan, stack_up, largest, one, other, distance);
+  };
+  const std::vector<SizeSource> sources = size_along_curves(survey.curves, gap_rule, sizer.cells_in_gap());
+
+  std::vector<ThicknessLimit> limits = thickness_limits(survey, plan, sources);
   for (const auto& [point, size] : sizer.wire_joints()) limits.push_back({point.z(), size});
-  for (const auto& [body, curves] : features_of_bodies) {
-    double smallest = infinity;
-    for (const int curve : curves) smallest = std::min(smallest, features[curve]);
-    limits.push_back({plan.heights[body].bottom, smallest});
-    limits.push_back({plan.heights[body].top, smallest});
+  LayerSizes sizes;
+
+  // Rectangles are for boards: models with an edge of metal at some height within the fields, and no wires.
+  const auto is_board_metal = [&](int body) {
+    return bodies[body].metal && !stack_up.spans_all_layers(plan.heights[body]);
+  };
+  const auto has_board_metal = [&](const std::vector<int>& conductors) {
+    return std::ranges::any_of(conductors, is_board_metal);
+  };
+  if (sizer.wire_joints().empty() && std::ranges::any_of(survey.conductors, has_board_metal)) {
+    const double triangles = SizeField(sources, largest).triangles_in(model_box().sizes().head<2>().prod());
+    const PlanGridRules rules{sizer.size_for_wavelength(rectangles_per_wavelength, largest),
+                              sizer.size_for_wavelength(rectangles_per_wavelength_along_edges, largest)};
+    sizes.grid = choose_plan_grid(survey.curves, sources, rules, triangles);
   }
-  return graded_heights(plan.levels, limits, largest);
+  sizes.heights =
+      graded_heights(plan.levels, limits, largest, sizes.grid ? brick_growth_ratio : layer_growth_ratio);
+  if (!sizes.grid) sizer.set_size_field(sources, largest, CellSizer::View::plan);
+  return sizes;
 }
 
 }  // namespace barywave

@@ -1,15 +1,21 @@
-// Chooses the cell sizes of a layered model: those of the triangles in its plan view, and the thicknesses of
-// the layers of prisms. Both are small at the edges of metal and of sheets.
+// Chooses the cell sizes of a layered model: those in its plan view, and the thicknesses of the layers. Both
+// are small at the edges of metal and of sheets, and resolve every gap between conductors, however narrow.
 #pragma once
 
-#include "geometry/shapes/plan_view.hpp"
+#include "geometry/shapes/plan_mesh.hpp"
 #include "geometry/sizing/sizing.hpp"
 
 namespace barywave {
 
-/// Sets Gmsh's size field for the plan view, and returns the heights of the planes between the layers, in
-/// ascending order. `largest` is the maximum cell size. Lengths are in the model's unit.
-std::vector<double> size_layers(const std::vector<Body>& bodies, const PlanView& plan, const CellSizer& sizer,
-                                double largest);
+/// Lengths are in the model's unit.
+struct LayerSizes {
+  std::vector<double> heights;  ///< of the planes between the layers, in ascending order
+  /// The plan view's rectangular grid. Without one, Gmsh's size field has been set for triangles.
+  std::optional<PlanGridLines> grid;
+};
+
+/// `largest` is the maximum cell size.
+LayerSizes size_layers(const std::vector<Body>& bodies, const PlanView& plan, const CellSizer& sizer,
+                       double largest);
 
 }  // namespace barywave

@@ -7,6 +7,7 @@
 
 #include "barywave/model/case.hpp"
 #include "core/vectors.hpp"
+#include "geometry/sizing/local_sizes.hpp"
 
 namespace barywave {
 
@@ -21,14 +22,11 @@ struct SizingRules {
 
 SizingRules sizing_rules(const MeshSettings& mesh, const std::vector<Material>& materials, const Band& band);
 
-/// The cell size along each of some curves, by the curve's tag.
-using CurveSizes = std::map<int, double>;
-
-/// For a model that was projected onto the plane z = 0: the original distance along z between two curves,
-/// given by their tags. It is infinite if one of them is only a seam within a body.
-using VerticalDistance = std::function<double(int, int)>;
+/// A curve of the open GmshSession's model. One that is not straight gets cells of at most `largest`.
+SizingCurve sizing_curve(int tag, double largest);
 
 /// A distance at or under this is taken for the thickness of a foil, not for a gap that cells must resolve.
+/// In a layered model, gaps between conductors are exempt.
 inline double foil_thickness_limit(double largest_cell) {
   constexpr double foils_per_cell = 30;
   return largest_cell / foils_per_cell;
@@ -55,12 +53,14 @@ class CellSizer {
   /// The ends of all wires and of their gaps.
   std::vector<PointSize> wire_joints() const;
 
-  /// Sets Gmsh's size field, and returns the size that it chose along each feature curve.
-  /// `features` holds an upper limit for the size along each curve that needs small cells; all curves that
-  /// are not straight are added to it. Each size is then lowered to resolve the gap to the nearest other
-  /// curve. `vertical_distance` is given for a projected model only.
-  CurveSizes set_size_field(CurveSizes features, double largest,
-                            const VerticalDistance& vertical_distance = {}) const;
+  /// `largest`, or less if the user gave no size and this many cells in the shortest wavelength need it.
+  double size_for_wavelength(double cells, double largest) const;
+
+  /// Whether Gmsh's model is the whole model, or its projection onto the plane z = 0.
+  enum class View { solid, plan };
+
+  /// Gives Gmsh the size field of these sources, and of the wires.
+  void set_size_field(std::vector<SizeSource> sources, double largest, View view) const;
 
  private:
   SizingRules rules_;

@@ -1,0 +1,50 @@
+// The cell size along each part of a model's curves, from the local gap to the neighbouring curves. A curve
+// that comes close to another in one place gets small cells only there. Lengths are in the model's unit.
+#pragma once
+
+#include <functional>
+
+#include "geometry/sizing/segment_index.hpp"
+
+namespace barywave {
+
+/// A curve of the model, as the sizing sees it.
+struct SizingCurve {
+  std::vector<Vec3> points;  ///< a polyline; only a straight curve has as few as two points
+  /// The cells along it are at most this large, and are made to resolve its gaps. It is absent for a curve
+  /// that needs no small cells itself.
+  std::optional<double> largest{};
+};
+
+/// A segment along which the cells have a given size.
+struct SizeSource {
+  Segment3d segment;
+  double size = 0;
+  int curve = -1;  ///< the index of the curve that it lies on, if any
+};
+
+/// Given the indices of two curves and their distance, returns the width of the gap between them that the
+/// cells must resolve, or infinity if there is none.
+using GapRule = std::function<double(int curve, int other, double distance)>;
+
+std::vector<SizeSource> size_along_curves(const std::vector<SizingCurve>& curves, const GapRule& gap_rule,
+                                          double cells_in_gap);
+
+/// The cell size at any point: that of the sources, growing with the distance from them, up to a maximum.
+class SizeField {
+ public:
+  SizeField(std::vector<SizeSource> sources, double largest);
+
+  double operator()(const Vec3& point) const;
+
+  /// About how many triangles of these sizes fill a plane area.
+  double triangles_in(double area) const;
+
+ private:
+  std::vector<SizeSource> sources_;
+  SegmentIndex index_;
+  double smallest_;
+  double largest_;
+};
+
+}  // namespace barywave

@@ -40,7 +40,10 @@ Monitors make_monitors(Setup& setup, bool writes_files, OutputFolder* folder) {
     std::vector<Stencil> feeds = instrumentation.coupling.sources;
     if (description.resonances) feeds.pop_back();
     monitors.push_back(std::make_unique<FarFieldMonitor>(
-        instrumentation, huygens_surface(space, description.far_field, description.frequency, description.ports, description.sources, feeds, key_location(description, "far_field")), description.far_field.frequencies));
+        instrumentation,
+        huygens_surface(space, description.far_field, description.frequency, description.ports,
+                        description.sources, feeds, key_location(description, "far_field")),
+        description.far_field.frequencies));
   }
   for (std::size_t i = 0; i < description.output.cuts.size(); ++i) {
     const std::string where = key_location(description, entry_key("output.cuts", i));
@@ -53,28 +56,10 @@ Monitors make_monitors(Setup& setup, bool writes_files, OutputFolder* folder) {
   return monitors;
 }
 
-}  // namespace
-
-Results run(const Case& description, const RunOptions& options) {
-  return run_alone(description, options).results;
-}
-
-FinishedRun run_alone(const Case& description, const RunOptions& options) {
-  validate(description);
-  Workspace workspace(options);
-  FinishedRun finished = run_to_end(description, options, workspace, single_run_name);
-  workspace.add_remarks_to(finished.results);
-  if (workspace.folder() != nullptr) write_results(finished.resolved, finished.results, *workspace.folder());
-  return finished;
-}
-
-FinishedRun run_to_end(const Case& description, const RunOptions& options, Workspace& workspace,
-                       const std::string& name) {
-  const ThreadCount threads(options.threads);
+/// Sets up `description`, steps it or takes its records from the checkpoint, and evaluates them.
+FinishedRun run_in_slot(const Case& description, const RunOptions& options, CheckpointSlot slot) {
   const Stopwatch watch;
-  // This refuses the checkpoint of a different case before any time is spent on meshing.
-  workspace.find(name, description);
-
+  const Workspace& workspace = slot.workspace;
   Setup setup = set_up(description, options);
   const Case& resolved = setup.resolved;
   const Monitors monitors = make_monitors(setup, !options.out.empty(), workspace.folder());
@@ -95,7 +80,7 @@ FinishedRun run_to_end(const Case& description, const RunOptions& options, Works
   Results results = initial_results(setup);
   results.setup_seconds = watch.seconds();
 
-  const CheckpointSlot slot{workspace, name, description, setup.mesh_fingerprint};
+  slot.mesh_fingerprint = setup.mesh_fingerprint;
   results.stepping_seconds = step_all_excitations(context, runs, slot);
 
   for (const ExcitationRun& finished : runs) {
@@ -111,6 +96,39 @@ FinishedRun run_to_end(const Case& description, const RunOptions& options, Works
   }
   compare_with_references(setup.expected, results);
   return {resolved, std::move(results), setup.curves, setup.mesh_fingerprint};
+}
+
+}  // namespace
+
+Results run(const Case& description, const RunOptions& options) {
+  return run_alone(description, options).results;
+}
+
+FinishedRun run_alone(const Case& description, const RunOptions& options) {
+  validate(description);
+  Workspace workspace(options);
+  FinishedRun finished = run_to_end(description, options, workspace, single_run_name);
+  workspace.add_remarks_to(finished.results);
+  if (workspace.folder() != nullptr) write_results(finished.resolved, finished.results, *workspace.folder());
+  return finished;
+}
+
+FinishedRun run_to_end(const Case& description, const RunOptions& options, Workspace& workspace,
+                       const std::string& name) {
+  const ThreadCount threads(options.threads);
+  // This refuses the checkpoint of a different case before any time is spent on meshing.
+  const StoredRun* stored = workspace.find(name, description);
+  if (stored != nullptr && stored->fields.empty() && used_longer_pulse(*stored, description)) {
+    // The records of that finished run are evaluated with the pulse that made them.
+    Case as_stored = description;
+    as_stored.solver.early_stopping = false;
+    try {
+      return run_in_slot(as_stored, options, {workspace, name, description, "", /*only_restores=*/true});
+    } catch (const RecordsDoNotFit&) {
+      // The run below replays it, and says so.
+    }
+  }
+  return run_in_slot(description, options, {workspace, name, description, ""});
 }
 
 }  // namespace barywave

@@ -10,7 +10,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from conftest import PROGRAM, barywave, summary_of
+from conftest import C0, PROGRAM, barywave, summary_of
 
 OWN = Path(__file__).parent / "released"
 RELEASES = sorted(case.parent for case in Path(os.environ.get("BARYWAVE_RELEASED", OWN)).resolve().glob("*/line.toml"))
@@ -112,3 +112,16 @@ def test_a_finished_level_is_kept_unless_its_mesh_has_changed(other_mesh, tmp_pa
     assert ("replayed" if other_mesh else "'level-1' is kept") in done.stderr
     levels = summary_of(out)["convergence"]["probes"]["mid"]["z_vi"]["values"]
     assert levels == pytest.approx([plates_impedance(2)] * 2, rel=1e-3)
+
+
+@pytest.mark.parametrize("other_mesh", [False, True])
+def test_a_finished_run_keeps_the_pulse_that_made_it(other_mesh, tmp_path):
+    out = copy_of(FIRST / "stopped-narrow-band", tmp_path)
+    if other_mesh:
+        with h5py.File(out / CHECKPOINT, "r+") as file:
+            file["level-1"].attrs["mesh"] = "another mesher's"
+    done = barywave("converge", FIRST / "narrow-band.toml", "--threads", 1, "--levels", 2, "--out", out, "--resume")
+    assert ("replayed" if other_mesh else "'level-1' is kept") in done.stderr
+    with h5py.File(out / "level-1" / "results.h5") as file:
+        delay = np.exp(-2j * np.pi * file["frequency"][()] * 0.06 / C0)
+        assert file["s"][:, 1, 0] == pytest.approx(delay, abs=0.01)

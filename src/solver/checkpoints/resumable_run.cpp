@@ -65,7 +65,7 @@ class ResumableRun {
       return;
     }
     const std::string fresh = progress_bytes(0);
-    const bool has_same_pulse = knows_early_stopping(stored) || !shortens_default_pulse(slot_.description);
+    const bool has_same_pulse = slot_.only_restores || !used_longer_pulse(stored, slot_.description);
     if (has_same_pulse && stored.mesh == slot_.mesh_fingerprint && read_progress(stored.progress)) {
       slot_.workspace.warn(fmt::format(
           "The finished run '{}' is kept from a checkpoint of another version of Barywave, whose numbers may "
@@ -73,11 +73,11 @@ class ResumableRun {
           slot_.name));
       return;
     }
+    if (slot_.only_restores) throw RecordsDoNotFit();
     read_progress(fresh);  // A failed attempt may have overwritten part of the state.
     slot_.workspace.note(
-        fmt::format("Another version of Barywave finished the run '{}', but with another mesh, time step, "
-                    "pulse or probes, so "
-                    "its records cannot be used. It is replayed from its start.",
+        fmt::format("Another version of Barywave finished the run '{}', but with another mesh, time step or "
+                    "probes, so its records cannot be used. It is replayed from its start.",
                     slot_.name));
   }
 
@@ -139,6 +139,10 @@ class ResumableRun {
 };
 
 }  // namespace
+
+bool used_longer_pulse(const StoredRun& stored, const Case& description) {
+  return !knows_early_stopping(stored) && shortens_default_pulse(description);
+}
 
 double step_all_excitations(RunContext context, std::vector<ExcitationRun>& excitations,
                             const CheckpointSlot& slot) {

@@ -16,7 +16,15 @@ struct CheckpointSlot {
   std::string name;
   const Case& description;
   std::string mesh_fingerprint;
+  /// The run was set up only to read an earlier version's finished records, with that version's pulse.
+  bool only_restores = false;
 };
+
+/// Thrown in place of a replay, if the slot is `only_restores`.
+class RecordsDoNotFit : public std::exception {};
+
+/// Whether the version that stored the run had no early stopping, and so used a longer pulse for this case.
+bool used_longer_pulse(const StoredRun& stored, const Case& description);
 
 /// Runs the time loop for all the excitations, continuing from the checkpoint if it holds this run, and
 /// writes checkpoints on the way. Returns the wall time of the stepping in seconds, including that before any

@@ -5,7 +5,7 @@ project(barywave VERSION 0.1.0 LANGUAGES C CXX)
 option(BARYWAVE_TESTS "Build the tests and benchmarks" ON)
 option(BARYWAVE_WERROR "Treat compiler warnings as errors" OFF)
 option(BARYWAVE_PYTHON_MODULE "Build the Python module, where pybind11 is found" ON)
-option(BARYWAVE_NUMERICS_ONLY "Build only the modules that need no Gmsh, VTK or HDF5; ./dev does so while it installs those" OFF)
+option(BARYWAVE_NUMERICS_ONLY "Build only the first modules, which need no Gmsh, VTK or HDF5; ./dev does so while it installs those" OFF)
 # Debian's modules belong to its own Python, which need not be the first on PATH.
 set(BARYWAVE_PYTHON /usr/bin/python3 CACHE FILEPATH "The Python for the module and the tests")
 
@@ -33,7 +33,7 @@ barywave_module(hodge)
 barywave_module(grid)
 barywave_module(physics)
 barywave_module(engine hwy::hwy)
-barywave_module(analysis)
+
 # Highway includes a kernel's file once for each instruction set.
 file(GLOB_RECURSE kernels CONFIGURE_DEPENDS src/engine/*/kernel.cpp)
 # Those between the baseline and AVX2 would add little but time to the build. Arrays cannot hold SVE's registers.
@@ -43,6 +43,7 @@ if(BARYWAVE_NUMERICS_ONLY)
   return()
 endif()
 
+barywave_module(analysis)
 barywave_module(geometry Gmsh::Gmsh seccomp::seccomp VTK::IOXML VTK::CommonDataModel)
 barywave_module(io tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json HDF5::HDF5 VTK::IOXML VTK::CommonDataModel)
 barywave_module(solver)

@@ -4,10 +4,10 @@
 
 #include "core/errors.hpp"
 #include "model/key_location.hpp"
+#include "physics/ports/lumped_port.hpp"
 #include "physics/ports/port_signs.hpp"
 #include "physics/probes/probes.hpp"
 #include "solver/field_samplers.hpp"
-#include "physics/ports/lumped_port.hpp"
 
 namespace barywave {
 namespace {
@@ -151,11 +151,13 @@ Instrumentation make_instrumentation(const Case& description, const Space& space
   const std::vector<PortMode> modes =
       solve_port_modes(description.ports, description.frequency, space, locate);
   for (std::size_t i = 0; i < modes.size(); ++i)
-    add_port(instrumentation, description.ports[i], modes[i], choose_pulse(description.excitation, description.frequency, locate));
+    add_port(instrumentation, description.ports[i], modes[i],
+             choose_pulse(description.excitation, description.frequency, locate));
   for (std::size_t i = 0; i < description.lumped.size(); ++i)
     add_lumped_part(coupling.loads, description.lumped[i], space, locate(entry_key("lumped", i)));
   if (!description.sources.empty())
-    add_dipoles(instrumentation, description.sources, choose_pulse(description.excitation, description.frequency, locate), space, locate);
+    add_dipoles(instrumentation, description.sources,
+                choose_pulse(description.excitation, description.frequency, locate), space, locate);
   if (description.resonances) add_resonance_search(instrumentation, description.frequency, space);
   for (std::size_t i = 0; i < description.probes.size(); ++i)
     add_case_probe(instrumentation, description.probes[i], space, locate(entry_key("probes", i)));

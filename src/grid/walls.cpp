@@ -62,8 +62,9 @@ std::map<int, double> admittance_fractions(const RayCaster& caster, const Grid& 
   for (int i = 0; i < rays_per_side; ++i) {
     for (int j = 0; j < rays_per_side; ++j) {
       Vec3 point = grid.point(face.node);
-      point[u] += (i + offset_u) / rays_per_side * grid.width(u, face.node[u]);
-      point[v] += (j + offset_v) / rays_per_side * grid.width(v, face.node[v]);
+      // The rays are staggered, so that no two share a coordinate and each strip of the face gets its share.
+      point[u] += (i + (j + offset_u) / rays_per_side) / rays_per_side * grid.width(u, face.node[u]);
+      point[v] += (j + (i + offset_v) / rays_per_side) / rays_per_side * grid.width(v, face.node[v]);
       const Sheet* sheet = central.sheet;
       for (const Ray::Crossing& crossing : caster.cast(face.axis, point).crossings) {
         const BoundaryTriangle& triangle = *crossing.triangle;

@@ -103,7 +103,8 @@ void validate_shapes(const std::vector<CaseShape>& shapes, const Rules& rules) {
 
 void validate_surfaces(const std::vector<SurfacePick>& surfaces, const Rules& rules) {
   for (std::size_t i = 0; i < surfaces.size(); ++i) {
-    const bool has_box = surfaces[i].from != Triple() || surfaces[i].to != Triple();
+    constexpr Triple origin{};
+    const bool has_box = surfaces[i].from != origin || surfaces[i].to != origin;
     rules.need(!surfaces[i].at || !has_box, entry_key("surfaces", i) + ".at",
                "give either a point (at) or a box (from and to).");
   }

@@ -66,6 +66,22 @@ double slow_tail_error(const Recording& recording) {
   return level * slow_tail_record_lengths * recording.time() / std::abs(recording.pulse_spectrum({0.0})[0]);
 }
 
+/// An estimate of the error in S from ending the record, as the effect of halving the length of its taper. A
+/// sharp resonance near the edge of the band can hold little energy and still change S there.
+double truncation_error(const Recording& recording, const Band& band) {
+  constexpr int most_frequencies = 401;
+  const std::vector<double> frequencies =
+      evenly_spaced(band.min, band.max, std::min(band.points, most_frequencies));
+  const auto samples = recording.probes.matrix().topRows(count_of(recording.instrumentation->ports));
+  const TimeAxis times = recording.probe_times(Field::e);
+  const double start = recording.taper_start();
+  const Eigen::MatrixXcd difference = fourier(samples, times, frequencies, start) -
+                                      fourier(samples, times, frequencies, (start + recording.time()) / 2);
+  return (difference.cwiseAbs().colwise().maxCoeff().array() /
+          recording.pulse_spectrum(frequencies).array().abs())
+      .maxCoeff();
+}
+
 }  // namespace
 
 bool allows_early_stopping(const Case& description) {
@@ -207,11 +223,12 @@ void EarlyStopping::continue_runs(std::span<ExcitationRun> runs) {
 void EarlyStopping::look_for_slow_tail(const RecordingGroup& group) {
   const double time = group[0]->time();
   if (state_.latest_end == 0) state_.latest_end = longest_prolongation * time;
-  // A slow tail only affects frequencies whose period is longer than the record.
+  if (time >= state_.latest_end) return;
+  // A resistive tail only affects frequencies whose period is longer than the record.
   const bool band_is_affected = group[0]->excitation->pulse.carrier == 0 && band_.min * time < 1;
-  if (!band_is_affected || time >= state_.latest_end) return;
   const auto has_slow_tail = [&](const Recording* recording) {
-    return slow_tail_error(*recording) > tolerance_;
+    return (band_is_affected && slow_tail_error(*recording) > tolerance_) ||
+           truncation_error(*recording, band_) > tolerance_;
   };
   if (min_over_ranks(std::ranges::any_of(group, has_slow_tail) ? 1 : 0) == 1)
     state_.prolonged_until = record_growth_between_fits * time;

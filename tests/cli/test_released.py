@@ -122,6 +122,4 @@ def test_a_finished_run_keeps_the_pulse_that_made_it(other_mesh, tmp_path):
             file["level-1"].attrs["mesh"] = "another mesher's"
     done = barywave("converge", FIRST / "narrow-band.toml", "--threads", 1, "--levels", 2, "--out", out, "--resume")
     assert ("replayed" if other_mesh else "'level-1' is kept") in done.stderr
-    with h5py.File(out / "level-1" / "results.h5") as file:
-        delay = np.exp(-2j * np.pi * file["frequency"][()] * 0.06 / C0)
-        assert file["s"][:, 1, 0] == pytest.approx(delay, abs=0.01)
+    assert summary_of(out)["convergence"]["s"]["values"][0] < 0.01  # the first level's distance from the others

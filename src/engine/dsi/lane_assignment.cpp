@@ -28,6 +28,7 @@ struct BlockSortKey {
   Eigen::Index negated_nonzeros;
   int number;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): the check takes the implied zero for a pointer.
   auto operator<=>(const BlockSortKey&) const = default;
 };
 

@@ -41,7 +41,7 @@ class ScriptFiles {
 
   /// The sandbox's `FileRedirection`. An empty path means that there is no such file.
   fs::path redirect(const fs::path& asked, FileUse use) {
-    const fs::path file = file_named(fs::absolute(asked));
+    fs::path file = file_named(fs::absolute(asked));
     std::error_code error;
     const fs::path canonical = fs::weakly_canonical(file, error);
     // Gmsh runs NAME.opt, if it finds one, after it has merged NAME.

@@ -37,7 +37,8 @@ nlohmann::ordered_json key_json(const CaseKey& key, const KeyValue& value, doubl
 nlohmann::ordered_json default_json(const CaseKey& key) {
   if (key.traits.required || key.derived_default) return nullptr;
   nlohmann::ordered_json value = key_json(key, key.initial, 1);
-  if (value.empty() || value == "") return nullptr;
+  const bool is_empty_text = value.is_string() && value.get_ref<const std::string&>().empty();
+  if (value.empty() || is_empty_text) return nullptr;
   return key.type == KeyType::diagonal ? value[0] : value;
 }
 

@@ -31,7 +31,8 @@ double length_of(const SectionMesh& mesh, const EdgeKey& edge) {
 }
 
 int longest_side(const SectionMesh& mesh, const Triangle& triangle) {
-  return std::ranges::max({0, 1, 2}, {}, [&](int k) { return length_of(mesh, edge_of(triangle, k)); });
+  const auto length = [&](int side) { return length_of(mesh, edge_of(triangle, side)); };
+  return std::max({0, 1, 2}, [&](int a, int b) { return length(a) < length(b); });
 }
 
 SectionMesh::Material material_in_plane(const Medium& medium, const Eigen::Matrix<double, 2, 3>& axes) {

@@ -110,6 +110,7 @@ struct RimTarget {
   int axis;       ///< the sheet's normal
   int level;      ///< the index of the sheet's grid plane along that axis
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): the check takes the implied zero for a pointer.
   auto operator<=>(const RimTarget&) const = default;
 };
 

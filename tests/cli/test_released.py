@@ -10,7 +10,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from conftest import C0, PROGRAM, barywave, summary_of
+from conftest import PROGRAM, barywave, summary_of
 
 OWN = Path(__file__).parent / "released"
 RELEASES = sorted(case.parent for case in Path(os.environ.get("BARYWAVE_RELEASED", OWN)).resolve().glob("*/line.toml"))

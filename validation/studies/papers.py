@@ -89,7 +89,8 @@ finite-element code Palace puts its transmission zeros at 7.03 and 8.05 GHz. Fre
 
 {table(["case", "feature", *ENGINES, "difference"], rows)}
 The radial stub, the two rings, the patch and the monopoles' disks have curved outlines, which `yee` treats conformally. The
-narrow ring is two cells wide, and the static microstrip formula puts its first resonance at 1.34 GHz. The package's minimum of S11 is very shallow,
+narrow ring is two cells wide, and the static microstrip formula puts its first resonance at 1.34 GHz.
+The package's minimum of S11 is very shallow,
 so a small difference in S moves it far. The launch's default `yee` grid is coarse at its connector, and the run warns of that.
 
 The coupler's outputs are {splits[0]}; and

@@ -8,6 +8,18 @@
 
 namespace barywave {
 
+/// Sets the number of OpenMP threads, and restores it on destruction. Zero leaves the number as it is.
+class ThreadCount {
+ public:
+  explicit ThreadCount(int threads);
+  ThreadCount(const ThreadCount&) = delete;
+  ThreadCount& operator=(const ThreadCount&) = delete;
+  ~ThreadCount();
+
+ private:
+  int previous_;
+};
+
 /// Calls `body(id)` for the ids 0 .. count - 1 in parallel. A thread takes `grain` ids at a time. If any
 /// calls throw, the exception of the lowest id is rethrown after the loop.
 template <class Id = int, class Body>

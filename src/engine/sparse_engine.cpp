@@ -1,5 +1,6 @@
 #include "engine/sparse_engine.hpp"
 
+#include "core/parallel.hpp"
 #include "engine/load_currents.hpp"
 #include "engine/thread_team.hpp"
 
@@ -70,7 +71,7 @@ class SparseEngine final : public Engine {
   }
 
   double energy(int) const override {
-    const DefaultThreadCount threads(team_.size());
+    const ThreadCount threads(team_.size());
     return (e_.dot(d_) + h_.dot(b_ - dt_ * (operators_.curl * e_))) / 2;
   }
 

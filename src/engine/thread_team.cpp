@@ -6,6 +6,7 @@
 #include <atomic>
 #include <ctime>
 
+#include "core/parallel.hpp"
 #include "engine/engine.hpp"
 
 namespace barywave {
@@ -21,11 +22,11 @@ constexpr double tolerated_core_shortage = 0.3;
 /// The pause between trials grows by this factor while they keep showing that the most threads are not the
 /// best. The limit keeps the time spent in trials under 2 %, and a freed core is still found in about 2 s.
 constexpr double trial_pause_growth = 4;
-constexpr double greatest_trial_patience = 64;
+constexpr double greatest_trial_backoff = 64;
 
-/// The factor by which the patience falls with each sample in which all threads have a core. It falls slowly,
+/// The factor by which the backoff falls with each sample in which all threads have a core. It falls slowly,
 /// so that one lucky sample does not restart frequent trials.
-constexpr double trial_patience_decay = 0.8;
+constexpr double trial_backoff_decay = 0.8;
 
 /// A team that is slower than this fraction of a smaller team's speed does not wait for the pause to end.
 constexpr double collapsed_speed_ratio = 0.7;
@@ -43,7 +44,7 @@ void TeamSizePolicy::update(const Sample& sample) {
   const bool is_short_of_cores = best_ > 1 && cores_used < best_ - tolerated_core_shortage;
   const bool can_grow = best_ < most_;
   if (!is_short_of_cores && !can_grow) {
-    patience_ = std::max(patience_ * trial_patience_decay, 1.0);
+    backoff_ = std::max(backoff_ * trial_backoff_decay, 1.0);
     return;
   }
   const bool has_collapsed = is_short_of_cores && sample.speed() < collapsed_speed_ratio * speed_with_fewer_;
@@ -69,8 +70,8 @@ void TeamSizePolicy::finish_trial(const Sample& sample) {
   size_ = best_;
   // After growing, the team must be free to shrink at once, in case the trial was lucky.
   if (tried_more && is_faster) return;
-  patience_ = std::min(patience_ * trial_pause_growth, greatest_trial_patience);
-  pause_ = patience_ * std::max(sample.seconds, latest_.seconds);
+  backoff_ = std::min(backoff_ * trial_pause_growth, greatest_trial_backoff);
+  pause_ = backoff_ * std::max(sample.seconds, latest_.seconds);
 }
 
 ThreadTeam::ThreadTeam() : ThreadTeam(omp_get_max_threads()) {}
@@ -78,7 +79,7 @@ ThreadTeam::ThreadTeam() : ThreadTeam(omp_get_max_threads()) {}
 double ThreadTeam::sample_deadline() const { return omp_get_wtime() + team_sample_seconds - sample_.seconds; }
 
 void ThreadTeam::measure(const std::function<double()>& task) {
-  const DefaultThreadCount threads(size());
+  const ThreadCount threads(size());
   const double start = omp_get_wtime();
   const std::clock_t processor_start = std::clock();
   sample_.work += task();
@@ -125,11 +126,5 @@ void ThreadTeam::repeat_on_caller(int count, const std::function<void(int)>& ite
   };
   while (next < count) measure(run_until_sampled);
 }
-
-DefaultThreadCount::DefaultThreadCount(int threads) : previous_(omp_get_max_threads()) {
-  omp_set_num_threads(threads);
-}
-
-DefaultThreadCount::~DefaultThreadCount() { omp_set_num_threads(previous_); }
 
 }  // namespace barywave

@@ -42,7 +42,7 @@ class TeamSizePolicy {
   int best_;                        ///< the size that won the last trial
   Sample latest_{};                 ///< the last sample with `best_` threads
   double pause_ = 0;                ///< seconds of work that must pass before the next trial
-  double patience_ = 1;             ///< the last pause, as a multiple of the duration of a sample
+  double backoff_ = 1;              ///< the last pause, as a multiple of the duration of a sample
   double speed_with_fewer_ = 0;     ///< work per second, when fewer threads than `best_` were last used
   bool fewer_were_slower_ = false;  ///< in the last trial
 };
@@ -76,18 +76,6 @@ class ThreadTeam {
   int most_;
   TeamSizePolicy policy_;
   TeamSizePolicy::Sample sample_{};  ///< so far; it may span several calls
-};
-
-/// Sets OpenMP's default number of threads for the lifetime of the object.
-class DefaultThreadCount {
- public:
-  explicit DefaultThreadCount(int threads);
-  DefaultThreadCount(const DefaultThreadCount&) = delete;
-  DefaultThreadCount& operator=(const DefaultThreadCount&) = delete;
-  ~DefaultThreadCount();
-
- private:
-  int previous_;
 };
 
 }  // namespace barywave

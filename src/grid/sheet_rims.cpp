@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/distance.hpp"
 #include "core/parallel.hpp"
 
 namespace barywave {
@@ -31,11 +32,7 @@ struct RimSegment {
   Face face;     ///< the face of the mesh that it bounds
   bool on_line;  ///< whether it runs along a line of the grid
 
-  double distance(const Vec3& point) const {
-    const Vec3 along = to - from;
-    const double fraction = std::clamp(along.dot(point - from) / along.squaredNorm(), 0.0, 1.0);
-    return (from + fraction * along - point).norm();
-  }
+  double distance(const Vec3& point) const { return distance_to_segment(point, from, to); }
 };
 
 bool is_line(const Grid& grid, int axis, double coordinate) {

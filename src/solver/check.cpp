@@ -5,6 +5,7 @@
 #include "core/machine.hpp"
 #include "core/mpi.hpp"
 #include "core/names.hpp"
+#include "core/parallel.hpp"
 #include "model/key_location.hpp"
 #include "physics/ports/port_kinds.hpp"
 #include "physics/probes/huygens_surface.hpp"
@@ -38,8 +39,8 @@ double expected_steps(const Setup& setup) {
   const Solver& solver = setup.resolved.solver;
   double steps = 0;
   for (const PulseExcitation& excitation : setup.instrumentation.excitations) {
-    const StopCriterion criterion(setup.resolved.frequency, solver, setup.discretisation->space().facts(),
-                                  excitation);
+    const StopCriterion criterion(setup.resolved.frequency, solver,
+                                  setup.discretisation->space().properties(), excitation);
     const double estimate = criterion.expected_end_time() / setup.schedule.time_step;
     steps += solver.steps ? static_cast<double>(*solver.steps) : estimate;
   }
@@ -68,8 +69,8 @@ Inspection inspect(const Case& description, const RunOptions& options) {
   const Stopwatch set_up_watch;
   const Setup setup = set_up(description, without_warnings);
   const Space& space = setup.discretisation->space();
-  const LengthUnit& unit = space.facts().unit;
-  const Box& bounds = space.facts().bounds_without_absorbers;
+  const LengthUnit& unit = space.properties().unit;
+  const Box& bounds = space.properties().bounds_without_absorbers;
   const Discretisation::Description cells = setup.discretisation->describe();
 
   std::vector<std::string> lines = {

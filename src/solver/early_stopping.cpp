@@ -43,9 +43,11 @@ constexpr double sample_memory_bytes_per_cell = 100;
 /// The spectra of the fields may change by this many tolerances, as in the stop criterion.
 constexpr double field_change_allowance = 10;
 
-/// A slow tail is assumed to last for this many lengths of the record, and may prolong a run by this factor.
-constexpr double slow_tail_record_lengths = 2;
+/// A run that has met the stop criterion, but whose S is still inaccurate, is prolonged by up to this factor.
 constexpr double longest_prolongation = 2.5;
+
+/// A slow tail is assumed to last for this many lengths of the record.
+constexpr double slow_tail_record_lengths = 2;
 
 /// Its level is the mean over the last part of the record, a fifth.
 constexpr Eigen::Index slow_tail_divisor = 5;
@@ -69,9 +71,7 @@ double slow_tail_error(const Recording& recording) {
 /// An estimate of the error in S from ending the record, as the effect of halving the length of its taper. A
 /// sharp resonance near the edge of the band can hold little energy and still change S there.
 double truncation_error(const Recording& recording, const Band& band) {
-  constexpr int most_frequencies = 401;
-  const std::vector<double> frequencies =
-      evenly_spaced(band.min, band.max, std::min(band.points, most_frequencies));
+  const std::vector<double> frequencies = checked_frequencies(band);
   const auto samples = recording.probes.matrix().topRows(count_of(recording.instrumentation->ports));
   const TimeAxis times = recording.probe_times(Field::e);
   const double start = recording.taper_start();
@@ -137,7 +137,7 @@ void EarlyStopping::after_batch(std::span<ExcitationRun> runs) {
   const auto has_settled = [](const ExcitationRun& run) {
     return run.state == StopCriterion::State::settled;
   };
-  if (std::ranges::all_of(runs, has_settled) && !prolongs(runs)) look_for_slow_tail(group);
+  if (std::ranges::all_of(runs, has_settled) && !prolongs(runs)) prolong_if_inaccurate(group);
   if (std::ranges::any_of(runs, &ExcitationRun::is_running) || prolongs(runs)) return;
   for (RunningDft* transform : transforms_) transform->discard_latest_samples();
 }
@@ -220,17 +220,17 @@ void EarlyStopping::continue_runs(std::span<ExcitationRun> runs) {
   }
 }
 
-void EarlyStopping::look_for_slow_tail(const RecordingGroup& group) {
+void EarlyStopping::prolong_if_inaccurate(const RecordingGroup& group) {
   const double time = group[0]->time();
   if (state_.latest_end == 0) state_.latest_end = longest_prolongation * time;
   if (time >= state_.latest_end) return;
   // A resistive tail only affects frequencies whose period is longer than the record.
   const bool band_is_affected = group[0]->excitation->pulse.carrier == 0 && band_.min * time < 1;
-  const auto has_slow_tail = [&](const Recording* recording) {
+  const auto is_inaccurate = [&](const Recording* recording) {
     return (band_is_affected && slow_tail_error(*recording) > tolerance_) ||
            truncation_error(*recording, band_) > tolerance_;
   };
-  if (min_over_ranks(std::ranges::any_of(group, has_slow_tail) ? 1 : 0) == 1)
+  if (min_over_ranks(std::ranges::any_of(group, is_inaccurate) ? 1 : 0) == 1)
     state_.prolonged_until = record_growth_between_fits * time;
 }
 

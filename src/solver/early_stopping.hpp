@@ -32,7 +32,8 @@ class EarlyStopping {
   /// completes their recordings and the monitors' transforms, and sets their state to `continued`.
   void after_batch(std::span<ExcitationRun> runs);
 
-  /// Whether runs that have met the stop criterion must go on, because their ports show a slow tail.
+  /// Whether runs that have met the stop criterion must go on, because their ports show a slow tail or S
+  /// still depends on the taper.
   bool prolongs(std::span<const ExcitationRun> runs) const;
 
   /// The latest estimate of the error from ending these runs, scaled so that `solver.settle` is its limit.
@@ -47,7 +48,7 @@ class EarlyStopping {
     int first_excitation = -1;  ///< identifies the group
     std::optional<RingDownFit> last_fit;
     std::optional<double> change;
-    double prolonged_until = 0;  ///< the simulated time at which to look for a slow tail again
+    double prolonged_until = 0;  ///< the simulated time at which to estimate the error in S again
     double latest_end = 0;       ///< the limit of that prolongation; zero until the stop criterion is met
   };
 
@@ -58,7 +59,7 @@ class EarlyStopping {
   /// Makes a new fit, and returns whether it passes all the tests.
   bool fit_and_test(const RecordingGroup& group);
   void continue_runs(std::span<ExcitationRun> runs);
-  void look_for_slow_tail(const RecordingGroup& group);
+  void prolong_if_inaccurate(const RecordingGroup& group);
 
   Band band_;
   double tolerance_;

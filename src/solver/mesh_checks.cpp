@@ -118,7 +118,8 @@ std::optional<std::string> unresolved_gap_warning(const Space& space) {
     const Vec3 middle = (graph.points[edge.from] + graph.points[edge.to]) / 2;
     const double length = (graph.points[edge.to] - graph.points[edge.from]).norm();
     if (edge.metal || length >= narrowest) continue;
-    const bool is_in_absorber = space.facts().bounds_without_absorbers.exteriorDistance(middle) > length / 4;
+    const bool is_in_absorber =
+        space.properties().bounds_without_absorbers.exteriorDistance(middle) > length / 4;
     if (is_in_absorber) continue;
     if (are_joined_nearby(metal_neighbours, edge.from, edge.to)) continue;
     const auto is_near = [&](const Box& gap) { return gap.exteriorDistance(middle) < length; };
@@ -129,7 +130,7 @@ std::optional<std::string> unresolved_gap_warning(const Space& space) {
     position = middle;
   }
   if (narrowest == infinity) return std::nullopt;
-  const LengthUnit& unit = space.facts().unit;
+  const LengthUnit& unit = space.properties().unit;
   return fmt::format(
       "One cell of {} spans the gap between two conductors at {}, so the field there, and the capacitance, "
       "may be wrong. Unless that field is uniform, use smaller cells (mesh.size, mesh.refine or grid.size).",

@@ -2,6 +2,7 @@
 #include "barywave/study/run.hpp"
 
 #include "core/machine.hpp"
+#include "core/parallel.hpp"
 #include "model/key_location.hpp"
 #include "physics/boundaries/pml.hpp"
 #include "solver/checkpoints/resumable_run.hpp"
@@ -70,13 +71,13 @@ FinishedRun run_in_slot(const Case& description, const RunOptions& options, Chec
   context.has_pml = std::ranges::any_of(resolved.boundaries, has_pml_regions);
   std::optional<EarlyStopping> early_stopping;
   if (allows_early_stopping(resolved)) {
-    context.early_stopping =
-        &early_stopping.emplace(resolved, setup.discretisation->space().facts(), monitors, engine->copies());
+    context.early_stopping = &early_stopping.emplace(resolved, setup.discretisation->space().properties(),
+                                                     monitors, engine->copies());
   }
   if (options.on_progress) context.on_progress = std::cref(options.on_progress);
   std::vector<ExcitationRun> runs;
   for (const PulseExcitation& excitation : setup.instrumentation.excitations)
-    runs.emplace_back(context, excitation, resolved.frequency, setup.discretisation->space().facts());
+    runs.emplace_back(context, excitation, resolved.frequency, setup.discretisation->space().properties());
   Results results = initial_results(setup);
   results.setup_seconds = watch.seconds();
 

@@ -81,7 +81,7 @@ double choose_time_step(std::optional<double> requested, double highest_frequenc
               locate("solver.time_step"), format_with_si_prefix(step, "s"),
               format_with_si_prefix(suggested_step_fraction * stable, "s"));
   }
-  const SpaceProperties& space = discretisation.space().facts();
+  const SpaceProperties& space = discretisation.space().properties();
   const double steps_per_period = 1 / (highest_frequency * step);
   if (steps_per_period < fewest_steps_per_period || steps_per_period > most_steps_per_period) {
     bad_input(
@@ -94,7 +94,7 @@ double choose_time_step(std::optional<double> requested, double highest_frequenc
 }
 
 void warn_if_electrically_small(double highest_frequency, Discretisation& discretisation) {
-  const SpaceProperties& space = discretisation.space().facts();
+  const SpaceProperties& space = discretisation.space().properties();
   const double wavelength = c0 / highest_frequency;
   const double size = space.bounds_without_absorbers.diagonal().norm();
   if (wavelength > largest_wavelength_to_size * size * space.largest_index) {
@@ -155,12 +155,6 @@ void announce(const Discretisation& discretisation, const RunOptions& options) {
 }
 
 }  // namespace
-
-ThreadCount::ThreadCount(int threads) : previous_(omp_get_max_threads()) {
-  if (threads > 0) omp_set_num_threads(threads);
-}
-
-ThreadCount::~ThreadCount() { omp_set_num_threads(previous_); }
 
 Setup set_up(const Case& description, const RunOptions& options) {
   validate(description);

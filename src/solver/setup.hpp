@@ -8,18 +8,6 @@
 
 namespace barywave {
 
-/// Sets the number of OpenMP threads, and restores it on destruction. Zero leaves the number as it is.
-class ThreadCount {
- public:
-  explicit ThreadCount(int threads);
-  ThreadCount(const ThreadCount&) = delete;
-  ThreadCount& operator=(const ThreadCount&) = delete;
-  ~ThreadCount();
-
- private:
-  int previous_;
-};
-
 /// A case that is ready for time stepping.
 struct Setup {
   Case resolved;                     ///< the case with the pulse and the engine that were chosen

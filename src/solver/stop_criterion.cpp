@@ -64,6 +64,10 @@ bool has_resistors(const std::vector<Load>& loads) {
 
 }  // namespace
 
+std::vector<double> checked_frequencies(const Band& band) {
+  return evenly_spaced(band.min, band.max, std::min(band.points, most_checked_frequencies));
+}
+
 double transit_time(const SpaceProperties& space) {
   return space.bounds_without_absorbers.diagonal().norm() * space.largest_index / c0;
 }
@@ -134,8 +138,7 @@ double StopCriterion::longest_allowed_time() const {
 }
 
 StopCriterion::State StopCriterion::check_spectra(const Recording& recording) {
-  const std::vector<double> frequencies =
-      evenly_spaced(band_.min, band_.max, std::min(band_.points, most_checked_frequencies));
+  const std::vector<double> frequencies = checked_frequencies(band_);
   const auto samples = recording.sample_edges.matrix();
   if (samples.cols() < 2) return State::running;
   // The differences of successive samples are transformed, so that a static field does not count.

@@ -13,6 +13,9 @@
 
 namespace barywave {
 
+/// The frequencies at which a run is checked for having settled. There may be fewer than in the results.
+std::vector<double> checked_frequencies(const Band& band);
+
 /// The time that light takes along the model's diagonal, in its slowest material.
 double transit_time(const SpaceProperties& space);
 

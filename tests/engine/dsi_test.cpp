@@ -5,6 +5,7 @@
 #include <random>
 
 #include "analysis/resonances.hpp"
+#include "core/parallel.hpp"
 #include "engine/dsi/dsi_engine.hpp"
 #include "engine/dsi/kernel.hpp"
 #include "engine/dsi/local_steps.hpp"

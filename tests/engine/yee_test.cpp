@@ -5,6 +5,7 @@
 
 #include <random>
 
+#include "core/parallel.hpp"
 #include "engine/sparse_engine.hpp"
 #include "engine/yee/yee_engine.hpp"
 #include "grid/coefficients.hpp"

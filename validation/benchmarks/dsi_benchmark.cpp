@@ -13,6 +13,7 @@
 #include "core/arena.hpp"
 #include "core/machine.hpp"
 #include "core/mpi.hpp"
+#include "core/parallel.hpp"
 #include "engine/dsi/dsi_engine.hpp"
 #include "engine/sparse_engine.hpp"
 #include "geometry/load.hpp"

@@ -74,7 +74,7 @@ class DsiEngine final : public Engine {
   //   b(n-1/2) . M b(n+1/2) = b . M b - dt e . C' h,   with the last step's b and h.
   // The array `current` holds C' h - j, so e . j is accounted for separately.
   double energy(int copy) const override {
-    const DefaultThreadCount threads(team_.size());
+    const ThreadCount threads(team_.size());
     Vector stored(fields_.threads());
     parallel_for(
         fields_.threads(),

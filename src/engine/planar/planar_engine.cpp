@@ -1,5 +1,6 @@
 #include "engine/planar/planar_engine.hpp"
 
+#include "core/parallel.hpp"
 #include "engine/load_currents.hpp"
 #include "engine/thread_team.hpp"
 
@@ -87,7 +88,7 @@ class PlanarEngine final : public Engine {
 
   /// (V(n) . C V(n) + F(n+1/2) . K F(n-1/2)) / 2.
   double energy(int) const override {
-    const DefaultThreadCount threads(team_.size());
+    const ThreadCount threads(team_.size());
     const Vector voltages = state_.head(points_);
     // Only differences of flux matter. Subtracting that of the first point avoids a loss of precision.
     const Vector fluxes = state_.tail(points_).array() - state_[points_];

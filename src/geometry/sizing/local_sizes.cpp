@@ -39,11 +39,13 @@ bool may_have_gap(const std::vector<Vec3>& a, const std::vector<Vec3>& b) {
   return a.size() > 2 || b.size() > 2 || projects_onto(a, b) || projects_onto(b, a);
 }
 
-std::vector<Segment3d> segments_of(const std::vector<SizeSource>& sources) {
-  std::vector<Segment3d> segments;
-  segments.reserve(sources.size());
-  for (const SizeSource& source : sources) segments.push_back(source.segment);
-  return segments;
+Box segment_bounds(const Segment3d& segment) { return Box(segment[0]).extend(segment[1]); }
+
+BoxIndex index_of_sources(const std::vector<SizeSource>& sources) {
+  std::vector<Box> boxes;
+  boxes.reserve(sources.size());
+  for (const SizeSource& source : sources) boxes.push_back(segment_bounds(source.segment));
+  return BoxIndex(boxes);
 }
 
 class GapFinder {
@@ -53,7 +55,7 @@ class GapFinder {
         gap_rule_(gap_rule),
         cells_in_gap_(cells_in_gap),
         pieces_(pieces_of(curves)),
-        index_(segments_of(pieces_)) {}
+        index_(index_of_sources(pieces_)) {}
 
   std::vector<SizeSource> sources() const {
     std::vector<SizeSource> result;
@@ -83,7 +85,7 @@ class GapFinder {
     double reach = first_reach * widest / widening;
     while (reach < gap) {
       reach *= widening;
-      for (const int k : index_.near(Box(segment[0]).extend(segment[1]), std::min(reach, gap))) {
+      for (const int k : index_.near(segment_bounds(segment), std::min(reach, gap))) {
         const SizeSource& other = pieces_[k];
         const double distance = distance_between(segment, other.segment);
         if (distance < gap && may_have_gap(curves_[curve].points, curves_[other.curve].points))
@@ -119,7 +121,7 @@ class GapFinder {
   const GapRule& gap_rule_;
   double cells_in_gap_;
   std::vector<SizeSource> pieces_;  ///< the segments of all curves, without sizes
-  SegmentIndex index_;
+  BoxIndex index_;
 };
 
 }  // namespace
@@ -130,7 +132,10 @@ std::vector<SizeSource> size_along_curves(const std::vector<SizingCurve>& curves
 }
 
 SizeField::SizeField(std::vector<SizeSource> sources, double largest)
-    : sources_(std::move(sources)), index_(segments_of(sources_)), smallest_(largest), largest_(largest) {
+    : sources_(std::move(sources)),
+      index_(index_of_sources(sources_)),
+      smallest_(largest),
+      largest_(largest) {
   for (const SizeSource& source : sources_) smallest_ = std::min(smallest_, source.size);
 }
 

@@ -3,10 +3,13 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
-#include "geometry/sizing/segment_index.hpp"
+#include "core/box_index.hpp"
 
 namespace barywave {
+
+using Segment3d = std::array<Vec3, 2>;
 
 /// A curve of the model, as the sizing sees it.
 struct SizingCurve {
@@ -42,7 +45,7 @@ class SizeField {
 
  private:
   std::vector<SizeSource> sources_;
-  SegmentIndex index_;
+  BoxIndex index_;
   double smallest_;
   double largest_;
 };

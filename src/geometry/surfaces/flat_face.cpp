@@ -4,6 +4,7 @@
 #include <set>
 
 #include "core/disjoint_sets.hpp"
+#include "core/distance.hpp"
 #include "core/errors.hpp"
 
 namespace barywave {
@@ -40,11 +41,10 @@ double distance_to_facet(const Elements& elements, std::span<const Node> loop, c
   double to_perimeter = infinity;
   bool above_the_inside = true;
   for (std::size_t k = 0; k < loop.size(); ++k) {
-    const Vec3 offset = point - elements.points[loop[k]];
-    const Vec3 side = elements.points[loop[(k + 1) % loop.size()]] - elements.points[loop[k]];
-    above_the_inside = above_the_inside && side.cross(offset).dot(normal) >= 0;
-    const double fraction = std::clamp(side.dot(offset) / side.squaredNorm(), 0.0, 1.0);
-    to_perimeter = std::min(to_perimeter, (offset - fraction * side).norm());
+    const Vec3& start = elements.points[loop[k]];
+    const Vec3& end = elements.points[loop[(k + 1) % loop.size()]];
+    above_the_inside = above_the_inside && (end - start).cross(point - start).dot(normal) >= 0;
+    to_perimeter = std::min(to_perimeter, distance_to_segment(point, start, end));
   }
   return above_the_inside ? std::abs(normal.dot(point - elements.points[loop[0]])) : to_perimeter;
 }

@@ -1,10 +1,6 @@
 #include "physics/boundaries/metal_depth.hpp"
 
-#include <boost/geometry/algorithms/intersects.hpp>
-#include <boost/geometry/geometries/box.hpp>
-#include <boost/geometry/geometries/point.hpp>
-#include <boost/geometry/index/rtree.hpp>
-
+#include "core/box_index.hpp"
 #include "core/distance.hpp"
 #include "core/parallel.hpp"
 
@@ -12,32 +8,22 @@ namespace barywave {
 namespace {
 
 using Triangle3d = std::array<Vec3, 3>;
-using TreePoint = boost::geometry::model::point<double, 3, boost::geometry::cs::cartesian>;
-using TreeBox = boost::geometry::model::box<TreePoint>;
-using TreeEntry = std::pair<TreeBox, int>;
 
-TreeBox tree_box(const Box& box, double padding) {
-  const Vec3 low = box.min().array() - padding;
-  const Vec3 high = box.max().array() + padding;
-  return {{low.x(), low.y(), low.z()}, {high.x(), high.y(), high.z()}};
-}
-
-/// The outer faces of a mesh, as triangles in a spatial index (an R-tree).
+/// The outer faces of a mesh, as triangles in a spatial index.
 class OuterSurface {
  public:
   explicit OuterSurface(const Mesh& mesh) {
-    std::vector<TreeEntry> entries;
+    std::vector<Box> boxes;
     for (const Face face : mesh.faces()) {
       if (!mesh.on_boundary(face)) continue;
       const auto loop = mesh.face_nodes[face];
       for (std::size_t k = 2; k < loop.size(); ++k) {
         const Triangle3d corners = {mesh.points[loop[0]], mesh.points[loop[k - 1]], mesh.points[loop[k]]};
-        const Box bounds = Box(corners[0]).extend(corners[1]).extend(corners[2]);
-        entries.emplace_back(tree_box(bounds, 0), count_of(triangles_));
+        boxes.push_back(Box(corners[0]).extend(corners[1]).extend(corners[2]));
         triangles_.push_back(corners);
       }
     }
-    tree_ = Tree(entries);
+    index_ = BoxIndex(boxes);
   }
 
   /// The triangles within `distance` of a box that have a corner beyond a plane.
@@ -47,19 +33,16 @@ class OuterSurface {
     const auto is_beyond = [&](const Vec3& corner) {
       return plane.normal.dot(corner) > plane.start + rounding;
     };
-    std::vector<TreeEntry> entries;
-    tree_.query(boost::geometry::index::intersects(tree_box(box, distance)), std::back_inserter(entries));
     std::vector<Triangle3d> found;
-    for (const TreeEntry& entry : entries) {
-      if (std::ranges::any_of(triangles_[entry.second], is_beyond)) found.push_back(triangles_[entry.second]);
+    for (const int k : index_.near(box, distance)) {
+      if (std::ranges::any_of(triangles_[k], is_beyond)) found.push_back(triangles_[k]);
     }
     return found;
   }
 
  private:
-  using Tree = boost::geometry::index::rtree<TreeEntry, boost::geometry::index::quadratic<16>>;
   std::vector<Triangle3d> triangles_;
-  Tree tree_;
+  BoxIndex index_;
 };
 
 /// The radius, up to `largest`, of the largest ball that touches the surface at a point and meets no

@@ -22,7 +22,7 @@ struct SignalSurface {
 };
 
 /// `feeds` are the stencils of the ports and lumped elements. Throws an InputError that starts with `where`
-/// unless they all end on one conductor, and all other conductors are reference planes.
+/// unless they all end on one conductor, and all other conductors are ground planes.
 SignalSurface signal_surface(const Domain& domain, const std::vector<Stencil>& feeds,
                              const std::string& where);
 

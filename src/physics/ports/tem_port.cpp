@@ -54,7 +54,8 @@ ConductorOutline choose_signal(const Space& space, const Port& port, const Subme
     bad_input(
         "{}: the conductors at {} and {} are alike, so either could carry the signal. Choose one with signal "
         "= [x, y, z].",
-        where, space.facts().unit.text(outlines[0].point), space.facts().unit.text(outlines[1].point));
+        where, space.properties().unit.text(outlines[0].point),
+        space.properties().unit.text(outlines[1].point));
   }
   Vec3 separation = space.conductor_centre(outlines[1].point) - space.conductor_centre(outlines[0].point);
   // Where the two centres coincide, the positions on the port's face decide.
@@ -107,7 +108,7 @@ PortMode tem_port_mode(const Space& space, const Port& port, const Band& /*band*
   for (int edge = 0; edge < flux.size(); ++edge)
     mode.stencil.terms.push_back({section.outline.edges[edge].id, flux[edge] / capacitance});
   mode.stencil.compress();
-  report_signal_choice(port, outlines, space.facts().unit, mode);
+  report_signal_choice(port, outlines, space.properties().unit, mode);
   return mode;
 }
 

@@ -18,7 +18,7 @@ class HuygensVolume {
  public:
   HuygensVolume(const Space& space, const FarFieldRequest& request, const Band& band)
       : walls_(space.model().open_walls),
-        tolerance_(relative_tolerance * space.facts().bounds.diagonal().norm()) {
+        tolerance_(relative_tolerance * space.properties().bounds.diagonal().norm()) {
     // A grid only approximates a slanted or curved wall, so the surface then keeps a distance from it.
     constexpr double insets_per_wavelength = 8;
     const bool is_axis_aligned = std::ranges::all_of(

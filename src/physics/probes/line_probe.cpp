@@ -279,7 +279,7 @@ LineProbe line_probe(const Space& space, const PortMode& port, double distance, 
   constexpr std::array<std::pair<int, int>, 8> plane_ranges = {
       {{-2, 2}, {-1, 3}, {-3, 1}, {0, 4}, {-4, 0}, {-1, 1}, {0, 2}, {-2, 0}}};
   const LineAxis axis{port.signal_point + distance * port.inward, port.inward};
-  const double tolerance = relative_tolerance * space.facts().bounds.diagonal().norm();
+  const double tolerance = relative_tolerance * space.properties().bounds.diagonal().norm();
   const auto [start, spacing] = choose_sampling_planes(space, axis, tolerance);
   for (const auto& [first, last] : plane_ranges) {
     if (spacing == 0) break;
@@ -295,7 +295,7 @@ LineProbe line_probe(const Space& space, const PortMode& port, double distance, 
   bad_input(
       "{}: the port's line does not run straight through the plane {} from it, with two cells to spare. Move "
       "the probe onto the line.",
-      where, space.facts().unit.text(distance));
+      where, space.properties().unit.text(distance));
 }
 
 }  // namespace barywave

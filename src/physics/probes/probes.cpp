@@ -79,7 +79,7 @@ int triangle_crossing_sign(const Vec3& p, const Vec3& q, const Vec3& a, const Ve
 }
 
 [[noreturn]] void refuse_point_outside_mesh(const Space& space, const Vec3& point, const std::string& where) {
-  const SpaceProperties& properties = space.facts();
+  const SpaceProperties& properties = space.properties();
   bad_input(
       "{}: {} is outside the mesh, or inside metal. The mesh spans {} to {}. Move the point, or check the "
       "units.",
@@ -128,7 +128,7 @@ Stencil voltage_stencil(const Space& space, const std::vector<Triple>& path, con
   constexpr double largest_overshoot = 0.02;
   const Submesh submesh = submesh_around(space, box_of(path));
   const std::vector<int> conductors = conductors_of(submesh);
-  const Box& bounds = space.facts().bounds;
+  const Box& bounds = space.properties().bounds;
   Stencil stencil;
   int previous = -1;
   for (std::size_t k = 0; k < path.size(); ++k) {
@@ -143,7 +143,7 @@ Stencil voltage_stencil(const Space& space, const std::vector<Triple>& path, con
           add_shortest_edge_path(submesh, previous, node, to_vec(path[k - 1]), point, stencil);
       if (!is_connected) {
         bad_input("{}: no edges lead to {} from the point before it. Add points that go around the gap.",
-                  where, space.facts().unit.text(point));
+                  where, space.properties().unit.text(point));
       }
     }
     previous = node;
@@ -203,7 +203,7 @@ Stencil random_source_stencil(const Space& space, double frequency) {
   // The magnitudes of a ball's n weights add up to this times sqrt(n). A single edge's weight is about 1.
   constexpr double ball_strength = 10;
 
-  const SpaceProperties& properties = space.facts();
+  const SpaceProperties& properties = space.properties();
   const Box& bounds = properties.bounds;
   std::mt19937 random(seed);
   std::normal_distribution<double> normal;
@@ -235,7 +235,7 @@ std::vector<int> random_edges(const Space& space, int count, unsigned seed) {
   std::mt19937 random(seed);
   std::vector<int> edges;
   for (int attempt = 0; attempt < attempts_per_edge * count && count_of(edges) < count; ++attempt) {
-    const int edge = static_cast<int>(random() % space.facts().edges);
+    const int edge = static_cast<int>(random() % space.properties().edges);
     if (!space.is_metal(edge)) edges.push_back(edge);
   }
   return edges;

@@ -124,7 +124,7 @@ Elements bricks_of(const Grid& grid, const std::vector<Index3>& cells, std::unor
 }
 
 GridSpace::GridSpace(const Grid& grid, const Domain& source)
-    : grid_(grid), source_(source), properties_(MeshSpace(source).facts()) {
+    : grid_(grid), source_(source), properties_(MeshSpace(source).properties()) {
   properties_.cells = grid.cells().prod();
   properties_.edges = 3 * grid.node_count();
   properties_.faces = 3 * grid.node_count();

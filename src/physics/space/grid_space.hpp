@@ -11,7 +11,7 @@ class GridSpace final : public Space {
  public:
   GridSpace(const Grid& grid, const Domain& source);
 
-  const SpaceProperties& facts() const override { return properties_; }
+  const SpaceProperties& properties() const override { return properties_; }
   const Domain& model() const override { return source_; }
   Submesh submesh(const std::function<bool(const Box&)>& wanted) const override;
   Submesh edges_between_metal_nodes() const override;

@@ -11,7 +11,7 @@ class MeshSpace final : public Space {
  public:
   explicit MeshSpace(const Domain& domain);
 
-  const SpaceProperties& facts() const override { return properties_; }
+  const SpaceProperties& properties() const override { return properties_; }
   const Domain& model() const override { return domain_; }
   Submesh submesh(const std::function<bool(const Box&)>& wanted) const override;
   Submesh edges_between_metal_nodes() const override;

@@ -91,7 +91,7 @@ class Space {
   Space& operator=(const Space&) = delete;
   virtual ~Space() = default;
 
-  virtual const SpaceProperties& facts() const = 0;
+  virtual const SpaceProperties& properties() const = 0;
 
   /// The mesh with its named regions and surfaces. For a grid, it is the mesh from which the grid was made.
   virtual const Domain& model() const = 0;

@@ -86,7 +86,7 @@ class PlanarDiscretisation final : public Discretisation {
                                                   format_with_si_prefix(network_.capacitance.sum(), "F"))};
     lines.insert(lines.end(), model_.roles.begin(), model_.roles.end());
     const Vec3& place = surface_.points[planar_step_limit(network_, true).edge];
-    lines.push_back("the time step is limited by the cell at " + space_.facts().unit.text(place));
+    lines.push_back("the time step is limited by the cell at " + space_.properties().unit.text(place));
     return {lines, place};
   }
 
@@ -106,7 +106,7 @@ class PlanarDiscretisation final : public Discretisation {
       gap = gap == 0 ? distance : std::min(gap, distance);
     }
     const double highest_valid_frequency =
-        c0 / (least_wavelength_to_gap * gap * space_.facts().largest_index);
+        c0 / (least_wavelength_to_gap * gap * space_.properties().largest_index);
     if (frequency > highest_valid_frequency) {
       warnings.push_back(
           fmt::format("Above {} the nearest ground is over a twentieth of a wavelength from the conductor, "

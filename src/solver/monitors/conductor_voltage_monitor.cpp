@@ -19,7 +19,7 @@ ConductorVoltageMonitor::ConductorVoltageMonitor(EngineCoupling& coupling, const
   // The planar engine offers the voltage of each point as an extra edge, numbered after those of the mesh.
   std::vector<int> edges;
   for (int point = 0; point < count_of(surface.points); ++point) {
-    edges.push_back(space.facts().edges + point);
+    edges.push_back(space.properties().edges + point);
     frames_.points.push_back(to_array(surface.points[point]));
   }
   for (const int polygon : surface.polygons.ids())

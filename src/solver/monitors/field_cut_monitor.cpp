@@ -18,7 +18,7 @@ constexpr int samples_per_added_batch = 200;
 /// One cut across the longest side of the model, and one across the shorter of the other two, which shows the
 /// largest area.
 std::vector<PlaneCut> middle_cuts(const Space& space) {
-  const Box& box = space.facts().bounds_without_absorbers;
+  const Box& box = space.properties().bounds_without_absorbers;
   // These factors only break ties between sides of nearly equal length.
   const Eigen::Array3d bias_for_longest(1, 1.02, 1.04);
   const Eigen::Array3d bias_for_shortest(1.02, 1, 1.04);

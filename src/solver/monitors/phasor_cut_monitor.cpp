@@ -16,7 +16,7 @@ PhasorCutMonitor::PhasorCutMonitor(Instrumentation& instrumentation, const CutRe
                                    const Space& space, const std::string& where)
     : frequencies_(request.frequencies) {
   const int axis = to_int(request.axis);
-  const Box& bounds = space.facts().bounds_without_absorbers;
+  const Box& bounds = space.properties().bounds_without_absorbers;
   const double offset = phasor_cut_offset * bounds.sizes()[axis];
   const bool is_at_top = request.at > bounds.max()[axis] - offset;
   const double level = is_at_top ? request.at - offset : request.at + offset;
@@ -33,7 +33,7 @@ PhasorCutMonitor::PhasorCutMonitor(Instrumentation& instrumentation, const CutRe
   }
   if (pictures_.empty())
     bad_input("{}.at: the plane misses the model, which spans {} to {}. Move it.", where,
-              space.facts().unit.text(bounds.min()), space.facts().unit.text(bounds.max()));
+              space.properties().unit.text(bounds.min()), space.properties().unit.text(bounds.max()));
 }
 
 void PhasorCutMonitor::sample(const Engine& engine, int copy, const Recording& recording) {

@@ -19,8 +19,8 @@ SnapshotMonitor::SnapshotMonitor(Instrumentation& instrumentation, const Space& 
                                  double interval)
     : space_(space),
       interval_(interval),
-      e_sampler_(add_sampler(instrumentation.coupling, Field::e, indices_below(space.facts().edges))),
-      b_sampler_(add_sampler(instrumentation.coupling, Field::b, indices_below(space.facts().faces))),
+      e_sampler_(add_sampler(instrumentation.coupling, Field::e, indices_below(space.properties().edges))),
+      b_sampler_(add_sampler(instrumentation.coupling, Field::b, indices_below(space.properties().faces))),
       times_(instrumentation.excitations.size()) {
   if (folder != nullptr) writer_ = std::make_unique<SnapshotWriter>(*folder, space.drawing());
 }

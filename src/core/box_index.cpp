@@ -1,6 +1,5 @@
-#include "geometry/sizing/segment_index.hpp"
+#include "core/box_index.hpp"
 
-#include <algorithm>
 #include <boost/geometry/algorithms/intersects.hpp>
 #include <boost/geometry/geometries/box.hpp>
 #include <boost/geometry/geometries/point.hpp>
@@ -21,25 +20,24 @@ IndexBox index_box(const Box& box, double padding) {
 
 }  // namespace
 
-struct SegmentIndex::Tree : boost::geometry::index::rtree<IndexEntry, boost::geometry::index::quadratic<16>> {
+struct BoxIndex::Tree : boost::geometry::index::rtree<IndexEntry, boost::geometry::index::quadratic<16>> {
   using rtree::rtree;
 };
 
-SegmentIndex::SegmentIndex(const std::vector<Segment3d>& segments) {
+BoxIndex::BoxIndex(const std::vector<Box>& boxes) {
   std::vector<IndexEntry> entries;
-  entries.reserve(segments.size());
-  for (const auto& [start, end] : segments)
-    entries.emplace_back(index_box(Box(start).extend(end), 0), static_cast<int>(entries.size()));
+  entries.reserve(boxes.size());
+  for (const Box& box : boxes) entries.emplace_back(index_box(box, 0), static_cast<int>(entries.size()));
   tree_ = std::make_shared<const Tree>(entries.begin(), entries.end());
 }
 
-std::vector<int> SegmentIndex::near(const Box& box, double distance) const {
+std::vector<int> BoxIndex::near(const Box& box, double distance) const {
   std::vector<IndexEntry> entries;
   tree_->query(boost::geometry::index::intersects(index_box(box, distance)), std::back_inserter(entries));
   std::vector<int> indices;
   indices.reserve(entries.size());
   for (const IndexEntry& entry : entries) indices.push_back(entry.second);
-  std::ranges::sort(indices);
+
   return indices;
 }
 

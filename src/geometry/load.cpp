@@ -41,7 +41,7 @@ Geometry load_in_this_process(const Case& description, const MeshRequest& reques
   const ScriptCall script{file, description.parameters, description.mesh.optional_parameters, locate};
   const ShapeSettings shape_settings{
       sizing_rules(description.mesh, description.materials, description.frequency), description.wires,
-      air_padding(description.boundaries, description.frequency), locate};
+      air_padding(description.boundaries, description.frequency), locate, thin_solid_rules(description)};
 
   const GmshSession session;
   if (kind != InputKind::shapes && kind != InputKind::script) {
@@ -95,8 +95,10 @@ std::string serialize_with_fingerprint(Geometry geometry) {
   Archive archive;
   archive(geometry.elements, geometry.curves, geometry.notes);
   // Checkpoints of earlier releases hold the fingerprint of just these bytes.
-  geometry.fingerprint = fingerprint(archive.bytes);
-  archive(geometry.fingerprint, geometry.warnings);
+  Archive thin_solids;
+  if (!geometry.elements.thin_solids.empty()) thin_solids(geometry.elements.thin_solids);
+  geometry.fingerprint = fingerprint(archive.bytes + thin_solids.bytes);
+  archive(geometry.fingerprint, geometry.warnings, geometry.elements.thin_solids);
   return std::move(archive.bytes);
 }
 
@@ -127,7 +129,8 @@ Geometry load_geometry(const Case& description, const ScriptPermissions& permiss
 
   Geometry geometry;
   Archive archive(std::move(*bytes));
-  archive(geometry.elements, geometry.curves, geometry.notes, geometry.fingerprint, geometry.warnings);
+  archive(geometry.elements, geometry.curves, geometry.notes, geometry.fingerprint, geometry.warnings,
+          geometry.elements.thin_solids);
   geometry.elements.origin = request.origin;
   geometry.elements.unit = request.unit;
   return geometry;

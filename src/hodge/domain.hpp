@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <memory>
 #include <unordered_set>
 #include "barywave/model/case.hpp"
 #include "core/admittance.hpp"
@@ -10,6 +11,8 @@
 #include "mesh/dual.hpp"
 
 namespace barywave {
+
+class ThinLayers;
 
 /// A linear material, in SI units. The tensors are symmetric.
 struct Medium {
@@ -76,6 +79,9 @@ struct Domain {
   /// The faces of TEM ports. The edges of a lossy conductor that lie on one are made perfect conductors, so
   /// that the port is an equipotential contact and adds no spreading resistance.
   std::unordered_set<Face> contact_faces{};
+
+  /// The metal and the coatings that reach into the cells without being meshed. Null if there are none.
+  std::shared_ptr<const ThinLayers> thin_layers{};
 
   const Medium& medium(Cell cell) const { return media[medium_of[cell]]; }
   bool in_pml(Cell cell) const {

@@ -292,6 +292,7 @@ Mesh build_mesh(Elements elements, Table<Cell, Cell>* new_cells) {
   mesh.unit = elements.unit;
   mesh.allows_tangled_cells = elements.allows_tangled_cells;
   mesh.patches_from_cad = elements.patches_from_cad;
+  mesh.thin_solids = std::move(elements.thin_solids);
   mesh.points = std::move(elements.points);
   TopologyBuilder builder(mesh, elements, links);
   Table<Cell, Cell> new_ids(elements.shapes.size());

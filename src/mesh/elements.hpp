@@ -57,6 +57,19 @@ struct SurfacePatch {
   void serialize(Archive& archive) { archive(id, flat); }
 };
 
+/// A solid that is too thin to be worth cells of its own, such as copper foil or solder mask. It is a prism
+/// along z. Thin metal is a sheet in the mesh, and a thin dielectric is absent from it. Lengths are in
+/// metres.
+struct ThinSolid {
+  std::string name;
+  bool metal = false;
+  double bottom = 0;
+  double top = 0;
+  std::vector<Vec3> outline;  ///< pairs of points, the ends of the segments that bound its footprint
+
+  void serialize(Archive& archive) { archive(name, metal, bottom, top, outline); }
+};
+
 /// The cells of a mesh and its facets, both given by their nodes. A facet is a surface element: a polygon
 /// that marks a face of a cell as part of a surface group or patch.
 struct Elements {
@@ -81,7 +94,9 @@ struct Elements {
   /// Whether tangled cells are accepted. They are when the mesh only supplies the surfaces for a Yee grid.
   bool allows_tangled_cells = false;
 
-  /// Stores everything except `origin`, `unit` and `allows_tangled_cells`.
+  std::vector<ThinSolid> thin_solids;  ///< where they overlap, the later one holds
+
+  /// Stores everything except `origin`, `unit`, `allows_tangled_cells` and `thin_solids`.
   void serialize(Archive& archive) {
     archive(points, shapes, cell_nodes, loops, cell_loops, facets, facet_patches, patches_from_cad, regions,
             surfaces);

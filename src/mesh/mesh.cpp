@@ -36,6 +36,7 @@ Elements elements_of(const Mesh& mesh, std::vector<Face>* faces) {
   elements.allows_tangled_cells = mesh.allows_tangled_cells;
   elements.points = mesh.points;
   elements.regions = mesh.regions;
+  elements.thin_solids = mesh.thin_solids;
   elements.patches_from_cad = mesh.patches_from_cad;
   for (const Cell cell : mesh.cells()) copy_cell(mesh, cell, std::identity(), elements);
   std::unordered_map<Face, int> facets;

@@ -32,8 +32,9 @@ struct Mesh {
   std::vector<Group<Face>> surfaces;
   /// The surface of the model that each face lies on, for the faces where that is known.
   std::unordered_map<Face, SurfacePatch> patches;
-  bool patches_from_cad = false;      ///< as in `Elements`
-  bool allows_tangled_cells = false;  ///< as in `Elements`
+  bool patches_from_cad = false;       ///< as in `Elements`
+  bool allows_tangled_cells = false;   ///< as in `Elements`
+  std::vector<ThinSolid> thin_solids;  ///< as in `Elements`
   /// For each node that `cut_along` made, the node that it is a copy of.
   std::unordered_map<Node, Node> copied_from;
 

@@ -36,6 +36,8 @@ Keys<MeshSettings> mesh_keys() {
           "The fewest facets around a circle, for shapes, STEP and BREP."),
       key("refine", &M::refine, {.range = {0, 10}, .basic = true},
           "How many times every edge is halved. Each time gives eight times as many cells."),
+      key("resolve_thin_layers", &M::resolve_thin_layers, {},
+          "Whether thin metal solids and coatings among the shapes always get cells of their own. That is much slower."),
       key("follow_curves", &M::follow_curves, {},
           "Whether refinement puts new nodes on the curved surfaces. If not, it keeps the first facets."),
       key("optional_parameters", &M::optional_parameters, {},
@@ -227,6 +229,8 @@ Keys<Boundary> boundary_keys() {
           {.unit = length, .range = positive, .default_text = "layers as deep as the cells at the surface"},
           "The thickness of all layers of an absorber, or of the metal of a `sheet`. On a solid it is the depth "
           "to which the solid conducts."),
+      key("side", &B::side, {.default_text = "in the medium of lower permittivity; `both` between equal ones", .basic = true},
+          "Where the thickness of an inner `sheet` lies, along the axis that is nearest to its normal."),
       number_or_table("roughness", &B::roughness, &B::huray_roughness, huray,
           {.unit = length, .range = not_negative, .default_text = "smooth", .basic = true},
           "The surface roughness of a `sheet`: its RMS height, for Hammerstad's model, or a table for Huray's "

@@ -40,7 +40,7 @@ const Choices& choices_of(BoundaryType) {
        "Layers of matched lossy material on flat outer walls that meet at right angles.",
        {},
        {"layers", "sigma", "thickness", "padding"}},
-      {"sheet", "Lossy metal, as a surface impedance.", {"sigma", "thickness"}, {"roughness"}},
+      {"sheet", "Lossy metal, as a surface impedance.", {"sigma", "thickness"}, {"roughness", "side"}},
       {"absorbing", "A first-order absorbing boundary on an outer wall of any shape.", {}, {"padding"}},
       {"mur", "Mur's absorbing boundary.", {}, {"order", "padding"}},
       {"pml", "A perfectly matched layer on flat outer walls.", {}, {"layers", "thickness", "padding"}}};
@@ -114,6 +114,13 @@ const Choices& choices_of(GridAxis) {
 
 const Choices& choices_of(IntervalEnd) {
   static const Choices rows = {{"both", ""}, {"from", ""}, {"to", ""}};
+  return rows;
+}
+
+const Choices& choices_of(SheetSide) {
+  static const Choices rows = {{"up", "Towards larger coordinates."},
+                               {"down", "Towards smaller coordinates."},
+                               {"both", "Half on each side."}};
   return rows;
 }
 

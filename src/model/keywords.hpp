@@ -20,6 +20,7 @@ const std::vector<Choice>& choices_of(Precision);
 const std::vector<Choice>& choices_of(GridAxis);
 const std::vector<Choice>& choices_of(IntervalEnd);
 const std::vector<Choice>& choices_of(Conformal);
+const std::vector<Choice>& choices_of(SheetSide);
 
 std::vector<std::string> keywords(const std::vector<Choice>& choices);
 

@@ -31,7 +31,8 @@ def random_keys(rng):
               shape("ellipse", center=point(), radius_x=number(), radius_y=number(), **flat),
               shape("polygon", points=outline, **flat), shape("trace", points=outline, width=number(), **flat)]
     shapes[-1]["subtract_from"] = [shapes[0]["name"]]
-    drawn = {"shapes": shapes, "mesh": {"size": number(), "cells_in_gap": number(), "cells_in_circle": rng.randint(6, 30)}}
+    drawn = {"shapes": shapes, "mesh": {"size": number(), "cells_in_gap": number(), "cells_in_circle": rng.randint(6, 30),
+                                        "resolve_thin_layers": True}}
     scripted = {"mesh": {"file": "folder/model.geo", "refine": 2, "follow_curves": False, "optional_parameters": ["w"]},
                 "parameters": {"w": number(), "W": number()}}
     graded = [{"surfaces": ["outside"], "type": "graded", "layers": 7, "sigma": number(), "thickness": number(),
@@ -53,7 +54,8 @@ def random_keys(rng):
                       {"regions": ["b"], "debye": [{"delta_eps": number(), "time": 1e-12 * number()}],
                        "drude": [{"frequency": number(), "damping": number()}],
                        "lorentz": [{"delta_eps": number(), "frequency": number(), "damping": number()}]}],
-        "boundaries": [{"surfaces": ["c", "d"], "type": "sheet", "sigma": number(), "thickness": number(), "roughness": number()},
+        "boundaries": [{"surfaces": ["c", "d"], "type": "sheet", "sigma": number(), "thickness": number(), "roughness": number(),
+                        "side": "down"},
                        {"surfaces": ["foil"], "type": "sheet", "sigma": number(), "thickness": number(),
                         "roughness": {"radius": number(), "surface_ratio": number()}},
                        *({"surfaces": [kind], "type": kind} for kind in ("pec", "pmc", "absorbing")),

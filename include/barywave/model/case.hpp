@@ -36,6 +36,8 @@ struct MeshSettings {
   int cells_in_circle = 32;  ///< The fewest facets around a circle.
   /// The parameters that the script need not declare, because the case's own expressions use them.
   std::vector<std::string> optional_parameters{};
+  /// Whether thin metal solids and coatings among the shapes always get cells of their own.
+  bool resolve_thin_layers = false;
 };
 
 /// The kinds of shape. Those from `box` to `via` are solids. The others are flat, unless they have a
@@ -200,6 +202,9 @@ struct HurayRoughness {
   double surface_ratio = 0;  ///< the area of the spheres over that of the base
 };
 
+/// Where the thickness of a sheet lies, along the axis that is nearest to its normal.
+enum class SheetSide { up, down, both };
+
 /// A boundary condition. Outer faces that have none are perfect electric conductors.
 struct Boundary {
   std::vector<GroupName> surfaces;        ///< The surfaces, outer or inner, that it applies to.
@@ -224,6 +229,9 @@ struct Boundary {
   std::optional<double> roughness{};
   /// For a `sheet`: the key `roughness` given as a table.
   std::optional<HurayRoughness> huray_roughness{};
+  /// For an inner `sheet`. By default its thickness lies in the medium of lower permittivity, or on both
+  /// sides if they are equal.
+  std::optional<SheetSide> side{};
 };
 
 /// A straight thin wire of perfect metal, which may have a feed gap.

@@ -1,3 +1,5 @@
+#include <gmsh.h>
+
 #include "geometry/inputs/shape_input.hpp"
 
 #include "core/files.hpp"
@@ -12,7 +14,8 @@
 namespace barywave {
 namespace {
 
-enum class CellChoice { tetrahedra, prisms_if_layered };
+/// The last choice is like the second, but leaves thin solids unmeshed.
+enum class CellChoice { tetrahedra, prisms_if_layered, prisms_around_thin_solids };
 
 /// The model once its bodies have been joined.
 struct JoinedModel {
@@ -21,8 +24,10 @@ struct JoinedModel {
       prisms{};  ///< the finished mesh of a layered model; others still need Gmsh's mesher
 };
 
-JoinedModel join_bodies(std::vector<Body> bodies, CellChoice cells, const ShapeSettings& settings,
-                        const MeshRequest& request, ShapeBoxes& shape_boxes) {
+/// Returns nothing if the thin solids turn out to need cells of their own.
+std::optional<JoinedModel> join_bodies(std::vector<Body> bodies, CellChoice cells,
+                                       const ShapeSettings& settings, const MeshRequest& request,
+                                       ShapeBoxes& shape_boxes) {
   const double metres = request.unit.metres;
   add_wire_lines(settings.wires, metres, bodies);
   if (settings.air) add_air_box(*settings.air, metres, bodies);
@@ -34,8 +39,12 @@ JoinedModel join_bodies(std::vector<Body> bodies, CellChoice cells, const ShapeS
   }
   JoinedModel model{ShapeInventory(bodies, settings.locate)};
   const CellSizer sizer(settings.sizing, settings.wires, metres);
-  if (cells == CellChoice::prisms_if_layered && are_layered(bodies)) {
-    model.prisms = mesh_layers(bodies, sizer, request, model.inventory);
+  if (cells != CellChoice::tetrahedra && are_layered(bodies)) {
+    std::vector<ThinStack> stacks;
+    if (cells == CellChoice::prisms_around_thin_solids && settings.thin_solids)
+      stacks = find_thin_stacks(bodies, *settings.thin_solids, sizer.largest_cell());
+    model.prisms = mesh_layers(std::move(bodies), stacks, sizer, request, model.inventory);
+    if (!model.prisms) return std::nullopt;
   } else {
     prepare_solids(bodies, sizer, model.inventory);
   }
@@ -46,13 +55,19 @@ Geometry mesh_bodies(const std::function<std::vector<Body>()>& make_bodies, Cell
                      const ShapeSettings& settings, const MeshRequest& request, ShapeBoxes& shape_boxes) {
   std::optional<JoinedModel> joined;
   GmshSession::attempt(request.origin + ": Gmsh cannot build this geometry",
-                       "Check it for parts that are flat or cross themselves.",
-                       [&] { joined = join_bodies(make_bodies(), cells, settings, request, shape_boxes); });
+                       "Check it for parts that are flat or cross themselves.", [&] {
+                         joined = join_bodies(make_bodies(), cells, settings, request, shape_boxes);
+                         if (joined) return;
+                         gmsh::clear();
+                         joined = join_bodies(make_bodies(), CellChoice::prisms_if_layered, settings, request,
+                                              shape_boxes);
+                       });
   JoinedModel& model = joined.value();
   const std::vector<std::string> unused_shapes = model.inventory.check_shapes();
   Geometry geometry;
   if (model.prisms) {
     geometry = {std::move(*model.prisms), Curves::known, {}};
+    geometry.notes = thin_solid_notes(geometry.elements.thin_solids);
   } else {
     GmshMesh mesh = generate_volume_mesh(request);
     // Thickening moves the nodes that lie on no facet, which would include those of a wire.
@@ -69,7 +84,7 @@ Geometry mesh_bodies(const std::function<std::vector<Body>()>& make_bodies, Cell
 Geometry mesh_shapes(const std::vector<CaseShape>& shapes, const ShapeSettings& settings,
                      const MeshRequest& request, ShapeBoxes& shape_boxes) {
   const auto make_bodies = [&] { return build_shapes(shapes, request.unit.metres); };
-  return mesh_bodies(make_bodies, CellChoice::prisms_if_layered, settings, request, shape_boxes);
+  return mesh_bodies(make_bodies, CellChoice::prisms_around_thin_solids, settings, request, shape_boxes);
 }
 
 Geometry mesh_cad_file(const std::filesystem::path& file, const ShapeSettings& settings,

@@ -5,6 +5,7 @@
 
 #include "geometry/geometry.hpp"
 #include "geometry/shapes/air_box.hpp"
+#include "geometry/shapes/thin_solids.hpp"
 #include "geometry/sizing/sizing.hpp"
 #include "geometry/surfaces/surface_selection.hpp"
 #include "model/key_location.hpp"
@@ -17,6 +18,7 @@ struct ShapeSettings {
   std::vector<Wire> wires;        ///< the mesh must have edges along these
   std::optional<AirPadding> air;  ///< absent where the case asks for no air box
   KeyLocator locate;
+  std::optional<ThinSolidRules> thin_solids;  ///< absent where every solid must be meshed
 };
 
 // Each function builds its model in the open GmshSession, and adds the bounding box of each shape or solid to

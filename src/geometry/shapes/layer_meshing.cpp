@@ -143,12 +143,21 @@ PlanMesh mesh_plan(const PlanView& plan, std::optional<PlanGridLines> grid, int 
 
 }  // namespace
 
-Elements mesh_layers(const std::vector<Body>& bodies, const CellSizer& sizer, const MeshRequest& request,
-                     ShapeInventory& inventory) {
+std::optional<Elements> mesh_layers(std::vector<Body> bodies, const std::vector<ThinStack>& stacks,
+                                    const CellSizer& sizer, const MeshRequest& request,
+                                    ShapeInventory& inventory) {
   // The size depends on the model's height, so it is found before the model is projected.
   const double largest = sizer.largest_cell();
-  const PlanView plan = project_to_plan(bodies);
+  std::vector<ThinSolid> thin_solids = thin_solids_of(stacks, bodies, request.unit.metres);
+  const PlanView plan = project_without_thin_solids(stacks, bodies, inventory);
   LayerSizes sizes = size_layers(bodies, plan, sizer, largest);
+  const auto needs_cells = [&](const ThinStack& stack) {
+    const auto edge_size = sizes.edge_sizes.lower_bound(stack.base - height_tolerance);
+    const bool has_edges =
+        edge_size != sizes.edge_sizes.end() && edge_size->first < stack.base + height_tolerance;
+    return has_edges && edge_size->second < stack.least_edge_size;
+  };
+  if (std::ranges::any_of(stacks, needs_cells)) return std::nullopt;
   std::vector<double> heights = halved(std::move(sizes.heights), request.refine);
   const PlanMesh mesh = mesh_plan(plan, std::move(sizes.grid), count_of(heights), request);
 
@@ -156,6 +165,7 @@ Elements mesh_layers(const std::vector<Body>& bodies, const CellSizer& sizer, co
   elements.origin = request.origin;
   elements.unit = request.unit;
   elements.patches_from_cad = true;
+  elements.thin_solids = std::move(thin_solids);
   PrismExtruder extruder(bodies, plan, mesh.points, std::move(heights), elements, inventory);
   for (const auto& [surface, polygons] : mesh.polygons) extruder.extrude_surface({2, surface}, polygons);
   for (const auto& [curve, edges] : mesh.edges) extruder.extrude_curve({1, curve}, edges);

@@ -4,15 +4,11 @@
 
 #include <algorithm>
 
+#include "core/ids.hpp"
 #include "geometry/shapes/bounding_box.hpp"
 
 namespace barywave {
 namespace {
-
-HeightRange heights_of(const Entity& entity) {
-  const Box box = box_of(entity);
-  return {box.min().z(), box.max().z()};
-}
 
 /// Whether every curve of a body lies in its bottom or its top, or runs straight from one to the other.
 bool is_upright_prism(const Body& body) {
@@ -41,6 +37,11 @@ Entity add_footprint(const Entity& entity, const HeightRange& heights) {
 
 }  // namespace
 
+HeightRange heights_of(const Entity& entity) {
+  const Box box = box_of(entity);
+  return {box.min().z(), box.max().z()};
+}
+
 BodyIndices PlanView::bodies_at(const Entity& entity, double z) const {
   if (!containing.contains(entity)) return {};
   BodyIndices present = containing.at(entity);
@@ -50,18 +51,26 @@ BodyIndices PlanView::bodies_at(const Entity& entity, double z) const {
 
 bool are_layered(const std::vector<Body>& bodies) { return std::ranges::all_of(bodies, is_upright_prism); }
 
-PlanView project_to_plan(const std::vector<Body>& bodies) {
+PlanView project_to_plan(const std::vector<Body>& bodies, const std::map<int, HeightRange>& new_heights,
+                         const BodyIndices& left_out) {
   PlanView plan;
   gmsh::vectorpair originals, footprints;
-  for (const Body& body : bodies) {
-    const HeightRange heights = heights_of(body.entity);
+  std::vector<int> body_of_footprint;
+  for (int body = 0; body < count_of(bodies); ++body) {
+    const Entity& entity = bodies[body].entity;
+    const HeightRange drawn = heights_of(entity);
+    const HeightRange heights = new_heights.contains(body) ? new_heights.at(body) : drawn;
     plan.heights.push_back(heights);
     plan.levels.insert(plan.levels.end(), {heights.bottom, heights.top});
-    footprints.push_back(add_footprint(body.entity, heights));
-    originals.push_back(body.entity);
+    originals.push_back(entity);
+    if (left_out.contains(body)) continue;
+    footprints.push_back(add_footprint(entity, drawn));
+    body_of_footprint.push_back(body);
   }
   gmsh::model::occ::remove(originals, true);
-  plan.containing = fragment(footprints);
+  for (const auto& [piece, containing] : fragment(footprints)) {
+    for (const int footprint : containing) plan.containing[piece].insert(body_of_footprint[footprint]);
+  }
 
   std::ranges::sort(plan.levels);
   const auto is_same_level = [](double lower, double upper) { return upper - lower < height_tolerance; };

@@ -32,10 +32,15 @@ struct PlanView {
   BodyIndices bodies_at(const Entity& entity, double z) const;
 };
 
+/// The extent along z of an entity of the open GmshSession's model.
+HeightRange heights_of(const Entity& entity);
+
 /// Whether all bodies are prisms along z, flat sheets across z, or upright rectangles.
 bool are_layered(const std::vector<Body>& bodies);
 
 /// Replaces the bodies in the open GmshSession's model by their footprints. The bodies must be layered.
-PlanView project_to_plan(const std::vector<Body>& bodies);
+/// Those in `new_heights` get that extent in place of their own, and those in `left_out` get no footprint.
+PlanView project_to_plan(const std::vector<Body>& bodies, const std::map<int, HeightRange>& new_heights,
+                         const BodyIndices& left_out);
 
 }  // namespace barywave

@@ -55,6 +55,11 @@ void ShapeInventory::add_surface(const BodyIndices& containing, const std::array
   }
 }
 
+void ShapeInventory::set_aside(int body, double fraction) {
+  tallies_[body].drawn_volume *= 1 - fraction;
+  tallies_[body].touches_fields = true;
+}
+
 std::string ShapeInventory::location_of(const Body& body) const {
   if (body.shape >= 0) return locate_(entry_key("shapes", body.shape));
   return fmt::format("{}: the solid '{}'", locate_("mesh.file"), body.name);
@@ -65,7 +70,8 @@ std::vector<std::string> ShapeInventory::check_shapes() const {
   for (std::size_t k = 0; k < bodies_.size(); ++k) {
     const Body& body = bodies_[k];
     const Tally& tally = tallies_[k];
-    if (body.is_solid() && std::abs(tally.fragment_volume / tally.drawn_volume - 1) > cutting_tolerance) {
+    if (tally.drawn_volume > 0 &&
+        std::abs(tally.fragment_volume / tally.drawn_volume - 1) > cutting_tolerance) {
       bad_input(
           "{}: it has {:.3g} % of its volume after it was joined with the other shapes. Look for faces "
           "that almost touch, and make them meet or move them apart.",

@@ -19,6 +19,9 @@ class ShapeInventory {
   /// Records a surface fragment that borders the fields. `sides` are the volume fragments on its two sides.
   void add_surface(const BodyIndices& containing, const std::array<BodyIndices, 2>& sides);
 
+  /// Records that this fraction of a body's volume is a thin solid, which is not meshed.
+  void set_aside(int body, double fraction);
+
   /// Throws an InputError for a shape that later ones cover or cut away wholly, or that a Boolean operation
   /// has damaged. Returns warnings about metal and sheets that the fields cannot reach.
   std::vector<std::string> check_shapes() const;

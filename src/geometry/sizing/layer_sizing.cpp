@@ -221,6 +221,28 @@ std::vector<ThicknessLimit> thickness_limits(const PlanCurves& survey, const Pla
   return limits;
 }
 
+/// See `LayerSizes::edge_sizes`.
+std::map<double, double> usual_edge_sizes(const PlanCurves& survey, const PlanView& plan,
+                                          const std::vector<SizeSource>& sources) {
+  constexpr double finer_share = 0.1;
+  std::map<double, std::map<double, double>> lengths;  // by height and by size
+  for (const SizeSource& source : sources) {
+    for (const int body : survey.conductors[source.curve])
+      lengths[plan.heights[body].bottom][source.size] += (source.segment[1] - source.segment[0]).norm();
+  }
+  std::map<double, double> sizes;
+  for (const auto& [height, by_size] : lengths) {
+    double remaining = 0;
+    for (const auto& entry : by_size) remaining += finer_share * entry.second;
+    for (const auto& [size, length] : by_size) {
+      sizes[height] = size;
+      remaining -= length;
+      if (remaining < 0) break;
+    }
+  }
+  return sizes;
+}
+
 }  // namespace
 
 LayerSizes size_layers(const std::vector<Body>& bodies, const PlanView& plan, const CellSizer& sizer,
@@ -235,6 +257,7 @@ LayerSizes size_layers(const std::vector<Body>& bodies, const PlanView& plan, co
   std::vector<ThicknessLimit> limits = thickness_limits(survey, plan, sources);
   for (const auto& [point, size] : sizer.wire_joints()) limits.push_back({point.z(), size});
   LayerSizes sizes;
+  sizes.edge_sizes = usual_edge_sizes(survey, plan, sources);
 
   // Rectangles are for boards: models with an edge of metal at some height within the fields, and no wires.
   const auto is_board_metal = [&](int body) {

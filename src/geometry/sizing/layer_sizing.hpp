@@ -2,6 +2,8 @@
 // are small at the edges of metal and of sheets, and resolve every gap between conductors, however narrow.
 #pragma once
 
+#include <map>
+
 #include "geometry/shapes/plan_mesh.hpp"
 #include "geometry/sizing/sizing.hpp"
 
@@ -12,6 +14,9 @@ struct LayerSizes {
   std::vector<double> heights;  ///< of the planes between the layers, in ascending order
   /// The plan view's rectangular grid. Without one, Gmsh's size field has been set for triangles.
   std::optional<PlanGridLines> grid;
+  /// By the height of a conductor's bottom: the cell size that nine tenths of the edges there reach or
+  /// exceed.
+  std::map<double, double> edge_sizes;
 };
 
 /// `largest` is the maximum cell size.

@@ -10,6 +10,7 @@
 #include "physics/materials/assignment_report.hpp"
 #include "physics/materials/ideal_conductors.hpp"
 #include "physics/materials/media.hpp"
+#include "physics/thin_layers/find_thin_layers.hpp"
 
 namespace barywave {
 namespace {
@@ -64,7 +65,7 @@ void AssignedModel::record_correction(const EdgeCorrection& done) {
 
 AssignedModel assign(const Case& description, Mesh mesh, const LastCell& last_cell) {
   const KeyLocator locate(description);
-  const std::vector<Boundary>& boundaries = description.boundaries;
+  const std::vector<Boundary> boundaries = with_unlisted_foils(description.boundaries, mesh);
   const std::vector<Port>& ports = description.ports;
   const Band& band = description.frequency;
   CaseMedia case_media = make_case_media(description.materials, band, locate);
@@ -109,6 +110,10 @@ AssignedModel assign(const Case& description, Mesh mesh, const LastCell& last_ce
   std::ranges::copy(fits.warnings, std::back_inserter(result.warnings));
 
   result.lossy = make_conductors_ideal(domain);
+  if (description.solver.edge_correction) {
+    const Domain& uncut = result.lossy ? *result.lossy : domain;
+    domain.thin_layers = find_thin_layers(description, uncut, domain, result.warnings);
+  }
   if (result.lossy) result.port_faces.resize(domain.metal_faces.size(), false);
   return result;
 }

@@ -92,6 +92,9 @@ Table<Cell, int> assign_materials(const std::vector<Material>& materials, const 
     const int medium = i + 1;
     const std::string where = locate(entry_key("materials", i) + ".regions");
     for (const GroupName& name : materials[i].regions) {
+      const auto is_its_coating = [&](const ThinSolid& solid) { return !solid.metal && solid.name == name; };
+      if (look_up(mesh.regions, name) == nullptr && std::ranges::any_of(mesh.thin_solids, is_its_coating))
+        continue;
       for (const Cell cell : find_region(mesh, name, where).members) {
         const int earlier = medium_of[cell];
         if (earlier != 0 && earlier != medium) {

@@ -6,6 +6,7 @@
 #include "core/disjoint_sets.hpp"
 #include "core/distance.hpp"
 #include "mesh/conductors.hpp"
+#include "physics/ports/section_thin_layers.hpp"
 
 namespace barywave {
 namespace {
@@ -33,14 +34,6 @@ double length_of(const SectionMesh& mesh, const EdgeKey& edge) {
 int longest_side(const SectionMesh& mesh, const Triangle& triangle) {
   const auto length = [&](int side) { return length_of(mesh, edge_of(triangle, side)); };
   return std::max({0, 1, 2}, [&](int a, int b) { return length(a) < length(b); });
-}
-
-SectionMesh::Material material_in_plane(const Medium& medium, const Eigen::Matrix<double, 2, 3>& axes) {
-  // B is the gradient of the vector potential, turned by a right angle.
-  Eigen::Matrix<double, 2, 3> turned;
-  turned << axes.row(1), -axes.row(0);
-  return {axes * medium.eps * axes.transpose() * (medium.band_centre_eps_ratio / eps0),
-          turned * medium.nu * turned.transpose() * mu0};
 }
 
 /// For each edge of a curved surface other than the port itself, that surface's number.
@@ -145,6 +138,14 @@ int SectionMesh::conductor_near(const Vec3& point) const {
   return nearest.second;
 }
 
+SectionMesh::Material material_in_plane(const Medium& medium, const Eigen::Matrix<double, 2, 3>& axes) {
+  // B is the gradient of the vector potential, turned by a right angle.
+  Eigen::Matrix<double, 2, 3> turned;
+  turned << axes.row(1), -axes.row(0);
+  return {axes * medium.eps * axes.transpose() * (medium.band_centre_eps_ratio / eps0),
+          turned * medium.nu * turned.transpose() * mu0};
+}
+
 SectionMesh section_mesh(const Domain& domain, const std::vector<Face>& faces) {
   const Mesh& mesh = domain.mesh;
   SectionMesh section;
@@ -181,6 +182,8 @@ SectionMesh section_mesh(const Domain& domain, const std::vector<Face>& faces) {
   for (const auto& [edge, node] : metal_edges) section.walls[edge].conductor = conductors.root(to_int(node));
   estimate_curvatures(curved_edges, section);
   follow_curved_walls(section);
+  if (domain.thin_layers)
+    add_thin_layers(*domain.thin_layers, {-normal, -normal.dot(domain.dual.face_points[faces[0]])}, section);
   return section;
 }
 

@@ -40,6 +40,9 @@ struct SectionMesh {
   int conductor_near(const Vec3& point) const;
 };
 
+/// The tensors of a medium at the centre of the band, in the plane onto which `axes` project.
+SectionMesh::Material material_in_plane(const Medium& medium, const Eigen::Matrix<double, 2, 3>& axes);
+
 /// The triangles of a port's faces, refined until they follow its curved walls closely.
 SectionMesh section_mesh(const Domain& domain, const std::vector<Face>& faces);
 

@@ -76,8 +76,9 @@ void calibrate_sections(const Domain& domain, const PatchExtractor& extractor,
 /// one is tried.
 std::vector<SectionCorrections> find_corrections(const Domain& domain,
                                                  const std::vector<SharpEdge>& sharp_edges,
-                                                 const std::vector<SharpEdgeSection>& sections) {
-  const PatchExtractor extractor(domain, sharp_edges);
+                                                 const std::vector<SharpEdgeSection>& sections,
+                                                 const MixedMedia& mixed) {
+  const PatchExtractor extractor(domain, sharp_edges, mixed);
   std::vector<SectionCorrections> corrections(sections.size());
   for (int depth = full_patch_depth; depth > 0; --depth)
     calibrate_sections(domain, extractor, sections, depth, corrections);
@@ -122,10 +123,12 @@ EdgeCorrection correct_sharp_edges(Domain& domain, const FaceFilter& ignored) {
   std::vector<SharpEdgeSection> sections;
   for (const SharpEdge& sharp_edge : sharp_edges)
     std::ranges::copy(sections_of_sharp_edge(mesh, sharp_edge), std::back_inserter(sections));
-  const std::vector<SectionCorrections> corrections = find_corrections(domain, sharp_edges, sections);
+  const MixedMedia mixed = mixed_media_of(domain);
+  const std::vector<SectionCorrections> corrections = find_corrections(domain, sharp_edges, sections, mixed);
 
   EdgeCorrection summary{count_of(sharp_edges)};
   for (int medium = 0; medium < count_of(domain.media); ++medium) domain.uncorrected.push_back(medium);
+  apply_mixed_media(mixed, domain);
   CorrectedMedia corrected_media;
   for (std::size_t i = 0; i < sections.size(); ++i) {
     for (const CellCorrection& correction : corrections[i])

@@ -10,11 +10,15 @@
 namespace barywave {
 namespace {
 
-/// The integral from 0 to 1, by seven-point Gauss-Legendre quadrature.
+/// The integral from 0 to 1, by seven-point Gauss-Legendre quadrature on each of several equal parts.
 template <class Function>
-double mean_from_0_to_1(const Function& function) {
-  const auto on_standard_interval = [&](double x) { return function((x + 1) / 2); };
-  return boost::math::quadrature::gauss<double, 7>::integrate(on_standard_interval) / 2;
+double mean_from_0_to_1(const Function& function, int parts = 1) {
+  double sum = 0;
+  for (int part = 0; part < parts; ++part) {
+    const auto on_standard_interval = [&](double x) { return function((part + (x + 1) / 2) / parts); };
+    sum += boost::math::quadrature::gauss<double, 7>::integrate(on_standard_interval) / 2;
+  }
+  return sum / parts;
 }
 
 /// The electrostatic and the magnetostatic problem on one patch, with the exact fields as Dirichlet data. In
@@ -22,7 +26,7 @@ double mean_from_0_to_1(const Function& function) {
 class PatchProblem {
  public:
   PatchProblem(const EdgePatch& patch, const Wedge& electric, const Wedge& magnetic)
-      : wedges_{&electric, &magnetic} {
+      : wedges_{&electric, &magnetic}, rim_fields_(patch.rim_fields.get()) {
     Table<Cell, Cell> cell_in_mesh;
     Mesh mesh = build_mesh(patch.elements, &cell_in_mesh);
     const Dual dual = barycentric_dual(mesh);
@@ -40,7 +44,7 @@ class PatchProblem {
       const Vec3& centre = dual.cell_centres[cell_in_mesh[cell]];
       const double theta = angle_about_edge(centre, centre);
       const CellMaterial material{electric.coefficient(theta), magnetic.coefficient(theta),
-                                  patch.touches[cell]};
+                                  patch.touches[cell], patch.changes[cell]};
       medium_of[cell_in_mesh[cell]] = index_of(materials_, material);
       if (medium_of[cell_in_mesh[cell]] == count_of(materials_)) materials_.push_back(material);
     }
@@ -58,8 +62,10 @@ class PatchProblem {
   Eigen::Array2d energy_errors(const Eigen::Array2d& factors) {
     for (std::size_t k = 0; k < materials_.size(); ++k) {
       const Eigen::Array2d applied = materials_[k].touches ? factors : Eigen::Array2d::Ones();
-      domain_.media[k].eps = (eps0 * materials_[k].eps * Vec3(applied[0], applied[0], 1)).asDiagonal();
-      domain_.media[k].nu = (materials_[k].nu / mu0 * Vec3(applied[1], applied[1], 1)).asDiagonal();
+      const auto& [eps, nu, touches, change] = materials_[k];
+      domain_.media[k].eps =
+          (eps0 * eps * change.eps.cwiseProduct(Vec3(applied[0], applied[0], 1))).asDiagonal();
+      domain_.media[k].nu = (nu * change.nu / mu0 * Vec3(applied[1], applied[1], 1)).asDiagonal();
     }
     const SymmetricOperators operators = symmetric_operators(domain_);
     const auto least_energy = [](const Sparse& k, const Vector& given) {
@@ -83,6 +89,8 @@ class PatchProblem {
     double eps;
     double nu;
     bool touches;
+    MaterialChange change;
+
     bool operator==(const CellMaterial&) const = default;
   };
 
@@ -129,7 +137,14 @@ class PatchProblem {
   /// The exact potential f of one field at a point of a boundary face.
   double exact_potential(int field, Face face, const Vec3& point) const {
     if (domain_.metal_faces[face]) return 0;
+    if (rim_fields_ != nullptr) return rim_fields_->fields[field].value(point.head<2>());
     return wedges_[field]->value(point.head<2>().norm(), angle_about_edge(point, inside_of(face)));
+  }
+
+  /// The exact flux density a grad f there.
+  Vec3 exact_flux(int field, Face face, const Vec3& point) const {
+    if (rim_fields_ != nullptr) return rim_fields_->fields[field].flux(point.head<2>());
+    return wedges_[field]->flux(point.head<2>().norm(), angle_about_edge(point, inside_of(face)));
   }
 
   /// The integral of f a grad f over the triangle between a boundary face's centre and one of its edges. By
@@ -141,14 +156,18 @@ class PatchProblem {
     const Vec3 apex = domain_.dual.face_points[face];
     const Vec3 twice_area = edge.sign() * (start - apex).cross(along);
     const auto integrand = [&](const Vec3& point) {
-      const Vec3 flux =
-          wedges_[field]->flux(point.head<2>().norm(), angle_about_edge(point, inside_of(face)));
-      return exact_potential(field, face, point) * flux.dot(twice_area);
+      return exact_potential(field, face, point) * exact_flux(field, face, point).dot(twice_area);
     };
+    // The flux jumps at the surface of a coating, which takes more points to integrate.
+    const bool is_coated = field == electric_field && rim_fields_ != nullptr && rim_fields_->is_coated;
+    const int parts = is_coated ? 3 : 1;
     // s runs from the apex to the edge, and t along the edge.
-    return mean_from_0_to_1([&](double s) {
-      return s * mean_from_0_to_1([&](double t) { return integrand(apex + s * (start + t * along - apex)); });
-    });
+    return mean_from_0_to_1(
+        [&](double s) {
+          return s * mean_from_0_to_1(
+                         [&](double t) { return integrand(apex + s * (start + t * along - apex)); }, parts);
+        },
+        parts);
   }
 
   /// Sets the Dirichlet data, and sums the exact energies.
@@ -177,6 +196,7 @@ class PatchProblem {
   }
 
   std::array<const Wedge*, 2> wedges_;
+  const RimFields* rim_fields_;  ///< may be null
   Domain domain_;
   Sparse curl_;
   std::vector<CellMaterial> materials_;  ///< one for each of the domain's media

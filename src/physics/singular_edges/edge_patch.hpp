@@ -6,8 +6,17 @@
 
 #include "mesh/elements.hpp"
 #include "physics/singular_edges/wedge.hpp"
+#include "physics/thin_layers/rim_field.hpp"
 
 namespace barywave {
+
+/// The factors on a cell's permittivity, along the axes of a patch, and on its inverse permeability.
+struct MaterialChange {
+  Vec3 eps = Vec3::Ones();
+  double nu = 1;
+
+  bool operator==(const MaterialChange&) const = default;
+};
 
 /// The cells around a section of a sharp edge, straightened so that the edge runs along z and its first wall
 /// along x.
@@ -15,6 +24,10 @@ struct EdgePatch {
   Elements elements;
   Table<Cell, bool> touches;    ///< whether the cell has a node on the edge
   std::array<bool, 2> metal{};  ///< whether the first wall and the last wall are metal
+  /// For each cell, how thick metal and coatings that reach into it change its material.
+  Table<Cell, MaterialChange> changes;
+  /// At the rim of a thick or coated sheet, the true fields, which replace those of the wedges.
+  std::shared_ptr<const RimFields> rim_fields;
 };
 
 /// The factors for the components across the edge of the permittivity and of the inverse permeability, in the

@@ -6,6 +6,8 @@
 #include "grid/fill.hpp"
 #include "mesh/cut.hpp"
 #include "physics/space/grid_space.hpp"
+#include "physics/thin_layers/mixed_media.hpp"
+#include "physics/thin_layers/thin_layers.hpp"
 
 namespace barywave {
 namespace {
@@ -68,10 +70,41 @@ Elements bricks_with_walls(const Grid& grid, const std::vector<Index3>& cells, c
   return elements;
 }
 
+Medium medium_of_grid(const GridMedium& medium) {
+  return {medium.eps.asDiagonal(),
+          medium.nu.asDiagonal(),
+          medium.sigma.asDiagonal(),
+          medium.magnetic_rate,
+          medium.eps_r,
+          medium.dispersion,
+          medium.dispersion_scale.asDiagonal(),
+          medium.band_centre_eps_ratio};
+}
+
+/// Gives mixed media to the cells into which thin layers reach, except those of `skipped`.
+void mix_thin_layers(const ThinLayers& layers, const std::vector<Index3>& skipped, Grid& grid) {
+  std::unordered_set<int> skipped_ids;
+  for (const Index3& cell : skipped) skipped_ids.insert(grid.node_id(cell));
+  std::map<std::pair<int, MediumKey>, int> known;
+  for_each_grid_index(Index3::Zero(), grid.cells() - 1, [&](const Index3& cell) {
+    const bool holds_fields = grid.medium(cell).nu.minCoeff() > 0;
+    if (!holds_fields || skipped_ids.contains(grid.node_id(cell)) || !layers.reach_into(grid.box(cell)))
+      return;
+    const Medium host = medium_of_grid(grid.medium(cell));
+    const std::optional<Medium> mixed = mixed_medium(layers, convex_shape_of(grid.box(cell)), host);
+    if (!mixed) return;
+    const auto [entry, is_new] =
+        known.try_emplace({grid.medium_of(cell), key_of(*mixed)}, count_of(grid.media));
+    if (is_new) grid.media.push_back(diagonal_of(*mixed));
+    grid.set_medium(cell, entry->second);
+  });
+}
+
 }  // namespace
 
 EdgeCorrection correct_grid_edges(const Domain& source, const FaceFilter& ignored, Grid& grid) {
   const std::vector<Index3> cells = cells_near_sharp_edges(source, ignored, grid);
+  if (source.thin_layers) mix_thin_layers(*source.thin_layers, cells, grid);
   if (cells.empty()) return {};
   Table<Cell, Cell> cell_in_mesh;
   Mesh mesh = build_mesh(bricks_with_walls(grid, cells, ignored), &cell_in_mesh);
@@ -88,15 +121,13 @@ EdgeCorrection correct_grid_edges(const Domain& source, const FaceFilter& ignore
   for (const Face face : mesh.surfaces[brick_rim_faces].members) metal[face] = true;
 
   std::vector<Medium> media;
-  for (const GridMedium& medium : grid.media)
-    media.push_back({medium.eps.asDiagonal(), medium.nu.asDiagonal(), medium.sigma.asDiagonal(),
-                     medium.magnetic_rate, medium.eps_r, medium.dispersion,
-                     medium.dispersion_scale.asDiagonal(), medium.band_centre_eps_ratio});
+  for (const GridMedium& medium : grid.media) media.push_back(medium_of_grid(medium));
   Table<Cell, int> medium_of(cells.size());
   for (const Cell cell : cell_in_mesh.ids())
     medium_of[cell_in_mesh[cell]] = grid.medium_of(cells[to_int(cell)]);
   Domain bricks = make_domain(std::move(mesh), std::move(metal), std::move(media), std::move(medium_of));
   bricks.wires = source.wires;
+  bricks.thin_layers = source.thin_layers;
   const EdgeCorrection summary = correct_sharp_edges(bricks, [&](Face face) { return !is_wall[face]; });
 
   for (std::size_t k = grid.media.size(); k < bricks.media.size(); ++k)

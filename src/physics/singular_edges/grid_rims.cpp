@@ -1,6 +1,9 @@
+#include <fmt/format.h>
+
 #include "physics/singular_edges/grid_rims.hpp"
 
 #include "grid/coefficients.hpp"
+#include "physics/thin_layers/thin_layers.hpp"
 
 namespace barywave {
 namespace {
@@ -198,6 +201,25 @@ int correct_grid_rims(const SheetRims& rims, const FaceFilter& ignored, Grid& gr
     if (base.is_cut) ++count;
   }
   return count;
+}
+
+std::optional<std::string> thick_cut_rim_warning(const SheetRims& rims, const Domain& source, const Grid& grid) {
+  // At this thickness, the part of its effect that is left out is about 1 % of a narrow strip's impedance.
+  constexpr double thickest_in_cells = 0.25;
+  if (!source.thin_layers) return std::nullopt;
+  for (const RimFace& rim : rims.faces) {
+    if (!rim.is_cut || rim.source == Face::none) continue;
+    const Vec3& centre = source.dual.face_points[rim.source];
+    const Vec3 widths = grid.widths(grid.cell_at(grid.point(rim.face.node)));
+    const double cell = std::min(widths[(rim.face.axis + 1) % 3], widths[(rim.face.axis + 2) % 3]);
+    const auto is_thick = [&](const MetalFace* face) { return face->thickness > thickest_in_cells * cell; };
+    if (std::ranges::none_of(source.thin_layers->near(Box(centre)).metal, is_thick)) continue;
+    return fmt::format(
+        "The rim of the thick metal at {} does not follow the grid's lines, so only part of its thickness counts. "
+        "The impedance of a narrow strip there may be 1 to 3 % high. Use --engine dsi.",
+        grid.unit().text(centre));
+  }
+  return std::nullopt;
 }
 
 }  // namespace barywave

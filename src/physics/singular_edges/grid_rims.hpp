@@ -9,6 +9,9 @@
 // conserves energy.
 #pragma once
 
+#include <optional>
+#include <string>
+
 #include "grid/sheet_rims.hpp"
 #include "physics/singular_edges/sharp_edges.hpp"
 
@@ -17,5 +20,9 @@ namespace barywave {
 /// Scales the grid's coefficients near the rims, and returns the number of grid faces that corrected rims
 /// cross. `ignored` applies to the faces of the mesh from which the grid was made.
 int correct_grid_rims(const SheetRims& rims, const FaceFilter& ignored, Grid& grid);
+
+/// That correction is for thin rims. Returns a warning if the metal at a rim between the lines is so thick
+/// that the difference can matter. `source` is the mesh from which the grid was made.
+std::optional<std::string> thick_cut_rim_warning(const SheetRims& rims, const Domain& source, const Grid& grid);
 
 }  // namespace barywave

@@ -1,4 +1,5 @@
 #include "physics/singular_edges/patch_extraction.hpp"
+#include "physics/thin_layers/rim_section.hpp"
 
 #include <boost/functional/hash.hpp>
 #include <map>
@@ -27,7 +28,11 @@ std::size_t hash_of_patch_cells(const EdgePatch& patch, const Box& box) {
   const Vec3 origin = box.min() - offset_in_steps * spacing;
   std::size_t hash = 0;
   for (const Cell cell : patch.touches.ids()) {
+    constexpr double change_steps = 1e4;
+    const auto& [eps, nu] = patch.changes[cell];
     std::size_t cell_hash = patch.touches[cell] ? 1 : 0;
+    for (const double factor : {eps.x(), eps.y(), nu})
+      boost::hash_combine(cell_hash, quantised_for_signature(change_steps * factor));
     for (const Node node : patch.elements.cell_nodes[cell]) {
       const Eigen::Array3i index =
           ((patch.elements.points[node] - origin).array() / spacing.array()).cast<int>();
@@ -40,8 +45,9 @@ std::size_t hash_of_patch_cells(const EdgePatch& patch, const Box& box) {
 
 }  // namespace
 
-PatchExtractor::PatchExtractor(const Domain& domain, const std::vector<SharpEdge>& sharp_edges)
-    : domain_(domain) {
+PatchExtractor::PatchExtractor(const Domain& domain, const std::vector<SharpEdge>& sharp_edges,
+                               const MixedMedia& mixed)
+    : domain_(domain), mixed_(mixed) {
   for (const SharpEdge& sharp_edge : sharp_edges) {
     for (const SharpEdgeSegment& segment : sharp_edge) {
       sharp_edges_at_[segment.from].insert(&sharp_edge);
@@ -55,7 +61,39 @@ ExtractedPatch PatchExtractor::extract(const SharpEdgeSection& section, int dept
   ExtractedPatch extracted{{domain_.mesh, section}, middle.wedge(middle.eps), middle.wedge(middle.nu)};
   extracted.cells = cells_around(section, extracted.coordinates, extracted.electric, depth);
   extracted.patch = copy_cells(extracted.cells, section, extracted.coordinates);
+  extracted.patch.changes.resize(extracted.cells.size());
+  if (domain_.thin_layers && !extracted.cells.empty()) add_thin_layers(section, extracted);
   return extracted;
+}
+
+// At the rim of a thick or coated sheet, the patch gets the true fields and the cells' mixed media. Other
+// edges are calibrated as if there were no thin layers.
+void PatchExtractor::add_thin_layers(const SharpEdgeSection& section, ExtractedPatch& extracted) const {
+  constexpr double least_angle_at_rim = 1.99 * pi;
+  const SharpEdgeSegment& middle = section.segment((section.first + section.last) / 2);
+  if (middle.is_wire() || extracted.electric.angle() < least_angle_at_rim) return;
+  EdgePatch& patch = extracted.patch;
+  double radius = 0;
+  for (const Vec3& point : patch.elements.points) radius = std::max(radius, point.head<2>().norm());
+  const Rim rim{.point = domain_.mesh.middle(middle.edge),
+                .inward = middle.frame.row(0),
+                .upward = middle.frame.row(1),
+                .eps = {middle.eps.back().coefficient, middle.eps.front().coefficient},
+                .nu = {middle.nu.back().coefficient, middle.nu.front().coefficient}};
+  const std::optional<RimSection> true_section = section_of_rim(*domain_.thin_layers, rim, radius);
+  if (!true_section) return;
+  patch.rim_fields = domain_.thin_layers->rim_fields().solve(*true_section);
+  for (const Cell copy : patch.changes.ids()) {
+    const Cell cell = extracted.cells[to_int(copy)];
+    const auto found = mixed_.find(cell);
+    if (found == mixed_.end()) continue;
+    const auto diagonal = [&](const Mat3& tensor) -> Vec3 {
+      return (middle.frame * tensor * middle.frame.transpose()).diagonal();
+    };
+    const Medium& host = domain_.medium(cell);
+    patch.changes[copy] = {diagonal(found->second.eps).cwiseQuotient(diagonal(host.eps)),
+                           found->second.nu.trace() / host.nu.trace()};
+  }
 }
 
 // Whether a cell has a node on the section's sharp edge.
@@ -150,7 +188,11 @@ PatchSignature signature_of(const ExtractedPatch& extracted) {
   const EdgePatch& patch = extracted.patch;
   Box box;
   for (const Vec3& point : patch.elements.points) box.extend(point);
-  return {quantised_for_signature(fine_steps * extracted.electric.lambda()),
+  // Unlike a wedge, a thick rim has a scale of its own.
+  const RimFields* rim = patch.rim_fields.get();
+  return {rim != nullptr ? rim->hash : 0,
+          rim != nullptr ? quantised_for_signature(aspect_steps * box.sizes().x() / rim->height) : 0,
+          quantised_for_signature(fine_steps * extracted.electric.lambda()),
           quantised_for_signature(fine_steps * extracted.magnetic.lambda()),
           quantised_for_signature(aspect_steps * box.sizes().x() / box.sizes().y()),
           patch.metal[0],

@@ -6,6 +6,7 @@
 
 #include "physics/singular_edges/edge_patch.hpp"
 #include "physics/singular_edges/edge_sections.hpp"
+#include "physics/thin_layers/mixed_media.hpp"
 
 namespace barywave {
 
@@ -21,10 +22,10 @@ struct ExtractedPatch {
   EdgePatch patch{};
 };
 
-/// It refers to the domain and to the sharp edges.
+/// It refers to its arguments. `mixed` has the media of the cells into which thin layers reach.
 class PatchExtractor {
  public:
-  PatchExtractor(const Domain& domain, const std::vector<SharpEdge>& sharp_edges);
+  PatchExtractor(const Domain& domain, const std::vector<SharpEdge>& sharp_edges, const MixedMedia& mixed);
 
   /// Takes `depth` rings of cells around a section, short of other sharp edges and other materials.
   ExtractedPatch extract(const SharpEdgeSection& section, int depth) const;
@@ -38,7 +39,10 @@ class PatchExtractor {
   EdgePatch copy_cells(const std::vector<Cell>& cells, const SharpEdgeSection& section,
                        const StraightenedCoordinates& local) const;
 
+  void add_thin_layers(const SharpEdgeSection& section, ExtractedPatch& extracted) const;
+
   const Domain& domain_;
+  const MixedMedia& mixed_;
   std::unordered_map<Node, std::set<const SharpEdge*>> sharp_edges_at_;
 };
 

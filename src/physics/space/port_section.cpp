@@ -6,6 +6,7 @@
 #include "mesh/cut.hpp"
 #include "physics/singular_edges/edge_correction.hpp"
 #include "physics/space/mesh_space.hpp"
+#include "physics/thin_layers/thin_layers.hpp"
 
 namespace barywave {
 namespace {
@@ -81,6 +82,13 @@ PortLayer extrude_port_faces(const Domain& domain, const std::vector<Face>& face
   std::vector<Medium> media = domain.media;
   for (Medium& medium : media) medium = {medium.eps * medium.band_centre_eps_ratio, medium.nu};
   layer.domain = make_domain(std::move(layer_mesh), std::move(metal), std::move(media), std::move(medium_of));
+  if (domain.thin_layers) {
+    // Exactly in the port's plane, a point would lie on the boundary of the thin layers.
+    constexpr double inset = 1e-4;
+    const double start = inward.dot(domain.dual.face_points[faces[0]]) + inset * layer.thickness;
+    layer.domain.thin_layers =
+        std::make_shared<const ThinLayers>(domain.thin_layers->continued_from({inward, start}));
+  }
   if (!domain.uncorrected.empty()) correct_sharp_edges(layer.domain, {});
   return layer;
 }
@@ -102,7 +110,7 @@ LayerToOutline map_layer_to_outline(const Domain& domain, const std::vector<Face
   for (std::size_t i = 0; i < faces.size(); ++i) {
     const int own = outline.face(faces[i]);
     const Vec3& area = domain.dual.face_areas[faces[i]];
-    const Medium& medium = domain.media[domain.uncorrected_medium_of(domain.mesh.face_cells[faces[i]][0])];
+    const Medium& medium = layer.domain.medium(layer_mesh.face_cells[layer.bases[i]][0]);
     outline.submesh.faces[own].reluctance = area.dot(medium.nu * area) / std::pow(area.norm(), 3);
     for (std::size_t k = 0; k < domain.mesh.face_nodes[faces[i]].size(); ++k) {
       const Signed<Edge> edge = domain.mesh.face_edges[faces[i]][k];

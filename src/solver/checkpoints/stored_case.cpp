@@ -18,6 +18,7 @@ namespace {
 std::string canonical_text(Case description) {
   description.mesh.file = description.mesh.file.filename();
   description.mesh.optional_parameters.clear();
+  description.mesh.resolve_thin_layers = false;  // It shows in the fingerprint of the mesh.
   description.file.clear();
   return to_toml(description);
 }

@@ -77,6 +77,8 @@ std::vector<std::string> RefinementLevels::settings(int level) const {
 
 Case RefinementLevels::load(int level) const {
   std::vector<std::string> overrides = settings(level);
+  // Cells that mix in a thin layer would make the error fall irregularly.
+  overrides.emplace_back("mesh.resolve_thin_layers=true");
   // The time step must shrink with the cells, or its error would hide from the extrapolation.
   overrides.emplace_back("solver.local_stepping=false");
   Case description = source_.load(overrides);

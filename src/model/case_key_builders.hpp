@@ -104,7 +104,11 @@ Key<Owner> key(const char* name, T Owner::*member, const KeyTraits& traits, cons
   row.set = [member](void* owner, const KeyValue& value) {
     assign(static_cast<Owner*>(owner)->*member, value);
   };
-  if constexpr (std::is_enum_v<T>) row.choices = choices_of(T());
+  if constexpr (std::is_enum_v<T>) {
+    row.choices = choices_of(T());
+  } else if constexpr (type_of<T>() == KeyType::choice) {
+    row.choices = choices_of(typename T::value_type());
+  }
   return {std::move(row)};
 }
 

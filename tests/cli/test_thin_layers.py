@@ -15,7 +15,7 @@ def reference(side, top, dielectrics, signal, grounds=()):
     A rectangle is (y0, y1, z0, z1), and a dielectric is a rectangle with its permittivity.
     """
     rectangles = [signal, *grounds, *(rectangle for rectangle, _ in dielectrics), (0, side, 0, top)]
-    spacing = 0.5 + 0.5 * np.tanh(np.linspace(-3.5, 3.5, 33)[:-1]) / np.tanh(3.5)
+    spacing = 0.5 + 0.5 * np.tanh(np.linspace(-3.5, 3.5, 73)[:-1]) / np.tanh(3.5)
 
     def lines(first):
         marks = sorted({round(rectangle[first + k], 9) for rectangle in rectangles for k in (0, 1)})

@@ -100,7 +100,7 @@ void apply_cell_correction(const CellCorrection& correction, Domain& domain, Cor
   constexpr double steps_per_unit = 1e6;
   const auto& [cell, along, factors] = correction;
   std::vector<long> key = {domain.medium_of[cell]};
-  for (const double value : {factors.eps, factors.nu, along.x(), along.y(), along.z()})
+  for (const double value : {factors.eps, factors.nu, factors.coating_loss, along.x(), along.y(), along.z()})
     key.push_back(std::lround(steps_per_unit * value));
   const auto [entry, is_new] = known.try_emplace(key, count_of(domain.media));
   if (is_new) {
@@ -108,6 +108,10 @@ void apply_cell_correction(const CellCorrection& correction, Domain& domain, Cor
     for (Mat3* tensor : {&medium.eps, &medium.sigma, &medium.dispersion_scale})
       *tensor = scaled_across_edge(*tensor, along, factors.eps);
     medium.nu = scaled_across_edge(medium.nu, along, factors.nu);
+    if (medium.dispersion != domain.media[domain.uncorrected_medium_of(cell)].dispersion) {
+      medium.dispersion_scale = scaled_across_edge(medium.dispersion_scale, along, factors.coating_loss);
+      medium.band_centre_eps_ratio = std::lerp(1.0, medium.band_centre_eps_ratio, factors.coating_loss);
+    }
     domain.media.push_back(medium);
     domain.uncorrected.push_back(domain.uncorrected_medium_of(cell));
   }

@@ -25,8 +25,9 @@ double mean_from_0_to_1(const Function& function, int parts = 1) {
 /// each pair of values here, the first is electric and the second magnetic.
 class PatchProblem {
  public:
-  PatchProblem(const EdgePatch& patch, const Wedge& electric, const Wedge& magnetic)
-      : wedges_{&electric, &magnetic}, rim_fields_(patch.rim_fields.get()) {
+  PatchProblem(const EdgePatch& patch, const Wedge& electric, const Wedge& magnetic,
+               const RimFields* rim_fields)
+      : wedges_{&electric, &magnetic}, rim_fields_(rim_fields) {
     Table<Cell, Cell> cell_in_mesh;
     Mesh mesh = build_mesh(patch.elements, &cell_in_mesh);
     const Dual dual = barycentric_dual(mesh);
@@ -58,13 +59,16 @@ class PatchProblem {
     if (electric.is_wire()) make_axis_metal();
   }
 
-  /// The relative errors of the discrete electric and magnetic energies, with these correction factors.
-  Eigen::Array2d energy_errors(const Eigen::Array2d& factors) {
+  /// The relative errors of the discrete electric and magnetic energies, with these correction factors. Given
+  /// a `coating_loss`, the coating is the denser one, and its rise counts so many times at the edge.
+  Eigen::Array2d energy_errors(const Eigen::Array2d& factors, std::optional<double> coating_loss = {}) {
     for (std::size_t k = 0; k < materials_.size(); ++k) {
       const Eigen::Array2d applied = materials_[k].touches ? factors : Eigen::Array2d::Ones();
       const auto& [eps, nu, touches, change] = materials_[k];
-      domain_.media[k].eps =
-          (eps0 * eps * change.eps.cwiseProduct(Vec3(applied[0], applied[0], 1))).asDiagonal();
+      double rises = 0;
+      if (coating_loss) rises = touches ? *coating_loss : 1;
+      const Vec3 mixed = change.eps + rises * change.eps_rise;
+      domain_.media[k].eps = (eps0 * eps * mixed.cwiseProduct(Vec3(applied[0], applied[0], 1))).asDiagonal();
       domain_.media[k].nu = (nu * change.nu / mu0 * Vec3(applied[1], applied[1], 1)).asDiagonal();
     }
     const SymmetricOperators operators = symmetric_operators(domain_);
@@ -206,6 +210,17 @@ class PatchProblem {
   Eigen::Array2d exact_energies_ = Eigen::Array2d::Zero();
 };
 
+/// The `EdgeFactors::coating_loss` with which a denser coating leaves the error of the electric energy as it
+/// is.
+double coating_loss_factor(PatchProblem& problem, PatchProblem& denser, const Eigen::Array2d& factors) {
+  constexpr double least_factor = 0.3;
+  constexpr double greatest_factor = 10;
+  const double once = denser.energy_errors(factors, 1)[0];
+  const double slope = denser.energy_errors(factors, 2)[0] - once;
+  if (!(slope > 0)) return 1;
+  return std::clamp(1 + (problem.energy_errors(factors)[0] - once) / slope, least_factor, greatest_factor);
+}
+
 }  // namespace
 
 double angle_about_edge(const Vec3& point, const Vec3& near) {
@@ -217,7 +232,7 @@ std::optional<EdgeFactors> calibrate_edge_factors(const EdgePatch& patch, const 
                                                   const Wedge& magnetic) {
   std::optional<PatchProblem> problem;
   try {
-    problem.emplace(patch, electric, magnetic);
+    problem.emplace(patch, electric, magnetic, patch.rim_fields.get());
   } catch (const InputError&) {
     return std::nullopt;
   }
@@ -245,7 +260,12 @@ std::optional<EdgeFactors> calibrate_edge_factors(const EdgePatch& patch, const 
   constexpr double wire_energy_tolerance = 0.03;
   if (electric.is_wire() && previous_errors.abs().maxCoeff() > wire_energy_tolerance) return std::nullopt;
   // A field that is not singular gets no correction.
-  return EdgeFactors{electric.lambda() < 1 ? factors[0] : 1, magnetic.lambda() < 1 ? factors[1] : 1};
+  EdgeFactors result{electric.lambda() < 1 ? factors[0] : 1, magnetic.lambda() < 1 ? factors[1] : 1};
+  if (patch.denser_rim_fields) {
+    PatchProblem denser(patch, electric, magnetic, patch.denser_rim_fields.get());
+    result.coating_loss = coating_loss_factor(*problem, denser, factors);
+  }
+  return result;
 }
 
 }  // namespace barywave

@@ -14,6 +14,7 @@ namespace barywave {
 struct MaterialChange {
   Vec3 eps = Vec3::Ones();
   double nu = 1;
+  Vec3 eps_rise = Vec3::Zero();  ///< of `eps`, with the denser coating of `EdgePatch::denser_rim_fields`
 
   bool operator==(const MaterialChange&) const = default;
 };
@@ -28,6 +29,9 @@ struct EdgePatch {
   Table<Cell, MaterialChange> changes;
   /// At the rim of a thick or coated sheet, the true fields, which replace those of the wedges.
   std::shared_ptr<const RimFields> rim_fields;
+  /// If the coating is lossy, the fields with a slightly higher permittivity in it. The rise of the energy is
+  /// the coating's share of it, and so gives the loss.
+  std::shared_ptr<const RimFields> denser_rim_fields;
 };
 
 /// The factors for the components across the edge of the permittivity and of the inverse permeability, in the
@@ -35,6 +39,7 @@ struct EdgePatch {
 struct EdgeFactors {
   double eps = 1;
   double nu = 1;
+  double coating_loss = 1;  ///< a further factor on the dispersion that a coating adds to those cells
 };
 
 /// Imposes each wedge's exact field on the patch's boundary, and finds the factor for which the discrete

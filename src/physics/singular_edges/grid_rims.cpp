@@ -203,7 +203,8 @@ int correct_grid_rims(const SheetRims& rims, const FaceFilter& ignored, Grid& gr
   return count;
 }
 
-std::optional<std::string> thick_cut_rim_warning(const SheetRims& rims, const Domain& source, const Grid& grid) {
+std::optional<std::string> thick_cut_rim_warning(const SheetRims& rims, const Domain& source,
+                                                 const Grid& grid) {
   // At this thickness, the part of its effect that is left out is about 1 % of a narrow strip's impedance.
   constexpr double thickest_in_cells = 0.25;
   if (!source.thin_layers) return std::nullopt;
@@ -215,7 +216,8 @@ std::optional<std::string> thick_cut_rim_warning(const SheetRims& rims, const Do
     const auto is_thick = [&](const MetalFace* face) { return face->thickness > thickest_in_cells * cell; };
     if (std::ranges::none_of(source.thin_layers->near(Box(centre)).metal, is_thick)) continue;
     return fmt::format(
-        "The rim of the thick metal at {} does not follow the grid's lines, so only part of its thickness counts. "
+        "The rim of the thick metal at {} does not follow the grid's lines, so only part of its thickness "
+        "counts. "
         "The impedance of a narrow strip there may be 1 to 3 % high. Use --engine dsi.",
         grid.unit().text(centre));
   }

@@ -23,6 +23,7 @@ int correct_grid_rims(const SheetRims& rims, const FaceFilter& ignored, Grid& gr
 
 /// That correction is for thin rims. Returns a warning if the metal at a rim between the lines is so thick
 /// that the difference can matter. `source` is the mesh from which the grid was made.
-std::optional<std::string> thick_cut_rim_warning(const SheetRims& rims, const Domain& source, const Grid& grid);
+std::optional<std::string> thick_cut_rim_warning(const SheetRims& rims, const Domain& source,
+                                                 const Grid& grid);
 
 }  // namespace barywave

@@ -29,9 +29,9 @@ std::size_t hash_of_patch_cells(const EdgePatch& patch, const Box& box) {
   std::size_t hash = 0;
   for (const Cell cell : patch.touches.ids()) {
     constexpr double change_steps = 1e4;
-    const auto& [eps, nu] = patch.changes[cell];
+    const auto& [eps, nu, eps_rise] = patch.changes[cell];
     std::size_t cell_hash = patch.touches[cell] ? 1 : 0;
-    for (const double factor : {eps.x(), eps.y(), nu})
+    for (const double factor : {eps.x(), eps.y(), nu, eps_rise.x()})
       boost::hash_combine(cell_hash, quantised_for_signature(change_steps * factor));
     for (const Node node : patch.elements.cell_nodes[cell]) {
       const Eigen::Array3i index =
@@ -82,7 +82,16 @@ void PatchExtractor::add_thin_layers(const SharpEdgeSection& section, ExtractedP
                 .nu = {middle.nu.back().coefficient, middle.nu.front().coefficient}};
   const std::optional<RimSection> true_section = section_of_rim(*domain_.thin_layers, rim, radius);
   if (!true_section) return;
-  patch.rim_fields = domain_.thin_layers->rim_fields().solve(*true_section);
+  RimFieldCache& cache = domain_.thin_layers->rim_fields();
+  patch.rim_fields = cache.solve(*true_section);
+
+  // The rise is small enough for the energy to follow it linearly.
+  constexpr double relative_rise = 0.05;
+  double rise = 0;
+  for (const RimSection::Layer& layer : true_section->beside_metal) {
+    if (layer.dispersion_scale > 0) rise = relative_rise * layer.eps / layer.dispersion_scale;
+  }
+  if (rise > 0) patch.denser_rim_fields = cache.solve(with_denser_coatings(*true_section, rise));
   for (const Cell copy : patch.changes.ids()) {
     const Cell cell = extracted.cells[to_int(copy)];
     const auto found = mixed_.find(cell);
@@ -93,6 +102,9 @@ void PatchExtractor::add_thin_layers(const SharpEdgeSection& section, ExtractedP
     const Medium& host = domain_.medium(cell);
     patch.changes[copy] = {diagonal(found->second.eps).cwiseQuotient(diagonal(host.eps)),
                            found->second.nu.trace() / host.nu.trace()};
+    if (found->second.dispersion == host.dispersion) continue;
+    patch.changes[copy].eps_rise =
+        rise * eps0 * diagonal(found->second.dispersion_scale).cwiseQuotient(diagonal(host.eps));
   }
 }
 

@@ -78,10 +78,7 @@ PortLayer extrude_port_faces(const Domain& domain, const std::vector<Face>& face
     medium_of[cells[Cell{i}]] = domain.uncorrected_medium_of(mesh.face_cells[faces[i]][0]);
     layer.bases.push_back(layer_mesh.cell_faces[cells[Cell{i}]][0].id());
   }
-  // The port sees lossless materials, with their permittivity at the band's centre.
-  std::vector<Medium> media = domain.media;
-  for (Medium& medium : media) medium = {medium.eps * medium.band_centre_eps_ratio, medium.nu};
-  layer.domain = make_domain(std::move(layer_mesh), std::move(metal), std::move(media), std::move(medium_of));
+  layer.domain = make_domain(std::move(layer_mesh), std::move(metal), domain.media, std::move(medium_of));
   if (domain.thin_layers) {
     // Exactly in the port's plane, a point would lie on the boundary of the thin layers.
     constexpr double inset = 1e-4;
@@ -90,6 +87,8 @@ PortLayer extrude_port_faces(const Domain& domain, const std::vector<Face>& face
         std::make_shared<const ThinLayers>(domain.thin_layers->continued_from({inward, start}));
   }
   if (!domain.uncorrected.empty()) correct_sharp_edges(layer.domain, {});
+  // The port sees lossless materials, with their permittivity at the band's centre.
+  for (Medium& medium : layer.domain.media) medium = {medium.eps * medium.band_centre_eps_ratio, medium.nu};
   return layer;
 }
 

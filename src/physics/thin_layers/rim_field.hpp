@@ -24,6 +24,7 @@ struct RimSection {
     double from;
     double to;
     double eps;
+    double dispersion_scale;  ///< as in `Medium`; zero if it is not dispersive
   };
 
   double height = 0;                  ///< of the metal and its coatings together

@@ -74,7 +74,8 @@ std::vector<RimSection::Layer> coatings_of(const std::vector<LayerCrossing>& sta
   for (const auto& [interval, medium] : stack) {
     if (medium == nullptr) continue;
     const RimSection::Layer layer{rounded_in_stack(interval.from, height),
-                                  rounded_in_stack(interval.to, height), medium->eps(0, 0) / eps0};
+                                  rounded_in_stack(interval.to, height), medium->eps(0, 0) / eps0,
+                                  medium->dispersion < 0 ? 0 : medium->dispersion_scale(0, 0)};
     if (!coatings.empty() && coatings.back().to == layer.from && coatings.back().eps == layer.eps) {
       coatings.back().to = layer.to;
     } else if (layer.to > layer.from) {
@@ -164,6 +165,13 @@ std::optional<RimSection> section_of_rim(const ThinLayers& layers, const Rim& ri
   section.on_metal = coatings_of(on_metal, section.height);
   survey_other_metal(layers, rim, rim_horizon_in_radii * std::max(scale, section.height), section);
   survey_coating_in_gap(survey, section);
+  return section;
+}
+
+RimSection with_denser_coatings(RimSection section, double rise) {
+  for (auto* layers : {&section.on_metal, &section.beside_metal, &section.in_gap}) {
+    for (RimSection::Layer& layer : *layers) layer.eps += rise * layer.dispersion_scale;
+  }
   return section;
 }
 

@@ -22,4 +22,8 @@ struct Rim {
 /// matter.
 std::optional<RimSection> section_of_rim(const ThinLayers& layers, const Rim& rim, double radius);
 
+/// The cross-section in which the relative permittivity of each dispersive coating is higher by `rise` times
+/// its `dispersion_scale`.
+RimSection with_denser_coatings(RimSection section, double rise);
+
 }  // namespace barywave

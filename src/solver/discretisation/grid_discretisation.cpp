@@ -52,7 +52,8 @@ class GridDiscretisation final : public Discretisation {
     notes = model_.notes;
     warnings = std::move(filled.warnings);
     warnings.insert(warnings.begin(), model_.warnings.begin(), model_.warnings.end());
-    if (const auto warning = thick_cut_rim_warning(filled.rims, model_.domain, grid_)) warnings.push_back(*warning);
+    if (const auto warning = thick_cut_rim_warning(filled.rims, model_.domain, grid_))
+      warnings.push_back(*warning);
     model_cells = count_model_cells();
     warn_of_coarse_cells(description.frequency.max);
   }

@@ -7,6 +7,7 @@
 #include "analysis/resonances.hpp"
 #include "core/parallel.hpp"
 #include "engine/dsi/dsi_engine.hpp"
+#include "engine/dsi/half_edges.hpp"
 #include "engine/dsi/kernel.hpp"
 #include "engine/dsi/local_steps.hpp"
 #include "engine/sparse_engine.hpp"
@@ -207,6 +208,45 @@ TEST(Dsi, LayersEqualTheGeneralKernel) {
     EXPECT_THAT(one->energy(), Within(other->energy(), 1e-9));
   }
   EXPECT_EQ(DsiLayout(zoo_domain(zoo_elements(Kind::jittered, 8))).layers(), nullptr);
+}
+
+// Any magnetic loss selects the general kernel, and this little of it changes no digit.
+TEST(Dsi, TheUnrolledPmlEqualsTheGeneralKernel) {
+  const auto readings = [](Kind kind, double magnetic_rate, double min_filling) {
+    Medium medium;
+    medium.magnetic_rate = magnetic_rate;
+    Domain domain = zoo_domain(zoo_elements(kind, 18), {}, {medium});
+    const Box box = domain.mesh.bounds();
+    // Prisms can be stretched only along their own axis.
+    for (int axis = kind == Kind::prisms ? 2 : 0; axis < 3; ++axis) {
+      const double thickness = box.sizes()[axis] / 3;
+      domain.pml_regions.push_back({Vec3::Unit(axis), box.max()[axis] - thickness, thickness, 6, 1e10, 1e8});
+      domain.pml_regions.push_back(
+          {-Vec3::Unit(axis), -box.min()[axis] - thickness, thickness, 6, 2e10, 1e8});
+    }
+    const SymmetricOperators operators = symmetric_operators(domain);
+    const double dt = dsi_step_limit(DsiLayout(domain), operators).limit.time_step;
+    const EngineCoupling coupling = random_dsi_coupling(domain, true);
+    return make_dsi_engine(DsiLayout(domain, min_filling), operators, dt, coupling, Precision::float64)
+        ->advance(broadband_impulse(60));
+  };
+  for (const Kind kind : {Kind::prisms, Kind::graded}) {
+    const Matrix general = readings(kind, 1e-30, 2);
+    EXPECT_LT(largest_row_error(readings(kind, 0, 2), general), 1e-9);
+    EXPECT_LT(largest_row_error(readings(kind, 0, 0), general), 1e-9);
+  }
+}
+
+TEST(Dsi, JoinsTheHalfEdgesOfBricksButNotOfTetrahedra) {
+  Medium lossy = medium_with({5, 5, 5});
+  lossy.sigma = 1e-2 * Mat3::Identity();
+  const Domain bricks = zoo_domain(zoo_elements(Kind::graded, 5), {}, {lossy});
+  const std::vector<double> fractions = half_edge_voltage_fractions(bricks.mesh, symmetric_operators(bricks));
+  for (const Edge edge : bricks.mesh.edges())
+    EXPECT_NEAR(fractions[to_int(edge)], bricks.metal_edges[edge] ? 0 : 0.5, 1e-12);
+  const Domain tetrahedra = zoo_domain(zoo_elements(Kind::tetrahedra, 5));
+  EXPECT_THAT(half_edge_voltage_fractions(tetrahedra.mesh, symmetric_operators(tetrahedra)),
+              testing::Each(0.0));
 }
 
 TEST(Dsi, SimultaneousExcitationsEqualSeparateRuns) {

@@ -108,7 +108,7 @@ class DsiEngine final : public Engine {
   }
 
   std::string state_layout() const override {
-    return fmt::format("dsi 2, {} lanes, {} threads, {} ranks", pack_kernels<Real>().lanes, fields_.threads(),
+    return fmt::format("dsi 3, {} lanes, {} threads, {} ranks", pack_kernels<Real>().lanes, fields_.threads(),
                        rank_count());
   }
 
@@ -207,7 +207,7 @@ std::unique_ptr<Engine> make_dsi_engine_in_precision(const BlockScheme& scheme, 
 std::unique_ptr<Engine> make_dsi_engine(const DsiLayout& layout, const SymmetricOperators& operators,
                                         double time_step, const EngineCoupling& coupling, Precision precision,
                                         const FineNodes& fine, std::size_t* streamed_bytes) {
-  const BlockScheme scheme(layout, operators, time_step, {});
+  const BlockScheme scheme(layout, operators, time_step, {.join_half_edges = layout.layers() != nullptr});
   if (precision == Precision::float32)
     return make_dsi_engine_in_precision<float>(scheme, fine, coupling, streamed_bytes);
   return make_dsi_engine_in_precision<double>(scheme, fine, coupling, streamed_bytes);

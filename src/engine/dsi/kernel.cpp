@@ -4,6 +4,7 @@
 #include "engine/dsi/kernel.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
 #include <utility>
 
@@ -93,10 +94,11 @@ class PackSweep {
     }
   };
 
-  /// Calls `step(group, prefetcher)` for each group. It must call `prefetch_packs` `portions` times.
+  /// Calls `step(group, prefetcher)` for each group. It must call `prefetch_packs` `portions` times. Returns
+  /// the cursor, which has then moved past the last group.
   template <class Step>
-  static HWY_INLINE void for_each_group(const Pack<Real>& pack, const PackTask<Real>& task, int portions,
-                                        const Step& step) {
+  static HWY_INLINE Group for_each_group(const Pack<Real>& pack, const PackTask<Real>& task, int portions,
+                                         const Step& step) {
     PackPrefetcher prefetcher(pack, task, portions);
     Group group(pack, task);
     const std::size_t stride = pack.stride;
@@ -104,6 +106,7 @@ class PackSweep {
       prefetcher.prefetch_edges();
       step(group, prefetcher);
     }
+    return group;
   }
 
   /// Updates cells of any shape, with loss and PML, by reading the patterns at run time:
@@ -156,33 +159,48 @@ class PackSweep {
                    });
   }
 
+  /// Calls `body(k)` for k from 0 to `Count` - 1, each as a compile-time constant.
+  template <int Count, class Body>
+  static HWY_INLINE void unroll(const Body& body) {
+    [&]<int... K>(std::integer_sequence<int, K...>) BARYWAVE_INLINED {
+      (body(std::integral_constant<int, K>()), ...);
+    }
+    (std::make_integer_sequence<int, Count>());
+  }
+
+  /// How the kernel of a form reads the entry of one of its edges.
+  static constexpr EdgeEncoding encoding_of(const CellForm& form, int edge) {
+    const bool may_be_reversed = Layered ? (form.reversible_edges >> edge & 1U) != 0 : form.with_signs;
+    return may_be_reversed ? EdgeEncoding::with_signs : EdgeEncoding::doubled;
+  }
+
   /// The update of `general_cells` for lossless cells of one of the `cell_forms`, with all loops unrolled.
   template <int Form>
   static HWY_NOINLINE void unrolled_cells(const Pack<Real>& pack, const PackTask<Real>& task) {
     static constexpr CellForm form = cell_forms[Form];
-    constexpr EdgeEncoding entries = form.with_signs ? EdgeEncoding::with_signs : EdgeEncoding::doubled;
-    Real* scratch = task.scratch;
-    const bool stretched = Form > 0 && pack.stretch != nullptr;
-    for_each_group(
+    const unsigned stretched_axes = Form > 0 ? pack.stretched_axes : 0;
+    const int filter_coefficients = coefficients_per_pml_axis * std::popcount(stretched_axes);
+    const V zero = hn::Zero(Access::d);
+    V carried[] = {zero, zero, zero, zero};
+    const Group beyond = for_each_group(
         pack, task, Layered ? 1 : 3, [&](const Group& group, PackPrefetcher& prefetcher) BARYWAVE_INLINED {
           prefetcher.prefetch_packs();
-          Coefficients coefficients =
-              stretched ? skip_pml_filters(pack, group.coefficients) : group.coefficients;
           V x[form.inputs], y[form.size], u[form.size];
-#pragma GCC unroll 12
-          for (int k = 0; k < form.inputs; ++k) x[k] = group.template read<entries>(k);
-          if (stretched) {
-            spill<form.inputs>(x, scratch);
-            add_pml_to_faraday(pack, group.coefficients, group.state, scratch);
-          }
+          unroll<form.inputs>([&](auto k) BARYWAVE_INLINED {
+            x[k] = group.template read<encoding_of(cell_forms[Form], k)>(k);
+          });
+#pragma GCC unroll 6
+          for (int i = 0; i < form.size; ++i) y[i] = Access::get(group.state, i);
+          if (stretched_axes != 0) add_unrolled_pml_to_faraday<Form>(stretched_axes, group, x, y);
 #pragma GCC unroll 6
           for (int i = 0; i < form.size; ++i) {
-            y[i] = Access::get(group.state, i);
 #pragma GCC unroll 12
             for (int k = 0; k < form.inputs; ++k) y[i] = add_with_sign(y[i], -form.incidence[i][k], x[k]);
             Access::put(group.state, i, y[i]);
           }
           if (!Layered) prefetcher.prefetch_packs();
+          Coefficients coefficients = group.coefficients;
+          coefficients.skip(filter_coefficients);
           apply_response_in_registers<form.size, form.first_coupled, form.end_coupled>(coefficients, y, u);
 #pragma GCC unroll 12
           for (int k = 0; k < form.inputs; ++k) {
@@ -190,20 +208,94 @@ class PackSweep {
 #pragma GCC unroll 6
             for (int i = 0; i < form.size; ++i) x[k] = add_with_sign(x[k], form.incidence[i][k], u[i]);
           }
-          if (stretched) {
-            spill<form.inputs>(x, scratch);
-            spill<form.size>(u, Access::row(scratch, form.inputs));
-            add_pml_to_ampere(pack, group.coefficients, group.state, Access::row(scratch, form.inputs),
-                              scratch);
-#pragma GCC unroll 12
-            for (int k = 0; k < form.inputs; ++k) x[k] = Access::get(scratch, k);
-          }
-#pragma GCC unroll 12
-          for (int k = 0; k < form.inputs; ++k) {
-            if (!Layered && k == form.inputs / 2) prefetcher.prefetch_packs();
-            group.template add<entries>(k, x[k]);
+          if (stretched_axes != 0) add_unrolled_pml_to_ampere<Form>(stretched_axes, group, u, x);
+          if constexpr (Layered) {
+            add_to_columns<Form>(group, x, carried);
+          } else {
+            unroll<form.inputs>([&](auto k) BARYWAVE_INLINED {
+              if (k == form.inputs / 2) prefetcher.prefetch_packs();
+              group.template add<encoding_of(cell_forms[Form], k)>(k, x[k]);
+            });
           }
         });
+    if constexpr (Layered) {
+      unroll<form.axes[0].face_count>([&](auto side) BARYWAVE_INLINED {
+        constexpr int base = cell_forms[Form].axes[0].faces[side].near_edge;
+        const V last_top = hn::IfThenElseZero(hn::FirstN(Access::d, 1), carried[side]);
+        beyond.template add_aligned<encoding_of(cell_forms[Form], base)>(base, last_top);
+      });
+    }
+  }
+
+  /// Adds x to the edges of a group of layered cells. The top of one cell is the base of the next, so the
+  /// values for the top move up by a lane and join those for the base. Those of the last lane belong to the
+  /// next group, and wait for it in the first lane of `carried`.
+  template <int Form>
+  static HWY_INLINE void add_to_columns(const Group& group, V* x, V* carried) {
+    constexpr int sides = cell_forms[Form].axes[0].face_count;
+    unroll<sides>([&](auto side) BARYWAVE_INLINED {
+      constexpr AxialFace face = cell_forms[Form].axes[0].faces[side];
+      const V top = Access::rotate_up(x[face.far_edge], 1);
+      x[face.near_edge] = x[face.near_edge] + hn::IfThenElse(hn::FirstN(Access::d, 1), carried[side], top);
+      carried[side] = top;
+    });
+    unroll<cell_forms[Form].inputs - sides>([&](auto k) BARYWAVE_INLINED {
+      group.template add_aligned<encoding_of(cell_forms[Form], k)>(k, x[k]);
+    });
+  }
+
+  /// Calls `body(axis, filters, memory)` for each stretched axis of a form, with the coefficients and the
+  /// states of that axis.
+  template <int Form, class Body>
+  static HWY_INLINE void for_each_stretched_axis(unsigned stretched_axes, const Group& group,
+                                                 const Body& body) {
+    Coefficients filters = group.coefficients;
+    Real* memory = Access::row(group.state, cell_forms[Form].size);
+    unroll<cell_forms[Form].axis_count>([&](auto axis) BARYWAVE_INLINED {
+      if ((stretched_axes >> axis & 1U) == 0) return;
+      body(axis, filters, memory);
+      filters.skip(coefficients_per_pml_axis);
+      memory = Access::row(memory, 3 * cell_forms[Form].axes[axis].face_count);
+    });
+  }
+
+  /// `add_pml_to_faraday` for a form, with x and y in registers.
+  template <int Form>
+  static HWY_INLINE void add_unrolled_pml_to_faraday(unsigned stretched_axes, const Group& group, const V* x,
+                                                     V* y) {
+    const auto stretch = [&](auto axis, Coefficients filters, Real* memory) BARYWAVE_INLINED {
+      constexpr int number = axis;
+      const PmlFilter middle(filters);
+      unroll<cell_forms[Form].axes[number].face_count>([&](auto k) BARYWAVE_INLINED {
+        constexpr AxialFace face = cell_forms[Form].axes[number].faces[k];
+        constexpr auto signs = cell_forms[Form].incidence[face.row];
+        const V near_term =
+            add_with_sign(hn::Set(Access::d, Real{-0.0}), signs[face.near_edge], x[face.near_edge]);
+        const V difference = add_with_sign(near_term, signs[face.far_edge], x[face.far_edge]);
+        y[face.row] = y[face.row] - middle.apply(difference, Access::row(memory, 3 * k));
+      });
+    };
+    for_each_stretched_axis<Form>(stretched_axes, group, stretch);
+  }
+
+  /// `add_pml_to_ampere` for a form, with u and x in registers.
+  template <int Form>
+  static HWY_INLINE void add_unrolled_pml_to_ampere(unsigned stretched_axes, const Group& group, const V* u,
+                                                    V* x) {
+    const auto stretch = [&](auto axis, Coefficients filters, Real* memory) BARYWAVE_INLINED {
+      constexpr int number = axis;
+      filters.skip(coefficients_per_filter);  // The centre filter belongs to Faraday's law.
+      const PmlFilter lower(filters), upper(filters);
+      unroll<cell_forms[Form].axes[number].face_count>([&](auto k) BARYWAVE_INLINED {
+        constexpr AxialFace face = cell_forms[Form].axes[number].faces[k];
+        constexpr auto signs = cell_forms[Form].incidence[face.row];
+        const V near_term = lower.apply(u[face.row], Access::row(memory, 3 * k + 1));
+        const V far_term = upper.apply(u[face.row], Access::row(memory, 3 * k + 2));
+        x[face.near_edge] = add_with_sign(x[face.near_edge], signs[face.near_edge], near_term);
+        x[face.far_edge] = add_with_sign(x[face.far_edge], signs[face.far_edge], far_term);
+      });
+    };
+    for_each_stretched_axis<Form>(stretched_axes, group, stretch);
   }
 
   /// Runs the instance of `unrolled_nodes` whose number of coupled rows is the pack's form. Returns false if
@@ -244,13 +336,6 @@ class PackSweep {
     if (sign > 0) return sum + term;
     if (sign < 0) return sum - term;
     return sum;
-  }
-
-  /// Stores `Count` registers as rows in memory.
-  template <int Count>
-  static HWY_INLINE void spill(const V* values, Real* rows) {
-#pragma GCC unroll 12
-    for (int k = 0; k < Count; ++k) Access::put(rows, k, values[k]);
   }
 
   /// u = B y, for a symmetric B that is dense in the rows [FirstCoupled, EndCoupled) and diagonal elsewhere.

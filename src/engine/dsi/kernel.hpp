@@ -68,6 +68,9 @@ struct Pack {
   /// Selects an unrolled kernel (see forms.hpp). For cells it is an index into `cell_forms`, and for nodes
   /// the number of coupled rows. With -1, the general kernel reads the patterns at run time.
   std::int8_t form = -1;
+  /// For cells with a form: one bit for each of the `CellForm::axes` that a PML stretches. The filters and
+  /// their states are in the order of those axes, and the lower end of each is its near end.
+  std::uint8_t stretched_axes = 0;
 
   /// `lines` lists cache lines of the edge arrays (see prefetch.hpp). First come the lines of the output that
   /// this pack is the first to add to, and therefore clears. Then come the lines of both arrays to prefetch

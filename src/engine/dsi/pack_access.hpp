@@ -45,9 +45,9 @@ class PackPrefetcher {
     }
     const unsigned bytes = pack.stride * sizeof(Real);
     requests_ = (bytes / line_bytes + portions - 1) / portions;
-    step_ = bytes / (requests_ * portions);
-    lines_per_group_ =
-        pack.groups == 1 ? pack.lines_to_prefetch : (pack.lines_to_prefetch + pack.groups - 1) / pack.groups;
+    step_ = portions == 1 ? line_bytes : bytes / (requests_ * portions);
+    const bool needs_no_division = pack.groups == 1 || lines_left_ == 0;
+    lines_per_group_ = needs_no_division ? lines_left_ : (lines_left_ + pack.groups - 1) / pack.groups;
   }
 
   HWY_INLINE void prefetch_packs() {
@@ -99,6 +99,16 @@ struct PackAccess {
       return result;
     }();
     return hn::TableLookupLanes(values, hn::SetTableIndices(d, order.data()));
+  }
+
+  /// Moves each value up by `shift` lanes. The highest values wrap around into the lowest lanes.
+  static HWY_INLINE V rotate_up(V values, std::size_t shift) {
+    static constexpr std::array<Index, 2 * lanes> rotation_indices = [] {
+      std::array<Index, 2 * lanes> order{};
+      for (std::size_t k = 0; k < order.size(); ++k) order[k] = k % lanes;
+      return order;
+    }();
+    return hn::TableLookupLanes(values, hn::SetTableIndices(d, rotation_indices.data() + lanes - shift));
   }
 
   /// A cursor in the coefficients of one group.
@@ -170,6 +180,13 @@ struct PackAccess {
       } else {
         scatter<0>(d, values, offsets<Kind>(input));
       }
+    }
+
+    /// In a layered pack: adds to the slots of edge number `input`, which must start at a whole register.
+    template <EdgeEncoding Kind>
+    HWY_INLINE void add_aligned(std::size_t input, V values) const {
+      Real* target = out + level + (edges[input] >> sign_bits(Kind));
+      hn::Store(hn::Load(d, target) + with_signs<Kind>(input, values), d, target);
     }
 
    private:
@@ -262,13 +279,7 @@ struct PackAccess {
       const std::size_t shift = first % lanes;
       Real* target = out + level + first - shift;
       if (shift == 0) return hn::Store(hn::Load(d, target) + values, d, target);
-      static constexpr std::array<Index, 2 * lanes> rotation_indices = [] {
-        std::array<Index, 2 * lanes> order{};
-        for (std::size_t k = 0; k < order.size(); ++k) order[k] = k % lanes;
-        return order;
-      }();
-      const V rotated =
-          hn::TableLookupLanes(values, hn::SetTableIndices(d, rotation_indices.data() + lanes - shift));
+      const V rotated = rotate_up(values, shift);
       const auto wrapped_lanes = hn::FirstN(d, shift);
       hn::Store(hn::Load(d, target) + hn::IfThenZeroElse(wrapped_lanes, rotated), d, target);
       hn::Store(hn::Load(d, target + lanes) + hn::IfThenElseZero(wrapped_lanes, rotated), d, target + lanes);

@@ -2,6 +2,7 @@
 
 #include <cstring>
 #include <limits>
+#include <optional>
 
 #include "engine/dsi/forms.hpp"
 
@@ -47,6 +48,55 @@ bool has_reversed_edges(const Block* cell) {
   return cell != nullptr && std::ranges::any_of(cell->edges, [](int entry) { return entry % 2 == 1; });
 }
 
+/// Whether the slots of a layered cell are as the unrolled kernel assumes: each edge of the top follows the
+/// edge of the base below it, and only the reversible edges are reversed.
+bool has_layered_slots(const Block& cell, const CellForm& form) {
+  for (int k = 0; k < form.inputs; ++k) {
+    const bool is_reversible = (form.reversible_edges >> k & 1U) != 0;
+    if (cell.edges[k] % 2 == 1 && !is_reversible) return false;
+  }
+  const CellAxis& axis = form.axes[0];
+  return std::ranges::all_of(std::span(axis.faces).first(axis.face_count), [&](const AxialFace& face) {
+    return cell.edges[face.far_edge] == cell.edges[face.near_edge] + 2;
+  });
+}
+
+/// How a PML's stretching lies in a cell's form.
+struct StretchOrientation {
+  int axis = 0;           ///< an index into `CellForm::axes`
+  bool reversed = false;  ///< the lower end of the stretching is the far end of that axis
+};
+
+/// Returns nothing if the stretching is along none of the form's axes.
+std::optional<StretchOrientation> orientation_of(const Block::Stretch& stretch, const CellForm& form) {
+  std::vector<int> rows_and_edges(stretch.faces.begin(), stretch.faces.end());
+  for (std::size_t k = 0; k < rows_and_edges.size(); ++k) {
+    if (k % 3 != 0) rows_and_edges[k] /= 2;
+  }
+  for (int axis = 0; axis < form.axis_count; ++axis) {
+    std::vector<int> forwards, backwards;
+    for (const auto [row, near_edge, far_edge] :
+         std::span(form.axes[axis].faces).first(form.axes[axis].face_count)) {
+      forwards.insert(forwards.end(), {row, near_edge, far_edge});
+      backwards.insert(backwards.end(), {row, far_edge, near_edge});
+    }
+    if (rows_and_edges == forwards) return StretchOrientation{axis, false};
+    if (rows_and_edges == backwards) return StretchOrientation{axis, true};
+  }
+  return std::nullopt;
+}
+
+/// Whether each stretching of a cell is along a different axis of the form.
+bool has_axial_stretches(const Block& cell, const CellForm& form) {
+  std::array<bool, 3> is_taken{};
+  for (const Block::Stretch& stretch : cell.stretches) {
+    const std::optional<StretchOrientation> orientation = orientation_of(stretch, form);
+    if (!orientation || is_taken[orientation->axis]) return false;
+    is_taken[orientation->axis] = true;
+  }
+  return true;
+}
+
 /// Selects an unrolled kernel for the pack, if one fits. Returns the range of rows in which that kernel
 /// expects all entries of B, even zeros.
 template <class Real>
@@ -61,6 +111,8 @@ std::pair<int, int> choose_form(const LaneAssignment& lanes, const Block& first,
     const CellForm& form = cell_forms[k];
     if (low < form.first_coupled || end > form.end_coupled || !has_incidence(first, form)) continue;
     if (!form.with_signs && std::ranges::any_of(lanes.blocks, has_reversed_edges)) continue;
+    if (lanes.layered && !has_layered_slots(first, form)) continue;
+    if (!has_axial_stretches(first, form)) continue;
     pack.form = static_cast<std::int8_t>(k);
     return {form.first_coupled, form.end_coupled};
   }
@@ -172,17 +224,31 @@ auto Packer<Real>::append_matrix(const LaneAssignment& lanes, const MatrixOf& ma
 template <class Real>
 void Packer<Real>::add_stretches(const LaneAssignment& lanes, const Block& first, Draft& draft) {
   if (first.stretches.empty()) return;
-  Pattern pattern(1, first.stretches.size());
+  std::map<int, std::pair<const Block::Stretch*, bool>> in_order;
   for (const Block::Stretch& stretch : first.stretches) {
+    StretchOrientation orientation{count_of(in_order), false};
+    if (draft.pack.form >= 0) {
+      orientation = orientation_of(stretch, cell_forms[draft.pack.form]).value_or(orientation);
+      draft.pack.stretched_axes |= 1U << orientation.axis;
+    }
+    in_order[orientation.axis] = {&stretch, orientation.reversed};
+  }
+  Pattern pattern(1, first.stretches.size());
+  for (const auto& entry : in_order) {
+    const Block::Stretch& stretch = *entry.second.first;
+    const bool reversed = entry.second.second;
+    const std::array<int, 3> order = reversed ? std::array{0, 2, 1} : std::array{0, 1, 2};
     // Each face has three entries in `faces`, and also three filter states.
     pattern.push_back(stretch.faces.size() / 3);
-    pattern.insert(pattern.end(), stretch.faces.begin(), stretch.faces.end());
+    for (std::size_t face = 0; face < stretch.faces.size(); face += 3) {
+      for (const int k : order) pattern.push_back(stretch.faces[face + k]);
+    }
     draft.pack.state_rows += count_of(stretch.faces);
     for (int k = 0; k < coefficients_per_pml_axis; ++k) {
       const auto value_of = [&](const Block& block) {
         const auto found = std::ranges::find(block.stretches, stretch.axis, &Block::Stretch::axis);
-        const StretchFilter filter =
-            found == block.stretches.end() ? StretchFilter() : found->filters[k / coefficients_per_filter];
+        if (found == block.stretches.end()) return 0.0;
+        const StretchFilter& filter = found->filters[order[k / coefficients_per_filter]];
         return std::array{filter.now, filter.keep, filter.feed}[k % coefficients_per_filter];
       };
       append_coefficient(lanes, value_of, true, draft.coefficients);
@@ -233,10 +299,10 @@ auto Packer<Real>::draft(const LaneAssignment& lanes) -> Draft {
       draft.edges.push_back(has_edge ? block->edges[k] : first.edges[k]);
     }
   }
+  const std::pair<int, int> dense_rows = choose_form(lanes, first, pack);
   add_stretches(lanes, first, draft);
   if (first.decay.size() > 0)
     pack.decay = intern(append_matrix(lanes, &Block::decay, pack.size, false, draft.coefficients));
-  const std::pair<int, int> dense_rows = choose_form(lanes, first, pack);
   const Pattern response =
       append_matrix(lanes, &Block::response, pack.size, true, draft.coefficients, dense_rows);
   pack.response = intern(response);

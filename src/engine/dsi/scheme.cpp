@@ -1,7 +1,8 @@
 #include "engine/dsi/scheme.hpp"
 
 #include <boost/container/small_vector.hpp>
-#include <numeric>
+
+#include "engine/dsi/half_edges.hpp"
 
 namespace barywave {
 
@@ -51,7 +52,17 @@ struct BlockScheme::Frame {  // NOLINT(bugprone-exception-escape)
 
 BlockScheme::BlockScheme(const DsiLayout& layout, const SymmetricOperators& operators, double time_step,
                          Options options)
-    : layout_(layout), operators_(operators), dt_(time_step), options_(options) {}
+    : layout_(layout), operators_(operators), dt_(time_step), options_(options) {
+  if (options.join_half_edges) voltage_fractions_ = half_edge_voltage_fractions(mesh(), operators);
+}
+
+double BlockScheme::half_edge_factor(Node node, int edge) const {
+  if (voltage_fractions_.empty() || voltage_fractions_[edge] == 0) return 1;
+  const bool is_first_node = mesh().edge_nodes[Edge{edge}][0] == node;
+  const bool slot_starts_here = is_first_node == (layout_.slot(edge).sign() > 0);
+  if (!slot_starts_here) return 0;
+  return is_first_node ? voltage_fractions_[edge] : 1 - voltage_fractions_[edge];
+}
 
 double BlockScheme::half_step_loss(Cell cell) const {
   return options_.with_loss ? layout_.domain().medium(cell).magnetic_rate * dt_ / 2 : 0;
@@ -204,18 +215,27 @@ Block BlockScheme::node_block(Node node) const {
   }
   a += dt_ / 2 * g;
 
+  const auto edges = operators_.nodes.members(to_int(node));
+  std::vector<int> order;
+  order.reserve(edges.size());
+  for (int i = 0; i < count_of(edges); ++i) {
+    const double factor = half_edge_factor(node, edges[i]);
+    if (factor > 0) order.push_back(i);
+    a(i, i) *= factor;
+    g(i, i) *= factor;
+    for (auto& entry : block.weights) entry.second(i, i) *= factor;
+  }
+
   // Lossy edges go first, and edges with few couplings last, so that similar nodes have the same sparsity
   // pattern.
-  std::vector<int> order(a.rows());
-  std::iota(order.begin(), order.end(), 0);
   const Eigen::VectorXi couplings = (a.array() != 0).rowwise().count().cast<int>();
   Vector lossy = g.diagonal();
-  Vector signs(a.rows());
+  Vector signs(count_of(order));
   for (const auto& entry : block.weights) lossy += entry.second.diagonal();
   std::ranges::stable_sort(order, std::greater(),
                            [&](int i) { return std::pair(lossy[i] > 0, couplings[i]); });
   for (const int i : order) {
-    const Signed<int> slot = layout_.slot(operators_.nodes.members(to_int(node))[i]);
+    const Signed<int> slot = layout_.slot(edges[i]);
     signs[count_of(block.edges)] = slot.sign();
     block.edges.push_back(slot.id());
   }
@@ -225,6 +245,7 @@ Block BlockScheme::node_block(Node node) const {
   block.response = dt_ * symmetric_inverse(reordered(a));
   if (!g.isZero(0)) block.decay = reordered(g) * block.response;
   for (auto& entry : block.weights) entry.second = reordered(entry.second);
+  std::erase_if(block.weights, [](const auto& entry) { return entry.second.isZero(0); });
   return block;
 }
 

@@ -36,6 +36,9 @@ class BlockScheme {
   struct Options {
     bool with_loss = true;  ///< false leaves out loss, dispersion and the PML
     bool layered = true;    ///< whether to use the layers of the layout, if it has any
+    /// Whether one node updates both halves of an edge where it can (see half_edges.hpp). The blocks of all
+    /// nodes must then be used.
+    bool join_half_edges = false;
   };
 
   BlockScheme(const DsiLayout& layout, const SymmetricOperators& operators, double time_step,
@@ -65,6 +68,9 @@ class BlockScheme {
   Matrix fluxes_from_state(Cell cell, const Frame& frame, const Matrix& m) const;
   std::vector<Block::Stretch> stretches_of(Cell cell, const Frame& frame) const;
   bool is_stretched(Cell cell) const;
+  /// The factor on the admittance of a node's half of an edge. It is 1 unless the halves are joined. Then it
+  /// gives the admittance of the whole edge for the node at which the slot starts, and is 0 for the other.
+  double half_edge_factor(Node node, int edge) const;
   /// The magnetic loss rate times dt / 2.
   double half_step_loss(Cell cell) const;
 
@@ -72,6 +78,7 @@ class BlockScheme {
   const SymmetricOperators& operators_;
   double dt_;
   Options options_;
+  std::vector<double> voltage_fractions_;  ///< of the half edges; empty unless they are joined
 };
 
 }  // namespace barywave

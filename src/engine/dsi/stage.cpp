@@ -8,6 +8,10 @@ namespace {
 /// Below this size, both stages of a part fit in the L2 cache, and prefetching is turned off.
 constexpr std::size_t max_cached_stage_bytes = 400 << 10;
 
+/// Below this size, the two edge arrays of a layered mesh stay in the L3 cache. Their columns are read in
+/// order, and prefetching them then makes a step about a fifth slower.
+constexpr std::size_t max_cached_column_bytes = 8 << 20;
+
 /// Blocks are reordered only within batches that are small enough for their edges to fit in the L1 cache
 /// together. A gathered batch has this many blocks divided by the number of copies.
 constexpr int gathered_batch_blocks = 512;
@@ -86,7 +90,10 @@ Stage<Real>::Stage(const Plan& plan, const std::vector<Poles<Real>>& poles, Aren
   }
   scratch_ = arena.allocate<Real>(2 * largest * kernels_.lanes);
   fits_in_cache_ = streamed_bytes_ < max_cached_stage_bytes;
-  lines_cleared_first_ = plan_cache_lines<Real>(packs_, plan.arrays, !fits_in_cache_, arena);
+  const std::size_t edge_bytes = 2 * sizeof(Real) * plan.arrays.slots;
+  const bool has_cached_columns = plan.column_of && edge_bytes < max_cached_column_bytes;
+  const bool prefetches_edges = !fits_in_cache_ && !has_cached_columns;
+  lines_cleared_first_ = plan_cache_lines<Real>(packs_, plan.arrays, prefetches_edges, arena);
 }
 
 /// Packs the blocks in batches. A batch never ends in the middle of a column.

@@ -7,6 +7,7 @@
 #include "analysis/resonances.hpp"
 #include "core/parallel.hpp"
 #include "engine/dsi/dsi_engine.hpp"
+#include "engine/dsi/face_holders.hpp"
 #include "engine/dsi/half_edges.hpp"
 #include "engine/dsi/kernel.hpp"
 #include "engine/dsi/local_steps.hpp"
@@ -247,6 +248,24 @@ TEST(Dsi, JoinsTheHalfEdgesOfBricksButNotOfTetrahedra) {
   const Domain tetrahedra = zoo_domain(zoo_elements(Kind::tetrahedra, 5));
   EXPECT_THAT(half_edge_voltage_fractions(tetrahedra.mesh, symmetric_operators(tetrahedra)),
               testing::Each(0.0));
+}
+
+TEST(Dsi, EachBrickOfAGridHoldsOnlyTheFacesAtItsFirstCorner) {
+  const Domain domain = zoo_domain(zoo_elements(Kind::graded, 7));
+  const Mesh& mesh = domain.mesh;
+  const DsiLayout layout(domain, 0);
+  const Layers& layers = *layout.layers();
+  const auto holders = find_face_holders(domain, layers, symmetric_operators(domain));
+  for (const Face face : mesh.faces()) {
+    const std::optional<Cell> holder = holders[to_int(face)];
+    ASSERT_TRUE(holder.has_value());
+    const Cell cell = holder.value_or(Cell::none);
+    ASSERT_EQ(cell == Cell::none, mesh.on_boundary(face));
+    if (cell == Cell::none) continue;
+    const Node corner =
+        std::ranges::min(mesh.cell_nodes[cell], {}, [&](Node node) { return layers.nodes[node]; });
+    EXPECT_EQ(std::ranges::count(mesh.face_nodes[face], corner), 1);
+  }
 }
 
 TEST(Dsi, SimultaneousExcitationsEqualSeparateRuns) {

@@ -207,7 +207,7 @@ std::unique_ptr<Engine> make_dsi_engine_in_precision(const BlockScheme& scheme, 
 std::unique_ptr<Engine> make_dsi_engine(const DsiLayout& layout, const SymmetricOperators& operators,
                                         double time_step, const EngineCoupling& coupling, Precision precision,
                                         const FineNodes& fine, std::size_t* streamed_bytes) {
-  const BlockScheme scheme(layout, operators, time_step, {.join_half_edges = layout.layers() != nullptr});
+  const BlockScheme scheme(layout, operators, time_step, {.update_once = true});
   if (precision == Precision::float32)
     return make_dsi_engine_in_precision<float>(scheme, fine, coupling, streamed_bytes);
   return make_dsi_engine_in_precision<double>(scheme, fine, coupling, streamed_bytes);

@@ -3,7 +3,8 @@
 // Its set-up passes through these files, in order:
 //   layers, layout             number the edges, and partition the mesh among ranks and threads
 //   time_step                  finds the stable time step, and the nodes that need local time stepping
-//   half_edges, scheme         turn the material operators into small matrices for each cell and node
+//   half_edges, face_holders   find the edges and faces that only one node or cell needs to update
+//   scheme                     turns the material operators into small matrices for each cell and node
 //   lane_assignment, packing   interleave those matrices for SIMD
 //   stage, prefetch            lay them out in memory
 //   part_coupling              connects the sources, loads and probes

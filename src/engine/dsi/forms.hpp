@@ -30,8 +30,8 @@ struct CellForm {
   int first_coupled, end_coupled;  ///< B is dense in this range of rows, and diagonal elsewhere
   bool with_signs = true;          ///< whether a slot may point against the cell's own edge direction
   int axis_count = 0;
-  /// The first axis is that of the extrusion in a layered pack. Its near edges form the cell's base, and its
-  /// far edges, which come last among the cell's edges, form the top.
+  /// The first axis is that of the extrusion in a layered pack. Its near edges lie on the cell's base, and
+  /// its far edges on the top.
   std::array<CellAxis, 3> axes{};
   /// In a layered pack, the order of the corners fixes the direction of all edges but these, one bit for
   /// each.
@@ -44,6 +44,9 @@ inline constexpr std::array<CellAxis, 3> hexahedron_axes = {
     {{4, {{{1, 0, 8}, {2, 1, 9}, {3, 3, 10}, {4, 5, 11}}}},
      {4, {{{0, 1, 3}, {1, 2, 4}, {4, 7, 6}, {5, 9, 10}}}},
      {4, {{{0, 0, 5}, {2, 2, 7}, {3, 4, 6}, {5, 8, 11}}}}}};
+
+inline constexpr std::array<CellAxis, 3> brick_corner_axes = {
+    {{2, {{{1, 0, 8}, {2, 1, 9}}}}, {2, {{{0, 1, 3}, {1, 2, 4}}}}, {2, {{{0, 0, 5}, {2, 2, 7}}}}}};
 
 /// The edges of the base and the top that do not touch the first corner.
 inline constexpr unsigned hexahedron_reversible_edges = 1U << 3 | 1U << 5 | 1U << 10 | 1U << 11;
@@ -60,7 +63,9 @@ inline constexpr std::array<std::array<std::int8_t, 12>, 6> hexahedron_incidence
 /// 1: a right prism, whose three side faces are coupled.
 /// 2: a rectangular brick, whose B is diagonal as in the Yee scheme.
 /// 3: a right prism on any quadrilateral, whose four side faces are coupled.
-inline constexpr std::array<CellForm, 4> cell_forms = {
+/// 4: the three faces at the first corner of a brick, whose neighbours hold the others (see
+/// face_holders.hpp).
+inline constexpr std::array<CellForm, 5> cell_forms = {
     {{3, 6, {{{1, -1, 0, 1}, {1, 0, -1, 0, 1}, {0, 1, -1, 0, 0, 1}}}, 0, 3, false},
      {5,
       9,
@@ -75,7 +80,10 @@ inline constexpr std::array<CellForm, 4> cell_forms = {
       1,
       prism_axes},
      {6, 12, hexahedron_incidence, 0, 0, true, 3, hexahedron_axes, hexahedron_reversible_edges},
-     {6, 12, hexahedron_incidence, 1, 5, true, 3, hexahedron_axes, hexahedron_reversible_edges}}};
+     {6, 12, hexahedron_incidence, 1, 5, true, 3, hexahedron_axes, hexahedron_reversible_edges},
+     {3, 12, hexahedron_incidence, 0, 0, true, 3, brick_corner_axes, hexahedron_reversible_edges}}};
+inline constexpr int brick_form = 2;
+inline constexpr int brick_corner_form = 4;
 
 /// In a layered pack of nodes, B is dense in the first few rows, which belong to the edges in the plane of a
 /// layer, and diagonal in the rest. There is an unrolled kernel for each number of dense rows up to this.

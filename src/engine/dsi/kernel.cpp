@@ -34,7 +34,7 @@ class PackSweep {
 
  public:
   /// Advances a pack by half a time step, with an unrolled kernel if its form has one. Among the
-  /// `cell_forms`, tetrahedra (0) are never layered, and form 3 is unrolled only for layered packs.
+  /// `cell_forms`, tetrahedra (0) are never layered, and forms 3 and 4 are unrolled only for layered packs.
   static HWY_INLINE void run(const Pack<Real>& pack, const PackTask<Real>& task) {
     if (pack.incidence != nullptr) {
       if constexpr (!Layered) {
@@ -44,6 +44,7 @@ class PackSweep {
       if (pack.form == 2) return unrolled_cells<2>(pack, task);
       if constexpr (Layered) {
         if (pack.form == 3) return unrolled_cells<3>(pack, task);
+        if (pack.form == 4) return unrolled_cells<4>(pack, task);
       }
       return general_cells(pack, task);
     }
@@ -227,6 +228,17 @@ class PackSweep {
     }
   }
 
+  /// Whether an edge lies on one of a form's faces, and not on the top of the cell.
+  static constexpr bool is_used_below_top(const CellForm& form, int edge) {
+    for (int side = 0; side < form.axes[0].face_count; ++side) {
+      if (form.axes[0].faces[side].far_edge == edge) return false;
+    }
+    for (int i = 0; i < form.size; ++i) {
+      if (form.incidence[i][edge] != 0) return true;
+    }
+    return false;
+  }
+
   /// Adds x to the edges of a group of layered cells. The top of one cell is the base of the next, so the
   /// values for the top move up by a lane and join those for the base. Those of the last lane belong to the
   /// next group, and wait for it in the first lane of `carried`.
@@ -239,8 +251,9 @@ class PackSweep {
       x[face.near_edge] = x[face.near_edge] + hn::IfThenElse(hn::FirstN(Access::d, 1), carried[side], top);
       carried[side] = top;
     });
-    unroll<cell_forms[Form].inputs - sides>([&](auto k) BARYWAVE_INLINED {
-      group.template add_aligned<encoding_of(cell_forms[Form], k)>(k, x[k]);
+    unroll<cell_forms[Form].inputs>([&](auto k) BARYWAVE_INLINED {
+      if constexpr (is_used_below_top(cell_forms[Form], k))
+        group.template add_aligned<encoding_of(cell_forms[Form], k)>(k, x[k]);
     });
   }
 

@@ -2,6 +2,8 @@
 
 #include <set>
 
+#include "engine/dsi/forms.hpp"
+
 namespace barywave {
 namespace {
 
@@ -136,8 +138,18 @@ void pad_first_block(LaneAssignment& lanes, std::deque<Block>& padded_blocks) {
   first = &padded;
 }
 
+/// Whether a block is a hexahedron with no faces but those at its first corner. An empty lane has no block.
+bool holds_only_corner_faces(const Block* block) {
+  if (block == nullptr) return true;
+  constexpr int faces = cell_forms[brick_form].size;
+  constexpr int other_faces = faces - cell_forms[brick_corner_form].size;
+  return block->is_cell() && block->response.rows() == faces &&
+         block->response.bottomRows(other_faces).isZero(0);
+}
+
 /// Whether a layered group has the structure of the pack `below`, and starts in the slots where that ends.
 bool continues_column(const LaneAssignment& below, const LaneAssignment& group) {
+  if (below.brick_corners != group.brick_corners) return false;
   const int lower_lane = below.members[0].second;
   const int upper_lane = group.members[0].second;
   const Block& lower = *below.blocks[lower_lane];
@@ -193,6 +205,7 @@ std::vector<LaneAssignment> assign_lanes(const std::vector<Block>& blocks, int w
     if (lanes.members.empty()) continue;
     if (!blocks[first].is_cell()) align_node_rows(blocks, lanes, padded_blocks);
     pad_first_block(lanes, padded_blocks);
+    lanes.brick_corners = std::ranges::all_of(lanes.blocks, holds_only_corner_faces);
     if (!packs.empty() && continues_column(packs.back(), lanes)) {
       append_layered_group(packs.back(), lanes);
     } else {

@@ -16,6 +16,9 @@ struct LaneAssignment {
   std::vector<const Block*> blocks;
   bool layered = false;
   std::vector<std::pair<int, int>> members{};  ///< each block's index in the batch, and its lane
+  /// For layered cells: they are bricks that hold only the faces at their first corners (see
+  /// face_holders.hpp).
+  bool brick_corners = false;
 };
 
 /// Assigns a batch of blocks to lanes, with `width` blocks in a group. Blocks with a `place` must be sorted

@@ -31,17 +31,25 @@ std::vector<int> cluster_along(const Mesh& mesh, const Vec3& direction, double t
   return cluster_values(values, tolerance);
 }
 
-/// Sorts the columns by recursive coordinate bisection, which keeps neighbours close together in memory.
-void order_columns(const std::vector<Vec3>& points, std::span<int> columns) {
-  if (columns.size() <= 2) return;
+/// Where a column stands in the plane of the layers.
+struct ColumnPosition {
+  Vec3 point;                ///< its third coordinate is zero
+  std::array<int, 2> ranks;  ///< of its two coordinates among the distinct ones
+};
+
+/// Sorts the columns by recursive coordinate bisection, which keeps neighbours close together in memory. The
+/// other coordinate breaks ties, so all bricks of a rectangular grid have their first corner on the same
+/// side.
+void order_columns(const std::vector<ColumnPosition>& positions, std::span<int> columns) {
+  if (columns.size() <= 1) return;
   Box box;
-  for (const int column : columns) box.extend(points[column]);
-  int axis = 0;
-  box.sizes().maxCoeff(&axis);
-  std::ranges::nth_element(columns, columns.begin() + count_of(columns) / 2, {},
-                           [&](int column) { return points[column][axis]; });
-  order_columns(points, columns.first(columns.size() / 2));
-  order_columns(points, columns.subspan(columns.size() / 2));
+  for (const int column : columns) box.extend(positions[column].point);
+  const int axis = box.sizes().x() >= box.sizes().y() ? 0 : 1;
+  std::ranges::nth_element(columns, columns.begin() + count_of(columns) / 2, {}, [&](int column) {
+    return std::pair(positions[column].ranks[axis], positions[column].ranks[1 - axis]);
+  });
+  order_columns(positions, columns.first(columns.size() / 2));
+  order_columns(positions, columns.subspan(columns.size() / 2));
 }
 
 /// The column of each node. Nodes share one if they have the same projection along `axis`.
@@ -50,12 +58,14 @@ std::vector<int> node_columns(const Mesh& mesh, const Vec3& axis, double toleran
   const std::vector<int> u = cluster_along(mesh, across, tolerance);
   const std::vector<int> v = cluster_along(mesh, axis.cross(across), tolerance);
   std::unordered_map<std::int64_t, int> numbers;
-  std::vector<Vec3> projections;
+  std::vector<ColumnPosition> projections;
   std::vector<int> columns;
   for (int node = 0; node < count_of(u); ++node) {
     const auto [entry, is_new] =
         numbers.try_emplace(std::int64_t{u[node]} << 32 | v[node], count_of(projections));
-    if (is_new) projections.emplace_back(mesh.points[Node{node}] - axis.dot(mesh.points[Node{node}]) * axis);
+    const Vec3& point = mesh.points[Node{node}];
+    if (is_new)
+      projections.push_back({Vec3(across.dot(point), axis.cross(across).dot(point), 0), {u[node], v[node]}});
     columns.push_back(entry->second);
   }
   std::vector<int> order(projections.size()), renumbered(projections.size());

@@ -97,6 +97,21 @@ bool has_axial_stretches(const Block& cell, const CellForm& form) {
   return true;
 }
 
+/// If the lanes are bricks that hold only the faces at their first corners, returns the first block without
+/// the other faces. Those are its last rows, so the remaining rows keep their numbers.
+std::optional<Block> as_brick_corner(const LaneAssignment& lanes, const Block& first) {
+  constexpr int size = cell_forms[brick_corner_form].size;
+  const CellForm& brick = cell_forms[brick_form];
+  if (!lanes.brick_corners || first.decay.size() > 0) return std::nullopt;
+  if (!has_incidence(first, brick) || !has_axial_stretches(first, brick)) return std::nullopt;
+  Block corner = first;
+  corner.response = first.response.topLeftCorner(size, size);
+  corner.incidence.resize(first.incidence.size() / 2);
+  // Of the faces that are parallel to an axis, the first half touch the corner.
+  for (Block::Stretch& stretch : corner.stretches) stretch.faces.resize(stretch.faces.size() / 2);
+  return corner;
+}
+
 /// Selects an unrolled kernel for the pack, if one fits. Returns the range of rows in which that kernel
 /// expects all entries of B, even zeros.
 template <class Real>
@@ -278,7 +293,8 @@ void Packer<Real>::add_poles(const LaneAssignment& lanes, const Block& first, Dr
 template <class Real>
 auto Packer<Real>::draft(const LaneAssignment& lanes) -> Draft {
   const int first_lane = lanes.members[0].second;
-  const Block& first = *lanes.blocks[first_lane];
+  const std::optional<Block> corner = as_brick_corner(lanes, *lanes.blocks[first_lane]);
+  const Block& first = corner ? *corner : *lanes.blocks[first_lane];
   Draft draft;
   Pack<Real>& pack = draft.pack;
   pack.layered = lanes.layered;

@@ -40,6 +40,7 @@ struct StencilResolver {
       if (term.index >= count_of(mesh.face_cells)) continue;
       for (const Cell cell : mesh.face_cells[Face{term.index}]) {
         if (cell == Cell::none) continue;
+        if (stencil.field == Field::b && !scheme.holds_flux(cell, Face{term.index})) continue;
         const auto add = [&](const BlockScheme& stage_scheme, const Stage<Real>& stage) {
           const Vector weights = stage_scheme.face_weights(cell, Face{term.index}, stencil.field);
           for (int row = 0; row < weights.size(); ++row)
@@ -48,7 +49,7 @@ struct StencilResolver {
         if (partition.cells[cell] == part.number) add(scheme, *part.cells);
         if (local != nullptr && local->partition().cells[cell] == part.number)
           add(local->scheme(), *local->fields().part(thread).cells);
-        if (stencil.field == Field::b) break;  // Either cell has the whole flux.
+        if (stencil.field == Field::b) break;  // One cell has the whole flux.
       }
     }
     return resolved;

@@ -2,6 +2,7 @@
 
 #include <boost/container/small_vector.hpp>
 
+#include "engine/dsi/face_holders.hpp"
 #include "engine/dsi/half_edges.hpp"
 
 namespace barywave {
@@ -53,7 +54,29 @@ struct BlockScheme::Frame {  // NOLINT(bugprone-exception-escape)
 BlockScheme::BlockScheme(const DsiLayout& layout, const SymmetricOperators& operators, double time_step,
                          Options options)
     : layout_(layout), operators_(operators), dt_(time_step), options_(options) {
-  if (options.join_half_edges) voltage_fractions_ = half_edge_voltage_fractions(mesh(), operators);
+  if (!options.update_once || layers() == nullptr) return;
+  voltage_fractions_ = half_edge_voltage_fractions(mesh(), operators);
+  face_holders_ = find_face_holders(layout.domain(), *layers(), operators);
+}
+
+bool BlockScheme::holds_flux(Cell cell, Face face) const {
+  return face_holders_.empty() || face_holders_[to_int(face)].value_or(cell) == cell;
+}
+
+Matrix BlockScheme::cell_matrix(Cell cell) const {
+  Matrix m = operators_.cells.matrix(to_int(cell));
+  if (face_holders_.empty()) return m;
+  const auto faces = operators_.cells.members(to_int(cell));
+  for (int i = 0; i < count_of(faces); ++i) {
+    const std::optional<Cell> holder = face_holders_[faces[i]];
+    if (holder == cell) {
+      const int other = to_int(mesh().across(Face{faces[i]}, cell));
+      m(i, i) += operators_.cells.diagonal(other, index_of(operators_.cells.members(other), faces[i]));
+    } else if (holder) {
+      m(i, i) = 0;
+    }
+  }
+  return m;
 }
 
 double BlockScheme::half_edge_factor(Node node, int edge) const {
@@ -169,7 +192,7 @@ std::vector<Block::Stretch> BlockScheme::stretches_of(Cell cell, const Frame& fr
 
 Block BlockScheme::cell_block(Cell cell) const {
   const Frame frame = frame_of(cell);
-  const Matrix m = operators_.cells.matrix(to_int(cell));
+  const Matrix m = cell_matrix(cell);
   const Matrix fluxes = fluxes_from_state(cell, frame, m);
   const double loss = half_step_loss(cell);
   Block block;
@@ -250,7 +273,7 @@ Block BlockScheme::node_block(Node node) const {
 }
 
 Vector BlockScheme::face_weights(Cell cell, Face face, Field field) const {
-  const Matrix m = operators_.cells.matrix(to_int(cell));
+  const Matrix m = cell_matrix(cell);
   const Matrix b = dt_ / (1 + half_step_loss(cell)) * fluxes_from_state(cell, frame_of(cell), m);
   const int row = index_of(operators_.cells.members(to_int(cell)), to_int(face));
   return field == Field::b ? Vector(b.row(row)) : Vector(m.row(row) * b);

@@ -3,6 +3,8 @@
 // equations in which they are used.
 #pragma once
 
+#include <optional>
+
 #include "core/pml_region.hpp"
 #include "core/stencil.hpp"
 #include "engine/dsi/layout.hpp"
@@ -36,9 +38,10 @@ class BlockScheme {
   struct Options {
     bool with_loss = true;  ///< false leaves out loss, dispersion and the PML
     bool layered = true;    ///< whether to use the layers of the layout, if it has any
-    /// Whether one node updates both halves of an edge where it can (see half_edges.hpp). The blocks of all
-    /// nodes must then be used.
-    bool join_half_edges = false;
+    /// Whether an edge or face that is coupled to no other is updated by only one of its nodes or cells (see
+    /// half_edges.hpp and face_holders.hpp). It needs layers, and the blocks of all nodes and cells must be
+    /// used.
+    bool update_once = false;
   };
 
   BlockScheme(const DsiLayout& layout, const SymmetricOperators& operators, double time_step,
@@ -56,8 +59,13 @@ class BlockScheme {
   /// The weights whose dot product with a cell's state gives the flux b through one of its faces, or the
   /// cell's contribution to h there.
   Vector face_weights(Cell cell, Face face, Field field) const;
+  /// Whether the state of one of a face's cells includes that face's flux.
+  bool holds_flux(Cell cell, Face face) const;
 
  private:
+  /// A cell's part of M, with the entries of the faces that have one holder moved to that cell.
+  Matrix cell_matrix(Cell cell) const;
+
   /// A canonical order and orientation of a cell's edges and faces. It depends only on the order of the
   /// cell's nodes, so that cells of one shape have the same incidence pattern.
   struct Frame;
@@ -78,7 +86,8 @@ class BlockScheme {
   const SymmetricOperators& operators_;
   double dt_;
   Options options_;
-  std::vector<double> voltage_fractions_;  ///< of the half edges; empty unless they are joined
+  std::vector<double> voltage_fractions_;          ///< of the half edges; empty unless they are joined
+  std::vector<std::optional<Cell>> face_holders_;  ///< empty without `Options::update_once`
 };
 
 }  // namespace barywave

@@ -10,7 +10,10 @@ import time
 from pathlib import Path
 from typing import Any, Sequence
 
+import numpy as np
+
 import peer
+from boards import BOARDS, Board, barywave_case
 from peer import CELLS, STEPS, THREADS
 
 HERE = Path(__file__).resolve().parent
@@ -144,9 +147,37 @@ def accuracy() -> None:
                 break
 
 
+def solve_board(board: Board, *flags: str) -> tuple[float, float]:
+    """Barywave's figure for a board, and the wall time of the run that gives its full S-matrix."""
+    seconds = barywave(barywave_case(board), (), *flags)["wall"]
+    count = len(board.ports)
+    table = np.loadtxt(Path(SCRATCH.name) / "case.out" / f"sparameters.s{count}p", comments=["!", "#"])
+    # Touchstone files of one or two ports list the first column of S first.
+    first_column = table[:, 1:2 * count:2] + 1j * table[:, 2:2 * count + 1:2]
+    return board.figure(table[:, 0], first_column.T), seconds
+
+
+def boards() -> None:
+    """openEMS runs one excitation, whose time is multiplied by the number of ports. CAP limits that run, in seconds."""
+    cap = float(os.environ.get("CAP", 300))
+    for name, board in BOARDS.items():
+        ours, our_seconds = solve_board(board)
+        theirs, one_excitation, _ = peer.solve(name, 0, cap)
+        their_seconds = len(board.ports) * one_excitation
+        bound = "more than " if math.isnan(theirs) else ""
+        say(f"{name}: Barywave {our_seconds:.1f} s; openEMS {len(board.ports)} x {bound}{one_excitation:.1f} s; "
+            f"ratio {bound}{their_seconds / our_seconds:.2f}")
+        if board.reference is None:
+            say(f"  {board.figure_name}: Barywave {ours:.4g}, openEMS {theirs:.4g} ({100 * (theirs / ours - 1):+.2f} %); "
+                "there is no independent reference")
+            continue
+        say(f"  {board.figure_name}: Barywave {ours:.4g} ({100 * (ours / board.reference - 1):+.2f} %), "
+            f"openEMS {theirs:.4g} ({100 * (theirs / board.reference - 1):+.2f} %); reference {board.reference}")
+
+
 def main() -> None:
     say(f"{THREADS} threads")
-    for part in (yee, dsi, local, sheets, scale, accuracy):
+    for part in (yee, dsi, local, sheets, scale, accuracy, boards):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()
 

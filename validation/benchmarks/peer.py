@@ -9,8 +9,18 @@ from typing import Any
 
 import numpy as np
 
+from boards import BOARDS, Board
+
 THREADS = len(os.sched_getaffinity(0))
 CELLS, STEPS, C0 = 200, 1200, 299792458.0
+
+# Boards are meshed as in openEMS's tutorial of a microstrip notch filter, and stopped as in that of a patch antenna.
+CELLS_PER_WAVELENGTH = 50
+EDGE_REFINEMENT = 4  # the cell across a metal edge is this many times smaller
+SUBSTRATE_CELLS = 4
+FINAL_ENERGY = 1e-4  # relative to its peak
+# A pulse that reaches lower leaves a static field between Mur's walls, and the energy never falls to its final value.
+LEAST_RELATIVE_FREQUENCY = 0.3
 
 
 def grid_lines(graded: bool, cells: int = CELLS) -> list[list[float]]:
@@ -27,7 +37,7 @@ def start(lines: list[Any], walls: list[str], centre: float, reach: float, **end
     from CSXCAD import ContinuousStructure
     from openEMS import openEMS
 
-    solver, model = openEMS(EndCriteria=1e-30, **ending), ContinuousStructure()
+    solver, model = openEMS(**{"EndCriteria": 1e-30, **ending}), ContinuousStructure()
     solver.SetCSX(model)
     solver.SetGaussExcite(centre, reach)
     solver.SetBoundaryCond(walls)
@@ -124,6 +134,63 @@ def stripline(size: float, folder: str) -> float:
     return line_impedance(solver, model, [([0, 0], [0, 0.76])], [[-0.8, -0.3], [0.8, 0.3]], 9.2, 0.4, 8e9, folder)
 
 
+def board_lines(board: Board) -> list[Any]:
+    """The grid lines along x, y and z. By the thirds rule, a third of the cell across a metal edge lies on the metal."""
+    setattr(np, "int", int)  # Debian's CSXCAD still uses this old name.
+    from CSXCAD.SmoothMeshLines import SmoothMeshLines
+
+    in_air = 1e3 * C0 / board.band[1] / CELLS_PER_WAVELENGTH
+    in_substrate = in_air / board.eps_r**0.5
+    at_edge = in_substrate / EDGE_REFINEMENT
+    lines = []
+    for axis in "xy":
+        port_spans = [getattr(port, axis) for port in board.ports]
+        metal_spans = [getattr(part, axis) for part in board.metal]
+        wanted = [*getattr(board, axis), *(low for low, high in port_spans if low == high)]
+        if board.via:
+            count = round(board.via.antipad_radius / at_edge)
+            wanted += list(np.linspace(-board.via.antipad_radius, board.via.antipad_radius, 2 * count + 1))
+        # The widest metal goes first, so that its edges prevail where a narrower strip joins it.
+        for low, high in sorted(metal_spans, key=lambda span: float(span[0] - span[1])):
+            for edge, outwards in ((low, -1), (high, 1)):
+                if np.abs(np.subtract(wanted, edge)).min() > at_edge:
+                    wanted += [edge - outwards * at_edge / 3, edge + outwards * 2 * at_edge / 3]
+        lines.append(SmoothMeshLines(sorted(wanted), in_substrate))
+    levels = [*np.linspace(0, board.height, SUBSTRATE_CELLS + 1), board.height + board.air]
+    above = SmoothMeshLines(levels, in_air)
+    lines.append([*above, *-above] if board.via else above)
+    return [np.unique(np.round(own, 9)) for own in lines]  # openEMS ignores a flat shape that misses its line by round-off.
+
+
+def board_figure(board: Board, folder: str) -> float:
+    """Excites the first port only. The open walls are Mur's, as in the tutorials, which cost far less than a PML."""
+    walls = ["MUR"] * 4 + ["MUR" if board.via else "PEC", "MUR"]
+    high = board.band[1]
+    low = max(board.band[0], LEAST_RELATIVE_FREQUENCY * high)
+    solver, model = start(board_lines(board), walls, (low + high) / 2, (high - low) / 2, EndCriteria=FINAL_ENERGY)
+    corners = list(zip(board.x, board.y))
+    model.AddMaterial("board", epsilon=board.eps_r).AddBox([*corners[0], board.bottom()], [*corners[1], board.height])
+    metal = model.AddMetal("metal")
+    for part in board.metal:
+        metal.AddBox([part.x[0], part.y[0], part.z], [part.x[1], part.y[1], part.z], priority=10)
+    if board.via:
+        angles = np.linspace(0, 2 * np.pi, 64, endpoint=False)
+        circle = np.array([np.cos(angles), np.sin(angles)])
+        metal.AddBox([*corners[0], 0], [*corners[1], 0], priority=1)
+        model.AddMaterial("antipad", epsilon=board.eps_r).AddCylinder([0, 0, -board.height / 2], [0, 0, board.height / 2],
+                                                                      board.via.antipad_radius, priority=2)
+        metal.AddCylinder([0, 0, board.bottom()], [0, 0, board.height], board.via.radius, priority=10)
+        for z in (board.bottom(), board.height):
+            metal.AddPolygon(board.via.pad_radius * circle, "z", z, priority=10)
+    ports = [solver.AddLumpedPort(k + 1, 50, [port.x[0], port.y[0], 0], [port.x[1], port.y[1], port.z], "z",
+                                  excite=int(k == 0), priority=5)
+             for k, port in enumerate(board.ports)]
+    solver.Run(folder, numThreads=THREADS)
+    for port in ports:
+        port.CalcPort(folder, board.frequencies())
+    return board.figure(board.frequencies(), np.array([port.uf_ref for port in ports]) / ports[0].uf_inc)
+
+
 def solve(problem: str, number: float, limit: float = 3600) -> tuple[float, float, float]:
     """The figure, the wall time, and the nodes stepped in a second. The figure is NaN where the time ran out."""
     begun = time.monotonic()
@@ -142,6 +209,13 @@ def cell_rate(kind: int) -> float:
     return solve("box", kind)[2] * (CELLS / (CELLS + 1)) ** 3
 
 
+def main(problem: str, number: str, folder: str) -> None:
+    if problem in BOARDS:
+        figure = board_figure(BOARDS[problem], folder)
+    else:
+        figure = {"box": box, "cavity": cavity, "coax": coax, "stripline": stripline}[problem](float(number), folder)
+    print("\nfigure", figure)
+
+
 if __name__ == "__main__":
-    print("\nfigure",
-          {"box": box, "cavity": cavity, "coax": coax, "stripline": stripline}[sys.argv[1]](float(sys.argv[2]), sys.argv[3]))
+    main(*sys.argv[1:])

@@ -3,6 +3,8 @@
 // equations in which they are used.
 #pragma once
 
+#include <optional>
+
 #include "core/pml_region.hpp"
 #include "core/stencil.hpp"
 #include "engine/dsi/layout.hpp"
@@ -36,6 +38,10 @@ class BlockScheme {
   struct Options {
     bool with_loss = true;  ///< false leaves out loss, dispersion and the PML
     bool layered = true;    ///< whether to use the layers of the layout, if it has any
+    /// Whether an edge or face that is coupled to no other is updated by only one of its nodes or cells (see
+    /// half_edges.hpp and face_holders.hpp). It needs layers, and the blocks of all nodes and cells must be
+    /// used.
+    bool update_once = false;
   };
 
   BlockScheme(const DsiLayout& layout, const SymmetricOperators& operators, double time_step,
@@ -53,8 +59,13 @@ class BlockScheme {
   /// The weights whose dot product with a cell's state gives the flux b through one of its faces, or the
   /// cell's contribution to h there.
   Vector face_weights(Cell cell, Face face, Field field) const;
+  /// Whether the state of one of a face's cells includes that face's flux.
+  bool holds_flux(Cell cell, Face face) const;
 
  private:
+  /// A cell's part of M, with the entries of the faces that have one holder moved to that cell.
+  Matrix cell_matrix(Cell cell) const;
+
   /// A canonical order and orientation of a cell's edges and faces. It depends only on the order of the
   /// cell's nodes, so that cells of one shape have the same incidence pattern.
   struct Frame;
@@ -65,6 +76,9 @@ class BlockScheme {
   Matrix fluxes_from_state(Cell cell, const Frame& frame, const Matrix& m) const;
   std::vector<Block::Stretch> stretches_of(Cell cell, const Frame& frame) const;
   bool is_stretched(Cell cell) const;
+  /// The factor on the admittance of a node's half of an edge. It is 1 unless the halves are joined. Then it
+  /// gives the admittance of the whole edge for the node at which the slot starts, and is 0 for the other.
+  double half_edge_factor(Node node, int edge) const;
   /// The magnetic loss rate times dt / 2.
   double half_step_loss(Cell cell) const;
 
@@ -72,6 +86,8 @@ class BlockScheme {
   const SymmetricOperators& operators_;
   double dt_;
   Options options_;
+  std::vector<double> voltage_fractions_;          ///< of the half edges; empty unless they are joined
+  std::vector<std::optional<Cell>> face_holders_;  ///< empty without `Options::update_once`
 };
 
 }  // namespace barywave

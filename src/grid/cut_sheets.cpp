@@ -5,6 +5,8 @@
 
 #include "core/disjoint_sets.hpp"
 #include "grid/cut_cells.hpp"
+#include "grid/rim_crowding.hpp"
+#include "grid/walls.hpp"
 
 namespace barywave {
 namespace {
@@ -221,10 +223,13 @@ void add_rim_loadings(const SheetRims& rims, Grid& grid) {
     const double width = std::max(band.width, narrowest_band * grid.mean_width(across, edge.node[across]));
     // The extent of the band at right angles to the rim.
     const double depth = width * band.slope / band.cut_sides;
-    const double crowding =
-        band.sheet->crowding ? band.sheet->crowding(depth, grid.mean_width(normal, edge.node[normal])) : 1;
     const double length = grid.width(edge.axis, edge.node[edge.axis]);
-    grid.add_edge_loading(edge, {band.sheet->admittance, band.sheet->scale * width / (length * crowding)});
+    const Sheet& sheet = *band.sheet;
+    const double weight = sheet.scale * width / length;
+    grid.add_edge_loading(edge, {sheet.admittance, weight});
+    add_odd_loading(edge, normal, sheet, width * length, grid);
+    // The cut faces follow the singular field, so the edge carries the current of just its own band.
+    if (sheet.crowding) add_crowding(edge, sheet, weight, sheet.crowding(depth, depth), grid);
   }
 }
 

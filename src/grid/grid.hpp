@@ -65,6 +65,16 @@ struct Loading {
   double weight;
 };
 
+struct Sheet;
+
+/// An edge of the grid along the free rim of a lossy sheet.
+struct LossyRimEdge {
+  GridItem edge;
+  GridItem face;  ///< the sheet's face at the edge
+  const Sheet* sheet;
+  double weight;  ///< of the sheet's admittance on the edge
+};
+
 /// A graded Cartesian grid. A cell has the indices of its lowest node. Lengths are in metres.
 class Grid {
  public:
@@ -144,6 +154,10 @@ class Grid {
   std::unordered_set<int> sheet_edges;  ///< the ids of the edges that lie on lossy metal
   std::map<int, std::vector<Loading>> edge_loadings;  ///< from sheets, by edge id
   std::map<int, std::vector<Loading>> face_loadings;  ///< from curved lossy walls, by face id
+  /// The odd admittances of inner sheets (see `Sheet::odd_admittance`), by the id of each edge on a sheet and
+  /// the axis of that sheet's normal. A weight is the area of the sheet that belongs to the edge, in m^2.
+  std::map<std::pair<int, int>, std::vector<Loading>> odd_loadings;
+  std::vector<LossyRimEdge> lossy_rim_edges;  ///< those that await `apply_rim_crowding`
   void add_edge_loading(const GridItem& edge, const Loading& loading);
   void add_face_loading(const GridItem& face, const Loading& loading);
 

@@ -125,6 +125,17 @@ void make_port_contacts(const std::unordered_set<Face>& contact_faces, Grid& gri
   }
 }
 
+void add_odd_loading(const GridItem& edge, int normal, const Sheet& sheet, double area, Grid& grid) {
+  if (sheet.odd_admittance < 0) return;
+  std::vector<Loading>& loadings = grid.odd_loadings[{grid.id(edge), normal}];
+  const auto same = std::ranges::find(loadings, sheet.odd_admittance, &Loading::admittance);
+  if (same == loadings.end()) {
+    loadings.push_back({sheet.odd_admittance, area});
+  } else {
+    same->weight += area;
+  }
+}
+
 // Each edge carries the current of the strip between itself and the middle of the face. The admittance of the
 // strip is that of a square of the sheet, times its width over its length.
 void add_sheet_loadings(const RayCaster& caster, const SheetFaces& sheet_faces, Grid& grid) {
@@ -137,7 +148,6 @@ void add_sheet_loadings(const RayCaster& caster, const SheetFaces& sheet_faces, 
     const Sheet& sheet = *triangle->sheet;
     const std::map<int, double> fractions = admittance_fractions(caster, grid, face, *triangle);
     const double scale = sheet.scale * staircase_correction(*triangle);
-    const double cell_height = grid.mean_width(face.axis, face.node[face.axis]);
     for (const GridItem& edge : edges_around(face)) {
       if (grid.free_length(edge) == 0) continue;
       const int across = 3 - face.axis - edge.axis;
@@ -148,13 +158,13 @@ void add_sheet_loadings(const RayCaster& caster, const SheetFaces& sheet_faces, 
 
       const double length = grid.width(edge.axis, edge.node[edge.axis]);
       const double strip_width = grid.width(across, face.node[across]) / 2;
-      // Current crowds towards a free rim, which raises the loss there.
-      const bool is_on_rim = faces_per_edge[grid.id(edge)] == 1 && grid.medium_of(beyond) != 0;
-      const double crowding = is_on_rim && sheet.crowding ? sheet.crowding(strip_width, cell_height) : 1;
       const double weight =
-          scale * strip_width * grid.free_area(face) / (length * square(grid.free_length(edge)) * crowding);
+          scale * strip_width * grid.free_area(face) / (length * square(grid.free_length(edge)));
       for (const auto& [admittance, fraction] : fractions)
         grid.add_edge_loading(edge, {admittance, fraction * weight});
+      add_odd_loading(edge, face.axis, sheet, strip_width * length * grid.free_area(face) / scale, grid);
+      const bool is_on_rim = faces_per_edge[grid.id(edge)] == 1 && grid.medium_of(beyond) != 0;
+      if (is_on_rim && sheet.crowding) grid.lossy_rim_edges.push_back({edge, face, &sheet, weight});
     }
   }
 }

@@ -28,6 +28,10 @@ void add_wall(const BoundaryTriangle& triangle, const GridItem& face, Grid& grid
 /// Turns the edges of lossy metal that lie in a TEM port into perfect metal. See `Domain::contact_faces`.
 void make_port_contacts(const std::unordered_set<Face>& contact_faces, Grid& grid);
 
+/// Adds `area` square metres of a sheet to an edge's `Grid::odd_loadings`, if the sheet has an odd
+/// admittance.
+void add_odd_loading(const GridItem& edge, int normal, const Sheet& sheet, double area, Grid& grid);
+
 /// Adds the admittance of the sheets to the edges of their faces. The free lengths and areas must be known.
 void add_sheet_loadings(const RayCaster& caster, const SheetFaces& sheet_faces, Grid& grid);
 

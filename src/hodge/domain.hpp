@@ -41,10 +41,17 @@ struct Sheet {
   /// The inverse of the admittance, as an index into `Domain::admittances`, or -1. It is for a wall that a
   /// Yee grid can only treat as metal with a voltage drop along it (a surface impedance).
   int impedance = -1;
-  /// The factor by which current crowding raises the loss, relative to a uniform current, in a band of this
-  /// width along the sheet's free edge. `cell_height` is the size of the cells normal to the sheet. May be
-  /// empty.
-  std::function<double(double width, double cell_height)> crowding{};
+  /// The factor F by which current crowding multiplies the impedance of a band of this width along the
+  /// sheet's free edge. For `effective_width`, see rim_cells.hpp. It is empty for an outer wall and for a
+  /// thin film.
+  std::function<double(double width, double effective_width)> crowding{};
+  /// With `crowding`, the part U of the admittance Y whose current does not crowd, as an index into
+  /// `Domain::admittances`. The band has the admittance U + (Y - U) / F. U equals Y at DC, and Y - U is
+  /// passive.
+  int uniform_admittance = -1;
+  /// For metal with fields on both sides, the admittance that relates the mean of the tangential H on the two
+  /// sides to the difference of their tangential E, as an index into `Domain::admittances`; otherwise -1.
+  int odd_admittance = -1;
   bool varies = false;  ///< whether neighbouring faces of the same boundary may have other admittances
   /// Whether the current reaches through the metal somewhere in the band, other than at DC itself.
   bool is_penetrated = false;

@@ -1,6 +1,7 @@
 #include "hodge/symmetric.hpp"
 
 #include "core/parallel.hpp"
+#include "hodge/rim_crowding.hpp"
 #include "hodge/split_points.hpp"
 #include "hodge/surface.hpp"
 
@@ -98,32 +99,6 @@ void add_lossy_media(const Domain& domain, const Dual& dual, SymmetricOperators&
   }
 }
 
-/// For each mesh edge on the free edge of an interior sheet, the factor by which current crowding multiplies
-/// the sheet's impedance there. An edge is free if no other sheet face or boundary face meets it.
-std::unordered_map<Edge, double> current_crowding_factors(const Domain& domain) {
-  const Mesh& mesh = domain.mesh;
-  std::unordered_map<Edge, double> factors;
-  std::unordered_map<Edge, int> walls;  // the number of sheet faces and boundary faces at each edge
-  for (const Face face : mesh.faces()) {
-    const auto sheet = domain.sheets.find(face);
-    if (sheet == domain.sheets.end() && !mesh.on_boundary(face)) continue;
-    for (const Signed<Edge> edge : mesh.face_edges[face]) {
-      ++walls[edge.id()];
-      if (sheet == domain.sheets.end() || !sheet->second.crowding) continue;
-      // The edge carries the current of a band that is as wide as its dual face, which reaches the face's
-      // centroid.
-      const Vec3 to_centroid = domain.dual.face_points[face] - mesh.middle(edge.id());
-      const double band_width = to_centroid.cross(mesh.vector(edge.id()).normalized()).norm();
-      const Vec3 between_centres = domain.dual.cell_centres[mesh.face_cells[face][1]] -
-                                   domain.dual.cell_centres[mesh.face_cells[face][0]];
-      const double cell_height = std::abs(between_centres.dot(domain.dual.face_areas[face].normalized()));
-      factors[edge.id()] = sheet->second.crowding(band_width, cell_height);
-    }
-  }
-  std::erase_if(factors, [&](const auto& entry) { return walls[entry.first] > 1; });
-  return factors;
-}
-
 /// The 3 x n matrix that maps the voltages of a node's n half edges, `members`, to the tangential E at a
 /// corner of a sheet. Dividing an edge's column by the root of its crowding factor divides its admittance by
 /// that factor.
@@ -141,8 +116,13 @@ Eigen::Matrix3Xd tangential_field_matrix(const Domain& domain, const SurfaceCorn
   return matrix;
 }
 
+void add_node_loading(Node node, int admittance, const Matrix& weight, SymmetricOperators& operators) {
+  const auto [entry, is_new] = operators.loadings[node].try_emplace(admittance, weight);
+  if (!is_new) entry->second += weight;
+}
+
 /// Adds the weight matrices of the sheets. Each corner of a sheet's face adds area * R' R to its node, where
-/// R is its `tangential_field_matrix`.
+/// R is its `tangential_field_matrix`. What crowding changes is restored for `Sheet::uniform_admittance`.
 void add_sheet_loadings(const Domain& domain, SymmetricOperators& operators) {
   const std::unordered_map<Edge, double> crowding = current_crowding_factors(domain);
   for (const Face face : domain.mesh.faces()) {
@@ -154,10 +134,14 @@ void add_sheet_loadings(const Domain& domain, SymmetricOperators& operators) {
       const auto members = operators.nodes.members(to_int(node));
       if (members.empty()) continue;
       const SurfaceCorner corner = surface_corner(domain.mesh, domain.dual, face, at);
-      const Eigen::Matrix3Xd field = tangential_field_matrix(domain, corner, members, crowding);
-      Matrix& weight = operators.loadings[node][sheet.admittance];
-      if (weight.size() == 0) weight.setZero(field.cols(), field.cols());
-      weight += sheet.scale * corner.area * field.transpose().lazyProduct(field);
+      const auto weight_with = [&](const std::unordered_map<Edge, double>& factors) -> Matrix {
+        const Eigen::Matrix3Xd field = tangential_field_matrix(domain, corner, members, factors);
+        return sheet.scale * corner.area * field.transpose().lazyProduct(field);
+      };
+      const Matrix weight = weight_with(crowding);
+      add_node_loading(node, sheet.admittance, weight, operators);
+      if (crowding.contains(corner.edges[0]) || crowding.contains(corner.edges[1]))
+        add_node_loading(node, sheet.uniform_admittance, weight_with({}) - weight, operators);
     }
   }
 }

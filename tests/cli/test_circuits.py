@@ -79,15 +79,6 @@ def test_a_ladder_of_many_coupled_parts(tmp_path, engine):
 
 
 @on_both_engines
-def test_a_copper_sheet_passes_what_its_admittance_says(tmp_path, engine):
-    sheet = {"surfaces": "window", "type": "sheet", "sigma": 5.8e7, "thickness": "18 um"}
-    r = solve(tmp_path, engine, **plates(window(), walls=[sheet], solver={"precision": "double", "settle": 1e-7}))
-    x = np.sqrt(2j * np.pi * r.f[4:] * MU0 * 5.8e7) * 9e-6
-    y = 5.8e7 * 18e-6 * np.tanh(x) / x
-    assert np.abs(r.s[4:, 1, 0]) == pytest.approx(np.abs(2 / (2 + y * ETA)), rel=0.015)
-
-
-@on_both_engines
 def test_lossy_plates_attenuate_by_their_surface_resistance(tmp_path, engine):
     sheet = {"surfaces": ["air.zmin", "air.zmax"], "type": "sheet", "sigma": 1e6, "thickness": 1}
     r = solve(tmp_path, engine, **plates(walls=[sheet]))

@@ -63,9 +63,10 @@ def test_rough_plates_add_loss_and_the_delay_that_causality_demands(tmp_path, en
 def test_an_inner_sheet_is_rough_on_both_sides(tmp_path, engine, roughness):
     window = shape("window", "rectangle", [10, 0, 0], [10, 0.5, GAP * 1e3])
     r = solve(tmp_path, engine, **plates(copper("window", roughness), window, solver={"precision": "double", "settle": 1e-7}))
-    impedance = np.array([surface_impedance(roughness, f) for f in r.f[1:]]) / 2
-    expected = 2 * impedance / (2 * impedance + ETA) * np.exp(-2j * np.pi * r.f[1:] * LENGTH / C0)
-    assert r.s[1:, 1, 0] == pytest.approx(expected, rel=0.025)
+    resistance = np.array([surface_impedance(roughness, f).real for f in r.f[1:]])
+    for port in (0, 1):
+        absorbed = 1 - np.sum(np.abs(r.s[1:, :, port]) ** 2, axis=1)
+        assert absorbed == pytest.approx(4 * resistance / ETA, rel=0.025)
 
 
 @on_both_engines

@@ -3,7 +3,7 @@ import math
 
 import numpy as np
 
-from harness import C0, ENGINES, ETA, MU0, Chart, Section, Settings, run, stored, table
+from harness import ENGINES, ETA, MU0, Chart, Section, Settings, run, stored, table
 from microstrip import open_microstrip
 from section import printed_line
 
@@ -16,7 +16,7 @@ PORTS = [{"name": "in", "surface": "air.xmin", "type": "tem"}, {"name": "out", "
 
 
 def sheets() -> Section:
-    chart, rows, worst = Chart("sheet", "frequency, GHz", "admittance of a square, S"), [], 0.0
+    chart, rows, worst = Chart("sheet", "frequency, GHz", "surface resistance, ohm"), [], 0.0
     for name, sigma, thickness in [("2 um of gold", 41e6, 2e-6), ("35 um of copper", 58e6, 35e-6), ("1 mm of steel", 1.4e6, 1e-3)]:
         rows.append([name])
         for engine in ENGINES:
@@ -28,17 +28,17 @@ def sheets() -> Section:
                 "boundaries": [{"surfaces": ["air.ymin", "air.ymax"], "type": "pmc"},
                                {"surfaces": "film", "type": "sheet", "sigma": sigma, "thickness": 1e3 * thickness}],
             }), "frequency", "s")
-            measured = 2 / ETA * (np.exp(-2j * np.pi * f * 2e-3 / C0) / s[:, 1, 0] - 1)
-            x = np.sqrt(2j * np.pi * f * MU0 * sigma) * thickness / 2
-            exact = sigma * thickness * np.tanh(x) / x
+            measured = ETA / 4 * (1 - np.abs(s[:, 0, 0]) ** 2 - np.abs(s[:, 1, 0]) ** 2)
+            gamma = np.sqrt(2j * np.pi * f * MU0 * sigma)
+            exact = (gamma / sigma / np.tanh(gamma * thickness)).real
             error = float(np.abs(measured / exact - 1).max())
             worst = max(worst, error)
             rows[-1].append(f"{100 * error:.2f} %")
-        chart.curves += [(name + ", exact", f / 1e9, abs(exact), "-"), ("from S21", f[::9] / 1e9, abs(measured[::9]), "o")]
+        chart.curves += [(name + ", exact", f / 1e9, abs(exact), "-"), ("from S", f[::9] / 1e9, abs(measured[::9]), "o")]
     return Section(f"""## Conducting sheets
 
-A sheet is placed across a parallel-plate line, and its admittance is computed from S21. The table gives the largest complex
-error from 2 to 20 GHz, relative to the [exact surface admittance](circuits.md#conducting-sheets).
+A sheet is placed across a parallel-plate line, and its surface resistance is computed from the power that it absorbs. The table
+gives the largest error from 2 to 20 GHz, relative to the [exact slab](circuits.md#conducting-sheets).
 
 {table(["sheet", *ENGINES], rows)}
 {chart.save()}""").need(worst < 0.01, "sheets are within 1 %")
@@ -87,7 +87,7 @@ which includes current crowding at the edges. That rule is quasi-static and need
 comparison is made at 10 GHz.
 
 {table(head, rows)}""").need(max(e[0] for e in errors) < 0.02, "gold lines' impedances are within 2 %").need(
-        max(e[1] for e in errors) < 0.1, "gold lines' attenuations are within 10 %")
+        max(e[1] for e in errors) < 0.05, "gold lines' attenuations are within 5 %")
 
 
 def microstrip() -> Section:

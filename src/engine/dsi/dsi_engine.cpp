@@ -4,6 +4,7 @@
 
 #include "core/parallel.hpp"
 #include "engine/dsi/part_coupling.hpp"
+#include "engine/dsi/sheet_sides.hpp"
 #include "engine/load_currents.hpp"
 #include "engine/thread_team.hpp"
 
@@ -31,6 +32,7 @@ class DsiEngine final : public Engine {
         circuits_(fields_.threads()),
         team_(fields_.threads()) {
     if (fine.any()) local_steps_ = std::make_unique<LocalSteps<Real>>(scheme, partition, fine, fields_);
+    sheet_sides_ = std::make_unique<SheetSides<Real>>(scheme, partition, fields_, local_steps_.get());
     parallel_for(
         fields_.threads(),
         [&](int thread) {
@@ -56,8 +58,10 @@ class DsiEngine final : public Engine {
     for (const auto& circuit : circuits_)
       circuit->record.resize(probes * copies(), currents.cols() / record_every_);
     team_.repeat(static_cast<int>(currents.cols()), 1, [&](int step) {
+      sheet_sides_->add_magnetic_currents();
       fields_.run(HalfStep::cells);
       if (local_steps_) local_steps_->run();
+      sheet_sides_->advance();
       inject(currents.col(step).data());
       fields_.run(HalfStep::nodes);
       if ((step + 1) % record_every_ == 0) record_probes(step / record_every_);
@@ -105,6 +109,7 @@ class DsiEngine final : public Engine {
       for (LoadCurrents& loads : circuits_[thread]->loads) loads.visit_state(visit);
     }
     if (local_steps_) local_steps_->visit_state(visit_reals);
+    sheet_sides_->visit_state(visit_reals);
   }
 
   std::string state_layout() const override {
@@ -182,6 +187,7 @@ class DsiEngine final : public Engine {
 
   Fields<Real> fields_;
   std::unique_ptr<LocalSteps<Real>> local_steps_;  ///< null without local time stepping
+  std::unique_ptr<SheetSides<Real>> sheet_sides_;
   double dt_;
   int record_every_;
   int source_count_;

@@ -228,6 +228,20 @@ Block BlockScheme::node_block(Node node) const {
   return block;
 }
 
+BlockScheme::UniformField BlockScheme::uniform_field(Cell cell) const {
+  const Frame frame = frame_of(cell);
+  const Matrix m = operators_.cells.matrix(to_int(cell));
+  const Matrix expansion = fluxes_from_state(cell, frame, m);
+  Matrix fluxes(expansion.cols(), 3);
+  for (int row = 0; row < fluxes.rows(); ++row) {
+    const Face face = mesh().cell_faces[cell][frame.faces[row].number].id();
+    fluxes.row(row) = frame.faces[row].sign * layout_.domain().dual.face_areas[face].transpose();
+  }
+  const double loss = half_step_loss(cell);
+  const Matrix magnetic_voltages = m.lazyProduct(Matrix(expansion.lazyProduct(fluxes)));
+  return {fluxes, dt_ * (1 - loss) / square(1 + loss) * expansion.transpose().lazyProduct(magnetic_voltages)};
+}
+
 Vector BlockScheme::face_weights(Cell cell, Face face, Field field) const {
   const Matrix m = operators_.cells.matrix(to_int(cell));
   const Matrix b = dt_ / (1 + half_step_loss(cell)) * fluxes_from_state(cell, frame_of(cell), m);

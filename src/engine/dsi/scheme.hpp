@@ -54,6 +54,16 @@ class BlockScheme {
   /// cell's contribution to h there.
   Vector face_weights(Cell cell, Face face, Field field) const;
 
+  /// Two matrices with a row for each entry of a cell's state, and a column for each of x, y and z.
+  struct UniformField {
+    Matrix fluxes;  ///< the fluxes of a uniform flux density of 1 T
+    /// The weights of the state in the integral of H over the cell. They include the factor 1 - D, by which
+    /// the next half step multiplies whatever is added to the state, so that reading and driving are
+    /// reciprocal.
+    Matrix integral_of_h;
+  };
+  UniformField uniform_field(Cell cell) const;
+
  private:
   /// A canonical order and orientation of a cell's edges and faces. It depends only on the order of the
   /// cell's nodes, so that cells of one shape have the same incidence pattern.

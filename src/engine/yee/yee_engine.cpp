@@ -14,6 +14,7 @@
 #include "engine/yee/row_coupling.hpp"
 #include "engine/yee/row_pml.hpp"
 #include "engine/yee/row_poles.hpp"
+#include "engine/yee/row_sheets.hpp"
 
 namespace barywave {
 namespace {
@@ -62,7 +63,8 @@ class YeeEngine final : public Engine {
         layout_(RowLayout(grid, plan_.row_axis, kernels_.lanes).block(own_rank(), rank_count(), plan_.depth)),
         coefficients_(grid, layout_, time_step, kernels_.lanes),
         poles_(grid, layout_, time_step, kernels_.lanes),
-        pml_(grid, layout_, time_step, kernels_.lanes, poles_.state_sizes),
+        sheets_(grid, layout_, time_step, poles_.state_sizes),
+        pml_(grid, layout_, time_step, kernels_.lanes, sheets_.state_sizes),
         coupling_(grid, layout_, time_step, coupling),
         loads_(coupling.loads, coupling_.load_coupling.sparseView(), time_step),
         dt_(time_step),
@@ -285,6 +287,7 @@ class YeeEngine final : public Engine {
     Real* states = states_of(rows)[row];
     if (const auto runs = poles_.magnetic[row]; !runs.empty())
       kernels_.apply_pole_currents(runs, rows[row], states);
+    sheets_.add_magnetic_currents(row, rows, states_of(rows));
     if (const auto runs = pml_.magnetic[row]; !runs.empty())
       kernels_.add_magnetic_pml(runs, magnetic_task(rows, j, k), coefficients_.pool(), layout_.length(),
                                 states);
@@ -308,6 +311,7 @@ class YeeEngine final : public Engine {
     for (const auto runs : {poles_.electric[row], poles_.magnetic[row]}) {
       if (!runs.empty()) kernels_.advance_poles(runs, rows[row], states_of(rows)[row]);
     }
+    sheets_.advance(row, rows, states_of(rows));
   }
 
   void inject_currents(std::span<const RowCoupling::Injection> injections, Real* row, int step) const {
@@ -458,6 +462,7 @@ class YeeEngine final : public Engine {
   RowLayout layout_;
   RowCoefficientTable<Real> coefficients_;
   RowPoles<Real> poles_;
+  RowSheets<Real> sheets_;
   RowPml<Real> pml_;
   RowCoupling coupling_;
   LoadCurrents loads_;

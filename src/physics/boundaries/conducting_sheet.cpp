@@ -14,27 +14,30 @@ constexpr double good_conductor_admittance = 30 / eta0;
 /// The run warns if a fit's relative error is larger than this, since the loss may be wrong by as much.
 constexpr double poor_sheet_fit_error = 0.02;
 
-/// The factor by which current crowding raises the loss in the strip of cells along a sheet's rim, compared
-/// with an evenly spread current. Lengths are in metres.
+/// The factor by which current crowding multiplies the loss in a band along a sheet's rim, compared with the
+/// same current spread evenly over the band. Lengths are in metres.
 ///
-/// On a sheet of zero thickness the current density grows as one over the square root of the distance from
-/// the rim, and its loss diverges. A plate of thickness t with a square edge has the loss of that current
-/// from the stopping distance t / (4 pi e^pi) inwards (Lewin). For a strip of width a the factor is therefore
-/// ln(a / stopping distance) / 4. Where the skin depth exceeds the thickness, resistance spreads the current,
-/// so only the fraction `skin_share` of the increase applies.
-///
-/// In cells r times as tall as wide, the square of the rim's current grows as 1 / (1 - rho), with
-/// rho = (sqrt(1 + r^2) - 1)^2 / r^2 (the Wiener-Hopf solution for a slit in the lattice). The rim then
-/// carries the current of a strip that is wider by that factor.
-double rim_crowding(double strip_width, double cell_height, double thickness, double skin_share) {
-  // Bounds the logarithm from below in strips that are not much wider than the stopping distance.
-  constexpr double least_loss_factor = 0.5;
-  const auto rim_share = [](double r) { return 1 / (1 - square((std::hypot(1, r) - 1) / r)); };
-  const double widening = rim_share(cell_height / (2 * strip_width)) / rim_share(1);
+/// On a sheet of zero thickness the current density at a distance x from the rim is K / sqrt(x), and its loss
+/// diverges. A plate of thickness t with a square edge has the loss of that current from the stopping
+/// distance t / (4 pi e^pi) inwards (Lewin; Vainshtein and Zhurav). The band carries the current up to x =
+/// `effective_width`, which is 2 K sqrt(x), and so its loss must be K^2 ln(x / stopping distance).
+double rim_crowding(double width, double effective_width, double thickness) {
+  // Bounds the logarithm from below in bands that are not much wider than the stopping distance.
+  constexpr double least_logarithm = 2;
   const double stopping_distance = thickness / (4 * pi * std::exp(pi));
-  const double loss_factor =
-      std::max(std::log(widening * strip_width / stopping_distance) / 4, least_loss_factor);
-  return 1 + skin_share * (loss_factor / widening - 1);
+  const double logarithm = std::max(std::log(effective_width / stopping_distance), least_logarithm);
+  return logarithm * width / (4 * effective_width);
+}
+
+/// The part of a sheet's admittance whose current resistance spreads evenly: one RL branch with the whole DC
+/// conductance. Its time constant is the time mu0 sigma t^2 in which a field diffuses through the metal. No
+/// branch of `whole` may be slower, or the rest of the admittance would not be passive.
+Admittance uniform_part_of(const Admittance& whole, double sigma, double thickness) {
+  double time_constant = mu0 * sigma * square(thickness);
+  for (const RlcBranch& branch : whole.branches)
+    time_constant = std::max(time_constant, branch.inductance / branch.resistance);
+  const double resistance = 1 / whole.at(0).real();
+  return {0, {{resistance, resistance * time_constant, 0}}};
 }
 
 /// Faces that share one fitted admittance.
@@ -103,7 +106,8 @@ double add_sheet_class(const SheetClass& sheet_class, const Boundary& boundary, 
   const double highest_omega = 2 * pi * band.max;
   const RationalFit fit = fit_sheet(sigma, sheet_class.thickness, sheet_class.sides, band, roughness);
   double largest_error = fit.error;
-  // The smooth metal decides whether the sheet is a good conductor, and how the current crowds at its rim.
+  std::size_t branch_count = fit.admittance.branches.size();
+  // The smooth metal decides whether the sheet is a good conductor.
   const std::complex<double> exact =
       sheet_admittance(sigma, full_thickness, sheet_class.sides, centre_frequency);
 
@@ -122,11 +126,20 @@ double add_sheet_class(const SheetClass& sheet_class, const Boundary& boundary, 
     domain.admittances.push_back(wall.admittance);
     largest_error = std::max(largest_error, wall.error);
   }
-  if (sheet_class.sides == 2) {
-    // The fraction of the sheet's resistance that is due to the skin effect: 1 - R_dc / R.
-    const double skin_share = 1 - 1 / (sigma * full_thickness * (1.0 / exact).real());
-    sheet.crowding = [full_thickness, skin_share](double width, double height) {
-      return rim_crowding(width, height, full_thickness, skin_share);
+  // A film without a skin effect has the same electric field on both sides, and no crowding at its rim.
+  const bool is_inner_plate = sheet_class.sides == 2 && !fit.admittance.branches.empty();
+  if (is_inner_plate && sheet.conductor) {
+    sheet.odd_admittance = count_of(domain.admittances);
+    const RationalFit odd = fit_odd_admittance(sigma, sheet_class.thickness, band, roughness);
+    domain.admittances.push_back(odd.admittance);
+    largest_error = std::max(largest_error, odd.error);
+    branch_count += odd.admittance.branches.size();
+  }
+  if (is_inner_plate) {
+    sheet.uniform_admittance = count_of(domain.admittances);
+    domain.admittances.push_back(uniform_part_of(fit.admittance, sigma, full_thickness));
+    sheet.crowding = [full_thickness](double width, double effective_width) {
+      return rim_crowding(width, effective_width, full_thickness);
     };
   }
   for (const Face face : sheet_class.faces) domain.sheets[face] = sheet;
@@ -134,7 +147,7 @@ double add_sheet_class(const SheetClass& sheet_class, const Boundary& boundary, 
       fmt::format("{} sheet of {} and {}{} on {} faces: {} branches, within {:.2g} % over the band",
                   sheet_class.sides == 1 ? "outer" : "inner", format_with_si_prefix(sigma, "S/m"),
                   domain.mesh.unit.text(sheet_class.thickness), roughness_clause(roughness),
-                  sheet_class.faces.size(), fit.admittance.branches.size(), 100 * fit.error));
+                  sheet_class.faces.size(), branch_count, 100 * largest_error));
   return largest_error;
 }
 

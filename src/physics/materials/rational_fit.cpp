@@ -27,6 +27,7 @@ struct FitProblem {
   /// reactance of rough metal can be many times its resistance, and would otherwise hide an error in the
   /// loss.
   bool relative_to_loss = false;
+  Admittance known_part{};  ///< branches that the target is known to have, to which the fit adds its own
 
   /// The size against which the error at a value of the target is measured. Both ways agree for the skin
   /// effect of smooth metal, whose phase is 45 degrees.
@@ -93,14 +94,14 @@ Admittance fit_with_poles(const FitProblem& problem, const std::vector<double>& 
     for (int j = 0; j < pole_count; ++j)
       basis.block<2, 1>(row, j) = relative_parts(problem.branch(poles[j], 1).admittance(problem.omegas[k]));
     basis.block<2, 1>(row, conductance_column) = relative_parts(1);
-    wanted.segment<2>(row) = relative_parts(target);
+    wanted.segment<2>(row) = relative_parts(target - problem.known_part.at(problem.omegas[k]));
   }
   const Vector norms = basis.colwise().norm();
   basis = basis * norms.cwiseInverse().asDiagonal();
   if (problem.real_part_only) basis.col(conductance_column).setZero();
   const Vector weights = nonnegative_fit_weights(std::move(basis), wanted);
 
-  Admittance admittance{weights[conductance_column] / norms[conductance_column], {}};
+  Admittance admittance{weights[conductance_column] / norms[conductance_column], problem.known_part.branches};
   for (int j = 0; j < pole_count; ++j) {
     if (weights[j] > 0) admittance.branches.push_back(problem.branch(poles[j], weights[j] / norms[j]));
   }
@@ -232,6 +233,23 @@ RationalFit fit_sheet(double sigma, double thickness, int sides, const Band& ban
   const double lauer_wolff_error = worst_fit_error(problem, lauer_wolff);
   if (lauer_wolff_error < rational_fit_tolerance) return {lauer_wolff, lauer_wolff_error};
   return fit_with_fewest_branches(problem);
+}
+
+RationalFit fit_odd_admittance(double sigma, double thickness, const Band& band, const Roughness& roughness) {
+  const auto admittance = [&](double omega) {
+    const Phasor gamma = std::sqrt(Phasor(0, omega * mu0 * sigma));
+    const Phasor smooth = gamma / sigma * std::tanh(gamma * thickness / 2.0);
+    return 0.5 / (smooth + roughness_impedance(roughness, sigma, omega / (2 * pi)));
+  };
+  // At low frequency, the impedance is that of the magnetic flux inside the metal.
+  const double inductance = mu0 * thickness + 2 * roughness_inductance(roughness);
+  const double slowest_pole = roughness.is_smooth() ? 4 * pi * pi / (mu0 * sigma * square(thickness)) : 0;
+  return fit_with_fewest_branches({.omegas = fitting_omegas(band, /*with_dc=*/false),
+                                   .target = admittance,
+                                   .branch = series_rl_branch,
+                                   .slowest_pole = slowest_pole,
+                                   .relative_to_loss = !roughness.is_smooth(),
+                                   .known_part = {0, {{0, inductance, 0}}}});
 }
 
 RationalFit fit_wall_impedance(double sigma, double thickness, const Band& band, const Roughness& roughness) {

@@ -27,6 +27,14 @@ std::complex<double> sheet_admittance(double sigma, double thickness, int sides,
 RationalFit fit_sheet(double sigma, double thickness, int sides, const Band& band,
                       const Roughness& roughness = {});
 
+/// Fits the odd admittance per square of a plate with fields on both sides: the mean of the tangential H on
+/// its two sides, over the jump of the tangential E across it. With the metal's wave impedance eta and
+/// propagation constant gamma, and the impedance Zr that roughness adds on each side, it is
+///   Y = 1 / (2 (eta tanh(gamma t / 2) + Zr)).
+/// One branch is a pure inductor, so the jump vanishes at DC.
+RationalFit fit_odd_admittance(double sigma, double thickness, const Band& band,
+                               const Roughness& roughness = {});
+
 /// Fits the surface impedance of an outer wall. The result's `admittance` then stands for an impedance, in
 /// ohms.
 RationalFit fit_wall_impedance(double sigma, double thickness, const Band& band,

@@ -7,6 +7,7 @@
 #include "grid/coefficients.hpp"
 #include "grid/fill.hpp"
 #include "grid/lines.hpp"
+#include "grid/rim_crowding.hpp"
 #include "model/key_location.hpp"
 #include "physics/materials/assignment.hpp"
 #include "physics/singular_edges/grid_edges.hpp"
@@ -48,6 +49,7 @@ class GridDiscretisation final : public Discretisation {
       if (faces > 0)
         model_.roles.push_back(fmt::format("rims of sheets between the lines: corrected in {} faces", faces));
     }
+    apply_rim_crowding(grid_);
     step_ = stable_step(grid_);
     notes = model_.notes;
     warnings = std::move(filled.warnings);

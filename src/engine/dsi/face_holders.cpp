@@ -18,6 +18,11 @@ std::vector<Node> first_corners_of_bricks(const Domain& domain, const Layers& la
     corners[to_int(cell)] =
         std::ranges::min(mesh.cell_nodes[cell], {}, [&](Node node) { return layers.nodes[node]; });
   });
+  // The networks of a sheet with two currents read and drive all the faces of the cells beside it.
+  for (const auto& [face, sheet] : domain.sheets) {
+    if (sheet.odd_admittance < 0) continue;
+    for (const Cell cell : mesh.face_cells[face]) corners[to_int(cell)] = Node::none;
+  }
   return corners;
 }
 
@@ -37,7 +42,7 @@ std::vector<std::optional<Cell>> find_face_holders(const Domain& domain, const L
       holders[to_int(face)] = Cell::none;
       return;
     }
-    if (outer == Cell::none || domain.sheets.contains(face)) return;  // The two sides of a sheet stay apart.
+    if (outer == Cell::none) return;
     const auto is_at_first_corner = [&](Cell cell) {
       return std::ranges::count(mesh.face_nodes[face], corners[to_int(cell)]) > 0;
     };

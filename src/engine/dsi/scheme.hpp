@@ -62,6 +62,16 @@ class BlockScheme {
   /// Whether the state of one of a face's cells includes that face's flux.
   bool holds_flux(Cell cell, Face face) const;
 
+  /// Two matrices with a row for each entry of a cell's state, and a column for each of x, y and z.
+  struct UniformField {
+    Matrix fluxes;  ///< the fluxes of a uniform flux density of 1 T
+    /// The weights of the state in the integral of H over the cell. They include the factor 1 - D, by which
+    /// the next half step multiplies whatever is added to the state, so that reading and driving are
+    /// reciprocal.
+    Matrix integral_of_h;
+  };
+  UniformField uniform_field(Cell cell) const;
+
  private:
   /// A cell's part of M, with the entries of the faces that have one holder moved to that cell.
   Matrix cell_matrix(Cell cell) const;

@@ -1,10 +1,13 @@
 #include "geometry/inputs/shape_input.hpp"
 
+#include <gmsh.h>
+
 #include "core/files.hpp"
 #include "geometry/gmsh/gmsh_session.hpp"
 #include "geometry/gmsh/volume_mesh.hpp"
 #include "geometry/shapes/body_builder.hpp"
 #include "geometry/shapes/bounding_box.hpp"
+#include "geometry/shapes/coaxial_axis.hpp"
 #include "geometry/shapes/layer_meshing.hpp"
 #include "geometry/shapes/solid_meshing.hpp"
 #include "mesh/slivers.hpp"
@@ -21,6 +24,13 @@ struct JoinedModel {
       prisms{};  ///< the finished mesh of a layered model; others still need Gmsh's mesher
 };
 
+void add_shape_boxes(const std::vector<Body>& bodies, double metres, ShapeBoxes& shape_boxes) {
+  for (const Body& body : bodies) {
+    const Box box = box_of(body.entity);
+    shape_boxes[body.name].extend(Box(metres * box.min(), metres * box.max()));
+  }
+}
+
 JoinedModel join_bodies(std::vector<Body> bodies, CellChoice cells, const ShapeSettings& settings,
                         const MeshRequest& request, ShapeBoxes& shape_boxes) {
   const double metres = request.unit.metres;
@@ -28,10 +38,7 @@ JoinedModel join_bodies(std::vector<Body> bodies, CellChoice cells, const ShapeS
   if (settings.air) add_air_box(*settings.air, metres, bodies);
   if (std::ranges::none_of(bodies, [](const Body& body) { return body.is_solid() && !body.metal; }))
     throw std::runtime_error("it has no solid for the fields to fill");
-  for (const Body& body : bodies) {
-    const Box box = box_of(body.entity);
-    shape_boxes[body.name].extend(Box(metres * box.min(), metres * box.max()));
-  }
+  add_shape_boxes(bodies, metres, shape_boxes);
   JoinedModel model{ShapeInventory(bodies, settings.locate)};
   const CellSizer sizer(settings.sizing, settings.wires, metres);
   if (cells == CellChoice::prisms_if_layered && are_layered(bodies)) {
@@ -64,10 +71,31 @@ Geometry mesh_bodies(const std::function<std::vector<Body>()>& make_bodies, Cell
   return geometry;
 }
 
+/// Meshes a coaxial line along the z axis, to which `motion` takes it, and moves the mesh back.
+Geometry mesh_coaxial_line(const std::vector<CaseShape>& shapes, const Eigen::Isometry3d& motion,
+                           ShapeSettings settings, const MeshRequest& request, ShapeBoxes& shape_boxes) {
+  const double metres = request.unit.metres;
+  const auto make_bodies = [&] {
+    // The sides of a shape are named by its box as it was drawn.
+    add_shape_boxes(build_shapes(shapes, metres), metres, shape_boxes);
+    gmsh::clear();
+    return build_shapes(moved_onto_z_axis(shapes, motion), metres);
+  };
+  settings.sizing.is_coaxial = true;
+  ShapeBoxes moved_boxes;
+  Geometry geometry = mesh_bodies(make_bodies, CellChoice::prisms_if_layered, settings, request, moved_boxes);
+  const Eigen::Isometry3d back = motion.inverse();
+  for (Vec3& point : geometry.elements.points) point = back * point;
+  return geometry;
+}
+
 }  // namespace
 
 Geometry mesh_shapes(const std::vector<CaseShape>& shapes, const ShapeSettings& settings,
                      const MeshRequest& request, ShapeBoxes& shape_boxes) {
+  const std::optional<Eigen::Isometry3d> motion = motion_onto_z_axis(shapes);
+  if (motion && settings.wires.empty() && !settings.air)
+    return mesh_coaxial_line(shapes, *motion, settings, request, shape_boxes);
   const auto make_bodies = [&] { return build_shapes(shapes, request.unit.metres); };
   return mesh_bodies(make_bodies, CellChoice::prisms_if_layered, settings, request, shape_boxes);
 }

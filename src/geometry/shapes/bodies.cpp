@@ -19,11 +19,14 @@ bool adds_material(const std::vector<Body>& bodies, const BodyIndices& containin
 
 }  // namespace
 
-std::map<Entity, BodyIndices> fragment(const std::vector<Entity>& entities) {
+std::map<Entity, BodyIndices> fragment(const std::vector<Entity>& entities, Originals originals) {
   std::vector<gmsh::vectorpair> fragments_of = {entities};
   gmsh::vectorpair unused;
+  constexpr int automatic_tags = -1;
+  const bool remove = originals == Originals::remove;
   if (entities.size() > 1)
-    gmsh::model::occ::fragment({entities[0]}, {entities.begin() + 1, entities.end()}, unused, fragments_of);
+    gmsh::model::occ::fragment({entities[0]}, {entities.begin() + 1, entities.end()}, unused, fragments_of,
+                               automatic_tags, remove, remove);
   gmsh::model::occ::synchronize();
   std::map<Entity, BodyIndices> containing;
   for (int body = 0; body < count_of(fragments_of); ++body) {

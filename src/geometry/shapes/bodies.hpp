@@ -29,9 +29,13 @@ struct Body {
 /// The indices of the bodies that contain one fragment of a volume or a surface.
 using BodyIndices = std::set<int>;
 
+/// What `fragment` does with the entities that it has split.
+enum class Originals { remove, keep };
+
 /// Splits entities into fragments wherever they meet, by OpenCASCADE's Boolean operation. Returns, for each
 /// fragment, the indices in `entities` of those that contain it.
-std::map<Entity, BodyIndices> fragment(const std::vector<Entity>& entities);
+std::map<Entity, BodyIndices> fragment(const std::vector<Entity>& entities,
+                                       Originals originals = Originals::remove);
 
 /// The solid whose material fills a volume fragment: the last one that contains it and is not cut away there.
 /// Null where there is none.

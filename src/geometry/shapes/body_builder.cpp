@@ -26,10 +26,6 @@ void rotate_entity(const Entity& entity, const Vec3& about, const Vec3& axis, do
   if (angle != 0) occ::rotate({entity}, about.x(), about.y(), about.z(), axis.x(), axis.y(), axis.z(), angle);
 }
 
-void translate_entity(const Entity& entity, const Vec3& by) {
-  if (!by.isZero(0)) occ::translate({entity}, by.x(), by.y(), by.z());
-}
-
 Entity add_polygon_sheet(const std::vector<Vec3>& corners) {
   std::vector<int> points;
   points.reserve(corners.size());
@@ -57,10 +53,11 @@ std::vector<Vec3> trace_outline(const std::vector<Vec3>& path, const Vec3& norma
   return outline;
 }
 
-/// A sector of a disk or a ring about the origin, in the plane z = 0. The angles are in radians.
-Entity add_sector(double inner_radius, double outer_radius, double from_angle, double to_angle) {
-  const auto add_point = [](double radius, double angle) {
-    return occ::addPoint(radius * std::cos(angle), radius * std::sin(angle), 0);
+/// A horizontal sector of a disk or a ring. The angles are in radians.
+Entity add_sector(const Vec3& at, double inner_radius, double outer_radius, double from_angle,
+                  double to_angle) {
+  const auto add_point = [&](double radius, double angle) {
+    return occ::addPoint(at.x() + radius * std::cos(angle), at.y() + radius * std::sin(angle), at.z());
   };
   const bool has_hole = inner_radius > 0;
   const int centre = add_point(0, 0);
@@ -83,28 +80,34 @@ Entity add_sector(double inner_radius, double outer_radius, double from_angle, d
   return {2, occ::addPlaneSurface({occ::addCurveLoop(curves)})};
 }
 
-/// A sector, ring, disk or ellipse about the origin, in the plane z = 0.
-Entity add_round_sheet(const CaseShape& shape, double metres) {
-  const auto add_disk = [&](double radius) {
-    return Entity{2, occ::addDisk(0, 0, 0, radius / metres, radius / metres)};
+/// A horizontal sector, ring, disk or ellipse about the point `at`.
+Entity add_round_sheet(const CaseShape& shape, const Vec3& at, double metres) {
+  const auto add_circle = [&](double radius) {
+    return occ::addCurveLoop({occ::addCircle(at.x(), at.y(), at.z(), radius / metres)});
   };
   if (shape.type == ShapeType::sector) {
-    return add_sector(shape.inner_radius / metres, shape.radius / metres, in_radians(shape.from_angle),
+    return add_sector(at, shape.inner_radius / metres, shape.radius / metres, in_radians(shape.from_angle),
                       in_radians(shape.to_angle));
   }
   if (shape.type == ShapeType::ring)
-    return subtract_entity(add_disk(shape.radius), add_disk(shape.inner_radius));
-  if (shape.type == ShapeType::disk) return add_disk(shape.radius);
+    return {2, occ::addPlaneSurface({add_circle(shape.radius), add_circle(shape.inner_radius)})};
+  if (shape.type == ShapeType::disk) return {2, occ::addPlaneSurface({add_circle(shape.radius)})};
   // OpenCASCADE needs the major axis of an ellipse along x.
   const double major_radius = std::max(shape.radius_x, shape.radius_y) / metres;
   const double minor_radius = std::min(shape.radius_x, shape.radius_y) / metres;
-  const Entity ellipse{2, occ::addDisk(0, 0, 0, major_radius, minor_radius)};
-  if (shape.radius_y > shape.radius_x) rotate_entity(ellipse, Vec3::Zero(), Vec3::UnitZ(), pi / 2);
+  const Entity ellipse{2, occ::addDisk(at.x(), at.y(), at.z(), major_radius, minor_radius)};
+  if (shape.radius_y > shape.radius_x) rotate_entity(ellipse, at, Vec3::UnitZ(), pi / 2);
   return ellipse;
 }
 
+/// Rotates an entity about one of its points.
+void turn_entity(const Entity& entity, const Vec3& about, const Mat3& rotation) {
+  const Eigen::AngleAxisd turn(rotation);
+  rotate_entity(entity, about, turn.axis(), turn.angle());
+}
+
 /// A flat shape: a sheet, or a solid if it has a thickness along its normal.
-Entity add_flat_shape(const CaseShape& shape, double metres) {
+Entity add_flat_shape(const CaseShape& shape, const Eigen::Isometry3d& placement, double metres) {
   std::vector<Vec3> corners;
   corners.reserve(shape.points.size());
   for (const Triple& point : shape.points) corners.emplace_back(to_vec(point) / metres);
@@ -122,34 +125,39 @@ Entity add_flat_shape(const CaseShape& shape, double metres) {
 
   Entity sheet;
   if (corners.empty()) {
-    sheet = add_round_sheet(shape, metres);
-    const Eigen::AngleAxisd tilt(Eigen::Quaterniond::FromTwoVectors(Vec3::UnitZ(), normal));
-    rotate_entity(sheet, Vec3::Zero(), tilt.axis(), tilt.angle());
-    translate_entity(sheet, to_vec(shape.center) / metres);
+    const Vec3 centre = placement * (to_vec(shape.center) / metres);
+    const Mat3 tilt = Eigen::Quaterniond::FromTwoVectors(Vec3::UnitZ(), normal).toRotationMatrix();
+    sheet = add_round_sheet(shape, centre, metres);
+    turn_entity(sheet, centre, placement.linear() * tilt);
   } else {
+    for (Vec3& corner : corners) corner = placement * corner;
     sheet = add_polygon_sheet(corners);
   }
   if (shape.thickness == 0) return sheet;
 
-  const Vec3 extrusion = normal * (shape.thickness / metres);
+  const Vec3 extrusion = placement.linear() * normal * (shape.thickness / metres);
   gmsh::vectorpair extruded;  // the top face, then the solid, then the side faces
   occ::extrude({sheet}, extrusion.x(), extrusion.y(), extrusion.z(), extruded);
   return extruded.at(1);
 }
 
-/// One copy of a shape, before it is rotated and moved.
-Entity add_shape(const CaseShape& shape, double metres) {
-  const Vec3 from = to_vec(shape.from) / metres;
-  const Vec3 span = to_vec(shape.to) / metres - from;
+/// One copy of a shape. It is built in its place as far as possible, since Gmsh takes time in proportion to
+/// the whole model to move one entity. The placement is in the model's unit.
+Entity add_shape(const CaseShape& shape, const Eigen::Isometry3d& placement, double metres) {
+  const Vec3 from = placement * (to_vec(shape.from) / metres);
+  const Vec3 span = to_vec(shape.to) / metres - to_vec(shape.from) / metres;
   const auto add_cylinder = [&](double radius) {
+    const Vec3 axis = placement.linear() * span;
     return Entity{
-        3, occ::addCylinder(from.x(), from.y(), from.z(), span.x(), span.y(), span.z(), radius / metres)};
+        3, occ::addCylinder(from.x(), from.y(), from.z(), axis.x(), axis.y(), axis.z(), radius / metres)};
   };
   switch (shape.type) {
     case ShapeType::box: {
       const Vec3 low = from + span.cwiseMin(0);
       const Vec3 sizes = span.cwiseAbs();
-      return {3, occ::addBox(low.x(), low.y(), low.z(), sizes.x(), sizes.y(), sizes.z())};
+      const Entity box{3, occ::addBox(low.x(), low.y(), low.z(), sizes.x(), sizes.y(), sizes.z())};
+      turn_entity(box, from, placement.linear());
+      return box;
     }
     case ShapeType::cylinder:
     case ShapeType::via:
@@ -157,25 +165,35 @@ Entity add_shape(const CaseShape& shape, double metres) {
     case ShapeType::tube:
       return subtract_entity(add_cylinder(shape.radius), add_cylinder(shape.inner_radius));
     case ShapeType::sphere: {
-      const Vec3 centre = to_vec(shape.center) / metres;
+      const Vec3 centre = placement * (to_vec(shape.center) / metres);
       return {3, occ::addSphere(centre.x(), centre.y(), centre.z(), shape.radius / metres)};
     }
     default:
-      return add_flat_shape(shape, metres);
+      return add_flat_shape(shape, placement, metres);
   }
 }
 
 }  // namespace
+
+Eigen::Isometry3d placement_of(const CaseShape& shape, int copy) {
+  const Eigen::AngleAxisd rotation(in_radians(shape.angle + copy * shape.step_angle),
+                                   to_vec(shape.axis).normalized());
+  const Vec3 about = to_vec(shape.about);
+  Eigen::Isometry3d placement = Eigen::Isometry3d::Identity();
+  if (rotation.angle() != 0) placement.linear() = rotation.toRotationMatrix();
+  placement.translation() =
+      about - placement.linear() * about + to_vec(shape.move) + copy * to_vec(shape.step);
+  return placement;
+}
 
 std::vector<Body> build_shapes(const std::vector<CaseShape>& shapes, double metres) {
   std::vector<Body> bodies;
   for (int index = 0; index < count_of(shapes); ++index) {
     const CaseShape& shape = shapes[index];
     for (int copy = 0; copy < shape.count; ++copy) {
-      const Entity entity = add_shape(shape, metres);
-      const double angle = in_radians(shape.angle + copy * shape.step_angle);
-      rotate_entity(entity, to_vec(shape.about) / metres, to_vec(shape.axis), angle);
-      translate_entity(entity, (to_vec(shape.move) + copy * to_vec(shape.step)) / metres);
+      Eigen::Isometry3d placement = placement_of(shape, copy);
+      placement.translation() /= metres;
+      const Entity entity = add_shape(shape, placement, metres);
       bodies.push_back({shape.name, entity, shape.metal, shape.subtract_from, index});
     }
   }

@@ -2,10 +2,15 @@
 // model. Everywhere here, `metres` is the length of the model's unit.
 #pragma once
 
+#include <Eigen/Geometry>
+
 #include "barywave/model/case.hpp"
 #include "geometry/shapes/bodies.hpp"
 
 namespace barywave {
+
+/// The rotation and translation, in metres, that take a shape as it is given to one of its copies.
+Eigen::Isometry3d placement_of(const CaseShape& shape, int copy);
 
 /// One body for each copy of each shape, in the case's order.
 std::vector<Body> build_shapes(const std::vector<CaseShape>& shapes, double metres);

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "geometry/gmsh/memory_estimate.hpp"
+#include "geometry/shapes/triangle_pairs.hpp"
 #include "geometry/sizing/layer_sizing.hpp"
 #include "mesh/grading.hpp"
 
@@ -131,10 +132,18 @@ class PrismExtruder {
   std::map<std::pair<int, int>, std::vector<Entity>> surfaces_at_edges_;
 };
 
-PlanMesh mesh_plan(const PlanView& plan, std::optional<PlanGridLines> grid, int layers,
-                   const MeshRequest& request) {
-  if (!grid) return triangulate_plan(layers, request);
-  auto& [x, y] = *grid;
+PlanMesh mesh_plan(const PlanView& plan, LayerSizes sizes, int layers, const MeshRequest& request) {
+  if (sizes.polar_grid) {
+    const double triangles = 2.0 * sizes.polar_grid->sectors * count_of(sizes.polar_grid->radii);
+    check_memory_for_cells(refinement_multiplier(2, request.refine) * triangles * layers, request.case_file);
+    return polar_triangles_of_plan(plan, *sizes.polar_grid, request);
+  }
+  if (!sizes.grid) {
+    PlanMesh mesh = triangulate_plan(layers, request);
+    if (sizes.has_edge_rows) join_triangle_pairs(mesh);
+    return mesh;
+  }
+  auto& [x, y] = *sizes.grid;
   const double rectangles = refinement_multiplier(2, request.refine) * count_of(x) * count_of(y);
   check_memory_for_cells(rectangles * layers, request.case_file);
   return rectangles_of_plan(plan,
@@ -149,8 +158,8 @@ Elements mesh_layers(const std::vector<Body>& bodies, const CellSizer& sizer, co
   const double largest = sizer.largest_cell();
   const PlanView plan = project_to_plan(bodies);
   LayerSizes sizes = size_layers(bodies, plan, sizer, largest);
-  std::vector<double> heights = halved(std::move(sizes.heights), request.refine);
-  const PlanMesh mesh = mesh_plan(plan, std::move(sizes.grid), count_of(heights), request);
+  std::vector<double> heights = halved(sizes.heights, request.refine);
+  const PlanMesh mesh = mesh_plan(plan, std::move(sizes), count_of(heights), request);
 
   Elements elements;
   elements.origin = request.origin;

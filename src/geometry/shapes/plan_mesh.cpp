@@ -5,13 +5,10 @@
 #include <unordered_map>
 
 #include "geometry/gmsh/memory_estimate.hpp"
+#include "mesh/grading.hpp"
 
 namespace barywave {
 namespace {
-
-/// Gmsh's numbers for its element types.
-constexpr int gmsh_line_type = 1;
-constexpr int gmsh_triangle_type = 2;
 
 /// The nodes of all the elements of one type on an entity, element after element.
 std::vector<int> element_nodes(const Entity& entity, int type,
@@ -104,6 +101,52 @@ PlanMesh rectangles_of_plan(const PlanView& plan, const PlanGridLines& lines) {
       for (std::size_t k = 0; k + 1 < crossings.size(); k += 2) {
         for (int i = crossings[k]; i < crossings[k + 1]; ++i)
           rectangles.add(std::array{node(i, j), node(i + 1, j), node(i + 1, j + 1), node(i, j + 1)});
+      }
+    }
+  }
+  return mesh;
+}
+
+// Each quadrilateral of the grid is cut in two. Whole ones would give a wave in a homogeneous line six times
+// the error in speed.
+PlanMesh polar_triangles_of_plan(const PlanView& plan, const PolarGridLines& grid,
+                                 const MeshRequest& request) {
+  const std::vector<double> radii = halved(grid.radii, request.refine);
+  const int sectors = grid.sectors << request.refine;
+  const int facets = request.follow_curves ? sectors : grid.sectors;
+  const auto corner = [&](int k) {
+    return Vec3(std::cos(2 * pi * k / facets), std::sin(2 * pi * k / facets), 0);
+  };
+  PlanMesh mesh;
+  const int sectors_per_facet = sectors / facets;
+  for (const double radius : radii) {
+    for (int sector = 0; sector < sectors; ++sector) {
+      const int facet = sector / sectors_per_facet;
+      const double along = static_cast<double>(sector % sectors_per_facet) / sectors_per_facet;
+      mesh.points.emplace_back(radius * ((1 - along) * corner(facet) + along * corner(facet + 1)));
+    }
+  }
+  const auto node = [&](int ring, int sector) { return ring * sectors + sector % sectors; };
+  const int centre = count_of(mesh.points);
+  mesh.points.emplace_back(0, 0, 0);
+
+  for (const auto& [entity, bodies] : plan.containing) {
+    std::map<int, int> curves_by_ring;
+    for (const int curve : curves_of(entity))
+      curves_by_ring[nearest_line(radii, points_along(curve).front().norm())] = curve;
+    for (const auto& [ring, curve] : curves_by_ring) {
+      std::vector<std::pair<int, int>>& edges = mesh.edges[curve];
+      for (int sector = count_of(edges); sector < sectors; ++sector)
+        edges.emplace_back(node(ring, sector), node(ring, sector + 1));
+    }
+    Adjacency<int, int>& triangles = mesh.polygons[entity.second];
+    const bool is_disk = curves_by_ring.size() == 1;
+    for (int sector = 0; is_disk && sector < sectors; ++sector)
+      triangles.add(std::array{centre, node(0, sector), node(0, sector + 1)});
+    for (int ring = curves_by_ring.begin()->first; ring < curves_by_ring.rbegin()->first; ++ring) {
+      for (int sector = 0; sector < sectors; ++sector) {
+        triangles.add(std::array{node(ring, sector), node(ring + 1, sector), node(ring, sector + 1)});
+        triangles.add(std::array{node(ring, sector + 1), node(ring + 1, sector), node(ring + 1, sector + 1)});
       }
     }
   }

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "geometry/shapes/bounding_box.hpp"
+#include "geometry/shapes/footprints.hpp"
 
 namespace barywave {
 namespace {
@@ -28,15 +29,11 @@ bool is_upright_prism(const Body& body) {
   return true;
 }
 
-/// Copies the bottom of a body, or all of a body without thickness, into the plane z = 0.
-Entity add_footprint(const Entity& entity, const HeightRange& heights) {
+/// The bottom of a body, or all of a body without thickness.
+Entity bottom_of(const Entity& entity, const HeightRange& heights) {
   gmsh::vectorpair sides = {entity};
   if (heights.thickness() > height_tolerance) gmsh::model::getBoundary({entity}, sides, false, false);
-  const Entity bottom = std::ranges::min(sides, {}, [](const Entity& side) { return heights_of(side).top; });
-  gmsh::vectorpair copy;
-  gmsh::model::occ::copy({bottom}, copy);
-  gmsh::model::occ::translate(copy, 0, 0, -heights.bottom);
-  return copy.at(0);
+  return std::ranges::min(sides, {}, [](const Entity& side) { return heights_of(side).top; });
 }
 
 }  // namespace
@@ -52,16 +49,14 @@ bool are_layered(const std::vector<Body>& bodies) { return std::ranges::all_of(b
 
 PlanView project_to_plan(const std::vector<Body>& bodies) {
   PlanView plan;
-  gmsh::vectorpair originals, footprints;
+  std::vector<Footprint> footprints;
   for (const Body& body : bodies) {
     const HeightRange heights = heights_of(body.entity);
     plan.heights.push_back(heights);
     plan.levels.insert(plan.levels.end(), {heights.bottom, heights.top});
-    footprints.push_back(add_footprint(body.entity, heights));
-    originals.push_back(body.entity);
+    footprints.push_back(footprint_of(bottom_of(body.entity, heights)));
   }
-  gmsh::model::occ::remove(originals, true);
-  plan.containing = fragment(footprints);
+  plan.containing = replace_model_by(footprints);
 
   std::ranges::sort(plan.levels);
   const auto is_same_level = [](double lower, double upper) { return upper - lower < height_tolerance; };

@@ -5,7 +5,9 @@
 
 #include "core/ids.hpp"
 #include "geometry/shapes/bounding_box.hpp"
+#include "geometry/sizing/edge_rows.hpp"
 #include "geometry/sizing/plan_grid.hpp"
+#include "geometry/sizing/polar_grid.hpp"
 #include "mesh/grading.hpp"
 
 namespace barywave {
@@ -24,6 +26,9 @@ constexpr double most_thickness_refinement = 3;
 /// Along a line, 30 keep the error in phase under 0.2 % at the top of the band.
 constexpr double rectangles_per_wavelength = 16;
 constexpr double rectangles_per_wavelength_along_edges = 30;
+/// A line with n layers in a wavelength reflects up to (2 pi / n)^2 / 8 between matched ports. This gives
+/// -53 dB.
+constexpr double coaxial_layers_per_wavelength = 48;
 
 /// For each curve of the plan view, by its tag, the bodies that have an edge there.
 using BodiesAtCurves = std::map<int, std::vector<int>>;
@@ -131,12 +136,32 @@ double least_vertical_distance(const PlanView& plan, const std::vector<int>& som
   return distance;
 }
 
+/// The maximum thickness of the layers in each interval between the levels. Where there is only the added
+/// air, the wavelength is longer than in the substrate.
+std::vector<double> thickest_layers(const std::vector<Body>& bodies, const PlanView& plan,
+                                    const CellSizer& sizer, double largest) {
+  HeightRange drawn{infinity, -infinity};
+  for (int body = 0; body < count_of(bodies); ++body) {
+    const bool is_added_air = bodies[body].name == "outside" && bodies[body].shape < 0;
+    if (is_added_air) continue;
+    drawn = {std::min(drawn.bottom, plan.heights[body].bottom), std::max(drawn.top, plan.heights[body].top)};
+  }
+  std::vector<double> thickest;
+  for (std::size_t k = 1; k < plan.levels.size(); ++k) {
+    const double thickness = plan.levels[k] - plan.levels[k - 1];
+    const bool is_air = drawn.distance_to(plan.levels[k] - thickness / 2) > 0;
+    thickest.push_back(is_air ? sizer.thickest_air_layer(thickness, largest) : largest);
+  }
+  return thickest;
+}
+
 /// Divides the intervals between the levels into layers that grow geometrically from the limited ones.
 std::vector<double> graded_heights(const std::vector<double>& levels,
-                                   const std::vector<ThicknessLimit>& limits, double largest, double ratio) {
+                                   const std::vector<ThicknessLimit>& limits,
+                                   const std::vector<double>& thickest, double ratio) {
   std::vector<GradedInterval> intervals;
   for (std::size_t k = 1; k < levels.size(); ++k) {
-    GradedInterval interval{levels[k - 1], levels[k], largest, ratio};
+    GradedInterval interval{levels[k - 1], levels[k], thickest[k - 1], ratio};
     for (const auto& [z, thickness] : limits) {
       if (std::abs(z - interval.from) < height_tolerance)
         interval.first = std::min(interval.first, thickness);
@@ -200,6 +225,10 @@ double gap_in_plan(const PlanCurves& survey, const PlanView& plan, const StackUp
   const bool is_one_wall =
       own.size() == 1 && own == facing && stack_up.spans_all_layers(plan.heights[own[0]]);
   if (is_one_wall) return infinity;
+  // Metal that reaches the side of the model goes on beyond it, at least as its mirror image.
+  const bool reaches_side =
+      facing.empty() && std::ranges::find_first_of(own, survey.bodies[other]) != own.end();
+  if (reaches_side) return 2 * distance;
   return std::hypot(distance, least_vertical_distance(plan, survey.bodies[one], survey.bodies[other]));
 }
 
@@ -235,6 +264,17 @@ LayerSizes size_layers(const std::vector<Body>& bodies, const PlanView& plan, co
   std::vector<ThicknessLimit> limits = thickness_limits(survey, plan, sources);
   for (const auto& [point, size] : sizer.wire_joints()) limits.push_back({point.z(), size});
   LayerSizes sizes;
+  if (sizer.is_coaxial()) {
+    // The field of a uniform line does not change faster at its ends than elsewhere.
+    std::erase_if(limits, [&](const ThicknessLimit& limit) {
+      return std::min(limit.z - plan.levels.front(), plan.levels.back() - limit.z) < height_tolerance;
+    });
+    const std::vector<double> thickest(plan.levels.size() - 1,
+                                       sizer.size_for_wavelength(coaxial_layers_per_wavelength, largest));
+    sizes.heights = graded_heights(plan.levels, limits, thickest, layer_growth_ratio);
+    sizes.polar_grid = choose_polar_grid(survey.curves, sources, {largest, sizer.cells_in_circle()});
+    return sizes;
+  }
 
   // Rectangles are for boards: models with an edge of metal at some height within the fields, and no wires.
   const auto is_board_metal = [&](int body) {
@@ -243,15 +283,23 @@ LayerSizes size_layers(const std::vector<Body>& bodies, const PlanView& plan, co
   const auto has_board_metal = [&](const std::vector<int>& conductors) {
     return std::ranges::any_of(conductors, is_board_metal);
   };
-  if (sizer.wire_joints().empty() && std::ranges::any_of(survey.conductors, has_board_metal)) {
+  std::vector<bool> is_metal_edge;
+  std::ranges::transform(survey.conductors, std::back_inserter(is_metal_edge), has_board_metal);
+  const bool is_board = std::ranges::any_of(survey.conductors, has_board_metal);
+  if (sizer.wire_joints().empty() && is_board) {
     const double triangles = SizeField(sources, largest).triangles_in(model_box().sizes().head<2>().prod());
     const PlanGridRules rules{sizer.size_for_wavelength(rectangles_per_wavelength, largest),
                               sizer.size_for_wavelength(rectangles_per_wavelength_along_edges, largest)};
     sizes.grid = choose_plan_grid(survey.curves, sources, rules, triangles);
   }
-  sizes.heights =
-      graded_heights(plan.levels, limits, largest, sizes.grid ? brick_growth_ratio : layer_growth_ratio);
-  if (!sizes.grid) sizer.set_size_field(sources, largest, CellSizer::View::plan);
+  sizes.heights = graded_heights(plan.levels, limits, thickest_layers(bodies, plan, sizer, largest),
+                                 sizes.grid ? brick_growth_ratio : layer_growth_ratio);
+  if (sizes.grid) return sizes;
+  if (is_board) {
+    sizes.has_edge_rows = size_board_triangles(survey.curves, is_metal_edge, sources, sizer, largest);
+  } else {
+    sizer.set_size_field(sources, largest, CellSizer::View::plan);
+  }
   return sizes;
 }
 

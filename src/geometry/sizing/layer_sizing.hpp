@@ -10,8 +10,10 @@ namespace barywave {
 /// Lengths are in the model's unit.
 struct LayerSizes {
   std::vector<double> heights;  ///< of the planes between the layers, in ascending order
-  /// The plan view's rectangular grid. Without one, Gmsh's size field has been set for triangles.
+  /// The plan view's rectangular or polar grid. Without either, Gmsh's size field has been set for triangles.
   std::optional<PlanGridLines> grid;
+  std::optional<PolarGridLines> polar_grid;
+  bool has_edge_rows = false;  ///< whether the triangles will line the edges of metal in stretched rows
 };
 
 /// `largest` is the maximum cell size.

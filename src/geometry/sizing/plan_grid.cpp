@@ -6,8 +6,10 @@ namespace barywave {
 namespace {
 
 /// The field varies slowly along a straight edge, so a cell there may be this many times as long as it is
-/// wide.
+/// wide, or this fraction of the model if that is more. The cells still grow gradually from every corner, and
+/// a uniform line keeps enough of them for probes and pictures.
 constexpr double longest_aspect_ratio = 8;
+constexpr double longest_fraction_of_model = 1.0 / 16;
 /// Lines may be closer than the smallest wanted cell by this factor, before triangles take over.
 constexpr double closest_lines_factor = 3;
 /// Beyond this many cells along an axis, the grid is not even tried.
@@ -40,6 +42,9 @@ void apply_source(const SizeSource& source, int axis, double largest_along_edges
                   std::vector<GradedInterval>& intervals) {
   const auto [low, high] = std::minmax(source.segment[0][axis], source.segment[1][axis]);
   const bool is_across = high - low < height_tolerance;
+  const double model_length = intervals.back().to - intervals.front().from;
+  const double longest =
+      std::max(longest_aspect_ratio * source.size, longest_fraction_of_model * model_length);
   auto interval = std::ranges::lower_bound(intervals, low - height_tolerance, {}, &GradedInterval::to);
   for (; interval != intervals.end() && interval->from < high + height_tolerance; ++interval) {
     const bool is_before = interval->to < low + height_tolerance;
@@ -47,8 +52,7 @@ void apply_source(const SizeSource& source, int axis, double largest_along_edges
     if (is_across && is_before) interval->last = std::min(interval->last, source.size);
     if (is_across && is_after) interval->first = std::min(interval->first, source.size);
     if (!is_before && !is_after)
-      interval->largest =
-          std::min({interval->largest, largest_along_edges, longest_aspect_ratio * source.size});
+      interval->largest = std::min({interval->largest, largest_along_edges, longest});
   }
 }
 

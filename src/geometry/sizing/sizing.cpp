@@ -30,13 +30,20 @@ void add_wire_sources(const std::vector<Wire>& wires, double metres, bool is_pro
 
 SizingRules sizing_rules(const MeshSettings& mesh, const std::vector<Material>& materials, const Band& band) {
   double largest_index = 1;
+  double outside_index = 1;
+  const auto may_be_outside = [](const GroupName& region) {
+    const bool is_number = region.find_first_not_of("0123456789") == std::string::npos;
+    return region == "outside" || is_number;
+  };
   for (const Material& material : materials) {
     double static_eps_r = std::ranges::max(material.eps_r);
     for (const DebyePole& pole : material.debye) static_eps_r += pole.delta_eps;
     for (const LorentzPole& pole : material.lorentz) static_eps_r += pole.delta_eps;
-    largest_index = std::max(largest_index, std::sqrt(static_eps_r * std::ranges::max(material.mu_r)));
+    const double index = std::sqrt(static_eps_r * std::ranges::max(material.mu_r));
+    largest_index = std::max(largest_index, index);
+    if (std::ranges::any_of(material.regions, may_be_outside)) outside_index = std::max(outside_index, index);
   }
-  return {mesh.size, mesh.cells_in_gap, mesh.cells_in_circle, band.max, largest_index};
+  return {mesh.size, mesh.cells_in_gap, mesh.cells_in_circle, band.max, largest_index, outside_index};
 }
 
 CellSizer::CellSizer(const SizingRules& rules, std::vector<Wire> wires, double metres)
@@ -63,6 +70,16 @@ std::vector<CellSizer::PointSize> CellSizer::wire_joints() const {
 double CellSizer::size_for_wavelength(double cells, double largest) const {
   if (rules_.size) return largest;
   return std::min(largest, c0 / (cells * rules_.largest_index * rules_.max_frequency * metres_));
+}
+
+double CellSizer::thickest_air_layer(double air_thickness, double largest) const {
+  // An absorber's layers are as thick as the last one here, and a far field's surface needs room inside it.
+  constexpr double air_layers_per_wavelength = 16;
+  constexpr double fewest_air_layers = 3;
+  if (rules_.size) return largest;
+  const double wavelength = c0 / (rules_.outside_index * rules_.max_frequency * metres_);
+  return std::max(largest,
+                  std::min(wavelength / air_layers_per_wavelength, air_thickness / fewest_air_layers));
 }
 
 void CellSizer::set_size_field(std::vector<SizeSource> sources, double largest, View view) const {

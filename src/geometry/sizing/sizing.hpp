@@ -18,6 +18,8 @@ struct SizingRules {
   int cells_in_circle = 0;     ///< the fewest sides of a circle
   double max_frequency = 0;    ///< in hertz
   double largest_index = 1;    ///< the largest refractive index of any material
+  double outside_index = 1;    ///< the same for the region `outside`
+  bool is_coaxial = false;     ///< whether the model is a coaxial line about the z axis
 };
 
 SizingRules sizing_rules(const MeshSettings& mesh, const std::vector<Material>& materials, const Band& band);
@@ -46,6 +48,8 @@ class CellSizer {
   CellSizer(const SizingRules& rules, std::vector<Wire> wires, double metres);
 
   double cells_in_gap() const { return rules_.cells_in_gap; }
+  int cells_in_circle() const { return rules_.cells_in_circle; }
+  bool is_coaxial() const { return rules_.is_coaxial; }
 
   /// The user's size; or else a twelfth of the shortest wavelength, but at most a quarter of the model.
   double largest_cell() const;
@@ -55,6 +59,9 @@ class CellSizer {
 
   /// `largest`, or less if the user gave no size and this many cells in the shortest wavelength need it.
   double size_for_wavelength(double cells, double largest) const;
+
+  /// The maximum thickness of the layers in this much added air. It is never less than `largest`.
+  double thickest_air_layer(double air_thickness, double largest) const;
 
   /// Whether Gmsh's model is the whole model, or its projection onto the plane z = 0.
   enum class View { solid, plan };

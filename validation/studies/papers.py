@@ -21,7 +21,7 @@ EXAMPLES = [
     Example("boards/package", [(1, 1), (2, 1)], [(1, 1, 20, 40)]),
     Example("boards/radial-stub", [(1, 1), (2, 1)], [(2, 1, 3, 12)]),
     Example("boards/annular", [(1, 1), (2, 1)], [(1, 1, 5.5, 7.5)]),
-    Example("boards/ring", [], []),
+    Example("boards/ring", [(2, 1)], [(1, 1, 1.1, 1.6), (1, 1, 2.4, 2.9), (1, 1, 3.6, 4.2)]),
     Example("boards/launch", [(1, 1), (2, 1)], []),
     Example("antennas/patch", [(1, 1)], [(1, 1, 2.5, 3.5)]),
     Example("antennas/monopole", [(1, 1)], [(1, 1, 0.75, 1.15)]),
@@ -39,8 +39,7 @@ def null_of(outcome: Outcome, i: int, j: int, low: float, high: float) -> float:
 
 
 def features(own: Example, outcome: Outcome) -> list[tuple[str, float]]:
-    modes = [("resonance", mode["frequency"] / 1e9) for mode in outcome.summary.get("resonances", []) if mode["q"] > 20]
-    return [(f"null of S{i}{j}", null_of(outcome, i, j, low, high)) for i, j, low, high in own.nulls] + modes
+    return [(f"null of S{i}{j}", null_of(outcome, i, j, low, high)) for i, j, low, high in own.nulls]
 
 
 def picture(own: Example, outcomes: list[Outcome]) -> str:

@@ -20,6 +20,9 @@ constexpr double greatest_stretch = 4;
 constexpr double stretched_cells_per_wavelength = 20;
 /// It leaves a circle this many times its fewest facets. By default the perimeter is then within 0.04 %.
 constexpr double stretched_facet_multiple = 2;
+/// A straight edge is stretched only if it is this many cells long. Where rows start and end, the cells are
+/// irregular, and a board with many short edges would lose accuracy there.
+constexpr double shortest_stretched_line = 60;
 /// With fewer cells in a gap, there is no room for a row along each of its sides.
 constexpr double fewest_cells_in_gap_for_rows = 3;
 /// Rows are added until their width reaches this fraction of their cells' length.
@@ -85,6 +88,26 @@ std::vector<Vec3> corners_of_metal(const std::vector<SizingCurve>& curves,
   return corners;
 }
 
+/// Points one cell apart along the straight sides of the model, where the wave ports are.
+std::vector<Vec3> points_along_sides(const std::vector<SizingCurve>& curves, const SizeField& widths) {
+  constexpr double side_tolerance = 10 * height_tolerance;  // The model's box has Gmsh's margin.
+  const Box model = model_box();
+  std::vector<Vec3> points;
+  for (const SizingCurve& curve : curves) {
+    if (curve.points.size() > 2) continue;
+    const Vec3 middle = (curve.points[0] + curve.points[1]) / 2;
+    const Vec3 depth = (middle - model.min()).cwiseMin(model.max() - middle);
+    if (depth.head<2>().minCoeff() > side_tolerance) continue;
+    const Vec3 span = curve.points[1] - curve.points[0];
+    double distance = 0;
+    while (distance < span.norm()) {
+      points.emplace_back(curve.points[0] + distance * span.normalized());
+      distance += widths(points.back());
+    }
+  }
+  return points;
+}
+
 /// The sources of the cells' lengths along the curves. At a corner the field varies quickly in all
 /// directions, so the cells there are not stretched.
 std::vector<SizeSource> stretched_sources(const std::vector<SizingCurve>& curves,
@@ -99,11 +122,17 @@ std::vector<SizeSource> stretched_sources(const std::vector<SizingCurve>& curves
     longest.push_back(std::min(by_wavelength, facet / stretched_facet_multiple));
   }
   for (SizeSource& source : sources) {
-    if (is_metal_edge[source.curve])
+    const std::vector<Vec3>& points = curves[source.curve].points;
+    const bool is_short_line =
+        points.size() == 2 && (points[1] - points[0]).norm() < shortest_stretched_line * source.size;
+    if (is_metal_edge[source.curve] && !is_short_line)
       source.size = std::clamp(longest[source.curve], source.size, greatest_stretch * source.size);
   }
   for (const Vec3& corner : corners_of_metal(curves, is_metal_edge))
     sources.push_back({{corner, corner}, widths(corner)});
+  // Stretching must not coarsen the cross-section of a port.
+  for (const Vec3& point : points_along_sides(curves, widths))
+    sources.push_back({{point, point}, widths(point)});
   return sources;
 }
 

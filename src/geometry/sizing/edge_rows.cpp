@@ -23,6 +23,9 @@ constexpr double stretched_facet_multiple = 2;
 /// A straight edge is stretched only if it is this many cells long. Where rows start and end, the cells are
 /// irregular, and a board with many short edges would lose accuracy there.
 constexpr double shortest_stretched_line = 60;
+/// Where an edge's cells are under this fraction of its widest, it passes a local gap. The field there varies
+/// along the edge too, so the cells are not stretched.
+constexpr double local_gap_fraction = 0.5;
 /// With fewer cells in a gap, there is no room for a row along each of its sides.
 constexpr double fewest_cells_in_gap_for_rows = 3;
 /// Rows are added until their width reaches this fraction of their cells' length.
@@ -121,7 +124,10 @@ std::vector<SizeSource> stretched_sources(const std::vector<SizingCurve>& curves
     const double facet = tightest_circumference(curve.points) / sizer.cells_in_circle();
     longest.push_back(std::min(by_wavelength, facet / stretched_facet_multiple));
   }
+  std::vector<double> widest(curves.size(), 0);
+  for (const SizeSource& source : sources) widest[source.curve] = std::max(widest[source.curve], source.size);
   for (SizeSource& source : sources) {
+    if (source.size < local_gap_fraction * widest[source.curve]) continue;
     const std::vector<Vec3>& points = curves[source.curve].points;
     const bool is_short_line =
         points.size() == 2 && (points[1] - points[0]).norm() < shortest_stretched_line * source.size;

@@ -6,6 +6,7 @@
 
 #include "core/ids.hpp"
 #include "geometry/shapes/bounding_box.hpp"
+#include "geometry/shapes/footprints.hpp"
 
 namespace barywave {
 namespace {
@@ -24,15 +25,11 @@ bool is_upright_prism(const Body& body) {
   return true;
 }
 
-/// Copies the bottom of a body, or all of a body without thickness, into the plane z = 0.
-Entity add_footprint(const Entity& entity, const HeightRange& heights) {
+/// The bottom of a body, or all of a body without thickness.
+Entity bottom_of(const Entity& entity, const HeightRange& heights) {
   gmsh::vectorpair sides = {entity};
   if (heights.thickness() > height_tolerance) gmsh::model::getBoundary({entity}, sides, false, false);
-  const Entity bottom = std::ranges::min(sides, {}, [](const Entity& side) { return heights_of(side).top; });
-  gmsh::vectorpair copy;
-  gmsh::model::occ::copy({bottom}, copy);
-  gmsh::model::occ::translate(copy, 0, 0, -heights.bottom);
-  return copy.at(0);
+  return std::ranges::min(sides, {}, [](const Entity& side) { return heights_of(side).top; });
 }
 
 }  // namespace
@@ -54,7 +51,7 @@ bool are_layered(const std::vector<Body>& bodies) { return std::ranges::all_of(b
 PlanView project_to_plan(const std::vector<Body>& bodies, const std::map<int, HeightRange>& new_heights,
                          const BodyIndices& left_out) {
   PlanView plan;
-  gmsh::vectorpair originals, footprints;
+  std::vector<Footprint> footprints;
   std::vector<int> body_of_footprint;
   for (int body = 0; body < count_of(bodies); ++body) {
     const Entity& entity = bodies[body].entity;
@@ -62,13 +59,11 @@ PlanView project_to_plan(const std::vector<Body>& bodies, const std::map<int, He
     const HeightRange heights = new_heights.contains(body) ? new_heights.at(body) : drawn;
     plan.heights.push_back(heights);
     plan.levels.insert(plan.levels.end(), {heights.bottom, heights.top});
-    originals.push_back(entity);
     if (left_out.contains(body)) continue;
-    footprints.push_back(add_footprint(entity, drawn));
+    footprints.push_back(footprint_of(bottom_of(entity, drawn)));
     body_of_footprint.push_back(body);
   }
-  gmsh::model::occ::remove(originals, true);
-  for (const auto& [piece, containing] : fragment(footprints)) {
+  for (const auto& [piece, containing] : replace_model_by(footprints)) {
     for (const int footprint : containing) plan.containing[piece].insert(body_of_footprint[footprint]);
   }
 

@@ -12,7 +12,7 @@ namespace {
 class SectionSplitter {
  public:
   SectionSplitter(const ThinLayers& layers, const Plane& plane, SectionMesh& mesh)
-      : layers_(layers.continued_from(plane)), origin_(plane.start * plane.normal), mesh_(mesh) {}
+      : layers_(layers), origin_(plane.start * plane.normal), mesh_(mesh) {}
 
   Box bounds_of(const SectionMesh::Triangle& triangle) const {
     Box box;
@@ -23,10 +23,11 @@ class SectionSplitter {
   /// Splits the triangles that reach into a box along a plane.
   void split(const Plane& plane, const Box& box) {
     constexpr double least_fraction =
-        1e-4;  // A plane that is nearer to the end of an edge passes through it.
+        1e-3;  // A plane that is nearer to the end of an edge passes through it.
     std::map<SectionMesh::EdgeKey, int> new_nodes;
     for (const SectionMesh::Triangle& triangle : mesh_.triangles) {
-      if (!bounds_of(triangle).intersects(box)) continue;
+      const Box bounds = bounds_of(triangle);
+      if (bounds.exteriorDistance(box) > least_fraction * bounds.diagonal().norm()) continue;
       for (int k = 0; k < 3; ++k) {
         const SectionMesh::EdgeKey edge = edge_of(triangle, k);
         const SectionMesh::Point from = mesh_.points[edge.first];
@@ -82,7 +83,7 @@ class SectionSplitter {
     }
   }
 
-  ThinLayers layers_;
+  const ThinLayers& layers_;
   Vec3 origin_;
   SectionMesh& mesh_;
 };
@@ -117,10 +118,11 @@ void add_thin_layers(const ThinLayers& layers, const Plane& plane, SectionMesh& 
   Eigen::AlignedBox2d extent;
   for (const SectionMesh::Point& point : mesh.points) extent.extend(point);
   const Plane inside{plane.normal, plane.start + relative_inset * extent.diagonal().norm()};
-  SectionSplitter splitter(layers, inside, mesh);
+  const ThinLayers line = layers.continued_from(inside);
+  SectionSplitter splitter(line, plane, mesh);
   Box window;
   for (const SectionMesh::Triangle& triangle : mesh.triangles) window.extend(splitter.bounds_of(triangle));
-  const std::vector<LayerSurface> surfaces = layers.surfaces_in(window);
+  const std::vector<LayerSurface> surfaces = line.surfaces_in(window);
   if (surfaces.empty()) return;
   for (const LayerSurface& surface : surfaces) splitter.split(surface.plane, surface.box);
 

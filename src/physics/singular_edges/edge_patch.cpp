@@ -1,6 +1,7 @@
 #include "physics/singular_edges/edge_patch.hpp"
 
 #include <boost/math/quadrature/gauss.hpp>
+#include <numeric>
 
 #include "barywave/core/error.hpp"
 #include "hodge/statics.hpp"
@@ -190,8 +191,10 @@ class PatchProblem {
         if (is_end_face(face)) continue;
         for (const Node node : {from, to})
           potentials_[to_int(node)] = exact_potential(electric_field, face, mesh.points[node]);
+        // A mixed medium stands for the whole of an edge that passes through thin layers, not for each half.
         potentials_[count_of(mesh.points) + to_int(edge.id())] =
-            exact_potential(electric_field, face, mesh.middle(edge.id()));
+            rim_fields_ != nullptr ? std::midpoint(potentials_[to_int(from)], potentials_[to_int(to)])
+                                   : exact_potential(electric_field, face, mesh.middle(edge.id()));
         if (domain_.metal_faces[face]) continue;
         for (const int field : {electric_field, magnetic_field})
           exact_energies_[field] += exact_energy_term(field, face, edge);

@@ -61,7 +61,7 @@ ExtractedPatch PatchExtractor::extract(const SharpEdgeSection& section, int dept
   ExtractedPatch extracted{{domain_.mesh, section}, middle.wedge(middle.eps), middle.wedge(middle.nu)};
   extracted.cells = cells_around(section, extracted.coordinates, extracted.electric, depth);
   extracted.patch = copy_cells(extracted.cells, section, extracted.coordinates);
-  extracted.patch.changes.resize(extracted.cells.size());
+
   if (domain_.thin_layers && !extracted.cells.empty()) add_thin_layers(section, extracted);
   return extracted;
 }
@@ -82,6 +82,15 @@ void PatchExtractor::add_thin_layers(const SharpEdgeSection& section, ExtractedP
                 .nu = {middle.nu.back().coefficient, middle.nu.front().coefficient}};
   const std::optional<RimSection> true_section = section_of_rim(*domain_.thin_layers, rim, radius);
   if (!true_section) return;
+  // The fields are not to be trusted near the next rims, whose distances were rounded.
+  constexpr double reach_to_next_rim = 0.51;
+  std::erase_if(extracted.cells, [&](Cell cell) {
+    const double x = extracted.coordinates(domain_.dual.cell_centres[cell]).x();
+    const bool is_near =
+        x > -reach_to_next_rim * true_section->gap && x < 2 * reach_to_next_rim * true_section->half_width;
+    return !is_near && !touches(cell, section);
+  });
+  patch = copy_cells(extracted.cells, section, extracted.coordinates);
   RimFieldCache& cache = domain_.thin_layers->rim_fields();
   patch.rim_fields = cache.solve(*true_section);
 
@@ -189,6 +198,7 @@ EdgePatch PatchExtractor::copy_cells(const std::vector<Cell>& cells, const Sharp
     };
     copy_cell(domain_.mesh, cell, copy_node, patch.elements);
     patch.touches.add(touches(cell, section));
+    patch.changes.add({});
   }
   return patch;
 }

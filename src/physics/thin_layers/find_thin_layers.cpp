@@ -173,7 +173,8 @@ std::shared_ptr<const ThinLayers> find_thin_layers(const Case& description, cons
   }
   Footprints coatings(thin_solids_with(false, mesh), ideal.bounds_without_absorbers);
   std::vector<Medium> media = media_of_coatings(coatings.solids(), description.materials, ideal);
-  auto layers = std::make_shared<const ThinLayers>(std::move(faces), std::move(coatings), std::move(media));
+  auto layers = std::make_shared<const ThinLayers>(std::move(faces), std::move(coatings), std::move(media),
+                                                   mesh.bounds());
 
   for (const auto& [face, thickness] : thick_faces) {
     const Vec3& centre = ideal.dual.face_points[face];

@@ -11,6 +11,8 @@ constexpr double thinnest_rim_in_radii = 5e-4;
 /// Distances to other metal are rounded up to a power of this ratio. Their whole effect on the correction is
 /// about 1 % of an impedance, so the rounding changes that by about 0.1 %.
 constexpr double rim_distance_ratio = 1.2;
+/// A board has few different distances to its planes, so those can be kept more accurately.
+constexpr double rim_plane_distance_ratio = 1.03;
 /// Metal beyond this many radii of the patch hardly changes the shape of the field within it.
 constexpr double rim_horizon_in_radii = 5;
 /// A neighbour that is further away than this many times the nearest ground plane is screened by that plane.
@@ -90,7 +92,8 @@ void survey_other_metal(const ThinLayers& layers, const Rim& rim, double horizon
   const auto rounded = [&](double distance) { return rounded_up_to_power(distance, rim_distance_ratio); };
   for (const int side : {0, 1}) {
     const double distance = layers.distance_to_metal(rim.point, (2 * side - 1) * rim.upward, horizon);
-    section.to_plane[side] = rounded(std::max(distance, section.thickness[side] + section.finest_cell));
+    section.to_plane[side] = rounded_up_to_power(
+        std::max(distance, section.thickness[side] + section.finest_cell), rim_plane_distance_ratio);
   }
   double width = 2 * horizon;
   LineInterval neighbour{-infinity, -infinity};
@@ -102,7 +105,9 @@ void survey_other_metal(const ThinLayers& layers, const Rim& rim, double horizon
       width = metal.to;
     }
   }
-  section.half_width = rounded(width / 2);
+  // A wall of the model that cuts the sheet is taken for a plane of symmetry.
+  section.half_width =
+      rounded(layers.is_at_side(rim.point + width * rim.inward, rim.inward) ? width : width / 2);
   section.gap = rounded(horizon);
   if (-neighbour.to > std::min(horizon, farthest_rim_neighbour * std::ranges::min(section.to_plane))) return;
   section.gap = rounded(-neighbour.to);

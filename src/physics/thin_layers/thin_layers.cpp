@@ -72,8 +72,10 @@ struct ThinLayers::Geometry {
   RimFieldCache rim_fields;
 };
 
-ThinLayers::ThinLayers(std::vector<MetalFace> faces, Footprints coatings, std::vector<Medium> media)
-    : geometry_(std::make_shared<Geometry>(std::move(faces), std::move(coatings), std::move(media))) {}
+ThinLayers::ThinLayers(std::vector<MetalFace> faces, Footprints coatings, std::vector<Medium> media,
+                       const Box& bounds)
+    : geometry_(std::make_shared<Geometry>(std::move(faces), std::move(coatings), std::move(media))),
+      bounds_(bounds) {}
 
 ThinLayers ThinLayers::continued_from(const Plane& plane) const {
   ThinLayers line = *this;
@@ -129,12 +131,32 @@ std::vector<LayerCrossing> ThinLayers::crossings(const Nearby& nearby, const Vec
   return result;
 }
 
+bool ThinLayers::is_at_side(const Vec3& point, const Vec3& direction) const {
+  constexpr double relative_step = 1e-5;
+  return !bounds_.contains(projected(point) + relative_step * bounds_.diagonal().norm() * direction);
+}
+
+bool ThinLayers::meets_cross_section(const MetalFace& face, const Plane& side) const {
+  constexpr double relative_tolerance = 0.01;
+  if (!cross_section_) return true;
+  const Vec3 along = face.plane.normal.cross(side.normal);
+  const double cosine = along.dot(cross_section_->normal);
+  if (std::abs(cosine) < relative_tolerance) return false;
+  const Vec3 on_side = face.plane.start * face.plane.normal + side.start * side.normal;
+  const Vec3 crossing =
+      on_side + (cross_section_->start - cross_section_->normal.dot(on_side)) / cosine * along;
+  return clip_line(face.sides, crossing, face.plane.normal, relative_tolerance * face.box.diagonal().norm())
+      .has_value();
+}
+
 std::vector<LayerSurface> ThinLayers::surfaces_in(const Box& box) const {
   const Nearby nearby = near(box);
   std::vector<LayerSurface> surfaces;
   for (const MetalFace* face : nearby.metal) {
     surfaces.push_back({{face->plane.normal, face->plane.start + face->thickness}, face->box});
-    for (const Plane& side : face->sides) surfaces.push_back({side, face->box});
+    for (const Plane& side : face->sides) {
+      if (meets_cross_section(*face, side)) surfaces.push_back({side, face->box});
+    }
   }
   for (const int coating : nearby.coatings) {
     const ThinSolid& solid = geometry_->coatings.solids()[coating];
@@ -144,7 +166,8 @@ std::vector<LayerSurface> ThinLayers::surfaces_in(const Box& box) const {
       const Vec3& to = solid.outline[k + 1];
       const Box side = Box(Vec3(from.x(), from.y(), solid.bottom)).extend(Vec3(to.x(), to.y(), solid.top));
       const Vec3 normal = (to - from).cross(Vec3::UnitZ()).normalized();
-      if (side.intersects(box)) surfaces.push_back({{normal, normal.dot(from)}, side});
+      if (side.exteriorDistance(box) < solid.top - solid.bottom)
+        surfaces.push_back({{normal, normal.dot(from)}, side});
       whole.extend(side);
     }
     for (const double z : {solid.bottom, solid.top}) surfaces.push_back({{Vec3::UnitZ(), z}, whole});

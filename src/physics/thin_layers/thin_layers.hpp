@@ -39,7 +39,8 @@ struct LayerSurface {
 class ThinLayers {
  public:
   /// `faces` are all the metal faces, thick or not. `media` has the medium of each of the `coatings`.
-  ThinLayers(std::vector<MetalFace> faces, Footprints coatings, std::vector<Medium> media);
+  /// `bounds` are those of the mesh.
+  ThinLayers(std::vector<MetalFace> faces, Footprints coatings, std::vector<Medium> media, const Box& bounds);
 
   /// The layers of a uniform line, whose cross-section is that of these layers in a plane.
   ThinLayers continued_from(const Plane& plane) const;
@@ -63,7 +64,10 @@ class ThinLayers {
   std::vector<LayerCrossing> crossings(const Nearby& nearby, const Vec3& point, const Vec3& direction,
                                        const LineInterval& range) const;
 
-  /// The surfaces of the layers within a box.
+  /// Whether a short step from a point in this direction leaves the mesh's bounding box.
+  bool is_at_side(const Vec3& point, const Vec3& direction) const;
+
+  /// The surfaces of the layers within a box. For a uniform line, they are those that meet its plane.
   std::vector<LayerSurface> surfaces_in(const Box& box) const;
 
   /// The distance from a point to the first metal face that faces it in this direction; at most `limit`.
@@ -83,7 +87,11 @@ class ThinLayers {
   /// The point in the plane of a uniform line that stands for `point`; otherwise that point itself.
   Vec3 projected(const Vec3& point) const;
 
+  /// Whether one side of a face crosses the plane of a uniform line, or ends on it.
+  bool meets_cross_section(const MetalFace& face, const Plane& side) const;
+
   std::shared_ptr<Geometry> geometry_;
+  Box bounds_;
   std::optional<Plane> cross_section_;
 };
 

@@ -182,6 +182,30 @@ void refine_at_wires(const std::vector<Wire>& wires, int axis, double tolerance,
   }
 }
 
+/// The field is strongest beside a metal sheet. The cells on a flat one that is normal to the axis are
+/// therefore no higher than the median cell of the mesh on it.
+void refine_at_sheets(const std::vector<BoundaryTriangle>& triangles, int axis, int refinements,
+                      const Mesh& mesh, std::vector<GradedInterval>& intervals) {
+  const double tolerance = coordinate_tolerance(mesh.bounds());
+  std::map<int, std::vector<double>> heights;  // by the interval above the sheet
+  for (const BoundaryTriangle& triangle : triangles) {
+    if (!triangle.is_sheet() || is_magnetic_sheet(triangle) || triangle.axis(tolerance) != axis ||
+        triangle.on_curve)
+      continue;
+    const auto above =
+        std::ranges::upper_bound(intervals, triangle.corners[0][axis] + tolerance, {}, &GradedInterval::to);
+    if (above == intervals.begin() || above == intervals.end()) continue;
+    const double height = mesh.bounds(mesh.face_cells[triangle.face][0]).sizes()[axis];
+    heights[static_cast<int>(above - intervals.begin())].push_back(std::ldexp(height, refinements));
+  }
+  for (auto& [above, values] : heights) {
+    const auto median = values.begin() + count_of(values) / 2;
+    std::ranges::nth_element(values, median);
+    intervals[above].first = std::min(intervals[above].first, *median);
+    intervals[above - 1].last = std::min(intervals[above - 1].last, *median);
+  }
+}
+
 /// The distinct coordinates of the magnetic sheets that are normal to an axis.
 std::vector<double> magnetic_sheet_planes(const std::vector<BoundaryTriangle>& triangles, int axis,
                                           double tolerance) {
@@ -238,6 +262,7 @@ GridLines choose_lines(const GridSettings& settings, const std::vector<Wire>& wi
     } else {
       std::vector<GradedInterval> intervals =
           intervals_between(fixed_lines, axis, settings, max_frequency, refinements, domain);
+      if (!settings.size) refine_at_sheets(triangles, axis, refinements, domain.mesh, intervals);
       refine_at_wires(wires, axis, tolerance, intervals);
       apply_user_intervals(settings.intervals, axis, tolerance, intervals);
       lines[axis] = graded_lines(std::move(intervals));

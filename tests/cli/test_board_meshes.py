@@ -39,14 +39,14 @@ def test_narrow_coplanar_slots_in_a_large_box(tmp_path):
 
 
 def test_a_narrow_gap_refines_only_its_own_part_of_a_long_edge(tmp_path):
-    def cells(gap):
+    def faces_on_disk(gap):
         disk = {"name": "disk", "type": "disk", "metal": True, "center": [0, 0, 1], "radius": 10}
         shapes = [shape("air", "box", [-15, -15, 0], [15, 15, 2]), disk, sheet("feed", -1, 1, 1, 10 + gap, 14)]
         printed = barywave("check", write_case(tmp_path, shapes=shapes, frequency={"max": 1e9}, resonances={})).stdout
-        return int(printed.split("mesh: ")[1].split()[0])
+        return int(printed.split("surface 'disk' (")[1].split()[0])
 
-    # Refining the whole rim for a gap a tenth as wide would take over ten times the cells.
-    assert cells(0.1) < 5 * cells(1)
+    # Refining the whole rim for a gap a tenth as wide would take over ten times the faces.
+    assert faces_on_disk(0.1) < 5 * faces_on_disk(1)
 
 
 def cells_of(folder, shapes, **keys):

@@ -79,6 +79,6 @@ def test_crowding_leaves_the_dc_resistance_of_a_strip(tmp_path, engine):
     sigma, thickness = 1e5, 0.05
     shapes = [shape("air", "box", [0, -2, -1], [4, 2, 1]), shape("strip", "rectangle", [0, -0.5, 0], [4, 0.5, 0])]
     r = solve(tmp_path, engine, shapes=shapes, ports=ports("air"), frequency={"max": 4e10, "points": 11},
-              solver={"settle": 1e-5}, boundaries=[metal("strip", thickness, sigma)])
+              solver=PRECISE, boundaries=[metal("strip", thickness, sigma)])
     resistance = 2 * r.summary["ports"]["in"]["z0"] * (1 / r.s[0, 1, 0].real - 1)
     assert resistance == pytest.approx(4 / (sigma * thickness * 1e-3), rel=0.01)

@@ -108,7 +108,7 @@ def test_the_notch_is_where_the_stub_is_a_quarter_wave(run_example):
     quoted = re.search(r"The notch is at ([\d.]+) GHz", TUTORIAL.read_text())[1]
     assert notch == pytest.approx(1e9 * float(quoted), abs=hertz[1] - hertz[0])
     # Schneider's effective permittivity. The open end adds about 0.4 substrate heights (3 %), which this leaves out.
-    eps_eff = (3.48 + 1) / 2 + (3.48 - 1) / 2 / math.sqrt(1 + 10 * 0.762 / 1.72)
+    eps_eff = (3.48 + 1) / 2 + (3.48 - 1) / 2 / math.sqrt(1 + 10 * 0.762 / 1.68)
     assert notch == pytest.approx(C0 / (4 * 0.009 * math.sqrt(eps_eff)), rel=0.04)
 
 

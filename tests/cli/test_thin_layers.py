@@ -5,7 +5,7 @@ from conftest import C0, ETA, barywave, on_both_engines, shape, solve, write_cas
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-LENGTH = 3
+LENGTH = 6
 COPPER = {"type": "sheet", "sigma": 5.8e7}
 
 
@@ -125,6 +125,14 @@ def test_foil_under_the_board_with_a_via_that_ends_in_it(tmp_path):
     run = line(tmp_path, shapes, materials=[LAMINATE])
     assert any("no cells of their own" in note for note in run.summary["notes"])
     assert_mode(run, reference(1.5, 1.5, [SUBSTRATE], (0, 0.2, 0.25, 0.29)))
+
+
+@on_both_engines
+def test_a_strip_close_over_an_inner_plane_of_foil(tmp_path, engine):
+    shapes = [bar("air", -1.5, 1.5, -0.5, 1.5), bar("board", -1.5, 1.5, -0.5, 0.1), bar("plane", -1.5, 1.5, -0.035, 0, metal=True),
+              bar("strip", -0.09, 0.09, 0.1, 0.135, metal=True)]
+    run = line(tmp_path, shapes, engine, materials=[LAMINATE])
+    assert_mode(run, reference(1.5, 1.5, [((0, 1.5, 0, 0.1), 3.7)], (0, 0.09, 0.1, 0.135)))
 
 
 def test_foil_is_meshed_on_request_and_between_narrow_gaps(tmp_path):

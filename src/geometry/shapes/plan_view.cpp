@@ -32,6 +32,30 @@ Entity bottom_of(const Entity& entity, const HeightRange& heights) {
   return std::ranges::min(sides, {}, [](const Entity& side) { return heights_of(side).top; });
 }
 
+/// Replaces the bodies by the projections of these entities, and returns their fragments as `fragment` does.
+std::map<Entity, BodyIndices> replace_by_footprints(const std::vector<Body>& bodies,
+                                                    const gmsh::vectorpair& bottoms) {
+  // Redrawing is quicker for many bodies, but changes how Gmsh lays out its triangles. A small model is
+  // copied instead. It then gets the mesh of earlier releases, whose checkpoints keep their finished runs.
+  constexpr std::size_t most_copied_bodies = 16;
+  if (bodies.size() > most_copied_bodies) {
+    std::vector<Footprint> footprints;
+    std::ranges::transform(bottoms, std::back_inserter(footprints), footprint_of);
+    return replace_model_by(footprints);
+  }
+  gmsh::vectorpair copies, originals;
+  for (const Entity& bottom : bottoms) {
+    const double height = heights_of(bottom).bottom;
+    gmsh::vectorpair copy;
+    gmsh::model::occ::copy({bottom}, copy);
+    gmsh::model::occ::translate(copy, 0, 0, -height);
+    copies.push_back(copy.at(0));
+  }
+  std::ranges::transform(bodies, std::back_inserter(originals), &Body::entity);
+  gmsh::model::occ::remove(originals, true);
+  return fragment(copies);
+}
+
 }  // namespace
 
 HeightRange heights_of(const Entity& entity) {
@@ -51,7 +75,7 @@ bool are_layered(const std::vector<Body>& bodies) { return std::ranges::all_of(b
 PlanView project_to_plan(const std::vector<Body>& bodies, const std::map<int, HeightRange>& new_heights,
                          const BodyIndices& left_out) {
   PlanView plan;
-  std::vector<Footprint> footprints;
+  gmsh::vectorpair bottoms;
   std::vector<int> body_of_footprint;
   for (int body = 0; body < count_of(bodies); ++body) {
     const Entity& entity = bodies[body].entity;
@@ -60,10 +84,10 @@ PlanView project_to_plan(const std::vector<Body>& bodies, const std::map<int, He
     plan.heights.push_back(heights);
     plan.levels.insert(plan.levels.end(), {heights.bottom, heights.top});
     if (left_out.contains(body)) continue;
-    footprints.push_back(footprint_of(bottom_of(entity, drawn)));
+    bottoms.push_back(bottom_of(entity, drawn));
     body_of_footprint.push_back(body);
   }
-  for (const auto& [piece, containing] : replace_model_by(footprints)) {
+  for (const auto& [piece, containing] : replace_by_footprints(bodies, bottoms)) {
     for (const int footprint : containing) plan.containing[piece].insert(body_of_footprint[footprint]);
   }
 

@@ -157,6 +157,9 @@ class StackFinder {
   bool admit_other(int body, ThinStack& stack) const {
     const HeightRange range = depths(body);
     if (bodies_[body].is_cutter() && !cuts_only_through_foil(body)) return false;
+    for (const double depth : {range.bottom, range.top}) {
+      if (depth > height_ + height_tolerance) stack.clearance = std::min(stack.clearance, depth - height_);
+    }
     if (is_inside(range.bottom)) return false;
     if (!is_inside(range.top)) return true;
     const bool can_shorten = bodies_[body].is_solid() && (bodies_[body].metal || bodies_[body].is_cutter());
@@ -250,20 +253,25 @@ std::vector<ThinStack> find_thin_stacks(const std::vector<Body>& bodies, const T
   const auto is_same_level = [](double lower, double upper) { return upper - lower < height_tolerance; };
   levels.erase(std::unique(levels.begin(), levels.end(), is_same_level), levels.end());
 
-  // Foil within one dielectric is a stack on either of its faces. The first is taken.
-  std::vector<ThinStack> stacks;
-  BodyIndices taken;
+  std::vector<ThinStack> candidates;
   for (const double direction : {1.0, -1.0}) {
     for (const double level : levels) {
-      const std::optional<ThinStack> stack =
-          StackFinder(bodies, boxes, rules, level, direction).find(largest);
-      if (!stack) continue;
-      BodyIndices members = stack->flattened;
-      members.insert(stack->coatings.begin(), stack->coatings.end());
-      if (std::ranges::any_of(members, [&](int body) { return taken.contains(body); })) continue;
-      taken.merge(members);
-      stacks.push_back(*stack);
+      if (const auto stack = StackFinder(bodies, boxes, rules, level, direction).find(largest))
+        candidates.push_back(*stack);
     }
+  }
+  // Foil within one dielectric is a stack on either of its faces. The mesh keeps the face on its narrower
+  // side, where the fields are stronger.
+  const auto is_wider = [](const ThinStack& a, const ThinStack& b) { return a.clearance > b.clearance; };
+  std::ranges::stable_sort(candidates, is_wider);
+  std::vector<ThinStack> stacks;
+  BodyIndices taken;
+  for (const ThinStack& stack : candidates) {
+    BodyIndices members = stack.flattened;
+    members.insert(stack.coatings.begin(), stack.coatings.end());
+    if (std::ranges::any_of(members, [&](int body) { return taken.contains(body); })) continue;
+    taken.merge(members);
+    stacks.push_back(stack);
   }
   return stacks;
 }

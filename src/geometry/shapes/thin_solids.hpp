@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "barywave/model/case.hpp"
+#include "core/constants.hpp"
 #include "geometry/shapes/plan_view.hpp"
 #include "geometry/shapes/shape_inventory.hpp"
 
@@ -32,7 +33,8 @@ std::optional<ThinSolidRules> thin_solid_rules(const Case& description);
 struct ThinStack {
   double base = 0;             ///< the height of that plane
   double least_edge_size = 0;  ///< smaller cells at the metal's edges resolve the stack, which is then meshed
-  BodyIndices flattened;       ///< foil, and the solids that cut holes in it
+  double clearance = infinity;  ///< from the stack to the next level of another body beyond it
+  BodyIndices flattened;        ///< foil, and the solids that cut holes in it
   BodyIndices coatings;
   std::map<int, HeightRange> shortened;  ///< the vias that end in the stack, with their extent up to the base
 };

@@ -88,6 +88,22 @@ class SectionSplitter {
   SectionMesh& mesh_;
 };
 
+/// Makes the edges of these triangles walls of the conductors that the triangles are joined to.
+void extend_conductors(std::vector<SectionMesh::Triangle> triangles, SectionMesh& mesh) {
+  const auto joins_conductor = [&](const SectionMesh::Triangle& triangle) {
+    for (int side = 0; side < 3; ++side) {
+      const auto wall = mesh.walls.find(edge_of(triangle, side));
+      if (wall == mesh.walls.end() || wall->second.conductor < 0) continue;
+      for (int k = 0; k < 3; ++k)
+        mesh.walls.try_emplace(edge_of(triangle, k), SectionMesh::Wall{wall->second.conductor, 0});
+      return true;
+    }
+    return false;
+  };
+  std::size_t joined = 1;
+  while (joined > 0) joined = std::erase_if(triangles, joins_conductor);
+}
+
 /// Renumbers the points without those that no triangle has, and drops the walls that no triangle has.
 void remove_unused_points(SectionMesh& mesh) {
   std::set<int> used;
@@ -127,12 +143,11 @@ void add_thin_layers(const ThinLayers& layers, const Plane& plane, SectionMesh& 
   for (const LayerSurface& surface : surfaces) splitter.split(surface.plane, surface.box);
 
   std::vector<SectionMesh::Triangle> kept;
-  std::map<SectionMesh::EdgeKey, SectionMesh::Wall> new_walls;
+  std::vector<SectionMesh::Triangle> in_metal;
   for (SectionMesh::Triangle triangle : mesh.triangles) {
     const std::optional<LayerCrossing> layer = splitter.layer_in(triangle);
     if (layer && layer->coating == nullptr) {
-      const int conductor = mesh.conductor_near(splitter.centroid_of(triangle));
-      for (int k = 0; k < 3; ++k) new_walls[edge_of(triangle, k)].conductor = conductor;
+      in_metal.push_back(triangle);
       continue;
     }
     if (layer) {
@@ -142,7 +157,7 @@ void add_thin_layers(const ThinLayers& layers, const Plane& plane, SectionMesh& 
     kept.push_back(triangle);
   }
   mesh.triangles = std::move(kept);
-  mesh.walls.merge(new_walls);
+  extend_conductors(std::move(in_metal), mesh);
   remove_unused_points(mesh);
 }
 

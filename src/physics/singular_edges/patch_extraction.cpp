@@ -66,6 +66,20 @@ ExtractedPatch PatchExtractor::extract(const SharpEdgeSection& section, int dept
   return extracted;
 }
 
+// Whether a cell lies at least partly at the height of the rim's own metal and coating.
+bool PatchExtractor::reaches_stack(Cell cell, const StraightenedCoordinates& local,
+                                   const RimSection& rim) const {
+  double top = rim.thickness[1];
+  double bottom = -rim.thickness[0];
+  for (const RimSection::Layer& layer : rim.on_metal) {
+    top = std::max(top, layer.to);
+    bottom = std::min(bottom, layer.from);
+  }
+  Box box;
+  for (const Node node : domain_.mesh.cell_nodes[cell]) box.extend(local(domain_.mesh.points[node]));
+  return box.min().y() < top + rim.finest_cell && box.max().y() > bottom - rim.finest_cell;
+}
+
 // At the rim of a thick or coated sheet, the patch gets the true fields and the cells' mixed media. Other
 // edges are calibrated as if there were no thin layers.
 void PatchExtractor::add_thin_layers(const SharpEdgeSection& section, ExtractedPatch& extracted) const {
@@ -82,13 +96,16 @@ void PatchExtractor::add_thin_layers(const SharpEdgeSection& section, ExtractedP
                 .nu = {middle.nu.back().coefficient, middle.nu.front().coefficient}};
   const std::optional<RimSection> true_section = section_of_rim(*domain_.thin_layers, rim, radius);
   if (!true_section) return;
-  // The fields are not to be trusted near the next rims, whose distances were rounded.
+  // The fields are not to be trusted near the next rims, whose distances were rounded, nor in the thin
+  // layers of other conductors.
   constexpr double reach_to_next_rim = 0.51;
   std::erase_if(extracted.cells, [&](Cell cell) {
     const double x = extracted.coordinates(domain_.dual.cell_centres[cell]).x();
     const bool is_near =
         x > -reach_to_next_rim * true_section->gap && x < 2 * reach_to_next_rim * true_section->half_width;
-    return !is_near && !touches(cell, section);
+    const bool is_in_other_layer =
+        mixed_.contains(cell) && !reaches_stack(cell, extracted.coordinates, *true_section);
+    return (!is_near || is_in_other_layer) && !touches(cell, section);
   });
   patch = copy_cells(extracted.cells, section, extracted.coordinates);
   RimFieldCache& cache = domain_.thin_layers->rim_fields();

@@ -39,6 +39,7 @@ class PatchExtractor {
   EdgePatch copy_cells(const std::vector<Cell>& cells, const SharpEdgeSection& section,
                        const StraightenedCoordinates& local) const;
 
+  bool reaches_stack(Cell cell, const StraightenedCoordinates& local, const RimSection& rim) const;
   void add_thin_layers(const SharpEdgeSection& section, ExtractedPatch& extracted) const;
 
   const Domain& domain_;

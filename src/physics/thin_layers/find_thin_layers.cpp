@@ -178,7 +178,7 @@ std::shared_ptr<const ThinLayers> find_thin_layers(const Case& description, cons
 
   for (const auto& [face, thickness] : thick_faces) {
     const Vec3& centre = ideal.dual.face_points[face];
-    if (layers->distance_to_metal(centre, -ideal.dual.face_areas[face].normalized(), thickness) == thickness)
+    if (layers->distance_to_metal(centre, -ideal.dual.face_areas[face].normalized(), thickness) >= thickness)
       continue;
     warnings.push_back(fmt::format(
         "{}: the sheet at {} is {} thick on one side, and so reaches the metal that faces it there. The "

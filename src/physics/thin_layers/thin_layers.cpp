@@ -186,7 +186,7 @@ double ThinLayers::distance_to_metal(const Vec3& point, const Vec3& direction, d
     const double distance = (face.plane.normal.dot(start) - face.plane.start) / cosine;
     if (distance <= face_tolerance(face)) continue;
     if (clip_line(face.sides, start + distance * direction, face.plane.normal, face_tolerance(face)))
-      nearest = std::min(nearest, distance);
+      nearest = std::min(nearest, distance - face.thickness / cosine);
   }
   return nearest;
 }

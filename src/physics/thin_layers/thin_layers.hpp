@@ -70,7 +70,8 @@ class ThinLayers {
   /// The surfaces of the layers within a box. For a uniform line, they are those that meet its plane.
   std::vector<LayerSurface> surfaces_in(const Box& box) const;
 
-  /// The distance from a point to the first metal face that faces it in this direction; at most `limit`.
+  /// The distance from a point to the true surface of the first metal that faces it in this direction; at
+  /// most `limit`.
   double distance_to_metal(const Vec3& point, const Vec3& direction, double limit) const;
 
   /// The stretches of a line that lie on metal faces in the plane across `normal`, in ascending order and

@@ -62,6 +62,24 @@ struct PortResult {
   /// pulse has no DC component.
   Signal tdr{};
   std::optional<RefinedPortMode> refined{};  ///< Absent for a lumped port.
+  /// The mode's propagation constant at each frequency, with loss: the attenuation in Np/m plus j times the
+  /// phase constant in rad/m. It is empty for a lumped port, and NaN at DC.
+  Spectrum gamma_spectrum{};
+  Spectrum complex_z0_spectrum{};  ///< The mode's impedance with loss, likewise, in ohms.
+  /// This port's row of the lines' static characteristic impedance matrix, in ohms, with an entry for each
+  /// port. Only ports on the same face are coupled. For a port that is alone on its face, the one entry is
+  /// `z0`.
+  std::vector<double> z0_row{};
+};
+
+/// A differential port.
+struct PairResult {
+  std::string name;           ///< The pair's name in the case.
+  int positive = 0;           ///< The index of its positive port in `Results::ports`.
+  int negative = 0;           ///< The index of its negative port.
+  double z_differential = 0;  ///< Of the ports' cross-section, in ohms.
+  double z_common = 0;        ///< Likewise.
+  Signal tdr{};               ///< As in `PortResult`, for a differential step.
 };
 
 /// What a line probe measured. Impedances are in ohms. `z_vi`, `z_pv`, `z_pi` and `eps_eff` are the real
@@ -272,6 +290,10 @@ struct Results {
   std::vector<FarField> far_fields;    ///< One for each excitation and far-field frequency.
   std::vector<PhasorCut> phasor_cuts;  ///< Those that `Output::cuts` asks for.
   ConductorVoltages conductor;         ///< Empty unless the planar engine ran.
+  std::vector<PairResult> pairs{};     ///< In the order of the case.
+  /// The mixed-mode S-parameters, indexed as `s` is; empty without pairs. The ports are the differential
+  /// modes of the pairs, then their common modes, and then the ports that are in no pair.
+  std::vector<std::vector<Spectrum>> mixed_mode_s{};
 };
 
 /// One run of a sweep.

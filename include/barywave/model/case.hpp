@@ -272,10 +272,17 @@ struct Port {
   double shift = 0;  ///< De-embedding: moves the reference plane this far into the model.
 };
 
+/// Two ports that together form a differential port.
+struct PortPair {
+  std::string name;                ///< Its name in the results, without '.' or '/'.
+  std::vector<std::string> ports;  ///< The names of the positive port and of the negative one.
+};
+
 /// How the elements of a `Lumped` part are connected.
 enum class Topology { series, parallel };
 
-/// A lumped resistor, inductor or capacitor, or a combination. At least one of the three values must be set.
+/// A lumped resistor, inductor or capacitor, or a combination. Either `file` or at least one of the three
+/// values must be set.
 struct Lumped {
   GroupName surface;                     ///< A surface between two conductors, or the gap of a wire.
   Triple direction{};                    ///< The direction of the current, which lies in that surface.
@@ -283,6 +290,8 @@ struct Lumped {
   std::optional<double> resistance;      ///< In ohms.
   std::optional<double> inductance;      ///< In henries.
   std::optional<double> capacitance;     ///< In farads.
+  /// A Touchstone file of a two-terminal part, in place of the three values.
+  std::filesystem::path file{};
 };
 
 /// The kinds of source. A `dipole` is an infinitesimal electric dipole.
@@ -413,6 +422,7 @@ struct Case {
   FarFieldRequest far_field;          ///< Radiation patterns.
   /// The line in `file` of each dotted key, for messages. It may be empty.
   std::map<std::string, int> source_lines{};
+  std::vector<PortPair> pairs{};  ///< Differential ports.
 };
 
 /// Checks the values of a case without reading its geometry. Throws an InputError that names the first key

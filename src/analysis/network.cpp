@@ -8,12 +8,12 @@ namespace barywave {
 // are (V +- Z I) / (2 sqrt(Z)). With r = sqrt(R / Z) and the diagonal matrices P = (r + 1/r) / 2 and M = (r -
 // 1/r) / 2,
 //   S' = (M + P S) (P + M S)^-1.
-Eigen::MatrixXcd renormalised(const Eigen::MatrixXcd& s, const Eigen::VectorXd& from,
-                              const Eigen::VectorXd& to) {
+Eigen::MatrixXcd renormalised(const Eigen::MatrixXcd& s, const Eigen::VectorXcd& from,
+                              const Eigen::VectorXcd& to) {
   if (from == to) return s;
-  const Eigen::ArrayXd root = (from.array() / to.array()).sqrt();
-  const Eigen::MatrixXcd plus = ((root + 1 / root) / 2).matrix().cast<Complex>().asDiagonal();
-  const Eigen::MatrixXcd minus = ((root - 1 / root) / 2).matrix().cast<Complex>().asDiagonal();
+  const Eigen::ArrayXcd root = (from.array() / to.array()).sqrt();
+  const Eigen::MatrixXcd plus = ((root + root.inverse()) / 2).matrix().asDiagonal();
+  const Eigen::MatrixXcd minus = ((root - root.inverse()) / 2).matrix().asDiagonal();
   const Eigen::MatrixXcd outgoing = minus + plus.lazyProduct(s);
   const Eigen::MatrixXcd incoming = plus + minus.lazyProduct(s);
   const Eigen::MatrixXcd inverse = incoming.inverse();
@@ -24,15 +24,20 @@ double reference_at(const PortResult& port, std::size_t frequency) {
   return port.follows_mode ? port.z0_spectrum[frequency] : port.reference;
 }
 
+Complex complex_reference_at(const PortResult& port, std::size_t frequency) {
+  const bool is_complex = port.follows_mode && port.cutoff > 0 && !port.complex_z0_spectrum.empty();
+  return {reference_at(port, frequency), is_complex ? port.complex_z0_spectrum[frequency].imag() : 0};
+}
+
 void renormalise(Results& results, std::vector<PortResult> ports) {
   const auto n = static_cast<Eigen::Index>(ports.size());
-  Eigen::VectorXd from(n);
-  Eigen::VectorXd to(n);
+  Eigen::VectorXcd from(n);
+  Eigen::VectorXcd to(n);
   Eigen::MatrixXcd s(n, n);
   for (std::size_t k = 0; k < results.frequencies.size(); ++k) {
     for (Eigen::Index i = 0; i < n; ++i) {
-      from[i] = reference_at(results.ports[i], k);
-      to[i] = reference_at(ports[i], k);
+      from[i] = complex_reference_at(results.ports[i], k);
+      to[i] = complex_reference_at(ports[i], k);
       for (Eigen::Index j = 0; j < n; ++j) s(i, j) = results.s[i][j][k];
     }
     s = renormalised(s, from, to);
@@ -41,12 +46,6 @@ void renormalise(Results& results, std::vector<PortResult> ports) {
     }
   }
   results.ports = std::move(ports);
-}
-
-Eigen::MatrixXcd shifted(const Eigen::MatrixXcd& s, const Eigen::VectorXd& radians) {
-  return Eigen::MatrixXcd::NullaryExpr(s.rows(), s.cols(), [&](Eigen::Index i, Eigen::Index j) {
-    return s(i, j) * std::polar(1.0, radians[i] + radians[j]);
-  });
 }
 
 // The largest eigenvalue of A = S^H S is the limit of trace(A^n)^(1/n). A is squared repeatedly, and rescaled

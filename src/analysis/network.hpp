@@ -1,5 +1,5 @@
-// Operations on S-parameters: renormalisation, de-embedding, a passivity check and TDR. The waves are power
-// waves, and all reference impedances are real and in ohms.
+// Operations on S-parameters: renormalisation, a passivity check and TDR. Reference impedances are in ohms.
+// The waves are (V +- Z I) / (2 sqrt(Z)), which are power waves where the reference Z is real.
 #pragma once
 
 #include "analysis/signals.hpp"
@@ -8,17 +8,17 @@
 namespace barywave {
 
 /// Converts the S-matrix of one frequency from the ports' reference impedances `from` to `to`.
-Eigen::MatrixXcd renormalised(const Eigen::MatrixXcd& s, const Eigen::VectorXd& from,
-                              const Eigen::VectorXd& to);
+Eigen::MatrixXcd renormalised(const Eigen::MatrixXcd& s, const Eigen::VectorXcd& from,
+                              const Eigen::VectorXcd& to);
 
 /// A port's reference impedance at the frequency with this index.
 double reference_at(const PortResult& port, std::size_t frequency);
 
+/// The same, with the imaginary part that it has if S follows the mode of a lossy waveguide.
+Complex complex_reference_at(const PortResult& port, std::size_t frequency);
+
 /// Renormalises `results.s` to the reference impedances of `ports`, which then replace `results.ports`.
 void renormalise(Results& results, std::vector<PortResult> ports);
-
-/// De-embedding: removes from each port a matched, lossless line with the electrical length `radians[port]`.
-Eigen::MatrixXcd shifted(const Eigen::MatrixXcd& s, const Eigen::VectorXd& radians);
 
 /// The amount by which the largest singular value of `s` exceeds one. It is zero for a passive network.
 double passivity_error(const Eigen::MatrixXcd& s);

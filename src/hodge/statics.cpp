@@ -37,7 +37,8 @@ Electrostatics electrostatics(const Mesh& mesh, const Blocks& nodes,
   return {sparse_from(size, size, energy), sparse_from(count_of(mesh.edge_nodes), size, flux)};
 }
 
-LowestModes lowest_modes(const Sparse& k, const Vector& mass, int count, double shift) {
+LowestModes lowest_modes(const Sparse& k, const Vector& mass, int count, double shift,
+                         double relative_tolerance) {
   const Eigen::Index n = mass.size();
   const Eigen::Index wanted = std::min<Eigen::Index>(count, n);
   // Iterating on more vectors than are wanted speeds up the convergence.
@@ -58,7 +59,7 @@ LowestModes lowest_modes(const Sparse& k, const Vector& mass, int count, double 
                                  [&] { return std::generate_canonical<double, 53>(random) - 0.5; });
   Vector values = Vector::Zero(subspace_size);
   constexpr int max_iterations = 1000;
-  constexpr double relative_tolerance = 1e-11;
+
   bool converged = false;
   for (int iteration = 0; iteration < max_iterations && !converged; ++iteration) {
     // Apply the inverse to each vector, and orthonormalise them (Gram-Schmidt).

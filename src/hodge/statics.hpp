@@ -34,8 +34,10 @@ struct LowestModes {
 
 /// The `count` lowest eigenpairs of K x = value * mass * x, for a diagonal mass matrix. `shift` should be
 /// somewhat below the lowest non-zero eigenvalue. The method is inverse subspace iteration with Rayleigh-Ritz
-/// projection, because the Lanczos method would find only one of two degenerate modes.
-LowestModes lowest_modes(const Sparse& k, const Vector& mass, int count, double shift);
+/// projection, because the Lanczos method would find only one of two degenerate modes. It ends when the
+/// eigenvalues change by less than `relative_tolerance` in one iteration.
+LowestModes lowest_modes(const Sparse& k, const Vector& mass, int count, double shift,
+                         double relative_tolerance = 1e-11);
 
 /// A vector of NaN: the `given` of `minimise_energy` before any entry is fixed.
 Vector all_unknown(Eigen::Index size);

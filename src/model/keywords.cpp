@@ -55,7 +55,7 @@ const Choices& choices_of(PortType) {
        {"shift", "signal"}},
       {"lumped", "A uniform current across a gap between two conductors.", {"direction"}},
       {"waveguide",
-       "A wave port for a TE or TM mode of a guide with one filling.",
+       "A wave port for a mode of a guide, which may be partly filled or lossy.",
        {},
        {"shift", "direction", "mode"}}};
   return rows;

@@ -5,7 +5,7 @@
 #include "core/errors.hpp"
 #include "model/key_location.hpp"
 #include "physics/ports/lumped_port.hpp"
-#include "physics/ports/port_signs.hpp"
+
 #include "physics/probes/probes.hpp"
 #include "solver/field_samplers.hpp"
 
@@ -47,16 +47,6 @@ void add_lumped_part(std::vector<Load>& loads, const Lumped& part, const Space& 
   if (part.resistance) loads.push_back({stencil, {resistance, 0, 0}});
   if (part.inductance) loads.push_back({stencil, {0, inductance, 0}});
   if (part.capacitance) loads.push_back({stencil, {0, 0, elastance}});
-}
-
-std::vector<PortMode> solve_port_modes(const std::vector<Port>& ports, const Band& band, const Space& space,
-                                       const KeyLocator& locate) {
-  std::vector<PortMode> modes;
-  modes.reserve(ports.size());
-  for (std::size_t i = 0; i < ports.size(); ++i)
-    modes.push_back(port_mode(space, ports[i], band, locate(entry_key("ports", i))));
-  align_waveguide_signs(ports, modes);
-  return modes;
 }
 
 void add_port(Instrumentation& instrumentation, const Port& port, const PortMode& mode, const Pulse& pulse) {
@@ -148,11 +138,20 @@ Instrumentation make_instrumentation(const Case& description, const Space& space
   EngineCoupling& coupling = instrumentation.coupling;
 
   // The ports come first, so that port i is source i, load i and probe i.
-  const std::vector<PortMode> modes =
-      solve_port_modes(description.ports, description.frequency, space, locate);
+  // The planar network is static, and the classic scheme has other operators than the ports' cross-sections.
+  const EngineType engine = description.solver.engine;
+  const bool is_full_wave = engine != EngineType::planar && engine != EngineType::dsi_classic;
+  auto [modes, faces] = solve_ports(space, description.ports, description.frequency, is_full_wave, locate);
+  instrumentation.port_faces = std::move(faces);
   for (std::size_t i = 0; i < modes.size(); ++i)
     add_port(instrumentation, description.ports[i], modes[i],
              choose_pulse(description.excitation, description.frequency, locate));
+  for (const PortFace& face : instrumentation.port_faces) {
+    for (const HigherMode& mode : face.higher_modes) {
+      for (const RlcBranch& branch : mode.termination.branches)
+        coupling.loads.push_back({mode.stencil, branch});
+    }
+  }
   for (std::size_t i = 0; i < description.lumped.size(); ++i)
     add_lumped_part(coupling.loads, description.lumped[i], space, locate(entry_key("lumped", i)));
   if (!description.sources.empty())

@@ -4,6 +4,7 @@
 
 #include "barywave/analysis/results.hpp"
 #include "engine/engine.hpp"
+#include "physics/ports/port_faces.hpp"
 #include "physics/probes/line_probe.hpp"
 #include "physics/sources/pulse.hpp"
 
@@ -59,6 +60,7 @@ struct Channel {
 struct Instrumentation {
   EngineCoupling coupling;  ///< the stencils themselves, which are all that the engine knows
   std::vector<DiscretePort> ports;
+  std::vector<PortFace> port_faces;
   std::vector<DiscreteLineProbe> lines;
   std::vector<Channel> channels;
   std::vector<PulseExcitation> excitations;  ///< the ports first, then the dipoles, then the resonance search

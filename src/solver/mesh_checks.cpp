@@ -75,7 +75,7 @@ bool spans_parallel_plates(const Submesh& graph, const Adjacency<int, int>& meta
 std::optional<RefinedPortMode> refine_port_mode(const Domain& model, const Port& port, const PortMode& mode,
                                                 const Band& band) {
   const PortKind& kind = port_kind(port.type);
-  if (!kind.has_cross_section) return std::nullopt;
+  if (!kind.has_cross_section || mode.is_hybrid) return std::nullopt;
   const std::vector<Face>& faces = find_surface(model.mesh, port.surface, port.name).members;
   const FineModeSolution fine = kind.solve_finely(section_mesh(model, faces), mode, band);
   const double impedance_error = std::abs(mode.z0 / fine.z0 - 1);

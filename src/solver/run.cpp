@@ -67,7 +67,7 @@ FinishedRun run_in_slot(const Case& description, const RunOptions& options, Chec
   const std::unique_ptr<Engine> engine =
       setup.discretisation->make_engine(setup.schedule.time_step, setup.instrumentation.coupling);
   RunContext context{resolved.solver, setup.instrumentation, setup.schedule, *engine, monitors};
-  context.has_lumped_parts = !resolved.lumped.empty();
+  context.has_lumped_parts = setup.instrumentation.coupling.loads.size() > resolved.ports.size();
   context.has_pml = std::ranges::any_of(resolved.boundaries, has_pml_regions);
   std::optional<EarlyStopping> early_stopping;
   if (allows_early_stopping(resolved)) {
@@ -89,7 +89,7 @@ FinishedRun run_in_slot(const Case& description, const RunOptions& options, Chec
                            results);
     for (const auto& monitor : monitors) monitor->report(finished.recording, results);
   }
-  finish_s_parameters(description.ports, setup.instrumentation.ports, description.solver.settle, results);
+  finish_s_parameters(description.ports, setup.instrumentation, description.solver.settle, results);
   for (const std::string& note :
        finish_port_references(description.ports, workspace.keeps_files(), results)) {
     results.notes.push_back(note);

@@ -75,7 +75,8 @@ THICK_SHEET = {"surfaces": "strip", "thickness": 0.04, **COPPER}
 @pytest.mark.parametrize("side, bottom", [(None, 0.25), ("down", 0.21), ("both", 0.23)])
 def test_the_side_places_the_thickness_of_a_microstrip(tmp_path, engine, side, bottom):
     sheet = {**THICK_SHEET, "side": side} if side else THICK_SHEET
-    run = line(tmp_path, [*BOARD, bar("strip", -0.2, 0.2, 0.25, 0.25, metal=True)], engine, materials=[LAMINATE], boundaries=[sheet])
+    shapes = [*BOARD, bar("strip", -0.2, 0.2, 0.25, 0.25, metal=True)]
+    run = line(tmp_path, shapes, engine, materials=[LAMINATE], boundaries=[sheet])
     assert_mode(run, reference(1.5, 1.5, [SUBSTRATE], (0, 0.2, bottom, bottom + 0.04)))
 
 

@@ -92,9 +92,10 @@ def random_lines() -> Section:
     return Section(f"""## Random printed lines with default settings
 
 {LINES} lines in metal boxes are drawn from a seeded generator. Substrates are 0.1 to 1.6 mm high with a permittivity of 2 to 10,
-strips are 0.3 to 4 times as wide, and coplanar slots are 20 to 500 um wide. Thick metal is a solid or a sheet of 18 or 35 um. Lines are 5 to
-100 mm long, and the band ends between 0.1 GHz and the lower of 60 GHz and the box's first higher mode. The port's static impedance
-and effective permittivity on the default mesh are compared with a separate finite-difference solver on a strongly graded grid.
+strips are 0.3 to 4 times as wide, and coplanar slots are 20 to 500 um wide. Thick metal is a solid or a sheet of 18 or 35 um.
+Lines are 5 to 100 mm long, and the band ends between 0.1 GHz and the lower of 60 GHz and the box's first higher mode.
+The port's static impedance and effective permittivity on the default mesh are compared with a separate finite-difference
+solver on a strongly graded grid.
 
 {table(["Line", "Count", "Worst error in impedance", "Worst error in effective permittivity"], rows)}""").need(
         worst < TOLERANCE, "every random line is within 1 %")

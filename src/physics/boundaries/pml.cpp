@@ -1,3 +1,5 @@
+#include <set>
+
 #include "physics/boundaries/pml.hpp"
 
 #include "core/errors.hpp"
@@ -40,8 +42,9 @@ const StretchedLayerRules& layer_rules_of(const Boundary& boundary) {
 Group<Face> wave_port_surface(const std::vector<Port>& ports, const Mesh& mesh) {
   const int unused_number = std::ranges::max(mesh.surfaces, {}, &Group<Face>::number).number + 1;
   Group<Face> surface{"", unused_number, {}};
+  std::set<GroupName> names;
   for (const Port& port : ports) {
-    if (port_kind(port.type).has_cross_section)
+    if (port_kind(port.type).has_cross_section && names.insert(port.surface).second)
       std::ranges::copy(find_surface(mesh, port.surface, "").members, std::back_inserter(surface.members));
   }
   return surface;

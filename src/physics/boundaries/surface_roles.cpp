@@ -26,6 +26,14 @@ std::vector<SurfaceRole> list_surface_roles(const std::vector<Boundary>& boundar
     }
   }
   for (std::size_t i = 0; i < ports.size(); ++i) {
+    const auto is_its_wave_port = [&](const SurfaceRole& role) {
+      return role.is_port && !role.is_lumped && role.surface == ports[i].surface;
+    };
+    const auto shared = std::ranges::find_if(roles, is_its_wave_port);
+    if (shared != roles.end() && port_kind(ports[i].type).has_cross_section) {
+      shared->text += fmt::format(" and '{}'", ports[i].name);
+      continue;
+    }
     roles.push_back({.surface = ports[i].surface,
                      .where = locate(entry_key("ports", i) + ".surface"),
                      .text = fmt::format("port '{}'", ports[i].name),

@@ -11,14 +11,14 @@ const PortKind& port_kind(PortType type) {
       {PortType::tem,
        {.has_cross_section = true,
         .has_signal_conductor = true,
-        .build_mode = tem_port_mode,
+        .build_wave_mode = tem_port_mode,
         .solve_finely = solve_tem_mode_finely,
         .describe_mode = describe_tem_mode}},
       {PortType::lumped, {.build_mode = lumped_port_mode, .describe_mode = describe_lumped_mode}},
       {PortType::waveguide,
        {.has_cross_section = true,
         .has_cutoff = true,
-        .build_mode = waveguide_port_mode,
+        .build_wave_mode = waveguide_port_mode,
         .solve_finely = solve_waveguide_mode_finely,
         .describe_mode = describe_waveguide_mode}}};
   return kinds.at(type);

@@ -25,7 +25,11 @@ struct PortKind {
   /// Its mode has a cutoff, so its impedance depends on frequency. The mode's sign comes from its field.
   bool has_cutoff = false;
 
-  /// Computes the mode on the engine's own mesh or grid. `where` locates the port for error messages.
+  /// Computes the mode of a wave port on the engine's own mesh or grid. `where` locates the port for error
+  /// messages.
+  PortMode (*build_wave_mode)(const Space& space, const PortSection& section, const Port& port,
+                              const Band& band, const std::string& where) = nullptr;
+  /// The same for a port without a cross-section.
   PortMode (*build_mode)(const Space& space, const Port& port, const Band& band,
                          const std::string& where) = nullptr;
   /// Solves the same mode again accurately, refining `section` as it goes. Null without a cross-section.

@@ -19,6 +19,8 @@ Mat3 bend_between(const PortMode& from, const PortMode& to) {
 
 void reverse(PortMode& mode) {
   for (StencilTerm& term : mode.stencil.terms) term.weight = -term.weight;
+  mode.voltages = -mode.voltages;
+  mode.weights = -mode.weights;
   for (FieldSample& sample : mode.field) sample.field = -sample.field;
 }
 

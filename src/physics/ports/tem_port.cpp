@@ -81,33 +81,56 @@ void report_signal_choice(const Port& port, const std::vector<ConductorOutline>&
 
 }  // namespace
 
-PortMode tem_port_mode(const Space& space, const Port& port, const Band& /*band*/, const std::string& where) {
-  const PortSection section = space.section(port.surface, where + ".surface");
+// Per metre of line, the electric energy is V' C V / 2, and the magnetic energy is psi' L^-1 psi / 2 for the
+// fluxes psi.
+StaticLines static_lines(const PortSection& section, const std::vector<int>& signals) {
+  const std::vector<int> conductors = conductors_of(section.outline);
+  const Sparse differences = section.outline.differences();
+  const int count = count_of(signals);
+  Matrix potentials(section.electric.rows(), count);
+  Matrix vector_potentials(section.magnetic.rows(), count);
+  for (int k = 0; k < count; ++k) {
+    potentials.col(k) =
+        minimise_energy(section.electric, unit_potential_on(signals[k], conductors, potentials.rows()));
+    vector_potentials.col(k) = minimise_energy(
+        section.magnetic, unit_potential_on(signals[k], conductors, vector_potentials.rows()));
+  }
+  StaticLines lines;
+  lines.voltages = differences * Matrix(potentials.topRows(differences.cols()));
+  lines.capacitance = potentials.transpose() * Matrix(section.electric * potentials);
+  lines.inductance =
+      symmetric_inverse(vector_potentials.transpose() * Matrix(section.magnetic * vector_potentials));
+  // In one material the charge has the pattern of the current. In several, a port with the pattern of the
+  // charge would excite other modes too, whose stored energy acts as an inductance in series.
+  if (section.homogeneous) {
+    lines.weights = Matrix(section.flux * potentials) * symmetric_inverse(lines.capacitance);
+  } else {
+    lines.weights = Matrix(section.reluctance * Matrix(differences * vector_potentials)) * lines.inductance;
+  }
+  return lines;
+}
+
+PortMode tem_port_mode(const Space& space, const PortSection& section, const Port& port, const Band& /*band*/,
+                       const std::string& where) {
   const std::vector<int> conductors = conductors_of(section.outline);
   const std::vector<ConductorOutline> outlines = outlines_of(section.outline, conductors);
   const ConductorOutline signal = choose_signal(space, port, section.outline, conductors, outlines, where);
 
-  // Per metre of line, the electric energy at 1 V is C / 2, and the magnetic energy at 1 Wb is 1 / (2 L).
-  const Vector potential = minimise_energy(
-      section.electric, unit_potential_on(signal.conductor, conductors, section.electric.rows()));
-  const Vector vector_potential = minimise_energy(
-      section.magnetic, unit_potential_on(signal.conductor, conductors, section.magnetic.rows()));
-  const double capacitance = potential.dot(section.electric * potential);
-  const double inductance = 1 / vector_potential.dot(section.magnetic * vector_potential);
+  const StaticLines line = static_lines(section, {signal.conductor});
+  const double capacitance = line.capacitance(0, 0);
+  const double inductance = line.inductance(0, 0);
   constexpr double least_capacitance = 1e-9 * eps0;  // Less is round-off. The test also catches NaN.
   if (!(capacitance > least_capacitance))
     bad_input("{}: no field can pass between the conductors of '{}'. Check its faces.", where, port.surface);
 
-  PortMode mode{.stencil = {},
+  PortMode mode{.stencil = stencil_on(section.outline, line.weights.col(0)),
                 .z0 = std::sqrt(inductance / capacitance),
                 .eps_eff = c0 * c0 * inductance * capacitance,
                 .signal_point = signal.point,
-                .inward = section.inward};
-  // The voltage is the overlap of E with the mode's electric flux, scaled so that the mode itself reads 1 V.
-  const Vector flux = section.flux * potential;
-  for (int edge = 0; edge < flux.size(); ++edge)
-    mode.stencil.terms.push_back({section.outline.edges[edge].id, flux[edge] / capacitance});
-  mode.stencil.compress();
+                .inward = section.inward,
+                .voltages = line.voltages.col(0),
+                .weights = line.weights.col(0),
+                .signal_conductor = signal.conductor};
   report_signal_choice(port, outlines, space.properties().unit, mode);
   return mode;
 }

@@ -3,19 +3,13 @@
 #include <algorithm>
 
 #include "core/errors.hpp"
-#include "hodge/statics.hpp"
+
+#include "physics/ports/cutoff_modes.hpp"
+#include "physics/ports/full_wave_solver.hpp"
 #include "physics/ports/section_solver.hpp"
 
 namespace barywave {
 namespace {
-
-/// A mode's cutoff and its transverse field. The vectors have one entry for each edge of the cross-section.
-struct GuideMode {
-  double omega = 0;  ///< the cutoff, in rad/s
-  bool te = true;    ///< TE, or else TM
-  Vector e;          ///< voltages along the edges
-  Vector d;          ///< electric fluxes through their duals
-};
 
 /// Modes whose cutoffs are this close count as degenerate, and need a `direction`.
 constexpr double degenerate_split = 0.004;
@@ -26,74 +20,6 @@ constexpr double widest_mesh_split = 0.02;
 constexpr double te_precedence = 1.01;
 /// A field whose mean is under this share of its root mean square has no mean but for the mesh's errors.
 constexpr double significant_mean = 0.1;
-/// An eigenvalue under this fraction of the solver's shift is zero but for round-off, and belongs to no mode.
-constexpr double null_eigenvalue_fraction = 1e-4;
-
-/// The `count` lowest eigenpairs. `shift` is somewhat under the lowest eigenvalue that is not zero.
-LowestModes solve_modes(const Sparse& stiffness, const Vector& mass, int count, double shift,
-                        const std::string& where) {
-  LowestModes found = lowest_modes(stiffness, mass, count, shift);
-  if (!found.converged) {
-    run_failed(
-        "{}: the search for the port's modes did not converge. Look for very thin or distorted cells on its "
-        "face, or ask for a lower mode.",
-        where);
-  }
-  return found;
-}
-
-/// Appends the TE modes. Their axial H has one value h on each face of the cross-section, and obeys
-///   C Q C' h = omega^2 h / M,
-/// with the curl C, the elastance Q and the faces' reluctance M. A constant h solves it too, but is no mode.
-void add_te_modes(const PortSection& section, int count, double shift, const std::string& where,
-                  std::vector<GuideMode>& modes) {
-  Triplets entries;
-  Vector mass(count_of(section.outline.faces));
-  for (const int face : section.outline.face_edges.ids()) {
-    for (const Signed<int> edge : section.outline.face_edges[face])
-      entries.emplace_back(face, edge.id(), edge.sign());
-    mass[face] = 1 / section.outline.faces[face].reluctance;
-  }
-  const Sparse curl = sparse_from(static_cast<int>(mass.size()), count_of(section.outline.edges), entries);
-  const Sparse transposed = curl.transpose();
-  const LowestModes found = solve_modes(curl * section.elastance * transposed, mass, count, shift, where);
-  for (int k = 0; k < found.values.size(); ++k) {
-    const Vector d = transposed * found.vectors.col(k);
-    if (found.values[k] > null_eigenvalue_fraction * shift)
-      modes.push_back({std::sqrt(found.values[k]), true, section.elastance * d, d});
-  }
-}
-
-/// Appends the TM modes. Their axial E has one value on each node off the metal, and the transverse field is
-/// its gradient.
-void add_tm_modes(const PortSection& section, const std::vector<int>& conductors, int count, double shift,
-                  const std::string& where, std::vector<GuideMode>& modes) {
-  Triplets entries;
-  std::vector<double> mass;
-  for (int node = 0; node < count_of(conductors); ++node) {
-    if (conductors[node] >= 0) continue;
-    entries.emplace_back(node, count_of(mass), 1);
-    mass.push_back(section.axial_permittance[node]);
-  }
-  if (mass.empty()) return;
-  // From the nodes off the metal to all nodes.
-  const Sparse spread = sparse_from(count_of(conductors), count_of(mass), entries);
-  const LowestModes found = solve_modes(Sparse(spread.transpose()) * section.magnetic * spread,
-                                        Vector::Map(mass.data(), count_of(mass)), count, shift, where);
-  for (int k = 0; k < found.values.size(); ++k) {
-    if (found.values[k] <= null_eigenvalue_fraction * shift) continue;
-    Vector given = all_unknown(section.electric.rows());
-    given.head(count_of(conductors)) = spread * found.vectors.col(k);
-    const Vector d = section.flux * minimise_energy(section.electric, given);
-    modes.push_back({std::sqrt(found.values[k]), false, section.elastance * d, d});
-  }
-}
-
-Box box_around(const Submesh& outline) {
-  Box box;
-  for (const Vec3& point : outline.points) box.extend(point);
-  return box;
-}
 
 /// The coordinate axis along which a field is strongest.
 Vec3 strongest_axis(const ModeField& field) {
@@ -189,26 +115,39 @@ GuideMode combine_guide_modes(const std::vector<GuideMode>& modes, const std::ve
   return mixture;
 }
 
+/// In a partly filled guide, the field changes with frequency. This gives the port the true mode at one
+/// frequency, which is found from its electric field at cutoff.
+void use_hybrid_mode(const PortSection& section, const Vector& at_cutoff, double frequency, PortMode& mode) {
+  const Vector guess = section.reluctance * at_cutoff;
+  const FullWaveModes exact = FullWaveSolver(section, guess, 1, Matrix()).solve(frequency);
+  mode.is_hybrid = true;
+  mode.voltages = exact.voltages.col(0).real();
+  mode.weights = exact.currents.col(0).real();
+  mode.weights /= mode.weights.dot(mode.voltages);
+  mode.z0 = std::sqrt(exact.line.series(0, 0) / exact.line.shunt(0, 0)).real();
+  const std::complex<double> gamma = std::sqrt(exact.line.series(0, 0) * exact.line.shunt(0, 0));
+  mode.eps_eff = square(gamma.imag() * c0 / (2 * pi * frequency));
+}
+
 }  // namespace
 
-PortMode waveguide_port_mode(const Space& space, const Port& port, const Band& band,
-                             const std::string& where) {
-  // More modes are computed than the port asks for, to find all that are degenerate with the wanted one. The
-  // TE problem needs one more, for its constant solution.
+PortMode waveguide_port_mode(const Space& /*space*/, const PortSection& section, const Port& port,
+                             const Band& band, const std::string& where) {
+  // More modes are computed than the port asks for, to find all that are degenerate with the wanted one.
   constexpr int spare_modes = 3;
   // The band must start this far above the cutoff, where the wave impedance is zero or infinite.
   constexpr double cutoff_margin = 1.01;
-  const PortSection section = space.section(port.surface, where + ".surface");
-  if (!section.homogeneous) {
-    bad_input(
-        "{}: a waveguide port needs one isotropic material over '{}'. Move it to such a part of the guide.",
-        where, port.surface);
+  constexpr double eigenvalue_tolerance = 1e-11;
+
+  std::optional<std::vector<GuideMode>> found =
+      cutoff_modes(section, port.mode + spare_modes, eigenvalue_tolerance);
+  if (!found) {
+    run_failed(
+        "{}: the search for the port's modes did not converge. Look for very thin or distorted cells on its "
+        "face, or ask for a lower mode.",
+        where);
   }
-  // This is omega^2 for a wavelength of 2 pi times the port's diagonal, which lies below the lowest cutoff.
-  const double shift = square(c0 / (section.index * box_around(section.outline).diagonal().norm()));
-  std::vector<GuideMode> modes;
-  add_te_modes(section, port.mode + spare_modes + 1, shift, where, modes);
-  add_tm_modes(section, conductors_of(section.outline), port.mode + spare_modes, shift, where, modes);
+  std::vector<GuideMode> modes = std::move(*found);
   modes = degenerate_modes(std::move(modes), port, where);
   const std::vector<double> weights = choose_polarisation(section, modes, port, where);
 
@@ -226,15 +165,19 @@ PortMode waveguide_port_mode(const Space& space, const Port& port, const Band& b
     bad_input("{}: the mode of '{}' is cut off below {}. Raise frequency.min above that.", where,
               port.surface, format_with_si_prefix(result.cutoff, "Hz", 5));
   }
-  result.z0 = result.impedance_at((band.min + band.max) / 2);
-  result.eps_eff = result.eps_eff_at((band.min + band.max) / 2);
-  // V is scaled so that V^2 over the wave impedance is the power: the mean of E^2 times the area is V^2.
-  const double eps = section.index / (c0 * section.impedance);
-  for (int edge = 0; edge < d.size(); ++edge) {
-    if (!section.outline.edges[edge].metal)
-      result.stencil.terms.push_back({section.outline.edges[edge].id, d[edge] / std::sqrt(eps * e.dot(d))});
+  const double centre_frequency = (band.min + band.max) / 2;
+  if (section.homogeneous) {
+    result.z0 = result.impedance_at(centre_frequency);
+    result.eps_eff = result.eps_eff_at(centre_frequency);
+    // V is scaled so that V^2 over the wave impedance is the power: the mean of E^2 times the area is V^2.
+    const double eps = section.index / (c0 * section.impedance);
+    const double volts = std::sqrt(e.dot(d) / eps);
+    result.voltages = e / volts;
+    result.weights = d / (eps * volts);
+  } else {
+    use_hybrid_mode(section, e, centre_frequency, result);
   }
-  result.stencil.compress();
+  result.stencil = stencil_on(section.outline, result.weights);
   return result;
 }
 

@@ -8,8 +8,8 @@ namespace barywave {
 
 /// `port.mode` counts the modes from 1 in the order of their cutoffs, and `port.direction` chooses the
 /// polarisation. Throws an InputError unless the mode propagates over the whole band.
-PortMode waveguide_port_mode(const Space& space, const Port& port, const Band& band,
-                             const std::string& where);
+PortMode waveguide_port_mode(const Space& space, const PortSection& section, const Port& port,
+                             const Band& band, const std::string& where);
 
 FineModeSolution solve_waveguide_mode_finely(SectionMesh&& section, const PortMode& mode, const Band& band);
 

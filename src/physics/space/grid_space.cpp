@@ -104,6 +104,47 @@ void stamp_grid_branch(int a, int b, double value, Triplets& matrix) {
   matrix.insert(matrix.end(), {{a, a, value}, {b, b, value}, {a, b, -value}, {b, a, -value}});
 }
 
+/// Collects the terms of a cross-section's permittance from the cells on it.
+class GridPermittances {
+ public:
+  /// Adds one cell's permittance on an edge along `axis`, and on the lines along `normal` through its two
+  /// nodes.
+  void add(const GridMedium& medium, const Submesh::Link& link, int edge, int axis, double transverse,
+           int normal, double axial) {
+    const auto add_to = [&](int term, const Vec3& property) {
+      Entries& entries = terms_[term];
+      entries.transverse.emplace_back(edge, edge, transverse * property[axis] / medium.eps[axis]);
+      for (const int node : {link.from, link.to})
+        entries.axial.emplace_back(node, node, axial * property[normal] / medium.eps[normal]);
+    };
+    if (medium.eps.minCoeff() <= 0) return;
+    add_to(capacitance_term, medium.eps);
+    if (!medium.sigma.isZero(0)) add_to(conductance_term, medium.sigma);
+    if (medium.dispersion >= 0) add_to(medium.dispersion, medium.dispersion_scale);
+  }
+
+  std::vector<PermittanceTerm> terms(const Grid& grid, int nodes, int edges) const {
+    std::vector<PermittanceTerm> result;
+    for (const auto& [term, entries] : terms_) {
+      result.push_back({sparse_from(edges, edges, entries.transverse),
+                        sparse_from(nodes, nodes, entries.axial).diagonal()});
+      if (term == conductance_term) result.back().admittance = Admittance{1, {}};
+      if (term >= 0) result.back().admittance = grid.admittances[term];
+    }
+    return result;
+  }
+
+ private:
+  static constexpr int capacitance_term = -2;
+  static constexpr int conductance_term = -1;
+
+  struct Entries {
+    Triplets transverse;
+    Triplets axial;
+  };
+  std::map<int, Entries> terms_;  ///< by those numbers, or by the index of an admittance
+};
+
 }  // namespace
 
 Elements bricks_of(const Grid& grid, const std::vector<Index3>& cells, std::unordered_map<int, Node>& nodes) {
@@ -167,12 +208,14 @@ Submesh GridSpace::edges_between_metal_nodes() const {
 PortSection GridSpace::section(const GroupName& surface, const std::string& where) const {
   PortSection section = bare_section(source_, find_surface(source_.mesh, surface, where).members, where);
   GridSubmeshBuilder outline(grid_);
-  Triplets electric, magnetic, flux, permittances, axial;
+  Triplets electric, magnetic, flux, permittances, axial, reluctances;
+  GridPermittances with_loss;
   for (const int id : grid_faces_of_port(grid_, source_, surface, section.inward, where)) {
     const GridItem base = grid_.item(id);
     const Index3 cell = base.node - (section.inward[base.axis] < 0 ? 1 : 0) * unit_step(base.axis);
     const double thickness = grid_.widths(cell)[base.axis];
     const double band_centre_eps_ratio = grid_.medium(cell).band_centre_eps_ratio;
+    section.layer_depth = thickness;
     const int own = outline.face(base);
     outline.submesh.faces[own].reluctance = reluctance_share(grid_, cell, base) / (thickness / 2);
     for (const GridItem& edge : edges_around(base)) {
@@ -192,6 +235,9 @@ PortSection GridSpace::section(const GroupName& surface, const std::string& wher
       const double quarter = band_centre_eps_ratio * grid_.medium(cell).eps[base.axis] *
                              grid_.widths(cell).prod() / (4 * thickness);
       axial.insert(axial.end(), {{a, a, quarter / 2}, {b, b, quarter / 2}});
+      reluctances.emplace_back(row, row, reluctance);
+      with_loss.add(grid_.medium(cell), outline.submesh.edges[row], row, edge.axis,
+                    permittance / band_centre_eps_ratio, base.axis, quarter / 2 / band_centre_eps_ratio);
     }
   }
   section.outline = std::move(outline.submesh);
@@ -203,6 +249,8 @@ PortSection GridSpace::section(const GroupName& surface, const std::string& wher
   section.elastance =
       sparse_from(edges, edges, permittances).unaryExpr([](double c) { return c > 0 ? 1 / c : 0; });
   section.axial_permittance = sparse_from(nodes, nodes, axial).diagonal();
+  section.reluctance = sparse_from(edges, edges, reluctances);
+  section.permittances = with_loss.terms(grid_, nodes, edges);
   return section;
 }
 

@@ -1,3 +1,5 @@
+#include <set>
+
 #include "physics/space/port_section.hpp"
 
 #include "core/errors.hpp"
@@ -87,8 +89,7 @@ PortLayer extrude_port_faces(const Domain& domain, const std::vector<Face>& face
         std::make_shared<const ThinLayers>(domain.thin_layers->continued_from({inward, start}));
   }
   if (!domain.uncorrected.empty()) correct_sharp_edges(layer.domain, {});
-  // The port sees lossless materials, with their permittivity at the band's centre.
-  for (Medium& medium : layer.domain.media) medium = {medium.eps * medium.band_centre_eps_ratio, medium.nu};
+  layer.domain.admittances = domain.admittances;
   return layer;
 }
 
@@ -181,6 +182,102 @@ void add_magnetic_operator(const PortLayer& layer, const Blocks& cells, const La
       Sparse(fluxes.transpose()) * cells.sum(count_of(layer_mesh.face_cells)) * fluxes / layer.thickness;
 }
 
+/// The reluctance of the faces that the base's edges sweep through the layer.
+void add_transverse_reluctance(const PortLayer& layer, const Blocks& cells, const LayerToOutline& map,
+                               PortSection& section) {
+  const Mesh& layer_mesh = layer.domain.mesh;
+  const std::set<Face> bases(layer.bases.begin(), layer.bases.end());
+  Triplets entries;
+  for (const Face face : layer_mesh.faces()) {
+    if (bases.contains(face)) continue;
+    for (const Signed<Edge> edge : layer_mesh.face_edges[face]) {
+      if (map.in_base[edge.id()])
+        entries.emplace_back(to_int(face), map.edges[edge.id()].id(),
+                             edge.sign() * map.edges[edge.id()].sign());
+    }
+  }
+  const int faces = count_of(layer_mesh.face_cells);
+  const Sparse fluxes = sparse_from(faces, count_of(section.outline.edges), entries);
+  section.reluctance = Sparse(fluxes.transpose()) * cells.sum(faces) * fluxes * layer.thickness;
+}
+
+/// Assembles one matrix from each node of the base, over its half edges. An edge with the voltage e has a
+/// second unknown s, and its halves have the voltages e / 2 + s and e / 2 - s.
+PermittanceTerm permittance_term(const PortLayer& layer, const Blocks& nodes, const LayerToOutline& map,
+                                 const Submesh& outline, const std::function<Matrix(Node)>& matrix_of) {
+  const Mesh& layer_mesh = layer.domain.mesh;
+  const int edge_count = count_of(outline.edges);
+  Triplets entries;
+  Vector axial = Vector::Zero(count_of(outline.points));
+  for (const Node node : layer_mesh.nodes()) {
+    if (map.nodes[node] < 0) continue;
+    const Matrix matrix = matrix_of(node);
+    const auto members = nodes.members(to_int(node));
+    const auto unknowns_of = [&](int i) {
+      const Signed<int> edge = map.edges[Edge{members[i]}];
+      const bool starts_here = layer_mesh.edge_nodes[Edge{members[i]}][0] == node;
+      return std::array{std::pair(edge.id(), edge.sign() / 2.0),
+                        std::pair(edge_count + edge.id(), starts_here ? 1.0 : -1.0)};
+    };
+    for (int i = 0; i < matrix.rows(); ++i) {
+      if (!map.in_base[Edge{members[i]}]) {
+        axial[map.nodes[node]] += matrix(i, i) * layer.thickness / 2;
+        continue;
+      }
+      for (int j = 0; j < matrix.rows(); ++j) {
+        if (!map.in_base[Edge{members[j]}] || matrix(i, j) == 0) continue;
+        for (const auto& [row, row_weight] : unknowns_of(i)) {
+          for (const auto& [column, column_weight] : unknowns_of(j))
+            entries.emplace_back(row, column,
+                                 row_weight * column_weight * matrix(i, j) / (layer.thickness / 2));
+        }
+      }
+    }
+  }
+  return {sparse_from(2 * edge_count, 2 * edge_count, entries), axial};
+}
+
+void add_permittance_terms(const PortLayer& layer, const SymmetricOperators& operators,
+                           const LayerToOutline& map, PortSection& section) {
+  const auto add = [&](const std::optional<Admittance>& admittance,
+                       const std::function<Matrix(Node)>& matrix_of) {
+    section.permittances.push_back(permittance_term(layer, operators.nodes, map, section.outline, matrix_of));
+    section.permittances.back().admittance = admittance;
+  };
+  add(std::nullopt, [&](Node node) { return operators.nodes.matrix(to_int(node)); });
+  if (!operators.conductance.empty()) {
+    add(Admittance{1, {}}, [&](Node node) {
+      return operators.conductance.contains(node) ? operators.conductance.at(node) : Matrix();
+    });
+  }
+  std::set<int> admittances;
+  for (const auto& entry : operators.loadings) {
+    for (const auto& loading : entry.second) admittances.insert(loading.first);
+  }
+  for (const int admittance : admittances) {
+    add(operators.admittances[admittance], [&](Node node) {
+      const bool has_it =
+          operators.loadings.contains(node) && operators.loadings.at(node).contains(admittance);
+      return has_it ? operators.loadings.at(node).at(admittance) : Matrix();
+    });
+  }
+}
+
+/// See `PortSection::layer_depth`.
+double depth_of_first_layer(const Domain& domain, const std::vector<Face>& faces, const Vec3& inward) {
+  constexpr double relative_tolerance = 1e-4;
+  const Mesh& mesh = domain.mesh;
+  const auto depth_at = [&](Face face) {
+    return 2 * inward.dot(domain.dual.cell_centres[mesh.face_cells[face][0]] - domain.dual.face_points[face]);
+  };
+  const double depth = depth_at(faces[0]);
+  const auto is_in_layer = [&](Face face) {
+    return mesh.cell_nodes[mesh.face_cells[face][0]].size() == 2 * mesh.face_nodes[face].size() &&
+           std::abs(depth_at(face) / depth - 1) < relative_tolerance;
+  };
+  return std::ranges::all_of(faces, is_in_layer) ? depth : 0;
+}
+
 }  // namespace
 
 PortSection bare_section(const Domain& domain, const std::vector<Face>& faces, const std::string& where) {
@@ -211,6 +308,8 @@ PortSection bare_section(const Domain& domain, const std::vector<Face>& faces, c
   const Medium& first = medium_at(faces[0]);
   section.index = refractive_index(first);
   section.impedance = c0 / (section.index * first.nu(0, 0));
+  for (const Face face : faces)
+    section.largest_index = std::max(section.largest_index, refractive_index(medium_at(face)));
   section.homogeneous = std::ranges::all_of(faces, [&](Face face) {
     const Medium& own = medium_at(face);
     return own.eps.isApprox(first.eps(0, 0) * Mat3::Identity()) &&
@@ -221,11 +320,19 @@ PortSection bare_section(const Domain& domain, const std::vector<Face>& faces, c
 
 PortSection section_of(const Domain& domain, const std::vector<Face>& faces, const std::string& where) {
   PortSection section = bare_section(domain, faces, where);
-  const PortLayer layer = extrude_port_faces(domain, faces, section.inward);
+  PortLayer layer = extrude_port_faces(domain, faces, section.inward);
   SubmeshBuilder outline(domain);
   const LayerToOutline map = map_layer_to_outline(domain, faces, layer, outline);
   section.outline = std::move(outline.submesh);
-  const SymmetricOperators operators = symmetric_operators(layer.domain);
+  section.layer_depth = depth_of_first_layer(domain, faces, section.inward);
+  SymmetricOperators operators = symmetric_operators(layer.domain);
+  add_permittance_terms(layer, operators, map, section);
+  if (section.permittances.size() > 1) {
+    // The static operators have lossless materials, with their permittivity at the band's centre.
+    for (Medium& medium : layer.domain.media) medium = {medium.eps * medium.band_centre_eps_ratio, medium.nu};
+    operators = symmetric_operators(layer.domain);
+  }
+  add_transverse_reluctance(layer, operators.cells, map, section);
   add_electric_operators(layer, operators.nodes, map, section);
   add_magnetic_operator(layer, operators.cells, map, section);
   return section;

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "barywave/model/case.hpp"
+#include "core/admittance.hpp"
 #include "core/stencil.hpp"
 #include "mesh/elements.hpp"
 #include "physics/space/submesh.hpp"
@@ -15,7 +16,17 @@ namespace barywave {
 
 struct Domain;
 
-/// The static operators, per metre, of an infinite transmission line whose cross-section is a port's faces.
+/// One term of the complex permittance of a cross-section, per metre of line.
+struct PermittanceTerm {
+  /// The unknowns are the voltages of the edges, followed by any more that the scheme needs. Those take the
+  /// values that make the energy stationary.
+  Sparse transverse;
+  Vector axial;  ///< for each node
+  /// The term is multiplied by this over j omega. It is absent for the permittivity at infinite frequency.
+  std::optional<Admittance> admittance{};
+};
+
+/// The operators, per metre, of an infinite transmission line whose cross-section is a port's faces.
 /// They are discretised as the engine would discretise that line.
 struct PortSection {
   Submesh
@@ -33,6 +44,15 @@ struct PortSection {
   bool homogeneous = true;   ///< whether one isotropic material fills the cross-section
   double index = 1;          ///< that material's refractive index
   double impedance = eta0;   ///< that material's wave impedance
+
+  /// (edges x edges) The matrix K for which b' K b is twice the energy of the transverse magnetic field,
+  /// where b is the flux per metre through the strip that each edge sweeps along the line.
+  Sparse reluctance;
+  std::vector<PermittanceTerm> permittances;  ///< with all losses; the first has no admittance
+  /// The length of the cells along the line, if those at the port are one layer of an extrusion; otherwise
+  /// zero.
+  double layer_depth = 0;
+  double largest_index = 1;  ///< the largest refractive index in the cross-section
 };
 
 /// The integral over a surface of the component of E along a direction, for lumped ports and elements.

@@ -7,12 +7,21 @@
 
 namespace barywave {
 
-Vector Submesh::circulation(const Vector& on_edges) const {
-  Vector sums = Vector::Zero(count_of(faces));
+Vector Submesh::circulation(const Vector& on_edges) const { return curl() * on_edges; }
+
+Sparse Submesh::curl() const {
+  Triplets entries;
   for (const int face : face_edges.ids()) {
-    for (const Signed<int> edge : face_edges[face]) sums[face] += edge.sign() * on_edges[edge.id()];
+    for (const Signed<int> edge : face_edges[face]) entries.emplace_back(face, edge.id(), edge.sign());
   }
-  return sums;
+  return sparse_from(count_of(faces), count_of(edges), entries);
+}
+
+Sparse Submesh::differences() const {
+  Triplets entries;
+  for (int edge = 0; edge < count_of(edges); ++edge)
+    entries.insert(entries.end(), {{edge, edges[edge].from, 1}, {edge, edges[edge].to, -1}});
+  return sparse_from(count_of(edges), count_of(points), entries);
 }
 
 std::vector<int> conductors_of(const Submesh& submesh) {

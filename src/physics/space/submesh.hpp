@@ -32,6 +32,12 @@ struct Submesh {
 
   /// The discrete curl: for each face, the signed sum of the values on its edges.
   Vector circulation(const Vector& on_edges) const;
+
+  /// The same as a matrix, of the shape (faces, edges).
+  Sparse curl() const;
+
+  /// The matrix that gives each edge the potential at its start less that at its end.
+  Sparse differences() const;
 };
 
 /// For each node, the number of its conductor, from 0; or -1 if it is not on metal. A conductor is a set of

@@ -3,13 +3,19 @@
 #include <fmt/format.h>
 
 #include "analysis/network.hpp"
-#include "physics/ports/port_kinds.hpp"
 
 namespace barywave {
 namespace {
 
 /// The run warns if S violates passivity or reciprocity by more than this many times `solver.settle`.
 constexpr double network_error_allowance = 100;
+
+/// It also warns if de-embedding adds more than this to the largest singular value of S, beyond one.
+constexpr double tolerated_deembedding_gain = 0.01;
+
+/// S is referred to a line's static impedance if the true one stays within this fraction of it. The
+/// difference then reflects less than -46 dB.
+constexpr double steady_impedance_tolerance = 0.005;
 
 /// After an early stop, the TDR profile goes on until the predicted voltage stays under this fraction of the
 /// pulse, but for no more than this many lengths of the record.
@@ -35,68 +41,147 @@ Vector continued_voltage(const Recording& recording, int port) {
   return voltage;
 }
 
-/// Takes one frequency's S-matrix from the terminations to the ports' reference planes and impedances. A
-/// length of line can only be de-embedded as a phase shift when it is matched, so a shifted port is first
-/// renormalised to the impedance of its mode.
-Eigen::MatrixXcd at_reference_planes(const Eigen::MatrixXcd& s, double frequency,
-                                     const std::vector<Port>& ports,
-                                     const std::vector<DiscretePort>& discrete_ports) {
-  const int n = count_of(discrete_ports);
-  Vector terminations(n);
-  Vector matched(n);
-  Vector references(n);
-  Vector radians(n);
-  for (int i = 0; i < n; ++i) {
-    const Port& port = ports[i];
-    const PortMode& mode = discrete_ports[i].mode;
-    terminations[i] = discrete_ports[i].termination;
-    references[i] = port.reference.value_or(port.impedance.value_or(mode.impedance_at(frequency)));
-    matched[i] = port.shift == 0 ? references[i] : mode.impedance_at(frequency);
-    radians[i] = port.shift * mode.wavenumber_at(frequency);
+/// The voltages of the ports and the currents into them, with a row for each port and a column for each
+/// excitation.
+struct PortReadings {
+  ComplexMatrix voltages;
+  ComplexMatrix currents;
+
+  /// `s` is referred to the resistances `terminations`.
+  PortReadings(const ComplexMatrix& s, const Vector& terminations) : voltages(s), currents(-s) {
+    for (Eigen::Index i = 0; i < s.rows(); ++i) {
+      voltages(i, i) += 1;
+      currents(i, i) += 1;
+      voltages.row(i) *= std::sqrt(terminations[i]);
+      currents.row(i) /= std::sqrt(terminations[i]);
+    }
   }
-  const Eigen::MatrixXcd deembedded = shifted(renormalised(s, terminations, matched), radians);
-  return renormalised(deembedded, matched, references);
+
+  /// For the waves (V +- Z I) / (2 sqrt(Z)). Where Z is a line's complex impedance, they are its travelling
+  /// waves.
+  ComplexMatrix s(const Eigen::VectorXcd& references) const {
+    ComplexMatrix incident = voltages;
+    ComplexMatrix reflected = voltages;
+    for (Eigen::Index i = 0; i < voltages.rows(); ++i) {
+      const Complex root = std::sqrt(references[i]);
+      incident.row(i) = voltages.row(i) / root + root * currents.row(i);
+      reflected.row(i) = voltages.row(i) / root - root * currents.row(i);
+    }
+    return times(reflected, inverse_of(incident));
+  }
+
+  /// From what the engine measured to the true modes at the reference planes.
+  void move_to_reference_planes(const PortFace& face, const std::vector<Port>& ports, double frequency) {
+    Vector shifts(count_of(face.ports));
+    for (int k = 0; k < shifts.size(); ++k) shifts[k] = ports[face.ports[k]].shift;
+    if (!face.is_dispersive() && shifts.isZero(0)) return;
+    ComplexMatrix own_voltages = voltages(face.ports, Eigen::all);
+    ComplexMatrix own_currents = currents(face.ports, Eigen::all);
+    face.calibrate(frequency, own_voltages, own_currents);
+    move_along(face.line_at(frequency), shifts, own_voltages, own_currents);
+    voltages(face.ports, Eigen::all) = own_voltages;
+    currents(face.ports, Eigen::all) = own_currents;
+  }
+};
+
+/// Fills the spectra of the modes of a face's ports.
+void describe_modes(const PortFace& face, const std::vector<double>& frequencies,
+                    std::vector<PortResult>& ports) {
+  const Complex undefined(std::nan(""), std::nan(""));
+  for (int k = 0; k < count_of(face.ports); ++k) {
+    PortResult& port = ports[face.ports[k]];
+    for (int other = 0; other < count_of(face.ports); ++other)
+      port.z0_row[face.ports[other]] = face.static_impedance(k, other);
+    for (std::size_t at = 0; at < frequencies.size(); ++at) {
+      // The impedance of a lossy line is infinite at DC. The real spectra take the next frequency there.
+      const bool is_dc = frequencies[at] == 0;
+      const double frequency = is_dc ? frequencies[at + 1] : frequencies[at];
+      const SingleLine lossy = line_among_grounded(face.line_at(frequency), k);
+      port.gamma_spectrum.push_back(is_dc ? undefined : lossy.gamma);
+      port.complex_z0_spectrum.push_back(is_dc ? undefined : lossy.impedance);
+      const SingleLine line =
+          port.cutoff > 0 ? lossy : line_among_grounded(face.line_with_ideal_metal(frequency), k);
+      port.z0_spectrum[at] = line.impedance.real();
+      port.eps_eff_spectrum[at] = square(line.gamma.imag() * c0 / (2 * pi * frequency));
+    }
+  }
 }
 
-void describe_port(const Port& port, const DiscretePort& discrete_port,
-                   const std::vector<double>& frequencies, PortResult& result) {
-  for (const double frequency : frequencies) {
-    result.z0_spectrum.push_back(discrete_port.mode.impedance_at(frequency));
-    result.eps_eff_spectrum.push_back(discrete_port.mode.eps_eff_at(frequency));
+/// Fills the ports' spectra, and decides what S is referred to.
+void describe_ports(const std::vector<Port>& settings, const Instrumentation& instrumentation,
+                    Results& results) {
+  for (std::size_t i = 0; i < settings.size(); ++i) {
+    PortResult& port = results.ports[i];
+    port.reference = settings[i].reference.value_or(instrumentation.ports[i].termination);
+    port.z0_spectrum.assign(results.frequencies.size(), port.z0);
+    port.eps_eff_spectrum.assign(results.frequencies.size(), port.eps_eff);
+    port.z0_row.assign(settings.size(), 0);
+    port.z0_row[i] = port.z0;
   }
-  result.reference = port.reference.value_or(discrete_port.termination);
-  result.follows_mode = port_kind(port.type).has_cutoff && !port.reference && !port.impedance;
+  for (const PortFace& face : instrumentation.port_faces) {
+    describe_modes(face, results.frequencies, results.ports);
+    for (const int i : face.ports) {
+      PortResult& port = results.ports[i];
+      const auto strays = [&](double z0) { return std::abs(z0 / port.z0 - 1) > steady_impedance_tolerance; };
+      const bool is_dispersive_line = face.is_dispersive() && face.ports.size() == 1 &&
+                                      !face.has_conducting_medium &&
+                                      std::ranges::any_of(port.z0_spectrum, strays);
+      port.follows_mode =
+          (port.cutoff > 0 || is_dispersive_line) && !settings[i].reference && !settings[i].impedance;
+    }
+  }
 }
+
+double reciprocity_error_of(const ComplexMatrix& s) { return (s - s.transpose()).cwiseAbs().maxCoeff(); }
 
 }  // namespace
 
-void finish_s_parameters(const std::vector<Port>& ports, const std::vector<DiscretePort>& discrete_ports,
+void finish_s_parameters(const std::vector<Port>& ports, const Instrumentation& instrumentation,
                          double settle, Results& results) {
-  const int n = count_of(discrete_ports);
+  const int n = count_of(ports);
   if (n == 0) return;
+  describe_ports(ports, instrumentation, results);
+  Vector terminations(n);
+  for (int i = 0; i < n; ++i) terminations[i] = instrumentation.ports[i].termination;
+
+  double measured_passivity = 0;
+  double measured_reciprocity = 0;
   double passivity = 0;
   double reciprocity = 0;
   for (std::size_t k = 0; k < results.frequencies.size(); ++k) {
-    Eigen::MatrixXcd s(n, n);
+    ComplexMatrix s(n, n);
+    Eigen::VectorXcd references(n);
     for (int i = 0; i < n; ++i) {
+      references[i] = complex_reference_at(results.ports[i], k);
       for (int j = 0; j < n; ++j) s(i, j) = results.s[i][j][k];
     }
-    s = at_reference_planes(s, results.frequencies[k], ports, discrete_ports);
+    measured_passivity = std::max(measured_passivity, passivity_error(s));
+    measured_reciprocity = std::max(measured_reciprocity, reciprocity_error_of(s));
+
+    PortReadings readings(s, terminations);
+    for (const PortFace& face : instrumentation.port_faces)
+      readings.move_to_reference_planes(face, ports, results.frequencies[k]);
+    s = readings.s(references);
     for (int i = 0; i < n; ++i) {
       for (int j = 0; j < n; ++j) results.s[i][j][k] = s(i, j);
     }
-    passivity = std::max(passivity, passivity_error(s));
-    reciprocity = std::max(reciprocity, (s - s.transpose()).cwiseAbs().maxCoeff());
+    // Only waves of real reference impedances carry the power.
+    passivity = std::max(passivity, passivity_error(readings.s(references.real().cast<Complex>())));
+    reciprocity = std::max(reciprocity, reciprocity_error_of(s));
   }
-  for (int i = 0; i < n; ++i)
-    describe_port(ports[i], discrete_ports[i], results.frequencies, results.ports[i]);
   results.passivity_error = passivity;
   results.reciprocity_error = reciprocity;
-  if (std::max(passivity, reciprocity) > network_error_allowance * settle) {
+  if (std::max(measured_passivity, measured_reciprocity) > network_error_allowance * settle) {
     results.warnings.push_back(
         fmt::format("S is off by up to {:.2g} in passivity and {:.2g} in reciprocity. Run longer, with a "
                     "smaller solver.settle.",
-                    passivity, reciprocity));
+                    measured_passivity, measured_reciprocity));
+  } else if (passivity > measured_passivity + tolerated_deembedding_gain) {
+    results.warnings.push_back(
+        fmt::format("After the ports' lines were removed, S has a gain of up to {:.2g} %. Each line must be "
+                    "uniform from its "
+                    "port to beyond its shift, and carry only the ports' modes.",
+                    100 * passivity));
   }
 }
 

@@ -10,7 +10,7 @@ namespace barywave {
 /// Renormalises `results.s` from the ports' terminations to their reference impedances, and moves the
 /// reference planes by each port's `shift`. It also measures the errors in passivity and reciprocity, and
 /// warns if they are large beside `settle`, the tolerance of the stop criterion.
-void finish_s_parameters(const std::vector<Port>& ports, const std::vector<DiscretePort>& discrete_ports,
+void finish_s_parameters(const std::vector<Port>& ports, const Instrumentation& instrumentation,
                          double settle, Results& results);
 
 /// The impedance against the time of the echo, at the port that the recording's excitation drives. It has no

@@ -4,6 +4,7 @@
 #include <pybind11/stl.h>
 #include <pybind11/stl/filesystem.h>
 
+#include "analysis/mixed_mode.hpp"
 #include "barywave/core/error.hpp"
 #include "barywave/study/studies.hpp"
 #include "core/machine.hpp"
@@ -26,15 +27,59 @@ py::array_t<T> numpy_array(const std::vector<T>& values) {
   return py::array_t<T>(static_cast<py::ssize_t>(values.size()), values.data());
 }
 
+/// One spectrum for each entry of the matrix, row by row.
+py::list s_matrix_list(const std::vector<std::vector<Spectrum>>& s) {
+  py::list entries;
+  for (const auto& row : s) {
+    for (const Spectrum& entry : row) entries.append(numpy_array(entry));
+  }
+  return entries;
+}
+
+/// The TDR profiles of the ports or pairs that have one, by name.
+template <class PortOrPair>
+py::dict tdr_dict(const std::vector<PortOrPair>& owners) {
+  py::dict profiles;
+  for (const PortOrPair& owner : owners) {
+    if (owner.tdr.values.empty()) continue;
+    profiles[py::str(owner.name)] =
+        py::make_tuple(owner.tdr.start, owner.tdr.step, numpy_array(owner.tdr.values));
+  }
+  return profiles;
+}
+
+/// The propagation constant and the impedance of each wave port's mode, by name.
+py::dict port_modes_dict(const std::vector<PortResult>& ports) {
+  py::dict modes;
+  for (const PortResult& port : ports) {
+    if (port.gamma_spectrum.empty()) continue;
+    modes[py::str(port.name)] =
+        py::make_tuple(numpy_array(port.gamma_spectrum), numpy_array(port.complex_z0_spectrum));
+  }
+  return modes;
+}
+
+/// The mixed-mode network. `references` are those of the single-ended ports at each frequency.
+py::dict mixed_mode_dict(const Results& results, const py::list& references) {
+  py::list ports;
+  py::list mixed_references;
+  for (const MixedModePort& port : mixed_mode_ports(results)) {
+    ports.append(py::make_tuple(port.name, mode_name(port.mode)));
+    if (port.mode == MixedModePort::Mode::single_ended) {
+      mixed_references.append(references[port.positive]);
+    } else {
+      mixed_references.append(numpy_array(std::vector(results.frequencies.size(), port.reference)));
+    }
+  }
+  return py::dict(py::arg("ports") = ports, py::arg("references") = mixed_references,
+                  py::arg("s") = s_matrix_list(results.mixed_mode_s));
+}
+
 /// The results in the form from which python/barywave/results.py builds its classes.
 py::dict results_dict(const Results& results) {
-  py::list s;           // One spectrum for each entry of the matrix, row by row.
   py::list references;  // For each port, its reference impedance at each frequency.
   py::list signals;     // For each excitation, its signals by name.
   py::list patterns;
-  for (const auto& row : results.s) {
-    for (const Spectrum& entry : row) s.append(numpy_array(entry));
-  }
   for (const PortResult& port : results.ports)
     references.append(numpy_array(
         port.follows_mode ? port.z0_spectrum : std::vector(results.frequencies.size(), port.reference)));
@@ -48,10 +93,13 @@ py::dict results_dict(const Results& results) {
   for (const FarField& far : results.far_fields)
     patterns.append(py::make_tuple(numpy_array(far.thetas), numpy_array(far.phis), numpy_array(far.e_theta),
                                    numpy_array(far.e_phi)));
-  return py::dict(py::arg("summary") = summary_json(results),
-                  py::arg("frequencies") = numpy_array(results.frequencies), py::arg("s") = s,
-                  py::arg("references") = references, py::arg("signals") = signals,
-                  py::arg("patterns") = patterns);
+  return py::dict(
+      py::arg("summary") = summary_json(results), py::arg("frequencies") = numpy_array(results.frequencies),
+      py::arg("s") = s_matrix_list(results.s), py::arg("references") = references,
+      py::arg("signals") = signals, py::arg("patterns") = patterns,
+      py::arg("port_modes") = port_modes_dict(results.ports),
+      py::arg("mixed_mode") = mixed_mode_dict(results, references), py::arg("tdr") = tdr_dict(results.ports),
+      py::arg("differential_tdr") = tdr_dict(results.pairs));
 }
 
 /// Calls `job(options)` without the global interpreter lock (GIL), so that other Python threads can run. If a

@@ -8,11 +8,10 @@ from typing import Any, Iterable, Mapping, Sequence
 from . import _core
 from ._core import InputError, RunError
 from .case import Case, build, load, toml
-from .results import Pattern, Results, Signal, SweepPoint
+from .results import Pattern, PortMode, Results, Signal, SweepPoint, TdrProfile
 
-__all__ = ["Case", "InputError", "Pattern", "Results", "RunError", "RunWarning", "Signal", "SweepPoint", "build", "converge",
-           "load",
-           "run", "sweep"]
+__all__ = ["Case", "InputError", "Pattern", "PortMode", "Results", "RunError", "RunWarning", "Signal", "SweepPoint", "TdrProfile",
+           "build", "converge", "load", "run", "sweep"]
 __version__ = _core.version
 
 Folder = str | os.PathLike[str] | None

@@ -3,6 +3,28 @@
 #include <Eigen/LU>
 
 namespace barywave {
+namespace {
+
+/// Above this reflection of a step, the impedance is mostly numerical error.
+constexpr double open_circuit_reflection = 0.99;
+
+/// The response to a unit step, from the `response` to the `incident` pulse.
+Eigen::ArrayXd step_response_of(const Eigen::VectorXd& incident, const Eigen::VectorXd& response) {
+  Eigen::ArrayXd step(response.size());
+  const double incident_sum = incident.sum();
+  double sum = 0;
+  for (Eigen::Index n = 0; n < response.size(); ++n) {
+    step[n] = (sum + response[n] / 2) / incident_sum;
+    sum += response[n];
+  }
+  return step;
+}
+
+Eigen::VectorXd impedance_of_reflection(const Eigen::ArrayXd& rho, double reference) {
+  return (rho < open_circuit_reflection).select(reference * (1 + rho) / (1 - rho), std::nan(""));
+}
+
+}  // namespace
 
 // For the old reference R, V = sqrt(R) (a + b) and I = (a - b) / sqrt(R). The waves for the new reference Z
 // are (V +- Z I) / (2 sqrt(Z)). With r = sqrt(R / Z) and the diagonal matrices P = (r + 1/r) / 2 and M = (r -
@@ -65,16 +87,27 @@ double passivity_error(const Eigen::MatrixXcd& s) {
 
 Eigen::VectorXd tdr_impedance(const Eigen::VectorXd& incident, const Eigen::VectorXd& reflected,
                               double reference) {
-  constexpr double open_circuit_reflection = 0.99;  // Above this, the impedance is mostly numerical error.
-  Eigen::VectorXd impedance(reflected.size());
-  const double incident_sum = incident.sum();
-  double sum = 0;
-  for (Eigen::Index n = 0; n < reflected.size(); ++n) {
-    const double rho = (sum + reflected[n] / 2) / incident_sum;
-    impedance[n] = rho < open_circuit_reflection ? reference * (1 + rho) / (1 - rho) : std::nan("");
-    sum += reflected[n];
-  }
-  return impedance;
+  return impedance_of_reflection(step_response_of(incident, reflected), reference);
+}
+
+// The ports are driven with the voltage waves Rp / R and -Rn / R, where R = Rp + Rn. These carry equal and
+// opposite currents, and add up to a differential wave of 1 V. The impedance is the differential voltage
+// Vp - Vn over the differential current (Ip - In) / 2.
+Eigen::VectorXd differential_tdr_impedance(const Eigen::VectorXd& incident,
+                                           const std::array<std::array<Eigen::VectorXd, 2>, 2>& outgoing,
+                                           const std::array<double, 2>& terminations) {
+  const double reference = terminations[0] + terminations[1];
+  const double positive_share = terminations[0] / reference;
+  const double negative_share = terminations[1] / reference;
+  const Eigen::ArrayXd positive =
+      step_response_of(incident, positive_share * outgoing[0][0] - negative_share * outgoing[0][1]);
+  const Eigen::ArrayXd negative =
+      step_response_of(incident, positive_share * outgoing[1][0] - negative_share * outgoing[1][1]);
+  const Eigen::ArrayXd voltage = 1 + positive - negative;
+  const Eigen::ArrayXd current_times_reference =
+      1 - (positive / positive_share - negative / negative_share) / 2;
+  const Eigen::ArrayXd rho = (voltage - current_times_reference) / (voltage + current_times_reference);
+  return impedance_of_reflection(rho, reference);
 }
 
 }  // namespace barywave

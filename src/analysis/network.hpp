@@ -29,4 +29,11 @@ double passivity_error(const Eigen::MatrixXcd& s);
 Eigen::VectorXd tdr_impedance(const Eigen::VectorXd& incident, const Eigen::VectorXd& reflected,
                               double reference);
 
+/// Differential TDR, by superposition of the separate excitations of a pair's positive port (index 0) and
+/// negative port (index 1). `outgoing[i][j]` is the voltage wave out of port i when `incident` enters port j.
+/// All waves have the same length, and are referred to the ports' `terminations`, which may differ.
+Eigen::VectorXd differential_tdr_impedance(const Eigen::VectorXd& incident,
+                                           const std::array<std::array<Eigen::VectorXd, 2>, 2>& outgoing,
+                                           const std::array<double, 2>& terminations);
+
 }  // namespace barywave

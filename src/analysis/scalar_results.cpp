@@ -13,6 +13,10 @@ std::map<std::string, double> figures_of(const Results& results) {
     scalars["ports." + port.name + ".eps_eff"] = port.eps_eff;
     if (port.cutoff > 0) scalars["ports." + port.name + ".cutoff"] = port.cutoff;
   }
+  for (const PairResult& pair : results.pairs) {
+    scalars["pairs." + pair.name + ".z_differential"] = pair.z_differential;
+    scalars["pairs." + pair.name + ".z_common"] = pair.z_common;
+  }
   for (const LineResult& line : results.lines) {
     const std::string key = "probes." + line.name;
     scalars[key + ".z_peak"] = line.z_peak;

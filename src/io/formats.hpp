@@ -37,6 +37,9 @@ std::string name_of_50_ohm_copy(const std::string& stem, const Results& results)
 /// The same network renormalised to 50 ohm at every port, in Touchstone 1.
 std::string touchstone_at_50_ohm(const Results& results);
 
+/// The mixed-mode S-parameters of a case with pairs, in Touchstone 2 with [Mixed-Mode Order].
+std::string mixed_mode_touchstone(const Results& results);
+
 /// The bytes of results.h5, which also stores the case as it was run.
 std::string hdf5_image(const Case& description, const Results& results);
 

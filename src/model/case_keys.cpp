@@ -271,6 +271,13 @@ Keys<Port> port_keys() {
       key("shift", &Port::shift, a_length, "De-embedding: moves the reference plane this far into the model.")};
 }
 
+Keys<PortPair> pair_keys() {
+  return {
+      key("name", &PortPair::name, required, "Its name in the results, without `.` or `/`."),
+      key("ports", &PortPair::ports, required,
+          "The names of two `tem` or `lumped` ports: the positive one, and then the negative one.")};
+}
+
 Keys<Lumped> lumped_keys() {
   using L = Lumped;
   return {
@@ -385,6 +392,9 @@ Keys<Case> top_level_keys() {
       tables("ports", &Case::ports, port_keys(),
              {"Ports", "Ports are numbered in the order given. Each is excited in turn with a wave of 1 V, while the others are terminated."},
              most_ports),
+      tables("pairs", &Case::pairs, pair_keys(),
+             {"Differential pairs", "Each pair joins two ports into a differential port, for mixed-mode S-parameters and differential TDR."},
+             most_ports / 2),
       tables("lumped", &Case::lumped, lumped_keys(),
              {"Lumped parts", "Resistors, inductors and capacitors. Give one or more of the three values."}, most_parts),
       tables("sources", &Case::sources, source_keys(), {"Sources", "All sources are excited together, once, after the ports."}),

@@ -7,6 +7,7 @@
 #include "core/names.hpp"
 #include "model/case_key.hpp"
 #include "model/key_location.hpp"
+#include "model/keywords.hpp"
 #include "model/shapes.hpp"
 #include "model/wires.hpp"
 
@@ -166,6 +167,38 @@ void validate_ports(const std::vector<Port>& ports, const std::vector<Wire>& wir
   }
 }
 
+std::vector<std::string> names_of_ports(const std::vector<Port>& ports) {
+  std::vector<std::string> names;
+  names.reserve(ports.size());
+  for (const Port& port : ports) names.push_back(port.name);
+  return names;
+}
+
+void validate_pairs(const std::vector<PortPair>& pairs, const std::vector<Port>& ports, const Rules& rules) {
+  validate_names(pairs, "pairs", rules);
+  const std::vector<std::string> port_names = names_of_ports(ports);
+  std::map<std::string, std::string> pair_of_port;
+  for (std::size_t i = 0; i < pairs.size(); ++i) {
+    const PortPair& pair = pairs[i];
+    const std::string key = entry_key("pairs", i) + ".ports";
+    rules.need(pair.ports.size() == 2 && pair.ports[0] != pair.ports[1], key,
+               "name two different ports: the positive one, and then the negative one.");
+    for (const std::string& name : pair.ports) {
+      const auto port = std::ranges::find(ports, name, &Port::name);
+      rules.need(port != ports.end(), key,
+                 fmt::format("there is no port '{}'. {}", name, suggestion(name, port_names)));
+      rules.need(
+          port->type == PortType::tem || port->type == PortType::lumped, key,
+          fmt::format("'{}' is a {} port, which has no voltage against ground. Use tem or lumped ports.",
+                      name, keyword(port->type)));
+      const auto [owner, is_new] = pair_of_port.emplace(name, pair.name);
+      rules.need(is_new, key,
+                 fmt::format("the port '{}' is already in the pair '{}'. A port can be in only one pair.",
+                             name, owner->second));
+    }
+  }
+}
+
 void validate_lumped(const std::vector<Lumped>& parts, const Rules& rules) {
   for (std::size_t i = 0; i < parts.size(); ++i) {
     rules.need(parts[i].resistance || parts[i].inductance || parts[i].capacitance, entry_key("lumped", i),
@@ -175,9 +208,7 @@ void validate_lumped(const std::vector<Lumped>& parts, const Rules& rules) {
 
 void validate_probes(const std::vector<Probe>& probes, const std::vector<Port>& ports, const Rules& rules) {
   validate_names(probes, "probes", rules);
-  std::vector<std::string> port_names;
-  port_names.reserve(ports.size());
-  for (const Port& port : ports) port_names.push_back(port.name);
+  const std::vector<std::string> port_names = names_of_ports(ports);
   for (std::size_t i = 0; i < probes.size(); ++i) {
     const Probe& probe = probes[i];
     const std::string key = entry_key("probes", i);
@@ -254,6 +285,7 @@ void validate(const Case& description) {
   validate_materials(description.materials, rules);
   validate_boundaries(description.boundaries, rules);
   validate_ports(description.ports, description.wires, rules);
+  validate_pairs(description.pairs, description.ports, rules);
   validate_lumped(description.lumped, rules);
   validate_excitation(description, rules);
   validate_probes(description.probes, description.ports, rules);

@@ -14,6 +14,7 @@
 #include "solver/monitors/line_probe_monitor.hpp"
 #include "solver/monitors/phasor_cut_monitor.hpp"
 #include "solver/monitors/snapshot_monitor.hpp"
+#include "solver/results/pair_results.hpp"
 #include "solver/results/references.hpp"
 #include "solver/results/result_files.hpp"
 #include "solver/results/run_results.hpp"
@@ -90,8 +91,10 @@ FinishedRun run_in_slot(const Case& description, const RunOptions& options, Chec
     for (const auto& monitor : monitors) monitor->report(finished.recording, results);
   }
   finish_s_parameters(description.ports, setup.instrumentation.ports, description.solver.settle, results);
-  for (const std::string& note :
-       finish_port_references(description.ports, workspace.keeps_files(), results)) {
+  std::vector<std::string> notes =
+      finish_port_references(description.ports, workspace.keeps_files(), results);
+  std::ranges::copy(finish_pairs(description.pairs, runs, results), std::back_inserter(notes));
+  for (const std::string& note : notes) {
     results.notes.push_back(note);
     if (options.on_note) options.on_note(note);
   }

@@ -30,6 +30,20 @@ def test_a_run_gives_arrays_and_the_network_of_its_touchstone_file(tmp_path):
     assert np.all(results.network().z0 == 30) and results.signals[0]["ports.in.v"].unit == "V"
 
 
+def test_a_pair_gives_its_mixed_mode_network_and_tdr(monkeypatch):
+    monkeypatch.setitem(vars(np), "bool", bool)  # Debian's scikit-rf uses this alias, which its NumPy no longer has.
+    # Driven against each other, the two ends of a line see a short circuit at its middle.
+    results = barywave.run(COAX.with_values({"ports.in.impedance": 50, "ports.out.impedance": 50,
+                                             "pairs": [{"name": "ends", "ports": ["in", "out"]}]}))
+    expected = results.network()
+    expected.se2gmm(1)
+    mixed = results.mixed_mode_network()
+    assert np.allclose(mixed.s, expected.s, atol=1e-9) and np.all(mixed.z0 == [100, 25])
+    assert results.mixed_mode_ports == [("ends", "differential"), ("ends", "common")]
+    assert abs(results.differential_tdr["ends"].impedance[-1]) < 0.1
+    assert results.tdr["in"].impedance[-1] == pytest.approx(50, rel=1e-3)
+
+
 def test_converge_and_sweep():
     limit = barywave.converge(COAX.with_values({"parameters.size": 6, "parameters.layers": 8}),
                               levels=3)["convergence.probes.mid.z_vi"]

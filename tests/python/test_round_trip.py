@@ -66,6 +66,7 @@ def random_keys(rng):
                    "mode": 3}],
         "lumped": [{"surface": "h", "direction": point(), "topology": "parallel", "resistance": number(),
                     "inductance": 1e-9 * number(), "capacitance": 1e-12 * number()}],
+        "pairs": [{"name": "d", "ports": ["l", "t"]}],
         "wires": [{**ends, "radius": number(0.01, 0.05), "gap": "feed", "gap_from": number(0.1, 0.5), "gap_to": 1}],
         "sources": [{"type": "dipole", "position": point(), "direction": point(), "moment": number()}],
         "probes": [{"name": "p", "type": "point", "position": point()}, {"name": "v", "type": "voltage", "path": outline},

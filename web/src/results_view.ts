@@ -13,7 +13,7 @@ function unitOf(key: string): string {
 }
 
 function table(runs: Run[], names: string[]): HTMLElement {
-  const groups = ["crosscheck", "convergence", "probes", "resonances", "far_field", "ports", "references", "s.", "engine", "cells", "seconds"];
+  const groups = ["crosscheck", "convergence", "probes", "resonances", "far_field", "pairs", "ports", "references", "s.", "engine", "cells", "seconds"];
   const all = [...new Set(runs.flatMap(run => [...run.figures.keys()]))].filter(key => !/^convergence.*\.(levels|values)\./.test(key));
   const text = (key: string, value: unknown): string => typeof value !== "number" ? String(value ?? "")
     : (Math.abs(value) >= 1e7 ? value.toExponential(5) : rounded(value, 6)) + unitOf(key);

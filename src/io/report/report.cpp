@@ -1,5 +1,5 @@
 // Assembles report.html of a run: its tables, plots and pictures. The sections on studies are in
-// study_report.cpp.
+// study_report.cpp, and those on pairs and port modes in port_report.cpp.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -7,6 +7,8 @@
 #include "barywave/io/case_file.hpp"
 #include "io/formats.hpp"
 #include "io/report/plot.hpp"
+#include "io/report/port_report.hpp"
+#include "io/report/result_curves.hpp"
 #include "io/report/study_report.hpp"
 #include "io/report/summary_tables.hpp"
 
@@ -14,39 +16,10 @@ namespace barywave {
 namespace {
 
 const Axis time_axis{"time", "s"};
-const Axis frequency_axis{"frequency", "Hz"};
-const Axis decibel_axis{.name = "|S|", .unit = "dB", .floor = -120, .least_span = 0.1};
 
-/// The smallest range of the impedance axis, as a fraction of the impedance, for a line probe and for a port.
-/// Without it, a plot of a constant impedance would show only numerical noise.
+/// The smallest range of a line probe's impedance axis, as a fraction of the impedance. Without it, a plot of
+/// a constant impedance would show only numerical noise.
 constexpr double least_line_impedance_span = 0.004;
-constexpr double least_port_impedance_span = 0.02;
-
-/// Below these magnitudes of S, its phase and its group delay are mostly noise, and are not drawn.
-constexpr double least_s_for_phase = 1e-3;
-constexpr double least_s_for_group_delay = 0.03;
-
-Curve against_time(const std::string& name, const Signal& signal) {
-  Curve curve{name, {}, signal.values};
-  for (std::size_t k = 0; k < signal.values.size(); ++k)
-    curve.x.push_back(signal.start + static_cast<double>(k) * signal.step);
-  return curve;
-}
-
-/// A curve of `to_real(value)` for each value of a spectrum.
-template <class ToReal>
-Curve against_frequency(const std::string& name, const Results& results, const Spectrum& spectrum,
-                        const ToReal& to_real) {
-  Curve curve{name, results.frequencies, {}};
-  for (const std::complex<double>& value : spectrum) curve.y.push_back(to_real(value));
-  return curve;
-}
-
-double real_part(std::complex<double> value) { return value.real(); }
-
-double phase_in_degrees(std::complex<double> s) {
-  return std::abs(s) > least_s_for_phase ? std::arg(s) * 180 / pi : std::nan("");
-}
 
 Axis line_impedance_axis(const LineResult& line) {
   return {.name = "impedance", .unit = "ohm", .least_span = least_line_impedance_span * std::abs(line.z_vi)};
@@ -77,42 +50,19 @@ void add_impedances(HtmlPage& page, const Results& results) {
   }
 }
 
-/// The group delay, -d(phase) / d(omega), by differences between neighbouring frequencies.
-Curve group_delay(const std::string& name, const Results& results, const Spectrum& s) {
-  Curve curve{name, {}, {}};
-  for (std::size_t k = 1; k < s.size(); ++k) {
-    curve.x.push_back((results.frequencies[k] + results.frequencies[k - 1]) / 2);
-    const double omega_step = 2 * pi * (results.frequencies[k] - results.frequencies[k - 1]);
-    const double delay = std::arg(s[k - 1] / s[k]) / omega_step;
-    curve.y.push_back(std::abs(s[k]) > least_s_for_group_delay ? delay : std::nan(""));
-  }
-  return curve;
-}
-
-/// Adds the Smith chart, the group delays, the TDR and the wave impedance of port j, where they apply.
+/// Adds the Smith chart, the group delays and the TDR of port j, where they apply.
 void add_port_pictures(const Results& results, std::size_t j, std::vector<std::string>& pictures) {
   const PortResult& port = results.ports[j];
   const std::size_t n = results.ports.size();
   pictures.push_back(
       smith_svg(fmt::format("{} at '{}'", s_name(j, j, n), port.name), results.frequencies, results.s[j][j]));
-  Plot delays{fmt::format("Group delay, from '{}'", port.name),
-              frequency_axis,
-              {.name = "delay", .unit = "s", .least_span = 0.01 / results.frequencies.back()}};
+  Plot delays{fmt::format("Group delay, from '{}'", port.name), frequency_axis, group_delay_axis(results)};
   for (std::size_t i = 0; i < n; ++i) {
     if (i != j) delays.curves.push_back(group_delay(s_name(i, j, n), results, results.s[i][j]));
   }
   if (n > 1) pictures.push_back(plot_svg(delays));
-  const Axis ohms{.name = "impedance", .unit = "ohm", .least_span = least_port_impedance_span * port.z0};
-  if (!port.tdr.values.empty())
-    pictures.push_back(plot_svg({fmt::format("TDR at '{}'", port.name),
-                                 {"time of the echo", "s"},
-                                 ohms,
-                                 {against_time("step response", port.tdr)}}));
-  if (port.cutoff > 0)
-    pictures.push_back(plot_svg({fmt::format("The mode of '{}'", port.name),
-                                 frequency_axis,
-                                 ohms,
-                                 {{"Z0", results.frequencies, port.z0_spectrum}}}));
+  if (port.tdr.values.empty()) return;
+  pictures.push_back(plot_svg(tdr_plot(fmt::format("TDR at '{}'", port.name), port.tdr, port.z0)));
 }
 
 void add_s_parameters(HtmlPage& page, const Results& results) {
@@ -237,7 +187,9 @@ std::string report_html(const Case& description, const Results& results) {
   }
   for (const Rows& rows : summary_tables(results)) page.table(rows);
   add_impedances(page, results);
+  add_mixed_mode_plots(page, results);
   add_s_parameters(page, results);
+  add_port_mode_plots(page, results);
   add_phasors(page, results, unit);
   add_conductor(page, results.conductor);
   for (const Response& response : results.responses) add_signals(page, response);

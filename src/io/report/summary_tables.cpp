@@ -31,17 +31,46 @@ Rows line_rows(const Results& results) {
   return rows;
 }
 
-/// The first column of S, at the centre and at the top of the band.
+/// Appends the first column of an S-matrix, at the centre and at the top of the band, to a table that has a
+/// heading and a row for each port.
+void add_first_column(const std::vector<std::vector<Spectrum>>& s, const std::vector<double>& frequencies,
+                      Rows& rows) {
+  for (const std::size_t k : {(frequencies.size() - 1) / 2, frequencies.size() - 1}) {
+    rows[0].push_back("at " + format_with_si_prefix(frequencies[k], "Hz"));
+    for (std::size_t i = 0; i < s.size(); ++i) {
+      rows[i + 1].push_back(
+          fmt::format("{:.3f} dB, {:.2f} deg", decibels(s[i][0][k]), std::arg(s[i][0][k]) * 180 / pi));
+    }
+  }
+}
+
 Rows s_rows(const Results& results) {
   Rows rows = {{"S-parameter"}};
   for (std::size_t i = 0; i < results.s.size(); ++i) rows.push_back({s_name(i, 0, results.s.size())});
-  for (const std::size_t k : {(results.frequencies.size() - 1) / 2, results.frequencies.size() - 1}) {
-    rows[0].push_back("at " + format_with_si_prefix(results.frequencies[k], "Hz"));
-    for (std::size_t i = 0; i < results.s.size(); ++i) {
-      rows[i + 1].push_back(fmt::format("{:.3f} dB, {:.2f} deg", decibels(results.s[i][0][k]),
-                                        std::arg(results.s[i][0][k]) * 180 / pi));
-    }
+  add_first_column(results.s, results.frequencies, rows);
+  return rows;
+}
+
+Rows pair_rows(const Results& results) {
+  Rows rows = {{"pair", "ports", "Z differential", "Z common", "references"}};
+  const std::vector<MixedModePort> modes = mixed_mode_ports(results);
+  for (std::size_t i = 0; i < results.pairs.size(); ++i) {
+    const PairResult& pair = results.pairs[i];
+    const MixedModePort& common = modes[results.pairs.size() + i];
+    rows.push_back({fmt::format("{} {}", i + 1, pair.name),
+                    results.ports[pair.positive].name + ", " + results.ports[pair.negative].name,
+                    ohms(pair.z_differential), ohms(pair.z_common),
+                    ohms(modes[i].reference) + ", " + ohms(common.reference)});
   }
+  return rows;
+}
+
+Rows mixed_mode_rows(const Results& results) {
+  Rows rows = {{"mixed-mode S", "out of"}};
+  const std::vector<MixedModePort> ports = mixed_mode_ports(results);
+  for (std::size_t i = 0; i < ports.size(); ++i)
+    rows.push_back({mixed_mode_s_name(ports, i, 0), ports[i].name + ", " + mode_name(ports[i].mode)});
+  add_first_column(results.mixed_mode_s, results.frequencies, rows);
   return rows;
 }
 
@@ -111,6 +140,12 @@ std::string s_name(std::size_t i, std::size_t j, std::size_t ports) {
   return ports > 9 ? fmt::format("S({},{})", i + 1, j + 1) : fmt::format("S{}{}", i + 1, j + 1);
 }
 
+std::string mixed_mode_s_name(const std::vector<MixedModePort>& ports, std::size_t i, std::size_t j) {
+  const std::string modes = {mode_name(ports[i].mode).front(), mode_name(ports[j].mode).front()};
+  const std::string single_ended = s_name(ports[i].number - 1, ports[j].number - 1, ports.back().number);
+  return "S" + modes + single_ended.substr(1);
+}
+
 std::string result_text(const std::string& key, double value, int digits) {
   const std::string unit = result_unit(key);
   if (unit.empty()) return fmt::format("{:.{}g}", value, digits);
@@ -120,9 +155,10 @@ std::string result_text(const std::string& key, double value, int digits) {
 }
 
 std::vector<Rows> summary_tables(const Results& results) {
-  std::vector<Rows> tables = {port_rows(results),      s_rows(results),         passivity_rows(results),
-                              line_rows(results),      peak_rows(results),      resonance_rows(results),
-                              far_field_rows(results), comparison_rows(results)};
+  std::vector<Rows> tables = {port_rows(results),       s_rows(results),         pair_rows(results),
+                              mixed_mode_rows(results), passivity_rows(results), line_rows(results),
+                              peak_rows(results),       resonance_rows(results), far_field_rows(results),
+                              comparison_rows(results)};
   std::erase_if(tables, [](const Rows& rows) { return rows.size() == 1; });
   return tables;
 }

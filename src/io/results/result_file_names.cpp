@@ -26,7 +26,7 @@ bool matches_file_pattern(std::string_view name, std::string_view pattern) {
 
 bool is_touchstone_name(std::string_view name) {
   for (const char* stem : {"sparameters", "extrapolated", "dsi", "dsi-classic", "yee", "planar"}) {
-    for (const char* ending : {".s#p", ".ts", "-50ohm.s#p", "-50ohm.ts"}) {
+    for (const char* ending : {".s#p", ".ts", "-50ohm.s#p", "-50ohm.ts", "-mixed-mode.ts"}) {
       if (matches_file_pattern(name, std::string(stem) + ending)) return true;
     }
   }

@@ -45,6 +45,18 @@ std::vector<ResultKeyGroup> make_result_key_groups() {
       {"s.passivity_error", number, "", "The most by which a singular value of S exceeds 1 in the band."},
       {"s.reciprocity_error", number, "", "The most by which S differs from its transpose in the band."}}},
 
+    {"Differential pairs",
+     "The impedances are those of the ports' cross-section, as `ports.NAME.z0` is. The mixed-mode S-parameters are in "
+     "`sparameters-mixed-mode.ts` and in `results.h5`.", {
+      {"pairs.NAME.z_differential", scalar_result, "ohm",
+       "The impedance between the two lines, for equal and opposite currents. For a symmetric pair it is twice the "
+       "odd-mode impedance."},
+      {"pairs.NAME.z_common", scalar_result, "ohm",
+       "The impedance of the two lines in parallel. For a symmetric pair it is half the even-mode impedance."},
+      {"pairs.NAME.reference_differential", number, "ohm",
+       "The reference impedance of the differential mode: twice the mean of the two ports' references."},
+      {"pairs.NAME.reference_common", number, "ohm", "The reference impedance of the common mode: half of that mean."}}},
+
     {"Probes",
      "The first five keys are those of a line probe. All but `z_peak` are real parts at the centre of the band, and "
      "hold under a standing wave too. The peaks of the other probes are those of the first excitation.", {

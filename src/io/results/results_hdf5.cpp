@@ -1,4 +1,5 @@
 // Builds results.h5. Its layout is described in docs/results.md.
+#include "analysis/mixed_mode.hpp"
 #include "barywave/io/case_file.hpp"
 #include "core/errors.hpp"
 #include "io/formats.hpp"
@@ -64,12 +65,34 @@ void store_ports(const H5::Group& root, const Results& results) {
     write_attribute(group, "reference", port.reference);
     store_array(group, "z0", port.z0_spectrum, "ohm");
     store_array(group, "eps_eff", port.eps_eff_spectrum, "1");
+    if (!port.gamma_spectrum.empty()) store_array(group, "gamma", port.gamma_spectrum, "1/m");
+    if (!port.complex_z0_spectrum.empty()) store_array(group, "complex_z0", port.complex_z0_spectrum, "ohm");
     if (!port.tdr.values.empty()) store_array(group, "tdr", port.tdr);
   }
   const std::size_t frequency_count = results.frequencies.size();
   if (port_count > 0) store_s_matrix(root, "s", results.s, frequency_count, port_count);
   if (results.convergence && results.convergence->s_estimate)
     store_s_matrix(root, "s_extrapolated", results.convergence->s, frequency_count, port_count);
+}
+
+void store_pairs(const H5::Group& root, const Results& results) {
+  if (results.pairs.empty()) return;
+  const H5::Group pairs = root.createGroup("pairs");
+  for (std::size_t i = 0; i < results.pairs.size(); ++i) {
+    const PairResult& pair = results.pairs[i];
+    const H5::Group group = pairs.createGroup(pair.name);
+    write_attribute(group, "number", static_cast<double>(i + 1));
+    write_attribute(group, "positive", results.ports[pair.positive].name);
+    write_attribute(group, "negative", results.ports[pair.negative].name);
+    write_attribute(group, "z_differential", pair.z_differential);
+    write_attribute(group, "z_common", pair.z_common);
+    if (!pair.tdr.values.empty()) store_array(group, "tdr", pair.tdr);
+  }
+  store_s_matrix(root, "mixed_mode_s", results.mixed_mode_s, results.frequencies.size(),
+                 results.ports.size());
+  std::vector<double> references;
+  for (const MixedModePort& port : mixed_mode_ports(results)) references.push_back(port.reference);
+  store_array(root, "mixed_mode_references", references, "ohm");
 }
 
 void store_responses(const H5::Group& root, const Results& results) {
@@ -186,6 +209,7 @@ std::string hdf5_image(const Case& description, const Results& results) {
         .write(summary_json(results), utf8_string_type());
     store_array(file, "frequency", results.frequencies, "Hz");
     store_ports(file, results);
+    store_pairs(file, results);
     store_responses(file, results);
     store_lines(file, results.lines);
     if (results.resonances) store_resonances(file, *results.resonances);

@@ -1,6 +1,7 @@
 // Writes summary.json. Every key that is written here needs a row in result_keys.cpp.
 #include <nlohmann/json.hpp>
 
+#include "analysis/mixed_mode.hpp"
 #include "io/formats.hpp"
 #include "io/results/result_keys.hpp"
 
@@ -119,6 +120,10 @@ std::string summary_json(const Results& results) {
                  {"stepping", results.stepping_seconds}}}};
   if (results.energy_drift) root["energy"]["drift"] = *results.energy_drift;
   for (const PortResult& port : results.ports) root["ports"][port.name] = port_json(port);
+  for (const MixedModePort& port : mixed_mode_ports(results)) {
+    if (port.mode == MixedModePort::Mode::single_ended) continue;
+    root["pairs"][port.name]["reference_" + mode_name(port.mode)] = port.reference;
+  }
   if (results.passivity_error)
     root["s"] = {{"passivity_error", *results.passivity_error},
                  {"reciprocity_error", results.reciprocity_error.value_or(0)}};

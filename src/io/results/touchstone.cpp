@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "analysis/mixed_mode.hpp"
 #include "analysis/network.hpp"
 #include "core/ids.hpp"
 #include "io/formats.hpp"
@@ -53,6 +54,36 @@ std::string touchstone_data(const Results& results, std::size_t k) {
   return text + "\n";
 }
 
+/// The option line, which both versions have.
+std::string touchstone_options(const Results& results) {
+  return fmt::format("# Hz S RI R {:.10g}\n", results.ports[0].reference);
+}
+
+/// The lines of a version 2 file from [Version] to [Reference].
+std::string touchstone_2_header(const Results& results, bool with_data_order) {
+  std::string text = "[Version] 2.0\n" + touchstone_options(results);
+  text += fmt::format("[Number of Ports] {}\n", results.ports.size());
+  if (results.ports.size() == 2 && with_data_order) text += "[Two-Port Data Order] 21_12\n";
+  text += fmt::format("[Number of Frequencies] {}\n", results.frequencies.size());
+  std::vector<double> references;
+  references.reserve(results.ports.size());
+  for (const PortResult& port : results.ports) references.push_back(port.reference);
+  return text + fmt::format("[Reference]\n{:.10g}\n", fmt::join(references, " "));
+}
+
+std::string touchstone_network_data(const Results& results) {
+  std::string text;
+  for (std::size_t k = 0; k < results.frequencies.size(); ++k) text += touchstone_data(results, k);
+  return text;
+}
+
+/// An entry of [Mixed-Mode Order], such as "D1,2", "C1,2" or "S3". The positive port comes first.
+std::string mixed_mode_descriptor(const MixedModePort& port) {
+  if (port.mode == MixedModePort::Mode::single_ended) return fmt::format("S{}", port.positive + 1);
+  const char letter = port.mode == MixedModePort::Mode::differential ? 'D' : 'C';
+  return fmt::format("{}{},{}", letter, port.positive + 1, port.negative + 1);
+}
+
 }  // namespace
 
 bool needs_touchstone_2(const Results& results) {
@@ -84,22 +115,23 @@ std::string touchstone_at_50_ohm(const Results& results) {
 }
 
 std::string touchstone(const Results& results, bool with_data_order) {
-  const int port_count = count_of(results.ports);
-  std::string text = touchstone_comments(results.ports);
-  std::vector<std::string> references;
-  references.reserve(results.ports.size());
-  for (const PortResult& port : results.ports) references.push_back(fmt::format("{:.10g}", port.reference));
-  const bool version_2 = needs_touchstone_2(results);
-  if (version_2) text += "[Version] 2.0\n";
-  text += fmt::format("# Hz S RI R {}\n", references[0]);
-  if (version_2) {
-    text += fmt::format("[Number of Ports] {}\n", port_count);
-    if (port_count == 2 && with_data_order) text += "[Two-Port Data Order] 21_12\n";
-    text += fmt::format("[Number of Frequencies] {}\n", results.frequencies.size());
-    text += fmt::format("[Reference]\n{}\n[Network Data]\n", fmt::join(references, " "));
-  }
-  for (std::size_t k = 0; k < results.frequencies.size(); ++k) text += touchstone_data(results, k);
-  return version_2 ? text + "[End]\n" : text;
+  const std::string comments = touchstone_comments(results.ports);
+  const std::string data = touchstone_network_data(results);
+  if (!needs_touchstone_2(results)) return comments + touchstone_options(results) + data;
+  return comments + touchstone_2_header(results, with_data_order) + "[Network Data]\n" + data + "[End]\n";
+}
+
+// [Reference] lists the impedances of the single-ended ports, which must be equal within a pair. A reader
+// derives those of the two modes from them.
+std::string mixed_mode_touchstone(const Results& results) {
+  Results network;
+  network.frequencies = results.frequencies;
+  network.ports = ports_with_pair_references(results);
+  network.s = results.mixed_mode_s;
+  std::string text = touchstone_comments(network.ports) + touchstone_2_header(network, true);
+  text += "[Mixed-Mode Order]";
+  for (const MixedModePort& port : mixed_mode_ports(results)) text += " " + mixed_mode_descriptor(port);
+  return text + "\n[Network Data]\n" + touchstone_network_data(network) + "[End]\n";
 }
 
 }  // namespace barywave

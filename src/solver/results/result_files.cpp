@@ -28,6 +28,7 @@ void write_touchstone(const std::string& stem, const Results& results, OutputFol
   if (needs_touchstone_2(results)) folder.write(stem + ".ts", touchstone(results, true));
   if (needs_50_ohm_copy(results))
     folder.write(name_of_50_ohm_copy(stem, results), touchstone_at_50_ohm(results));
+  if (!results.pairs.empty()) folder.write(stem + "-mixed-mode.ts", mixed_mode_touchstone(results));
 }
 
 }  // namespace barywave

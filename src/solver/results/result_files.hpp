@@ -14,7 +14,7 @@ void write_results(const Case& resolved, const Results& results, OutputFolder& f
                    Checkpoint checkpoint = Checkpoint::remove);
 
 /// Writes the S-parameters to STEM.sNp. Where the reference impedances call for it, it also writes a
-/// Touchstone 2 file and a copy that is renormalised to 50 ohm.
+/// Touchstone 2 file and a copy that is renormalised to 50 ohm. With pairs, it writes STEM-mixed-mode.ts too.
 void write_touchstone(const std::string& stem, const Results& results, OutputFolder& folder);
 
 }  // namespace barywave

@@ -116,4 +116,12 @@ Signal tdr_profile(const Recording& recording) {
   return profile;
 }
 
+Vector outgoing_wave(const Recording& recording, int port) {
+  Vector wave = continued_voltage(recording, port);
+  if (port != recording.excitation->driven_port()) return wave;
+  const TimeAxis times = recording.probe_times(Field::e);
+  for (Eigen::Index n = 0; n < wave.size(); ++n) wave[n] -= recording.excitation->pulse(times.at(n));
+  return wave;
+}
+
 }  // namespace barywave

@@ -17,4 +17,8 @@ void finish_s_parameters(const std::vector<Port>& ports, const std::vector<Discr
 /// values if the pulse has no DC content, or if the run ended before the pulse did.
 Signal tdr_profile(const Recording& recording);
 
+/// The voltage wave that leaves the model through a port, at the times of the record. After an early stop it
+/// goes on with the predicted ring-down. Only for the excitation of a port.
+Vector outgoing_wave(const Recording& recording, int port);
+
 }  // namespace barywave

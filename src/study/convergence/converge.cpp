@@ -3,6 +3,7 @@
 // tolerance.
 #include <algorithm>
 
+#include "analysis/mixed_mode.hpp"
 #include "analysis/network.hpp"
 #include "barywave/study/studies.hpp"
 #include "core/errors.hpp"
@@ -265,6 +266,7 @@ void write_extrapolated_s(const FinishedRun& finest, OutputFolder& folder) {
     port.z0 = extrapolated_z0;
   }
   results.ports = with_shared_references(finest.resolved.ports, results.ports, groups);
+  results.mixed_mode_s = to_mixed_mode(results);
   write_touchstone("extrapolated", results, folder);
 }
 

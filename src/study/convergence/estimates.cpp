@@ -51,6 +51,7 @@ void extrapolate_s(const std::vector<double>& sizes, const std::vector<Results>&
 std::map<std::string, double> matched_scalars(const Results& level, const Results& finest) {
   Results scalars;
   scalars.ports = level.ports;
+  scalars.pairs = level.pairs;
   scalars.lines = level.lines;
   scalars.probe_peaks = level.probe_peaks;
   scalars.resonances = level.resonances;

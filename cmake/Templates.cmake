@@ -1,4 +1,4 @@
-# Builds the templates of `barywave new` into the program. Each is a validation case with its script, if any.
+# Builds the templates of `barywave new` into the program. Each is a case of validation/ or of the tutorial, with its script, if any.
 function(barywave_embed_templates target)
   set(templates
       coax=coax/coax.toml
@@ -16,6 +16,7 @@ function(barywave_embed_templates target)
       ring=boards/ring.toml
       launch=boards/launch.toml
       via=via/via.toml
+      differential-vias=../docs/tutorial/differential-vias.toml
       dipole=antennas/dipole.toml
       monopole=antennas/monopole.toml
       elliptic-monopole=antennas/elliptic-monopole.toml

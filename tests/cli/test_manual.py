@@ -112,6 +112,16 @@ def test_the_notch_is_where_the_stub_is_a_quarter_wave(run_example):
     assert notch == pytest.approx(C0 / (4 * 0.009 * math.sqrt(eps_eff)), rel=0.04)
 
 
+def test_the_differential_vias_are_lossless_symmetric_and_inductive(run_example):
+    _, folder = run_example("run docs/tutorial/differential-vias.toml")
+    with h5py.File(folder / "results.h5") as file:
+        s, tdr = file["mixed_mode_s"][()], file["pairs/top/tdr"][()]
+    assert (np.abs(s[:, :2, 0]) ** 2).sum(axis=1) == pytest.approx(1, abs=1e-3)
+    assert np.abs(s[:, 2:, 0]).max() < 0.01
+    quoted = re.search(r"The impedance rises to (\d+) ohm", TUTORIAL.read_text())[1]
+    assert tdr.max() == pytest.approx(float(quoted), abs=1)
+
+
 def prose_of(page):
     return re.sub(r"```.*?```", "", page.read_text(), flags=re.S)
 

@@ -89,7 +89,7 @@ def test_line_answers_both_ways():
 TEMPLATES = [line.split()[0] for line in barywave("new").stdout.splitlines()[1:]]
 # These take up to minutes each, and ./dev validate runs them.
 LONG = {"lowpass", "coupler", "dual-stub", "package", "radial-stub", "annular", "ring", "launch", "via", "dipole", "monopole",
-        "elliptic-monopole", "patch"}
+        "elliptic-monopole", "patch", "differential-vias"}
 
 
 @pytest.mark.parametrize("name", sorted(LONG))

@@ -101,8 +101,28 @@ def draw_board() -> None:
     save(figure, "tutorial-board")
 
 
+def draw_differential_vias() -> None:
+    figure, (response, tdr) = two_panels()
+    for antipad, style in ((0.6, "-"), (0.4, "--")):
+        outcome = solve("run", "differential-vias.toml", f"--set=parameters.antipad={antipad}")
+        label = f"antipad = {antipad}"
+        hertz, s = stored(outcome, "frequency", "mixed_mode_s")
+        response.plot(hertz[1:] / 1e9, decibels(s[1:, 0, 0]), style, label=label)
+        with h5py.File(outcome.folder / "results.h5") as file:
+            profile = file["pairs/top/tdr"]
+            seconds = profile.attrs["start"] + profile.attrs["step"] * np.arange(len(profile))
+            tdr.plot(1e12 * seconds, profile[()], style, label=label)
+    response.set(xlabel="Frequency (GHz)", ylabel="|Sdd11| (dB)", ylim=(-50, -10))
+    tdr.set(xlabel="Time of the echo (ps)", ylabel="Differential impedance (ohm)", xlim=(-50, 250))
+    for axes in (response, tdr):
+        axes.grid(alpha=0.3)
+        axes.legend(fontsize="small")
+    save(figure, "tutorial-differential-vias")
+
+
 if __name__ == "__main__":
     draw_coax()
     draw_stripline()
     draw_bend()
     draw_board()
+    draw_differential_vias()

@@ -1,6 +1,7 @@
 #include "physics/ports/section_mesh.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <set>
 
 #include "core/disjoint_sets.hpp"
@@ -27,12 +28,8 @@ double twice_area(const SectionMesh& mesh, const std::array<int, 3>& nodes) {
   return cross(mesh.points[nodes[1]] - first, mesh.points[nodes[2]] - first);
 }
 
-double length_of(const SectionMesh& mesh, const EdgeKey& edge) {
-  return (mesh.points[edge.second] - mesh.points[edge.first]).norm();
-}
-
 int longest_side(const SectionMesh& mesh, const Triangle& triangle) {
-  const auto length = [&](int side) { return length_of(mesh, edge_of(triangle, side)); };
+  const auto length = [&](int side) { return mesh.length_of(edge_of(triangle, side)); };
   return std::max({0, 1, 2}, [&](int a, int b) { return length(a) < length(b); });
 }
 
@@ -61,7 +58,8 @@ std::optional<double> wall_curvature_at(const SectionMesh& mesh, int from, int n
 }
 
 /// Gives each curved edge the curvature of the circles through it and its neighbours on the same surface.
-/// Of two such circles the flatter counts, so that a straight edge beside a bend stays straight.
+/// Two similar curvatures are averaged. Otherwise the smaller counts, so that a straight edge beside a bend
+/// stays straight.
 void estimate_curvatures(const std::map<EdgeKey, int>& curved_edges, SectionMesh& mesh) {
   std::map<std::pair<int, int>, std::vector<int>> neighbours;  // by node and surface
   for (const auto& [edge, surface] : curved_edges) {
@@ -77,7 +75,13 @@ void estimate_curvatures(const std::map<EdgeKey, int>& curved_edges, SectionMesh
     if (ahead) estimates.push_back(*ahead);
     if (behind) estimates.push_back(-*behind);
     if (estimates.empty() || estimates.front() * estimates.back() <= 0) continue;
-    mesh.walls[edge].curvature = std::ranges::min(estimates, {}, [](double x) { return std::abs(x); });
+    const double smaller = std::ranges::min(estimates, {}, [](double x) { return std::abs(x); });
+    const double mean = (estimates.front() + estimates.back()) / 2;
+    constexpr double similar_ratio = 1.5;
+    mesh.walls[edge].curvature = mean / smaller < similar_ratio ? mean : smaller;
+    constexpr double negligible_angle = 1e-4;  // in radians; it displaces the wall by 1e-5 of the edge
+    if (std::abs(mean - smaller) * mesh.length_of(edge) > negligible_angle)
+      mesh.has_interpolated_curves = true;
   }
 }
 
@@ -87,7 +91,7 @@ void follow_curved_walls(SectionMesh& mesh) {
   for (int pass = 0; pass < most_passes; ++pass) {
     std::vector<EdgeKey> coarse;
     for (const auto& [edge, wall] : mesh.walls) {
-      if (std::abs(wall.curvature) * length_of(mesh, edge) > finest_arc) coarse.push_back(edge);
+      if (std::abs(wall.curvature) * mesh.length_of(edge) > finest_arc) coarse.push_back(edge);
     }
     if (coarse.empty()) return;
     bisect(mesh, coarse);
@@ -123,7 +127,58 @@ void move_onto_arcs(const std::map<int, Point>& bulges, SectionMesh& mesh) {
   }
 }
 
+/// The nodes of an edge before the mesh was cut along its sheets. Both sides of a sheet have the same ones.
+std::pair<Node, Node> uncut_ends(const Mesh& mesh, Edge edge) {
+  const auto [from, to] = mesh.edge_nodes[edge];
+  return std::minmax(original_of(mesh, from), original_of(mesh, to));
+}
+
+/// Marks the walls that are of lossy metal. `metal_edges` has the edge of the 3-D mesh for each metal wall.
+void find_lossy_surfaces(const Domain& domain, const std::map<EdgeKey, Edge>& metal_edges, const Vec3& normal,
+                         SectionMesh& section) {
+  if (domain.sheets.empty()) return;
+  const Mesh& mesh = domain.mesh;
+  DisjointSets field_regions(count_of(section.points));
+  for (const Triangle& triangle : section.triangles) {
+    field_regions.join(triangle.nodes[0], triangle.nodes[1]);
+    field_regions.join(triangle.nodes[0], triangle.nodes[2]);
+  }
+  std::map<std::pair<Node, Node>, std::vector<EdgeKey>> sides_of_edges;
+  for (const auto& [key, edge] : metal_edges) sides_of_edges[uncut_ends(mesh, edge)].push_back(key);
+
+  std::map<std::tuple<int, int, bool>, int> numbers;
+  const auto mark = [&](const std::vector<EdgeKey>& sides, const Sheet& sheet) {
+    const bool both_sides =
+        sides.size() == 2 && field_regions.root(sides[0].first) == field_regions.root(sides[1].first);
+    for (const EdgeKey& side : sides) {
+      SectionMesh::Wall& wall = section.walls.at(side);
+      const auto [entry, is_new] =
+          numbers.try_emplace({wall.conductor, sheet.admittance, both_sides}, count_of(numbers));
+      if (is_new) section.lossy_surfaces.push_back({sheet, both_sides, 0});
+      wall.lossy_surface = entry->second;
+      section.lossy_surfaces[entry->second].length += section.length_of(side);
+    }
+  };
+  for (const auto& [face, sheet] : domain.sheets) {
+    // A wall in the port's own plane is not part of the line.
+    constexpr double parallel_cosine = 0.999;
+    if (!sheet.conductor || std::abs(normal.dot(domain.dual.face_areas[face].normalized())) > parallel_cosine)
+      continue;
+    for (const Signed<Edge> edge : mesh.face_edges[face]) {
+      const auto sides = sides_of_edges.extract(uncut_ends(mesh, edge.id()));
+      if (!sides.empty()) mark(sides.mapped(), sheet);
+    }
+  }
+}
+
 }  // namespace
+
+SectionMesh::Point SectionMesh::bulge_of(const EdgeKey& edge, double curvature) const {
+  const Point along = points[edge.second] - points[edge.first];
+  // The sagitta of the arc is tan(half_angle / 2) times half of the chord.
+  const double half_angle = std::asin(std::clamp(curvature * along.norm() / 2, -1.0, 1.0));
+  return std::tan(half_angle / 2) / 2 * Point(along.y(), -along.x());
+}
 
 int SectionMesh::conductor_near(const Vec3& point) const {
   const auto in_3d = [](const Point& p) { return Vec3(p.x(), p.y(), 0); };
@@ -143,7 +198,7 @@ SectionMesh::Material material_in_plane(const Medium& medium, const Eigen::Matri
   Eigen::Matrix<double, 2, 3> turned;
   turned << axes.row(1), -axes.row(0);
   return {axes * medium.eps * axes.transpose() * (medium.band_centre_eps_ratio / eps0),
-          turned * medium.nu * turned.transpose() * mu0};
+          turned * medium.nu * turned.transpose() * mu0, medium};
 }
 
 SectionMesh section_mesh(const Domain& domain, const std::vector<Face>& faces) {
@@ -162,7 +217,7 @@ SectionMesh section_mesh(const Domain& domain, const std::vector<Face>& faces) {
   };
   const std::unordered_map<Edge, int> surface_of = curved_surface_edges(mesh, faces);
   std::map<EdgeKey, int> curved_edges;
-  std::map<EdgeKey, Node> metal_edges;
+  std::map<EdgeKey, Edge> metal_edges;
   DisjointSets conductors(count_of(mesh.points));
   for (const Face face : faces) {
     const auto loop = mesh.face_nodes[face];
@@ -175,11 +230,13 @@ SectionMesh section_mesh(const Domain& domain, const std::vector<Face>& faces) {
       const EdgeKey edge = std::minmax(numbers.at(from), numbers.at(to));
       if (surface_of.contains(side.id())) curved_edges[edge] = surface_of.at(side.id());
       if (!domain.metal_edges[side.id()]) continue;
-      metal_edges[edge] = original_of(mesh, from);
+      metal_edges[edge] = side.id();
       conductors.join(to_int(original_of(mesh, from)), to_int(original_of(mesh, to)));
     }
   }
-  for (const auto& [edge, node] : metal_edges) section.walls[edge].conductor = conductors.root(to_int(node));
+  for (const auto& [key, edge] : metal_edges)
+    section.walls[key].conductor = conductors.root(to_int(uncut_ends(mesh, edge).first));
+  find_lossy_surfaces(domain, metal_edges, normal, section);
   estimate_curvatures(curved_edges, section);
   follow_curved_walls(section);
   if (domain.thin_layers)
@@ -200,12 +257,9 @@ void bisect(SectionMesh& mesh, const std::vector<EdgeKey>& edges) {
     mesh.points.emplace_back(Point(mesh.points[edge.first] + along / 2));
     const auto wall = mesh.walls.extract(edge);
     if (wall.empty()) continue;
-    const auto [conductor, curvature] = wall.mapped();
-    mesh.walls[{edge.first, middle}] = {conductor, curvature};
-    mesh.walls[{edge.second, middle}] = {conductor, -curvature};
-    // The sagitta of the arc is tan(half_angle / 2) times half of the chord.
-    const double half_angle = std::asin(std::clamp(curvature * along.norm() / 2, -1.0, 1.0));
-    bulges[middle] = std::tan(half_angle / 2) / 2 * Point(along.y(), -along.x());
+    mesh.walls[{edge.first, middle}] = wall.mapped();
+    mesh.walls[{edge.second, middle}] = wall.mapped().reversed();
+    if (wall.mapped().curvature != 0) bulges[middle] = mesh.bulge_of(edge, wall.mapped().curvature);
   }
 
   // Each half has the new node last, so that its side 0 is the one that it takes over from the parent.
@@ -231,6 +285,69 @@ void bisect(SectionMesh& mesh, const std::vector<EdgeKey>& edges) {
     }
   }
   if (!bulges.empty()) move_onto_arcs(bulges, mesh);
+}
+
+void refine_largest_errors(SectionMesh& mesh, const Eigen::VectorXd& errors) {
+  constexpr double marked_share = 0.7;  // of the sum of the errors
+  std::vector<int> order(mesh.triangles.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, std::greater(), [&](int triangle) { return errors[triangle]; });
+  std::vector<EdgeKey> edges;
+  double still_to_mark = marked_share * errors.sum();
+  for (const int triangle : order) {
+    if (still_to_mark <= 0) break;
+    still_to_mark -= errors[triangle];
+    for (int k = 0; k < 3; ++k) edges.push_back(edge_of(mesh.triangles[triangle], k));
+  }
+  bisect(mesh, edges);
+}
+
+double refine_sharp_corners(SectionMesh& mesh, double perimeter_fraction) {
+  constexpr double sharp_angle = 200 * pi / 180;  // The field fills more than this around a sharp corner.
+  std::vector<double> angles(mesh.points.size(), 0);
+  for (const Triangle& triangle : mesh.triangles) {
+    for (int k = 0; k < 3; ++k) {
+      const Point first = mesh.points[triangle.nodes[(k + 1) % 3]] - mesh.points[triangle.nodes[k]];
+      const Point second = mesh.points[triangle.nodes[(k + 2) % 3]] - mesh.points[triangle.nodes[k]];
+      angles[triangle.nodes[k]] += std::atan2(std::abs(cross(first, second)), first.dot(second));
+    }
+  }
+  std::map<int, double> perimeters;
+  std::set<int> corners;
+  for (const auto& [edge, wall] : mesh.walls) {
+    if (wall.conductor < 0) continue;
+    perimeters[wall.conductor] += mesh.length_of(edge);
+    for (const int node : {edge.first, edge.second}) {
+      if (angles[node] > sharp_angle) corners.insert(node);
+    }
+  }
+  double finest = infinity;
+  for (const auto& entry : perimeters) finest = std::min(finest, perimeter_fraction * entry.second);
+  for (int pass = 0; pass < most_refinement_passes; ++pass) {
+    std::vector<EdgeKey> coarse;
+    for (const Triangle& triangle : mesh.triangles) {
+      for (int k = 0; k < 3; ++k) {
+        const EdgeKey edge = edge_of(triangle, k);
+        const bool at_corner = corners.contains(edge.first) || corners.contains(edge.second);
+        if (at_corner && mesh.length_of(edge) > finest) coarse.push_back(edge);
+      }
+    }
+    if (coarse.empty()) break;
+    bisect(mesh, coarse);
+  }
+  return finest;
+}
+
+void exchange_wall_types(SectionMesh& mesh) {
+  std::map<EdgeKey, int> uses;
+  for (const Triangle& triangle : mesh.triangles) {
+    for (int k = 0; k < 3; ++k) ++uses[edge_of(triangle, k)];
+  }
+  for (const auto& [edge, count] : uses) {
+    if (count > 1) continue;
+    int& conductor = mesh.walls[edge].conductor;
+    conductor = conductor < 0 ? 0 : -1;
+  }
 }
 
 }  // namespace barywave

@@ -67,7 +67,7 @@ class SectionSplitter {
       const auto wall = mesh_.walls.extract(edge);
       if (wall.empty()) continue;
       mesh_.walls[{edge.first, node}] = wall.mapped();
-      mesh_.walls[{edge.second, node}] = {wall.mapped().conductor, -wall.mapped().curvature};
+      mesh_.walls[{edge.second, node}] = wall.mapped().reversed();
     }
     // After a split, the sides of the first half are tried again, and the second half gets its turn later.
     for (std::size_t t = 0; t < mesh_.triangles.size() && !new_nodes.empty(); ++t) {
@@ -95,7 +95,8 @@ void extend_conductors(std::vector<SectionMesh::Triangle> triangles, SectionMesh
       const auto wall = mesh.walls.find(edge_of(triangle, side));
       if (wall == mesh.walls.end() || wall->second.conductor < 0) continue;
       for (int k = 0; k < 3; ++k)
-        mesh.walls.try_emplace(edge_of(triangle, k), SectionMesh::Wall{wall->second.conductor, 0});
+        mesh.walls.try_emplace(edge_of(triangle, k),
+                               SectionMesh::Wall{wall->second.conductor, 0, wall->second.lossy_surface});
       return true;
     }
     return false;
@@ -144,6 +145,7 @@ void add_thin_layers(const ThinLayers& layers, const Plane& plane, SectionMesh& 
 
   std::vector<SectionMesh::Triangle> kept;
   std::vector<SectionMesh::Triangle> in_metal;
+  std::map<const Medium*, int> coating_materials;
   for (SectionMesh::Triangle triangle : mesh.triangles) {
     const std::optional<LayerCrossing> layer = splitter.layer_in(triangle);
     if (layer && layer->coating == nullptr) {
@@ -151,8 +153,9 @@ void add_thin_layers(const ThinLayers& layers, const Plane& plane, SectionMesh& 
       continue;
     }
     if (layer) {
-      triangle.material = count_of(mesh.materials);
-      mesh.materials.push_back(material_in_plane(*layer->coating, mesh.axes));
+      const auto [entry, is_new] = coating_materials.try_emplace(layer->coating, count_of(mesh.materials));
+      triangle.material = entry->second;
+      if (is_new) mesh.materials.push_back(material_in_plane(*layer->coating, mesh.axes));
     }
     kept.push_back(triangle);
   }

@@ -8,6 +8,8 @@ _barywave() {
     words=$("$1" "${COMP_WORDS[1]}" --help 2>/dev/null | grep -o -- '--[a-z-]\+')
   elif [[ $3 == --engine ]]; then
     words="dsi yee planar dsi-classic auto"
+  elif [[ $3 == line ]]; then
+    words=$("$1" line --help | sed -n '/^Subcommands/,/^$/s/^  \([a-z-]\+\).*/\1/p')
   elif [[ $3 == new ]]; then
     words=$("$1" new | sed -n '2,$s/^ *\([^ ]\+\).*/\1/p')
   fi

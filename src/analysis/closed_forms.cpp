@@ -12,16 +12,17 @@
 namespace barywave {
 
 const std::vector<LineKind>& line_kinds() {
-  const Dimension width{"width", "of the strip", {}};
+  const Dimension width{"width", "of the strip", {}, -2};
   const Dimension eps_r{"eps_r", "relative permittivity", 1};
-  const Dimension thickness{"thickness", "of the strip", 0};
+  const Dimension thickness{"thickness", "of the strip", 0, -2};
   const Dimension slot{"gap", "between the strip and each ground", {}};
+  const Dimension spacing{"gap", "between the two strips", {}, 2};
   static const std::vector<LineKind> kinds = {
       {"coax",
        "round coax",
        "Exact, for any offset.",
-       {{"inner_radius", "of the inner conductor", {}},
-        {"outer_radius", "of the outer conductor", {}},
+       {{"inner_radius", "of the inner conductor", {}, -1},
+        {"outer_radius", "of the outer conductor", {}, 1},
         {"offset", "between their centres", 0},
         eps_r},
        coax_line,
@@ -32,8 +33,8 @@ const std::vector<LineKind>& line_kinds() {
        "thickness / height up to 0.25, "
        "width / height up to 10 and gap / height from 0.5.",
        {width,
-        {"height", "between the two ground planes", {}},
-        {"gap", "from the strip's edge to each side wall", infinity},
+        {"height", "between the two ground planes", {}, 2},
+        {"gap", "from the strip's edge to each side wall", infinity, 2},
         thickness,
         eps_r},
        stripline},
@@ -42,7 +43,7 @@ const std::vector<LineKind>& line_kinds() {
        "Hammerstad and Jensen's static formulas: 0.2 % for width / height from 0.01 to 100 and eps_r up to "
        "128; about 1 % with a thickness, "
        "up to 0.2 of the height and of the width.",
-       {width, {"height", "of the substrate", {}}, thickness, eps_r},
+       {width, {"height", "of the substrate", {}, 2}, thickness, eps_r},
        microstrip},
       {"cpw",
        "coplanar waveguide",
@@ -56,7 +57,20 @@ const std::vector<LineKind>& line_kinds() {
        "Static, by conformal mapping, for thin metal and wide grounds: about 2 % for a height down to twice "
        "the gap.",
        {width, slot, {"height", "of the substrate", {}}, eps_r},
-       grounded_coplanar}};
+       grounded_coplanar},
+      {"coupled-stripline",
+       "pair of edge-coupled striplines",
+       "Cohn's formulas: exact for zero thickness; about 2 % for a thickness up to 0.1 of the height, 0.35 "
+       "of the width and half of the gap.",
+       {width, spacing, {"height", "between the two ground planes", {}, 2}, thickness, eps_r},
+       coupled_stripline},
+      {"coupled-microstrip",
+       "pair of coupled microstrips",
+       "Kirschning and Jansen's static formulas: about 1 % for width / height and gap / height from 0.1 to "
+       "10 and eps_r up to 18; 3 % for a thickness up to 0.2 of the height and of the width, and half of the "
+       "gap.",
+       {width, spacing, {"height", "of the substrate", {}, 2}, thickness, eps_r},
+       coupled_microstrip}};
   return kinds;
 }
 

@@ -17,14 +17,24 @@ struct Dimension {
   std::string name;
   std::string meaning;             ///< a phrase for help and error messages
   std::optional<double> fallback;  ///< the default; absent if the dimension is required
+  /// How much it grows when all metal surfaces recede by a unit length, for Wheeler's rule.
+  double growth = 0;
 
   bool is_length() const { return name != "eps_r"; }
 };
 
+/// One wave on a line.
+struct LineWave {
+  double impedance = 0;  ///< in ohms
+  double eps_eff = 1;
+};
+
+/// For a coupled pair, `impedance` and `eps_eff` are those of the differential wave.
 struct LineProperties {
   double impedance = 0;                    ///< characteristic impedance, in ohms
   double eps_eff = 1;                      ///< effective permittivity
   std::vector<std::string> outside_range;  ///< a phrase for each bound of validity that is exceeded
+  std::optional<LineWave> common{};        ///< the common wave of a coupled pair
 };
 
 /// One kind of line, such as microstrip.

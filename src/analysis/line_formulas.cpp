@@ -91,6 +91,60 @@ void check_substrate(const Dimensions& dimensions) {
   if (dimensions.at("eps_r") < 1) bad_input("eps_r must be 1 or more.");
 }
 
+/// The capacitances per length of one strip, divided by eps0: alone, and in the two modes of a pair.
+struct StripCapacitances {
+  double single = 0;
+  double even = 0;
+  double odd = 0;
+};
+
+/// Thin coupled microstrips, for u = width / height and g = gap / height. The formulas, their coefficients
+/// and their symbols are from Kirschning and Jansen (1984).
+StripCapacitances thin_coupled_microstrip(double u, double g, double eps_r) {
+  const double single_eps = thin_microstrip_eps_eff(u, eps_r);
+  const double even_eps = thin_microstrip_eps_eff(u * (20 + g * g) / (10 + g * g) + g * std::exp(-g), eps_r);
+  const double a = 0.7287 * (single_eps - (eps_r + 1) / 2) * (1 - std::exp(-0.179 * u));
+  const double b = 0.747 * eps_r / (0.15 + eps_r);
+  const double c = b - (b - 0.207) * std::exp(-0.414 * u);
+  const double d = 0.593 + 0.694 * std::exp(-0.562 * u);
+  const double odd_eps = single_eps + ((eps_r + 1) / 2 + a - single_eps) * std::exp(-c * std::pow(g, d));
+
+  const auto saturating_log = [g](double limit) {
+    return 10 * std::log(g) - std::log1p(std::pow(g / limit, 10));
+  };
+  const double q1 = 0.8695 * std::pow(u, 0.194);
+  const double q2 = 1 + 0.7519 * g + 0.189 * std::pow(g, 2.31);
+  const double q3 = 0.1975 + std::pow(16.6 + std::pow(8.4 / g, 6), -0.387) + saturating_log(3.4) / 241;
+  const double q4 = 2 * q1 / (q2 * (std::exp(-g) * std::pow(u, q3) + (2 - std::exp(-g)) * std::pow(u, -q3)));
+  const double q5 = 1.794 + 1.14 * std::log1p(0.638 / (g + 0.517 * std::pow(g, 2.43)));
+  const double q6 = 0.2305 + saturating_log(5.8) / 281.3 + std::log1p(0.598 * std::pow(g, 1.154)) / 5.1;
+  const double q7 = (10 + 190 * g * g) / (1 + 82.3 * std::pow(g, 3));
+  const double q8 = std::exp(-6.5 - 0.95 * std::log(g) - std::pow(g / 0.15, 5));
+  const double q9 = std::log(q7) * (q8 + 1 / 16.5);
+  const double q10 = q4 - q5 / q2 * std::pow(u, q6 * std::pow(u, -q9));
+  const double in_air = eta0 / air_microstrip_impedance(u);
+  return {single_eps * in_air, even_eps * (in_air - q4), odd_eps * (in_air - q10)};
+}
+
+/// Adds the effect of thickness to a thin pair, after Cohn (1955). `thick_single` is the capacitance of one
+/// thick strip alone, `fringe` is that of one edge of a thin strip, and `edge_gain` is what thickness adds to
+/// it. The inner edge gains in proportion to its own fringing capacitance. In the odd mode it gains at least
+/// the capacitance of the facing flanks.
+StripCapacitances thickened_pair(const StripCapacitances& thin, double thick_single, double fringe,
+                                 double edge_gain, double thickness_over_gap) {
+  const auto inner_gain = [&](double of_mode) { return edge_gain * (1 + (of_mode - thin.single) / fringe); };
+  const double other_gains = thick_single - thin.single - edge_gain;
+  return {thick_single, thin.even + other_gains + inner_gain(thin.even),
+          thin.odd + other_gains + std::max(inner_gain(thin.odd), 2 * thickness_over_gap)};
+}
+
+/// The properties of a pair from its capacitances with the dielectric (`filled`) and without it (`empty`).
+LineProperties quasi_static_pair(const StripCapacitances& filled, const StripCapacitances& empty) {
+  const LineProperties even = quasi_static(filled.even, empty.even);
+  const LineProperties odd = quasi_static(filled.odd, empty.odd);
+  return {2 * odd.impedance, odd.eps_eff, {}, LineWave{even.impedance / 2, even.eps_eff}};
+}
+
 }  // namespace
 
 LineProperties coax_line(const Dimensions& dimensions) {
@@ -183,6 +237,62 @@ LineProperties grounded_coplanar(const Dimensions& dimensions) {
   const double below = 2 * elliptic_ratio(complement);
   LineProperties line = quasi_static(above + dimensions.at("eps_r") * below, above + below);
   check_validity(line, "height / gap", h / dimensions.at("gap"), 2, infinity);
+  return line;
+}
+
+LineProperties coupled_stripline(const Dimensions& dimensions) {
+  const double w = dimensions.at("width");
+  const double s = dimensions.at("gap");
+  const double b = dimensions.at("height");
+  const double t = dimensions.at("thickness");
+  const double eps_r = dimensions.at("eps_r");
+  if (t >= b) bad_input("the strips are thicker than the space between the ground planes.");
+  // Cohn's moduli are tanh(x) tanh(y) and tanh(x) / tanh(y). Their complements are written without the
+  // difference of two numbers near one.
+  const double x = pi * w / (2 * b);
+  const double y = pi * (w + s) / (2 * b);
+  const double even_complement = std::hypot(1 / std::cosh(x), std::tanh(x) / std::cosh(y));
+  const double odd_complement =
+      std::sqrt(std::expm1(2 * (x - y)) * std::expm1(-2 * (x + y))) / (-std::expm1(-2 * y) * std::cosh(x));
+  StripCapacitances empty{thin_strip_capacitance(w, b, infinity), 4 * elliptic_ratio(even_complement),
+                          4 * elliptic_ratio(odd_complement)};
+  if (t > 0) {
+    const double thick = thin_strip_capacitance(equivalent_thin_width(w, b, t), b - t, infinity);
+    const double fringe = (empty.single - 4 * w / b) / 2;
+    empty = thickened_pair(empty, thick, fringe, (thick - 4 * w / (b - t)) / 2 - fringe, t / s);
+  }
+  LineProperties line =
+      quasi_static_pair({eps_r * empty.single, eps_r * empty.even, eps_r * empty.odd}, empty);
+  check_validity(line, "thickness / height", t / b, 0, 0.1);
+  check_validity(line, "thickness / width", t / w, 0, 0.35);
+  check_validity(line, "thickness / gap", t / s, 0, 0.5);
+  return line;
+}
+
+LineProperties coupled_microstrip(const Dimensions& dimensions) {
+  const double u = dimensions.at("width") / dimensions.at("height");
+  const double g = dimensions.at("gap") / dimensions.at("height");
+  const double t = dimensions.at("thickness") / dimensions.at("height");
+  const LineProperties single = microstrip(dimensions);
+  const double single_in_air = eta0 / (single.impedance * std::sqrt(single.eps_eff));
+  const StripCapacitances thin_empty = thin_coupled_microstrip(u, g, 1);
+  const StripCapacitances thin_filled = thin_coupled_microstrip(u, g, dimensions.at("eps_r"));
+  const StripCapacitances empty = thickened_pair(thin_empty, single_in_air, (thin_empty.single - u) / 2,
+                                                 (single_in_air - thin_empty.single) / 2, t / g);
+  // The flanks are in the air, so the inner edge's gain differs from the outer one's as it does without a
+  // substrate.
+  const double further_gain =
+      single.eps_eff * single_in_air - thin_filled.single - (empty.single - thin_empty.single);
+  const StripCapacitances filled{single.eps_eff * single_in_air,
+                                 thin_filled.even + empty.even - thin_empty.even + further_gain,
+                                 thin_filled.odd + empty.odd - thin_empty.odd + further_gain};
+  LineProperties line = quasi_static_pair(filled, empty);
+  check_validity(line, "width / height", u, 0.1, 10);
+  check_validity(line, "gap / height", g, 0.1, 10);
+  check_validity(line, "eps_r", dimensions.at("eps_r"), 1, 18);
+  check_validity(line, "thickness / height", t, 0, 0.2);
+  check_validity(line, "thickness / width", t / u, 0, 0.2);
+  check_validity(line, "thickness / gap", t / g, 0, 0.5);
   return line;
 }
 

@@ -11,5 +11,7 @@ LineProperties stripline(const Dimensions& dimensions);
 LineProperties microstrip(const Dimensions& dimensions);
 LineProperties coplanar(const Dimensions& dimensions);
 LineProperties grounded_coplanar(const Dimensions& dimensions);
+LineProperties coupled_stripline(const Dimensions& dimensions);
+LineProperties coupled_microstrip(const Dimensions& dimensions);
 
 }  // namespace barywave

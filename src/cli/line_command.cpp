@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include "analysis/closed_forms.hpp"
+#include "analysis/line_loss.hpp"
 #include "cli/commands.hpp"
+#include "core/constants.hpp"
 #include "core/errors.hpp"
 #include "core/units.hpp"
 #include "io/report/html_page.hpp"
@@ -17,6 +19,9 @@ struct LineArguments {
   std::string units = "mm";
   std::string impedance;
   std::string unknown;  ///< the dimension that --solve names
+  std::string frequency;
+  std::string loss_tangent;
+  std::string sigma;
 };
 
 std::string flag_for_dimension(std::string name) {
@@ -74,6 +79,57 @@ std::string dimension_help(const Dimension& dimension) {
   return fmt::format("{} (default: {:g})", dimension.meaning, *dimension.fallback);
 }
 
+double positive_value(const std::string& flag, const std::string& text, Quantity quantity) {
+  const double value = number_or_quantity(flag, text, quantity, 1);
+  if (!(value > 0)) bad_input("{} must be above zero.", flag);
+  return value;
+}
+
+void add_impedance_rows(const LineProperties& line, Rows& rows) {
+  const auto ohms = [](double impedance) { return fmt::format("{:#.6g} ohm", impedance); };
+  if (!line.common) {
+    rows.push_back({"impedance", ohms(line.impedance)});
+    rows.push_back({"eps_eff", fmt::format("{:.6g}", line.eps_eff)});
+    return;
+  }
+  rows.push_back({"differential impedance", ohms(line.impedance)});
+  rows.push_back({"common impedance", ohms(line.common->impedance)});
+  rows.push_back({"odd impedance", ohms(line.impedance / 2)});
+  rows.push_back({"even impedance", ohms(2 * line.common->impedance)});
+  rows.push_back({"odd eps_eff", fmt::format("{:.6g}", line.eps_eff)});
+  rows.push_back({"even eps_eff", fmt::format("{:.6g}", line.common->eps_eff)});
+}
+
+/// Adds the wavelength and the losses that the options ask for. Returns a warning where the loss is doubtful.
+std::optional<std::string> add_frequency_rows(const LineKind& kind, const Dimensions& given,
+                                              const LineArguments& arguments, Rows& rows) {
+  const double frequency = positive_value("--frequency", arguments.frequency, Quantity::frequency);
+  LineMaterials materials;
+  if (!arguments.sigma.empty())
+    materials.sigma = positive_value("--sigma", arguments.sigma, Quantity::conductivity);
+  if (!arguments.loss_tangent.empty())
+    materials.loss_tangent = number_or_quantity("--loss-tangent", arguments.loss_tangent, std::nullopt, 1);
+  if (materials.loss_tangent < 0) bad_input("--loss-tangent must not be negative.");
+
+  const auto decibels = [](double nepers) {
+    return fmt::format("{:.4g} dB/m", 20 / std::numbers::ln10 * nepers);
+  };
+  rows.push_back({"frequency", format_with_si_prefix(frequency, "Hz", 6)});
+  const std::vector<LinePropagation> waves = line_propagation(kind, given, materials, frequency);
+  for (const LinePropagation& wave : waves) {
+    const std::string prefix = wave.name.empty() ? "" : wave.name + " ";
+    rows.push_back(
+        {prefix + "wavelength",
+         fmt::format("{:.6g} {}", wave.wavelength / metres_per(arguments.units), arguments.units)});
+    if (!arguments.loss_tangent.empty())
+      rows.push_back({prefix + "dielectric loss", decibels(wave.dielectric_loss)});
+    if (materials.sigma) rows.push_back({prefix + "conductor loss", decibels(wave.conductor_loss)});
+    if (materials.sigma && !arguments.loss_tangent.empty())
+      rows.push_back({prefix + "total loss", decibels(wave.dielectric_loss + wave.conductor_loss)});
+  }
+  return thin_metal_warning(given, materials, frequency);
+}
+
 void calculate_line(const LineKind& kind, const LineArguments& arguments) {
   Dimensions given = parse_dimensions(arguments.dimensions, metres_per(arguments.units));
   std::string unknown;
@@ -90,8 +146,9 @@ void calculate_line(const LineKind& kind, const LineArguments& arguments) {
     const std::string value = dimension_text(dimension, given[dimension.name], arguments.units);
     rows.push_back({dimension.name, value, dimension.name == unknown ? "(found)" : ""});
   }
-  rows.push_back({"impedance", fmt::format("{:#.6g} ohm", line.impedance)});
-  rows.push_back({"eps_eff", fmt::format("{:.6g}", line.eps_eff)});
+  add_impedance_rows(line, rows);
+  std::optional<std::string> loss_warning;
+  if (!arguments.frequency.empty()) loss_warning = add_frequency_rows(kind, given, arguments, rows);
   if (kind.cutoffs) {
     for (const auto& [mode, frequency] : kind.cutoffs(given))
       rows.push_back({"cutoff of " + mode, format_with_si_prefix(frequency, "Hz", 6)});
@@ -100,6 +157,7 @@ void calculate_line(const LineKind& kind, const LineArguments& arguments) {
   std::fflush(stdout);
   for (const std::string& excess : line.outside_range)
     fmt::print(stderr, "warning: outside the formula's range: {}.\n", excess);
+  if (loss_warning) fmt::print(stderr, "warning: {}\n", *loss_warning);
 }
 
 }  // namespace
@@ -127,11 +185,23 @@ void add_line_command(CLI::App& program) {
     command->add_option("--units", arguments->units, "Of lengths given without one (default: mm)")
         ->type_name("UNIT");
     CLI::Option* target =
-        command->add_option("--impedance", arguments->impedance, "Find the dimension that is left out")
+        command
+            ->add_option("--impedance", arguments->impedance,
+                         "Find the dimension that is left out; for a pair, give the differential impedance")
             ->type_name("OHMS");
     command->add_option("--solve", arguments->unknown, "Find this dimension, though it has a default")
         ->type_name("NAME")
         ->needs(target);
+    CLI::Option* frequency = command
+                                 ->add_option("--frequency", arguments->frequency,
+                                              "Also give the wavelength and the loss, as in 10GHz")
+                                 ->type_name("F");
+    command->add_option("--loss-tangent", arguments->loss_tangent, "Of the dielectric")
+        ->type_name("X")
+        ->needs(frequency);
+    command->add_option("--sigma", arguments->sigma, "The metal's conductivity in S/m; copper has 5.8e7")
+        ->type_name("X")
+        ->needs(frequency);
   }
 }
 

@@ -23,7 +23,8 @@ Comparison reference_value(const Reference& reference, const std::string& key) {
   if (reference.value) return {key, 0, *reference.value, "given in the case", reference.tolerance};
   const LineKind& kind = line_kind(reference.line);
   const LineProperties line = line_properties(kind, reference.dimensions);
-  const double value = key.ends_with(".eps_eff") ? line.eps_eff : line.impedance;
+  double value = key.ends_with(".eps_eff") ? line.eps_eff : line.impedance;
+  if (line.common && key.ends_with(".z_common")) value = line.common->impedance;
   std::string source = "analytic: " + kind.title;
   if (!line.outside_range.empty()) source += ", outside the formula's range";
   return {key, 0, value, source, reference.tolerance};

@@ -20,7 +20,7 @@ void Job::add_options_to(CLI::App& command) {
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false);
   command.add_flag("--allow-commands", allow_commands_, "Lets a .geo script run programs and write files");
-  if (command.get_name() != "check") {
+  if (command.get_name() != "check" && command.get_name() != "modes") {
     command.add_flag("--resume", resume_, "Go on from the checkpoint in the results' folder");
     command.add_option("--checkpoint", checkpoint_interval_, "The time between checkpoints (default: 300)")
         ->check(CLI::Range(0.0, 1e9).description(""))
@@ -35,9 +35,9 @@ CaseSource Job::source() const {
   return result;
 }
 
-RunOptions Job::options() {
+RunOptions Job::options(const std::string& folder_extension) {
   RunOptions result;
-  result.out = out_.empty() ? std::filesystem::path(file_).replace_extension(".out") : out_;
+  result.out = out_.empty() ? std::filesystem::path(file_).replace_extension(folder_extension) : out_;
   result.threads = threads_;
   result.resume = resume_;
   result.checkpoint_interval = checkpoint_interval_;

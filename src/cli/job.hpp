@@ -20,8 +20,8 @@ class Job {
   Case load() const { return load_case(file_, source().overrides); }
 
   /// The options for the solver, whose callbacks refer to this object. It also installs the handler of
-  /// Ctrl-C.
-  RunOptions options();
+  /// Ctrl-C. Without --out, the results' folder is named like the case, with this extension.
+  RunOptions options(const std::string& folder_extension = ".out");
 
   /// Prints those of the warnings that have not been printed before.
   void warn(const std::vector<std::string>& warnings);

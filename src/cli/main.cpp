@@ -25,6 +25,7 @@ int dispatch(int argc, char** argv) {
   program.require_subcommand(1);
   add_run_commands(program);
   add_study_commands(program);
+  add_modes_command(program);
   add_line_command(program);
   add_new_command(program);
   add_schema_command(program);

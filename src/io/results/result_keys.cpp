@@ -125,6 +125,15 @@ std::vector<ResultKeyGroup> make_result_key_groups() {
       {"crosscheck.s.difference", number, "", "The largest distance between the engines' S, over all entries and frequencies."},
       {"crosscheck.s.agree", boolean, "", "Whether that distance is within three times the tolerance."}}},
 
+    {"Port modes", "`barywave modes` writes these keys, with the `z0`, `eps_eff` and `cutoff` of ports and the impedances of pairs.", {
+      {"ports.NAME.estimated_error", number, "", "The estimated relative error of the static L and C, or of the cutoff."},
+      {"ports.NAME.matrices.ports", texts, "", "The tem ports on this port's surface, in the order of the matrices' columns."},
+      {"ports.NAME.matrices.inductance", numbers, "H/m", "This port's row of the inductance matrix, with perfect conductors."},
+      {"ports.NAME.matrices.capacitance", numbers, "F/m", "Its row of the Maxwell capacitance matrix."},
+      {"ports.NAME.matrices.z0", numbers, "ohm", "Its row of the characteristic impedance matrix."},
+      {"pairs.NAME.eps_eff_differential", number, "", "The effective permittivity of a pair's differential wave."},
+      {"pairs.NAME.eps_eff_common", number, "", "That of its common wave."}}},
+
     {"Sweeps", "`barywave sweep` writes one entry for each run, in place of the keys of a single run.", {
       {"sweep[].settings.NAME", text, "", "The value of the varied case key NAME, as it was given. This NAME may contain dots."},
       {"sweep[].folder", text, "", "The folder of the run's own files, inside that of the sweep."},

@@ -9,12 +9,14 @@
 
 #include <algorithm>
 #include <functional>
+#include <optional>
 #include <span>
 #include <string>
 
 #include "core/admittance.hpp"
 #include "core/stencil.hpp"
 #include "hodge/blocks.hpp"
+#include "physics/parts/pole_residue_model.hpp"
 
 namespace barywave {
 
@@ -23,6 +25,8 @@ namespace barywave {
 struct Load {
   Stencil stencil;
   RlcBranch branch;
+  /// If set, the load has this admittance in place of `branch`. It must be passive and not zero.
+  std::optional<PoleResidueModel> model{};
 };
 
 /// A set of values of one field that can be read between calls of `Engine::advance`.

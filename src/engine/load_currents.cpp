@@ -72,6 +72,19 @@ LoadCurrents::LoadCurrents(const std::vector<Load>& loads, const Sparse& couplin
       capacitor_voltages_(Eigen::ArrayXd::Zero(count_of(loads))) {
   Vector impedances(count_of(loads));
   for (int i = 0; i < count_of(loads); ++i) {
+    if (const std::optional<PoleResidueModel>& model = loads[i].model) {
+      ModelLoad& load = model_loads_.emplace_back();
+      load.index = i;
+      load.model = *model;
+      load.time_step = time_step;
+      load.conductance = model->at(2 / time_step).real();
+      for (const auto& term : model->terms) load.gains.push_back(1.0 / (1.0 - term.pole * time_step / 2.0));
+      load.states.resize(model->terms.size());
+      impedances[i] = 2 / load.conductance;
+      inductor_gains_[i] = 0;
+      capacitor_gains_[i] = 0;
+      continue;
+    }
     impedances[i] = 2 / loads[i].branch.step_conductance(time_step);
     inductor_gains_[i] = 4 * loads[i].branch.inductance / time_step;
     capacitor_gains_[i] = loads[i].branch.elastance * time_step;
@@ -83,12 +96,33 @@ void LoadCurrents::visit_state(const StateVisitor& visit) {
   visit_values(voltages_, visit);
   visit_values(inductor_history_, visit);
   visit_values(capacitor_voltages_, visit);
+  for (ModelLoad& load : model_loads_) {
+    visit_values(load.states, visit);
+    visit(std::as_writable_bytes(std::span(&load.capacitor_voltage, 1)));
+    visit(std::as_writable_bytes(std::span(&load.history_current, 1)));
+  }
+}
+
+// The trapezoidal rule gives the mean of a state during a step as gain * (x(n) + V dt / 2), where V is the
+// mean voltage. The rule is the bilinear transform, so a passive model stays passive at any time step.
+void LoadCurrents::ModelLoad::advance(double current) {
+  const double voltage = (current - history_current) / conductance;
+  capacitor_voltage = 2 * voltage - capacitor_voltage;
+  history_current = -2 * model.capacitance / time_step * capacitor_voltage;
+  for (std::size_t k = 0; k < states.size(); ++k) {
+    const std::complex<double> mean_state = gains[k] * (states[k] + voltage * time_step / 2);
+    states[k] = 2.0 * mean_state - states[k];
+    history_current += (model.terms[k].residue * gains[k] * states[k]).real();
+  }
 }
 
 const Vector& LoadCurrents::draw(const Eigen::Ref<const Vector>& open_voltages) {
   if (system_ == nullptr) return currents_;
   driving_voltages_ = voltages_ + open_voltages + 2 * (inductor_history_ - capacitor_voltages_).matrix();
+  for (const ModelLoad& load : model_loads_)
+    driving_voltages_[load.index] += 2 * load.history_current / load.conductance;
   system_->solve(driving_voltages_, currents_);
+  for (ModelLoad& load : model_loads_) load.advance(currents_[load.index]);
   voltages_ = open_voltages;
   voltages_.noalias() -= system_->coupling() * currents_;
   inductor_history_ = inductor_gains_ * currents_.array() - inductor_history_;

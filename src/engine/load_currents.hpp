@@ -28,12 +28,29 @@ class LoadCurrents {
  private:
   class System;
 
+  /// A load that is given by poles and residues. Its mean current during a step is
+  /// conductance * (mean voltage) + history_current.
+  struct ModelLoad {
+    int index = 0;  ///< among all loads
+    PoleResidueModel model;
+    double time_step = 0;
+    double conductance = 0;
+    std::vector<std::complex<double>> gains;   ///< 1 / (1 - pole dt / 2), for each term
+    std::vector<std::complex<double>> states;  ///< x, with dx/dt = pole x + V, for each term
+    double capacitor_voltage = 0;
+    double history_current = 0;
+
+    /// Updates the states and the history current after a step with this mean current.
+    void advance(double current);
+  };
+
   std::shared_ptr<const System> system_;  ///< null without loads
   Eigen::ArrayXd inductor_gains_;         ///< 4 L / dt
   Eigen::ArrayXd capacitor_gains_;        ///< dt / C
   Vector voltages_;                       ///< across the loads after the last step
   Eigen::ArrayXd inductor_history_;       ///< 2 L i / dt, in volts
   Eigen::ArrayXd capacitor_voltages_;
+  std::vector<ModelLoad> model_loads_;
   Vector driving_voltages_;  ///< the right-hand side of the last step
   Vector currents_;          ///< its solution
 };

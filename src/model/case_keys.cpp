@@ -279,7 +279,9 @@ Keys<Lumped> lumped_keys() {
       key("resistance", &L::resistance, {.unit = resistance, .range = positive, .basic = true}, "The resistor."),
       key("inductance", &L::inductance, {.unit = inductance, .range = positive, .basic = true}, "The inductor."),
       key("capacitance", &L::capacitance, {.unit = capacitance, .range = positive, .basic = true}, "The capacitor."),
-      key("topology", &L::topology, {}, "How they are connected.")};
+      key("topology", &L::topology, {}, "How they are connected."),
+      key("file", &L::file, {.basic = true},
+          "A Touchstone file in place of the three values: a one-port, or a two-port of a part in series or in shunt.")};
 }
 
 Keys<Source> source_keys() {
@@ -386,7 +388,7 @@ Keys<Case> top_level_keys() {
              {"Ports", "Ports are numbered in the order given. Each is excited in turn with a wave of 1 V, while the others are terminated."},
              most_ports),
       tables("lumped", &Case::lumped, lumped_keys(),
-             {"Lumped parts", "Resistors, inductors and capacitors. Give one or more of the three values."}, most_parts),
+             {"Lumped parts", "Resistors, inductors and capacitors. Give one or more of the three values, or a file."}, most_parts),
       tables("sources", &Case::sources, source_keys(), {"Sources", "All sources are excited together, once, after the ports."}),
       tables("probes", &Case::probes, probe_keys(), {"Probes", "Quantities that are recorded during the run."}, most_probes),
       switch_table("resonances", &Case::resonances,

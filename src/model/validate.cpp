@@ -168,8 +168,12 @@ void validate_ports(const std::vector<Port>& ports, const std::vector<Wire>& wir
 
 void validate_lumped(const std::vector<Lumped>& parts, const Rules& rules) {
   for (std::size_t i = 0; i < parts.size(); ++i) {
-    rules.need(parts[i].resistance || parts[i].inductance || parts[i].capacitance, entry_key("lumped", i),
-               "give a resistance, an inductance or a capacitance.");
+    const bool has_values = parts[i].resistance || parts[i].inductance || parts[i].capacitance;
+    const bool has_file = !parts[i].file.empty();
+    rules.need(has_values || has_file, entry_key("lumped", i),
+               "give a resistance, an inductance or a capacitance, or a Touchstone file.");
+    rules.need(!has_values || !has_file, entry_key("lumped", i) + ".file",
+               "the file describes the whole part. Leave out the resistance, inductance and capacitance.");
   }
 }
 

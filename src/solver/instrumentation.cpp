@@ -4,7 +4,6 @@
 
 #include "core/errors.hpp"
 #include "model/key_location.hpp"
-#include "physics/ports/lumped_port.hpp"
 #include "physics/ports/port_signs.hpp"
 #include "physics/probes/probes.hpp"
 #include "solver/field_samplers.hpp"
@@ -31,22 +30,6 @@ int add_source(Instrumentation& instrumentation, const Stencil& stencil) {
   const int probe = add_probe(instrumentation, stencil);
   instrumentation.source_probes.push_back(probe);
   return count_of(instrumentation.coupling.sources) - 1;
-}
-
-/// A load is a series RLC branch, so a parallel part becomes one load for each of its elements.
-void add_lumped_part(std::vector<Load>& loads, const Lumped& part, const Space& space,
-                     const std::string& where) {
-  const Stencil stencil = lumped_stencil(space, part.surface, part.direction, where);
-  const double resistance = part.resistance.value_or(0);
-  const double inductance = part.inductance.value_or(0);
-  const double elastance = 1 / part.capacitance.value_or(infinity);
-  if (part.topology == Topology::series) {
-    loads.push_back({stencil, {resistance, inductance, elastance}});
-    return;
-  }
-  if (part.resistance) loads.push_back({stencil, {resistance, 0, 0}});
-  if (part.inductance) loads.push_back({stencil, {0, inductance, 0}});
-  if (part.capacitance) loads.push_back({stencil, {0, 0, elastance}});
 }
 
 std::vector<PortMode> solve_port_modes(const std::vector<Port>& ports, const Band& band, const Space& space,
@@ -153,8 +136,6 @@ Instrumentation make_instrumentation(const Case& description, const Space& space
   for (std::size_t i = 0; i < modes.size(); ++i)
     add_port(instrumentation, description.ports[i], modes[i],
              choose_pulse(description.excitation, description.frequency, locate));
-  for (std::size_t i = 0; i < description.lumped.size(); ++i)
-    add_lumped_part(coupling.loads, description.lumped[i], space, locate(entry_key("lumped", i)));
   if (!description.sources.empty())
     add_dipoles(instrumentation, description.sources,
                 choose_pulse(description.excitation, description.frequency, locate), space, locate);

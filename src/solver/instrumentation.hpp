@@ -1,5 +1,6 @@
-// Turns the ports, lumped parts, sources and probes of a case into stencils (weighted sums of edge or face
-// values) that any engine can drive and read, and remembers what each stencil stands for.
+// Turns the ports, sources and probes of a case into stencils (weighted sums of edge or face
+// values) that any engine can drive and read, and remembers what each stencil stands for. The loads of
+// lumped parts are added by lumped_parts.hpp.
 #pragma once
 
 #include "barywave/analysis/results.hpp"

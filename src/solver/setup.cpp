@@ -11,6 +11,7 @@
 #include "model/keywords.hpp"
 #include "model/shapes.hpp"
 #include "solver/early_stopping.hpp"
+#include "solver/lumped_parts.hpp"
 #include "solver/mesh_checks.hpp"
 #include "solver/results/references.hpp"
 
@@ -165,6 +166,8 @@ Setup set_up(const Case& description, const RunOptions& options) {
               {},
               {}};
 
+  const FittedParts fitted_parts = fit_part_files(description, options.confine_to);
+
   const auto report_meshing = [&] { report_stage(options, "meshing"); };
   report_meshing();
   const Stopwatch watch;
@@ -184,6 +187,7 @@ Setup set_up(const Case& description, const RunOptions& options) {
   warn_if_electrically_small(description.frequency.max, discretisation);
 
   setup.instrumentation = make_instrumentation(setup.resolved, discretisation.space());
+  add_lumped_loads(setup.resolved, fitted_parts, discretisation, setup.instrumentation);
   const double time_step = choose_time_step(description.solver.time_step, description.frequency.max,
                                             discretisation, KeyLocator(description));
   setup.schedule = choose_sampling_schedule(setup.instrumentation.excitations, time_step,

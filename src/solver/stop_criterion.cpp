@@ -59,7 +59,8 @@ double largest_magnitude(const Eigen::MatrixXcd& values) {
 }
 
 bool has_resistors(const std::vector<Load>& loads) {
-  return std::ranges::any_of(loads, [](const Load& load) { return load.branch.resistance > 0; });
+  return std::ranges::any_of(loads,
+                             [](const Load& load) { return load.model || load.branch.resistance > 0; });
 }
 
 }  // namespace

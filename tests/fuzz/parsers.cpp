@@ -1,5 +1,5 @@
-// A libFuzzer target for the parsers that we wrote. The environment variable BARYWAVE_FUZZ chooses one: case
-// or script. Whatever the input, the only exception that they may throw is an InputError.
+// A libFuzzer target for the parsers that we wrote. The environment variable BARYWAVE_FUZZ chooses one: case,
+// script or touchstone. Whatever the input, the only exception that they may throw is an InputError.
 #include <cstdlib>
 
 #include "barywave/core/error.hpp"
@@ -8,6 +8,7 @@
 #include "core/text.hpp"
 #include "geometry/files/msh_file.hpp"
 #include "geometry/gmsh/script.hpp"
+#include "io/touchstone/touchstone_reader.hpp"
 
 namespace barywave {
 namespace {
@@ -33,6 +34,12 @@ void read_script(std::string_view bytes) {
   prepare_msh(folder.path() / "a.msh", folder.path() / "prepared.msh");
 }
 
+/// Exercises the Touchstone reader, with the number of ports taken from the data and from the extension.
+void read_network(std::string_view bytes) {
+  const std::string text = decoded(bytes);
+  parse_touchstone(text, text.size() % 2 == 0 ? "a.ts" : "a.s2p");
+}
+
 }  // namespace
 }  // namespace barywave
 
@@ -41,6 +48,8 @@ extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
   try {
     if (which != nullptr && std::string_view(which) == "script") {
       barywave::read_script({data, size});
+    } else if (which != nullptr && std::string_view(which) == "touchstone") {
+      barywave::read_network({data, size});
     } else {
       barywave::read_case({data, size});
     }

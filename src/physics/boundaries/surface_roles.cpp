@@ -7,6 +7,19 @@
 #include "physics/space/groups.hpp"
 
 namespace barywave {
+namespace {
+
+/// The faces of a lumped port or part, without those that lie on metal. If the surface runs through the
+/// inside of the model, its unlisted outer faces are those of metal solids, such as thick pads.
+std::vector<Face> faces_off_metal(std::vector<Face> faces, const Table<Face, const SurfaceRole*>& role_of,
+                                  const Mesh& mesh) {
+  std::erase_if(faces, [&](Face face) { return role_of[face] != nullptr && role_of[face]->is_conductor; });
+  if (std::ranges::all_of(faces, [&](Face face) { return mesh.on_boundary(face); })) return faces;
+  std::erase_if(faces, [&](Face face) { return role_of[face] == nullptr && mesh.on_boundary(face); });
+  return faces;
+}
+
+}  // namespace
 
 std::vector<SurfaceRole> list_surface_roles(const std::vector<Boundary>& boundaries,
                                             const std::vector<Port>& ports, const std::vector<Lumped>& parts,
@@ -22,7 +35,8 @@ std::vector<SurfaceRole> list_surface_roles(const std::vector<Boundary>& boundar
                        .where = locate(entry + ".surfaces"),
                        .text = text,
                        .is_metal = kind.is_metal,
-                       .is_wall = kind.is_wall});
+                       .is_wall = kind.is_wall,
+                       .is_conductor = kind.is_metal || boundaries[i].type == BoundaryType::sheet});
     }
   }
   for (std::size_t i = 0; i < ports.size(); ++i) {
@@ -48,7 +62,9 @@ std::vector<SurfaceRole> list_surface_roles(const std::vector<Boundary>& boundar
 Table<Face, const SurfaceRole*> roles_of_faces(const std::vector<SurfaceRole>& roles, const Mesh& mesh) {
   Table<Face, const SurfaceRole*> role_of(mesh.face_cells.size(), nullptr);
   for (const SurfaceRole& role : roles) {
-    for (const Face face : find_surface(mesh, role.surface, role.where).members) {
+    std::vector<Face> faces = find_surface(mesh, role.surface, role.where).members;
+    if (role.is_lumped) faces = faces_off_metal(std::move(faces), role_of, mesh);
+    for (const Face face : faces) {
       const SurfaceRole* earlier = role_of[face];
       if (earlier != nullptr && earlier->text != role.text) {
         bad_input("{}: faces of '{}' would be both a {} and, as part of '{}', a {}. Take them out of one.",

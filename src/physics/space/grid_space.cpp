@@ -233,12 +233,11 @@ void GridSpace::integrate_over_triangle(const Vec3& origin, const Vec3& u, const
   stencil.compress();
 }
 
-SurfaceIntegral GridSpace::along_surface(const GroupName& surface, const Vec3& direction,
-                                         const std::string& where) const {
-  SurfaceIntegral integral = MeshSpace(source_).along_surface(surface, direction, where);
+SurfaceIntegral GridSpace::along_surface(const std::vector<Face>& faces, const Vec3& direction) const {
+  SurfaceIntegral integral = MeshSpace(source_).along_surface(faces, direction);
   integral.stencil.terms.clear();
   const Mesh& mesh = source_.mesh;
-  for (const Face face : find_surface(mesh, surface, where).members) {
+  for (const Face face : faces) {
     const auto loop = mesh.face_nodes[face];
     // The samples are moved slightly off the surface, so that they fall into the cells on its inner side.
     constexpr double relative_shift = 1e-6;

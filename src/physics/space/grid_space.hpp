@@ -16,8 +16,7 @@ class GridSpace final : public Space {
   Submesh submesh(const std::function<bool(const Box&)>& wanted) const override;
   Submesh edges_between_metal_nodes() const override;
   PortSection section(const GroupName& surface, const std::string& where) const override;
-  SurfaceIntegral along_surface(const GroupName& surface, const Vec3& direction,
-                                const std::string& where) const override;
+  SurfaceIntegral along_surface(const std::vector<Face>& faces, const Vec3& direction) const override;
   Vec3 conductor_centre(const Vec3& point) const override {
     return MeshSpace(source_).conductor_centre(point);
   }

@@ -103,12 +103,11 @@ PortSection MeshSpace::section(const GroupName& surface, const std::string& wher
   return section_of(domain_, find_surface(domain_.mesh, surface, where).members, where);
 }
 
-SurfaceIntegral MeshSpace::along_surface(const GroupName& surface, const Vec3& direction,
-                                         const std::string& where) const {
+SurfaceIntegral MeshSpace::along_surface(const std::vector<Face>& faces, const Vec3& direction) const {
   const Mesh& mesh = domain_.mesh;
   SurfaceIntegral integral;
   Eigen::AlignedBox1d extent;
-  for (const Face face : find_surface(mesh, surface, where).members) {
+  for (const Face face : faces) {
     integral.area += domain_.dual.face_areas[face].norm();
     integral.slant =
         std::max(integral.slant, std::abs(direction.dot(domain_.dual.face_areas[face].normalized())));

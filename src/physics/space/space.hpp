@@ -105,9 +105,8 @@ class Space {
   /// The cross-section of a wave port on a flat outer surface.
   virtual PortSection section(const GroupName& surface, const std::string& where) const = 0;
 
-  /// The integral over a surface of the component of E along the unit vector `direction`.
-  virtual SurfaceIntegral along_surface(const GroupName& surface, const Vec3& direction,
-                                        const std::string& where) const = 0;
+  /// The integral over some faces of `model()` of the component of E along the unit vector `direction`.
+  virtual SurfaceIntegral along_surface(const std::vector<Face>& faces, const Vec3& direction) const = 0;
 
   /// The centre of the bounding box of the conductor that is nearest to a point.
   virtual Vec3 conductor_centre(const Vec3& point) const = 0;

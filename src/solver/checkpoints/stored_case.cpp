@@ -8,6 +8,7 @@
 #include "barywave/io/case_file.hpp"
 #include "core/files.hpp"
 #include "core/text.hpp"
+#include "io/touchstone/touchstone_reader.hpp"
 #include "solver/checkpoints/source_fingerprint.hpp"
 
 namespace barywave {
@@ -23,6 +24,17 @@ std::string canonical_text(Case description) {
   return to_toml(description);
 }
 
+/// Puts the name and a hash of the contents in place of the path of each part's file. The stored case then
+/// differs if a file has changed, but not if it has moved.
+Case with_hashes_of_part_files(Case description) {
+  for (Lumped& part : description.lumped) {
+    if (part.file.empty()) continue;
+    const std::string hash = fingerprint(read_bytes(part.file, max_touchstone_bytes));
+    part.file = fmt::format("{} (contents {})", part.file.filename().string(), hash);
+  }
+  return description;
+}
+
 Case parse_stored_case(const std::string& text) {
   try {
     return parse_case(text, "its case");
@@ -36,7 +48,7 @@ Case parse_stored_case(const std::string& text) {
 
 StoredRun new_stored_run(const Case& description, const std::string& mesh) {
   StoredRun run;
-  run.case_text = canonical_text(description);
+  run.case_text = canonical_text(with_hashes_of_part_files(description));
   run.mesh = mesh;
   run.program = source_fingerprint();
   if (!description.mesh.file.empty())
@@ -53,7 +65,7 @@ bool knows_early_stopping(const StoredRun& stored) {
 }
 
 void require_same_case(const StoredRun& stored, const Case& description) {
-  const std::string current = canonical_text(description);
+  const std::string current = canonical_text(with_hashes_of_part_files(description));
   if (stored.case_text == current) return;
   // Another version may spell the same case differently, so the stored text is read and written again.
   std::istringstream old_text(canonical_text(parse_stored_case(stored.case_text)));

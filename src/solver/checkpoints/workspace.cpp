@@ -2,6 +2,7 @@
 
 #include "core/errors.hpp"
 #include "core/mpi.hpp"
+#include "solver/lumped_parts.hpp"
 
 namespace barywave {
 
@@ -36,6 +37,7 @@ const StoredRun* Workspace::find(const std::string& name, const Case& descriptio
         "--resume: the checkpoint in {} is of another command. Use that one, or leave --resume out.",
         options_.out.string()));
   if (found == runs_.end()) return nullptr;
+  check_part_paths(description, options_.confine_to);  // The comparison reads these files.
   require_same_case(found->second, description);
   return &found->second;
 }

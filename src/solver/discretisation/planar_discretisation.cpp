@@ -7,7 +7,7 @@
 #include "model/key_location.hpp"
 #include "physics/boundaries/boundary_kinds.hpp"
 #include "physics/materials/assignment.hpp"
-#include "physics/ports/lumped_port.hpp"
+#include "physics/ports/lumped_gap.hpp"
 #include "physics/ports/port.hpp"
 #include "physics/ports/port_kinds.hpp"
 #include "physics/space/mesh_space.hpp"
@@ -64,7 +64,8 @@ class PlanarDiscretisation final : public Discretisation {
     std::vector<Stencil> feeds = ports;
     for (std::size_t i = 0; i < description.lumped.size(); ++i) {
       const Lumped& part = description.lumped[i];
-      feeds.push_back(lumped_stencil(space_, part.surface, part.direction, locate(entry_key("lumped", i))));
+      feeds.push_back(
+          lumped_gap(space_, part.surface, part.direction, locate(entry_key("lumped", i))).voltage);
     }
     surface_ = signal_surface(model_.domain, feeds, description.file.string());
     network_ = planar_network(model_.domain, surface_, ports, description.solver.planar);

@@ -39,9 +39,14 @@ Geometry load_in_this_process(const Case& description, const MeshRequest& reques
   const std::filesystem::path& file = description.mesh.file;
   const InputKind kind = input_kind(file, locate);
   const ScriptCall script{file, description.parameters, description.mesh.optional_parameters, locate};
-  const ShapeSettings shape_settings{
-      sizing_rules(description.mesh, description.materials, description.frequency), description.wires,
-      air_padding(description.boundaries, description.frequency), locate, thin_solid_rules(description)};
+  SizingRules sizing = sizing_rules(description.mesh, description.materials, description.frequency);
+  for (const Lumped& part : description.lumped) sizing.lumped_surfaces.insert(part.surface);
+  for (const Port& port : description.ports) {
+    if (port.type == PortType::lumped) sizing.lumped_surfaces.insert(port.surface);
+  }
+  const ShapeSettings shape_settings{sizing, description.wires,
+                                     air_padding(description.boundaries, description.frequency), locate,
+                                     thin_solid_rules(description)};
 
   const GmshSession session;
   if (kind != InputKind::shapes && kind != InputKind::script) {

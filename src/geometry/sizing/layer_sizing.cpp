@@ -190,10 +190,35 @@ double size_at_edge(const HeightRange& heights, const StackUp& stack_up, double 
   return std::clamp(heights.thickness(), size / most_thickness_refinement, size);
 }
 
+/// The flat surfaces of lumped ports and parts that overlap metal. Their rims are not edges of metal, and the
+/// slivers between them and their pads are not gaps, so the pads alone decide the size of the cells.
+BodyIndices parts_over_pads(const std::vector<Body>& bodies, const PlanView& plan, const CellSizer& sizer) {
+  BodyIndices parts;
+  for (const auto& [entity, containing] : plan.containing) {
+    if (entity.first != 2) continue;
+    for (const int part : containing) {
+      if (bodies[part].is_solid() || !sizer.is_lumped(bodies[part].name)) continue;
+      const auto is_its_pad = [&](int other) {
+        return is_conductor(bodies[other]) && !bodies[other].is_cutter() &&
+               !sizer.is_lumped(bodies[other].name) &&
+               plan.heights[other].distance_to(plan.heights[part]) < height_tolerance;
+      };
+      // Inside a cutter, the sheet that it overlaps may have been cut away.
+      const auto cuts = [&](int other) { return bodies[other].is_cutter(); };
+      if (std::ranges::any_of(containing, is_its_pad) && std::ranges::none_of(containing, cuts))
+        parts.insert(part);
+    }
+  }
+  return parts;
+}
+
 PlanCurves survey_plan(const std::vector<Body>& bodies, const PlanView& plan, const StackUp& stack_up,
-                       double cells_in_gap, double largest) {
+                       const CellSizer& sizer, double largest) {
   const Box model = model_box();
+  const double cells_in_gap = sizer.cells_in_gap();
   BodiesAtCurves edges = find_body_edges(bodies, plan);
+  const BodyIndices parts = parts_over_pads(bodies, plan, sizer);
+  for (auto& entry : edges) std::erase_if(entry.second, [&](int body) { return parts.contains(body); });
   gmsh::vectorpair entities;
   gmsh::model::getEntities(entities, 1);
   PlanCurves result;
@@ -277,7 +302,7 @@ std::map<double, double> usual_edge_sizes(const PlanCurves& survey, const PlanVi
 LayerSizes size_layers(const std::vector<Body>& bodies, const PlanView& plan, const CellSizer& sizer,
                        double largest) {
   const StackUp stack_up(bodies, plan);
-  const PlanCurves survey = survey_plan(bodies, plan, stack_up, sizer.cells_in_gap(), largest);
+  const PlanCurves survey = survey_plan(bodies, plan, stack_up, sizer, largest);
   const GapRule gap_rule = [&](int one, int other, double distance) {
     return gap_in_plan(survey, plan, stack_up, largest, one, other, distance);
   };

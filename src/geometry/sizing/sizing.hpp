@@ -2,6 +2,8 @@
 // the edges of metal, at curved surfaces and at wires, and grow with the distance from those.
 #pragma once
 
+#include <set>
+
 #include <functional>
 #include <map>
 
@@ -13,13 +15,14 @@ namespace barywave {
 
 /// The settings of a case that decide its cell sizes.
 struct SizingRules {
-  std::optional<double> size;  ///< the maximum cell size in metres, if the user gave one
-  double cells_in_gap = 0;     ///< across the gap between two edges of metal
-  int cells_in_circle = 0;     ///< the fewest sides of a circle
-  double max_frequency = 0;    ///< in hertz
-  double largest_index = 1;    ///< the largest refractive index of any material
-  double outside_index = 1;    ///< the same for the region `outside`
-  bool is_coaxial = false;     ///< whether the model is a coaxial line about the z axis
+  std::optional<double> size;               ///< the maximum cell size in metres, if the user gave one
+  double cells_in_gap = 0;                  ///< across the gap between two edges of metal
+  int cells_in_circle = 0;                  ///< the fewest sides of a circle
+  double max_frequency = 0;                 ///< in hertz
+  double largest_index = 1;                 ///< the largest refractive index of any material
+  double outside_index = 1;                 ///< the same for the region `outside`
+  bool is_coaxial = false;                  ///< whether the model is a coaxial line about the z axis
+  std::set<std::string> lumped_surfaces{};  ///< the names of the surfaces of lumped ports and parts
 };
 
 SizingRules sizing_rules(const MeshSettings& mesh, const std::vector<Material>& materials, const Band& band);
@@ -50,6 +53,7 @@ class CellSizer {
   double cells_in_gap() const { return rules_.cells_in_gap; }
   int cells_in_circle() const { return rules_.cells_in_circle; }
   bool is_coaxial() const { return rules_.is_coaxial; }
+  bool is_lumped(const std::string& name) const { return rules_.lumped_surfaces.contains(name); }
 
   /// The user's size; or else a twelfth of the shortest wavelength, but at most a quarter of the model.
   double largest_cell() const;

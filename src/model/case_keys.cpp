@@ -286,7 +286,9 @@ Keys<Lumped> lumped_keys() {
       key("resistance", &L::resistance, {.unit = resistance, .range = positive, .basic = true}, "The resistor."),
       key("inductance", &L::inductance, {.unit = inductance, .range = positive, .basic = true}, "The inductor."),
       key("capacitance", &L::capacitance, {.unit = capacitance, .range = positive, .basic = true}, "The capacitor."),
-      key("topology", &L::topology, {}, "How they are connected.")};
+      key("topology", &L::topology, {}, "How they are connected."),
+      key("file", &L::file, {.basic = true},
+          "A Touchstone file in place of the three values: a one-port, or a two-port of a part in series or in shunt.")};
 }
 
 Keys<Source> source_keys() {
@@ -396,7 +398,7 @@ Keys<Case> top_level_keys() {
              {"Differential pairs", "Each pair joins two ports into a differential port, for mixed-mode S-parameters and differential TDR."},
              most_ports / 2),
       tables("lumped", &Case::lumped, lumped_keys(),
-             {"Lumped parts", "Resistors, inductors and capacitors. Give one or more of the three values."}, most_parts),
+             {"Lumped parts", "Resistors, inductors and capacitors. Give one or more of the three values, or a file."}, most_parts),
       tables("sources", &Case::sources, source_keys(), {"Sources", "All sources are excited together, once, after the ports."}),
       tables("probes", &Case::probes, probe_keys(), {"Probes", "Quantities that are recorded during the run."}, most_probes),
       switch_table("resonances", &Case::resonances,

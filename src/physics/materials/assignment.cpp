@@ -10,6 +10,7 @@
 #include "physics/materials/assignment_report.hpp"
 #include "physics/materials/ideal_conductors.hpp"
 #include "physics/materials/media.hpp"
+#include "physics/ports/port_corners.hpp"
 #include "physics/thin_layers/find_thin_layers.hpp"
 
 namespace barywave {
@@ -110,6 +111,11 @@ AssignedModel assign(const Case& description, Mesh mesh, const LastCell& last_ce
   std::ranges::copy(fits.warnings, std::back_inserter(result.warnings));
 
   result.lossy = make_conductors_ideal(domain);
+  result.port_corners = port_corner_edges(domain, ports);
+  for (const Edge edge : result.port_corners) {
+    domain.metal_edges[edge] = true;
+    if (result.lossy) result.lossy->metal_edges[edge] = true;
+  }
   if (description.solver.edge_correction) {
     const Domain& uncut = result.lossy ? *result.lossy : domain;
     domain.thin_layers = find_thin_layers(description, uncut, domain, result.warnings);

@@ -19,6 +19,7 @@ struct AssignedModel {
   /// The faces of ports and lumped parts. A current flows on them, so their rims are not sharp edges of a
   /// wall.
   Table<Face, bool> port_faces;
+  std::vector<Edge> port_corners;     ///< the metal edges between the faces of two wave ports
   std::vector<std::string> roles;     ///< a line for each region and surface, which says what it became
   std::vector<std::string> notes;     ///< what was assumed where the case says nothing
   std::vector<std::string> warnings;  ///< approximations that may spoil the results

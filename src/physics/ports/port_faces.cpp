@@ -7,6 +7,7 @@
 #include "core/errors.hpp"
 #include "hodge/domain.hpp"
 #include "hodge/statics.hpp"
+#include "physics/ports/conductor_impedance.hpp"
 #include "physics/ports/cutoff_modes.hpp"
 #include "physics/ports/port_kinds.hpp"
 #include "physics/ports/port_signs.hpp"
@@ -161,6 +162,14 @@ class FaceBuilder {
       const double omega = 2 * pi * frequency;
       return LineMatrices{std::complex<double>(0, omega) * inductance, lossy.admittance(omega)};
     };
+    std::vector<Vec3> signal_points;
+    std::ranges::transform(modes_, std::back_inserter(signal_points), &PortMode::signal_point);
+    if (const auto impedance = conductor_impedance(space_.model(), faces(), signal_points)) {
+      face_.metal_loss = [impedance](double frequency) {
+        const ComplexMatrix series = impedance(frequency);
+        return LineMatrices{series, ComplexMatrix::Zero(series.rows(), series.cols())};
+      };
+    }
   }
 
   void describe_guide() {

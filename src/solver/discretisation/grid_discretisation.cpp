@@ -10,6 +10,7 @@
 #include "grid/rim_crowding.hpp"
 #include "model/key_location.hpp"
 #include "physics/materials/assignment.hpp"
+#include "physics/ports/port_corners.hpp"
 #include "physics/singular_edges/grid_edges.hpp"
 #include "physics/singular_edges/grid_rims.hpp"
 #include "physics/singular_edges/thin_wires.hpp"
@@ -40,6 +41,7 @@ class GridDiscretisation final : public Discretisation {
         grid_(std::move(filled.grid)),
         space_(grid_, model_.domain) {
     lay_wires(description.wires, KeyLocator(description), grid_);
+    close_port_corners(model_.domain.mesh, model_.port_corners, grid_);
     if (description.solver.edge_correction || !description.wires.empty())
       model_.record_correction(correct_grid_edges(
           model_.domain, model_.uncorrected_faces(description.solver.edge_correction), grid_));

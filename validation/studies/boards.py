@@ -70,7 +70,7 @@ def gold_lines() -> Section:
                 s = stored(outcome, "s")[0][6]
                 nepers.append(-math.log(abs(s[0, 0]) ** 2 + abs(s[1, 0]) ** 2) / 2)
             alpha, z = (nepers[1] - nepers[0]) / 1e-3, outcome.figure("ports.in.z0") / 2
-            errors.append((abs(z / thin - 1), abs(alpha / loss - 1)))
+            errors.append((abs(z / thick - 1), abs(alpha / loss - 1)))
             rows.append([name, engine, f"{z:.2f}", f"{thin:.2f}", f"{thick:.2f}", f"{published}", f"{8.686 * alpha:.1f}",
                          f"{8.686 * loss:.1f}", f"{100 * (alpha / loss - 1):+.1f} %"])
     head = ["line", "engine", "impedance", "2-D, thin", "2-D, 5 um", "Lauer and Wolff", "dB/m", "Wheeler, dB/m", "error"]
@@ -81,7 +81,7 @@ Here they are enclosed in a box 3 mm wide and 2 mm high, and use the default mes
 line is 125 um wide, with 50 um slots.
 
 The impedance is that of the port's mode. Its two 2-D references are finite-difference solutions on graded grids: one for metal
-of zero thickness, like the sheet, and one for 5 um. The attenuation comes from the difference between lines 0.5 and 1.5 mm
+of zero thickness, and one for the true 5 um. The attenuation comes from the difference between lines 0.5 and 1.5 mm
 long, which cancels the loss at the ports. Its reference is Wheeler's incremental inductance rule on the thick cross-section,
 which includes current crowding at the edges. That rule is quasi-static and needs metal several skin depths thick, so the
 comparison is made at 10 GHz.

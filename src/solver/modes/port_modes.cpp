@@ -52,9 +52,6 @@ Domain model_for_modes(const Case& description, const RunOptions& options, ModeR
   }
   Case resolved = with_thickness_of_solids(with_metal_sheets(description));
   resolved.solver.edge_correction = true;  // It keeps the thickness of sheets and coatings.
-  // A surface has one role, however many ports share it.
-  for (Port& port : resolved.ports)
-    port.name = std::ranges::find(resolved.ports, port.surface, &Port::surface)->name;
   AssignedModel model = assign(resolved, build_mesh(std::move(geometry.elements)));
   results.warnings.insert(results.warnings.end(), model.warnings.begin(), model.warnings.end());
   results.unit = model.domain.mesh.unit;

@@ -5,6 +5,7 @@
 #include "core/errors.hpp"
 #include "physics/ports/conductor_impedance.hpp"
 #include "physics/ports/converged_section.hpp"
+#include "physics/ports/line_matrices.hpp"
 #include "solver/modes/section_picture.hpp"
 
 namespace barywave {
@@ -155,13 +156,16 @@ SurfaceModes solve_tem_surface(const PortSurface& surface, const std::vector<dou
     modes.waves.push_back(line_waves(series, lines.shunt.back()));
   }
   for (int k = 0; k < count_of(signals); ++k) {
+    const SingleLine lossless =
+        line_among_grounded({j * c0 * lines.inductance, j * c0 * lines.capacitance}, k);
     ModeResult port{.name = surface.ports[k].name,
-                    .z0 = lines.z0(k, k),
-                    .eps_eff = square(modes.lossless.gamma(k, k).imag()),
+                    .z0 = lossless.impedance.real(),
+                    .eps_eff = square(lossless.gamma.imag()),
                     .error = fields.error};
-    for (const LineWaves& waves : modes.waves) {
-      port.impedance.push_back(waves.impedance(k, k));
-      port.gamma.push_back(waves.gamma(k, k));
+    for (std::size_t at = 0; at < frequencies.size(); ++at) {
+      const SingleLine lossy = line_among_grounded({lines.series[at], lines.shunt[at]}, k);
+      port.impedance.push_back(lossy.impedance);
+      port.gamma.push_back(lossy.gamma);
     }
     lines.ports.push_back(port.name);
     modes.ports.push_back(port);

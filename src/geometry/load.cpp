@@ -12,6 +12,7 @@
 #include "geometry/inputs/shape_input.hpp"
 #include "geometry/inputs/vtu_input.hpp"
 #include "geometry/surfaces/surface_selection.hpp"
+#include "model/coupled_lines.hpp"
 #include "model/key_location.hpp"
 #include "model/shapes.hpp"
 
@@ -44,6 +45,7 @@ Geometry load_in_this_process(const Case& description, const MeshRequest& reques
   for (const Port& port : description.ports) {
     if (port.type == PortType::lumped) sizing.lumped_surfaces.insert(port.surface);
   }
+  if (has_coupled_lines(description.ports)) sizing.brick_ratio = coupled_lines_growth_ratio;
   const ShapeSettings shape_settings{sizing, description.wires,
                                      air_padding(description.boundaries, description.frequency), locate,
                                      thin_solid_rules(description)};

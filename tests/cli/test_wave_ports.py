@@ -31,7 +31,7 @@ def test_a_uniform_microstrip_does_not_reflect_and_disperses_as_published(tmp_pa
     monkeypatch.setattr(sys, "path", [str(ROOT / "validation" / "studies"), *sys.path])
     open_microstrip = runpy.run_path(str(ROOT / "validation" / "studies" / "microstrip.py"))["open_microstrip"]
     run = solve(tmp_path, engine, shapes=microstrip(2, 1.5, 2.5, 0.127, 0.12), ports=at_both_ends("tem"),
-                materials=[{"regions": "board", "eps_r": 9.8}], frequency={"max": 4e10, "points": 21})
+                materials=[{"regions": "board", "eps_r": 9.8}], frequency={"max": 4e10, "points": 21}, mesh={"cells_in_gap": 4})
     assert np.abs(run.s[:, 0, 0]).max() < 0.01
     gamma, impedance = (values[1:] for values in spectra(tmp_path, "in"))
     exact_impedance, exact_eps = open_microstrip(0.12 / 0.127, 9.8, run.f[1:] * 0.127e-9)
@@ -140,7 +140,7 @@ def test_a_bend_that_fills_a_box_has_no_false_notch(tmp_path, engine):
 def test_a_mode_without_a_port_warns(tmp_path):
     case = write_case(tmp_path, shapes=[shape("air", "box", [0, 0, 0], [10, 4, 5])], ports=at_both_ends("waveguide", "z"),
                       mesh={"size": 0.4}, frequency={"min": 2e10, "max": 3.2e10})
-    assert "GHz, the face of the port 'in' guides a mode that no port describes" in barywave("check", case).stderr
+    assert "GHz, the face of the port 'in' guides a mode that no port describes" in barywave("check", case).stdout
 
 
 @pytest.mark.parametrize("changes, message", [({"signal": [0, -0.4, 0.5]}, "are on the same conductor"),

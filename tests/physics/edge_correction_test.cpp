@@ -3,7 +3,7 @@
 
 #include "geometry/load.hpp"
 #include "physics/materials/assignment.hpp"
-#include "physics/ports/tem_port.hpp"
+#include "physics/ports/port.hpp"
 #include "physics/singular_edges/sharp_edges.hpp"
 #include "physics/space/mesh_space.hpp"
 #include "support/cases.hpp"
@@ -34,7 +34,7 @@ double port_impedance(const std::string& mesh, const std::string& text,
   const TestFolder folder;
   const Case description = folder.load(mesh, one_port + text, overrides);
   const Domain domain = corrected_domain_of(description);
-  return tem_port_mode(MeshSpace(domain), description.ports[0], description.frequency, "").z0;
+  return port_mode(MeshSpace(domain), description.ports[0], description.frequency, "").z0;
 }
 
 std::size_t sharp_edge_count(const TestFolder& folder, const std::string& mesh,

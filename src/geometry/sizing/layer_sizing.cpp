@@ -331,17 +331,19 @@ LayerSizes size_layers(const std::vector<Body>& bodies, const PlanView& plan, co
   const auto has_board_metal = [&](const std::vector<int>& conductors) {
     return std::ranges::any_of(conductors, is_board_metal);
   };
+  const double brick_ratio = sizer.brick_ratio().value_or(brick_growth_ratio);
   std::vector<bool> is_metal_edge;
   std::ranges::transform(survey.conductors, std::back_inserter(is_metal_edge), has_board_metal);
   const bool is_board = std::ranges::any_of(survey.conductors, has_board_metal);
   if (sizer.wire_joints().empty() && is_board) {
     const double triangles = SizeField(sources, largest).triangles_in(model_box().sizes().head<2>().prod());
     const PlanGridRules rules{sizer.size_for_wavelength(rectangles_per_wavelength, largest),
-                              sizer.size_for_wavelength(rectangles_per_wavelength_along_edges, largest)};
+                              sizer.size_for_wavelength(rectangles_per_wavelength_along_edges, largest),
+                              brick_ratio};
     sizes.grid = choose_plan_grid(survey.curves, sources, rules, triangles);
   }
   sizes.heights = graded_heights(plan.levels, limits, thickest_layers(bodies, plan, sizer, largest),
-                                 sizes.grid ? brick_growth_ratio : layer_growth_ratio);
+                                 sizes.grid ? brick_ratio : layer_growth_ratio);
   if (sizes.grid) return sizes;
   if (is_board) {
     sizes.has_edge_rows = size_board_triangles(survey.curves, is_metal_edge, sources, sizer, largest);

@@ -21,7 +21,7 @@ bool runs_along_an_axis(const SizingCurve& curve) {
 }
 
 std::vector<GradedInterval> intervals_between_corners(const std::vector<SizingCurve>& curves, int axis,
-                                                      double largest) {
+                                                      const PlanGridRules& rules) {
   std::vector<double> corners;
   for (const SizingCurve& curve : curves) {
     for (const Vec3& end : curve.points) corners.push_back(end[axis]);
@@ -31,7 +31,7 @@ std::vector<GradedInterval> intervals_between_corners(const std::vector<SizingCu
   double start = corners.front();
   for (const double corner : corners) {
     if (corner - start < height_tolerance) continue;
-    intervals.push_back({start, corner, largest, brick_growth_ratio});
+    intervals.push_back({start, corner, rules.largest, rules.ratio});
     start = corner;
   }
   return intervals;
@@ -65,7 +65,7 @@ std::optional<PlanGridLines> choose_plan_grid(const std::vector<SizingCurve>& cu
   const double smallest = std::ranges::min(sources, {}, &SizeSource::size).size;
   PlanGridLines lines;
   for (int axis = 0; axis < 2; ++axis) {
-    std::vector<GradedInterval> intervals = intervals_between_corners(curves, axis, rules.largest);
+    std::vector<GradedInterval> intervals = intervals_between_corners(curves, axis, rules);
     for (const SizeSource& source : sources) apply_source(source, axis, rules.largest_along_edges, intervals);
     for (const GradedInterval& interval : intervals) {
       const double length = interval.to - interval.from;
@@ -75,7 +75,8 @@ std::optional<PlanGridLines> choose_plan_grid(const std::vector<SizingCurve>& cu
     lines[axis] = graded_lines(std::move(intervals));
   }
   const double rectangles = (count_of(lines[0]) - 1.0) * (count_of(lines[1]) - 1.0);
-  if (rectangles > triangles) return std::nullopt;
+  // Triangles would need more cells too, to match a gentler grading.
+  if (rectangles > triangles * (brick_growth_ratio - 1) / (rules.ratio - 1)) return std::nullopt;
   return lines;
 }
 

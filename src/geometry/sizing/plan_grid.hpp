@@ -14,6 +14,7 @@ inline constexpr double brick_growth_ratio = 1.3;
 struct PlanGridRules {
   double largest = 0;              ///< the maximum cell size anywhere
   double largest_along_edges = 0;  ///< the maximum length of a cell along a conductor's edge
+  double ratio = brick_growth_ratio;
 };
 
 /// Puts a line along every curve. Returns nothing where triangles suit the model better: if a curve runs

@@ -23,6 +23,7 @@ struct SizingRules {
   double outside_index = 1;                 ///< the same for the region `outside`
   bool is_coaxial = false;                  ///< whether the model is a coaxial line about the z axis
   std::set<std::string> lumped_surfaces{};  ///< the names of the surfaces of lumped ports and parts
+  std::optional<double> brick_ratio{};      ///< in place of `brick_growth_ratio`
 };
 
 SizingRules sizing_rules(const MeshSettings& mesh, const std::vector<Material>& materials, const Band& band);
@@ -53,6 +54,7 @@ class CellSizer {
   double cells_in_gap() const { return rules_.cells_in_gap; }
   int cells_in_circle() const { return rules_.cells_in_circle; }
   bool is_coaxial() const { return rules_.is_coaxial; }
+  std::optional<double> brick_ratio() const { return rules_.brick_ratio; }
   bool is_lumped(const std::string& name) const { return rules_.lumped_surfaces.contains(name); }
 
   /// The user's size; or else a twelfth of the shortest wavelength, but at most a quarter of the model.

@@ -71,11 +71,10 @@ class KrylovBasis {
 };
 
 /// 1 / gamma of a mode that no port describes, in cells of length `depth`. The mode is kept evanescent,
-/// smoothly, so that its impedance has no singularity at its cutoff and removes no power. `k_squared` is of
-/// the shift.
-ComplexNumber decay_length(ComplexNumber gamma_squared, double k_squared, double depth) {
-  constexpr double rounding_in_shifts = 0.1;
-  const double rounding = rounding_in_shifts * k_squared;
+/// smoothly, so that its impedance has no singularity at its cutoff and removes no power.
+ComplexNumber decay_length(ComplexNumber gamma_squared, double omega, double depth) {
+  constexpr double rounding_in_vacuum_wavenumbers = 0.4;
+  const double rounding = square(rounding_in_vacuum_wavenumbers * omega / c0);
   ComplexNumber evanescent = gamma_squared;
   evanescent.real((gamma_squared.real() + std::hypot(gamma_squared.real(), rounding)) / 2);
   if (gamma_squared.real() < 0)
@@ -248,7 +247,7 @@ FullWaveModes FullWaveSolver::solve(double frequency) const {
   ComplexVector lengths = ComplexVector::Zero(size);
   for (int mode = 0; mode < size; ++mode) {
     if (!is_port_mode[mode])
-      lengths[mode] = decay_length(ritz.gamma_squared[mode], ritz.k_squared, section_.layer_depth);
+      lengths[mode] = decay_length(ritz.gamma_squared[mode], omega, section_.layer_depth);
   }
   const ComplexMatrix sum = times(ritz.readings * lengths.asDiagonal(), ritz.amplitudes);
   modes.other_modes = ComplexNumber(0, omega / 2) * (sum + sum.transpose());

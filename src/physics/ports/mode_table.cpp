@@ -10,7 +10,7 @@ namespace {
 
 /// A polynomial through this many Chebyshev points, and the band's lower end, follows a microstrip's
 /// dispersion to 0.1 % up to its first higher mode. Every second point suffices while the dispersion is this
-/// weak.
+/// weak, and no higher mode is near the band.
 constexpr int mode_table_points = 6;
 constexpr double weak_dispersion = 0.03;
 /// With a conducting substrate, the points lie at equal ratios over this range below the top of the band, and
@@ -45,7 +45,9 @@ ModeTable::ModeTable(const FullWaveSolver& solver, SimpleLineModel simple, Kind 
   const double dispersion =
       2 * pi * band.max *
       (change.series.norm() / at_top.series.norm() + change.shunt.norm() / at_top.shunt.norm());
-  if (dispersion > weak_dispersion) add_samples(solver, points_from(1));
+  const ComplexMatrix& coupling = samples_.back().modes.coupling;
+  const bool has_higher_modes = coupling.rows() > coupling.cols();
+  if (dispersion > weak_dispersion || has_higher_modes) add_samples(solver, points_from(1));
   if (kind == Kind::waveguide) return;
 
   // At DC the ports' patterns are the modes. The impedance of the other modes on the further loads is smooth,

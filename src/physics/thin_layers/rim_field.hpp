@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "core/vectors.hpp"
+#include "hodge/blocks.hpp"
 
 namespace barywave {
 

@@ -8,6 +8,7 @@
 #include "grid/fill.hpp"
 #include "grid/lines.hpp"
 #include "grid/rim_crowding.hpp"
+#include "model/coupled_lines.hpp"
 #include "model/key_location.hpp"
 #include "physics/materials/assignment.hpp"
 #include "physics/ports/port_corners.hpp"
@@ -133,7 +134,10 @@ class GridDiscretisation final : public Discretisation {
 };
 
 GridLines lines_for(const Case& description, const Domain& domain) {
-  return choose_lines(description.grid, description.wires, description.frequency.max, description.mesh.refine,
+  GridSettings settings = description.grid;
+  if (has_coupled_lines(description.ports) && settings.ratio == GridSettings().ratio)
+    settings.ratio = coupled_lines_growth_ratio;
+  return choose_lines(settings, description.wires, description.frequency.max, description.mesh.refine,
                       domain);
 }
 

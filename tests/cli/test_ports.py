@@ -23,16 +23,14 @@ def transmission(f, cutoff, millimetres):
 def test_transmission_follows_the_angle_between_polarisations(tmp_path, engine, guide, cutoff, degrees):
     turned = [np.cos(np.radians(20 + degrees)), np.sin(np.radians(20 + degrees)), 0]
     directions = ([np.cos(np.radians(20)), np.sin(np.radians(20)), 0], turned)
-    # The crossed polarisation is reflected by the far port, and returns to it only after this first passage.
     result = solve(tmp_path, engine, shapes=[guide], frequency={"min": 9e9, "max": 9.8e9, "points": 5},
                    ports=guide_ports(directions=directions), solver={"steps": 6000} if degrees == 90 else {})
     s21 = result.s[2, 1, 0]
     if degrees == 90:
         assert abs(s21) < 0.03
         return
-    # The crossed polarisation sees a magnetic wall at the far port: circuit theory for both polarisations.
-    t, c, s = transmission(result.f[2], cutoff, 15), np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
-    assert s21 == pytest.approx(c * t * (1 - t * t) / (1 - (c * t) ** 2) if abs(s) > 1e-9 else c * t, abs=0.04)
+    # The crossed polarisation leaves through the far port's face, as it would in a longer guide.
+    assert s21 == pytest.approx(np.cos(np.radians(degrees)) * transmission(result.f[2], cutoff, 15), abs=0.04)
 
 
 @on_both_engines

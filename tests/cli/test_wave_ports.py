@@ -31,7 +31,7 @@ def test_a_uniform_microstrip_does_not_reflect_and_disperses_as_published(tmp_pa
     monkeypatch.setattr(sys, "path", [str(ROOT / "validation" / "studies"), *sys.path])
     open_microstrip = runpy.run_path(str(ROOT / "validation" / "studies" / "microstrip.py"))["open_microstrip"]
     run = solve(tmp_path, engine, shapes=microstrip(2, 1.5, 2.5, 0.127, 0.12), ports=at_both_ends("tem"),
-                materials=[{"regions": "board", "eps_r": 9.8}], frequency={"max": 4e10, "points": 21}, mesh={"cells_in_gap": 4})
+                materials=[{"regions": "board", "eps_r": 9.8}], frequency={"max": 4e10, "points": 21}, grid={"ratio": 1.15})
     assert np.abs(run.s[:, 0, 0]).max() < 0.01
     gamma, impedance = (values[1:] for values in spectra(tmp_path, "in"))
     exact_impedance, exact_eps = open_microstrip(0.12 / 0.127, 9.8, run.f[1:] * 0.127e-9)

@@ -251,6 +251,15 @@ FullWaveModes FullWaveSolver::solve(double frequency) const {
   }
   const ComplexMatrix sum = times(ritz.readings * lengths.asDiagonal(), ritz.amplitudes);
   modes.other_modes = ComplexNumber(0, omega / 2) * (sum + sum.transpose());
+  for (int port = 0; port < ports_; ++port) {
+    double resistance = 0;
+    for (int mode = 0; mode < size; ++mode) {
+      if (ritz.gamma_squared[mode].real() < 0)
+        resistance += omega * ritz.share(mode, port) * std::abs(lengths[mode]);
+    }
+    modes.leakage =
+        std::max(modes.leakage, resistance / std::abs(line_among_grounded(modes.line, port).impedance));
+  }
   return modes;
 }
 

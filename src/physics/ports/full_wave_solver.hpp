@@ -23,6 +23,7 @@ struct FullWaveModes {
   ComplexMatrix other_modes;  ///< the impedance matrix of all other modes, over the patterns, in ohms
   ComplexMatrix voltages{};   ///< on the edges, with a column for 1 V on each line
   ComplexMatrix currents{};   ///< on the edges' duals, with a column for 1 A on each line
+  double leakage = 0;  ///< about the largest share of a port's power that goes into other propagating modes
 };
 
 /// The factor on a term of a cross-section's permittance, at the angular frequency `omega`.

@@ -18,6 +18,8 @@ constexpr double weak_dispersion = 0.03;
 constexpr int conducting_table_points = 11;
 constexpr double conducting_table_range = 300;
 constexpr int cubic_points = 4;
+/// This share of the power is 0.02 dB at each port.
+constexpr double noticeable_leakage = 0.005;
 
 }  // namespace
 
@@ -76,13 +78,33 @@ void ModeTable::add_samples(const FullWaveSolver& solver, const std::vector<doub
                 {{(modes.line.series - simple.series) / s, (modes.line.shunt - simple.shunt) / s},
                  modes.coupling,
                  modes.other_modes / s}};
+    added[k].modes.leakage = modes.leakage;
   };
   parallel_for(count_of(frequencies), solve, 1);
+  for (int k = 0; k < count_of(frequencies); ++k) {
+    if (added[k].modes.leakage > noticeable_leakage)
+      first_leaking_frequency_ = std::min(first_leaking_frequency_, frequencies[k]);
+  }
   samples_.insert(samples_.end(), added.begin(), added.end());
   std::ranges::sort(samples_, {}, &Sample::position);
 }
 
+// Below the table of a conducting substrate, the capacitance is constant. So is the conductance if the lines
+// touch the substrate. If an insulator lies between, it falls as the square of the frequency.
 FullWaveModes ModeTable::at(double frequency) const {
+  FullWaveModes modes = interpolated(frequency);
+  if (kind_ != Kind::conducting_tem || position_of(frequency) >= samples_[0].position) return modes;
+  const double lowest = std::exp(samples_[0].position);
+  const double next = std::exp(samples_[1].position);
+  const ComplexMatrix shunt = interpolated(lowest).line.shunt;
+  const bool is_insulated = interpolated(next).line.shunt.real().norm() > next / lowest * shunt.real().norm();
+  const double ratio = frequency / lowest;
+  modes.line.shunt.real() = (is_insulated ? square(ratio) : 1) * shunt.real();
+  modes.line.shunt.imag() = ratio * shunt.imag();
+  return modes;
+}
+
+FullWaveModes ModeTable::interpolated(double frequency) const {
   const double position =
       std::clamp(position_of(frequency), samples_.front().position, samples_.back().position);
   std::span<const Sample> used = samples_;

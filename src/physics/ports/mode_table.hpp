@@ -4,6 +4,7 @@
 #include <functional>
 #include <vector>
 
+#include "core/constants.hpp"
 #include "physics/ports/full_wave_solver.hpp"
 
 namespace barywave {
@@ -23,12 +24,16 @@ class ModeTable {
   /// It keeps no reference to the solver.
   ModeTable(const FullWaveSolver& solver, SimpleLineModel simple, Kind kind, const Band& band);
 
-  /// The frequency must be above zero. The fields of the modes are left empty.
+  /// The fields of the modes are left empty.
   FullWaveModes at(double frequency) const;
 
   /// The largest difference, at any solved frequency, between the coupling of the ports to their lines and
   /// the identity. It is infinite if a search failed.
   double worst_coupling() const;
+
+  /// The solved frequency from which on the ports lose a noticeable share of their power to other modes, or
+  /// infinity. That loss cannot be calibrated out.
+  double first_leaking_frequency() const { return first_leaking_frequency_; }
 
  private:
   /// What is interpolated: the differences from the simple model, and impedances, all over j omega.
@@ -37,12 +42,14 @@ class ModeTable {
     FullWaveModes modes;
   };
 
+  FullWaveModes interpolated(double frequency) const;
   double position_of(double frequency) const;
   void add_samples(const FullWaveSolver& solver, const std::vector<double>& frequencies);
 
   SimpleLineModel simple_;
   Kind kind_;
   std::vector<Sample> samples_;
+  double first_leaking_frequency_ = infinity;
 };
 
 }  // namespace barywave

@@ -289,6 +289,13 @@ class FaceBuilder {
     if (is_waveguide()) kind = ModeTable::Kind::waveguide;
     ModeTable table(solver, face_.simple_lines, kind, band_);
     if (table.worst_coupling() < largest_coupling_error) {
+      if (table.first_leaking_frequency() < infinity) {
+        modes_[0]->warnings.push_back(
+            fmt::format("From about {} on, the port '{}' also feeds other modes or radiates, so S is "
+                        "unreliable there and may show "
+                        "false loss or gain. Lower frequency.max, or use a smaller, shielded face.",
+                        format_with_si_prefix(table.first_leaking_frequency(), "Hz", 2), port(0).name));
+      }
       face_.true_modes = std::move(table);
       return;
     }
@@ -312,7 +319,7 @@ class FaceBuilder {
 }  // namespace
 
 LineMatrices PortFace::line_with_ideal_metal(double frequency) const {
-  return true_modes && frequency > 0 ? true_modes->at(frequency).line : simple_lines(frequency);
+  return true_modes ? true_modes->at(frequency).line : simple_lines(frequency);
 }
 
 LineMatrices PortFace::line_at(double frequency) const {

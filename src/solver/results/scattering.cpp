@@ -178,9 +178,9 @@ void finish_s_parameters(const std::vector<Port>& ports, const Instrumentation& 
                     measured_passivity, measured_reciprocity));
   } else if (passivity > measured_passivity + tolerated_deembedding_gain) {
     results.warnings.push_back(
-        fmt::format("After the ports' lines were removed, S has a gain of up to {:.2g} %. Each line must be "
-                    "uniform from its "
-                    "port to beyond its shift, and carry only the ports' modes.",
+        fmt::format("The calibration of the wave ports leaves S with a gain of up to {:.2g} %. Each line "
+                    "must carry only its ports' "
+                    "modes, and be uniform from its port to beyond any shift.",
                     100 * passivity));
   }
 }

@@ -13,7 +13,7 @@ from typing import Any, Sequence
 import numpy as np
 
 import peer
-from boards import BOARDS, Board, barywave_case
+from raced_boards import BOARDS, Board, barywave_case
 from peer import CELLS, STEPS, THREADS
 
 HERE = Path(__file__).resolve().parent

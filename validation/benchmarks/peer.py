@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from boards import BOARDS, Board
+from raced_boards import BOARDS, Board
 
 THREADS = len(os.sched_getaffinity(0))
 CELLS, STEPS, C0 = 200, 1200, 299792458.0

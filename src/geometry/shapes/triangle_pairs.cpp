@@ -17,7 +17,7 @@ std::array<int, 3> from_widest_corner(std::span<const int> corners, const std::v
   const auto opposite_side = [&](int k) {
     return (points[corners[(k + 1) % 3]] - points[corners[(k + 2) % 3]]).norm();
   };
-  const int first = std::ranges::max({0, 1, 2}, {}, opposite_side);
+  const int first = std::ranges::max(std::array{0, 1, 2}, {}, opposite_side);
   return {corners[first], corners[(first + 1) % 3], corners[(first + 2) % 3]};
 }
 

@@ -53,6 +53,7 @@ TEST(Engines, GiveTheSameSignalsOnAGradedOrthogonalMesh) {
                                        fmt::join(lines[1], ","), fmt::join(lines[2], ",")) +
                            R"(
     frequency.max = '5 GHz'
+    excitation.width = '48 ps'
     materials = [{regions = 1, eps_r = [3, 4, 5], mu_r = 1.5, sigma = 0.2}]
     boundaries = [{surfaces = 5, type = 'pec'}]
     ports = [{surface = 3, type = 'tem', impedance = 50}, {surface = 4, type = 'tem', impedance = 75}]

@@ -44,6 +44,7 @@ if(BARYWAVE_NUMERICS_ONLY)
 endif()
 
 barywave_module(analysis)
+barywave_module(layout Clipper::Clipper nlohmann_json::nlohmann_json)
 barywave_module(geometry Gmsh::Gmsh seccomp::seccomp VTK::IOXML VTK::CommonDataModel)
 barywave_module(io tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json HDF5::HDF5 VTK::IOXML VTK::CommonDataModel)
 barywave_module(solver)

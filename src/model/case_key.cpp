@@ -43,14 +43,19 @@ const CaseKey* find_key(const CaseKey& table, const std::string& name) {
   return found == table.keys.end() ? nullptr : &*found;
 }
 
+const CaseKey* kind_key(const CaseKey& table) {
+  const CaseKey* type = find_key(table, "type");
+  return type != nullptr && type->traits.required ? type : nullptr;
+}
+
 const std::vector<Choice>& kinds_of(const CaseKey& table) {
   static const std::vector<Choice> none;
-  const CaseKey* type = find_key(table, "type");
+  const CaseKey* type = kind_key(table);
   return type == nullptr ? none : type->choices;
 }
 
 const Choice* kind_of(const CaseKey& table, const void* entry) {
-  const CaseKey* type = find_key(table, "type");
+  const CaseKey* type = kind_key(table);
   if (type == nullptr) return nullptr;
   return &*std::ranges::find(type->choices, std::get<std::string>(type->get(entry)), &Choice::word);
 }
@@ -63,6 +68,14 @@ bool applies_to(const CaseKey& table, const Choice* kind, const CaseKey& key) {
 
 bool is_required(const Choice* kind, const CaseKey& key) {
   return key.traits.required || (kind != nullptr && lists(kind->required_keys, key.name));
+}
+
+bool is_superseded(const CaseKey& table, const CaseKey& key, const void* entry) {
+  const auto is_given = [&](const std::string& name) {
+    const CaseKey* other = find_key(table, name);
+    return other->get(entry) != other->initial;
+  };
+  return std::ranges::any_of(key.traits.unless, is_given) && key.get(entry) == key.initial;
 }
 
 std::string range_text(const Range& range) {

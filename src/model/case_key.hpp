@@ -30,12 +30,15 @@ enum class KeyType {
   table,
   tables,           ///< an array of tables
   number_or_table,  ///< one number, or in its place a table of numbers with keys of its own
+  plan_point,       ///< x and y
+  plan_points,      ///< a list of those
 };
 
 /// The value of a key that is not a table, in SI units. Whole numbers are held as doubles, keywords and paths
 /// as text, and triples as lists. `std::monostate` is an optional key that is absent.
-using KeyValue = std::variant<std::monostate, bool, double, std::string, std::vector<std::string>,
-                              std::vector<double>, std::vector<Triple>, std::map<std::string, double>>;
+using KeyValue =
+    std::variant<std::monostate, bool, double, std::string, std::vector<std::string>, std::vector<double>,
+                 std::vector<Triple>, std::map<std::string, double>, std::vector<PlanPoint>>;
 
 /// The numbers that a key allows.
 struct Range {
@@ -58,7 +61,8 @@ struct Choice {
 /// All that a row of the table says about a key, beside its name, its member and its help text.
 struct KeyTraits {
   bool required = false;
-  std::string unless{};  ///< another key, in whose presence this one is not required
+  std::vector<std::string>
+      unless{};  ///< other keys, in the presence of any of which this one is not required
   std::optional<Quantity> unit{};
   Range range{};
   std::size_t most_entries = SIZE_MAX;
@@ -103,6 +107,9 @@ const CaseKey& case_keys();
 /// Null where the table has no such key.
 const CaseKey* find_key(const CaseKey& table, const std::string& name);
 
+/// A table's key `type`, if that is required and so decides the kind of each entry; otherwise null.
+const CaseKey* kind_key(const CaseKey& table);
+
 /// The kinds that a table's `type` chooses from; none for a table without a `type`.
 const std::vector<Choice>& kinds_of(const CaseKey& table);
 
@@ -112,6 +119,9 @@ const Choice* kind_of(const CaseKey& table, const void* entry);
 /// Whether an entry of that kind, which may be null, can have the key, and whether it must.
 bool applies_to(const CaseKey& table, const Choice* kind, const CaseKey& key);
 bool is_required(const Choice* kind, const CaseKey& key);
+
+/// Whether an entry leaves a key unused, because another one that can stand in for it is given.
+bool is_superseded(const CaseKey& table, const CaseKey& key, const void* entry);
 
 /// A range in words, such as "from 1 to 20"; empty for all numbers.
 std::string range_text(const Range& range);

@@ -47,6 +47,10 @@ constexpr KeyType type_of() {
     return KeyType::numbers;
   else if constexpr (std::is_same_v<T, std::vector<Triple>>)
     return KeyType::points;
+  else if constexpr (std::is_same_v<T, PlanPoint>)
+    return KeyType::plan_point;
+  else if constexpr (std::is_same_v<T, std::vector<PlanPoint>>)
+    return KeyType::plan_points;
   else
     return KeyType::dimensions;
 }
@@ -61,7 +65,7 @@ KeyValue to_value(const T& member) {
     return keyword(member);
   else if constexpr (type_of<T>() == KeyType::path)
     return member.empty() ? KeyValue() : member.string();
-  else if constexpr (type_of<T>() == KeyType::triple)
+  else if constexpr (type_of<T>() == KeyType::triple || type_of<T>() == KeyType::plan_point)
     return std::vector<double>(member.begin(), member.end());
   else
     return member;
@@ -77,7 +81,7 @@ void assign(T& member, const KeyValue& value) {
     member = from_keyword<T>(std::get<std::string>(value));
   else if constexpr (type_of<T>() == KeyType::path)
     member = std::get<std::string>(value);
-  else if constexpr (type_of<T>() == KeyType::triple)
+  else if constexpr (type_of<T>() == KeyType::triple || type_of<T>() == KeyType::plan_point)
     std::ranges::copy(std::get<std::vector<double>>(value), member.begin());
   else
     member = std::get<T>(value);

@@ -18,6 +18,7 @@ const KeyTraits a_required_direction{.required = true, .not_empty = true};
 /// occupying it for hours.
 constexpr std::size_t most_ports = 256;
 constexpr std::size_t most_parts = 2000;
+constexpr std::size_t most_layers = 200;
 constexpr std::size_t most_probes = 10000;
 constexpr std::size_t most_frequencies = 1000;
 
@@ -51,7 +52,7 @@ KeyValue is_metal_by_default(const CaseShape& shape) {
 Keys<CaseShape> shape_keys() {
   using S = CaseShape;
   return {
-      key("name", &S::name, {.required = true, .unless = "subtract_from"},
+      key("name", &S::name, {.required = true, .unless = {"subtract_from"}},
           "The name of the region or surface that it becomes. Shapes may share a name."),
       key("type", &S::type, required, "The kind of shape."),
       key("from", &S::from, a_length, "One corner, or one end of the axis."),
@@ -83,7 +84,7 @@ Keys<CaseShape> shape_keys() {
 
 Keys<SurfacePick> surface_keys() {
   using S = SurfacePick;
-  const KeyTraits corner{.required = true, .unless = "at", .unit = length};
+  const KeyTraits corner{.required = true, .unless = {"at"}, .unit = length};
   return {
       key("name", &S::name, required, "The name by which ports and boundaries refer to it."),
       key("at", &S::at, {.unit = length, .basic = true},
@@ -208,13 +209,16 @@ void set_layers(Boundary& boundary, const KeyValue& value) {
   std::ranges::copy(*sides, boundary.side_layers.emplace().begin());
 }
 
-Keys<Boundary> boundary_keys() {
-  using B = Boundary;
-  const Keys<HurayRoughness> huray = {
+Keys<HurayRoughness> huray_keys() {
+  return {
       key("radius", &HurayRoughness::radius, {.required = true, .unit = length, .range = positive},
           "The radius of the spheres (nodules) in Huray's model."),
       key("surface_ratio", &HurayRoughness::surface_ratio, {.required = true, .range = {0, 100}},
           "The surface area of the spheres, divided by that of the flat base.")};
+}
+
+Keys<Boundary> boundary_keys() {
+  using B = Boundary;
   return {
       key("surfaces", &B::surfaces, {.required = true, .not_empty = true}, "The surfaces, outer or inner, that it applies to."),
       key("type", &B::type, required, "The kind of boundary."),
@@ -231,7 +235,7 @@ Keys<Boundary> boundary_keys() {
           "to which the solid conducts."),
       key("side", &B::side, {.default_text = "in the medium of lower permittivity; `both` between equal ones", .basic = true},
           "Where the thickness of an inner `sheet` lies, along the axis that is nearest to its normal."),
-      number_or_table("roughness", &B::roughness, &B::huray_roughness, huray,
+      number_or_table("roughness", &B::roughness, &B::huray_roughness, huray_keys(),
           {.unit = length, .range = not_negative, .default_text = "smooth", .basic = true},
           "The surface roughness of a `sheet`: its RMS height, for Hammerstad's model, or a table for Huray's "
           "model, such as `{ radius = \"0.5 um\", surface_ratio = 2 }`."),
@@ -240,22 +244,91 @@ Keys<Boundary> boundary_keys() {
           "The air that is added around the shapes where `surfaces` names `outside`.")};
 }
 
+Keys<StackLayer> layer_keys() {
+  using L = StackLayer;
+  return {
+      key("name", &L::name, required,
+          "The name of the region or surface that it becomes. If the layout's file has a layer of this name, the "
+          "other keys replace that layer's values."),
+      key("type", &L::type, {.basic = true},
+          "The kind of layer. A `coating` is solder mask, and a `via` layer joins two metal layers of a chip."),
+      key("thickness", &L::thickness, {.unit = length, .range = not_negative, .basic = true},
+          "The thickness. Zero removes a coating."),
+      key("eps_r", &L::eps_r, {.range = {1, 1e5}, .basic = true}, "The relative permittivity of a dielectric or a coating."),
+      key("loss_tangent", &L::loss_tangent, {.range = {0, 0.3}, .basic = true}, "Its loss tangent, which is held constant over the band."),
+      key("at", &L::at, {.unit = frequency, .range = positive, .default_text = "the centre of the band"},
+          "The frequency at which `eps_r` and `loss_tangent` were measured."),
+      key("sigma", &L::sigma, {.unit = conductivity, .range = {0, 1e12}, .default_text = "5.8e7 for metal and vias, and otherwise 0"},
+          "The conductivity."),
+      number_or_table("roughness", &L::roughness, &L::huray_roughness, huray_keys(),
+          {.unit = length, .range = not_negative, .default_text = "smooth"},
+          "The surface roughness of metal: its RMS height, or a table for Huray's model."),
+      key("file", &L::file, {.basic = true}, "A Gerber file with the layer's metal, or with the openings in a coating."),
+      key("gds", &L::gds, {}, "The layer and the datatype in a GDSII file, such as `\"134/0\"`."),
+      key("inside", &L::inside, {}, "The dielectric in which this metal or via layer is embedded."),
+      key("z", &L::z, a_length, "The height of its underside above the underside of that dielectric.")};
+}
+
+Keys<LayoutSettings> layout_keys() {
+  using L = LayoutSettings;
+  const Keys<DrillFile> drill = {
+      key("file", &DrillFile::file, required, "An Excellon drill file."),
+      key("offset", &DrillFile::offset, {.unit = length, .basic = true},
+          "Is added to its coordinates, if its origin is not that of the Gerber files."),
+      key("format", &DrillFile::format, {},
+          "The digits before and after the implied decimal point, such as `\"2.4\"`, if the file does not state them."),
+      key("omitted_zeros", &DrillFile::omitted_zeros, {}, "Which zeros its numbers leave out, if the file does not state it."),
+      key("plated", &DrillFile::plated, {.default_text = "as the file states; otherwise true"}, "Whether the holes are plated."),
+      key("layers", &DrillFile::layers, {.default_text = "through the board"},
+          "The uppermost and the lowest metal layer that blind or buried holes reach.")};
+  return {
+      key("file", &L::file, {.basic = true},
+          "A KiCad board (`.kicad_pcb`), a GDSII file (`.gds`) or a Gerber job file (`.gbrjob`). Leave it out if each "
+          "layer names its own Gerber file."),
+      key("cell", &L::cell, {.default_text = "the only top cell"}, "The cell of a GDSII file."),
+      key("region", &L::region, {.unit = length, .default_text = "everything", .basic = true},
+          "Two opposite corners of the rectangle that is cut out."),
+      key("nets", &L::nets, {.default_text = "all copper", .basic = true}, "The nets whose copper is kept."),
+      key("outline", &L::outline, {}, "A Gerber file with the outline of the board."),
+      key("tolerance", &L::tolerance, {.unit = length, .range = positive, .default_text = "a 200th of the shortest wavelength"},
+          "The most by which an edge of metal is moved in simplifying it."),
+      tables("drills", &L::drills, drill, {"Drill files", "The holes of a board that is given by Gerber files."}, most_layers)};
+}
+
+bool is_set(const LayoutSettings& layout) {
+  return !layout.file.empty() || layout.cell || !layout.region.empty() || !layout.nets.empty() ||
+         !layout.drills.empty() || !layout.outline.empty() || layout.tolerance;
+}
+
+/// Adds the keys that place a port or a lumped part on a layout.
+template <class T>
+Keys<T> with_layout_place(Keys<T> keys) {
+  keys.insert(keys.end(), {
+      key("layer", &T::layer, {}, "On a layout, in place of `surface`: the metal layer."),
+      key("at", &T::at, a_length, "A point on the metal of that layer. For `tem`, it lies where the line crosses the edge of the region."),
+      key("pad", &T::pad, {}, "In place of `at`, the name of a pad, such as `\"J1.1\"`."),
+      key("ground", &T::ground, {}, "The negative terminal is on this layer, straight below or above."),
+      key("to", &T::to, a_length, "The negative terminal is at this point of the same layer, across a gap."),
+      key("to_pad", &T::to_pad, {}, "In place of `to`, the name of a pad.")});
+  return keys;
+}
+
 KeyValue name_after_surface(const Port& port) {
-  std::string name = port.surface;
+  std::string name = port.pad.value_or(port.surface);
   std::ranges::replace(name, '.', '-');
   return name;
 }
 
 Keys<Port> port_keys() {
   return {
-      key("surface", &Port::surface, required,
+      key("surface", &Port::surface, {.required = true, .unless = {"layer", "pad"}},
           "A flat part of the outside, at any angle. A `lumped` port takes any surface between two conductors, or "
           "the `gap` of a wire."),
       key("type", &Port::type, required, "The kind of port."),
       with_default(name_after_surface, key("name", &Port::name,
-          {.default_text = "that of the surface, with `-` for `.`", .basic = true},
+          {.default_text = "that of the surface or the pad, with `-` for `.`", .basic = true},
           "Its name in the results, without `.` or `/`.")),
-      key("direction", &Port::direction, {.not_empty = true},
+      key("direction", &Port::direction, {.unless = {"layer", "pad"}, .not_empty = true},
           "For `lumped`, the direction from the negative conductor to the positive one. For `waveguide`, the "
           "polarisation and sign of E, which is required where two modes share a cutoff."),
       key("mode", &Port::mode, {.range = {1, 20}, .basic = true},
@@ -281,8 +354,10 @@ Keys<PortPair> pair_keys() {
 Keys<Lumped> lumped_keys() {
   using L = Lumped;
   return {
-      key("surface", &L::surface, required, "A surface that reaches from one conductor to another, or the `gap` of a wire."),
-      key("direction", &L::direction, a_required_direction, "The direction of the current, which lies in that surface."),
+      key("surface", &L::surface, {.required = true, .unless = {"layer", "pad"}},
+          "A surface that reaches from one conductor to another, or the `gap` of a wire."),
+      key("direction", &L::direction, {.required = true, .unless = {"layer", "pad"}, .not_empty = true},
+          "The direction of the current, which lies in that surface."),
       key("resistance", &L::resistance, {.unit = resistance, .range = positive, .basic = true}, "The resistor."),
       key("inductance", &L::inductance, {.unit = inductance, .range = positive, .basic = true}, "The inductor."),
       key("capacitance", &L::capacitance, {.unit = capacitance, .range = positive, .basic = true}, "The capacitor."),
@@ -383,6 +458,10 @@ Keys<Case> top_level_keys() {
           "Named numbers, quantities or expressions. Other expressions can use each, and it sets the "
           "`DefineConstant` of that name in a Gmsh script."),
       table("frequency", &Case::frequency, band_keys(), {"Frequencies", "The band in which results are wanted."}),
+      table("layout", &Case::layout, layout_keys(),
+             {"Layout", "A board or a chip, and the part of it that is simulated. Coordinates are those that the file's own editor shows."}, is_set),
+      tables("layers", &Case::layers, layer_keys(),
+             {"Stack-up", "The layers of a layout, from the top down. A KiCad board or a job file brings its own."}, most_layers),
       tables("shapes", &Case::shapes, shape_keys(),
              {"Shapes", "The geometry. Solids become regions and flat shapes become surfaces. Where solids overlap, the later one holds."}),
       tables("surfaces", &Case::surfaces, surface_keys(), {"Named surfaces", "Names for faces of the model that have none."}),
@@ -391,13 +470,13 @@ Keys<Case> top_level_keys() {
              {"Materials", "Regions that no material lists are vacuum. Three numbers in place of one give a diagonal tensor."}),
       tables("boundaries", &Case::boundaries, boundary_keys(),
              {"Boundaries", "Outer faces that no boundary lists are perfect conductors, and inner ones have no effect."}),
-      tables("ports", &Case::ports, port_keys(),
+      tables("ports", &Case::ports, with_layout_place(port_keys()),
              {"Ports", "Ports are numbered in the order given. Each is excited in turn with a wave of 1 V, while the others are terminated."},
              most_ports),
       tables("pairs", &Case::pairs, pair_keys(),
              {"Differential pairs", "Each pair joins two ports into a differential port, for mixed-mode S-parameters and differential TDR."},
              most_ports / 2),
-      tables("lumped", &Case::lumped, lumped_keys(),
+      tables("lumped", &Case::lumped, with_layout_place(lumped_keys()),
              {"Lumped parts", "Resistors, inductors and capacitors. Give one or more of the three values, or a file."}, most_parts),
       tables("sources", &Case::sources, source_keys(), {"Sources", "All sources are excited together, once, after the ports."}),
       tables("probes", &Case::probes, probe_keys(), {"Probes", "Quantities that are recorded during the run."}, most_probes),

@@ -52,8 +52,11 @@ const Choices& choices_of(PortType) {
       {"tem",
        "A wave port on a line of two or more separate conductors, in any dielectrics.",
        {},
-       {"shift", "signal"}},
-      {"lumped", "A uniform current across a gap between two conductors.", {"direction"}},
+       {"shift", "signal", "layer", "at"}},
+      {"lumped",
+       "A uniform current across a gap between two conductors.",
+       {"direction"},
+       {"layer", "at", "pad", "ground", "to", "to_pad"}},
       {"waveguide",
        "A wave port for a mode of a guide, which may be partly filled or lossy.",
        {},
@@ -121,6 +124,16 @@ const Choices& choices_of(SheetSide) {
   static const Choices rows = {{"up", "Towards larger coordinates."},
                                {"down", "Towards smaller coordinates."},
                                {"both", "Half on each side."}};
+  return rows;
+}
+
+const Choices& choices_of(LayerType) {
+  static const Choices rows = {{"metal", ""}, {"dielectric", ""}, {"coating", ""}, {"via", ""}};
+  return rows;
+}
+
+const Choices& choices_of(OmittedZeros) {
+  static const Choices rows = {{"leading", ""}, {"trailing", ""}};
   return rows;
 }
 

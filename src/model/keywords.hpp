@@ -20,6 +20,8 @@ const std::vector<Choice>& choices_of(Precision);
 const std::vector<Choice>& choices_of(GridAxis);
 const std::vector<Choice>& choices_of(IntervalEnd);
 const std::vector<Choice>& choices_of(Conformal);
+const std::vector<Choice>& choices_of(LayerType);
+const std::vector<Choice>& choices_of(OmittedZeros);
 const std::vector<Choice>& choices_of(SheetSide);
 
 std::vector<std::string> keywords(const std::vector<Choice>& choices);

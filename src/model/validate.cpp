@@ -8,6 +8,7 @@
 #include "model/case_key.hpp"
 #include "model/key_location.hpp"
 #include "model/keywords.hpp"
+#include "model/layouts.hpp"
 #include "model/shapes.hpp"
 #include "model/wires.hpp"
 
@@ -35,7 +36,7 @@ class Rules {
 void validate_keys(const CaseKey& table, const void* entry, const std::string& path, const Rules& rules) {
   const Choice* kind = kind_of(table, entry);
   for (const CaseKey& key : table.keys) {
-    if (!applies_to(table, kind, key)) continue;
+    if (!applies_to(table, kind, key) || is_superseded(table, key, entry)) continue;
     const std::string name = path + key.name;
     if (!key.is_table()) {
       const KeyValue value = key.get(entry);
@@ -73,9 +74,9 @@ void validate_names(const std::vector<Entry>& entries, const std::string& array,
 
 void validate_geometry_source(const Case& description, const Rules& rules) {
   const MeshSettings& mesh = description.mesh;
-  const bool is_drawn = !description.shapes.empty() || !description.wires.empty();
-  rules.need(mesh.file.empty() ? is_drawn : description.shapes.empty(), "mesh.file",
-             "give either a geometry or mesh file, or [[shapes]].");
+  const bool has_solids = !description.shapes.empty() || has_layout(description);
+  rules.need(mesh.file.empty() ? has_solids || !description.wires.empty() : !has_solids, "mesh.file",
+             "give either a geometry or mesh file, or [[shapes]] or a [layout].");
   const std::string extension = lower_case(mesh.file.extension().string());
   const bool sets_sizes = mesh.size || mesh.cells_in_gap != MeshSettings().cells_in_gap ||
                           mesh.cells_in_circle != MeshSettings().cells_in_circle;
@@ -100,6 +101,60 @@ void validate_shapes(const std::vector<CaseShape>& shapes, const Rules& rules) {
     }
     earlier.push_back(shape.name);
   }
+}
+
+void validate_layout(const Case& description, const Rules& rules) {
+  const std::vector<PlanPoint>& region = description.layout.region;
+  const bool is_rectangle =
+      region.size() == 2 && region[0][0] != region[1][0] && region[0][1] != region[1][1];
+  rules.need(region.empty() || is_rectangle, "layout.region",
+             "give two opposite corners of a rectangle, as in [[0, 0], [10, 5]].");
+  rules.need(has_layout(description) || (region.empty() && description.layout.drills.empty()), "layout",
+             "give a file, or [[layers]] that name their Gerber files.");
+  std::set<std::string> names;
+  for (const StackLayer& layer : description.layers) {
+    const std::string key = entry_key("layers", names.size()) + ".name";
+    rules.need(!layer.name.empty() && layer.name == one_line(layer.name), key, "a name is one line of text.");
+    rules.need(names.insert(layer.name).second, key,
+               fmt::format("'{}' is used twice. Rename one.", layer.name));
+  }
+}
+
+/// For a port or a lumped part.
+template <class Entry>
+void validate_layout_place(const Entry& entry, bool is_lumped, const std::string& key,
+                           const Case& description, const Rules& rules) {
+  const int second_terminals =
+      int{entry.ground.has_value()} + int{entry.to.has_value()} + int{entry.to_pad.has_value()};
+  if (!is_on_layout(entry)) {
+    rules.need(!entry.at && second_terminals == 0, key + ".layer",
+               "a place on a layout needs a layer. Add it.");
+    return;
+  }
+  rules.need(has_layout(description), key,
+             "this case has no [layout]. Give a surface in place of a layer or a pad.");
+  rules.need(entry.surface.empty(), key + ".surface", "give either a surface, or a place on the layout.");
+  rules.need(entry.at.has_value() != entry.pad.has_value(), key + ".at",
+             is_lumped ? "give either a point (at) or a pad."
+                       : "give the point where the line crosses the region's edge.");
+  rules.need(!is_lumped || second_terminals == 1, key,
+             "give the other terminal by one of these keys: ground (a layer), to (a point) or to_pad.");
+}
+
+void validate_layout_places(const Case& description, const Rules& rules) {
+  for (std::size_t i = 0; i < description.ports.size(); ++i) {
+    const Port& port = description.ports[i];
+    const std::string key = entry_key("ports", i);
+    validate_layout_place(port, port.type == PortType::lumped, key, description, rules);
+    if (!is_on_layout(port)) continue;
+    rules.need(!port.name.empty(), key + ".name", "a port on a layout needs a name. Add one.");
+    rules.need(!port.direction, key + ".direction",
+               "on a layout, the terminals give the direction. Remove this key.");
+    rules.need(!port.signal, key + ".signal",
+               "on a layout, the key 'at' selects the conductor. Remove this key.");
+  }
+  for (std::size_t i = 0; i < description.lumped.size(); ++i)
+    validate_layout_place(description.lumped[i], true, entry_key("lumped", i), description, rules);
 }
 
 void validate_surfaces(const std::vector<SurfacePick>& surfaces, const Rules& rules) {
@@ -283,6 +338,8 @@ void validate(const Case& description) {
   const Rules rules(description);
   validate_keys(case_keys(), &description, "", rules);
   validate_geometry_source(description, rules);
+  validate_layout(description, rules);
+  validate_layout_places(description, rules);
   validate_shapes(description.shapes, rules);
   validate_surfaces(description.surfaces, rules);
   validate_wires(description.wires, rules);

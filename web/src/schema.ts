@@ -17,7 +17,7 @@ export interface KeySchema {
 }
 
 /** How a field's text becomes TOML. A list of words is a choice among them. */
-export type Kind = "name" | "names" | "value" | "value_or_table" | "list" | "point" | "points" | "toml" | string[];
+export type Kind = "name" | "names" | "value" | "value_or_table" | "list" | "point" | "points" | "plan_point" | "plan_points" | "toml" | string[];
 
 export interface Field {
   /** From the table or the entry that the card shows. */
@@ -46,6 +46,7 @@ export interface Section {
 const kinds: Record<string, Kind> = {
   boolean: ["true", "false"], integer: "value", number: "value", text: "name", path: "name", names: "names", triple: "point",
   diagonal: "list", numbers: "list", per_side: "list", points: "points", number_or_table: "value_or_table",
+  plan_point: "plan_point", plan_points: "plan_points",
 };
 
 function fieldOf(path: string[], key: KeySchema, basic = key["x-basic"] ?? false): Field {

@@ -245,6 +245,28 @@ struct Crosscheck {
   double s_tolerance = 0;                ///< The largest `s_difference` that counts as agreement.
 };
 
+/// The part of a layout that was simulated, seen from above. Points are x and y in metres, with y upwards.
+struct LayoutView {
+  /// The metal of one layer, or the vias.
+  struct Layer {
+    std::string name;  ///< As in the stack-up.
+    /// The closed outlines of the metal and of the holes in it.
+    std::vector<std::vector<std::array<double, 2>>> outlines;
+  };
+  /// A port or a lumped part, as a line across its width or its gap.
+  struct Marker {
+    std::string name;              ///< Of the port or the part.
+    std::array<double, 2> from{};  ///< One end of the line.
+    std::array<double, 2> to{};    ///< The other end.
+  };
+
+  std::vector<Layer> layers;    ///< From the top down; empty for a case without a layout.
+  std::vector<Marker> markers;  ///< The ports, and then the lumped parts.
+  /// The lower left and the upper right corner of the cut-out.
+  std::array<std::array<double, 2>, 2> region{};
+  bool y_down = false;  ///< Whether the layout's editor shows y with the opposite sign, as KiCad does.
+};
+
 /// All that a run computes.
 struct Results {
   std::string engine;  ///< The engine that ran, such as "dsi" or "yee".
@@ -294,6 +316,7 @@ struct Results {
   /// The mixed-mode S-parameters, indexed as `s` is; empty without pairs. The ports are the differential
   /// modes of the pairs, then their common modes, and then the ports that are in no pair.
   std::vector<std::vector<Spectrum>> mixed_mode_s{};
+  LayoutView layout{};  ///< The cut-out of a layout, with its ports.
 };
 
 /// One run of a sweep.

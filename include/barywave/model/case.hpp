@@ -19,6 +19,9 @@ namespace barywave {
 /// The x, y and z components of a point or a vector, or the diagonal of a tensor.
 using Triple = std::array<double, 3>;
 
+/// The x and y coordinates of a point of a layout, as the layout's own editor shows them.
+using PlanPoint = std::array<double, 2>;
+
 /// A region or a surface: the name of a shape or of a Gmsh physical group, or the group's number in digits.
 using GroupName = std::string;
 
@@ -234,6 +237,58 @@ struct Boundary {
   std::optional<SheetSide> side{};
 };
 
+/// The kinds of layer in a stack-up. A `coating` is solder mask, and a `via` layer joins two metal layers.
+enum class LayerType { metal, dielectric, coating, via };
+
+/// One layer of a layout's stack-up. If the layout's file has a layer of this name, the members that are set
+/// here replace that layer's values.
+struct StackLayer {
+  std::string name;                   ///< The region or surface that it becomes.
+  std::optional<LayerType> type{};    ///< The kind of layer.
+  std::optional<double> thickness{};  ///< In metres.
+  /// The conductivity in S/m. The default is that of copper for metal and vias, and otherwise zero.
+  std::optional<double> sigma{};
+  std::optional<double> roughness{};                ///< For metal: the RMS height of its roughness.
+  std::optional<HurayRoughness> huray_roughness{};  ///< For metal: the key `roughness` given as a table.
+  std::optional<double> eps_r{};                    ///< The relative permittivity.
+  std::optional<double> loss_tangent{};             ///< The dielectric loss tangent.
+  std::optional<double> at{};  ///< The frequency, in hertz, at which `eps_r` and `loss_tangent` hold.
+  /// A Gerber file with the layer's metal, or with the openings in a coating.
+  std::filesystem::path file{};
+  std::optional<std::string> gds{};     ///< The layer and the datatype in a GDSII file, such as "134/0".
+  std::optional<std::string> inside{};  ///< The dielectric in which this layer is embedded.
+  std::optional<double> z{};            ///< The height of its underside above that of that dielectric.
+};
+
+/// Which zeros a drill file leaves out of its numbers.
+enum class OmittedZeros { leading, trailing };
+
+/// An Excellon drill file.
+struct DrillFile {
+  std::filesystem::path file;  ///< The file.
+  PlanPoint offset{};          ///< Is added to all its coordinates.
+  /// The digits before and after the implied decimal point, such as "2.4", if the file does not state them.
+  std::optional<std::string> format{};
+  std::optional<OmittedZeros> omitted_zeros{};  ///< If the file does not state them.
+  std::optional<bool> plated{};                 ///< The default is what the file states, and otherwise true.
+  /// The uppermost and the lowest metal layer that the holes reach. By default they go through the board.
+  std::vector<std::string> layers{};
+};
+
+/// A board or a chip, and the part of it that is simulated.
+struct LayoutSettings {
+  /// A KiCad board, a GDSII file or a Gerber job file. It is empty if each layer names its own Gerber file.
+  std::filesystem::path file;
+  std::optional<std::string> cell{};  ///< For GDSII. The default is the only top cell.
+  std::vector<PlanPoint> region{};    ///< Two opposite corners of the cut-out. The default is everything.
+  std::vector<std::string> nets{};    ///< The nets whose copper is kept. The default is all copper.
+  std::vector<DrillFile> drills{};    ///< The drill files that belong to the Gerber files.
+  std::filesystem::path outline{};    ///< A Gerber file with the outline of the board.
+  /// The most by which an edge of metal is moved in simplifying it. The default is a 200th of the shortest
+  /// wavelength.
+  std::optional<double> tolerance{};
+};
+
 /// A straight thin wire of perfect metal, which may have a feed gap.
 struct Wire {
   Triple from{};      ///< One end.
@@ -270,6 +325,13 @@ struct Port {
   /// Renormalises S to this impedance, in ohms, and leaves the termination as it is.
   std::optional<double> reference;
   double shift = 0;  ///< De-embedding: moves the reference plane this far into the model.
+
+  std::optional<std::string> layer{};   ///< On a layout, in place of `surface`: the metal layer.
+  std::optional<PlanPoint> at{};        ///< A point on the metal of that layer.
+  std::optional<std::string> pad{};     ///< In place of `at`: the name of a pad, such as "J1.1".
+  std::optional<std::string> ground{};  ///< The other terminal is on this layer, straight above or below.
+  std::optional<PlanPoint> to{};        ///< The other terminal is at this point of the same layer.
+  std::optional<std::string> to_pad{};  ///< In place of `to`: the name of a pad.
 };
 
 /// Two ports that together form a differential port.
@@ -292,6 +354,13 @@ struct Lumped {
   std::optional<double> capacitance;     ///< In farads.
   /// A Touchstone file of a two-terminal part, in place of the three values.
   std::filesystem::path file{};
+
+  std::optional<std::string> layer{};   ///< On a layout, in place of `surface`: the metal layer.
+  std::optional<PlanPoint> at{};        ///< A point on the metal of that layer.
+  std::optional<std::string> pad{};     ///< In place of `at`: the name of a pad, such as "J1.1".
+  std::optional<std::string> ground{};  ///< The other terminal is on this layer, straight above or below.
+  std::optional<PlanPoint> to{};        ///< The other terminal is at this point of the same layer.
+  std::optional<std::string> to_pad{};  ///< In place of `to`: the name of a pad.
 };
 
 /// The kinds of source. A `dipole` is an infinitesimal electric dipole.
@@ -422,7 +491,9 @@ struct Case {
   FarFieldRequest far_field;          ///< Radiation patterns.
   /// The line in `file` of each dotted key, for messages. It may be empty.
   std::map<std::string, int> source_lines{};
-  std::vector<PortPair> pairs{};  ///< Differential ports.
+  std::vector<PortPair> pairs{};     ///< Differential ports.
+  LayoutSettings layout{};           ///< A board or a chip, to which `shapes` are added.
+  std::vector<StackLayer> layers{};  ///< The layout's stack-up, from the top down.
 };
 
 /// Checks the values of a case without reading its geometry. Throws an InputError that names the first key

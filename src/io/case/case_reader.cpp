@@ -41,7 +41,7 @@ void read_key(const TableReader& reader, const CaseKey& key, void* entry) {
 
 void read_table(const TableReader& reader, const CaseKey& table, void* entry) {
   // Unknown keys come first, so that a misspelt key is not reported as a missing one.
-  const CaseKey* type = find_key(table, "type");
+  const CaseKey* type = kind_key(table);
   if (type == nullptr || !reader.has("type"))
     reader.allow(key_names(table, [](const CaseKey&) { return true; }));
   if (type != nullptr) {
@@ -52,7 +52,8 @@ void read_table(const TableReader& reader, const CaseKey& table, void* entry) {
   reader.allow(key_names(table, [&](const CaseKey& key) { return applies_to(table, kind, key); }));
   for (const CaseKey& key : table.keys) {
     if (!applies_to(table, kind, key) || key.name == "parameters") continue;
-    if (is_required(kind, key) && !reader.has(key.traits.unless)) reader.require(key.name);
+    const auto is_given = [&](const std::string& name) { return reader.has(name); };
+    if (is_required(kind, key) && std::ranges::none_of(key.traits.unless, is_given)) reader.require(key.name);
     read_key(reader, key, entry);
   }
 }

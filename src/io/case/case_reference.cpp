@@ -34,7 +34,7 @@ std::string form_text(const CaseKey& key) {
     case KeyType::path:
       return "path";
     case KeyType::choice:
-      return key.name == "type" ? "see above" : as_code(keywords(key.choices));
+      return key.name == "type" && key.traits.required ? "see above" : as_code(keywords(key.choices));
     case KeyType::names:
       return "names";
     case KeyType::triple:
@@ -47,6 +47,10 @@ std::string form_text(const CaseKey& key) {
       return "one whole number, or six";
     case KeyType::points:
       return "list of [x, y, z]";
+    case KeyType::plan_point:
+      return "[x, y]";
+    case KeyType::plan_points:
+      return "list of [x, y]";
     default:
       return "table of numbers";
   }

@@ -9,9 +9,10 @@ namespace {
 using SchemaJson = nlohmann::ordered_json;
 
 /// In the order of `KeyType`.
-constexpr std::array key_type_names = {
-    "boolean",  "integer", "number",   "text",   "path",       "choice", "names",  "triple",
-    "diagonal", "numbers", "per_side", "points", "dimensions", "table",  "tables", "number_or_table"};
+constexpr std::array key_type_names = {"boolean",         "integer",    "number",     "text",     "path",
+                                       "choice",          "names",      "triple",     "diagonal", "numbers",
+                                       "per_side",        "points",     "dimensions", "table",    "tables",
+                                       "number_or_table", "plan_point", "plan_points"};
 
 /// Any number may also be text: a quantity with its unit, or an expression.
 SchemaJson number_schema(const CaseKey& key) {
@@ -36,6 +37,13 @@ SchemaJson either(const SchemaJson& one, const SchemaJson& other) {
   return {{"anyOf", SchemaJson::array({one, other})}};
 }
 
+/// Requires a key, or one of those that can stand in for it.
+SchemaJson requirement_of(const CaseKey& key) {
+  SchemaJson choices = SchemaJson::array({{{"required", std::vector{key.name}}}});
+  for (const std::string& name : key.traits.unless) choices.push_back({{"required", std::vector{name}}});
+  return {{"anyOf", choices}};
+}
+
 /// What one kind of entry requires, and which keys it may have.
 SchemaJson kind_rule(const CaseKey& table, const Choice& kind) {
   std::vector<std::string> allowed;
@@ -44,7 +52,15 @@ SchemaJson kind_rule(const CaseKey& table, const Choice& kind) {
   }
   SchemaJson rule;
   rule["if"]["properties"]["type"]["const"] = kind.word;
-  rule["then"]["required"] = kind.required_keys;
+  rule["then"]["required"] = SchemaJson::array();
+  for (const std::string& name : kind.required_keys) {
+    const CaseKey& key = *find_key(table, name);
+    if (key.traits.unless.empty()) {
+      rule["then"]["required"].push_back(name);
+    } else {
+      rule["then"]["allOf"].push_back(requirement_of(key));
+    }
+  }
   rule["then"]["propertyNames"]["enum"] = allowed;
   return rule;
 }
@@ -61,10 +77,7 @@ SchemaJson table_schema(const CaseKey& table) {
       schema["required"].push_back(key.name);
       continue;
     }
-    const auto requiring = [](const std::string& name) {
-      return SchemaJson{{"required", std::vector{name}}};
-    };
-    schema["allOf"].push_back(either(requiring(key.name), requiring(key.traits.unless)));
+    schema["allOf"].push_back(requirement_of(key));
   }
   for (const Choice& kind : kinds_of(table)) schema["allOf"].push_back(kind_rule(table, kind));
   return schema;
@@ -96,6 +109,10 @@ SchemaJson value_schema(const CaseKey& key) {
       return either(number, list_schema(number, 6));
     case KeyType::points:
       return list_schema(list_schema(number, 3));
+    case KeyType::plan_point:
+      return list_schema(number, 2);
+    case KeyType::plan_points:
+      return list_schema(list_schema(number, 2));
     case KeyType::dimensions:
       return {{"type", "object"}, {"additionalProperties", number}};
     case KeyType::table:

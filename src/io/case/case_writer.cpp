@@ -40,12 +40,6 @@ class CaseWriter {
   std::string text;
 
  private:
-  /// Whether the key is unused because the one that can stand in for it is given.
-  static bool is_superseded(const CaseKey& table, const CaseKey& key, const void* entry) {
-    const CaseKey* other = find_key(table, key.traits.unless);
-    return other != nullptr && other->get(entry) != other->initial && key.get(entry) == key.initial;
-  }
-
   /// The table form of a `number_or_table` becomes an object, which is written as an inline table.
   nlohmann::ordered_json value_of(const CaseKey& key, const void* entry) const {
     if (!key.has_entries() || key.entries(entry).empty()) return key_json(key, key.get(entry), metres_);

@@ -21,11 +21,13 @@ nlohmann::ordered_json key_json(const CaseKey& key, const KeyValue& value, doubl
   if (const auto* text = std::get_if<std::string>(&value)) return *text;
   if (const auto* names = std::get_if<std::vector<std::string>>(&value)) return *names;
   if (const auto* numbers = std::get_if<std::vector<double>>(&value)) return list(*numbers);
-  if (const auto* points = std::get_if<std::vector<Triple>>(&value)) {
+  const auto lists = [&](const auto& points) {
     Json items = Json::array();
-    for (const Triple& point : *points) items.push_back(list(point));
+    for (const auto& point : points) items.push_back(list(point));
     return items;
-  }
+  };
+  if (const auto* points = std::get_if<std::vector<Triple>>(&value)) return lists(*points);
+  if (const auto* points = std::get_if<std::vector<PlanPoint>>(&value)) return lists(*points);
   if (const auto* dimensions = std::get_if<std::map<std::string, double>>(&value)) {
     Json items = Json::object();
     for (const auto& [name, x] : *dimensions) items[name] = is_length_dimension(name) ? number(x) : Json(x);

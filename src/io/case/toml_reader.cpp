@@ -126,6 +126,10 @@ KeyValue TableReader::value(const CaseKey& key) const {
       return per_side(node, key);
     case KeyType::points:
       return points(node, key);
+    case KeyType::plan_point:
+      return plan_point(node, key);
+    case KeyType::plan_points:
+      return plan_points(node, key);
     case KeyType::dimensions:
       return table(key.name).dimensions();
     case KeyType::table:
@@ -193,6 +197,21 @@ std::vector<Triple> TableReader::points(const toml::node& node, const CaseKey& k
   std::vector<Triple> result;
   for (const toml::node* item : items_of(node))
     std::ranges::copy(triple(*item, key), result.emplace_back().begin());
+  return result;
+}
+
+std::vector<double> TableReader::plan_point(const toml::node& node, const CaseKey& key) const {
+  if (items_of(node).size() != 2) fail(key.name, "a point of a layout has two numbers, as in [10, 2.5].");
+  return numbers(node, key);
+}
+
+std::vector<PlanPoint> TableReader::plan_points(const toml::node& node, const CaseKey& key) const {
+  const auto is_list = [](const toml::node* item) { return item->is_array(); };
+  if (!node.is_array() || !std::ranges::all_of(items_of(node), is_list))
+    fail(key.name, "must be a list of points, as in [[0, 0], [10, 5]].");
+  std::vector<PlanPoint> result;
+  for (const toml::node* item : items_of(node))
+    std::ranges::copy(plan_point(*item, key), result.emplace_back().begin());
   return result;
 }
 

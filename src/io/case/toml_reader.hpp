@@ -44,6 +44,8 @@ class TableReader {
   std::vector<double> triple(const toml::node& node, const CaseKey& key) const;
   KeyValue per_side(const toml::node& node, const CaseKey& key) const;
   std::vector<Triple> points(const toml::node& node, const CaseKey& key) const;
+  std::vector<double> plan_point(const toml::node& node, const CaseKey& key) const;
+  std::vector<PlanPoint> plan_points(const toml::node& node, const CaseKey& key) const;
   std::map<std::string, double> dimensions() const;
 
   const toml::table* table_;

@@ -21,7 +21,9 @@ export function literalOf(kind: Kind, text: string): string {
     case "value_or_table": return text.startsWith("{") ? text : scalar(text);
     // "3,48" may be a decimal comma, which the program refuses with that reason.
     case "list": return /,\s/.test(text) ? list(items(text, /,\s/).map(scalar)) : scalar(text);
+    case "plan_point":
     case "point": return list(items(text).map(scalar));
+    case "plan_points":
     case "points": return list(text.split(";").filter(point => point.trim()).map(point => literalOf("point", point)));
     case "toml": return text;
   }
@@ -40,6 +42,8 @@ export function inlineTableOf(table: object): string {
 
 /** An example of what to type, for a field that has no default. */
 export function hintOf(kind: Kind, unit?: string): string {
-  const hints: Record<string, string> = { point: "x, y, z", points: "x, y, z; x, y, z", toml: "TOML, such as [{ ... }]" };
+  const hints: Record<string, string> = {
+    point: "x, y, z", points: "x, y, z; x, y, z", plan_point: "x, y", plan_points: "x, y; x, y", toml: "TOML, such as [{ ... }]",
+  };
   return unit === "Hz" ? "such as 10 GHz" : hints[String(kind)] ?? "";
 }

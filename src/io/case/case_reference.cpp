@@ -67,7 +67,9 @@ std::string value_text(const CaseKey& key) {
 
 std::string default_text(const CaseKey& table, const CaseKey& key) {
   if (key.traits.required)
-    return key.traits.unless.empty() ? "required" : fmt::format("required without `{}`", key.traits.unless);
+    return key.traits.unless.empty()
+               ? "required"
+               : fmt::format("required without `{}`", fmt::join(key.traits.unless, "` or `"));
   const auto has_no_default = [&](const Choice& kind) {
     return !applies_to(table, &kind, key) || is_required(&kind, key);
   };

@@ -5,6 +5,8 @@
 #include <vector>
 
 #include "mesh/elements.hpp"
+#include "barywave/analysis/results.hpp"
+#include "barywave/model/case.hpp"
 
 namespace barywave {
 
@@ -22,6 +24,10 @@ struct Geometry {
   std::vector<std::string> notes;  ///< decisions that were taken on the user's behalf
   std::string fingerprint{};       ///< a hash of the members above, by which a checkpoint recognises its mesh
   std::vector<std::string> warnings{};
+  /// The case with what its geometry implies spelled out: the boundaries of metal sheets, and the materials,
+  /// boundaries and port surfaces of a layout.
+  Case description{};
+  LayoutView layout{};
 };
 
 /// The settings that apply to every kind of input.

@@ -15,6 +15,7 @@
 #include "model/coupled_lines.hpp"
 #include "model/key_location.hpp"
 #include "model/shapes.hpp"
+#include "model/layouts.hpp"
 
 namespace barywave {
 namespace {
@@ -34,7 +35,7 @@ InputKind input_kind(const std::filesystem::path& file, const KeyLocator& locate
 }
 
 /// The part of `load_geometry` that runs in the child process. It hands each step its own part of the case.
-Geometry load_in_this_process(const Case& description, const MeshRequest& request,
+Geometry load_in_this_process(const Case& description, const LayoutModel* layout, const MeshRequest& request,
                               const ScriptPermissions& permissions, const std::filesystem::path& scratch) {
   const KeyLocator locate(description);
   const std::filesystem::path& file = description.mesh.file;
@@ -46,9 +47,9 @@ Geometry load_in_this_process(const Case& description, const MeshRequest& reques
     if (port.type == PortType::lumped) sizing.lumped_surfaces.insert(port.surface);
   }
   if (has_coupled_lines(description.ports)) sizing.brick_ratio = coupled_lines_growth_ratio;
-  const ShapeSettings shape_settings{sizing, description.wires,
-                                     air_padding(description.boundaries, description.frequency), locate,
-                                     thin_solid_rules(description)};
+  if (layout != nullptr) sizing.layout_gaps = layout->gaps.get();
+  const std::optional<AirPadding> air = layout != nullptr ? layout->air : air_padding(description.boundaries, description.frequency);
+  const ShapeSettings shape_settings{sizing, description.wires, air, locate, thin_solid_rules(description)};
 
   const GmshSession session;
   if (kind != InputKind::shapes && kind != InputKind::script) {
@@ -62,7 +63,7 @@ Geometry load_in_this_process(const Case& description, const MeshRequest& reques
   ShapeBoxes shape_boxes;
   switch (kind) {
     case InputKind::shapes:
-      geometry = mesh_shapes(description.shapes, shape_settings, request, shape_boxes);
+      geometry = layout != nullptr ? mesh_layout(*layout, shape_settings, request, shape_boxes) : mesh_shapes(description.shapes, shape_settings, request, shape_boxes);
       break;
     case InputKind::step:
       geometry = mesh_step_file(file, shape_settings, request, shape_boxes);
@@ -93,6 +94,7 @@ Geometry load_in_this_process(const Case& description, const MeshRequest& reques
                            uses_with(with_metal_sheets(description).boundaries)};
   for (const GroupName& name : description.far_field.symmetry)
     surfaces.needed.push_back({name, "far_field.symmetry"});
+  if (layout != nullptr) surfaces.windows = layout->windows;
   select_surfaces(surfaces, shape_boxes, locate, elements);
   return geometry;
 }
@@ -109,6 +111,13 @@ std::string serialize_with_fingerprint(Geometry geometry) {
   return std::move(archive.bytes);
 }
 
+/// The window of a port can cover a whole side of a layout's model.
+void drop_absent_surfaces(std::vector<Boundary>& boundaries, const Elements& elements) {
+  for (Boundary& boundary : boundaries)
+    std::erase_if(boundary.surfaces, [&](const GroupName& name) { return look_up(elements.surfaces, name) == nullptr; });
+  std::erase_if(boundaries, [](const Boundary& boundary) { return boundary.surfaces.empty(); });
+}
+
 }  // namespace
 
 Geometry load_geometry(const Case& description, const ScriptPermissions& permissions,
@@ -121,10 +130,14 @@ Geometry load_geometry(const Case& description, const ScriptPermissions& permiss
                             .unit = {description.units, metres_per(description.units)},
                             .refine = description.mesh.refine,
                             .follow_curves = description.mesh.follow_curves};
+  std::optional<LayoutModel> layout;
+  if (has_layout(description))
+    layout = make_layout_model(description, [&](const std::filesystem::path& file) { permissions.check(file); });
+  const Case& expanded = layout ? layout->description : description;
   const ScratchFolder scratch;
   const auto load = [&] {
     return serialize_with_fingerprint(
-        load_in_this_process(description, request, permissions, scratch.path()));
+        load_in_this_process(expanded, layout ? &*layout : nullptr, request, permissions, scratch.path()));
   };
   std::optional<std::string> bytes = in_child_process(load, while_waiting);
   if (!bytes) {
@@ -140,6 +153,11 @@ Geometry load_geometry(const Case& description, const ScriptPermissions& permiss
           geometry.elements.thin_solids);
   geometry.elements.origin = request.origin;
   geometry.elements.unit = request.unit;
+  geometry.description = with_thickness_of_solids(with_metal_sheets(expanded));
+  if (layout) {
+    drop_absent_surfaces(geometry.description.boundaries, geometry.elements);
+    geometry.layout = std::move(layout->view);
+  }
   return geometry;
 }
 

@@ -240,7 +240,7 @@ Keys<Boundary> boundary_keys() {
           "The surface roughness of a `sheet`: its RMS height, for Hammerstad's model, or a table for Huray's "
           "model, such as `{ radius = \"0.5 um\", surface_ratio = 2 }`."),
       key("padding", &B::padding,
-          {.unit = length, .range = not_negative, .default_text = "a quarter wavelength at the centre of the band"},
+          {.unit = length, .range = not_negative, .default_text = "a quarter wavelength at the centre of the band; 0 for `pec`, `pmc` and `sheet`"},
           "The air that is added around the shapes where `surfaces` names `outside`.")};
 }
 

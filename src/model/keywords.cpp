@@ -34,13 +34,13 @@ const Choices& choices_of(ShapeType) {
 
 const Choices& choices_of(BoundaryType) {
   static const Choices rows = {
-      {"pec", "A perfect electric conductor."},
-      {"pmc", "A perfect magnetic conductor, or magnetic wall."},
+      {"pec", "A perfect electric conductor.", {}, {"padding"}},
+      {"pmc", "A perfect magnetic conductor, or magnetic wall.", {}, {"padding"}},
       {"graded",
        "Layers of matched lossy material on flat outer walls that meet at right angles.",
        {},
        {"layers", "sigma", "thickness", "padding"}},
-      {"sheet", "Lossy metal, as a surface impedance.", {"sigma", "thickness"}, {"roughness", "side"}},
+      {"sheet", "Lossy metal, as a surface impedance.", {"sigma", "thickness"}, {"roughness", "side", "padding"}},
       {"absorbing", "A first-order absorbing boundary on an outer wall of any shape.", {}, {"padding"}},
       {"mur", "Mur's absorbing boundary.", {}, {"order", "padding"}},
       {"pml", "A perfectly matched layer on flat outer walls.", {}, {"layers", "thickness", "padding"}}};

@@ -55,6 +55,20 @@ double wall_thickness(const CaseShape& shape) {
 
 }  // namespace
 
+double default_largest_cell(double wavelength, double longest_side) {
+  constexpr double cells_per_wavelength = 12;
+  constexpr double fewest_cells_across_model = 4;
+  return std::min(wavelength / cells_per_wavelength, longest_side / fewest_cells_across_model);
+}
+
+bool mixes_thin_layers(const Solver& solver) {
+  return solver.edge_correction && solver.engine != EngineType::planar && solver.engine != EngineType::dsi_classic;
+}
+
+bool is_closed(BoundaryType type) {
+  return type == BoundaryType::pec || type == BoundaryType::pmc || type == BoundaryType::sheet;
+}
+
 std::string complaint_about_dimensions(const CaseShape& shape) {
   if (to_vec(shape.normal).norm() == 0 || to_vec(shape.axis).norm() == 0)
     return "its normal and its axis must not be zero.";

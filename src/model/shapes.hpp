@@ -5,6 +5,19 @@
 
 namespace barywave {
 
+/// Foil that is more than this many cells thick is meshed. The cells are then small for other reasons, such as
+/// narrow gaps, so that meshing costs little and is more accurate.
+inline constexpr double thickest_foil_in_cells = 1.2;
+
+/// A twelfth of the shortest wavelength, but at most a quarter of the model's longest side.
+double default_largest_cell(double wavelength, double longest_side);
+
+/// Whether the solver can account for foil and coatings that have no cells of their own.
+bool mixes_thin_layers(const Solver& solver);
+
+/// Whether a kind of boundary is a wall, rather than an absorber.
+bool is_closed(BoundaryType type);
+
 /// What is wrong with a shape's dimensions, as the end of a message; empty where nothing is.
 std::string complaint_about_dimensions(const CaseShape& shape);
 

@@ -2,7 +2,7 @@
 
 #include "core/machine.hpp"
 #include "geometry/load.hpp"
-#include "model/shapes.hpp"
+
 #include "solver/discretisation/discretisation.hpp"
 
 namespace barywave {
@@ -45,9 +45,9 @@ Preview preview(const Case& description, const RunOptions& options) {
     if (options.interrupted && options.interrupted()) run_failed("stopped.");
   };
   Preview result;
-  result.description = with_metal_sheets(description);
-  result.elements =
-      load_geometry(description, {options.allow_commands, options.confine_to}, throw_if_interrupted).elements;
+  Geometry geometry = load_geometry(description, {options.allow_commands, options.confine_to}, throw_if_interrupted);
+  result.description = std::move(geometry.description);
+  result.elements = std::move(geometry.elements);
   result.meshing_seconds = watch.seconds();
   orient_cells(result.elements);
   result.outline = visible_faces_of(result.elements);

@@ -21,6 +21,7 @@
 #include "solver/results/scattering.hpp"
 #include "solver/setup.hpp"
 #include "solver/time_loop.hpp"
+#include "model/layouts.hpp"
 
 namespace barywave {
 namespace {
@@ -58,6 +59,15 @@ Monitors make_monitors(Setup& setup, bool writes_files, OutputFolder* folder) {
   return monitors;
 }
 
+/// The result files hold a case that can be run again. What a layout implies is not part of that.
+Case case_to_store(const Case& description, const Case& resolved) {
+  if (!has_layout(description)) return resolved;
+  Case stored = description;
+  stored.excitation = resolved.excitation;
+  stored.solver = resolved.solver;
+  return stored;
+}
+
 /// Sets up `description`, steps it or takes its records from the checkpoint, and evaluates them.
 FinishedRun run_in_slot(const Case& description, const RunOptions& options, CheckpointSlot slot) {
   const Stopwatch watch;
@@ -80,6 +90,7 @@ FinishedRun run_in_slot(const Case& description, const RunOptions& options, Chec
   for (const PulseExcitation& excitation : setup.instrumentation.excitations)
     runs.emplace_back(context, excitation, resolved.frequency, setup.discretisation->space().properties());
   Results results = initial_results(setup);
+  results.layout = setup.layout;
   results.setup_seconds = watch.seconds();
 
   slot.mesh_fingerprint = setup.mesh_fingerprint;
@@ -90,16 +101,16 @@ FinishedRun run_in_slot(const Case& description, const RunOptions& options, Chec
                            results);
     for (const auto& monitor : monitors) monitor->report(finished.recording, results);
   }
-  finish_s_parameters(description.ports, setup.instrumentation, description.solver.settle, results);
+  finish_s_parameters(resolved.ports, setup.instrumentation, description.solver.settle, results);
   std::vector<std::string> notes =
-      finish_port_references(description.ports, workspace.keeps_files(), results);
+      finish_port_references(resolved.ports, workspace.keeps_files(), results);
   std::ranges::copy(finish_pairs(description.pairs, runs, results), std::back_inserter(notes));
   for (const std::string& note : notes) {
     results.notes.push_back(note);
     if (options.on_note) options.on_note(note);
   }
   compare_with_references(setup.expected, results);
-  return {resolved, std::move(results), setup.curves, setup.mesh_fingerprint};
+  return {case_to_store(description, resolved), std::move(results), setup.curves, setup.mesh_fingerprint};
 }
 
 }  // namespace

@@ -9,7 +9,7 @@
 #include "geometry/load.hpp"
 #include "model/key_location.hpp"
 #include "model/keywords.hpp"
-#include "model/shapes.hpp"
+
 #include "solver/early_stopping.hpp"
 #include "solver/lumped_parts.hpp"
 #include "solver/mesh_checks.hpp"
@@ -160,7 +160,7 @@ void announce(const Discretisation& discretisation, const RunOptions& options) {
 Setup set_up(const Case& description, const RunOptions& options) {
   validate(description);
   check_thread_support();
-  Setup setup{with_pulse(with_thickness_of_solids(with_metal_sheets(description))),
+  Setup setup{with_pulse(description),
               reference_values(description),
               {},
               {},
@@ -173,6 +173,9 @@ Setup set_up(const Case& description, const RunOptions& options) {
   const Stopwatch watch;
   Geometry geometry =
       load_geometry(description, {options.allow_commands, options.confine_to}, report_meshing);
+  geometry.description.excitation = setup.resolved.excitation;
+  setup.resolved = std::move(geometry.description);
+  setup.layout = std::move(geometry.layout);
   setup.mesh_fingerprint = geometry.fingerprint;
   setup.meshing_seconds = watch.seconds();
   setup.curves = geometry.curves;

@@ -10,7 +10,7 @@ namespace barywave {
 
 /// A case that is ready for time stepping.
 struct Setup {
-  Case resolved;                     ///< the case with the pulse and the engine that were chosen
+  Case resolved;                     ///< as `Geometry::description`, with the pulse and the engine that were chosen
   std::vector<Comparison> expected;  ///< the case's reference values, still without the computed ones
   std::unique_ptr<Discretisation> discretisation;
   Instrumentation instrumentation;
@@ -18,6 +18,7 @@ struct Setup {
   double meshing_seconds = 0;
   Curves curves = Curves::none;
   std::string mesh_fingerprint{};  ///< a hash, by which a checkpoint recognises its mesh
+  LayoutView layout{};
 };
 
 /// Validates and sets up a case, and passes the notes and warnings that are known by then to the callbacks of

@@ -11,6 +11,7 @@
 #include "geometry/shapes/layer_meshing.hpp"
 #include "geometry/shapes/solid_meshing.hpp"
 #include "mesh/slivers.hpp"
+#include "geometry/shapes/layout_builder.hpp"
 
 namespace barywave {
 namespace {
@@ -111,6 +112,20 @@ Geometry mesh_shapes(const std::vector<CaseShape>& shapes, const ShapeSettings& 
     return mesh_coaxial_line(shapes, *motion, settings, request, shape_boxes);
   const auto make_bodies = [&] { return build_shapes(shapes, request.unit.metres); };
   return mesh_bodies(make_bodies, CellChoice::prisms_around_thin_solids, settings, request, shape_boxes);
+}
+
+Geometry mesh_layout(const LayoutModel& layout, const ShapeSettings& settings, const MeshRequest& request,
+                     ShapeBoxes& shape_boxes) {
+  const auto make_bodies = [&] {
+    std::vector<Body> bodies = build_layout_bodies(layout.bodies, request.unit.metres);
+    std::ranges::copy(build_shapes(layout.description.shapes, request.unit.metres), std::back_inserter(bodies));
+    return bodies;
+  };
+  Geometry geometry = mesh_bodies(make_bodies, CellChoice::prisms_if_layered, settings, request, shape_boxes);
+  geometry.elements.thin_solids = layout.thin_solids;
+  geometry.notes.insert(geometry.notes.begin(), layout.notes.begin(), layout.notes.end());
+  geometry.warnings.insert(geometry.warnings.begin(), layout.warnings.begin(), layout.warnings.end());
+  return geometry;
 }
 
 Geometry mesh_cad_file(const std::filesystem::path& file, const ShapeSettings& settings,

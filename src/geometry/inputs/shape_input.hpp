@@ -1,4 +1,4 @@
-// Meshes the geometry that needs automatic meshing: the case's [[shapes]], or the solids of a CAD file.
+// Meshes the geometry that needs automatic meshing: the case's [[shapes]], a layout, or the solids of a CAD file.
 #pragma once
 
 #include <filesystem>
@@ -9,6 +9,7 @@
 #include "geometry/sizing/sizing.hpp"
 #include "geometry/surfaces/surface_selection.hpp"
 #include "model/key_location.hpp"
+#include "layout/layout_model.hpp"
 
 namespace barywave {
 
@@ -27,6 +28,10 @@ struct ShapeSettings {
 /// Shapes that form layers along z are meshed with prisms, and all others with tetrahedra.
 Geometry mesh_shapes(const std::vector<CaseShape>& shapes, const ShapeSettings& settings,
                      const MeshRequest& request, ShapeBoxes& shape_boxes);
+
+/// The shapes are added to the layout's bodies, and replace them where they overlap.
+Geometry mesh_layout(const LayoutModel& layout, const ShapeSettings& settings, const MeshRequest& request,
+                     ShapeBoxes& shape_boxes);
 
 /// Meshes the solids of a CAD file with tetrahedra. Its coordinates are taken to be in the request's unit.
 Geometry mesh_cad_file(const std::filesystem::path& file, const ShapeSettings& settings,

@@ -12,9 +12,7 @@ namespace barywave {
 namespace {
 
 double padding_of(const Boundary& boundary, const Band& band) {
-  const bool is_closed = boundary.type == BoundaryType::pec || boundary.type == BoundaryType::pmc ||
-                         boundary.type == BoundaryType::sheet;
-  if (is_closed) return 0;
+  if (is_closed(boundary.type)) return boundary.padding.value_or(0);
   const double quarter_wavelength = c0 / (2 * (band.min + band.max));
   return boundary.padding.value_or(quarter_wavelength);
 }

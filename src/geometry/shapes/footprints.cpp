@@ -37,8 +37,8 @@ int draw_closed_curve(const std::vector<Vec3>& points) {
   return ellipse;
 }
 
-/// Lines and arcs, which share their common ends.
-std::vector<int> draw_open_curves(const std::vector<std::vector<Vec3>>& curves) {
+/// Lines and arcs, which share their common ends. Returns them in loops, the outermost first.
+std::vector<std::vector<int>> draw_open_curves(const std::vector<std::vector<Vec3>>& curves) {
   std::vector<std::pair<Vec3, int>> ends;
   const auto end_at = [&](const Vec3& point) {
     const auto known = std::ranges::find_if(
@@ -46,25 +46,38 @@ std::vector<int> draw_open_curves(const std::vector<std::vector<Vec3>>& curves) 
     if (known != ends.end()) return known->second;
     return ends.emplace_back(point, gmsh::model::occ::addPoint(point.x(), point.y(), 0)).second;
   };
-  std::vector<int> tags;
+  std::vector<std::vector<int>> loops;
+  std::vector<double> sizes;
+  std::set<int> loose_ends;
+  Box bounds;
   for (const std::vector<Vec3>& points : curves) {
+    if (loose_ends.empty()) {
+      loops.emplace_back();
+      sizes.emplace_back();
+      bounds.setEmpty();
+    }
     const int first = end_at(points.front());
     const int last = end_at(points.back());
+    for (const int end : {first, last}) {
+      if (loose_ends.erase(end) == 0) loose_ends.insert(end);
+    }
+    for (const Vec3& point : points) sizes.back() = bounds.extend(point).diagonal().norm();
     if (points.size() == 2) {
-      tags.push_back(gmsh::model::occ::addLine(first, last));
+      loops.back().push_back(gmsh::model::occ::addLine(first, last));
     } else {
       const Vec3 centre = centre_of_circle(points.front(), points[points.size() / 2], points.back());
-      tags.push_back(gmsh::model::occ::addCircleArc(first, end_at(centre), last));
+      loops.back().push_back(gmsh::model::occ::addCircleArc(first, end_at(centre), last));
     }
   }
-  return tags;
+  std::swap(loops.front(), loops[std::ranges::max_element(sizes) - sizes.begin()]);
+  return loops;
 }
 
-/// The face of a shape is bounded by one loop of lines and arcs, or by one or two closed curves.
+/// A face is bounded by loops of lines and arcs, or by one or two closed curves.
 Entity draw_footprint(Footprint footprint) {
   const Vec3 start = footprint.curves.at(0).at(0);
   if (footprint.dimension == 0) return {0, gmsh::model::occ::addPoint(start.x(), start.y(), 0)};
-  if (footprint.dimension == 1) return {1, draw_open_curves(footprint.curves).at(0)};
+  if (footprint.dimension == 1) return {1, draw_open_curves(footprint.curves).at(0).at(0)};
   std::vector<int> loops;
   if (is_closed_curve(footprint.curves.at(0))) {
     const auto diameter = [](const std::vector<Vec3>& points) { return (points[2] - points[0]).norm(); };
@@ -72,7 +85,8 @@ Entity draw_footprint(Footprint footprint) {
     for (const std::vector<Vec3>& points : footprint.curves)
       loops.push_back(gmsh::model::occ::addCurveLoop({draw_closed_curve(points)}));
   } else {
-    loops.push_back(gmsh::model::occ::addCurveLoop(draw_open_curves(footprint.curves)));
+    for (const std::vector<int>& loop : draw_open_curves(footprint.curves))
+      loops.push_back(gmsh::model::occ::addCurveLoop(loop));
   }
   return {2, gmsh::model::occ::addPlaneSurface(loops)};
 }

@@ -62,6 +62,7 @@ void ShapeInventory::set_aside(int body, double fraction) {
 
 std::string ShapeInventory::location_of(const Body& body) const {
   if (body.shape >= 0) return locate_(entry_key("shapes", body.shape));
+  if (body.is_layer) return fmt::format("{}: the layer '{}'", locate_("layout"), body.name);
   return fmt::format("{}: the solid '{}'", locate_("mesh.file"), body.name);
 }
 

@@ -7,6 +7,8 @@
 
 #include "geometry/shapes/bounding_box.hpp"
 #include "geometry/surfaces/surface_selection.hpp"
+#include "model/shapes.hpp"
+#include "model/layouts.hpp"
 
 namespace barywave {
 namespace {
@@ -14,9 +16,7 @@ namespace {
 /// A stack is at most this fraction of the largest cell high, and this fraction of the layer that it lies on.
 constexpr double highest_stack_in_cells = 0.5;
 constexpr double highest_stack_on_substrate = 0.6;
-/// Foil and coatings that are more than this many cells thick are meshed. The cells are then small for other
-/// reasons, such as narrow gaps, so that meshing costs little and is more accurate.
-constexpr double thickest_foil_in_cells = 1.2;
+/// Foil and coatings that together are more than this many cells thick are meshed.
 constexpr double thickest_stack_in_cells = 2;
 /// A lossy foil becomes a sheet only if its boundary states the same thickness, to this relative tolerance.
 constexpr double foil_thickness_tolerance = 0.01;
@@ -205,9 +205,9 @@ ThinSolid thin_solid_of(const Body& body, const HeightRange& part, double metres
 }  // namespace
 
 std::optional<ThinSolidRules> thin_solid_rules(const Case& description) {
-  const Solver& solver = description.solver;
-  const bool engine_mixes = solver.engine != EngineType::planar && solver.engine != EngineType::dsi_classic;
-  if (description.mesh.resolve_thin_layers || !solver.edge_correction || !engine_mixes) return std::nullopt;
+  if (description.mesh.resolve_thin_layers || !mixes_thin_layers(description.solver)) return std::nullopt;
+  // A layout decides for its own layers, and its shapes are always meshed.
+  if (has_layout(description)) return std::nullopt;
   // Whoever sets a cell size or refines the mesh wants to see the solids resolved.
   if (description.mesh.size || description.mesh.refine > 0) return std::nullopt;
 

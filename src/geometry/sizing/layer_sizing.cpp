@@ -9,16 +9,13 @@
 #include "geometry/sizing/plan_grid.hpp"
 #include "geometry/sizing/polar_grid.hpp"
 #include "mesh/grading.hpp"
+#include "geometry/sizing/layout_edges.hpp"
 
 namespace barywave {
 namespace {
 
 /// The greatest ratio between the thicknesses of neighbouring layers of triangular prisms.
 constexpr double layer_growth_ratio = 1.6;
-
-/// The vertical gap from a conductor to the next interface counts this many times in sizing the cells at the
-/// conductor's edge, so those are coarser than at a horizontal gap of the same width.
-constexpr double vertical_gap_weight = 1.5;
 
 /// A conductor's thickness makes the cells at its edges smaller by at most this factor.
 constexpr double most_thickness_refinement = 3;
@@ -87,14 +84,14 @@ bool is_conductor(const Body& body) { return body.is_solid() ? body.metal : body
 /// The extents along z of the model's bodies, each listed once however many bodies share it.
 class StackUp {
  public:
-  StackUp(const std::vector<Body>& bodies, const PlanView& plan)
-      : bottom_(plan.levels.front()), top_(plan.levels.back()) {
+  /// `with_layers` tells whether the layers of a layout count.
+  StackUp(const std::vector<Body>& bodies, const PlanView& plan, bool with_layers) : bottom_(plan.levels.front()), top_(plan.levels.back()) {
     // The bottom and the top of the model are usually ground planes.
     conductors_ = {{bottom_, bottom_}, {top_, top_}};
     for (int body = 0; body < count_of(bodies); ++body) {
       const HeightRange& heights = plan.heights[body];
-      if (is_conductor(bodies[body]) && !bodies[body].is_cutter())
-        conductors_.emplace(heights.bottom, heights.top);
+      if (bodies[body].is_layer && !with_layers) continue;
+      if (is_conductor(bodies[body]) && !bodies[body].is_cutter()) conductors_.emplace(heights.bottom, heights.top);
       if (bodies[body].entity.first > 1) interfaces_.insert({heights.bottom, heights.top});
     }
   }
@@ -172,18 +169,17 @@ std::vector<double> graded_heights(const std::vector<double>& levels,
   return graded_lines(intervals);
 }
 
-/// The curves of the plan view. The three lists run in parallel.
+/// The curves of the plan view. The lists run in parallel.
 struct PlanCurves {
   std::vector<SizingCurve> curves;
   std::vector<std::vector<int>> bodies;      ///< those that have an edge along the curve
   std::vector<std::vector<int>> conductors;  ///< those of them whose edge needs small cells
+  std::vector<LayoutEdge> layout_edges;
 };
 
 /// The maximum cell size along a conductor's edge, before the gaps in the plan view are considered.
-double size_at_edge(const HeightRange& heights, const StackUp& stack_up, double cells_in_gap,
-                    double largest) {
-  const double size =
-      std::min(largest, vertical_gap_weight * stack_up.vertical_gap(heights, largest) / cells_in_gap);
+double size_at_edge(const HeightRange& heights, double vertical_gap, double cells_in_gap, double largest) {
+  const double size = std::min(largest, vertical_gap / cells_in_gap);
   if (heights.thickness() < height_tolerance) return size;
   // The two corners of a thick conductor's side are corrected separately, which needs cells not much wider
   // than that side is high.
@@ -216,6 +212,7 @@ PlanCurves survey_plan(const std::vector<Body>& bodies, const PlanView& plan, co
                        const CellSizer& sizer, double largest) {
   const Box model = model_box();
   const double cells_in_gap = sizer.cells_in_gap();
+  const StackUp beside_layout(bodies, plan, false);
   BodiesAtCurves edges = find_body_edges(bodies, plan);
   const BodyIndices parts = parts_over_pads(bodies, plan, sizer);
   for (auto& entry : edges) std::erase_if(entry.second, [&](int body) { return parts.contains(body); });
@@ -228,9 +225,14 @@ PlanCurves survey_plan(const std::vector<Body>& bodies, const PlanView& plan, co
     if (!runs_along_a_side(tag, model))
       std::ranges::copy_if(edges[tag], std::back_inserter(conductors),
                            [&](int body) { return is_conductor(bodies[body]); });
-    for (const int body : conductors)
-      curve.largest = std::min(curve.largest.value_or(largest),
-                               size_at_edge(plan.heights[body], stack_up, cells_in_gap, largest));
+    for (const int body : conductors) {
+      const HeightRange& heights = plan.heights[body];
+      double gap = vertical_gap_weight * (bodies[body].is_layer ? beside_layout : stack_up).vertical_gap(heights, largest);
+      if (const auto& island = bodies[body].island) gap = std::min(gap, vertical_gap_along(curve, *island, sizer));
+      const bool is_via = bodies[body].island && sizer.layout_gaps()->is_via(*bodies[body].island);
+      curve.largest = std::min(curve.largest.value_or(largest), is_via ? largest : size_at_edge(heights, gap, cells_in_gap, largest));
+    }
+    result.layout_edges.push_back(layout_edge_of(curve, bodies, conductors, sizer));
     result.curves.push_back(std::move(curve));
     result.bodies.push_back(edges[tag]);
     result.conductors.push_back(std::move(conductors));
@@ -254,7 +256,8 @@ double gap_in_plan(const PlanCurves& survey, const PlanView& plan, const StackUp
   const bool reaches_side =
       facing.empty() && std::ranges::find_first_of(own, survey.bodies[other]) != own.end();
   if (reaches_side) return 2 * distance;
-  return std::hypot(distance, least_vertical_distance(plan, survey.bodies[one], survey.bodies[other]));
+  const double height = least_vertical_distance(plan, survey.bodies[one], survey.bodies[other]);
+  return weight_of_gap(survey.layout_edges[one], survey.layout_edges[other]) * std::hypot(distance, height);
 }
 
 /// The layers at the top and the bottom of a conductor are as thin as the smallest cells along its edges.
@@ -301,7 +304,7 @@ std::map<double, double> usual_edge_sizes(const PlanCurves& survey, const PlanVi
 
 LayerSizes size_layers(const std::vector<Body>& bodies, const PlanView& plan, const CellSizer& sizer,
                        double largest) {
-  const StackUp stack_up(bodies, plan);
+  const StackUp stack_up(bodies, plan, true);
   const PlanCurves survey = survey_plan(bodies, plan, stack_up, sizer, largest);
   const GapRule gap_rule = [&](int one, int other, double distance) {
     return gap_in_plan(survey, plan, stack_up, largest, one, other, distance);

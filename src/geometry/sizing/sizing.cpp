@@ -7,6 +7,7 @@
 #include "core/constants.hpp"
 #include "geometry/gmsh/model_queries.hpp"
 #include "model/wires.hpp"
+#include "model/shapes.hpp"
 
 namespace barywave {
 namespace {
@@ -50,12 +51,9 @@ CellSizer::CellSizer(const SizingRules& rules, std::vector<Wire> wires, double m
     : rules_(rules), wires_(std::move(wires)), metres_(metres) {}
 
 double CellSizer::largest_cell() const {
-  constexpr double cells_per_wavelength = 12;
-  constexpr double fewest_cells_across_model = 4;
   if (rules_.size) return *rules_.size / metres_;
-  const double by_wavelength =
-      c0 / (cells_per_wavelength * rules_.largest_index * rules_.max_frequency * metres_);
-  return std::min(by_wavelength, model_box().sizes().maxCoeff() / fewest_cells_across_model);
+  const double wavelength = c0 / (rules_.largest_index * rules_.max_frequency * metres_);
+  return default_largest_cell(wavelength, model_box().sizes().maxCoeff());
 }
 
 std::vector<CellSizer::PointSize> CellSizer::wire_joints() const {

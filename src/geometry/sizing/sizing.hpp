@@ -10,6 +10,7 @@
 #include "barywave/model/case.hpp"
 #include "core/vectors.hpp"
 #include "geometry/sizing/local_sizes.hpp"
+#include "layout/cut_out/metal_gaps.hpp"
 
 namespace barywave {
 
@@ -24,6 +25,7 @@ struct SizingRules {
   bool is_coaxial = false;                  ///< whether the model is a coaxial line about the z axis
   std::set<std::string> lumped_surfaces{};  ///< the names of the surfaces of lumped ports and parts
   std::optional<double> brick_ratio{};      ///< in place of `brick_growth_ratio`
+  const MetalGaps* layout_gaps = nullptr;  ///< for a model with a layout
 };
 
 SizingRules sizing_rules(const MeshSettings& mesh, const std::vector<Material>& materials, const Band& band);
@@ -55,6 +57,8 @@ class CellSizer {
   int cells_in_circle() const { return rules_.cells_in_circle; }
   bool is_coaxial() const { return rules_.is_coaxial; }
   std::optional<double> brick_ratio() const { return rules_.brick_ratio; }
+  const MetalGaps* layout_gaps() const { return rules_.layout_gaps; }
+  double metres() const { return metres_; }
   bool is_lumped(const std::string& name) const { return rules_.lumped_surfaces.contains(name); }
 
   /// The user's size; or else a twelfth of the shortest wavelength, but at most a quarter of the model.

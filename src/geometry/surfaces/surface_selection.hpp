@@ -7,6 +7,7 @@
 #include "barywave/model/case.hpp"
 #include "mesh/elements.hpp"
 #include "model/key_location.hpp"
+#include "layout/ports/port_windows.hpp"
 
 namespace barywave {
 
@@ -29,6 +30,7 @@ struct SurfaceRequests {
   std::vector<SurfacePick> picks;  ///< the case's [[surfaces]]
   std::vector<SurfaceUse> needed;  ///< the surfaces that must exist
   std::vector<SurfaceUse> listed;  ///< the surfaces whose faces are not part of "unlisted"
+  std::vector<PortWindow> windows{};  ///< each takes its facets away from its side of "outside"
 };
 
 /// Puts all cells in a region "all", if the mesh has no regions.

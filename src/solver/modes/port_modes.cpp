@@ -50,7 +50,7 @@ Domain model_for_modes(const Case& description, const RunOptions& options, ModeR
         "The mesh file has only facets. If the true cross-section is curved, the error estimate does not "
         "cover its shape.");
   }
-  Case resolved = with_thickness_of_solids(with_metal_sheets(description));
+  Case resolved = geometry.description;
   resolved.solver.edge_correction = true;  // It keeps the thickness of sheets and coatings.
   AssignedModel model = assign(resolved, build_mesh(std::move(geometry.elements)));
   results.warnings.insert(results.warnings.end(), model.warnings.begin(), model.warnings.end());

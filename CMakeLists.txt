@@ -23,6 +23,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 include(cmake/Dependencies.cmake)
 include(cmake/Modules.cmake)
+include(cmake/StrokeFont.cmake)
 include(cmake/Templates.cmake)
 
 # Data flows down these lists: a module may include only those before it.
@@ -45,6 +46,7 @@ endif()
 
 barywave_module(analysis)
 barywave_module(layout Clipper::Clipper nlohmann_json::nlohmann_json)
+barywave_embed_stroke_font(barywave_layout)
 barywave_module(geometry Gmsh::Gmsh seccomp::seccomp VTK::IOXML VTK::CommonDataModel)
 barywave_module(io tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json HDF5::HDF5 VTK::IOXML VTK::CommonDataModel)
 barywave_module(solver)

@@ -160,6 +160,7 @@ Graphic read_graphic(const Node& item) {
   const Node* stroke = item.find("stroke");
   const Node* width = (stroke == nullptr ? item : *stroke).find("width");
   Graphic graphic{path_of(item)};
+  if (graphic.path.size() > most_shape_parts) refuse(item, "this shape has over {} sides.", most_shape_parts);
   if (width != nullptr) graphic.width = std::max(width->coordinate(), 0.0);
   graphic.is_filled = has_solid_fill(item, graphic.width);
   const bool is_track = item.name == "segment" || item.name == "arc";

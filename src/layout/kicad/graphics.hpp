@@ -5,6 +5,9 @@
 
 namespace barywave::kicad {
 
+/// The most sides of a graphic shape, and the most parts of a custom pad. A traced logo has some thousands.
+inline constexpr std::size_t most_shape_parts = 200'000;
+
 /// A straight line, or an arc if it has a sweep.
 struct Stretch {
   Vec2 start;

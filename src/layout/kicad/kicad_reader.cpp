@@ -65,8 +65,8 @@ class BoardReader {
         read_item(item, {});
       }
     }
-    zones_.finish();
     pads_.finish();
+    zones_.finish();
     for (const std::string& layer : board_.copper_layers())
       layout.layers.push_back({layer, board_.take_united(layer)});
     const Node* setup = root_.find("setup");

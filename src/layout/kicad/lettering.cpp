@@ -18,9 +18,6 @@ constexpr double bold_pen = 1.0 / 5;
 constexpr double widest_pen = 1.0 / 4;
 constexpr double knockout_margin = 1.0 / 9;
 
-/// A page of notes has a few thousand characters.
-constexpr std::size_t longest_text = 10'000;
-
 struct TextStyle {
   Vec2 size;
   double pen = 0;

@@ -8,7 +8,9 @@ namespace barywave::kicad {
 /// The points along one shape, with both its ends.
 using EdgeLine = std::vector<Vec2>;
 
-/// The area within the lines, less the cut-outs. If they do not close, it warns and returns nothing.
+/// The area within the lines, less the cut-outs. If they do not close, it warns and returns nothing. Stray
+/// lines beside an outline that closes around the copper are left out. The layout must have its copper
+/// already.
 Polygons board_outline(const std::vector<EdgeLine>& lines, Board& board);
 
 }  // namespace barywave::kicad

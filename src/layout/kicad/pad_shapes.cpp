@@ -74,6 +74,8 @@ Polygons custom_shape(const Node& description, const Vec2& size) {
              "this {} is not supported in a custom pad. Draw the pad with solid lines and polygons.",
              excerpt(primitive.name));
     std::ranges::move(covered_area(read_graphic(primitive)), std::back_inserter(parts));
+    if (parts.size() > most_shape_parts)
+      refuse(primitive, "this custom pad has over {} parts.", most_shape_parts);
   }
   return united(std::move(parts));
 }

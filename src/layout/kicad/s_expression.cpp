@@ -149,6 +149,7 @@ bool Node::flag(std::string_view key) const {
 
 std::string Node::text(std::size_t index) const {
   const std::string_view atom = atom_of(*this, index);
+  if (atom.size() > longest_text) refuse(*this, "this text has more than {} characters.", longest_text);
   if (!atom.starts_with('"')) return std::string(atom);
   const std::string_view inner = without_quotes(atom);
   std::string result;

@@ -12,6 +12,8 @@
 namespace barywave::kicad {
 
 inline constexpr double millimetre = 1e-3;
+/// Applies to the names and texts that are used. A page of notes has a few thousand characters.
+inline constexpr std::size_t longest_text = 10'000;
 
 /// A list such as `(pad "1" smd rect (at 0 0))`. It refers to the file's text, which must outlive it. The
 /// functions that return a value throw a LineError if it is missing or out of range.

@@ -66,25 +66,25 @@ void ZoneReader::read_empty(const Node& zone, const std::string& layer) {
   }
   if (!was_filled || zone.find("fill_segments") != nullptr)
     refuse(zone, "the {} is not filled. {}", zone_title(board_.net_of(zone), layer), how_to_fill);
-  if (area_of(area_within(zone.child("polygon"))) < small_zone_area) {
-    ++small_empty_zones_;
-  } else {
-    large_empty_zones_.emplace_back(&zone, layer);
-  }
+  empty_zones_.emplace_back(&zone, layer);
 }
 
 void ZoneReader::finish() {
-  for (const auto& [zone, layer] : large_empty_zones_) {
-    const std::string title = zone_title(board_.net_of(*zone), layer);
+  for (const auto& [zone, layer] : empty_zones_) {
+    const std::string net = board_.net_of(*zone);
+    const Polygons outline = area_within(zone->child("polygon"));
+    if (area_of(outline) < small_zone_area ||
+        area_of(difference(outline, board_.shapes_of(layer, net))) < small_zone_area) {
+      board_.note(
+          "Some zones or teardrops were left empty by KiCad's fill, and add no copper. They are small, or "
+          "lie on other copper of their nets.");
+      continue;
+    }
     // Scripts that write boards often mark their zones as filled without filling any.
-    if (!has_copper_) refuse(*zone, "the {} is not filled. {}", title, how_to_fill);
-    board_.warn(fmt::format("The {} (line {}) is marked as filled, but holds no copper. {}", title,
-                            zone->line, how_to_fill));
+    if (!has_copper_) refuse(*zone, "the {} is not filled. {}", zone_title(net, layer), how_to_fill);
+    board_.warn(fmt::format("The {} (line {}) is marked as filled, but holds no copper. {}",
+                            zone_title(net, layer), zone->line, how_to_fill));
   }
-  if (small_empty_zones_ > 0)
-    board_.note(
-        fmt::format("Small zones or teardrops that KiCad's fill left empty add no copper. This board has {}.",
-                    small_empty_zones_));
 }
 
 }  // namespace barywave::kicad

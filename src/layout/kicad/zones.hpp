@@ -13,7 +13,8 @@ class ZoneReader {
   /// zone.
   void read(const Node& zone);
 
-  /// Reports the copper zones that are marked as filled but hold no copper.
+  /// Reports the copper zones that are marked as filled but hold no copper. All other copper must have been
+  /// drawn.
   void finish();
 
  private:
@@ -21,8 +22,7 @@ class ZoneReader {
 
   Board& board_;
   bool has_copper_ = false;
-  int small_empty_zones_ = 0;
-  std::vector<std::pair<const Node*, std::string>> large_empty_zones_;  ///< each with its layer
+  std::vector<std::pair<const Node*, std::string>> empty_zones_;  ///< each with its layer
 };
 
 }  // namespace barywave::kicad

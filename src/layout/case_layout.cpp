@@ -1,6 +1,7 @@
 #include "layout/case_layout.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/errors.hpp"
 #include "core/files.hpp"

@@ -1,6 +1,7 @@
 #include "layout/editor_coordinates.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace barywave {
 namespace {

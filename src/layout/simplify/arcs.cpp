@@ -1,6 +1,7 @@
 #include "layout/simplify/arcs.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace barywave {
 namespace {

@@ -7,7 +7,7 @@
 #include "io/mode_formats.hpp"
 #include "io/results/output_folder.hpp"
 #include "model/key_location.hpp"
-#include "model/shapes.hpp"
+
 #include "physics/materials/assignment.hpp"
 #include "physics/space/groups.hpp"
 #include "physics/space/port_section.hpp"
@@ -35,8 +35,8 @@ std::vector<std::vector<int>> group_wave_ports(const std::vector<Port>& ports) {
   return groups;
 }
 
-/// The case's mesh with its materials and boundaries.
-Domain model_for_modes(const Case& description, const RunOptions& options, ModeResults& results) {
+/// The case's mesh with its materials and boundaries. `ports` receives the ports with their surfaces.
+Domain model_for_modes(const Case& description, const RunOptions& options, std::vector<Port>& ports, ModeResults& results) {
   const auto report_meshing = [&] {
     if (options.interrupted && options.interrupted()) run_failed("stopped while meshing.");
     if (options.on_progress) options.on_progress({"meshing"});
@@ -50,7 +50,9 @@ Domain model_for_modes(const Case& description, const RunOptions& options, ModeR
         "The mesh file has only facets. If the true cross-section is curved, the error estimate does not "
         "cover its shape.");
   }
+  std::ranges::copy(geometry.notes, std::back_inserter(results.notes));
   Case resolved = geometry.description;
+  ports = resolved.ports;
   resolved.solver.edge_correction = true;  // It keeps the thickness of sheets and coatings.
   AssignedModel model = assign(resolved, build_mesh(std::move(geometry.elements)));
   results.warnings.insert(results.warnings.end(), model.warnings.begin(), model.warnings.end());
@@ -109,8 +111,7 @@ ModeResults solve_port_modes(const Case& description, const RunOptions& options)
   validate(description);
   const ThreadCount threads(options.threads);
   const KeyLocator locate(description);
-  const std::vector<std::vector<int>> groups = group_wave_ports(description.ports);
-  if (groups.empty())
+  if (group_wave_ports(description.ports).empty())
     bad_input("{}: modes needs a cross-section to solve. Add a port of the type tem or waveguide.",
               locate("ports"));
   std::optional<OutputFolder> folder;
@@ -122,11 +123,13 @@ ModeResults solve_port_modes(const Case& description, const RunOptions& options)
     const double frequency = band.min + (band.max - band.min) * k / std::max(band.points - 1, 1);
     if (frequency > 0) results.frequencies.push_back(frequency);
   }
-  const Domain model = model_for_modes(description, options, results);
+  std::vector<Port> ports;
+  const Domain model = model_for_modes(description, options, ports, results);
+  const std::vector<std::vector<int>> groups = group_wave_ports(ports);
   std::vector<SurfaceModes> surfaces(groups.size());
   const auto solve_group = [&](int k) {
     PortSurface surface{model, {}, {}, locate(entry_key("ports", groups[k][0]))};
-    for (const int port : groups[k]) surface.ports.push_back(description.ports[port]);
+    for (const int port : groups[k]) surface.ports.push_back(ports[port]);
     surface.faces = find_surface(model.mesh, surface.ports[0].surface, surface.where + ".surface").members;
     bare_section(model, surface.faces,
                  surface.where + ".surface");  // It checks that the surface is flat and outside.

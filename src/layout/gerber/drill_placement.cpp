@@ -181,31 +181,35 @@ class DrillPlacement {
     const std::vector<Vec2> points = middles_of(holes);
     const std::size_t count = holes.size();
     const std::size_t hits = centres_.hits(points, Vec2::Zero());
-    const std::vector<Hole> stray = off_copper(holes);
     // A search is worth its time only if it could gain more than a tenth of the holes.
     const std::size_t tenth = count / 10;
     OffsetFit fit;
     if (count - hits > tenth) fit = centres_.best_offset(points);
     const bool fits_better = fit.hits >= fewest_convincing_hits && fit.hits > 2 * hits + tenth;
     const bool fits_most = 2 * fit.hits > count;
-    std::string advice = "Check its `offset` and its number format, or set plated = false if that is so.";
+    std::string advice =
+        "Check its `offset` and its number format. If they are not plated, set plated = false.";
     if (fits_better || (fits_most && fit.is_unique && fit.hits > hits))
       advice =
-          fmt::format("Its origin seems to differ from that of the Gerber files: {} puts {} of them on pads.",
-                      offset_key(fit), fit.hits);
-    if (2 * stray.size() > count)
-      bad_input("{} has {} plated holes, of which {} miss the copper. {}", subject_, count, stray.size(),
-                advice);
-    const std::string finding =
-        fmt::format("{} has {} plated holes, of which {} miss the centres of the pads. {}", subject_, count,
-                    count - hits, advice);
-    if (fits_better && fits_most) throw InputError(finding);
+          fmt::format("Its origin seems to differ from that of the Gerber files: {} puts {} of {} on pads.",
+                      offset_key(fit), fit.hits, count);
+    const auto finding = [&](std::string_view what, std::size_t misses) {
+      return fmt::format("{} has plated holes that miss {} ({} of {}).", subject_, what, misses, count);
+    };
+
+    // A hole in the middle of a clearance is in its place, even if no layer of the case has a pad for it.
+    const std::vector<Vec2> bare = middles_of(off_copper(holes));
+    const std::size_t strays = bare.size() - centres_.hits(bare, Vec2::Zero());
+    if (2 * strays > count) bad_input("{} {}", finding("the copper", bare.size()), advice);
+    const std::string off_centre = finding("the centres of the pads", count - hits) + " " + advice;
+    if (fits_better && fits_most) throw InputError(off_centre);
+    // In a regular row that is shifted by one place, most holes still lie on pads.
     const bool is_shifted_row = fit.hits == count && fit.hits >= fewest_convincing_hits;
-    if (fits_better || is_shifted_row || hits == 0) layout_.warnings.push_back(finding);
-    if (!stray.empty())
-      layout_.warnings.push_back(
-          fmt::format("{} has {} plated holes, of which {} miss the copper. The first is at ({}) {}.",
-                      subject_, count, stray.size(), pair_text(middle_of(stray.front())), unit_.name));
+    if (fits_better || is_shifted_row || hits == 0) layout_.warnings.push_back(off_centre);
+    if (!bare.empty())
+      layout_.warnings.push_back(fmt::format("{} The first is at ({}) {}.",
+                                             finding("the copper", bare.size()), pair_text(bare.front()),
+                                             unit_.name));
   }
 
   std::string_view text_;

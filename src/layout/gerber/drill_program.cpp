@@ -57,6 +57,7 @@ class DrillMachine {
     }
     if (!has_ended_) bad_input("the file ends without M30, so it is cut off. Export it again.");
     if (gerber::contains(text, "\nX")) bad_input("the file goes on drilling after M30, which marks its end.");
+    require_no_unused_position();
     return {std::move(holes_), tools_.span()};
   }
 
@@ -70,6 +71,7 @@ class DrillMachine {
     std::optional<double> radius{};
     std::optional<int> repeats{};
     bool is_given = false;
+    bool has_g_code = false;
   };
 
   [[noreturn]] void refuse() const {
@@ -125,6 +127,7 @@ class DrillMachine {
       } else if (letter == 'G' && code_number(number) == 93) {
         return require_zero_origin(fields.subspan(1));
       } else if (letter == 'G') {
+        move.has_g_code = true;
         g_code(code_number(number));
       } else if (letter == 'M') {
         m_code(code_number(number));
@@ -250,10 +253,18 @@ class DrillMachine {
     for (int k = 0; k < count; ++k) drill_at(position_ + step);
   }
 
+  /// In routing mode, bare coordinates only move the tool. If no cut follows, they were meant as a hole.
+  void require_no_unused_position() const {
+    if (has_unused_position_)
+      bad_input("the last position is neither drilled nor routed. A G05 seems to be missing before it.");
+  }
+
   void go(const Move& move) {
     const Vec2 target = target_of(move);
     if (mode_ == Mode::drill) return drill_at(target);
     if (mode_ == Mode::move || !(is_down_ || is_always_down_)) {
+      require_no_unused_position();
+      has_unused_position_ = !move.has_g_code;
       position_ = target;
       return;
     }
@@ -267,11 +278,13 @@ class DrillMachine {
   }
 
   void drill_at(const Vec2& point) {
+    require_no_unused_position();
     position_ = point;
     cut_to(point);
   }
 
   void cut_to(const Vec2& point) {
+    has_unused_position_ = false;
     if (tool_ == 0 && tools_.is_sequential()) tool_ = 1;
     if (tool_ == 0) bad_input("a hole comes before any tool is selected.");
     if (holes_.size() >= most_holes) bad_input("the file has more than {} holes.", most_holes);
@@ -297,6 +310,7 @@ class DrillMachine {
   bool is_incremental_ = false;
   bool is_down_ = false;
   bool is_always_down_ = false;
+  bool has_unused_position_ = false;
   bool has_ended_ = false;
 };
 

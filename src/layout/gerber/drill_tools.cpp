@@ -68,7 +68,6 @@ void ToolTable::read_allegro_tool(std::string_view comment) {
   is_sequential_ = !is_numbered;
   plated_ = !says_unplated(comment);
   const int number = gerber::code_number(is_numbered ? words[0].substr(1) : words[1]);
-  // The header of Allegro's enhanced format defines the same tools again, without their plating.
   define(number, unit * gerber::decimal(words[first + 3]));
 }
 
@@ -77,6 +76,7 @@ void ToolTable::define(int number, double diameter) {
   constexpr double largest_diameter = 0.1;
   if (diameter < 0 || diameter > largest_diameter)
     bad_input("the tool T{} has a diameter of {:.6g} mm. Check the file's unit.", number, 1e3 * diameter);
+  // A tool keeps its plating if it is defined again, as in the header of Allegro's enhanced format.
   tools_.try_emplace(number, Tool{diameter, plated_}).first->second.diameter = diameter;
 }
 

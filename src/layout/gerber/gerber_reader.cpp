@@ -24,6 +24,11 @@ void check_polarity(const Attributes& attributes, const std::string& origin, Lay
         origin);
   if (is_mask)
     layout.notes.push_back(fmt::format("{} is a solder mask: its shapes are the openings.", origin));
+  if (is_mask && attributes.polarity == "positive")
+    layout.warnings.push_back(
+        fmt::format("{} states that its shapes are solder mask, but they are read as the openings, which is "
+                    "what Eagle means by this. Check the picture of the layer.",
+                    origin));
   const std::string extension = lower_case(std::filesystem::path(origin).extension().string());
   const bool is_altium_plane = extension.starts_with(".gp") && is_digit(extension[3]);
   if (is_altium_plane && attributes.polarity.empty())

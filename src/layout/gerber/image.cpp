@@ -57,6 +57,10 @@ double corners_in(const Polygons& polygons) {
   return static_cast<double>(count);
 }
 
+double label_cost(const std::string& net, const std::string& pad) {
+  return static_cast<double>(sizeof(Pad) + net.size() + pad.size()) / sizeof(Vec2);
+}
+
 void Image::add(Polygon shape, bool dark) {
   for (const Vec2& point : shape.outer)
     if (!point.allFinite() || point.cwiseAbs().maxCoeff() > largest_coordinate)
@@ -77,9 +81,9 @@ void Image::add(const Image& block, const Eigen::Affine2d& placement, bool dark)
 }
 
 double Image::corners() const {
-  // A pad or a net's point, with its names, takes about as much memory as this many corners.
-  constexpr std::size_t per_label = 16;
-  auto count = static_cast<double>(1 + per_label * (pads.size() + net_points.size()));
+  double count = 1;
+  for (const Pad& pad : pads) count += label_cost(pad.net, pad.name);
+  for (const NetPoint& point : net_points) count += label_cost(point.net, "");
   for (const Level& level : levels) count += corners_in(level.shapes);
   for (const std::vector<Vec2>& line : lines) count += static_cast<double>(line.size());
   return count;

@@ -16,6 +16,8 @@ class CornerBudget {
 };
 
 double corners_in(const Polygons& polygons);
+/// How many corners take as much memory as a pad or a net's point with these names.
+double label_cost(const std::string& net, const std::string& pad);
 
 /// Consecutive shapes of the same polarity. They may overlap.
 struct Level {

@@ -1,6 +1,7 @@
 #include "layout/gerber/pad_centres.hpp"
 
 #include <algorithm>
+#include <map>
 
 #include "layout/gerber/area_index.hpp"
 
@@ -40,6 +41,34 @@ void add_arc_centres(const Contour& contour, std::vector<Vec2>& centres) {
   }
 }
 
+/// The centre of a lone pad or clearance of any usual shape. That of a pad with its track would mislead, and
+/// is recognised by a centroid that is not the middle of its bounds.
+std::optional<Vec2> centre_if_symmetric(const Contour& contour) {
+  const Box2 box = bounds_of(contour);
+  if (box.sizes().maxCoeff() > widest_pad) return std::nullopt;
+  Vec2 moment = Vec2::Zero();
+  for (std::size_t k = 0; k < contour.size(); ++k) {
+    const Vec2 a = contour[k] - box.center();
+    const Vec2 b = contour[(k + 1) % contour.size()] - box.center();
+    moment += cross(a, b) * (a + b) / 6;
+  }
+  if (moment.norm() >= centring_tolerance * std::abs(signed_area(contour))) return std::nullopt;
+  return box.center();
+}
+
+std::vector<Vec2> feature_centres(const Layout& layout) {
+  std::vector<Vec2> centres;
+  for (const LayoutLayer& layer : layout.layers) {
+    for (const Contour& contour : contours_of(layer.polygons)) {
+      if (const std::optional<Vec2> centre = centre_if_symmetric(contour)) centres.push_back(*centre);
+      add_arc_centres(contour, centres);
+    }
+  }
+  for (const Pad& pad : layout.pads) centres.push_back(pad.position);
+  for (const NetPoint& point : layout.net_points) centres.push_back(point.position);
+  return centres;
+}
+
 /// At most `count` of the points, evenly spread over the list.
 std::vector<Vec2> sample_of(std::span<const Vec2> points, std::size_t count) {
   count = std::min(count, points.size());
@@ -51,24 +80,26 @@ std::vector<Vec2> sample_of(std::span<const Vec2> points, std::size_t count) {
 }  // namespace
 
 PadCentres::PadCentres(const Layout& layout) {
-  for (const Pad& pad : layout.pads) centres_.push_back(pad.position);
-  for (const NetPoint& point : layout.net_points) centres_.push_back(point.position);
-  for (const LayoutLayer& layer : layout.layers) {
-    std::vector<Vec2> of_layer;
-    for (const Contour& contour : contours_of(layer.polygons)) {
-      const Box2 box = bounds_of(contour);
-      if (box.sizes().maxCoeff() <= widest_pad) of_layer.emplace_back(box.center());
-      add_arc_centres(contour, of_layer);
+  std::map<std::pair<double, double>, std::size_t> centre_in_cell;
+  std::vector<Box> boxes;
+  for (const Vec2& point : feature_centres(layout)) {
+    const Vec2 cell = (point / (centring_tolerance / 4)).array().round();
+    const auto [entry, is_new] = centre_in_cell.try_emplace({cell.x(), cell.y()}, centres_.size());
+    if (is_new) {
+      centres_.push_back(point);
+      features_.push_back(0);
+      boxes.push_back(gerber::flat_box(point, point));
     }
-    centres_.insert(centres_.end(), of_layer.begin(), of_layer.end());
+    ++features_[entry->second];
   }
-  std::vector<Box> boxes(centres_.size());
-  std::ranges::transform(centres_, boxes.begin(), [](const Vec2& at) { return gerber::flat_box(at, at); });
   index_ = BoxIndex(boxes);
 }
 
 std::size_t PadCentres::features_at(const Vec2& point) const {
-  return index_.near(gerber::flat_box(point, point), centring_tolerance).size();
+  std::size_t count = 0;
+  for (const int centre : index_.near(gerber::flat_box(point, point), centring_tolerance))
+    count += features_[centre];
+  return count;
 }
 
 std::size_t PadCentres::hits(std::span<const Vec2> points, const Vec2& offset) const {

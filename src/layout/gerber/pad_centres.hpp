@@ -30,6 +30,7 @@ class PadCentres {
   std::size_t features_at(const Vec2& point) const;
 
   std::vector<Vec2> centres_;
+  std::vector<std::size_t> features_;  ///< how many share each centre
   BoxIndex index_;
 };
 

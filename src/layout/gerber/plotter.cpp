@@ -38,7 +38,8 @@ void Plotter::keep_line(const std::vector<Vec2>& line) {
 }
 
 void Plotter::label(const Vec2& point, bool is_flash) {
-  if (!options.dark) return;
+  if (!options.dark || (attributes.net.empty() && attributes.pad.empty())) return;
+  budget.spend(label_cost(attributes.net, attributes.pad));
   if (!attributes.net.empty()) image().net_points.push_back({attributes.net, "", point});
   if (attributes.pad.empty()) return;
   // A pad that is painted with several strokes or regions is listed once.

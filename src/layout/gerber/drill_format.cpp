@@ -106,7 +106,7 @@ std::vector<DigitFormat> StatedFormat::candidates() const {
   if (integers && decimals) digits = {{*integers, *decimals}};
   // Formats that can hold the longest number come first. If no zeros are omitted, they have just its length.
   const bool is_padded = has_leading_zeros && fewest_digits == most_digits;
-  std::ranges::stable_partition(digits, [&](const std::pair<int, int>& pair) {
+  std::stable_partition(digits.begin(), digits.end(), [&](const std::pair<int, int>& pair) {
     const int length = pair.first + pair.second;
     return is_padded ? length == most_digits : length >= most_digits;
   });

@@ -17,6 +17,8 @@ using gerber::Field;
 
 /// The densest boards have about 100,000.
 constexpr int most_holes = 500'000;
+/// A row of this many holes at the finest pitch is longer than any board.
+constexpr int most_repeats = 9999;
 
 /// Settings of the machine, such as feed rates and tool changes, which do not move or size any hole.
 bool is_machine_setting(std::string_view line) {
@@ -149,7 +151,7 @@ class DrillMachine {
     else if (letter == 'A')
       move.radius = length(number);
     else if (letter == 'R')
-      move.repeats = gerber::whole_number(gerber::decimal(number), 0, most_holes, "the number of repeats");
+      move.repeats = gerber::whole_number(gerber::decimal(number), 0, most_repeats, "the number of repeats");
     else
       refuse();
   }

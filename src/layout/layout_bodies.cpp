@@ -147,7 +147,7 @@ class BodyMaker {
     const MeshedMetal& meshed = result_.metal[index];
     if (layer.islands.empty()) return;
     for (int island = 0; island < count_of(layer.islands); ++island)
-      result_.bodies.push_back({layer.name(), simplified_.islands[index][island], meshed.bottom, meshed.top, false, IslandId(index, island)});
+      result_.bodies.push_back({layer.name(), simplified_.islands[index][island], meshed.bottom, meshed.top, IslandId(index, island)});
     const auto is_listed = [&](const Boundary& other) { return other.surfaces.front() == layer.name(); };
     if (std::ranges::any_of(result_.boundaries, is_listed)) return;
     Boundary& boundary = result_.boundaries.emplace_back(Boundary{{layer.name()}, BoundaryType::sheet, {}, layer.values.sigma, layer.values.thickness});

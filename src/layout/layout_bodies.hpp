@@ -15,7 +15,7 @@ struct LayoutBody {
   OutlinedArea area;
   double bottom = 0;
   double top = 0;
-  bool is_lumped = false;            ///< whether it carries a lumped port or part
+  
   std::optional<IslandId> island{};  ///< for metal
 };
 

@@ -10,6 +10,7 @@
 #include "layout/ports/lumped_sheets.hpp"
 #include "layout/surroundings.hpp"
 #include "model/shapes.hpp"
+#include "layout/polygons/booleans.hpp"
 
 namespace barywave {
 namespace {
@@ -121,7 +122,7 @@ void add_line_ports(const std::vector<Terminals>& all, const CutOut& cut, const 
 void add_lumped_sheet(const Terminals& terminals, const CutOut& cut, const std::vector<MeshedMetal>& metal,
                       double wavelength, LayoutModel& model, LayoutContext& context) {
   const MeshedMetal& own = metal[cut.index_of(terminals.layer)];
-  LayoutBody sheet{terminals.is_port ? "port " + terminals.label : fmt::format("part {}", terminals.entry), {{}}, own.level, own.level, true};
+  LayoutBody sheet{terminals.is_port ? "port " + terminals.label : fmt::format("part {}", terminals.entry), {{}}, own.level, own.level};
   std::array<Vec2, 2> ends = {terminals.at, terminals.to.value_or(terminals.at)};
   Vec3 direction = Vec3::Zero();
   if (terminals.ground) {
@@ -169,7 +170,7 @@ LayoutModel make_layout_model(const Case& description, const FileCheck& check_fi
   const SimplifyRules rules = simplify_rules(description, drawn, terminals, wavelength);
   const SimplifiedCutOut simplified = simplify_cut_out(drawn, rules);
   const CutOut& cut = simplified.cut;
-  if (simplified.largest_move > 0) {
+  if (simplified.largest_move > 10 * coordinate_grid) {
     context.notes.push_back(fmt::format("The layout's outlines were simplified, which moved them by at most {}. See layout.tolerance.",
                                         format_with_si_prefix(simplified.largest_move, "m", 3)));
   }

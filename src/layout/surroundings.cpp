@@ -51,9 +51,13 @@ std::array<double, 6> surround_cut_out(const CutOut& cut, const std::vector<Port
   std::vector<Boundary>& boundaries = description.boundaries;
   spell_out_sides(boundaries);
   const bool has_graded = std::ranges::count(boundaries, BoundaryType::graded, &Boundary::type) > 0;
-  Boundary open{.surfaces = {}, .type = has_graded ? BoundaryType::graded : BoundaryType::pml, .layers = {}, .sigma = {}, .thickness = {}};
-  Boundary beside_ports = open;
+  Boundary beside_ports;
   beside_ports.type = BoundaryType::absorbing;
+  Boundary open = beside_ports;
+  if (knob("PML", 5) > 0) {
+    open.type = has_graded ? BoundaryType::graded : BoundaryType::pml;
+    open.layers = static_cast<int>(knob("PML", 5));
+  }
 
   std::array<double, 6> padding{};
   for (int side = 0; side < 6; ++side) {
@@ -71,7 +75,7 @@ std::array<double, 6> surround_cut_out(const CutOut& cut, const std::vector<Port
       if (is_given) std::erase(given->surfaces, name);
       beside_ports.surfaces.push_back(name);
     } else if (!is_given && std::ranges::count(description.ports, name, &Port::surface) == 0) {
-      open.surfaces.push_back(name);
+      (side == 5 || knob("SIDEPML", 1) > 0 ? open : beside_ports).surfaces.push_back(name);
     }
     if (side < bottom_side && cut.region.is_cut[side]) continue;
     const bool is_wall = is_given && is_closed(given->type);

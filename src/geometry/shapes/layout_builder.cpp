@@ -28,14 +28,23 @@ std::vector<int> draw_outline(const Outline& outline, double z, double metres) {
   return curves;
 }
 
+/// Gmsh wants the loop of a hole to run the same way as the outer one.
+Outline reversed(const Outline& outline) {
+  Outline result;
+  for (std::size_t k = outline.size(); k > 0; --k) result.push_back({outline[k % outline.size()].point, -outline[k - 1].sweep});
+  return result;
+}
+
 Entity draw_layout_body(const LayoutBody& body, double metres) {
   Entity base;
   if (body.area[0].size() == 2) {
     base = {1, draw_outline(body.area[0], body.bottom, metres)[0]};
   } else {
     std::vector<int> loops;
-    for (const Outline& outline : body.area)
-      loops.push_back(gmsh::model::occ::addCurveLoop(draw_outline(outline, body.bottom, metres)));
+    for (const Outline& outline : body.area) {
+      const Outline anticlockwise = loops.empty() ? outline : reversed(outline);
+      loops.push_back(gmsh::model::occ::addCurveLoop(draw_outline(anticlockwise, body.bottom, metres)));
+    }
     base = {2, gmsh::model::occ::addPlaneSurface(loops)};
   }
   if (body.top == body.bottom) return base;
@@ -51,7 +60,7 @@ std::vector<Body> build_layout_bodies(const std::vector<LayoutBody>& of_layout, 
   bodies.reserve(of_layout.size());
   for (const LayoutBody& body : of_layout) {
     bodies.push_back({.name = body.name, .entity = draw_layout_body(body, metres), .metal = body.island.has_value(),
-                      .is_layer = !body.is_lumped, .island = body.island});
+                      .is_layer = true, .island = body.island});
   }
   gmsh::model::occ::synchronize();
   return bodies;

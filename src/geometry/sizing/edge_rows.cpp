@@ -14,7 +14,7 @@ namespace {
 
 /// A triangle is at most this many times as long as it is wide. Longer ones would become very obtuse where
 /// the rows of two edges meet.
-constexpr double greatest_stretch = 4;
+const double greatest_stretch = knob("STRETCH", 4);
 /// Stretching leaves this many cells in a wavelength, for an error in phase under 0.4 % at the top of the
 /// band.
 constexpr double stretched_cells_per_wavelength = 20;
@@ -22,7 +22,7 @@ constexpr double stretched_cells_per_wavelength = 20;
 constexpr double stretched_facet_multiple = 2;
 /// A straight edge is stretched only if it is this many cells long. Where rows start and end, the cells are
 /// irregular, and a board with many short edges would lose accuracy there.
-constexpr double shortest_stretched_line = 60;
+const double shortest_stretched_line = knob("SHORT", 60);
 /// Where an edge's cells are under this fraction of its widest, it passes a local gap. The field there varies
 /// along the edge too, so the cells are not stretched.
 constexpr double local_gap_fraction = 0.5;

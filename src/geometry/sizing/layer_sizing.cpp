@@ -152,8 +152,8 @@ std::vector<double> thickest_layers(const std::vector<Body>& bodies, const PlanV
   return thickest;
 }
 
-/// Divides the intervals between the levels into layers that grow geometrically from the limited ones.
-std::vector<double> graded_heights(const std::vector<double>& levels,
+/// The intervals between the levels, whose layers grow geometrically from the limited ones.
+std::vector<GradedInterval> layer_intervals(const std::vector<double>& levels,
                                    const std::vector<ThicknessLimit>& limits,
                                    const std::vector<double>& thickest, double ratio) {
   std::vector<GradedInterval> intervals;
@@ -166,7 +166,34 @@ std::vector<double> graded_heights(const std::vector<double>& levels,
     }
     intervals.push_back(interval);
   }
-  return graded_lines(intervals);
+  return intervals;
+}
+
+/// Every layer repeats all the small cells of the plan view, and little energy lies far from the metal. So
+/// beyond a few layers from it, each layer may be much thicker than the last.
+void grow_faster_far_from(const std::vector<ThicknessLimit>& limits, std::vector<GradedInterval>& intervals) {
+  const double far_growth_ratio = knob("FAR", 2.2);
+  const double near_reach_in_layers = knob("NEAR", 5);
+  HeightRange near{infinity, -infinity};
+  for (const auto& [z, thickness] : limits) {
+    near.bottom = std::min(near.bottom, z - near_reach_in_layers * thickness);
+    near.top = std::max(near.top, z + near_reach_in_layers * thickness);
+  }
+  for (const double z : {near.bottom, near.top}) {
+    const auto interval = std::ranges::find_if(intervals, [&](const GradedInterval& own) { return z > own.from && z < own.to; });
+    if (interval == intervals.end()) continue;
+    const double near_part = z == near.top ? z - interval->from : interval->to - z;
+    const double reach = (near.top - near.bottom) / 2;
+    // A part that is too thin for layers of its own stays with the other.
+    if (std::min(near_part, interval->to - interval->from - near_part) < reach / near_reach_in_layers * 2) continue;
+    GradedInterval upper = *interval;
+    interval->to = upper.from = z;
+    interval->last = upper.first = infinity;
+    intervals.insert(interval + 1, upper);
+  }
+  for (GradedInterval& interval : intervals) {
+    if (near.distance_to((interval.from + interval.to) / 2) > 0) interval.ratio = far_growth_ratio;
+  }
 }
 
 /// The curves of the plan view. The lists run in parallel.
@@ -261,14 +288,16 @@ double gap_in_plan(const PlanCurves& survey, const PlanView& plan, const StackUp
 }
 
 /// The layers at the top and the bottom of a conductor are as thin as the smallest cells along its edges.
-std::vector<ThicknessLimit> thickness_limits(const PlanCurves& survey, const PlanView& plan,
+std::vector<ThicknessLimit> thickness_limits(const std::vector<Body>& bodies, const PlanCurves& survey, const PlanView& plan,
                                              const std::vector<SizeSource>& sources) {
   std::map<double, double> thinnest;
   for (const SizeSource& source : sources) {
     for (const int body : survey.conductors[source.curve]) {
       for (const double z : {plan.heights[body].bottom, plan.heights[body].top}) {
-        double& thickness = thinnest.try_emplace(z, source.size).first->second;
-        thickness = std::min(thickness, source.size);
+        const bool is_thick_layer = bodies[body].is_layer && bodies[body].is_solid();
+        const double wanted = (is_thick_layer ? knob("ZL", 1.55) : 1) * source.size;
+        double& thickness = thinnest.try_emplace(z, wanted).first->second;
+        thickness = std::min(thickness, wanted);
       }
     }
   }
@@ -311,7 +340,8 @@ LayerSizes size_layers(const std::vector<Body>& bodies, const PlanView& plan, co
   };
   const std::vector<SizeSource> sources = size_along_curves(survey.curves, gap_rule, sizer.cells_in_gap());
 
-  std::vector<ThicknessLimit> limits = thickness_limits(survey, plan, sources);
+  if (std::getenv("DUMP")) { auto s = sources; std::ranges::sort(s, {}, &SizeSource::size); for (std::size_t k = 0; k < 40 && k < s.size(); k += 1 + k) printf("  size %g at %g %g\n", s[k].size, s[k].segment[0].x(), s[k].segment[0].y()); fflush(stdout); if (s[0].size < largest / 1000) std::_Exit(0); } // DUMP
+  std::vector<ThicknessLimit> limits = thickness_limits(bodies, survey, plan, sources);
   for (const auto& [point, size] : sizer.wire_joints()) limits.push_back({point.z(), size});
   LayerSizes sizes;
   sizes.edge_sizes = usual_edge_sizes(survey, plan, sources);
@@ -322,7 +352,7 @@ LayerSizes size_layers(const std::vector<Body>& bodies, const PlanView& plan, co
     });
     const std::vector<double> thickest(plan.levels.size() - 1,
                                        sizer.size_for_wavelength(coaxial_layers_per_wavelength, largest));
-    sizes.heights = graded_heights(plan.levels, limits, thickest, layer_growth_ratio);
+    sizes.heights = graded_lines(layer_intervals(plan.levels, limits, thickest, layer_growth_ratio));
     sizes.polar_grid = choose_polar_grid(survey.curves, sources, {largest, sizer.cells_in_circle()});
     return sizes;
   }
@@ -345,8 +375,10 @@ LayerSizes size_layers(const std::vector<Body>& bodies, const PlanView& plan, co
                               brick_ratio};
     sizes.grid = choose_plan_grid(survey.curves, sources, rules, triangles);
   }
-  sizes.heights = graded_heights(plan.levels, limits, thickest_layers(bodies, plan, sizer, largest),
+  std::vector<GradedInterval> intervals = layer_intervals(plan.levels, limits, thickest_layers(bodies, plan, sizer, largest),
                                  sizes.grid ? brick_ratio : layer_growth_ratio);
+  if (sizer.layout_gaps() != nullptr) grow_faster_far_from(limits, intervals);
+  sizes.heights = graded_lines(intervals);
   if (sizes.grid) return sizes;
   if (is_board) {
     sizes.has_edge_rows = size_board_triangles(survey.curves, is_metal_edge, sources, sizer, largest);

@@ -83,6 +83,43 @@ Polygons clipped_to(const Polygons& polygons, const Region& region, double toler
   return united(std::move(clipped));
 }
 
+/// KiCad leaves half a micrometre between a zone and other copper even where the clearance is zero. No film
+/// or etch can make such a gap, so the two are one conductor on the board.
+Polygons with_seams_closed(const Polygons& islands, const PlacedLayer& layer, LayoutContext& context) {
+  constexpr double widest_seam_in_thicknesses = 1.0 / 40;
+  const double half = widest_seam_in_thicknesses * layer.thickness() / 2;
+  const Polygons grown = offset(islands, half, Corners::pointed);
+  if (grown.size() == islands.size()) return islands;
+  Polygons closed = offset(grown, -half, Corners::pointed);
+  const Polygons seams = difference(closed, islands);
+  if (closed.size() >= islands.size() || seams.empty()) return islands;
+  const Polygon seam = std::ranges::max(seams, {}, [](const Polygon& own) { return area_of(own); });
+  context.notes.push_back(fmt::format(
+      "Shapes of '{}' are less than {} apart at {}. No process can make such a gap, so they are taken to touch.",
+      layer.name(), format_with_si_prefix(2 * half, "m", 3), context.text(seam.outer.front())));
+  return closed;
+}
+
+/// A plane that stops just short of a whole cut side is extended to it, and so runs on into the absorber.
+Polygons with_planes_extended(Polygons islands, const Region& region) {
+  constexpr double widest_margin_in_regions = 0.01;
+  for (int side = 0; side < 4; ++side) {
+    if (!region.is_cut[side]) continue;
+    const int axis = side / 2;
+    const double inward = (side % 2 == 0 ? 1 : -1) * widest_margin_in_regions * region.box.sizes()[axis];
+    Box2 margin = region.box;
+    (side % 2 == 0 ? margin.max() : margin.min())[axis] = region.coordinate_of(side) + inward;
+    const Box2 beside = margin.translated(inward * Vec2::Unit(axis));
+    const Polygons bare = difference({rectangle(margin)}, islands);
+    if (bare.size() != 1 || !bare[0].holes.empty() || intersection({rectangle(margin)}, islands).size() != 1) continue;
+    constexpr double rounding = 1e-4;
+    if (area_of(intersection({rectangle(beside)}, islands)) < (1 - rounding) * beside.volume()) continue;
+    islands.push_back(rectangle(margin));
+    islands = united(std::move(islands));
+  }
+  return islands;
+}
+
 /// The metal of the layers that touch the top or the bottom of a via layer.
 Polygons metal_at_height(const std::vector<MetalLayer>& layers, double z) {
   Polygons metal;
@@ -93,6 +130,19 @@ Polygons metal_at_height(const std::vector<MetalLayer>& layers, double z) {
   return united(std::move(metal));
 }
 
+/// Design rules keep a via a little inside the metal that it joins. That narrow ledge would set the time step,
+/// so the via is widened to the edge.
+Polygon widened_within(const Polygon& via, const Polygons& overlap) {
+  constexpr double widest_ledge_in_widths = 0.1;
+  const double ledge = widest_ledge_in_widths * bounds_of(via.outer).sizes().minCoeff();
+  const Polygons grown = offset({via}, ledge, Corners::pointed);
+  Polygons widened = intersection(grown, overlap);
+  if (area_of(widened) > (1 - widest_ledge_in_widths / 100) * area_of(grown)) return via;
+  widened.push_back(via);
+  widened = united(std::move(widened));
+  return widened.size() == 1 ? widened[0] : via;
+}
+
 void merge_vias(MetalLayer& vias, const std::vector<MetalLayer>& layers, LayoutContext& context) {
   const Polygons above = metal_at_height(layers, vias.top);
   const Polygons below = metal_at_height(layers, vias.bottom);
@@ -100,13 +150,20 @@ void merge_vias(MetalLayer& vias, const std::vector<MetalLayer>& layers, LayoutC
     context.warnings.push_back(fmt::format("{}: no metal layer touches the {} of the via layer '{}'. Check z and the thicknesses.",
                                            vias.where, above.empty() ? "top" : "bottom", vias.name()));
   }
-  MergedVias merged = merge_via_arrays(vias.islands, intersection(above, below));
-  if (merged.blocks.size() == vias.islands.size()) return;
-  context.notes.push_back(fmt::format(
-      "The {} vias of '{}' are merged into {} blocks. They fill {:.3g} % of those, and the conductivity is reduced to match.",
-      vias.islands.size(), vias.name(), merged.blocks.size(), 100 * merged.fill));
-  vias.islands = std::move(merged.blocks);
-  vias.values.sigma = vias.values.sigma.value_or(0) * merged.fill;
+  const Polygons overlap = intersection(above, below);
+  const MergedVias merged = merge_via_arrays(vias.islands, overlap);
+  Polygons blocks;
+  for (const Polygon& block : merged.blocks) blocks.push_back(widened_within(block, overlap));
+  blocks = united(std::move(blocks));
+  const double fill = area_of(vias.islands) / area_of(blocks);
+  if (blocks.size() < vias.islands.size()) {
+    context.notes.push_back(fmt::format(
+        "The {} vias of '{}' are merged into {} blocks. They fill {:.3g} % of those, and the conductivity is reduced to match.",
+        vias.islands.size(), vias.name(), blocks.size(), 100 * fill));
+  }
+  if (blocks.empty()) return;
+  vias.islands = std::move(blocks);
+  vias.values.sigma = vias.values.sigma.value_or(0) * fill;
 }
 
 /// A hole whose pads all belong to other nets is left out with them.
@@ -180,7 +237,8 @@ CutOut cut_out_layout(const CaseLayout& read, const Region& region, const std::v
     Polygons islands = intersection(islands_of_nets(drawn, layout, nets, region.box, context), cut.board);
     if (layer.is(LayerType::metal)) {
       const double sliver = sliver_width_in_thicknesses * layer.thickness();
-      islands = without_slivers(clipped_to(islands, region, sliver), sliver);
+      islands = with_seams_closed(clipped_to(islands, region, sliver), layer, context);
+      islands = with_planes_extended(without_slivers(islands, sliver), region);
     }
     cut.layers.push_back({layer, std::move(islands)});
   }

@@ -38,7 +38,7 @@ MetalGaps::MetalGaps(const CutOut& cut, double wavelength)
       layers_(cut.layers),
       conductors_(find_conductors(cut)),
       interfaces_(marked_interfaces(cut.insulators)),
-      stitching_distance_(stitching_distance_in_wavelengths * wavelength) {
+      wavelength_(wavelength) {
   std::vector<Box> boxes;
   for (int layer = 0; layer < count_of(layers_); ++layer) {
     const Polygons& islands = layers_[layer].islands;
@@ -54,24 +54,25 @@ MetalGaps::MetalGaps(const CutOut& cut, double wavelength)
 }
 
 bool MetalGaps::is_at_ground_via(const Vec2& point) const {
-  return std::ranges::any_of(ground_via_index_.near(flat_box(Box2(point)), stitching_distance_), [&](int via) {
+  return std::ranges::any_of(ground_via_index_.near(flat_box(Box2(point)), stitching_distance_in_wavelengths * wavelength_), [&](int via) {
     return (point - ground_vias_[via].centre).norm() < pad_reach_in_diameters * ground_vias_[via].diameter;
   });
 }
 
 bool MetalGaps::is_stitched(const Vec2& point) const {
-  return !ground_via_index_.near(flat_box(Box2(point)), stitching_distance_).empty();
+  return !ground_via_index_.near(flat_box(Box2(point)), stitching_distance_in_wavelengths * wavelength_).empty();
 }
 
 double MetalGaps::vertical_gap(const IslandId& island, const Vec2& point) const {
-  // An interface that is nearer than this many thicknesses of the metal acts as a coating does.
+  // An interface that is nearer than this many thicknesses of the metal, or wavelengths, acts as a coating does.
+  constexpr double coating_reach_in_wavelengths = 1.0 / 360;
   constexpr double coating_reach_in_thicknesses = 2;
   const MetalLayer& own = layers_[island.first];
   if (own.is_via()) return infinity;
   double gap = infinity;
   for (const double z : interfaces_) {
     const double distance = std::max(own.bottom - z, z - own.top);
-    if (distance > coating_reach_in_thicknesses * own.thickness()) gap = std::min(gap, distance);
+    if (distance > std::max(coating_reach_in_thicknesses * own.thickness(), coating_reach_in_wavelengths * wavelength_)) gap = std::min(gap, distance);
   }
   const bool is_shorted = conductors_.of(island) == conductors_.ground && is_stitched(point);
   if (is_shorted) gap *= shorted_gap_weight;

@@ -51,7 +51,7 @@ class MetalGaps {
   Conductors conductors_;
   std::vector<EdgeIndex> indices_;
   std::vector<double> interfaces_;  ///< the heights at which the permittivity changes markedly
-  double stitching_distance_;
+  double wavelength_;
   std::vector<GroundVia> ground_vias_;
   BoxIndex ground_via_index_;
 };

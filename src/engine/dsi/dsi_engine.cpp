@@ -113,7 +113,7 @@ class DsiEngine final : public Engine {
   }
 
   std::string state_layout() const override {
-    return fmt::format("dsi 3, {} lanes, {} threads, {} ranks", pack_kernels<Real>().lanes, fields_.threads(),
+    return fmt::format("dsi 4, {} lanes, {} threads, {} ranks", pack_kernels<Real>().lanes, fields_.threads(),
                        rank_count());
   }
 

@@ -63,6 +63,7 @@ class PackSweep {
     Group group(pack, task);
     for (int remaining = pack.groups; remaining > 0; --remaining, group.advance(pack.stride)) {
       Coefficients coefficients = skip_pml_filters(pack, group.coefficients);
+      coefficients.skip(static_cast<int>(pack.row_poles.size()));
       if (pack.decay != nullptr) sparse_multiply(pack.decay, pack.size, coefficients, group.state, loss);
       apply_response(pack, coefficients, group.state, u, [] {});
       V sum = hn::Zero(Access::d);
@@ -147,7 +148,11 @@ class PackSweep {
                    [&](const Group& group, PackPrefetcher& prefetcher) BARYWAVE_INLINED {
                      Real* y = group.state;
                      Coefficients coefficients = group.coefficients;
-                     if (pack.decay != nullptr) apply_loss(pack, coefficients, y, u);
+                     if (Layered && pack.diagonal_losses) {
+                       coefficients = apply_diagonal_losses(pack, coefficients, y);
+                     } else if (pack.decay != nullptr) {
+                       apply_loss(pack, coefficients, y, u);
+                     }
                      for (int k = 0; k < size; ++k, prefetcher.prefetch_packs())
                        Access::put(y, k, Access::get(y, k) + group.template read<EdgeEncoding::plain>(k));
                      for (int k = 0; !pack.poles.empty() && k < size; ++k)
@@ -319,14 +324,15 @@ class PackSweep {
     return ((pack.form == Coupled && (unrolled_nodes<Coupled>(pack, task), true)) || ...);
   }
 
-  /// The update of `general_nodes` for lossless nodes whose B is dense in the first `Coupled` rows and
-  /// diagonal in the rest.
+  /// The update of `general_nodes` for nodes whose B is dense in the first `Coupled` rows and diagonal in the
+  /// rest. Any losses must be diagonal.
   template <int Coupled>
   static HWY_NOINLINE void unrolled_nodes(const Pack<Real>& pack, const PackTask<Real>& task) {
     const int size = pack.size;
     for_each_group(pack, task, 1, [&](const Group& group, PackPrefetcher& prefetcher) BARYWAVE_INLINED {
       prefetcher.prefetch_packs();
       Coefficients coefficients = group.coefficients;
+      if (pack.diagonal_losses) coefficients = apply_diagonal_losses(pack, coefficients, group.state);
       V y[Coupled + 1], u[Coupled + 1];
 #pragma GCC unroll 8
       for (int i = 0; i < Coupled; ++i) {
@@ -407,6 +413,49 @@ class PackSweep {
   static HWY_INLINE void apply_loss(const Pack<Real>& pack, Coefficients& coefficients, Real* y, Real* loss) {
     sparse_multiply(pack.decay, pack.size, coefficients, y, loss);
     for (int i = 0; i < pack.size; ++i) Access::put(y, i, Access::get(y, i) - Access::get(loss, i));
+  }
+
+  /// Advances the poles of one row, which `y` drives, by the equations at `Poles`. Returns their response in
+  /// the lanes that they act on; the other lanes hold no meaningful value. Moves `memory` past their states.
+  static HWY_INLINE V step_row_poles(const PolesOnRow<Real>& row, V y, Real*& memory) {
+    constexpr std::size_t lanes = Access::lanes;
+    const SegmentedPoles<Real>& poles = *row.poles;
+    const V lowered = Access::rotate_up(y, lanes - row.first_lane);
+    const V drive = hn::TableLookupLanes(lowered, hn::SetTableIndices(Access::d, poles.positions));
+    V history = hn::Zero(Access::d);
+    for (int k = 0; k < poles.registers; ++k) {
+      const V z = Access::get(memory, k);
+      const V a = Access::get(poles.coefficients, 2 * k);
+      const V b = Access::get(poles.coefficients, 2 * k + 1);
+      const V change = hn::NegMulAdd(b, z, a * drive);
+      Access::put(memory, k, z + change);
+      history = history + hn::MulAdd(hn::Set(Access::d, Real{0.5}), change, z);
+    }
+    memory = Access::row(memory, poles.registers);
+    V sum = hn::Zero(Access::d);
+    for (int segment = 0; segment < poles.segments; ++segment)
+      sum = sum + Access::rotate_up(history, (lanes + row.first_lane - segment * poles.width) % lanes);
+    return hn::MulAdd(hn::Set(Access::d, poles.conductance), y, sum);
+  }
+
+  /// y = y - D y - (current of the poles), for a pack with `diagonal_losses`. Returns the cursor at B.
+  static HWY_NOINLINE Coefficients apply_diagonal_losses(const Pack<Real>& pack, Coefficients rates,
+                                                         Real* state) {
+    const PolesOnRow<Real>* next = pack.row_poles.data();
+    const PolesOnRow<Real>* const end = next + pack.row_poles.size();
+    const int size = pack.size;
+    const bool has_decay = pack.decay != nullptr;
+    Coefficients decay = rates;
+    decay.skip(static_cast<int>(pack.row_poles.size()));
+    Real* memory = Access::row(state, size);
+    for (int i = 0; i < size; ++i) {
+      const V y = Access::get(state, i);
+      V loss = has_decay ? decay.next() * y : hn::Zero(Access::d);
+      for (; next != end && next->row == i; ++next)
+        loss = hn::MulAdd(rates.next(), step_row_poles(*next, y, memory), loss);
+      Access::put(state, i, y - loss);
+    }
+    return decay;
   }
 
   /// u = B y, from the lower triangle of the symmetric B. It calls `prefetch` after every second row.
@@ -526,6 +575,8 @@ HWY_INLINE void for_each_pack(const PackTask<Real>& task, const Visit& visit) {
 /// Implements `PackKernels::sweep`.
 template <class Real>
 void sweep_packs(const PackTask<Real>& task) {
+  if (task.packs.empty()) return;
+  const char* next_profile = reinterpret_cast<const char*>(task.pool + task.packs.front().pool_end);
   for_each_pack(task, [&](auto sweep, const Pack<Real>& pack) BARYWAVE_INLINED {
     // The pack descriptors and their lists of cache lines are streams of their own, so they are prefetched
     // too.
@@ -535,6 +586,10 @@ void sweep_packs(const PackTask<Real>& task) {
     for (const int offset : {bytes_ahead, bytes_ahead + line_bytes})
       __builtin_prefetch(reinterpret_cast<const char*>(&pack) + offset);
     __builtin_prefetch(pack.lines + lines_ahead * line_bytes / sizeof(*pack.lines));
+    const char* profiles_end =
+        reinterpret_cast<const char*>(task.pool + pack.pool_end) + prefetch_distance / 2;
+    for (; pack.layered && next_profile < profiles_end; next_profile += line_bytes)
+      __builtin_prefetch(next_profile);
     for (const std::uint32_t line : std::span(pack.lines, pack.lines_to_clear))
       std::memset(reinterpret_cast<char*>(task.out) + std::size_t{line} * line_bytes, 0, line_bytes);
     for (int group = 0; task.zero_state && group < pack.groups; ++group)

@@ -29,6 +29,7 @@
 #include <cstdint>
 #include <span>
 
+#include "engine/dsi/segmented_poles.hpp"
 #include "engine/poles.hpp"
 
 namespace barywave {
@@ -65,6 +66,9 @@ struct Pack {
   int stride = 0;  ///< distance from one group's state to the next, in values of type Real
   bool layered = false;
   bool dense = false;  ///< all entries of B are stored
+  /// For layered nodes: D is diagonal, with all its diagonal entries stored, and `row_poles` takes the place
+  /// of `poles` (see `Block::has_diagonal_losses`).
+  bool diagonal_losses = false;
   /// Selects an unrolled kernel (see forms.hpp). For cells it is an index into `cell_forms`, and for nodes
   /// the number of coupled rows. With -1, the general kernel reads the patterns at run time.
   std::int8_t form = -1;
@@ -77,6 +81,10 @@ struct Pack {
   /// for later packs.
   int lines_to_clear = 0;
   int lines_to_prefetch = 0;
+  /// The length of `PackTask::pool` that this pack and all before it use. Profiles are stored in the order of
+  /// their first use, so the kernel can prefetch those that few columns share, such as the ones at a
+  /// conductor's edge.
+  std::uint32_t pool_end = 0;
   const std::uint32_t* lines = nullptr;
 
   /// Pattern of the cell's curl C: the edges around each face, as 2 * input + (1 if the sign is negative).
@@ -90,18 +98,20 @@ struct Pack {
   /// the entries of `incidence` for the edges at its lower and its upper end.
   const std::uint16_t* stretch = nullptr;
 
-  /// In the order of use: the three filters of each stretched axis; D by rows; the lower triangle of B by
-  /// rows, each ending with its diagonal entry; and the W of each of `poles`.
+  /// In the order of use: the three filters of each stretched axis; the diagonal entry of W B for each of
+  /// `row_poles`; D by rows; the lower triangle of B by rows, each ending with its diagonal entry; and the W
+  /// of each of `poles`.
   const Real* coefficients = nullptr;
   /// Shape (inputs, blocks of a group), or (inputs) if layered. For nodes an entry is the edge's slot. For
   /// cells it is 2 * slot + (1 if the slot's direction is opposite to the cell's own direction for that
   /// edge).
   const std::int32_t* edges = nullptr;
   /// Shape (state_rows, lanes). The first `size` rows are y. In a PML, three filter states follow for each
-  /// stretched face. With poles, `size` rows follow with the current that they will draw in the next step,
-  /// and then their states.
+  /// stretched face. With `poles`, `size` rows follow with the current that they will draw in the next step,
+  /// and then their states. With `row_poles`, only the states follow, and they are one step behind y.
   Real* state = nullptr;
   std::span<const PackPoles<Real>> poles;
+  std::span<const PolesOnRow<Real>> row_poles;  ///< sorted by row
 
   /// The number of low bits of an entry of `edges` that hold a sign.
   int sign_bits() const { return incidence != nullptr ? 1 : 0; }

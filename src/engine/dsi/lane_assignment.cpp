@@ -11,6 +11,11 @@ namespace {
 /// gathered packs, in spite of the gathers.
 constexpr int rare_admittance_blocks = 3;
 
+/// Likewise, up to this many nodes with coupled losses leave a layered group, so that the others can use the
+/// much cheaper update of diagonal losses. The correction at a conductor's edge couples those of three
+/// levels.
+constexpr int most_gathered_coupled_nodes = 5;
+
 /// A key that is equal for blocks that need the same sequence of operations. Negative values separate its
 /// sections.
 std::vector<int> block_structure_key(const Block& block) {
@@ -149,11 +154,14 @@ bool holds_only_corner_faces(const Block* block) {
 
 /// Whether a layered group has the structure of the pack `below`, and starts in the slots where that ends.
 bool continues_column(const LaneAssignment& below, const LaneAssignment& group) {
-  if (below.brick_corners != group.brick_corners) return false;
+  if (below.brick_corners != group.brick_corners || below.diagonal_losses != group.diagonal_losses)
+    return false;
   const int lower_lane = below.members[0].second;
   const int upper_lane = group.members[0].second;
   const Block& lower = *below.blocks[lower_lane];
   const Block& upper = *group.blocks[upper_lane];
+  // Segmented poles are arranged for the lanes of one group.
+  if (group.diagonal_losses && !upper.weights.empty()) return false;
   const int layers_apart = count_of(below.blocks) + upper_lane - lower_lane;
   const int entry_step = (lower.is_cell() ? 2 : 1) * layers_apart;
   return std::ranges::equal(lower.edges, upper.edges, [&](int a, int b) { return b - a == entry_step; }) &&
@@ -175,6 +183,28 @@ int end_of_layered_group(const std::vector<Block>& blocks, int first, int width)
   return end;
 }
 
+bool is_lossy_node(const Block* block) {
+  return block != nullptr && !block->is_cell() && (block->decay.size() > 0 || !block->weights.empty());
+}
+
+bool has_coupled_losses(const Block* block) { return is_lossy_node(block) && !block->has_diagonal_losses; }
+
+/// For each block of a layered group, whether it is cheaper to update in a gathered pack.
+std::vector<bool> choose_gathered_blocks(std::span<const Block> group) {
+  std::vector<bool> is_gathered;
+  std::map<int, int> admittance_uses;
+  for (const Block& block : group) {
+    is_gathered.push_back(has_coupled_losses(&block));
+    for (const auto& entry : block.weights) ++admittance_uses[entry.first];
+  }
+  if (std::ranges::count(is_gathered, true) <= most_gathered_coupled_nodes) return is_gathered;
+  const auto is_rare = [&](const auto& entry) {
+    return admittance_uses[entry.first] <= rare_admittance_blocks;
+  };
+  for (int k = 0; k < count_of(group); ++k) is_gathered[k] = std::ranges::any_of(group[k].weights, is_rare);
+  return is_gathered;
+}
+
 }  // namespace
 
 std::vector<LaneAssignment> assign_lanes(const std::vector<Block>& blocks, int width,
@@ -183,18 +213,13 @@ std::vector<LaneAssignment> assign_lanes(const std::vector<Block>& blocks, int w
   std::vector<int> gathered;
   for (int first = 0, end = 0; first < count_of(blocks); first = end) {
     end = end_of_layered_group(blocks, first, width);
-    std::map<int, int> admittance_uses;
-    for (int number = first; number < end; ++number) {
-      for (const auto& entry : blocks[number].weights) ++admittance_uses[entry.first];
-    }
-    const auto is_rare = [&](const auto& entry) {
-      return admittance_uses[entry.first] <= rare_admittance_blocks;
-    };
+    const std::vector<bool> is_gathered =
+        choose_gathered_blocks(std::span(blocks).subspan(first, end - first));
     LaneAssignment lanes{{}, true};
     for (int number = first; number < end; ++number) {
       const Block& block = blocks[number];
       if (block.edges.empty()) continue;
-      if (block.place < 0 || std::ranges::any_of(block.weights, is_rare)) {
+      if (block.place < 0 || is_gathered[number - first]) {
         gathered.push_back(number);
         continue;
       }
@@ -203,6 +228,9 @@ std::vector<LaneAssignment> assign_lanes(const std::vector<Block>& blocks, int w
       lanes.members.emplace_back(number, block.place % width);
     }
     if (lanes.members.empty()) continue;
+    const auto block_of = [&](const auto& member) { return &blocks[member.first]; };
+    lanes.diagonal_losses = std::ranges::any_of(lanes.members, is_lossy_node, block_of) &&
+                            std::ranges::none_of(lanes.members, has_coupled_losses, block_of);
     if (!blocks[first].is_cell()) align_node_rows(blocks, lanes, padded_blocks);
     pad_first_block(lanes, padded_blocks);
     lanes.brick_corners = std::ranges::all_of(lanes.blocks, holds_only_corner_faces);

@@ -19,6 +19,8 @@ struct LaneAssignment {
   /// For layered cells: they are bricks that hold only the faces at their first corners (see
   /// face_holders.hpp).
   bool brick_corners = false;
+  /// For layered nodes: some have loss or poles, and all have `Block::has_diagonal_losses`.
+  bool diagonal_losses = false;
 };
 
 /// Assigns a batch of blocks to lanes, with `width` blocks in a group. Blocks with a `place` must be sorted

@@ -121,6 +121,28 @@ std::optional<std::vector<ColumnFootprint>> cell_footprints(const Mesh& mesh, co
   return footprints;
 }
 
+/// The number of empty lanes below the lowest level for which the cells have the least state. A group of
+/// cells has the PML's states in all lanes if any of them needs them, so a PML should not spill into another
+/// group. `places` are those of the cells without empty lanes, and `spare_lanes` the most that fit.
+int cheapest_level_shift(const Domain& domain, const std::vector<int>& places, int spare_lanes, int lanes) {
+  constexpr int plain_group_cost = 1;
+  constexpr int pml_group_cost = 3;  // A prism has 5 fluxes, and 9 more states in a PML.
+  std::vector<int> cell_costs;
+  cell_costs.reserve(places.size());
+  for (const Cell cell : domain.mesh.cells())
+    cell_costs.push_back(domain.in_pml(cell) ? pml_group_cost : plain_group_cost);
+  std::vector<std::int64_t> costs;
+  for (int shift = 0; shift <= spare_lanes; ++shift) {
+    std::vector<int> group_costs((std::ranges::max(places) + shift) / lanes + 1, 0);
+    for (std::size_t cell = 0; cell < places.size(); ++cell) {
+      int& cost = group_costs[(places[cell] + shift) / lanes];
+      cost = std::max(cost, cell_costs[cell]);
+    }
+    costs.push_back(std::accumulate(group_costs.begin(), group_costs.end(), std::int64_t{0}));
+  }
+  return static_cast<int>(std::ranges::min_element(costs) - costs.begin());
+}
+
 /// The layers along one axis, or nothing if the mesh is not extruded along it.
 std::optional<Layers> layers_along(const Domain& domain, const Vec3& axis, int lanes) {
   const Mesh& mesh = domain.mesh;
@@ -136,13 +158,17 @@ std::optional<Layers> layers_along(const Domain& domain, const Vec3& axis, int l
     const auto [low, high] = std::minmax(columns[to_int(a)], columns[to_int(b)]);
     edge_footprints.push_back({{low, high}, std::min(levels[to_int(a)], levels[to_int(b)])});
   }
-  const auto cells = places_of(*footprints, count, stride);
-  const auto edges = places_of(edge_footprints, count, stride);
+  auto cells = places_of(*footprints, count, stride);
+  auto edges = places_of(edge_footprints, count, stride);
   if (!cells || !edges) return std::nullopt;
+  const int shift = cheapest_level_shift(domain, *cells, stride - 1 - std::ranges::max(levels), lanes);
+  for (int& place : *cells) place += shift;
+  for (int& place : *edges) place += shift;
 
   const int places = (std::ranges::max(*cells) / stride + 1) * stride;
   Layers layers{stride, {}, {cells->begin(), cells->end()}, {}, 1.0 * count_of(*cells) / places};
-  for (int node = 0; node < count_of(levels); ++node) layers.nodes.add(columns[node] * stride + levels[node]);
+  for (int node = 0; node < count_of(levels); ++node)
+    layers.nodes.add(columns[node] * stride + levels[node] + shift);
   // Several edges may share a place only if all are metal, and so carry no field.
   enum class Occupant : char { none, metal, field };
   std::vector<Occupant> occupants(std::ranges::max(*edges) + 1, Occupant::none);

@@ -11,7 +11,8 @@ namespace barywave {
 /// The structure of an extruded mesh, in which any cells may be missing. A column is everything above one
 /// node, edge or cell of the 2-D mesh, and a level is one of the planes between the layers. Each node, edge
 /// and cell has the index `column * stride + level`, called its place, where `level` is the lowest that it
-/// touches.
+/// touches. The levels need not start at 0: they are shifted so that a PML fills as few registers as
+/// possible.
 struct Layers {
   int stride = 0;          ///< the number of levels, rounded up to whole registers
   Table<Node, int> nodes;  ///< the place of each node

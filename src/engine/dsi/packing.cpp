@@ -116,7 +116,8 @@ std::optional<Block> as_brick_corner(const LaneAssignment& lanes, const Block& f
 /// expects all entries of B, even zeros.
 template <class Real>
 std::pair<int, int> choose_form(const LaneAssignment& lanes, const Block& first, Pack<Real>& pack) {
-  if (first.decay.size() > 0 || !first.weights.empty() || (!first.is_cell() && !lanes.layered)) return {};
+  const bool is_lossy = first.decay.size() > 0 || !first.weights.empty();
+  if ((is_lossy && !lanes.diagonal_losses) || (!first.is_cell() && !lanes.layered)) return {};
   const auto [low, end] = coupled_rows(lanes);
   if (!first.is_cell() && end <= max_unrolled_node_rows) {
     pack.form = static_cast<std::int8_t>(end);
@@ -290,6 +291,69 @@ void Packer<Real>::add_poles(const LaneAssignment& lanes, const Block& first, Dr
   if (!terms.empty()) pack.poles = arena_.copy(terms);
 }
 
+/// Returns the one stored arrangement of an admittance's poles in segments of the given width.
+template <class Real>
+const SegmentedPoles<Real>* Packer<Real>::segmented_poles(int admittance, int segment_width) {
+  const SegmentedPoles<Real>*& stored = segmented_poles_[{admittance, segment_width}];
+  if (stored != nullptr) return stored;
+  const Poles<Real>& poles = poles_[admittance];
+  const int count = count_of(poles.plain);
+  const int segments = std::min(width_ / segment_width, count);
+  const int registers = (count + segments - 1) / segments;
+  const auto positions = arena_.allocate<typename SegmentedPoles<Real>::Index>(width_);
+  for (int lane = 0; lane < width_; ++lane) positions[lane] = lane % segment_width;
+  const std::span<Real> coefficients = arena_.allocate<Real>(2 * registers * width_);
+  for (int k = 0; k < count; ++k) {
+    Real* segment = &coefficients[k / segments * 2 * width_ + k % segments * segment_width];
+    std::fill_n(segment, segment_width, poles.plain[k].a);
+    std::fill_n(segment + width_, segment_width, poles.plain[k].b);
+  }
+  const std::vector<SegmentedPoles<Real>> result{
+      {poles.conductance, segment_width, segments, registers, positions.data(), coefficients.data()}};
+  stored = arena_.copy(result).data();
+  return stored;
+}
+
+/// For a group with diagonal losses: adds the diagonal of W B and the state rows of each dispersive
+/// admittance.
+template <class Real>
+void Packer<Real>::add_row_poles(const LaneAssignment& lanes, const Block& first, Draft& draft) {
+  std::vector<PolesOnRow<Real>> terms;
+  std::vector<int> key;
+  for (int row = 0; row < draft.pack.size; ++row) {
+    for (const auto& entry : first.weights) {
+      const auto rate = [&](const Block& block) {
+        const auto found = block.weights.find(entry.first);
+        return found == block.weights.end() ? 0.0 : found->second.row(row).dot(block.response.col(row));
+      };
+      if (!append_coefficient(lanes, rate, false, draft.coefficients)) continue;
+      int first_lane = 0;
+      int end_lane = width_;
+      while (lane_values_[first_lane] == 0) ++first_lane;
+      while (lane_values_[end_lane - 1] == 0) --end_lane;
+      terms.push_back({row, first_lane, segmented_poles(entry.first, end_lane - first_lane)});
+      key.insert(key.end(), {row, entry.first, first_lane, end_lane});
+      draft.pack.state_rows += terms.back().poles->registers;
+    }
+  }
+  if (terms.empty()) return;
+  std::span<const PolesOnRow<Real>>& stored = row_poles_[key];
+  if (stored.empty()) stored = arena_.copy(terms);
+  draft.pack.row_poles = stored;
+}
+
+/// Adds the whole diagonal of D, and leaves out the round-off beside it.
+template <class Real>
+void Packer<Real>::add_diagonal_decay(const LaneAssignment& lanes, Draft& draft) {
+  Pattern pattern;
+  for (int row = 0; row < draft.pack.size; ++row) {
+    const auto decay = [&](const Block& block) { return padded_entry(block.decay, row, row); };
+    append_coefficient(lanes, decay, true, draft.coefficients);
+    pattern.insert(pattern.end(), {1, static_cast<std::uint16_t>(row)});
+  }
+  draft.pack.decay = intern(pattern);
+}
+
 template <class Real>
 auto Packer<Real>::draft(const LaneAssignment& lanes) -> Draft {
   const int first_lane = lanes.members[0].second;
@@ -301,7 +365,9 @@ auto Packer<Real>::draft(const LaneAssignment& lanes) -> Draft {
   pack.groups = count_of(lanes.blocks) / width_;
   pack.size = static_cast<int>(first.response.rows());
   pack.inputs = count_of(first.edges);
-  pack.state_rows = (first.weights.empty() ? 1 : 2) * pack.size;
+  pack.diagonal_losses = lanes.diagonal_losses;
+  const bool stores_pole_currents = !first.weights.empty() && !lanes.diagonal_losses;
+  pack.state_rows = (stores_pole_currents ? 2 : 1) * pack.size;
   pack.incidence = intern(first.incidence);
   pack.incidence_transposed = intern(transposed_incidence(first.incidence, pack.inputs));
   for (int k = 0; k < pack.inputs; ++k) {
@@ -317,13 +383,18 @@ auto Packer<Real>::draft(const LaneAssignment& lanes) -> Draft {
   }
   const std::pair<int, int> dense_rows = choose_form(lanes, first, pack);
   add_stretches(lanes, first, draft);
-  if (first.decay.size() > 0)
+  if (lanes.diagonal_losses) {
+    add_row_poles(lanes, first, draft);
+    if (first.decay.size() > 0) add_diagonal_decay(lanes, draft);
+  } else if (first.decay.size() > 0) {
     pack.decay = intern(append_matrix(lanes, &Block::decay, pack.size, false, draft.coefficients));
+  }
   const Pattern response =
       append_matrix(lanes, &Block::response, pack.size, true, draft.coefficients, dense_rows);
   pack.response = intern(response);
   pack.dense = count_of(response) == pack.size * (pack.size + 1) / 2;
-  add_poles(lanes, first, draft);
+  if (stores_pole_currents) add_poles(lanes, first, draft);
+  pack.pool_end = static_cast<std::uint32_t>(pool_.size());
   return draft;
 }
 

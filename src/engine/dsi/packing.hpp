@@ -45,11 +45,16 @@ class Packer {
                         std::vector<Real>& values, std::pair<int, int> dense_rows = {});
   void add_stretches(const LaneAssignment& lanes, const Block& first, Draft& draft);
   void add_poles(const LaneAssignment& lanes, const Block& first, Draft& draft);
+  const SegmentedPoles<Real>* segmented_poles(int admittance, int segment_width);
+  void add_row_poles(const LaneAssignment& lanes, const Block& first, Draft& draft);
+  void add_diagonal_decay(const LaneAssignment& lanes, Draft& draft);
 
   Arena& arena_;
   const std::vector<Poles<Real>>& poles_;
   int width_;
   std::map<Pattern, const std::uint16_t*> patterns_;
+  std::map<std::pair<int, int>, const SegmentedPoles<Real>*> segmented_poles_;  ///< by admittance and width
+  std::map<std::vector<int>, std::span<const PolesOnRow<Real>>> row_poles_;  ///< equal lists are stored once
   std::unordered_map<std::string, std::uint32_t> profiles_;  ///< offsets in `pool_`, by rounded values
   std::vector<Real> pool_;
   std::vector<double> lane_values_;  ///< work space: one coefficient of each block

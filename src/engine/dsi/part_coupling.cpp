@@ -86,8 +86,9 @@ struct StencilResolver {
         const int row = part.nodes->row_of(to_int(node), slot);
         resolved[load].push_back({&part.current[slot * fields.copies()], on_input[i]});
         resolved[load].push_back(part.nodes->state(to_int(node), row, on_state[i]));
-        if (!block.weights.empty())
-          resolved[load].push_back(part.nodes->pole_current(to_int(node), row, -on_input[i]));
+        if (block.weights.empty()) continue;
+        std::ranges::copy(part.nodes->pole_current(to_int(node), row, -on_input[i]),
+                          std::back_inserter(resolved[load]));
       }
     }
   }

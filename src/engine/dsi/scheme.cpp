@@ -35,6 +35,32 @@ std::array<int, 8> corner_places_in_order(const Mesh& mesh, const Layers& layers
   return places;
 }
 
+/// An off-diagonal entry below this fraction of the diagonal entry in its row is round-off in the mesh's
+/// coordinates.
+constexpr double diagonal_loss_tolerance = 1e-10;
+
+bool is_diagonal_to_round_off(const Matrix& matrix) {
+  for (int i = 0; i < matrix.rows(); ++i) {
+    const double limit = diagonal_loss_tolerance * std::abs(matrix(i, i));
+    for (int j = 0; j < matrix.cols(); ++j) {
+      if (j != i && std::abs(matrix(i, j)) > limit) return false;
+    }
+  }
+  return true;
+}
+
+/// See `Block::has_diagonal_losses`.
+bool are_losses_diagonal(const Block& node, const std::vector<Admittance>& admittances) {
+  const auto is_resonant = [](const RlcBranch& branch) {
+    return branch.inductance > 0 && branch.elastance > 0;
+  };
+  for (const auto& [number, weight] : node.weights) {
+    if (std::ranges::any_of(admittances[number].branches, is_resonant)) return false;
+    if (!is_diagonal_to_round_off(weight.lazyProduct(node.response))) return false;
+  }
+  return is_diagonal_to_round_off(node.decay);
+}
+
 }  // namespace
 
 // Boost does not mark the move constructor of small_vector as noexcept.
@@ -269,6 +295,7 @@ Block BlockScheme::node_block(Node node) const {
   if (!g.isZero(0)) block.decay = reordered(g) * block.response;
   for (auto& entry : block.weights) entry.second = reordered(entry.second);
   std::erase_if(block.weights, [](const auto& entry) { return entry.second.isZero(0); });
+  block.has_diagonal_losses = layers() != nullptr && are_losses_diagonal(block, operators_.admittances);
   return block;
 }
 

@@ -27,6 +27,11 @@ struct Block {
   Matrix decay;                   ///< D, the fraction of the state lost in one step; empty without loss
   std::map<int, Matrix> weights;  ///< W, by the number of each dispersive admittance
   std::vector<Stretch> stretches;
+  /// For a node of a layered mesh: D and each W B are diagonal, and all poles are of first order. The current
+  /// of the poles, W Y(B y) = W B Y(y) for an admittance Y, then follows from each entry of y alone. That
+  /// holds wherever the materials change only from layer to layer, since all the matrices of a node are then
+  /// proportional in the plane.
+  bool has_diagonal_losses = false;
 
   bool is_cell() const { return !incidence.empty(); }
 };

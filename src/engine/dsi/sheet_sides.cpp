@@ -14,8 +14,7 @@ constexpr int shared_between_ranks = -1;
 /// A weight that is smaller than this fraction of the largest one in its cell is only round-off.
 constexpr double negligible_sheet_weight = 1e-9;
 
-/// Two orthogonal unit vectors in a face. The first follows an edge, so that most weights of a brick are
-/// zero.
+/// Two orthogonal unit vectors in a face. The first follows an edge.
 std::array<Vec3, networks_per_face> tangents_of_face(const Domain& domain, Face face) {
   const Vec3 normal = domain.dual.face_areas[face].normalized();
   const Vec3 edge = domain.mesh.vector(domain.mesh.face_edges[face][0].id());
@@ -23,12 +22,15 @@ std::array<Vec3, networks_per_face> tangents_of_face(const Domain& domain, Face 
   return {across.cross(normal), across};
 }
 
-/// Calls `visit(row, weight)` for the weights that are more than round-off.
-template <class Visit>
-void for_each_significant_weight(const Vector& weights, const Visit& visit) {
-  const double threshold = negligible_sheet_weight * weights.cwiseAbs().maxCoeff();
-  for (int row = 0; row < weights.size(); ++row) {
-    if (std::abs(weights[row]) > threshold) visit(row, weights[row]);
+/// Calls `body(term, copy)` for each term and each copy of the fields. The fluxes are scattered over memory,
+/// so those of later terms are prefetched.
+template <class Term, class Body>
+void for_each_term(std::span<const Term> terms, int copies, const Body& body) {
+  constexpr std::size_t terms_ahead = 96;  // Their work takes about as long as an access to main memory.
+  for (std::size_t k = 0; k < terms.size(); ++k) {
+    if (k + terms_ahead < terms.size()) __builtin_prefetch(terms[k + terms_ahead].flux);
+    body(terms[k], 0);
+    for (int copy = 1; copy < copies; ++copy) body(terms[k], copy);
   }
 }
 
@@ -58,17 +60,26 @@ struct SheetSides<Real>::Builder {
         groups[{partition.cells[first] % fields.threads(), sheet.odd_admittance}].push_back(face);
       }
     }
-    for (auto& entry : groups) std::ranges::sort(entry.second);
+    // The order of the cells in memory lets the processor prefetch their states.
+    const auto memory_order = [&](Face face) {
+      const Cell cell = domain.mesh.face_cells[face][0];
+      return std::pair(scheme.layers() != nullptr ? scheme.layers()->cells[cell] : to_int(cell), face);
+    };
+    for (auto& entry : groups) std::ranges::sort(entry.second, {}, memory_order);
     return groups;
   }
 
-  /// Adds the terms that read `weights` times the state of a cell into `mean_field`.
-  static void add_readings(const Stage<Real>& stage, Cell cell, const Vector& weights, Real* mean_field,
-                           Group& group) {
-    for_each_significant_weight(weights, [&](int row, double weight) {
-      group.readings.push_back(
-          {stage.state(to_int(cell), row, 1).value, mean_field, static_cast<Real>(weight)});
-    });
+  /// Adds a term for each row of a cell's state whose `weights`, one for each direction, are more than
+  /// round-off.
+  static void add_terms(const Stage<Real>& stage, Cell cell, const Matrix& weights, Real* networks,
+                        std::vector<Term>& terms) {
+    const double threshold = negligible_sheet_weight * weights.cwiseAbs().maxCoeff();
+    for (int row = 0; row < weights.rows(); ++row) {
+      if (weights.row(row).cwiseAbs().maxCoeff() <= threshold) continue;
+      terms.push_back({stage.state(to_int(cell), row, 1).value,
+                       networks,
+                       {static_cast<Real>(weights(row, 0)), static_cast<Real>(weights(row, 1))}});
+    }
   }
 
   /// Connects one of its cells to the networks of a face, whose first one has the index `first` in the
@@ -80,24 +91,25 @@ struct SheetSides<Real>::Builder {
     const double volume = volume_of(domain.mesh, domain.dual, cell);
     const BlockScheme::UniformField uniform = scheme.uniform_field(cell);
     const int fine_part = local != nullptr ? local->partition().cells[cell] : -1;
+    const auto [along, across] = tangents_of_face(domain, face);
+    // Each of the two cells supplies half of the mean field, and takes half of the magnetic current.
+    Matrix shares(3, networks_per_face);
+    shares << along / (2 * volume), across / (2 * volume);
+    const Matrix reading = uniform.integral_of_h.lazyProduct(shares);
+    const Matrix drive = area * uniform.fluxes.lazyProduct(shares);
+    Real* jumps = &group.states[first];
+    Real* mean_fields = jumps + stiffnesses.size();
+    add_terms(stage, cell, reading, mean_fields, group.readings);
+    if (fine_part >= 0) {
+      const Matrix correction = local->scheme().uniform_field(cell).integral_of_h.lazyProduct(shares);
+      add_terms(*local->fields().part(fine_part % fields.threads()).cells, cell, correction, mean_fields,
+                group.readings);
+    }
+    add_terms(stage, cell, -drive, jumps, drives[thread]);
     int index = first;
-    for (const Vec3& tangent : tangents_of_face(domain, face)) {
-      // Each of the two cells supplies half of the mean field, and takes half of the magnetic current.
-      const Vec3 share = tangent / (2 * volume);
-      const Vector reading = uniform.integral_of_h * share;
-      const Vector drive = area * uniform.fluxes * share;
-      Real* jump = &group.states[index];
-      Real* mean_field = jump + stiffnesses.size();
-      add_readings(stage, cell, reading, mean_field, group);
-      if (fine_part >= 0) {
-        const Vector correction = local->scheme().uniform_field(cell).integral_of_h * share;
-        add_readings(*local->fields().part(fine_part % fields.threads()).cells, cell, correction, mean_field,
-                     group);
-      }
-      for_each_significant_weight(drive, [&](int row, double weight) {
-        drives[thread].push_back({jump, stage.state(to_int(cell), row, 1).value, static_cast<Real>(-weight)});
-      });
-      for (int copy = 0; copy < fields.copies(); ++copy) stiffnesses[index++] += std::abs(reading.dot(drive));
+    for (int direction = 0; direction < networks_per_face; ++direction) {
+      const double stiffness = std::abs(reading.col(direction).dot(drive.col(direction)));
+      for (int copy = 0; copy < fields.copies(); ++copy) stiffnesses[index++] += stiffness;
     }
   }
 
@@ -131,26 +143,25 @@ SheetSides<Real>::SheetSides(const BlockScheme& scheme, const WorkPartition& par
 }
 
 template <class Real>
-void SheetSides<Real>::add_terms(std::span<const Term> terms) const {
-  const int copies = fields_.copies();
-  if (copies == 1) {
-    for (const Term& term : terms) *term.to += term.weight * *term.from;
-    return;
-  }
-  for (const Term& term : terms) {
-    for (int copy = 0; copy < copies; ++copy) term.to[copy] += term.weight * term.from[copy];
-  }
-}
-
-template <class Real>
 void SheetSides<Real>::read_mean_fields(Group& group) const {
   std::fill_n(group.networks->mean_fields(group.states.data()), group.networks->size(), Real{0});
-  add_terms(group.readings);
+  const int copies = fields_.copies();
+  for_each_term<Term>(group.readings, copies, [copies](const Term& term, int copy) {
+    const Real flux = term.flux[copy];
+    term.networks[copy] += term.weights[0] * flux;
+    term.networks[copies + copy] += term.weights[1] * flux;
+  });
 }
 
 template <class Real>
 void SheetSides<Real>::add_magnetic_currents() const {
-  fields_.for_own_parts([&](int thread, const auto&) { add_terms(drives_[thread]); });
+  const int copies = fields_.copies();
+  fields_.for_own_parts([&](int thread, const auto&) {
+    for_each_term<Term>(drives_[thread], copies, [copies](const Term& term, int copy) {
+      term.flux[copy] +=
+          term.weights[0] * term.networks[copy] + term.weights[1] * term.networks[copies + copy];
+    });
+  });
 }
 
 template <class Real>

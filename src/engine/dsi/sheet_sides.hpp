@@ -30,11 +30,11 @@ class SheetSides {
   void visit_state(const std::function<void(std::span<Real>)>& visit);
 
  private:
-  /// Adds `weight` times the value at `from` to that at `to`, in each copy of the fields.
+  /// Links one flux of a cell with the two networks of a face, in each copy of the fields.
   struct Term {
-    const Real* from;
-    Real* to;
-    Real weight;
+    Real* flux;
+    Real* networks;               ///< their jumps or their mean fields, with the shape (directions, copies)
+    std::array<Real, 2> weights;  ///< for each direction
   };
   /// The networks of the faces that have the same admittance and are stepped by the same thread.
   struct Group {
@@ -45,7 +45,6 @@ class SheetSides {
   struct Builder;
 
   void read_mean_fields(Group& group) const;
-  void add_terms(std::span<const Term> terms) const;
 
   const Fields<Real>& fields_;
   std::vector<std::deque<Group>> groups_;  ///< for each thread

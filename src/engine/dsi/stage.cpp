@@ -1,6 +1,7 @@
 #include "engine/dsi/stage.hpp"
 
 #include <cstring>
+#include <utility>
 
 namespace barywave {
 namespace {
@@ -183,8 +184,36 @@ ResolvedTerm<Real> Stage<Real>::state(int block, int row, double weight) const {
 }
 
 template <class Real>
-ResolvedTerm<Real> Stage<Real>::pole_current(int block, int row, double weight) const {
-  return state(block, packs_[location_of(block).pack].size + row, weight);
+std::vector<ResolvedTerm<Real>> Stage<Real>::pole_current(int block, int row, double weight) const {
+  const BlockLocation& location = location_of(block);
+  const Pack<Real>& pack = packs_[location.pack];
+  if (!pack.diagonal_losses) return {state(block, pack.size + row, weight)};
+
+  // These poles store no current, so the terms repeat the kernel's calculation. Their pack has one group.
+  std::vector<ResolvedTerm<Real>> terms;
+  const int lanes = kernels_.lanes;
+  Real* next_states = pack.state + pack.size * lanes;
+  for (int k = 0; k < count_of(pack.row_poles); ++k) {
+    const PolesOnRow<Real>& entry = pack.row_poles[k];
+    const SegmentedPoles<Real>& poles = *entry.poles;
+    Real* states = std::exchange(next_states, next_states + poles.registers * lanes);
+    const int position = location.place - entry.first_lane;
+    if (entry.row != row || position < 0 || position >= poles.width) continue;
+    std::uint32_t profile = 0;
+    std::memcpy(&profile, pack.coefficients + 2 * k + 1, sizeof(profile));
+    const double rate = weight * (pack.coefficients[2 * k] * pool_[profile + location.place]);
+    double conductance = poles.conductance;
+    for (int number = 0; number < poles.registers; ++number) {
+      const Real* a = poles.coefficients + 2 * number * lanes;
+      const Real* b = a + lanes;
+      for (int lane = position; lane < poles.segments * poles.width; lane += poles.width) {
+        conductance += a[lane] / 2.0;
+        terms.push_back({states + number * lanes + lane, rate * (1 - b[lane] / 2.0)});
+      }
+    }
+    terms.push_back(state(block, row, rate * conductance));
+  }
+  return terms;
 }
 
 template <class Real>

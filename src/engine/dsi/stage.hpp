@@ -35,8 +35,8 @@ class Stage {
 
   /// A stencil term that points at one row of a block's state y.
   ResolvedTerm<Real> state(int block, int row, double weight) const;
-  /// A stencil term that points at the current that a node's poles will draw from that row in the next step.
-  ResolvedTerm<Real> pole_current(int block, int row, double weight) const;
+  /// Stencil terms that add up to the current that a node's poles will draw from that row in the next step.
+  std::vector<ResolvedTerm<Real>> pole_current(int block, int row, double weight) const;
   /// The row of a node's state that belongs to a local slot.
   int row_of(int block, int slot) const;
 

@@ -133,7 +133,6 @@ Geometry load_geometry(const Case& description, const ScriptPermissions& permiss
   std::optional<LayoutModel> layout;
   if (has_layout(description))
     layout = make_layout_model(description, [&](const std::filesystem::path& file) { permissions.check(file); });
-  if (const char* dump = std::getenv("DUMP")) { FILE* o = fopen(dump, "w"); int li = 0; for (auto& l : layout->view.layers) { for (auto& c : l.outlines) { fprintf(o, "%d", li); for (auto& p : c) fprintf(o, " %.9g %.9g", p[0] / request.unit.metres, p[1] / request.unit.metres); fprintf(o, "\n"); } ++li; } fclose(o); for (auto& t : layout->notes) if (t.find("simplified") != t.npos) puts(t.c_str()); fflush(stdout); } // DUMP
   const Case& expanded = layout ? layout->description : description;
   const ScratchFolder scratch;
   const auto load = [&] {
@@ -154,12 +153,6 @@ Geometry load_geometry(const Case& description, const ScriptPermissions& permiss
           geometry.elements.thin_solids);
   geometry.elements.origin = request.origin;
   geometry.elements.unit = request.unit;
-  if (const char* dump = std::getenv("DUMP")) { // DUMP
-    const Elements& e = geometry.elements; std::set<double> zs; for (const Vec3& p : e.points) zs.insert(p.z()); // DUMP
-    FILE* o = fopen(dump, "w"); const double z0 = *zs.rbegin(); int n = 0; // DUMP
-    for (const int f : e.facets.ids()) { bool top = true; for (Node k : e.facets[f]) top = top && e.points[k].z() == z0; if (!top) continue; ++n; fprintf(o, "P"); for (Node k : e.facets[f]) fprintf(o, " %.9g %.9g", e.points[k].x() / e.unit.metres, e.points[k].y() / e.unit.metres); fprintf(o, "\n"); } // DUMP
-    int li = 0; for (auto& l : layout->view.layers) { for (auto& c : l.outlines) { fprintf(o, "%d", li); for (auto& p : c) fprintf(o, " %.9g %.9g", p[0] / e.unit.metres, p[1] / e.unit.metres); fprintf(o, "\n"); } ++li; } // DUMP
-    fclose(o); printf("cells %d plan %d layers %d:", count_of(e.shapes), n, int(zs.size()) - 1); for (double z : zs) printf(" %.4g", z / e.unit.metres); printf("\n"); for (auto& t : geometry.notes) if (t.find("assumed") == t.npos) puts(t.c_str()); for (auto& t : geometry.warnings) puts(t.c_str()); fflush(stdout); std::_Exit(0); } // DUMP
   geometry.description = with_thickness_of_solids(with_metal_sheets(expanded));
   if (layout) {
     drop_absent_surfaces(geometry.description.boundaries, geometry.elements);

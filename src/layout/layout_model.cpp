@@ -15,7 +15,7 @@
 namespace barywave {
 namespace {
 
-constexpr double default_tolerance_in_wavelengths = 1.0 / 200;
+constexpr double default_tolerance_in_wavelengths = 1.0 / 400;
 /// Wider metal is fed by a probe, since its voltage varies across it.
 constexpr double widest_terminal_in_wavelengths = 1.0 / 8;
 
@@ -48,6 +48,7 @@ void remove_unreached_parts(CutOut& cut, const std::vector<Terminals>& all, cons
   const bool has_other_parts = !description.shapes.empty() || !description.wires.empty() || !description.sources.empty();
   if (has_other_parts || all.empty()) return;
   remove_shielded_layers(cut, std::ranges::min(layers), std::ranges::max(layers), context);
+  remove_passing_lines(cut, points, context);
   remove_unused_ground_pads(cut, points, context);
 }
 
@@ -188,7 +189,7 @@ LayoutModel make_layout_model(const Case& description, const FileCheck& check_fi
   for (const Terminals& own : terminals) {
     if (!own.is_line) add_lumped_sheet(own, cut, made.metal, wavelength, model, context);
   }
-  model.air = surround_cut_out(cut, model.windows, model.description, context.locate);
+  model.air = surround_cut_out(cut, *model.gaps, terminals, model.windows, model.description, context.locate);
   add_entries(model.description.materials, made.materials, &Material::regions, read.stack, description.shapes);
   add_entries(model.description.boundaries, made.boundaries, &Boundary::surfaces, read.stack, description.shapes);
   model.notes = std::move(context.notes);

@@ -290,7 +290,7 @@ Keys<LayoutSettings> layout_keys() {
           "Two opposite corners of the rectangle that is cut out."),
       key("nets", &L::nets, {.default_text = "all copper", .basic = true}, "The nets whose copper is kept."),
       key("outline", &L::outline, {}, "A Gerber file with the outline of the board."),
-      key("tolerance", &L::tolerance, {.unit = length, .range = positive, .default_text = "a 200th of the shortest wavelength"},
+      key("tolerance", &L::tolerance, {.unit = length, .range = positive, .default_text = "a 400th of the shortest wavelength"},
           "The most by which an edge of metal is moved in simplifying it."),
       tables("drills", &L::drills, drill, {"Drill files", "The holes of a board that is given by Gerber files."}, most_layers)};
 }

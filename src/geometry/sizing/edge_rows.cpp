@@ -8,13 +8,14 @@
 #include "core/distance.hpp"
 #include "geometry/gmsh/model_queries.hpp"
 #include "geometry/sizing/plan_grid.hpp"
+#include "core/ids.hpp"
 
 namespace barywave {
 namespace {
 
 /// A triangle is at most this many times as long as it is wide. Longer ones would become very obtuse where
 /// the rows of two edges meet.
-const double greatest_stretch = knob("STRETCH", 4);
+constexpr double greatest_stretch = 4;
 /// Stretching leaves this many cells in a wavelength, for an error in phase under 0.4 % at the top of the
 /// band.
 constexpr double stretched_cells_per_wavelength = 20;
@@ -22,7 +23,11 @@ constexpr double stretched_cells_per_wavelength = 20;
 constexpr double stretched_facet_multiple = 2;
 /// A straight edge is stretched only if it is this many cells long. Where rows start and end, the cells are
 /// irregular, and a board with many short edges would lose accuracy there.
-const double shortest_stretched_line = knob("SHORT", 60);
+constexpr double shortest_stretched_line = 60;
+/// A layout has far more edge than a drawn model, and so gets looser limits. They add under 0.03 % to the error
+/// in a microstrip's phase.
+constexpr double greatest_stretch_in_layout = 6;
+constexpr double shortest_stretched_line_in_layout = 20;
 /// Where an edge's cells are under this fraction of its widest, it passes a local gap. The field there varies
 /// along the edge too, so the cells are not stretched.
 constexpr double local_gap_fraction = 0.5;
@@ -62,7 +67,7 @@ std::vector<SizeSource> sizes_from_shapes(const std::vector<SizingCurve>& curves
     const std::vector<Vec3>& points = curve.points;
     double length = 0;
     for (std::size_t k = 1; k < points.size(); ++k) length += (points[k] - points[k - 1]).norm();
-    const double size = std::min(length, tightest_circumference(points) / cells_in_circle);
+    const double size = curve.size_beside * std::min(length, tightest_circumference(points) / cells_in_circle);
     if (size >= largest) continue;
     for (std::size_t k = 1; k < points.size(); ++k) sources.push_back({{points[k - 1], points[k]}, size});
   }
@@ -124,15 +129,18 @@ std::vector<SizeSource> stretched_sources(const std::vector<SizingCurve>& curves
     const double facet = tightest_circumference(curve.points) / sizer.cells_in_circle();
     longest.push_back(std::min(by_wavelength, facet / stretched_facet_multiple));
   }
+  const bool is_layout = sizer.layout_gaps() != nullptr;
+  const double stretch = is_layout ? greatest_stretch_in_layout : greatest_stretch;
+  const double shortest_line = is_layout ? shortest_stretched_line_in_layout : shortest_stretched_line;
   std::vector<double> widest(curves.size(), 0);
   for (const SizeSource& source : sources) widest[source.curve] = std::max(widest[source.curve], source.size);
   for (SizeSource& source : sources) {
     if (source.size < local_gap_fraction * widest[source.curve]) continue;
     const std::vector<Vec3>& points = curves[source.curve].points;
     const bool is_short_line =
-        points.size() == 2 && (points[1] - points[0]).norm() < shortest_stretched_line * source.size;
+        points.size() == 2 && (points[1] - points[0]).norm() < shortest_line * source.size;
     if (is_metal_edge[source.curve] && !is_short_line)
-      source.size = std::clamp(longest[source.curve], source.size, greatest_stretch * source.size);
+      source.size = std::clamp(longest[source.curve], source.size, stretch * source.size);
   }
   for (const Vec3& corner : corners_of_metal(curves, is_metal_edge))
     sources.push_back({{corner, corner}, widths(corner)});
@@ -148,6 +156,8 @@ struct RowBase {
   Vec3 inward;    ///< the unit normal into the surface
   double length;  ///< of the cells along the edge
   int surface;
+  std::size_t node;
+  std::size_t next_node;  ///< along the edge
 };
 
 Vec3 position_of_node(std::size_t node) {
@@ -196,16 +206,23 @@ std::vector<RowBase> find_row_bases(const std::vector<bool>& is_metal_edge) {
         const Vec3 after = position_of_node(next->second) - point;
         if (!continues_smoothly(before, after)) continue;
         const Vec3 inward = Vec3::UnitZ().cross(before.normalized() + after.normalized()).normalized();
-        bases.push_back({point, inward, std::min(before.norm(), after.norm()), surface});
+        bases.push_back({point, inward, std::min(before.norm(), after.norm()), surface, middle, next->second});
       }
     }
   }
   return bases;
 }
 
-/// The nodes of the rows in each surface. They stand on the normals of the edges, so that the triangles
-/// between them have right angles.
-std::map<int, std::vector<Vec3>> place_rows(const std::vector<RowBase>& bases,
+/// The rows in one surface.
+struct EdgeRows {
+  std::vector<Vec3> nodes;
+  /// Pairs of nodes that an edge must join. Where the rows of two facing edges are staggered, the triangles
+  /// would otherwise cut across them, and include slivers.
+  std::vector<std::pair<int, int>> joins;
+};
+
+/// The nodes stand on the normals of the edges, so that the triangles between them have right angles.
+std::map<int, EdgeRows> place_rows(const std::vector<RowBase>& bases,
                                             const std::vector<SizingCurve>& curves, const SizeField& widths) {
   std::vector<Segment3d> segments;
   std::vector<Box> boxes;
@@ -216,40 +233,71 @@ std::map<int, std::vector<Vec3>> place_rows(const std::vector<RowBase>& bases,
     }
   }
   const BoxIndex index(boxes);
-  const auto is_nearest_to_base = [&](const RowBase& base, double depth) {
+  const auto is_clear = [&](const Vec3& point, double distance) {
     constexpr double allowance_for_facets = 0.95;
-    const Vec3 point = base.point + depth * base.inward;
-    return std::ranges::none_of(index.near(Box(point), depth), [&](int k) {
-      return distance_to_segment(point, segments[k][0], segments[k][1]) < allowance_for_facets * depth;
+    return std::ranges::none_of(index.near(Box(point), distance), [&](int k) {
+      return distance_to_segment(point, segments[k][0], segments[k][1]) < allowance_for_facets * distance;
     });
   };
 
-  std::map<int, std::vector<Vec3>> nodes;
+  struct Column {
+    std::vector<int> nodes;
+    bool is_cut_short = false;  ///< by a facing curve
+  };
+  std::map<int, EdgeRows> rows;
+  std::map<std::pair<int, std::size_t>, Column> columns;  // by the surface and the node of their base
   for (const RowBase& base : bases) {
+    Column& column = columns[{base.surface, base.node}];
     double width = widths(base.point);
     double depth = width;
-    while (width < widest_row_per_length * base.length &&
-           is_nearest_to_base(base, depth + row_clearance * width)) {
-      nodes[base.surface].push_back(base.point + depth * base.inward);
+    while (width < widest_row_per_length * base.length) {
+      const double reach = depth + row_clearance * width;
+      column.is_cut_short = !is_clear(base.point + reach * base.inward, reach);
+      if (column.is_cut_short) break;
+      column.nodes.push_back(count_of(rows[base.surface].nodes));
+      rows[base.surface].nodes.emplace_back(base.point + depth * base.inward);
       width *= brick_growth_ratio;
       depth += width;
     }
   }
-  return nodes;
+  for (const RowBase& base : bases) {
+    const Column& own = columns.at({base.surface, base.node});
+    const auto next = columns.find({base.surface, base.next_node});
+    if (next == columns.end() || !own.is_cut_short || !next->second.is_cut_short) continue;
+    for (std::size_t row = 0; row < std::min(own.nodes.size(), next->second.nodes.size()); ++row) {
+      const Vec3& from = rows[base.surface].nodes[own.nodes[row]];
+      const Vec3& to = rows[base.surface].nodes[next->second.nodes[row]];
+      const double depth = std::min((from - base.point).dot(base.inward), (to - base.point).dot(base.inward));
+      const auto is_clear_at = [&](double along) { return is_clear(from + along * (to - from), depth); };
+      if (depth > 0 && std::ranges::all_of(std::array{0.2, 0.4, 0.6, 0.8}, is_clear_at))
+        rows[base.surface].joins.emplace_back(own.nodes[row], next->second.nodes[row]);
+    }
+  }
+  return rows;
 }
 
-/// The points belong to Gmsh's built-in kernel, since OpenCASCADE's would bring back the removed footprints.
-void embed_nodes(const std::map<int, std::vector<Vec3>>& nodes) {
-  gmsh::vectorpair points;
-  gmsh::model::getEntities(points, 0);
-  int last_tag = std::ranges::max(points).second;
-  std::map<int, std::vector<int>> tags;
-  for (const auto& [surface, positions] : nodes) {
-    for (const Vec3& at : positions)
-      tags[surface].push_back(gmsh::model::geo::addPoint(at.x(), at.y(), 0, 0, ++last_tag));
+/// The entities belong to Gmsh's built-in kernel, since OpenCASCADE's would bring back the removed footprints.
+void embed_rows(const std::map<int, EdgeRows>& rows) {
+  const auto last_tag_of = [](int dimension) {
+    gmsh::vectorpair entities;
+    gmsh::model::getEntities(entities, dimension);
+    return std::ranges::max(entities).second;
+  };
+  int last_point = last_tag_of(0);
+  int last_curve = last_tag_of(1);
+  std::map<int, std::array<std::vector<int>, 2>> tags;  // of the points and the lines in each surface
+  for (const auto& [surface, own] : rows) {
+    auto& [points, lines] = tags[surface];
+    for (const Vec3& at : own.nodes) points.push_back(gmsh::model::geo::addPoint(at.x(), at.y(), 0, 0, ++last_point));
+    for (const auto& [from, to] : own.joins) {
+      lines.push_back(gmsh::model::geo::addLine(points[from], points[to], ++last_curve));
+      gmsh::model::geo::mesh::setTransfiniteCurve(lines.back(), 2);
+    }
   }
   gmsh::model::geo::synchronize();
-  for (const auto& [surface, own] : tags) gmsh::model::mesh::embed(0, own, 2, surface);
+  for (const auto& [surface, own] : tags) {
+    for (const int dimension : {0, 1}) gmsh::model::mesh::embed(dimension, own[dimension], 2, surface);
+  }
 }
 
 }  // namespace
@@ -271,7 +319,7 @@ bool size_board_triangles(const std::vector<SizingCurve>& curves, const std::vec
   gmsh::model::mesh::generate(2);
   const std::vector<RowBase> bases = find_row_bases(is_metal_edge);
   gmsh::model::mesh::clear();
-  embed_nodes(place_rows(bases, curves, widths));
+  embed_rows(place_rows(bases, curves, widths));
   return true;
 }
 

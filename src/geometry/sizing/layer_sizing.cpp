@@ -10,6 +10,7 @@
 #include "geometry/sizing/polar_grid.hpp"
 #include "mesh/grading.hpp"
 #include "geometry/sizing/layout_edges.hpp"
+#include "geometry/sizing/layout_heights.hpp"
 
 namespace barywave {
 namespace {
@@ -26,6 +27,13 @@ constexpr double rectangles_per_wavelength_along_edges = 30;
 /// A line with n layers in a wavelength reflects up to (2 pi / n)^2 / 8 between matched ports. This gives
 /// -53 dB.
 constexpr double coaxial_layers_per_wavelength = 48;
+
+/// In a layout, as multiples of the smallest cell: the least height that a triangle should have, and the
+/// thickest layer at the metal that has this cell.
+constexpr double thinnest_triangle_in_cells = 0.7;
+constexpr double thickest_layer_at_gap = 1.55;
+/// A brick steps this many times as fast as a prism, so a layout takes that many more of them.
+constexpr double prism_cost_in_bricks = 3;
 
 /// For each curve of the plan view, by its tag, the bodies that have an edge there.
 using BodiesAtCurves = std::map<int, std::vector<int>>;
@@ -169,31 +177,13 @@ std::vector<GradedInterval> layer_intervals(const std::vector<double>& levels,
   return intervals;
 }
 
-/// Every layer repeats all the small cells of the plan view, and little energy lies far from the metal. So
-/// beyond a few layers from it, each layer may be much thicker than the last.
-void grow_faster_far_from(const std::vector<ThicknessLimit>& limits, std::vector<GradedInterval>& intervals) {
-  const double far_growth_ratio = knob("FAR", 2.2);
-  const double near_reach_in_layers = knob("NEAR", 5);
+/// The heights within a few of the thinnest layers from any metal.
+HeightRange range_near_metal(const std::vector<ThicknessLimit>& limits) {
+  constexpr double reach_in_layers = 5;
   HeightRange near{infinity, -infinity};
-  for (const auto& [z, thickness] : limits) {
-    near.bottom = std::min(near.bottom, z - near_reach_in_layers * thickness);
-    near.top = std::max(near.top, z + near_reach_in_layers * thickness);
-  }
-  for (const double z : {near.bottom, near.top}) {
-    const auto interval = std::ranges::find_if(intervals, [&](const GradedInterval& own) { return z > own.from && z < own.to; });
-    if (interval == intervals.end()) continue;
-    const double near_part = z == near.top ? z - interval->from : interval->to - z;
-    const double reach = (near.top - near.bottom) / 2;
-    // A part that is too thin for layers of its own stays with the other.
-    if (std::min(near_part, interval->to - interval->from - near_part) < reach / near_reach_in_layers * 2) continue;
-    GradedInterval upper = *interval;
-    interval->to = upper.from = z;
-    interval->last = upper.first = infinity;
-    intervals.insert(interval + 1, upper);
-  }
-  for (GradedInterval& interval : intervals) {
-    if (near.distance_to((interval.from + interval.to) / 2) > 0) interval.ratio = far_growth_ratio;
-  }
+  for (const auto& [z, thickness] : limits)
+    near = {std::min(near.bottom, z - reach_in_layers * thickness), std::max(near.top, z + reach_in_layers * thickness)};
+  return near;
 }
 
 /// The curves of the plan view. The lists run in parallel.
@@ -259,7 +249,8 @@ PlanCurves survey_plan(const std::vector<Body>& bodies, const PlanView& plan, co
       const bool is_via = bodies[body].island && sizer.layout_gaps()->is_via(*bodies[body].island);
       curve.largest = std::min(curve.largest.value_or(largest), is_via ? largest : size_at_edge(heights, gap, cells_in_gap, largest));
     }
-    result.layout_edges.push_back(layout_edge_of(curve, bodies, conductors, sizer));
+    const LayoutEdge& edge = result.layout_edges.emplace_back(layout_edge_of(curve, bodies, conductors, sizer));
+    if (sizer.layout_gaps() != nullptr && curve.points.size() == 2) curve.size_beside = size_beside_short_edge(edge);
     result.curves.push_back(std::move(curve));
     result.bodies.push_back(edges[tag]);
     result.conductors.push_back(std::move(conductors));
@@ -273,6 +264,7 @@ double gap_in_plan(const PlanCurves& survey, const PlanView& plan, const StackUp
   const std::vector<int>& own = survey.conductors[one];
   const std::vector<int>& facing = survey.conductors[other];
   const bool is_between_conductors = !own.empty() && !facing.empty();
+  if (!is_between_conductors && survey.layout_edges[one].is_via) return infinity;
   if (!is_between_conductors && distance <= foil_thickness_limit(largest)) return infinity;
   // The wall of a tube or a screen has no field inside it. The width of a strip does count, since its edges
   // interact.
@@ -289,13 +281,18 @@ double gap_in_plan(const PlanCurves& survey, const PlanView& plan, const StackUp
 
 /// The layers at the top and the bottom of a conductor are as thin as the smallest cells along its edges.
 std::vector<ThicknessLimit> thickness_limits(const std::vector<Body>& bodies, const PlanCurves& survey, const PlanView& plan,
-                                             const std::vector<SizeSource>& sources) {
+                                             const std::vector<SizeSource>& sources, const std::map<double, double>& edge_sizes) {
   std::map<double, double> thinnest;
   for (const SizeSource& source : sources) {
+    if (survey.layout_edges[source.curve].is_via) continue;
     for (const int body : survey.conductors[source.curve]) {
       for (const double z : {plan.heights[body].bottom, plan.heights[body].top}) {
-        const bool is_thick_layer = bodies[body].is_layer && bodies[body].is_solid();
-        const double wanted = (is_thick_layer ? knob("ZL", 1.55) : 1) * source.size;
+        double wanted = source.size;
+        if (bodies[body].is_layer) {
+          // The narrowest gap of a layout may be a small part of it, and yet would set the time step everywhere.
+          const double usual = bodies[body].is_solid() ? infinity : edge_sizes.at(plan.heights[body].bottom);
+          wanted = std::clamp(usual, source.size, thickest_layer_at_gap * source.size);
+        }
         double& thickness = thinnest.try_emplace(z, wanted).first->second;
         thickness = std::min(thickness, wanted);
       }
@@ -333,6 +330,7 @@ std::map<double, double> usual_edge_sizes(const PlanCurves& survey, const PlanVi
 
 LayerSizes size_layers(const std::vector<Body>& bodies, const PlanView& plan, const CellSizer& sizer,
                        double largest) {
+  const bool is_layout = sizer.layout_gaps() != nullptr;
   const StackUp stack_up(bodies, plan, true);
   const PlanCurves survey = survey_plan(bodies, plan, stack_up, sizer, largest);
   const GapRule gap_rule = [&](int one, int other, double distance) {
@@ -340,11 +338,10 @@ LayerSizes size_layers(const std::vector<Body>& bodies, const PlanView& plan, co
   };
   const std::vector<SizeSource> sources = size_along_curves(survey.curves, gap_rule, sizer.cells_in_gap());
 
-  if (std::getenv("DUMP")) { auto s = sources; std::ranges::sort(s, {}, &SizeSource::size); for (std::size_t k = 0; k < 40 && k < s.size(); k += 1 + k) printf("  size %g at %g %g\n", s[k].size, s[k].segment[0].x(), s[k].segment[0].y()); fflush(stdout); if (s[0].size < largest / 1000) std::_Exit(0); } // DUMP
-  std::vector<ThicknessLimit> limits = thickness_limits(bodies, survey, plan, sources);
-  for (const auto& [point, size] : sizer.wire_joints()) limits.push_back({point.z(), size});
   LayerSizes sizes;
   sizes.edge_sizes = usual_edge_sizes(survey, plan, sources);
+  std::vector<ThicknessLimit> limits = thickness_limits(bodies, survey, plan, sources, sizes.edge_sizes);
+  for (const auto& [point, size] : sizer.wire_joints()) limits.push_back({point.z(), size});
   if (sizer.is_coaxial()) {
     // The field of a uniform line does not change faster at its ends than elsewhere.
     std::erase_if(limits, [&](const ThicknessLimit& limit) {
@@ -373,13 +370,16 @@ LayerSizes size_layers(const std::vector<Body>& bodies, const PlanView& plan, co
     const PlanGridRules rules{sizer.size_for_wavelength(rectangles_per_wavelength, largest),
                               sizer.size_for_wavelength(rectangles_per_wavelength_along_edges, largest),
                               brick_ratio};
-    sizes.grid = choose_plan_grid(survey.curves, sources, rules, triangles);
+    sizes.grid = choose_plan_grid(survey.curves, sources, rules, (is_layout ? prism_cost_in_bricks : 1) * triangles);
   }
   std::vector<GradedInterval> intervals = layer_intervals(plan.levels, limits, thickest_layers(bodies, plan, sizer, largest),
                                  sizes.grid ? brick_ratio : layer_growth_ratio);
-  if (sizer.layout_gaps() != nullptr) grow_faster_far_from(limits, intervals);
-  sizes.heights = graded_lines(intervals);
+  sizes.heights = is_layout ? layout_heights(intervals, range_near_metal(limits)) : graded_lines(intervals);
   if (sizes.grid) return sizes;
+  if (is_layout && !sources.empty()) {
+    keep_short_edges_whole(survey.curves, SizeField(sources, largest));
+    sizes.thinnest_triangle = thinnest_triangle_in_cells * std::ranges::min(sources, {}, &SizeSource::size).size;
+  }
   if (is_board) {
     sizes.has_edge_rows = size_board_triangles(survey.curves, is_metal_edge, sources, sizer, largest);
   } else {

@@ -16,6 +16,7 @@ struct LayerSizes {
   std::optional<PlanGridLines> grid;
   std::optional<PolarGridLines> polar_grid;
   bool has_edge_rows = false;  ///< whether the triangles will line the edges of metal in stretched rows
+  double thinnest_triangle = 0;  ///< thinner ones are thickened where that is possible
   /// By the height of a conductor's bottom: the cell size that nine tenths of the edges there reach or
   /// exceed.
   std::map<double, double> edge_sizes;

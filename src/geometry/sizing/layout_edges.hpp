@@ -25,4 +25,11 @@ double vertical_gap_along(const SizingCurve& curve, const IslandId& island, cons
 /// How many times its width the gap between two curves counts. It is infinite where there is no gap.
 double weight_of_gap(const LayoutEdge& one, const LayoutEdge& other);
 
+/// The `SizingCurve::size_beside` of a straight curve of a layout.
+double size_beside_short_edge(const LayoutEdge& edge);
+
+/// Gmsh halves an edge that is a little longer than the cell size, and puts a node into every small square.
+/// Both would shorten the time step, so this forbids them. `curves` are all those of the model, in Gmsh's order.
+void keep_short_edges_whole(const std::vector<SizingCurve>& curves, const SizeField& sizes);
+
 }  // namespace barywave

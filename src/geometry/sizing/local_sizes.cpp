@@ -7,7 +7,7 @@ namespace barywave {
 namespace {
 
 /// The cell size grows by this fraction of the distance from a source.
-const double size_growth_rate = knob("GROW", 0.35);
+constexpr double size_growth_rate = 0.35;
 /// A segment is halved while it is longer than this many of the narrowest gaps beside it.
 constexpr double longest_piece_in_gaps = 2;
 /// Halves whose sizes agree to this ratio lie along a uniform gap, and are joined again.

@@ -17,6 +17,8 @@ struct SizingCurve {
   /// The cells along it are at most this large, and are made to resolve its gaps. It is absent for a curve
   /// that needs no small cells itself.
   std::optional<double> largest{};
+  /// The cells beside a short curve may be this many times as large as its own edges.
+  double size_beside = 1;
 };
 
 /// A segment along which the cells have a given size.

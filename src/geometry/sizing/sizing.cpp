@@ -72,8 +72,9 @@ double CellSizer::size_for_wavelength(double cells, double largest) const {
 
 double CellSizer::thickest_air_layer(double air_thickness, double largest) const {
   // An absorber's layers are as thick as the last one here, and a far field's surface needs room inside it.
-  constexpr double air_layers_per_wavelength = 16;
-  constexpr double fewest_air_layers = 3;
+  // A layout pays for each layer with all the small cells of its plan view.
+  const double air_layers_per_wavelength = rules_.layout_gaps != nullptr ? 10 : 16;
+  const double fewest_air_layers = rules_.layout_gaps != nullptr ? 2 : 3;
   if (rules_.size) return largest;
   const double wavelength = c0 / (rules_.outside_index * rules_.max_frequency * metres_);
   return std::max(largest,

@@ -68,7 +68,7 @@ double MetalGaps::vertical_gap(const IslandId& island, const Vec2& point) const 
   constexpr double coating_reach_in_wavelengths = 1.0 / 360;
   constexpr double coating_reach_in_thicknesses = 2;
   const MetalLayer& own = layers_[island.first];
-  if (own.is_via()) return infinity;
+  if (own.is_via() || island.second < 0) return infinity;
   double gap = infinity;
   for (const double z : interfaces_) {
     const double distance = std::max(own.bottom - z, z - own.top);

@@ -78,7 +78,63 @@ class UnusedPadFinder {
   std::vector<EdgeIndex> indices_;
 };
 
+/// The distance from an island to the nearest layer of ground that lies under or over all of it.
+double height_over_ground(const IslandId& id, const CutOut& cut, const Conductors& conductors) {
+  const MetalLayer& own = cut.layers[id.first];
+  double height = infinity;
+  for (int layer = 0; layer < count_of(cut.layers); ++layer) {
+    const double distance = own.distance_to(cut.layers[layer]);
+    if (distance == 0 || distance > height) continue;
+    for (int island = 0; island < count_of(cut.layers[layer].islands); ++island) {
+      if (conductors.of({layer, island}) != conductors.ground || cut.layers[layer].is_via()) continue;
+      if (difference({own.islands[id.second]}, {cut.layers[layer].islands[island]}).empty()) height = distance;
+    }
+  }
+  return height;
+}
+
+/// Whether any other metal than the ground's planes and pads lies within `reach` of an island.
+bool has_neighbours(const IslandId& id, double reach, const CutOut& cut, const Conductors& conductors) {
+  const Polygons around = offset({cut.layers[id.first].islands[id.second]}, reach, Corners::round);
+  const Box2 box = bounds_of(around);
+  for (int layer = 0; layer < count_of(cut.layers); ++layer) {
+    for (int island = 0; island < count_of(cut.layers[layer].islands); ++island) {
+      const Polygon& other = cut.layers[layer].islands[island];
+      const Box2 other_box = bounds_of(other.outer);
+      if (IslandId(layer, island) == id || !box.intersects(other_box)) continue;
+      const bool is_ground = conductors.of({layer, island}) == conductors.ground;
+      if (is_ground && (layer != id.first || other_box.sizes().maxCoeff() < reach)) continue;
+      if (!intersection(around, {other}).empty()) return true;
+    }
+  }
+  return false;
+}
+
 }  // namespace
+
+void remove_passing_lines(CutOut& cut, const std::vector<Vec2>& kept, LayoutContext& context) {
+  // At this many times its height over the ground, a line's coupling has fallen below -50 dB.
+  constexpr double least_distance_in_heights = 15;
+  const Conductors conductors = find_conductors(cut);
+  std::vector<IslandId> passing;
+  for (int layer = 0; layer < count_of(cut.layers); ++layer) {
+    for (int island = 0; island < count_of(cut.layers[layer].islands); ++island) {
+      const Polygon& polygon = cut.layers[layer].islands[island];
+      const auto is_on_cut = [&](const Vec2& corner) { return cut.region.is_on_cut(corner, corner); };
+      if (!conductors.touching({layer, island}).empty() || std::ranges::none_of(polygon.outer, is_on_cut)) continue;
+      const double reach = least_distance_in_heights * height_over_ground({layer, island}, cut, conductors);
+      const auto is_near = [&](const Vec2& point) { return (nearest_in(polygon, point) - point).norm() < reach; };
+      if (reach == infinity || std::ranges::any_of(kept, is_near) || has_neighbours({layer, island}, reach, cut, conductors)) continue;
+      passing.emplace_back(layer, island);
+    }
+  }
+  if (passing.empty()) return;
+  context.notes.push_back(fmt::format(
+      "The region cuts {} other lines or pads, for example at {}. They lie far from all other metal, and are left out.",
+      passing.size(), context.text(cut.layers[passing[0].first].islands[passing[0].second].outer[0])));
+  std::ranges::reverse(passing);
+  for (const auto& [layer, island] : passing) cut.layers[layer].islands.erase(cut.layers[layer].islands.begin() + island);
+}
 
 bool is_solid_plane(const MetalLayer& layer, const CutOut& cut) {
   constexpr double rounding = 1e-9;

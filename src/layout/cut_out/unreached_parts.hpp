@@ -12,6 +12,10 @@ bool is_solid_plane(const MetalLayer& layer, const CutOut& cut);
 /// which bear the signal terminals of the ports. Does nothing if fields can pass around an edge of the board.
 void remove_shielded_layers(CutOut& cut, int highest, int lowest, LayoutContext& context);
 
+/// Removes the ends of other lines that the region happens to cut, if they lie close over the ground and far
+/// from all other metal. Conductors at the `kept` points stay.
+void remove_passing_lines(CutOut& cut, const std::vector<Vec2>& kept, LayoutContext& context);
+
 /// Removes each pad of a ground via that joins nothing, and lies alone over a plane which that via joins.
 /// The via then ends on its outermost remaining layer. The pads at the `kept` points stay.
 void remove_unused_ground_pads(CutOut& cut, const std::vector<Vec2>& kept, LayoutContext& context);

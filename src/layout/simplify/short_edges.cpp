@@ -11,7 +11,7 @@ namespace {
 /// All these are fractions of the local cell size. An edge under `short_length` is removed, if the outline
 /// then stays within `local_error` of the original. A long edge, which may bound a line, may move only by
 /// `long_edge_error`. A vertex that is within `straight_error` of a straight line is always removed.
-constexpr double short_length = 0.55;
+constexpr double short_length = 0.7;
 constexpr double local_error = 0.25;
 constexpr double long_edge_error = 0.06;
 constexpr double straight_error = 0.01;

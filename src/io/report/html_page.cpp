@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/names.hpp"
+#include "core/text.hpp"
 
 namespace barywave {
 namespace {
@@ -27,6 +28,24 @@ std::string html_escaped(std::string_view text) {
       result += c;
     } else {
       result += fmt::format("&#{};", static_cast<int>(c));
+    }
+  }
+  return result;
+}
+
+std::string printable(std::string_view text) {
+  const std::string line = one_line(decoded(one_line(text)));
+  std::string result;
+  for (std::string_view rest = line; !rest.empty();) {
+    // The C1 controls are U+0080 to U+009F. XML also forbids U+FFFE and U+FFFF.
+    const bool is_control =
+        rest.size() > 1 && rest[0] == '\xc2' && static_cast<unsigned char>(rest[1]) < 0xa0;
+    if (is_control || rest.starts_with("\xef\xbf\xbe") || rest.starts_with("\xef\xbf\xbf")) {
+      result += ' ';
+      rest.remove_prefix(is_control ? 2 : 3);
+    } else {
+      result += rest.front();
+      rest.remove_prefix(1);
     }
   }
   return result;

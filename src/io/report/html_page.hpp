@@ -9,6 +9,10 @@ namespace barywave {
 /// Escapes the characters that have a meaning in HTML and SVG.
 std::string html_escaped(std::string_view text);
 
+/// `text` as one line of valid UTF-8 without control characters, which is safe on a terminal and valid in
+/// XML.
+std::string printable(std::string_view text);
+
 /// A table of texts, indexed [row][column]. The first row holds the headings.
 using Rows = std::vector<std::vector<std::string>>;
 

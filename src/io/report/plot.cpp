@@ -24,15 +24,6 @@ constexpr double axis_padding = 0.05;
 constexpr std::array curve_colours = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
                                       "#e69f00", "#56b4e9", "#555555", "#7a4cc2"};
 
-/// The smallest of 1, 2, 5 and 10 times a power of ten that is at least `least_step`.
-double round_tick_step(double least_step) {
-  const double decade = std::pow(10, std::floor(std::log10(least_step)));
-  for (const double multiple : {1, 2, 5}) {
-    if (least_step <= multiple * decade) return decade * multiple;
-  }
-  return decade * 10;
-}
-
 /// The ticks within each decade of a logarithmic axis. A longer axis has fewer.
 std::vector<double> ticks_in_decade(double decades) {
   if (decades > 2.5) return {1};

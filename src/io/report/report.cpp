@@ -6,6 +6,7 @@
 
 #include "barywave/io/case_file.hpp"
 #include "io/formats.hpp"
+#include "io/report/layout_picture.hpp"
 #include "io/report/plot.hpp"
 #include "io/report/port_report.hpp"
 #include "io/report/result_curves.hpp"
@@ -186,6 +187,7 @@ std::string report_html(const Case& description, const Results& results) {
     page.heading("The finest level");
   }
   for (const Rows& rows : summary_tables(results)) page.table(rows);
+  add_layout_view(page, results.layout, unit);
   add_impedances(page, results);
   add_mixed_mode_plots(page, results);
   add_s_parameters(page, results);

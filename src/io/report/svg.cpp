@@ -24,6 +24,14 @@ void extend_svg_path(std::string& path, double x, double y) {
   path += fmt::format("{}{:.1f} {:.1f}", command, x, y);
 }
 
+double round_tick_step(double least_step) {
+  const double decade = std::pow(10, std::floor(std::log10(least_step)));
+  for (const double multiple : {1, 2, 5}) {
+    if (least_step <= multiple * decade) return decade * multiple;
+  }
+  return decade * 10;
+}
+
 std::string svg_colour(const Vec3& rgb) {
   const Eigen::Vector3i bytes = rgb.cast<int>();
   return fmt::format("#{:02x}{:02x}{:02x}", bytes[0], bytes[1], bytes[2]);

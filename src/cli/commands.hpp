@@ -10,6 +10,7 @@ namespace barywave {
 void add_run_commands(CLI::App& program);    ///< run and check
 void add_study_commands(CLI::App& program);  ///< converge, crosscheck and sweep
 void add_modes_command(CLI::App& program);
+void add_layout_command(CLI::App& program);
 void add_line_command(CLI::App& program);
 void add_new_command(CLI::App& program);
 void add_schema_command(CLI::App& program);

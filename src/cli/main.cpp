@@ -7,6 +7,7 @@
 #include "cli/commands.hpp"
 #include "core/mpi.hpp"
 #include "core/names.hpp"
+#include "io/report/html_page.hpp"
 
 namespace barywave {
 namespace {
@@ -26,6 +27,7 @@ int dispatch(int argc, char** argv) {
   add_run_commands(program);
   add_study_commands(program);
   add_modes_command(program);
+  add_layout_command(program);
   add_line_command(program);
   add_new_command(program);
   add_schema_command(program);
@@ -73,11 +75,11 @@ int main(int argc, char** argv) {
   try {
     return dispatch(argc, argv);
   } catch (const InputError& error) {
-    return fail(ranks, one_line(error.what()).c_str(), bad_input_status);
+    return fail(ranks, printable(error.what()).c_str(), bad_input_status);
   } catch (const std::bad_alloc&) {
     return fail(ranks, "out of memory. Use fewer cells; 'barywave check' shows what a case needs.",
                 failed_status);
   } catch (const std::exception& error) {
-    return fail(ranks, one_line(error.what()).c_str(), failed_status);
+    return fail(ranks, printable(error.what()).c_str(), failed_status);
   }
 }

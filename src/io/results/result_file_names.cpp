@@ -38,8 +38,8 @@ bool is_touchstone_name(std::string_view name) {
 bool is_result_file_name(std::string_view name) {
   if (name.size() >= result_name_length_limit) return false;
   for (const char* pattern :
-       {"results.h5", "report.html", "summary.json", "sweep.csv", "modes.csv", "pattern-#.vtp", "cut-#.vtp",
-        "voltage.pvd", "fields-#.pvd", "fields/voltage-#.vtp", "fields/voltage-#.vtu",
+       {"results.h5", "report.html", "summary.json", "sweep.csv", "modes.csv", "layer-#.svg", "pattern-#.vtp",
+        "cut-#.vtp", "voltage.pvd", "fields-#.pvd", "fields/voltage-#.vtp", "fields/voltage-#.vtu",
         "fields/fields-#-#.vtp", "fields/fields-#-#.vtu"}) {
     if (matches_file_pattern(name, pattern)) return true;
   }

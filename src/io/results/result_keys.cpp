@@ -152,7 +152,31 @@ std::vector<ResultKeyGroup> make_result_key_groups() {
       {"sweep[].cells", integer, "", "The number of cells, or zero if the run failed."},
       {"sweep[].warnings", texts, "", "The run's warnings."},
       {"sweep[].error", text, "", "Why the run failed, if it did. It then has no results."},
-      {"sweep[].KEY", number, unit_of_key, "Each scalar result of the run."}}}};
+      {"sweep[].KEY", number, unit_of_key, "Each scalar result of the run."}}},
+    {"Layout files",
+     "`barywave layout` writes these keys, with `version`, `program`, `notes` and `warnings`. Coordinates are those that the "
+     "file's editor shows, in metres.", {
+      {"layout_format", text, "", "`kicad`, `gdsii`, `gerber-job`, `gerber` or `excellon`."},
+      {"y_down", boolean, "", "Whether y runs downwards when the layout is seen from the top, as in KiCad."},
+      {"holes", integer, "", "The number of drilled holes and slots."},
+      {"layers[].name", text, "", "The name of a metal layer. In GDSII it is the layer and the datatype, such as `134/0`."},
+      {"layers[].area", number, "m^2", "The area of its united shapes, with no drilled holes taken out and nothing clipped."},
+      {"layers[].polygons", integer, "", "The number of its separate pieces."},
+      {"layers[].picture", text, "", "The name of its SVG file."},
+      {"layers[].bounds", numbers, "m", "The least x and y, and then the greatest. It is absent for an empty layer."},
+      {"stack_up[].name", text, "", "The name of a layer of the stack-up, from the top down. Only values that the file states follow."},
+      {"stack_up[].type", text, "", "`metal`, `dielectric` or `coating`."},
+      {"stack_up[].thickness", number, "m", "Its thickness."},
+      {"stack_up[].eps_r", number, "", "Its relative permittivity."},
+      {"stack_up[].loss_tangent", number, "", "Its loss tangent."},
+      {"stack_up[].sigma", number, "S/m", "Its conductivity."},
+      {"nets[].name", text, "", "The name of a net."},
+      {"nets[].pads", integer, "", "The number of its pads."},
+      {"nets[].layers", texts, "", "The layers on which it has copper."},
+      {"pads[].name", text, "", "The component's reference and the pad's number, such as `J1.1`."},
+      {"pads[].at", numbers, "m", "The x and y of a point on its copper, normally its centre."},
+      {"pads[].net", text, "", "Its net, or an empty text."},
+      {"pads[].layers", texts, "", "The layers that it is on."}}}};
 }
 // clang-format on
 

@@ -66,7 +66,8 @@ std::vector<ExamplePort> possible_ports(const Layout& layout) {
   const std::vector<const Pad*> pads = uniquely_named_pads(layout);
   std::vector<const Pad*> signal_pads = pads;
   std::erase_if(signal_pads, [](const Pad* pad) { return pad->net.empty() || is_ground_pad(*pad); });
-  std::ranges::stable_partition(signal_pads, [](const Pad* pad) { return is_connector_pad(*pad); });
+  std::stable_partition(signal_pads.begin(), signal_pads.end(),
+                        [](const Pad* pad) { return is_connector_pad(*pad); });
   signal_pads.resize(std::min(signal_pads.size(), most_trials));
   std::vector<ExamplePort> ports;
   for (const Pad* pad : signal_pads) {

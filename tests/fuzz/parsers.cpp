@@ -1,6 +1,8 @@
 // A libFuzzer target for the parsers that we wrote. The environment variable BARYWAVE_FUZZ chooses one: case,
-// script or touchstone. Whatever the input, the only exception that they may throw is an InputError.
+// script, touchstone, kicad, gerber, job, excellon or gdsii. Whatever the input, the only exception that they
+// may throw is an InputError.
 #include <cstdlib>
+#include <map>
 
 #include "barywave/core/error.hpp"
 #include "barywave/io/case_file.hpp"
@@ -9,6 +11,11 @@
 #include "geometry/files/msh_file.hpp"
 #include "geometry/gmsh/script.hpp"
 #include "io/touchstone/touchstone_reader.hpp"
+#include "layout/gdsii/gdsii_reader.hpp"
+#include "layout/gerber/excellon_reader.hpp"
+#include "layout/gerber/gerber_job.hpp"
+#include "layout/gerber/gerber_reader.hpp"
+#include "layout/kicad/kicad_reader.hpp"
 
 namespace barywave {
 namespace {
@@ -40,19 +47,42 @@ void read_network(std::string_view bytes) {
   parse_touchstone(text, text.size() % 2 == 0 ? "a.ts" : "a.s2p");
 }
 
+void read_kicad(std::string_view bytes) { parse_kicad_board(decoded(bytes), "a.kicad_pcb"); }
+
+/// Exercises the Gerber reader, both for a layer and for an outline.
+void read_gerber(std::string_view bytes) {
+  const std::string text = decoded(bytes);
+  parse_gerber(text, "a.gbr", "top");
+  parse_gerber_outline(text, "a.gbr");
+}
+
+void read_job(std::string_view bytes) { parse_gerber_job(decoded(bytes), "a.gbrjob"); }
+
+void read_excellon(std::string_view bytes) {
+  const std::string text = decoded(bytes);
+  is_excellon(text);
+  parse_drill_file(text, "a.drl");
+}
+
+void read_gdsii(std::string_view bytes) { parse_gdsii(bytes, "a.gds", std::nullopt, {}); }
+
+using FuzzedParser = void (*)(std::string_view);
+
+FuzzedParser chosen_parser() {
+  const std::map<std::string_view, FuzzedParser> parsers = {
+      {"case", read_case},     {"script", read_script}, {"touchstone", read_network}, {"kicad", read_kicad},
+      {"gerber", read_gerber}, {"job", read_job},       {"excellon", read_excellon},  {"gdsii", read_gdsii}};
+  const char* const name = std::getenv("BARYWAVE_FUZZ");
+  return parsers.at(name != nullptr ? name : "case");
+}
+
 }  // namespace
 }  // namespace barywave
 
 extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
-  static const char* const which = std::getenv("BARYWAVE_FUZZ");
+  static const barywave::FuzzedParser parse = barywave::chosen_parser();
   try {
-    if (which != nullptr && std::string_view(which) == "script") {
-      barywave::read_script({data, size});
-    } else if (which != nullptr && std::string_view(which) == "touchstone") {
-      barywave::read_network({data, size});
-    } else {
-      barywave::read_case({data, size});
-    }
+    parse({data, size});
   } catch (const barywave::InputError&) {
     return 0;
   }

@@ -12,8 +12,13 @@ namespace {
 
 /// Real chips nest their cells about 20 deep.
 constexpr int deepest_nesting = 200;
-/// Corners and placements of cells, together. This allows about four million vias, in less than 1 GB.
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+/// Under the sanitizers, a large but valid array would count as a hang.
+constexpr double largest_flat_size = 5e3;
+#else
+/// Corners and placements of cells, together. This allows about four million vias.
 constexpr double largest_flat_size = 2e7;
+#endif
 
 /// A cell with its figures as polygons, and only those references that lead to a wanted shape.
 struct ResolvedCell {

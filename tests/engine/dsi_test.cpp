@@ -211,6 +211,49 @@ TEST(Dsi, LayersEqualTheGeneralKernel) {
   EXPECT_EQ(DsiLayout(zoo_domain(zoo_elements(Kind::jittered, 8))).layers(), nullptr);
 }
 
+// Two dispersive layers and a conducting one. A step in the lower layer gives some nodes coupled losses.
+TEST(Dsi, PolesInAFewLanesEqualTheGeneralKernel) {
+  Medium lower = medium_with({4, 4, 3}), upper = medium_with({2, 2, 2}), lossy = medium_with({5, 5, 5});
+  lower.dispersion = 0;
+  upper.dispersion = 1;
+  lossy.sigma = 1e-2 * Mat3::Identity();
+  for (const Kind kind : {Kind::prisms, Kind::graded}) {
+    const double height = zoo_domain(zoo_elements(kind, 18)).mesh.bounds().max().z();
+    const auto medium_at = [&](const Vec3& p) {
+      if (p.z() < (p.x() < 0.5 ? 0.2 : 0.35) * height) return 1;
+      if (p.z() < 0.5 * height) return 0;
+      return p.z() < 0.9 * height ? 2 : 3;
+    };
+    Domain domain = zoo_domain(zoo_elements(kind, 18), {}, {Medium(), lower, upper, lossy}, medium_at);
+    domain.admittances = {{0, {{50, 0, 1e10}, {90, 0, 1e9}, {70, 0, 1e11}, {50, 1e-7, 0}, {20, 1e-6, 0}}},
+                          {1e-3, {{30, 0, 2e10}, {80, 3e-7, 0}}}};
+    const SymmetricOperators operators = symmetric_operators(domain);
+    const DsiLayout layered(domain), general(domain, 2);
+    ASSERT_NE(layered.layers(), nullptr);
+    const double dt = dsi_step_limit(general, operators).limit.time_step;
+    const BlockScheme scheme(layered, operators, dt, {});
+    int diagonal_nodes = 0;
+    for (int node = 0; node < count_of(domain.mesh.points); ++node) {
+      const Block block = scheme.node_block(Node{node});
+      if (block.has_diagonal_losses && !block.weights.empty()) ++diagonal_nodes;
+    }
+    EXPECT_GT(diagonal_nodes, count_of(domain.mesh.points) / 3);
+
+    const EngineCoupling coupling = random_dsi_coupling(domain, true);
+    const auto reference = make_dsi_engine(general, operators, dt, coupling, Precision::float64);
+    const Matrix expected = reference->advance(broadband_impulse(100));
+    for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+      hwy::SetSupportedTargetsForTest(target);
+      const auto engine = make_dsi_engine(DsiLayout(domain), operators, dt, coupling, Precision::float64);
+      EXPECT_LT(largest_row_error(engine->advance(broadband_impulse(100)), expected), 1e-9);
+      EXPECT_THAT(engine->energy(), Within(reference->energy(), 1e-9));
+    }
+    hwy::SetSupportedTargetsForTest(0);
+    const auto single = make_dsi_engine(layered, operators, dt, coupling, Precision::float32);
+    EXPECT_LT(largest_row_error(single->advance(broadband_impulse(100)), expected), 2e-4);
+  }
+}
+
 // Any magnetic loss selects the general kernel, and this little of it changes no digit.
 TEST(Dsi, TheUnrolledPmlEqualsTheGeneralKernel) {
   const auto readings = [](Kind kind, double magnetic_rate, double min_filling) {

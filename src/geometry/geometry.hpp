@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "mesh/elements.hpp"
 #include "barywave/analysis/results.hpp"
 #include "barywave/model/case.hpp"
+#include "mesh/elements.hpp"
 
 namespace barywave {
 

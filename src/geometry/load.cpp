@@ -14,8 +14,8 @@
 #include "geometry/surfaces/surface_selection.hpp"
 #include "model/coupled_lines.hpp"
 #include "model/key_location.hpp"
-#include "model/shapes.hpp"
 #include "model/layouts.hpp"
+#include "model/shapes.hpp"
 
 namespace barywave {
 namespace {
@@ -48,7 +48,8 @@ Geometry load_in_this_process(const Case& description, const LayoutModel* layout
   }
   if (has_coupled_lines(description.ports)) sizing.brick_ratio = coupled_lines_growth_ratio;
   if (layout != nullptr) sizing.layout_gaps = layout->gaps.get();
-  const std::optional<AirPadding> air = layout != nullptr ? layout->air : air_padding(description.boundaries, description.frequency);
+  const std::optional<AirPadding> air =
+      layout != nullptr ? layout->air : air_padding(description.boundaries, description.frequency);
   const ShapeSettings shape_settings{sizing, description.wires, air, locate, thin_solid_rules(description)};
 
   const GmshSession session;
@@ -63,7 +64,8 @@ Geometry load_in_this_process(const Case& description, const LayoutModel* layout
   ShapeBoxes shape_boxes;
   switch (kind) {
     case InputKind::shapes:
-      geometry = layout != nullptr ? mesh_layout(*layout, shape_settings, request, shape_boxes) : mesh_shapes(description.shapes, shape_settings, request, shape_boxes);
+      geometry = layout != nullptr ? mesh_layout(*layout, shape_settings, request, shape_boxes)
+                                   : mesh_shapes(description.shapes, shape_settings, request, shape_boxes);
       break;
     case InputKind::step:
       geometry = mesh_step_file(file, shape_settings, request, shape_boxes);
@@ -114,7 +116,8 @@ std::string serialize_with_fingerprint(Geometry geometry) {
 /// The window of a port can cover a whole side of a layout's model.
 void drop_absent_surfaces(std::vector<Boundary>& boundaries, const Elements& elements) {
   for (Boundary& boundary : boundaries)
-    std::erase_if(boundary.surfaces, [&](const GroupName& name) { return look_up(elements.surfaces, name) == nullptr; });
+    std::erase_if(boundary.surfaces,
+                  [&](const GroupName& name) { return look_up(elements.surfaces, name) == nullptr; });
   std::erase_if(boundaries, [](const Boundary& boundary) { return boundary.surfaces.empty(); });
 }
 
@@ -132,7 +135,8 @@ Geometry load_geometry(const Case& description, const ScriptPermissions& permiss
                             .follow_curves = description.mesh.follow_curves};
   std::optional<LayoutModel> layout;
   if (has_layout(description))
-    layout = make_layout_model(description, [&](const std::filesystem::path& file) { permissions.check(file); });
+    layout =
+        make_layout_model(description, [&](const std::filesystem::path& file) { permissions.check(file); });
   const Case& expanded = layout ? layout->description : description;
   const ScratchFolder scratch;
   const auto load = [&] {

@@ -35,7 +35,8 @@ Layout read_gdsii_layers(const LayoutSettings& settings, const std::vector<Place
     if (layer.values.gds) wanted.push_back(full_gds_name(*layer.values.gds));
   }
   check_file(settings.file);
-  Layout layout = parse_gdsii(read_bytes(settings.file, max_layout_bytes), settings.file.string(), settings.cell, wanted);
+  Layout layout =
+      parse_gdsii(read_bytes(settings.file, max_layout_bytes), settings.file.string(), settings.cell, wanted);
   const std::vector<LayoutLayer> numbered = std::exchange(layout.layers, {});
   for (const PlacedLayer& layer : stack) {
     if (!layer.values.gds) continue;
@@ -98,8 +99,10 @@ CaseLayout read_case_layout(const LayoutSettings& settings, const std::vector<St
     layout.stack_up = job.stack_up;
     layout.notes = job.notes;
   } else if (!file.empty() && !is_gdsii) {
-    bad_input("{}: '{}' is not a .kicad_pcb, .gds or .gbrjob file. A Gerber file belongs to its entry of [[layers]].",
-              context.locate("layout.file"), file.string());
+    bad_input(
+        "{}: '{}' is not a .kicad_pcb, .gds or .gbrjob file. A Gerber file belongs to its entry of "
+        "[[layers]].",
+        context.locate("layout.file"), file.string());
   }
   context.y_down = layout.y_down;
   read.stack = place_layers(layout.stack_up, layers, context);
@@ -110,14 +113,19 @@ CaseLayout read_case_layout(const LayoutSettings& settings, const std::vector<St
   require_shapes_of_metal(read, is_gdsii);
 
   const std::filesystem::path& outline = settings.outline.empty() ? job.outline : settings.outline;
-  if (!outline.empty()) layout.outline = parse_gerber_outline(read_layout_text(outline, check_file), outline.string());
+  if (!outline.empty())
+    layout.outline = parse_gerber_outline(read_layout_text(outline, check_file), outline.string());
   const std::vector<DrillFile>& drills = settings.drills.empty() ? job.drills : settings.drills;
   for (std::size_t i = 0; i < drills.size(); ++i) {
-    const std::string where = context.locate(settings.drills.empty() ? "layout.file" : entry_key("layout.drills", i));
+    const std::string where =
+        context.locate(settings.drills.empty() ? "layout.file" : entry_key("layout.drills", i));
     add_drill_holes(read_layout_text(drills[i].file, check_file), drills[i], where, context.unit, layout);
   }
-  const auto is_stacked_metal = [](const PlacedLayer& layer) { return layer.is(LayerType::metal) && !layer.values.inside; };
-  if (drills.empty() && !is_gdsii && !layout.y_down && std::ranges::count_if(read.stack, is_stacked_metal) > 1)
+  const auto is_stacked_metal = [](const PlacedLayer& layer) {
+    return layer.is(LayerType::metal) && !layer.values.inside;
+  };
+  if (drills.empty() && !is_gdsii && !layout.y_down &&
+      std::ranges::count_if(read.stack, is_stacked_metal) > 1)
     layout.notes.emplace_back("The layout has no drill file, so no vias join its layers. See layout.drills.");
   append_all(context.notes, layout.notes);
   append_all(context.warnings, layout.warnings);

@@ -10,11 +10,13 @@
 namespace barywave {
 namespace {
 
-ThinSolid thin_solid_over(const Polygons& area, const std::string& name, bool is_metal, double one_face, double other_face) {
+ThinSolid thin_solid_over(const Polygons& area, const std::string& name, bool is_metal, double one_face,
+                          double other_face) {
   ThinSolid solid{name, is_metal, std::min(one_face, other_face), std::max(one_face, other_face), {}};
   for (const Contour& contour : contours_of(area)) {
     for (std::size_t k = 0; k < contour.size(); ++k) {
-      for (const Vec2& end : {contour[k], contour[(k + 1) % contour.size()]}) solid.outline.emplace_back(end.x(), end.y(), 0);
+      for (const Vec2& end : {contour[k], contour[(k + 1) % contour.size()]})
+        solid.outline.emplace_back(end.x(), end.y(), 0);
     }
   }
   return solid;
@@ -41,7 +43,8 @@ class BodyMaker {
 
   LayoutBodies make(const std::vector<LayoutLayer>& mask_openings) && {
     for (int layer = 0; layer < count_of(cut_.layers); ++layer)
-      result_.metal.push_back(cut_.layers[layer].is_via() ? place_vias(cut_.layers[layer]) : place_metal(layer));
+      result_.metal.push_back(cut_.layers[layer].is_via() ? place_vias(cut_.layers[layer])
+                                                          : place_metal(layer));
     for (const PlacedLayer& layer : cut_.insulators) {
       if (layer.is(LayerType::coating)) add_coating(layer, mask_openings);
     }
@@ -52,7 +55,8 @@ class BodyMaker {
 
  private:
   PlacedLayer* dielectric_at(double z) {
-    const auto found = std::ranges::find_if(dielectrics_, [&](const PlacedLayer& layer) { return z > layer.bottom && z < layer.top; });
+    const auto found = std::ranges::find_if(
+        dielectrics_, [&](const PlacedLayer& layer) { return z > layer.bottom && z < layer.top; });
     return found == dielectrics_.end() ? nullptr : &*found;
   }
 
@@ -82,7 +86,8 @@ class BodyMaker {
     const double level = is_at_top ? layer.top : layer.bottom;
     const double edge_size = rules_.cell_scale * simplified_.edge_sizes[index];
     const bool wants_cells = rules_.meshes_metal && edge_size < infinity;
-    if (wants_cells || layer.thickness() > thickest_foil_in_cells * edge_size) return {layer.bottom, layer.top, level};
+    if (wants_cells || layer.thickness() > thickest_foil_in_cells * edge_size)
+      return {layer.bottom, layer.top, level};
     return {level, level, level};
   }
 
@@ -102,11 +107,14 @@ class BodyMaker {
   /// A coating follows the metal, on its top and on its sides.
   void add_coating(const PlacedLayer& coating, const std::vector<LayoutLayer>& mask_openings) {
     const auto openings = std::ranges::find(mask_openings, coating.name(), &LayoutLayer::name);
-    const Polygons area = openings == mask_openings.end() ? cut_.board : difference(cut_.board, openings->polygons);
+    const Polygons area =
+        openings == mask_openings.end() ? cut_.board : difference(cut_.board, openings->polygons);
     if (area.empty()) return;
     if (!rules_.can_mix) {
-      bad_input("{}: the coating '{}' needs the engine dsi or yee, and solver.edge_correction. To leave it out, give it a thickness of 0.",
-                coating.where, coating.name());
+      bad_input(
+          "{}: the coating '{}' needs the engine dsi or yee, and solver.edge_correction. To leave it out, "
+          "give it a thickness of 0.",
+          coating.where, coating.name());
     }
     const bool is_on_top = coating.top > surfaces_[0] + same_height;
     const double base = surfaces_[is_on_top ? 1 : 0];
@@ -117,7 +125,8 @@ class BodyMaker {
       const double face = is_on_top ? layer.top : layer.bottom;
       if (layer.is_via() || (face - base) * depth < same_height * thickness) continue;
       const Polygons over_metal = intersection(offset(layer.islands, thickness, Corners::pointed), area);
-      if (!over_metal.empty()) result_.thin_solids.push_back(thin_solid_over(over_metal, coating.name(), false, base, face + depth));
+      if (!over_metal.empty())
+        result_.thin_solids.push_back(thin_solid_over(over_metal, coating.name(), false, base, face + depth));
     }
     result_.materials.push_back(material_of(coating.values));
   }
@@ -129,17 +138,21 @@ class BodyMaker {
     if (dielectrics_.size() < 2 || &layer != &dielectrics_.front()) return false;
     const auto reaches_it = [&](const MetalLayer& metal) { return metal.top > layer.bottom - same_height; };
     const double smallest_cell = rules_.cell_scale * std::ranges::min(simplified_.edge_sizes);
-    return std::ranges::none_of(cut_.layers, reaches_it) && layer.thickness() < thickest_cover_in_cells * smallest_cell &&
-           std::ranges::none_of(cut_.insulators, [](const PlacedLayer& other) { return other.is(LayerType::coating); });
+    return std::ranges::none_of(cut_.layers, reaches_it) &&
+           layer.thickness() < thickest_cover_in_cells * smallest_cell &&
+           std::ranges::none_of(cut_.insulators,
+                                [](const PlacedLayer& other) { return other.is(LayerType::coating); });
   }
 
   void add_dielectric(const PlacedLayer& layer) {
     result_.materials.push_back(material_of(layer.values));
     if (is_thin_cover(layer)) {
-      result_.thin_solids.push_back(thin_solid_over(cut_.board, layer.name(), false, layer.bottom, layer.top));
+      result_.thin_solids.push_back(
+          thin_solid_over(cut_.board, layer.name(), false, layer.bottom, layer.top));
       return;
     }
-    for (const OutlinedArea& area : simplified_.board) result_.bodies.push_back({layer.name(), area, layer.bottom, layer.top});
+    for (const OutlinedArea& area : simplified_.board)
+      result_.bodies.push_back({layer.name(), area, layer.bottom, layer.top});
   }
 
   void add_metal(int index) {
@@ -147,22 +160,26 @@ class BodyMaker {
     const MeshedMetal& meshed = result_.metal[index];
     if (layer.islands.empty()) return;
     for (int island = 0; island < count_of(layer.islands); ++island)
-      result_.bodies.push_back({layer.name(), simplified_.islands[index][island], meshed.bottom, meshed.top, IslandId(index, island)});
+      result_.bodies.push_back({layer.name(), simplified_.islands[index][island], meshed.bottom, meshed.top,
+                                IslandId(index, island)});
     const auto is_listed = [&](const Boundary& other) { return other.surfaces.front() == layer.name(); };
     if (std::ranges::any_of(result_.boundaries, is_listed)) return;
-    Boundary& boundary = result_.boundaries.emplace_back(Boundary{{layer.name()}, BoundaryType::sheet, {}, layer.values.sigma, layer.values.thickness});
+    Boundary& boundary = result_.boundaries.emplace_back(
+        Boundary{{layer.name()}, BoundaryType::sheet, {}, layer.values.sigma, layer.values.thickness});
     boundary.roughness = layer.values.roughness;
     boundary.huray_roughness = layer.values.huray_roughness;
     // A filled via conducts throughout.
     if (layer.is_via() && !layer.is_drilled) {
       for (const Polygon& via : layer.islands)
-        boundary.thickness = std::max(boundary.thickness.value_or(0), bounds_of(via.outer).sizes().minCoeff() / 2);
+        boundary.thickness =
+            std::max(boundary.thickness.value_or(0), bounds_of(via.outer).sizes().minCoeff() / 2);
     }
     const bool is_wall = (cut_.is_shielded[0] && meshed.level < surfaces_[0] + same_height) ||
                          (cut_.is_shielded[1] && meshed.level > surfaces_[1] - same_height);
     if (meshed.top > meshed.bottom || is_wall || !rules_.can_mix) return;
     boundary.side = meshed.level == layer.top ? SheetSide::down : SheetSide::up;
-    result_.thin_solids.push_back(thin_solid_over(layer.islands, layer.name(), true, layer.bottom, layer.top));
+    result_.thin_solids.push_back(
+        thin_solid_over(layer.islands, layer.name(), true, layer.bottom, layer.top));
   }
 
   const SimplifiedCutOut& simplified_;
@@ -175,8 +192,8 @@ class BodyMaker {
 
 }  // namespace
 
-LayoutBodies make_layout_bodies(const SimplifiedCutOut& simplified, const std::vector<LayoutLayer>& mask_openings,
-                                const ThinLayerRules& rules) {
+LayoutBodies make_layout_bodies(const SimplifiedCutOut& simplified,
+                                const std::vector<LayoutLayer>& mask_openings, const ThinLayerRules& rules) {
   return BodyMaker(simplified, rules).make(mask_openings);
 }
 

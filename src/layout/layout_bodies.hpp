@@ -1,5 +1,6 @@
 // Turns the layers of a cut-out into the solids and sheets that the mesher takes. Metal that is thin beside
-// the cells at its edges is a sheet, and the cells around it account for its thickness. So they do for coatings.
+// the cells at its edges is a sheet, and the cells around it account for its thickness. So they do for
+// coatings.
 #pragma once
 
 #include "layout/cut_out/conductors.hpp"
@@ -15,7 +16,7 @@ struct LayoutBody {
   OutlinedArea area;
   double bottom = 0;
   double top = 0;
-  
+
   std::optional<IslandId> island{};  ///< for metal
 };
 
@@ -40,7 +41,7 @@ struct ThinLayerRules {
   double cell_scale = 1;      ///< the size of the cells, over that for which the outlines were simplified
 };
 
-LayoutBodies make_layout_bodies(const SimplifiedCutOut& simplified, const std::vector<LayoutLayer>& mask_openings,
-                                const ThinLayerRules& rules);
+LayoutBodies make_layout_bodies(const SimplifiedCutOut& simplified,
+                                const std::vector<LayoutLayer>& mask_openings, const ThinLayerRules& rules);
 
 }  // namespace barywave

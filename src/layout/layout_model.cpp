@@ -7,10 +7,10 @@
 #include "layout/cut_out/region.hpp"
 #include "layout/cut_out/unreached_parts.hpp"
 #include "layout/editor_coordinates.hpp"
+#include "layout/polygons/booleans.hpp"
 #include "layout/ports/lumped_sheets.hpp"
 #include "layout/surroundings.hpp"
 #include "model/shapes.hpp"
-#include "layout/polygons/booleans.hpp"
 
 namespace barywave {
 namespace {
@@ -26,7 +26,8 @@ double shortest_wavelength(const std::vector<PlacedLayer>& stack, const Band& ba
 }
 
 /// Moves the terminals' points into the metal, if they are at most `reach` outside it.
-void settle_terminals(std::vector<Terminals>& all, const CutOut& cut, double reach, const LayoutContext& context) {
+void settle_terminals(std::vector<Terminals>& all, const CutOut& cut, double reach,
+                      const LayoutContext& context) {
   for (Terminals& terminals : all) {
     const auto on_layer = [&](const Vec2& point, const std::string& layer) {
       return point_on_metal(point, layer, cut, reach, terminals.where, context);
@@ -38,23 +39,27 @@ void settle_terminals(std::vector<Terminals>& all, const CutOut& cut, double rea
 }
 
 /// Shapes, wires and sources may lie anywhere, so nothing is taken to be shielded from them.
-void remove_unreached_parts(CutOut& cut, const std::vector<Terminals>& all, const Case& description, LayoutContext& context) {
+void remove_unreached_parts(CutOut& cut, const std::vector<Terminals>& all, const Case& description,
+                            LayoutContext& context) {
   std::vector<int> layers;
   std::vector<Vec2> points;
   for (const Terminals& terminals : all) {
     layers.push_back(cut.index_of(terminals.layer));
     points.insert(points.end(), {terminals.at, terminals.to.value_or(terminals.at)});
   }
-  const bool has_other_parts = !description.shapes.empty() || !description.wires.empty() || !description.sources.empty();
+  const bool has_other_parts =
+      !description.shapes.empty() || !description.wires.empty() || !description.sources.empty();
   if (has_other_parts || all.empty()) return;
   remove_shielded_layers(cut, std::ranges::min(layers), std::ranges::max(layers), context);
   remove_passing_lines(cut, points, context);
   remove_unused_ground_pads(cut, points, context);
 }
 
-SimplifyRules simplify_rules(const Case& description, const CutOut& cut, const std::vector<Terminals>& all, double wavelength) {
+SimplifyRules simplify_rules(const Case& description, const CutOut& cut, const std::vector<Terminals>& all,
+                             double wavelength) {
   const MeshSettings& mesh = description.mesh;
-  SimplifyRules rules{wavelength, mesh.size.value_or(default_largest_cell(wavelength, cut.region.box.sizes().maxCoeff())),
+  SimplifyRules rules{wavelength,
+                      mesh.size.value_or(default_largest_cell(wavelength, cut.region.box.sizes().maxCoeff())),
                       mesh.cells_in_gap, mesh.cells_in_circle,
                       description.layout.tolerance.value_or(default_tolerance_in_wavelengths * wavelength)};
   for (const Terminals& terminals : all) {
@@ -67,10 +72,12 @@ SimplifyRules simplify_rules(const Case& description, const CutOut& cut, const s
 
 /// What the case itself says about a layer holds. What it says about layers that were left out is dropped.
 template <class Entry>
-void add_entries(std::vector<Entry>& entries, const std::vector<Entry>& of_layout, std::vector<GroupName> Entry::*names,
-                 const std::vector<PlacedLayer>& stack, const std::vector<CaseShape>& shapes) {
+void add_entries(std::vector<Entry>& entries, const std::vector<Entry>& of_layout,
+                 std::vector<GroupName> Entry::*names, const std::vector<PlacedLayer>& stack,
+                 const std::vector<CaseShape>& shapes) {
   const auto lists = [&](const std::vector<Entry>& list, const GroupName& name) {
-    return std::ranges::any_of(list, [&](const Entry& entry) { return std::ranges::count(entry.*names, name) > 0; });
+    return std::ranges::any_of(
+        list, [&](const Entry& entry) { return std::ranges::count(entry.*names, name) > 0; });
   };
   const auto is_left_out = [&](const GroupName& name) {
     const auto layer = std::ranges::find(stack, name, &PlacedLayer::name);
@@ -89,9 +96,11 @@ std::array<double, 2> pair_of(const Vec2& point) { return {point.x(), point.y()}
 LayoutView view_of(const CutOut& cut, bool y_down) {
   LayoutView view{{}, {}, {pair_of(cut.region.box.min()), pair_of(cut.region.box.max())}, y_down};
   for (const MetalLayer& layer : cut.layers) {
-    if (view.layers.empty() || view.layers.back().name != layer.name()) view.layers.push_back({layer.name(), {}});
+    if (view.layers.empty() || view.layers.back().name != layer.name())
+      view.layers.push_back({layer.name(), {}});
     for (const Contour& contour : contours_of(layer.islands))
-      std::ranges::transform(contour, std::back_inserter(view.layers.back().outlines.emplace_back()), pair_of);
+      std::ranges::transform(contour, std::back_inserter(view.layers.back().outlines.emplace_back()),
+                             pair_of);
   }
   return view;
 }
@@ -104,8 +113,8 @@ void move_to_surface(Entry& entry, const std::string& surface) {
   entry.at = entry.to = std::nullopt;
 }
 
-void add_line_ports(const std::vector<Terminals>& all, const CutOut& cut, const std::vector<MeshedMetal>& metal,
-                    LayoutModel& model, LayoutContext& context) {
+void add_line_ports(const std::vector<Terminals>& all, const CutOut& cut,
+                    const std::vector<MeshedMetal>& metal, LayoutModel& model, LayoutContext& context) {
   std::vector<Terminals> lines;
   std::ranges::copy_if(all, std::back_inserter(lines), &Terminals::is_line);
   const LinePorts placed = place_line_ports(lines, cut, model.gaps->conductors(), context);
@@ -123,7 +132,10 @@ void add_line_ports(const std::vector<Terminals>& all, const CutOut& cut, const 
 void add_lumped_sheet(const Terminals& terminals, const CutOut& cut, const std::vector<MeshedMetal>& metal,
                       double wavelength, LayoutModel& model, LayoutContext& context) {
   const MeshedMetal& own = metal[cut.index_of(terminals.layer)];
-  LayoutBody sheet{terminals.is_port ? "port " + terminals.label : fmt::format("part {}", terminals.entry), {{}}, own.level, own.level};
+  LayoutBody sheet{terminals.is_port ? "port " + terminals.label : fmt::format("part {}", terminals.entry),
+                   {{}},
+                   own.level,
+                   own.level};
   std::array<Vec2, 2> ends = {terminals.at, terminals.to.value_or(terminals.at)};
   Vec3 direction = Vec3::Zero();
   if (terminals.ground) {
@@ -172,12 +184,15 @@ LayoutModel make_layout_model(const Case& description, const FileCheck& check_fi
   const SimplifiedCutOut simplified = simplify_cut_out(drawn, rules);
   const CutOut& cut = simplified.cut;
   if (simplified.largest_move > 10 * coordinate_grid) {
-    context.notes.push_back(fmt::format("The layout's outlines were simplified, which moved them by at most {}. See layout.tolerance.",
-                                        format_with_si_prefix(simplified.largest_move, "m", 3)));
+    context.notes.push_back(fmt::format(
+        "The layout's outlines were simplified, which moved them by at most {}. See layout.tolerance.",
+        format_with_si_prefix(simplified.largest_move, "m", 3)));
   }
   settle_terminals(terminals, cut, 2 * simplified.largest_move, context);
-  LayoutBodies made = make_layout_bodies(simplified, read.layout.mask_openings,
-      {mixes_thin_layers(description.solver), description.mesh.resolve_thin_layers, std::pow(0.5, description.mesh.refine)});
+  LayoutBodies made =
+      make_layout_bodies(simplified, read.layout.mask_openings,
+                         {mixes_thin_layers(description.solver), description.mesh.resolve_thin_layers,
+                          std::pow(0.5, description.mesh.refine)});
 
   LayoutModel model;
   model.description = context.y_down ? with_y_negated(description) : description;
@@ -190,8 +205,10 @@ LayoutModel make_layout_model(const Case& description, const FileCheck& check_fi
     if (!own.is_line) add_lumped_sheet(own, cut, made.metal, wavelength, model, context);
   }
   model.air = surround_cut_out(cut, *model.gaps, terminals, model.windows, model.description, context.locate);
-  add_entries(model.description.materials, made.materials, &Material::regions, read.stack, description.shapes);
-  add_entries(model.description.boundaries, made.boundaries, &Boundary::surfaces, read.stack, description.shapes);
+  add_entries(model.description.materials, made.materials, &Material::regions, read.stack,
+              description.shapes);
+  add_entries(model.description.boundaries, made.boundaries, &Boundary::surfaces, read.stack,
+              description.shapes);
   model.notes = std::move(context.notes);
   model.warnings = std::move(context.warnings);
   return model;

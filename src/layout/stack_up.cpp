@@ -23,8 +23,8 @@ void override_values(const StackLayer& given, StackLayer& layer) {
     layer.roughness = given.roughness;
     layer.huray_roughness = given.huray_roughness;
   }
-  for (const auto member : {&StackLayer::thickness, &StackLayer::sigma, &StackLayer::eps_r, &StackLayer::loss_tangent,
-                            &StackLayer::at, &StackLayer::z})
+  for (const auto member : {&StackLayer::thickness, &StackLayer::sigma, &StackLayer::eps_r,
+                            &StackLayer::loss_tangent, &StackLayer::at, &StackLayer::z})
     replace(member);
   replace(&StackLayer::type);
   replace(&StackLayer::gds);
@@ -39,8 +39,8 @@ std::vector<std::string> names_of_layers(const std::vector<PlacedLayer>& layers)
   return names;
 }
 
-std::vector<PlacedLayer> merged_layers(const std::vector<StackLayer>& of_file, const std::vector<StackLayer>& of_case,
-                                       const KeyLocator& locate) {
+std::vector<PlacedLayer> merged_layers(const std::vector<StackLayer>& of_file,
+                                       const std::vector<StackLayer>& of_case, const KeyLocator& locate) {
   std::vector<PlacedLayer> layers;
   layers.reserve(of_file.size());
   for (const StackLayer& layer : of_file) layers.push_back({layer, locate("layout.file")});
@@ -65,7 +65,9 @@ std::vector<PlacedLayer> merged_layers(const std::vector<StackLayer>& of_file, c
 void refuse_misplaced_keys(const PlacedLayer& layer) {
   const StackLayer& values = layer.values;
   const auto refuse_if = [&](bool is_given, const char* keys) {
-    if (is_given) bad_input("{}: the layer '{}' is of a type that has no {}. Remove that.", layer.where, layer.name(), keys);
+    if (is_given)
+      bad_input("{}: the layer '{}' is of a type that has no {}. Remove that.", layer.where, layer.name(),
+                keys);
   };
   if (layer.is(LayerType::metal) || layer.is(LayerType::via)) {
     refuse_if(values.eps_r || values.loss_tangent || values.at, "eps_r, loss_tangent or at");
@@ -88,7 +90,8 @@ using UsedDefaults = std::map<std::string, std::vector<std::string>>;
 void complete_values(PlacedLayer& layer, UsedDefaults& used) {
   StackLayer& values = layer.values;
   if (!values.type)
-    bad_input("{}: the layer '{}' needs a type: metal, dielectric, coating or via.", layer.where, layer.name());
+    bad_input("{}: the layer '{}' needs a type: metal, dielectric, coating or via.", layer.where,
+              layer.name());
   refuse_misplaced_keys(layer);
   const auto use_default = [&](std::optional<double>& value, double fallback, const std::string& text) {
     if (value) return;
@@ -97,8 +100,8 @@ void complete_values(PlacedLayer& layer, UsedDefaults& used) {
   };
   const auto require = [&](const std::optional<double>& value, const char* key) {
     if (value.value_or(0) > 0) return;
-    bad_input(R"({}: the layer '{}' has no {}. Give it in [[layers]], with name = "{}".)", layer.where, layer.name(),
-              key, layer.name());
+    bad_input(R"({}: the layer '{}' has no {}. Give it in [[layers]], with name = "{}".)", layer.where,
+              layer.name(), key, layer.name());
   };
   if (layer.is(LayerType::coating)) {
     use_default(values.thickness, usual_mask_thickness, "a thickness of 20 um");
@@ -142,8 +145,8 @@ void embed_layer(PlacedLayer& layer, const std::string& host_name, const std::ve
   }
   const double z = layer.values.z.value_or(0);
   if (z < 0 || z > host->thickness() * (1 + rounding)) {
-    bad_input("{}: z puts the layer '{}' outside '{}'. It counts from the underside of that dielectric.", layer.where,
-              layer.name(), host_name);
+    bad_input("{}: z puts the layer '{}' outside '{}'. It counts from the underside of that dielectric.",
+              layer.where, layer.name(), host_name);
   }
   layer.bottom = host->bottom + z;
   layer.top = layer.bottom + layer.values.thickness.value_or(0);
@@ -156,7 +159,9 @@ void check_order(const std::vector<PlacedLayer>& layers, const std::string& wher
   }
   for (const LayerType type : {LayerType::dielectric, LayerType::metal}) {
     if (std::ranges::none_of(layers, [&](const PlacedLayer& layer) { return layer.is(type); }))
-      bad_input("{}: a stack-up needs a metal layer and a dielectric. List them in [[layers]], from the top down.", where);
+      bad_input(
+          "{}: a stack-up needs a metal layer and a dielectric. List them in [[layers]], from the top down.",
+          where);
   }
   for (std::size_t k = 1; k < stacked.size(); ++k) {
     const PlacedLayer& layer = *stacked[k];
@@ -171,14 +176,14 @@ void check_order(const std::vector<PlacedLayer>& layers, const std::string& wher
 
 }  // namespace
 
-std::vector<PlacedLayer> place_layers(const std::vector<StackLayer>& of_file, const std::vector<StackLayer>& of_case,
-                                      LayoutContext& context) {
+std::vector<PlacedLayer> place_layers(const std::vector<StackLayer>& of_file,
+                                      const std::vector<StackLayer>& of_case, LayoutContext& context) {
   std::vector<PlacedLayer> layers = merged_layers(of_file, of_case, context.locate);
   UsedDefaults used;
   for (PlacedLayer& layer : layers) complete_values(layer, used);
   for (const auto& [text, names] : used) {
-    context.notes.push_back(fmt::format("The stack-up does not say otherwise, so {} is assumed for '{}'.", text,
-                                        fmt::join(names, "', '")));
+    context.notes.push_back(fmt::format("The stack-up does not say otherwise, so {} is assumed for '{}'.",
+                                        text, fmt::join(names, "', '")));
   }
   std::erase_if(layers, [](const PlacedLayer& layer) { return layer.values.thickness == 0.0; });
   check_order(layers, context.locate("layers"));

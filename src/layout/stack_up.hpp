@@ -23,7 +23,7 @@ struct PlacedLayer {
 /// The layers of the file, with the values that the case gives under their names. The case's other layers
 /// are the whole stack-up if the file has none. Coatings without thickness are left out. Throws an InputError
 /// for a value that is missing and has no default, and notes each default that is used.
-std::vector<PlacedLayer> place_layers(const std::vector<StackLayer>& of_file, const std::vector<StackLayer>& of_case,
-                                      LayoutContext& context);
+std::vector<PlacedLayer> place_layers(const std::vector<StackLayer>& of_file,
+                                      const std::vector<StackLayer>& of_case, LayoutContext& context);
 
 }  // namespace barywave

@@ -40,7 +40,8 @@ const MetalLayer* exposed_metal(const CutOut& cut, int side) {
 /// Whether a first-order absorbing wall at a cut side would take over a percent of the power of the ports'
 /// lines. Seen from a distance d, a line at the height h over its ground is a dipole, and each unit of its
 /// length loses about 0.05 h^2 / d^3 of its power to such a wall.
-bool would_damp_lines(const CutOut& cut, const MetalGaps& gaps, const std::vector<Terminals>& terminals, int side) {
+bool would_damp_lines(const CutOut& cut, const MetalGaps& gaps, const std::vector<Terminals>& terminals,
+                      int side) {
   constexpr double loss_factor = 0.05;
   constexpr double largest_loss = 0.01;
   if (!cut.region.is_cut[side]) return false;
@@ -55,7 +56,8 @@ bool would_damp_lines(const CutOut& cut, const MetalGaps& gaps, const std::vecto
       const Vec2 middle = (edge.from + edge.to) / 2;
       const double height = gaps.vertical_gap(island, middle) / vertical_gap_weight;
       const bool is_over_ground = gaps.conductors().ground >= 0 && height < infinity;
-      if (edge.polygon != island.second || !is_over_ground || cut.region.is_on_cut(edge.from, edge.to)) continue;
+      if (edge.polygon != island.second || !is_over_ground || cut.region.is_on_cut(edge.from, edge.to))
+        continue;
       const double distance = std::max(cut.region.distance_to_side(middle, side), height);
       const double length = std::abs((edge.to - edge.from)[1 - side / 2]) / 2;  // A line has two edges.
       loss += loss_factor * length * square(height) / std::pow(distance, 3);
@@ -74,7 +76,9 @@ void spell_out_sides(std::vector<Boundary>& boundaries) {
 
 }  // namespace
 
-std::array<double, 6> surround_cut_out(const CutOut& cut, const MetalGaps& gaps, const std::vector<Terminals>& terminals, const std::vector<PortWindow>& windows, Case& description,
+std::array<double, 6> surround_cut_out(const CutOut& cut, const MetalGaps& gaps,
+                                       const std::vector<Terminals>& terminals,
+                                       const std::vector<PortWindow>& windows, Case& description,
                                        const KeyLocator& locate) {
   std::vector<Boundary>& boundaries = description.boundaries;
   spell_out_sides(boundaries);
@@ -89,14 +93,16 @@ std::array<double, 6> surround_cut_out(const CutOut& cut, const MetalGaps& gaps,
   std::array<double, 6> padding{};
   for (int side = 0; side < 6; ++side) {
     const std::string name = "outside" + side_names()[side];
-    const auto given = std::ranges::find_if(boundaries, [&](const Boundary& own) { return std::ranges::count(own.surfaces, name) > 0; });
+    const auto given = std::ranges::find_if(
+        boundaries, [&](const Boundary& own) { return std::ranges::count(own.surfaces, name) > 0; });
     const bool is_given = given != boundaries.end();
     if (side >= bottom_side && cut.is_shielded[side - bottom_side]) {
       if (is_given) std::erase(given->surfaces, name);
       continue;
     }
     const bool has_window = std::ranges::count(windows, side, &PortWindow::side) > 0;
-    const bool adds_layers = !is_given || given->type == BoundaryType::pml || given->type == BoundaryType::graded;
+    const bool adds_layers =
+        !is_given || given->type == BoundaryType::pml || given->type == BoundaryType::graded;
     // Layers can only be added to a whole side.
     if (has_window && adds_layers) {
       if (is_given) std::erase(given->surfaces, name);
@@ -112,8 +118,10 @@ std::array<double, 6> surround_cut_out(const CutOut& cut, const MetalGaps& gaps,
 
     const MetalLayer* metal = side < bottom_side ? nullptr : exposed_metal(cut, side - bottom_side);
     if (metal != nullptr && padding[side] == 0 && description.shapes.empty()) {
-      bad_input("{}: this boundary would lie right on the metal of '{}'. Give its distance from the board as padding.",
-                locate(entry_key("boundaries", given - boundaries.begin())), metal->name());
+      bad_input(
+          "{}: this boundary would lie right on the metal of '{}'. Give its distance from the board as "
+          "padding.",
+          locate(entry_key("boundaries", given - boundaries.begin())), metal->name());
     }
   }
   boundaries.push_back(layered);

@@ -40,7 +40,10 @@ const Choices& choices_of(BoundaryType) {
        "Layers of matched lossy material on flat outer walls that meet at right angles.",
        {},
        {"layers", "sigma", "thickness", "padding"}},
-      {"sheet", "Lossy metal, as a surface impedance.", {"sigma", "thickness"}, {"roughness", "side", "padding"}},
+      {"sheet",
+       "Lossy metal, as a surface impedance.",
+       {"sigma", "thickness"},
+       {"roughness", "side", "padding"}},
       {"absorbing", "A first-order absorbing boundary on an outer wall of any shape.", {}, {"padding"}},
       {"mur", "Mur's absorbing boundary.", {}, {"order", "padding"}},
       {"pml", "A perfectly matched layer on flat outer walls.", {}, {"layers", "thickness", "padding"}}};

@@ -62,7 +62,8 @@ double default_largest_cell(double wavelength, double longest_side) {
 }
 
 bool mixes_thin_layers(const Solver& solver) {
-  return solver.edge_correction && solver.engine != EngineType::planar && solver.engine != EngineType::dsi_classic;
+  return solver.edge_correction && solver.engine != EngineType::planar &&
+         solver.engine != EngineType::dsi_classic;
 }
 
 bool is_closed(BoundaryType type) {

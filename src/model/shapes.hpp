@@ -5,8 +5,8 @@
 
 namespace barywave {
 
-/// Foil that is more than this many cells thick is meshed. The cells are then small for other reasons, such as
-/// narrow gaps, so that meshing costs little and is more accurate.
+/// Foil that is more than this many cells thick is meshed. The cells are then small for other reasons, such
+/// as narrow gaps, so that meshing costs little and is more accurate.
 inline constexpr double thickest_foil_in_cells = 1.2;
 
 /// A twelfth of the shortest wavelength, but at most a quarter of the model's longest side.

@@ -78,7 +78,8 @@ Inspection inspect(const Case& description, const RunOptions& options) {
   lines.insert(lines.end(), cells.lines.begin(), cells.lines.end());
   if (!description.far_field.frequencies.empty()) {
     const HuygensSurface surface =
-        huygens_surface(space, setup.resolved.far_field, description.frequency, setup.resolved.ports, setup.resolved.sources, {}, key_location(description, "far_field"));
+        huygens_surface(space, setup.resolved.far_field, description.frequency, setup.resolved.ports,
+                        setup.resolved.sources, {}, key_location(description, "far_field"));
     for (const std::string& warning : surface.warnings) lines.push_back("warning: " + warning);
   }
   lines.push_back("time step: " + format_with_si_prefix(setup.schedule.time_step, "s"));

@@ -45,7 +45,8 @@ Preview preview(const Case& description, const RunOptions& options) {
     if (options.interrupted && options.interrupted()) run_failed("stopped.");
   };
   Preview result;
-  Geometry geometry = load_geometry(description, {options.allow_commands, options.confine_to}, throw_if_interrupted);
+  Geometry geometry =
+      load_geometry(description, {options.allow_commands, options.confine_to}, throw_if_interrupted);
   result.description = std::move(geometry.description);
   result.elements = std::move(geometry.elements);
   result.meshing_seconds = watch.seconds();

@@ -4,6 +4,7 @@
 #include "core/machine.hpp"
 #include "core/parallel.hpp"
 #include "model/key_location.hpp"
+#include "model/layouts.hpp"
 #include "physics/boundaries/pml.hpp"
 #include "solver/checkpoints/resumable_run.hpp"
 #include "solver/early_stopping.hpp"
@@ -21,7 +22,6 @@
 #include "solver/results/scattering.hpp"
 #include "solver/setup.hpp"
 #include "solver/time_loop.hpp"
-#include "model/layouts.hpp"
 
 namespace barywave {
 namespace {
@@ -102,8 +102,7 @@ FinishedRun run_in_slot(const Case& description, const RunOptions& options, Chec
     for (const auto& monitor : monitors) monitor->report(finished.recording, results);
   }
   finish_s_parameters(resolved.ports, setup.instrumentation, description.solver.settle, results);
-  std::vector<std::string> notes =
-      finish_port_references(resolved.ports, workspace.keeps_files(), results);
+  std::vector<std::string> notes = finish_port_references(resolved.ports, workspace.keeps_files(), results);
   std::ranges::copy(finish_pairs(description.pairs, runs, results), std::back_inserter(notes));
   for (const std::string& note : notes) {
     results.notes.push_back(note);

@@ -160,11 +160,7 @@ void announce(const Discretisation& discretisation, const RunOptions& options) {
 Setup set_up(const Case& description, const RunOptions& options) {
   validate(description);
   check_thread_support();
-  Setup setup{with_pulse(description),
-              reference_values(description),
-              {},
-              {},
-              {}};
+  Setup setup{with_pulse(description), reference_values(description), {}, {}, {}};
 
   const FittedParts fitted_parts = fit_part_files(description, options.confine_to);
 

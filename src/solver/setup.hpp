@@ -10,7 +10,7 @@ namespace barywave {
 
 /// A case that is ready for time stepping.
 struct Setup {
-  Case resolved;                     ///< as `Geometry::description`, with the pulse and the engine that were chosen
+  Case resolved;  ///< as `Geometry::description`, with the pulse and the engine that were chosen
   std::vector<Comparison> expected;  ///< the case's reference values, still without the computed ones
   std::unique_ptr<Discretisation> discretisation;
   Instrumentation instrumentation;

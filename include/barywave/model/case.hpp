@@ -284,7 +284,7 @@ struct LayoutSettings {
   std::vector<std::string> nets{};    ///< The nets whose copper is kept. The default is all copper.
   std::vector<DrillFile> drills{};    ///< The drill files that belong to the Gerber files.
   std::filesystem::path outline{};    ///< A Gerber file with the outline of the board.
-  /// The most by which an edge of metal is moved in simplifying it. The default is a 200th of the shortest
+  /// The most by which an edge of metal is moved in simplifying it. The default is a 400th of the shortest
   /// wavelength.
   std::optional<double> tolerance{};
 };

@@ -9,9 +9,9 @@
 #include "geometry/shapes/bounding_box.hpp"
 #include "geometry/shapes/coaxial_axis.hpp"
 #include "geometry/shapes/layer_meshing.hpp"
+#include "geometry/shapes/layout_builder.hpp"
 #include "geometry/shapes/solid_meshing.hpp"
 #include "mesh/slivers.hpp"
-#include "geometry/shapes/layout_builder.hpp"
 
 namespace barywave {
 namespace {
@@ -118,7 +118,8 @@ Geometry mesh_layout(const LayoutModel& layout, const ShapeSettings& settings, c
                      ShapeBoxes& shape_boxes) {
   const auto make_bodies = [&] {
     std::vector<Body> bodies = build_layout_bodies(layout.bodies, request.unit.metres);
-    std::ranges::copy(build_shapes(layout.description.shapes, request.unit.metres), std::back_inserter(bodies));
+    std::ranges::copy(build_shapes(layout.description.shapes, request.unit.metres),
+                      std::back_inserter(bodies));
     return bodies;
   };
   Geometry geometry = mesh_bodies(make_bodies, CellChoice::prisms_if_layered, settings, request, shape_boxes);

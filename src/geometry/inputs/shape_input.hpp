@@ -1,4 +1,5 @@
-// Meshes the geometry that needs automatic meshing: the case's [[shapes]], a layout, or the solids of a CAD file.
+// Meshes the geometry that needs automatic meshing: the case's [[shapes]], a layout, or the solids of a CAD
+// file.
 #pragma once
 
 #include <filesystem>
@@ -8,8 +9,8 @@
 #include "geometry/shapes/thin_solids.hpp"
 #include "geometry/sizing/sizing.hpp"
 #include "geometry/surfaces/surface_selection.hpp"
-#include "model/key_location.hpp"
 #include "layout/layout_model.hpp"
+#include "model/key_location.hpp"
 
 namespace barywave {
 

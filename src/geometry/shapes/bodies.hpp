@@ -5,9 +5,9 @@
 
 #include <array>
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
-#include <optional>
 
 #include "geometry/gmsh/model_queries.hpp"
 
@@ -20,7 +20,7 @@ struct Body {
   Entity entity;
   bool metal = false;
   std::vector<std::string> subtract_from{};  ///< the names of the bodies in which it cuts a hole
-  int shape = -1;  ///< its index among the case's shapes; -1 if it is not one of them
+  int shape = -1;         ///< its index among the case's shapes; -1 if it is not one of them
   bool is_layer = false;  ///< whether it belongs to a layer of a layout
   std::optional<std::pair<int, int>> island{};  ///< for a layout's metal: its layer, and its index there
 

@@ -5,10 +5,10 @@
 #include <algorithm>
 
 #include "geometry/gmsh/memory_estimate.hpp"
+#include "geometry/shapes/thin_triangles.hpp"
 #include "geometry/shapes/triangle_pairs.hpp"
 #include "geometry/sizing/layer_sizing.hpp"
 #include "mesh/grading.hpp"
-#include "geometry/shapes/thin_triangles.hpp"
 
 namespace barywave {
 namespace {
@@ -142,7 +142,8 @@ PlanMesh mesh_plan(const PlanView& plan, LayerSizes sizes, int layers, const Mes
   if (!sizes.grid) {
     PlanMesh mesh = triangulate_plan(layers, request);
     // A refined mesh keeps the shapes of its triangles.
-    if (sizes.thinnest_triangle > 0 && request.refine == 0) thicken_thin_triangles(mesh, sizes.thinnest_triangle);
+    if (sizes.thinnest_triangle > 0 && request.refine == 0)
+      thicken_thin_triangles(mesh, sizes.thinnest_triangle);
     if (sizes.has_edge_rows) join_triangle_pairs(mesh);
     return mesh;
   }

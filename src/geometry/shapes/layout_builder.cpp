@@ -31,7 +31,8 @@ std::vector<int> draw_outline(const Outline& outline, double z, double metres) {
 /// Gmsh wants the loop of a hole to run the same way as the outer one.
 Outline reversed(const Outline& outline) {
   Outline result;
-  for (std::size_t k = outline.size(); k > 0; --k) result.push_back({outline[k % outline.size()].point, -outline[k - 1].sweep});
+  for (std::size_t k = outline.size(); k > 0; --k)
+    result.push_back({outline[k % outline.size()].point, -outline[k - 1].sweep});
   return result;
 }
 
@@ -59,8 +60,11 @@ std::vector<Body> build_layout_bodies(const std::vector<LayoutBody>& of_layout, 
   std::vector<Body> bodies;
   bodies.reserve(of_layout.size());
   for (const LayoutBody& body : of_layout) {
-    bodies.push_back({.name = body.name, .entity = draw_layout_body(body, metres), .metal = body.island.has_value(),
-                      .is_layer = true, .island = body.island});
+    bodies.push_back({.name = body.name,
+                      .entity = draw_layout_body(body, metres),
+                      .metal = body.island.has_value(),
+                      .is_layer = true,
+                      .island = body.island});
   }
   gmsh::model::occ::synchronize();
   return bodies;

@@ -7,8 +7,8 @@
 
 #include "geometry/shapes/bounding_box.hpp"
 #include "geometry/surfaces/surface_selection.hpp"
-#include "model/shapes.hpp"
 #include "model/layouts.hpp"
+#include "model/shapes.hpp"
 
 namespace barywave {
 namespace {

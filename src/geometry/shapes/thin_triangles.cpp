@@ -9,7 +9,8 @@ namespace {
 /// Works on the triangles of one surface.
 class TriangleThickener {
  public:
-  TriangleThickener(const Adjacency<int, int>& triangles, std::vector<Vec3>& points, const std::vector<bool>& is_fixed)
+  TriangleThickener(const Adjacency<int, int>& triangles, std::vector<Vec3>& points,
+                    const std::vector<bool>& is_fixed)
       : points_(points), is_fixed_(is_fixed) {
     for (const int k : triangles.ids()) {
       triangles_.push_back({triangles[k][0], triangles[k][1], triangles[k][2]});
@@ -47,7 +48,8 @@ class TriangleThickener {
     if (is_collapsed(corners)) return infinity;
     const Vec3 first = points_[corners[1]] - points_[corners[0]];
     const Vec3 second = points_[corners[2]] - points_[corners[0]];
-    return orientation_ * first.cross(second).z() / std::max({first.norm(), second.norm(), (second - first).norm()});
+    return orientation_ * first.cross(second).z() /
+           std::max({first.norm(), second.norm(), (second - first).norm()});
   }
 
   /// Of the triangles at a node, if `substitute` took its place in them.

@@ -6,8 +6,8 @@
 
 namespace barywave {
 
-/// Moves or removes the inner nodes of the triangles whose least height is under `wanted`. The nodes on curves
-/// stay where they are.
+/// Moves or removes the inner nodes of the triangles whose least height is under `wanted`. The nodes on
+/// curves stay where they are.
 void thicken_thin_triangles(PlanMesh& mesh, double wanted);
 
 }  // namespace barywave

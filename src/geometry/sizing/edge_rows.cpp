@@ -6,9 +6,9 @@
 #include <set>
 
 #include "core/distance.hpp"
+#include "core/ids.hpp"
 #include "geometry/gmsh/model_queries.hpp"
 #include "geometry/sizing/plan_grid.hpp"
-#include "core/ids.hpp"
 
 namespace barywave {
 namespace {
@@ -24,8 +24,8 @@ constexpr double stretched_facet_multiple = 2;
 /// A straight edge is stretched only if it is this many cells long. Where rows start and end, the cells are
 /// irregular, and a board with many short edges would lose accuracy there.
 constexpr double shortest_stretched_line = 60;
-/// A layout has far more edge than a drawn model, and so gets looser limits. They add under 0.03 % to the error
-/// in a microstrip's phase.
+/// A layout has far more edge than a drawn model, and so gets looser limits. They add under 0.03 % to the
+/// error in a microstrip's phase.
 constexpr double greatest_stretch_in_layout = 6;
 constexpr double shortest_stretched_line_in_layout = 20;
 /// Where an edge's cells are under this fraction of its widest, it passes a local gap. The field there varies
@@ -67,7 +67,8 @@ std::vector<SizeSource> sizes_from_shapes(const std::vector<SizingCurve>& curves
     const std::vector<Vec3>& points = curve.points;
     double length = 0;
     for (std::size_t k = 1; k < points.size(); ++k) length += (points[k] - points[k - 1]).norm();
-    const double size = curve.size_beside * std::min(length, tightest_circumference(points) / cells_in_circle);
+    const double size =
+        curve.size_beside * std::min(length, tightest_circumference(points) / cells_in_circle);
     if (size >= largest) continue;
     for (std::size_t k = 1; k < points.size(); ++k) sources.push_back({{points[k - 1], points[k]}, size});
   }
@@ -206,7 +207,8 @@ std::vector<RowBase> find_row_bases(const std::vector<bool>& is_metal_edge) {
         const Vec3 after = position_of_node(next->second) - point;
         if (!continues_smoothly(before, after)) continue;
         const Vec3 inward = Vec3::UnitZ().cross(before.normalized() + after.normalized()).normalized();
-        bases.push_back({point, inward, std::min(before.norm(), after.norm()), surface, middle, next->second});
+        bases.push_back(
+            {point, inward, std::min(before.norm(), after.norm()), surface, middle, next->second});
       }
     }
   }
@@ -222,8 +224,8 @@ struct EdgeRows {
 };
 
 /// The nodes stand on the normals of the edges, so that the triangles between them have right angles.
-std::map<int, EdgeRows> place_rows(const std::vector<RowBase>& bases,
-                                            const std::vector<SizingCurve>& curves, const SizeField& widths) {
+std::map<int, EdgeRows> place_rows(const std::vector<RowBase>& bases, const std::vector<SizingCurve>& curves,
+                                   const SizeField& widths) {
   std::vector<Segment3d> segments;
   std::vector<Box> boxes;
   for (const SizingCurve& curve : curves) {
@@ -276,7 +278,8 @@ std::map<int, EdgeRows> place_rows(const std::vector<RowBase>& bases,
   return rows;
 }
 
-/// The entities belong to Gmsh's built-in kernel, since OpenCASCADE's would bring back the removed footprints.
+/// The entities belong to Gmsh's built-in kernel, since OpenCASCADE's would bring back the removed
+/// footprints.
 void embed_rows(const std::map<int, EdgeRows>& rows) {
   const auto last_tag_of = [](int dimension) {
     gmsh::vectorpair entities;
@@ -288,7 +291,8 @@ void embed_rows(const std::map<int, EdgeRows>& rows) {
   std::map<int, std::array<std::vector<int>, 2>> tags;  // of the points and the lines in each surface
   for (const auto& [surface, own] : rows) {
     auto& [points, lines] = tags[surface];
-    for (const Vec3& at : own.nodes) points.push_back(gmsh::model::geo::addPoint(at.x(), at.y(), 0, 0, ++last_point));
+    for (const Vec3& at : own.nodes)
+      points.push_back(gmsh::model::geo::addPoint(at.x(), at.y(), 0, 0, ++last_point));
     for (const auto& [from, to] : own.joins) {
       lines.push_back(gmsh::model::geo::addLine(points[from], points[to], ++last_curve));
       gmsh::model::geo::mesh::setTransfiniteCurve(lines.back(), 2);

@@ -6,11 +6,11 @@
 #include "core/ids.hpp"
 #include "geometry/shapes/bounding_box.hpp"
 #include "geometry/sizing/edge_rows.hpp"
+#include "geometry/sizing/layout_edges.hpp"
+#include "geometry/sizing/layout_heights.hpp"
 #include "geometry/sizing/plan_grid.hpp"
 #include "geometry/sizing/polar_grid.hpp"
 #include "mesh/grading.hpp"
-#include "geometry/sizing/layout_edges.hpp"
-#include "geometry/sizing/layout_heights.hpp"
 
 namespace barywave {
 namespace {
@@ -93,13 +93,15 @@ bool is_conductor(const Body& body) { return body.is_solid() ? body.metal : body
 class StackUp {
  public:
   /// `with_layers` tells whether the layers of a layout count.
-  StackUp(const std::vector<Body>& bodies, const PlanView& plan, bool with_layers) : bottom_(plan.levels.front()), top_(plan.levels.back()) {
+  StackUp(const std::vector<Body>& bodies, const PlanView& plan, bool with_layers)
+      : bottom_(plan.levels.front()), top_(plan.levels.back()) {
     // The bottom and the top of the model are usually ground planes.
     conductors_ = {{bottom_, bottom_}, {top_, top_}};
     for (int body = 0; body < count_of(bodies); ++body) {
       const HeightRange& heights = plan.heights[body];
       if (bodies[body].is_layer && !with_layers) continue;
-      if (is_conductor(bodies[body]) && !bodies[body].is_cutter()) conductors_.emplace(heights.bottom, heights.top);
+      if (is_conductor(bodies[body]) && !bodies[body].is_cutter())
+        conductors_.emplace(heights.bottom, heights.top);
       if (bodies[body].entity.first > 1) interfaces_.insert({heights.bottom, heights.top});
     }
   }
@@ -162,8 +164,8 @@ std::vector<double> thickest_layers(const std::vector<Body>& bodies, const PlanV
 
 /// The intervals between the levels, whose layers grow geometrically from the limited ones.
 std::vector<GradedInterval> layer_intervals(const std::vector<double>& levels,
-                                   const std::vector<ThicknessLimit>& limits,
-                                   const std::vector<double>& thickest, double ratio) {
+                                            const std::vector<ThicknessLimit>& limits,
+                                            const std::vector<double>& thickest, double ratio) {
   std::vector<GradedInterval> intervals;
   for (std::size_t k = 1; k < levels.size(); ++k) {
     GradedInterval interval{levels[k - 1], levels[k], thickest[k - 1], ratio};
@@ -182,7 +184,8 @@ HeightRange range_near_metal(const std::vector<ThicknessLimit>& limits) {
   constexpr double reach_in_layers = 5;
   HeightRange near{infinity, -infinity};
   for (const auto& [z, thickness] : limits)
-    near = {std::min(near.bottom, z - reach_in_layers * thickness), std::max(near.top, z + reach_in_layers * thickness)};
+    near = {std::min(near.bottom, z - reach_in_layers * thickness),
+            std::max(near.top, z + reach_in_layers * thickness)};
   return near;
 }
 
@@ -244,13 +247,18 @@ PlanCurves survey_plan(const std::vector<Body>& bodies, const PlanView& plan, co
                            [&](int body) { return is_conductor(bodies[body]); });
     for (const int body : conductors) {
       const HeightRange& heights = plan.heights[body];
-      double gap = vertical_gap_weight * (bodies[body].is_layer ? beside_layout : stack_up).vertical_gap(heights, largest);
-      if (const auto& island = bodies[body].island) gap = std::min(gap, vertical_gap_along(curve, *island, sizer));
+      double gap = vertical_gap_weight *
+                   (bodies[body].is_layer ? beside_layout : stack_up).vertical_gap(heights, largest);
+      if (const auto& island = bodies[body].island)
+        gap = std::min(gap, vertical_gap_along(curve, *island, sizer));
       const bool is_via = bodies[body].island && sizer.layout_gaps()->is_via(*bodies[body].island);
-      curve.largest = std::min(curve.largest.value_or(largest), is_via ? largest : size_at_edge(heights, gap, cells_in_gap, largest));
+      curve.largest = std::min(curve.largest.value_or(largest),
+                               is_via ? largest : size_at_edge(heights, gap, cells_in_gap, largest));
     }
-    const LayoutEdge& edge = result.layout_edges.emplace_back(layout_edge_of(curve, bodies, conductors, sizer));
-    if (sizer.layout_gaps() != nullptr && curve.points.size() == 2) curve.size_beside = size_beside_short_edge(edge);
+    const LayoutEdge& edge =
+        result.layout_edges.emplace_back(layout_edge_of(curve, bodies, conductors, sizer));
+    if (sizer.layout_gaps() != nullptr && curve.points.size() == 2)
+      curve.size_beside = size_beside_short_edge(edge);
     result.curves.push_back(std::move(curve));
     result.bodies.push_back(edges[tag]);
     result.conductors.push_back(std::move(conductors));
@@ -280,8 +288,9 @@ double gap_in_plan(const PlanCurves& survey, const PlanView& plan, const StackUp
 }
 
 /// The layers at the top and the bottom of a conductor are as thin as the smallest cells along its edges.
-std::vector<ThicknessLimit> thickness_limits(const std::vector<Body>& bodies, const PlanCurves& survey, const PlanView& plan,
-                                             const std::vector<SizeSource>& sources, const std::map<double, double>& edge_sizes) {
+std::vector<ThicknessLimit> thickness_limits(const std::vector<Body>& bodies, const PlanCurves& survey,
+                                             const PlanView& plan, const std::vector<SizeSource>& sources,
+                                             const std::map<double, double>& edge_sizes) {
   std::map<double, double> thinnest;
   for (const SizeSource& source : sources) {
     if (survey.layout_edges[source.curve].is_via) continue;
@@ -289,7 +298,8 @@ std::vector<ThicknessLimit> thickness_limits(const std::vector<Body>& bodies, co
       for (const double z : {plan.heights[body].bottom, plan.heights[body].top}) {
         double wanted = source.size;
         if (bodies[body].is_layer) {
-          // The narrowest gap of a layout may be a small part of it, and yet would set the time step everywhere.
+          // The narrowest gap of a layout may be a small part of it, and yet would set the time step
+          // everywhere.
           const double usual = bodies[body].is_solid() ? infinity : edge_sizes.at(plan.heights[body].bottom);
           wanted = std::clamp(usual, source.size, thickest_layer_at_gap * source.size);
         }
@@ -370,15 +380,18 @@ LayerSizes size_layers(const std::vector<Body>& bodies, const PlanView& plan, co
     const PlanGridRules rules{sizer.size_for_wavelength(rectangles_per_wavelength, largest),
                               sizer.size_for_wavelength(rectangles_per_wavelength_along_edges, largest),
                               brick_ratio};
-    sizes.grid = choose_plan_grid(survey.curves, sources, rules, (is_layout ? prism_cost_in_bricks : 1) * triangles);
+    sizes.grid =
+        choose_plan_grid(survey.curves, sources, rules, (is_layout ? prism_cost_in_bricks : 1) * triangles);
   }
-  std::vector<GradedInterval> intervals = layer_intervals(plan.levels, limits, thickest_layers(bodies, plan, sizer, largest),
-                                 sizes.grid ? brick_ratio : layer_growth_ratio);
+  std::vector<GradedInterval> intervals =
+      layer_intervals(plan.levels, limits, thickest_layers(bodies, plan, sizer, largest),
+                      sizes.grid ? brick_ratio : layer_growth_ratio);
   sizes.heights = is_layout ? layout_heights(intervals, range_near_metal(limits)) : graded_lines(intervals);
   if (sizes.grid) return sizes;
   if (is_layout && !sources.empty()) {
     keep_short_edges_whole(survey.curves, SizeField(sources, largest));
-    sizes.thinnest_triangle = thinnest_triangle_in_cells * std::ranges::min(sources, {}, &SizeSource::size).size;
+    sizes.thinnest_triangle =
+        thinnest_triangle_in_cells * std::ranges::min(sources, {}, &SizeSource::size).size;
   }
   if (is_board) {
     sizes.has_edge_rows = size_board_triangles(survey.curves, is_metal_edge, sources, sizer, largest);

@@ -15,7 +15,7 @@ struct LayerSizes {
   /// The plan view's rectangular or polar grid. Without either, Gmsh's size field has been set for triangles.
   std::optional<PlanGridLines> grid;
   std::optional<PolarGridLines> polar_grid;
-  bool has_edge_rows = false;  ///< whether the triangles will line the edges of metal in stretched rows
+  bool has_edge_rows = false;    ///< whether the triangles will line the edges of metal in stretched rows
   double thinnest_triangle = 0;  ///< thinner ones are thickened where that is possible
   /// By the height of a conductor's bottom: the cell size that nine tenths of the edges there reach or
   /// exceed.

@@ -1,7 +1,7 @@
 #include "geometry/sizing/layout_edges.hpp"
 
-#include <algorithm>
 #include <gmsh.h>
+#include <algorithm>
 
 #include "core/ids.hpp"
 
@@ -28,8 +28,8 @@ std::vector<Vec2> samples_along(const SizingCurve& curve, double metres) {
 
 }  // namespace
 
-LayoutEdge layout_edge_of(const SizingCurve& curve, const std::vector<Body>& bodies, const std::vector<int>& conductors,
-                          const CellSizer& sizer) {
+LayoutEdge layout_edge_of(const SizingCurve& curve, const std::vector<Body>& bodies,
+                          const std::vector<int>& conductors, const CellSizer& sizer) {
   const MetalGaps* gaps = sizer.layout_gaps();
   LayoutEdge edge{.is_via = true};
   for (const int body : conductors) {
@@ -41,8 +41,10 @@ LayoutEdge layout_edge_of(const SizingCurve& curve, const std::vector<Body>& bod
   }
   if (edge.conductor < 0 || edge.conductor != gaps->conductors().ground) return edge;
   const std::vector<Vec2> samples = samples_along(curve, sizer.metres());
-  edge.is_at_ground_via = std::ranges::all_of(samples, [&](const Vec2& point) { return gaps->is_at_ground_via(point); });
-  edge.is_stitched = std::ranges::all_of(samples, [&](const Vec2& point) { return gaps->is_stitched(point); });
+  edge.is_at_ground_via =
+      std::ranges::all_of(samples, [&](const Vec2& point) { return gaps->is_at_ground_via(point); });
+  edge.is_stitched =
+      std::ranges::all_of(samples, [&](const Vec2& point) { return gaps->is_stitched(point); });
   return edge;
 }
 
@@ -56,7 +58,8 @@ double vertical_gap_along(const SizingCurve& curve, const IslandId& island, cons
 double weight_of_gap(const LayoutEdge& one, const LayoutEdge& other) {
   if (one.conductor < 0 || one.conductor != other.conductor) return 1;
   if (one.is_via || other.is_via) return infinity;
-  const bool share_a_layer = std::ranges::any_of(one.layers, [&](int layer) { return other.layers.contains(layer); });
+  const bool share_a_layer =
+      std::ranges::any_of(one.layers, [&](int layer) { return other.layers.contains(layer); });
   const bool is_shorted = one.is_at_ground_via || other.is_at_ground_via ||
                           (!share_a_layer && (one.is_stitched || other.is_stitched));
   return is_shorted ? shorted_gap_weight : 1;
@@ -67,14 +70,14 @@ double size_beside_short_edge(const LayoutEdge& edge) {
 }
 
 void keep_short_edges_whole(const std::vector<SizingCurve>& curves, const SizeField& sizes) {
-  
   gmsh::vectorpair entities;
   gmsh::model::getEntities(entities, 1);
   std::map<int, double> whole;  // the lengths, by the tag
   for (std::size_t k = 0; k < curves.size(); ++k) {
     const std::vector<Vec3>& points = curves[k].points;
     const double length = (points.back() - points.front()).norm();
-    const double size = std::min({sizes(points.front()), sizes(points.back()), sizes((points.front() + points.back()) / 2)});
+    const double size =
+        std::min({sizes(points.front()), sizes(points.back()), sizes((points.front() + points.back()) / 2)});
     if (points.size() > 2 || length > longest_whole_edge_in_cells * size) continue;
     gmsh::model::mesh::setTransfiniteCurve(entities[k].second, 2);
     whole[entities[k].second] = length;
@@ -82,9 +85,13 @@ void keep_short_edges_whole(const std::vector<SizingCurve>& curves, const SizeFi
   gmsh::model::getEntities(entities, 2);
   for (const Entity& surface : entities) {
     const std::vector<int> sides = curves_of(surface);
-    if (sides.size() != 4 || !std::ranges::all_of(sides, [&](int side) { return whole.contains(side); })) continue;
-    const auto is_side_of_square = [&](int side) { return std::abs(square(whole.at(side)) / measure_of(surface) - 1) < 0.1; };
-    if (std::ranges::all_of(sides, is_side_of_square)) gmsh::model::mesh::setTransfiniteSurface(surface.second);
+    if (sides.size() != 4 || !std::ranges::all_of(sides, [&](int side) { return whole.contains(side); }))
+      continue;
+    const auto is_side_of_square = [&](int side) {
+      return std::abs(square(whole.at(side)) / measure_of(surface) - 1) < 0.1;
+    };
+    if (std::ranges::all_of(sides, is_side_of_square))
+      gmsh::model::mesh::setTransfiniteSurface(surface.second);
   }
 }
 

@@ -14,7 +14,8 @@ constexpr int layers_in_group = 16;
 /// Does nothing where a part would be too thin for layers of its own.
 void split_interval(std::vector<GradedInterval>& intervals, double z) {
   constexpr double least_part_in_layers = 3;
-  const auto interval = std::ranges::find_if(intervals, [&](const GradedInterval& own) { return z > own.from && z < own.to; });
+  const auto interval =
+      std::ranges::find_if(intervals, [&](const GradedInterval& own) { return z > own.from && z < own.to; });
   if (interval == intervals.end()) return;
   const double thinnest = std::min(interval->first, interval->last);
   if (std::min(z - interval->from, interval->to - z) < least_part_in_layers * thinnest) return;

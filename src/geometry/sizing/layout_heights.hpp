@@ -1,5 +1,5 @@
-// Divides the height of a layout's model into layers. Every layer repeats all the small cells of the plan view,
-// so there are as few as the fields allow. Lengths are in the model's unit.
+// Divides the height of a layout's model into layers. Every layer repeats all the small cells of the plan
+// view, so there are as few as the fields allow. Lengths are in the model's unit.
 #pragma once
 
 #include "geometry/shapes/plan_view.hpp"

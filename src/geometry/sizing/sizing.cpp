@@ -6,8 +6,8 @@
 
 #include "core/constants.hpp"
 #include "geometry/gmsh/model_queries.hpp"
-#include "model/wires.hpp"
 #include "model/shapes.hpp"
+#include "model/wires.hpp"
 
 namespace barywave {
 namespace {

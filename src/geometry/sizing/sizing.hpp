@@ -25,7 +25,7 @@ struct SizingRules {
   bool is_coaxial = false;                  ///< whether the model is a coaxial line about the z axis
   std::set<std::string> lumped_surfaces{};  ///< the names of the surfaces of lumped ports and parts
   std::optional<double> brick_ratio{};      ///< in place of `brick_growth_ratio`
-  const MetalGaps* layout_gaps = nullptr;  ///< for a model with a layout
+  const MetalGaps* layout_gaps = nullptr;   ///< for a model with a layout
 };
 
 SizingRules sizing_rules(const MeshSettings& mesh, const std::vector<Material>& materials, const Band& band);

@@ -112,13 +112,15 @@ void add_window_surface(const PortWindow& window, const std::string& where, cons
   const double tolerance = 1e-6 * window.box.diagonal().norm();  // for rounding
   const auto is_in_window = [&](int facet) {
     Vec3 centre = Vec3::Zero();
-    for (const Node node : elements.facets[facet]) centre += elements.points[node] / count_of(elements.facets[facet]);
+    for (const Node node : elements.facets[facet])
+      centre += elements.points[node] / count_of(elements.facets[facet]);
     return window.box.exteriorDistance(centre) < tolerance;
   };
   std::vector<int> facets;
   std::ranges::copy_if(side, std::back_inserter(facets), is_in_window);
   if (facets.empty())
-    bad_input("{}: a shape reaches beyond the edge of the region at '{}'. Keep it within the region.", where, window.name);
+    bad_input("{}: a shape reaches beyond the edge of the region at '{}'. Keep it within the region.", where,
+              window.name);
   std::erase_if(side, is_in_window);
   add_surface(window.name, std::move(facets), elements);
 }
@@ -199,11 +201,13 @@ void add_missing_facets(Elements& elements) {
 void select_surfaces(const SurfaceRequests& requests, const ShapeBoxes& shape_boxes, const KeyLocator& locate,
                      Elements& elements) {
   add_picked_surfaces(requests.picks, locate, elements);
-  for (const PortWindow& window : requests.windows) add_window_surface(window, locate("shapes"), shape_boxes, elements);
+  for (const PortWindow& window : requests.windows)
+    add_window_surface(window, locate("shapes"), shape_boxes, elements);
   for (const SurfaceUse& use : requests.needed)
     add_side_surface(use.name, locate(use.key), shape_boxes, elements);
   for (const SurfaceUse& use : requests.needed) {
-    const bool is_covered_side = is_outside_name(use.name) && has_surface(elements, use.name) && !requests.windows.empty();
+    const bool is_covered_side =
+        is_outside_name(use.name) && has_surface(elements, use.name) && !requests.windows.empty();
     if (is_covered_side || look_up(elements.surfaces, use.name) != nullptr) continue;
     if (use.name != unlisted_name) refuse_unknown_surface(use.name, locate(use.key), shape_boxes, elements);
     add_unlisted_surface(requests.listed, locate(use.key), elements);

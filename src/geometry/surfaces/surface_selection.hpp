@@ -5,9 +5,9 @@
 #include <map>
 
 #include "barywave/model/case.hpp"
+#include "layout/ports/port_windows.hpp"
 #include "mesh/elements.hpp"
 #include "model/key_location.hpp"
-#include "layout/ports/port_windows.hpp"
 
 namespace barywave {
 
@@ -27,9 +27,9 @@ std::vector<SurfaceUse> surfaces_with_roles(const std::vector<Boundary>& boundar
                                             const std::vector<Wire>& wires);
 
 struct SurfaceRequests {
-  std::vector<SurfacePick> picks;  ///< the case's [[surfaces]]
-  std::vector<SurfaceUse> needed;  ///< the surfaces that must exist
-  std::vector<SurfaceUse> listed;  ///< the surfaces whose faces are not part of "unlisted"
+  std::vector<SurfacePick> picks;     ///< the case's [[surfaces]]
+  std::vector<SurfaceUse> needed;     ///< the surfaces that must exist
+  std::vector<SurfaceUse> listed;     ///< the surfaces whose faces are not part of "unlisted"
   std::vector<PortWindow> windows{};  ///< each takes its facets away from its side of "outside"
 };
 

@@ -22,7 +22,8 @@ std::set<int> islands_under(const Polygon& polygon, const Polygons& islands, con
 
 std::vector<IslandId> Conductors::touching(const IslandId& island) const {
   std::vector<IslandId> others;
-  for (auto contact = contacts.lower_bound({island, {}}); contact != contacts.end() && contact->first == island; ++contact)
+  for (auto contact = contacts.lower_bound({island, {}});
+       contact != contacts.end() && contact->first == island; ++contact)
     others.push_back(contact->second);
   return others;
 }
@@ -30,7 +31,8 @@ std::vector<IslandId> Conductors::touching(const IslandId& island) const {
 Conductors find_conductors(const CutOut& cut) {
   const std::vector<MetalLayer>& layers = cut.layers;
   std::vector<int> first_numbers = {0};
-  for (const MetalLayer& layer : layers) first_numbers.push_back(first_numbers.back() + count_of(layer.islands));
+  for (const MetalLayer& layer : layers)
+    first_numbers.push_back(first_numbers.back() + count_of(layer.islands));
   DisjointSets sets(first_numbers.back());
   Conductors conductors;
   for (int layer = 0; layer < count_of(layers); ++layer) {

@@ -20,7 +20,8 @@ constexpr double sliver_width_in_thicknesses = 0.25;
 /// IPC-6012 asks for 20 to 25 um of copper in a hole.
 constexpr double usual_plating_thickness = 25e-6;
 
-void require_known_nets(const Layout& layout, const std::vector<std::string>& nets, const std::string& where) {
+void require_known_nets(const Layout& layout, const std::vector<std::string>& nets,
+                        const std::string& where) {
   std::set<std::string> known;
   for (const NetPoint& point : layout.net_points) known.insert(point.net);
   for (const std::string& net : nets) {
@@ -50,7 +51,8 @@ Polygons islands_of_nets(const LayoutLayer& layer, const Layout& layout, const s
   without_net = intersection(without_net, {rectangle(region)});
   if (!without_net.empty()) {
     context.warnings.push_back(fmt::format(
-        "{}: copper that belongs to no net is left out of '{}', for example at {}. Remove this key to keep it.",
+        "{}: copper that belongs to no net is left out of '{}', for example at {}. Remove this key to keep "
+        "it.",
         context.locate("layout.nets"), layer.name, context.text(without_net.front().outer.front())));
   }
   return kept;
@@ -94,9 +96,10 @@ Polygons with_seams_closed(const Polygons& islands, const PlacedLayer& layer, La
   const Polygons seams = difference(closed, islands);
   if (closed.size() >= islands.size() || seams.empty()) return islands;
   const Polygon seam = std::ranges::max(seams, {}, [](const Polygon& own) { return area_of(own); });
-  context.notes.push_back(fmt::format(
-      "Shapes of '{}' are less than {} apart at {}. No process can make such a gap, so they are taken to touch.",
-      layer.name(), format_with_si_prefix(2 * half, "m", 3), context.text(seam.outer.front())));
+  context.notes.push_back(
+      fmt::format("Shapes of '{}' are less than {} apart at {}. No process can make such a gap, so they are "
+                  "taken to touch.",
+                  layer.name(), format_with_si_prefix(2 * half, "m", 3), context.text(seam.outer.front())));
   return closed;
 }
 
@@ -111,7 +114,8 @@ Polygons with_planes_extended(Polygons islands, const Region& region) {
     (side % 2 == 0 ? margin.max() : margin.min())[axis] = region.coordinate_of(side) + inward;
     const Box2 beside = margin.translated(inward * Vec2::Unit(axis));
     const Polygons bare = difference({rectangle(margin)}, islands);
-    if (bare.size() != 1 || !bare[0].holes.empty() || intersection({rectangle(margin)}, islands).size() != 1) continue;
+    if (bare.size() != 1 || !bare[0].holes.empty() || intersection({rectangle(margin)}, islands).size() != 1)
+      continue;
     constexpr double rounding = 1e-4;
     if (area_of(intersection({rectangle(beside)}, islands)) < (1 - rounding) * beside.volume()) continue;
     islands.push_back(rectangle(margin));
@@ -130,8 +134,8 @@ Polygons metal_at_height(const std::vector<MetalLayer>& layers, double z) {
   return united(std::move(metal));
 }
 
-/// Design rules keep a via a little inside the metal that it joins. That narrow ledge would set the time step,
-/// so the via is widened to the edge.
+/// Design rules keep a via a little inside the metal that it joins. That narrow ledge would set the time
+/// step, so the via is widened to the edge.
 Polygon widened_within(const Polygon& via, const Polygons& overlap) {
   constexpr double widest_ledge_in_widths = 0.1;
   const double ledge = widest_ledge_in_widths * bounds_of(via.outer).sizes().minCoeff();
@@ -147,8 +151,9 @@ void merge_vias(MetalLayer& vias, const std::vector<MetalLayer>& layers, LayoutC
   const Polygons above = metal_at_height(layers, vias.top);
   const Polygons below = metal_at_height(layers, vias.bottom);
   if (!vias.islands.empty() && (above.empty() || below.empty())) {
-    context.warnings.push_back(fmt::format("{}: no metal layer touches the {} of the via layer '{}'. Check z and the thicknesses.",
-                                           vias.where, above.empty() ? "top" : "bottom", vias.name()));
+    context.warnings.push_back(
+        fmt::format("{}: no metal layer touches the {} of the via layer '{}'. Check z and the thicknesses.",
+                    vias.where, above.empty() ? "top" : "bottom", vias.name()));
   }
   const Polygons overlap = intersection(above, below);
   const MergedVias merged = merge_via_arrays(vias.islands, overlap);
@@ -157,9 +162,10 @@ void merge_vias(MetalLayer& vias, const std::vector<MetalLayer>& layers, LayoutC
   blocks = united(std::move(blocks));
   const double fill = area_of(vias.islands) / area_of(blocks);
   if (blocks.size() < vias.islands.size()) {
-    context.notes.push_back(fmt::format(
-        "The {} vias of '{}' are merged into {} blocks. They fill {:.3g} % of those, and the conductivity is reduced to match.",
-        vias.islands.size(), vias.name(), blocks.size(), 100 * fill));
+    context.notes.push_back(
+        fmt::format("The {} vias of '{}' are merged into {} blocks. They fill {:.3g} % of those, and the "
+                    "conductivity is reduced to match.",
+                    vias.islands.size(), vias.name(), blocks.size(), 100 * fill));
   }
   if (blocks.empty()) return;
   vias.islands = std::move(blocks);
@@ -182,34 +188,40 @@ void add_plated_holes(const std::vector<Hole>& holes, CutOut& cut, const LayoutC
   const std::string where = context.locate("layout.drills");
   const auto end_layer = [&](const std::string& name, int otherwise) {
     if (name.empty()) return otherwise;
-    if (cut.index_of(name) < 0) bad_input("{}: holes end on '{}', which is no metal layer of the stack-up.", where, name);
+    if (cut.index_of(name) < 0)
+      bad_input("{}: holes end on '{}', which is no metal layer of the stack-up.", where, name);
     return cut.index_of(name);
   };
   std::map<std::pair<int, int>, Polygons> by_span;
   for (const Hole& hole : holes) {
     if (!hole.plated || !lands_on_metal(hole, metal)) continue;
-    by_span[std::minmax({end_layer(hole.top_layer, 0), end_layer(hole.bottom_layer, count_of(metal) - 1)})].push_back(
-        outline_of(hole));
+    by_span[std::minmax({end_layer(hole.top_layer, 0), end_layer(hole.bottom_layer, count_of(metal) - 1)})]
+        .push_back(outline_of(hole));
   }
   for (auto& [span, outlines] : by_span) {
     if (span.first == span.second) continue;
-    const StackLayer values{.name = "vias", .type = LayerType::via, .thickness = usual_plating_thickness,
+    const StackLayer values{.name = "vias",
+                            .type = LayerType::via,
+                            .thickness = usual_plating_thickness,
                             .sigma = copper_conductivity};
     const double sliver = sliver_width_in_thicknesses * usual_plating_thickness;
     cut.layers.push_back({{values, where, cut.layers[span.second].top, cut.layers[span.first].bottom},
-                          clipped_to(united(std::move(outlines)), cut.region, sliver), true});
+                          clipped_to(united(std::move(outlines)), cut.region, sliver),
+                          true});
   }
 }
 
 }  // namespace
 
 int Region::nearest_side(const Vec2& point) const {
-  return std::ranges::min(std::array{0, 1, 2, 3}, {}, [&](int side) { return distance_to_side(point, side); });
+  return std::ranges::min(std::array{0, 1, 2, 3}, {},
+                          [&](int side) { return distance_to_side(point, side); });
 }
 
 bool Region::is_on_cut(const Vec2& from, const Vec2& to) const {
   return std::ranges::any_of(std::array{0, 1, 2, 3}, [&](int side) {
-    return is_cut[side] && std::max(distance_to_side(from, side), distance_to_side(to, side)) < coordinate_grid;
+    return is_cut[side] &&
+           std::max(distance_to_side(from, side), distance_to_side(to, side)) < coordinate_grid;
   });
 }
 
@@ -225,7 +237,10 @@ CutOut cut_out_layout(const CaseLayout& read, const Region& region, const std::v
   const Layout& layout = read.layout;
   require_known_nets(layout, nets, context.locate("layout.nets"));
   const Polygons whole_board = layout.outline.empty() ? Polygons{rectangle(region.box)} : layout.outline;
-  CutOut cut{region, clipped_to(difference(whole_board, unplated_holes(layout.holes)), region, coordinate_grid), {}, {}};
+  CutOut cut{region,
+             clipped_to(difference(whole_board, unplated_holes(layout.holes)), region, coordinate_grid),
+             {},
+             {}};
   if (cut.board.empty()) bad_input("{}: this region misses the board.", context.locate("layout.region"));
 
   for (const PlacedLayer& layer : read.stack) {
@@ -242,7 +257,8 @@ CutOut cut_out_layout(const CaseLayout& read, const Region& region, const std::v
     }
     cut.layers.push_back({layer, std::move(islands)});
   }
-  std::ranges::stable_sort(cut.layers, {}, [](const MetalLayer& layer) { return std::pair(layer.is_via(), -layer.top); });
+  std::ranges::stable_sort(cut.layers, {},
+                           [](const MetalLayer& layer) { return std::pair(layer.is_via(), -layer.top); });
   for (MetalLayer& layer : cut.layers) {
     if (layer.is_via()) merge_vias(layer, cut.layers, context);
   }

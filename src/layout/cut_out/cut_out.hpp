@@ -30,7 +30,9 @@ struct Region {
   std::array<bool, 4> is_cut{};
 
   double coordinate_of(int side) const { return side % 2 == 0 ? box.min()[side / 2] : box.max()[side / 2]; }
-  double distance_to_side(const Vec2& point, int side) const { return std::abs(point[side / 2] - coordinate_of(side)); }
+  double distance_to_side(const Vec2& point, int side) const {
+    return std::abs(point[side / 2] - coordinate_of(side));
+  }
   int nearest_side(const Vec2& point) const;
   /// Whether a point, or a whole edge, lies in a side at which the board is cut.
   bool is_on_cut(const Vec2& from, const Vec2& to) const;
@@ -38,8 +40,8 @@ struct Region {
 
 struct CutOut {
   Region region;
-  Polygons board;                  ///< the area of the dielectrics
-  std::vector<MetalLayer> layers;  ///< the metal from the top down, and then the vias
+  Polygons board;                       ///< the area of the dielectrics
+  std::vector<MetalLayer> layers;       ///< the metal from the top down, and then the vias
   std::vector<PlacedLayer> insulators;  ///< the dielectrics and the coatings, from the top down
   /// Whether a solid plane is the last layer below, and above. What lay beyond it has been removed.
   std::array<bool, 2> is_shielded{};

@@ -54,17 +54,22 @@ MetalGaps::MetalGaps(const CutOut& cut, double wavelength)
 }
 
 bool MetalGaps::is_at_ground_via(const Vec2& point) const {
-  return std::ranges::any_of(ground_via_index_.near(flat_box(Box2(point)), stitching_distance_in_wavelengths * wavelength_), [&](int via) {
-    return (point - ground_vias_[via].centre).norm() < pad_reach_in_diameters * ground_vias_[via].diameter;
-  });
+  return std::ranges::any_of(
+      ground_via_index_.near(flat_box(Box2(point)), stitching_distance_in_wavelengths * wavelength_),
+      [&](int via) {
+        return (point - ground_vias_[via].centre).norm() <
+               pad_reach_in_diameters * ground_vias_[via].diameter;
+      });
 }
 
 bool MetalGaps::is_stitched(const Vec2& point) const {
-  return !ground_via_index_.near(flat_box(Box2(point)), stitching_distance_in_wavelengths * wavelength_).empty();
+  return !ground_via_index_.near(flat_box(Box2(point)), stitching_distance_in_wavelengths * wavelength_)
+              .empty();
 }
 
 double MetalGaps::vertical_gap(const IslandId& island, const Vec2& point) const {
-  // An interface that is nearer than this many thicknesses of the metal, or wavelengths, acts as a coating does.
+  // An interface that is nearer than this many thicknesses of the metal, or wavelengths, acts as a coating
+  // does.
   constexpr double coating_reach_in_wavelengths = 1.0 / 360;
   constexpr double coating_reach_in_thicknesses = 2;
   const MetalLayer& own = layers_[island.first];
@@ -72,7 +77,9 @@ double MetalGaps::vertical_gap(const IslandId& island, const Vec2& point) const 
   double gap = infinity;
   for (const double z : interfaces_) {
     const double distance = std::max(own.bottom - z, z - own.top);
-    if (distance > std::max(coating_reach_in_thicknesses * own.thickness(), coating_reach_in_wavelengths * wavelength_)) gap = std::min(gap, distance);
+    if (distance >
+        std::max(coating_reach_in_thicknesses * own.thickness(), coating_reach_in_wavelengths * wavelength_))
+      gap = std::min(gap, distance);
   }
   const bool is_shorted = conductors_.of(island) == conductors_.ground && is_stitched(point);
   if (is_shorted) gap *= shorted_gap_weight;
@@ -99,11 +106,13 @@ double MetalGaps::gap_between(int layer, const PolygonEdge& edge, int other_laye
   const bool is_one_layer = layer == other_layer;
   if (is_one_layer && edge.polygon == other.polygon && edge.contour == other.contour) {
     const double way = std::abs(other.position + (nearest - other.from).norm() - edge.position);
-    if (distance == 0 || std::min(way, edge.perimeter - way) <= least_detour_of_gap * distance) return infinity;
+    if (distance == 0 || std::min(way, edge.perimeter - way) <= least_detour_of_gap * distance)
+      return infinity;
   }
   const double height = layers_[layer].distance_to(layers_[other_layer]);
   if (is_one_conductor && !is_one_layer && height == 0) return infinity;
-  const double weight = is_one_conductor && conductor == conductors_.ground ? ground_weights[is_one_layer ? 0 : 1] : 1;
+  const double weight =
+      is_one_conductor && conductor == conductors_.ground ? ground_weights[is_one_layer ? 0 : 1] : 1;
   return weight * std::hypot(distance, height);
 }
 

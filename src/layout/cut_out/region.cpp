@@ -30,7 +30,8 @@ double margin_around(const Box2& metal, const std::vector<PlacedLayer>& stack) {
     lowest = std::min(lowest, layer.bottom);
     highest = std::max(highest, layer.top);
   }
-  return std::max(margin_in_metal_sizes * metal.sizes().minCoeff(), margin_in_stack_heights * (highest - lowest));
+  return std::max(margin_in_metal_sizes * metal.sizes().minCoeff(),
+                  margin_in_stack_heights * (highest - lowest));
 }
 
 Box2 default_region(const Box2& drawn, double margin, const std::vector<Vec2>& line_ports) {
@@ -38,20 +39,24 @@ Box2 default_region(const Box2& drawn, double margin, const std::vector<Vec2>& l
   const Region tight{drawn};
   for (const Vec2& point : line_ports) {
     // Sides are compared by their share of the region, since a line's own width can be all its height.
-    const auto share = [&](int side) { return tight.distance_to_side(point, side) / drawn.sizes()[side / 2]; };
+    const auto share = [&](int side) {
+      return tight.distance_to_side(point, side) / drawn.sizes()[side / 2];
+    };
     const int side = std::ranges::min(std::array{0, 1, 2, 3}, {}, share);
-    if (share(side) < port_reach_fraction) (side % 2 == 0 ? box.min() : box.max())[side / 2] = point[side / 2];
+    if (share(side) < port_reach_fraction)
+      (side % 2 == 0 ? box.min() : box.max())[side / 2] = point[side / 2];
   }
   return box;
 }
 
 }  // namespace
 
-Region choose_region(const CaseLayout& read, const std::vector<PlanPoint>& corners, const std::vector<Vec2>& line_ports,
-                     LayoutContext& context) {
+Region choose_region(const CaseLayout& read, const std::vector<PlanPoint>& corners,
+                     const std::vector<Vec2>& line_ports, LayoutContext& context) {
   const Box2 metal = bounds_of_metal(read);
   const Box2 outline = bounds_of(read.layout.outline);
-  if (metal.isEmpty()) bad_input("{}: the layout has no metal on the layers of its stack-up.", context.locate("layout"));
+  if (metal.isEmpty())
+    bad_input("{}: the layout has no metal on the layers of its stack-up.", context.locate("layout"));
   Region region;
   if (!corners.empty()) {
     region.box = Box2(context.from_editor(corners[0])).extend(context.from_editor(corners[1]));
@@ -62,8 +67,9 @@ Region choose_region(const CaseLayout& read, const std::vector<PlanPoint>& corne
   }
   if (!outline.isEmpty()) region.box.clamp(outline);
   if (region.box.sizes().minCoeff() <= 0 || !region.box.intersects(metal)) {
-    bad_input("{}: this region holds no metal, which lies between {} and {}. Check the coordinates and the units.",
-              context.locate("layout.region"), context.text(metal.min()), context.text(metal.max()));
+    bad_input(
+        "{}: this region holds no metal, which lies between {} and {}. Check the coordinates and the units.",
+        context.locate("layout.region"), context.text(metal.min()), context.text(metal.max()));
   }
   for (Vec2* corner : {&region.box.min(), &region.box.max()})
     *corner = (*corner / coordinate_grid).array().round() * coordinate_grid;

@@ -7,7 +7,7 @@ namespace barywave {
 
 /// `corners` are those of the case. Without them the region is the board's outline, or all the metal with a
 /// margin, except that a side passes through the points of the `line_ports` that lie close to it.
-Region choose_region(const CaseLayout& read, const std::vector<PlanPoint>& corners, const std::vector<Vec2>& line_ports,
-                     LayoutContext& context);
+Region choose_region(const CaseLayout& read, const std::vector<PlanPoint>& corners,
+                     const std::vector<Vec2>& line_ports, LayoutContext& context);
 
 }  // namespace barywave

@@ -14,7 +14,8 @@ Polygon offset_and_back(const Polygon& polygon, double distance) {
   const auto perimeter = [](const Polygons& polygons) {
     double length = 0;
     for (const Contour& contour : contours_of(polygons)) {
-      for (std::size_t k = 0; k < contour.size(); ++k) length += (contour[(k + 1) % contour.size()] - contour[k]).norm();
+      for (std::size_t k = 0; k < contour.size(); ++k)
+        length += (contour[(k + 1) % contour.size()] - contour[k]).norm();
     }
     return length;
   };
@@ -26,7 +27,9 @@ Polygon offset_and_back(const Polygon& polygon, double distance) {
 Polygons without_slivers(const Polygons& islands, double width) {
   Polygons cleaned;
   for (Polygon island : islands) {
-    std::erase_if(island.holes, [&](const Contour& hole) { return offset(filled(hole), -width / 2, Corners::pointed).empty(); });
+    std::erase_if(island.holes, [&](const Contour& hole) {
+      return offset(filled(hole), -width / 2, Corners::pointed).empty();
+    });
     cleaned.push_back(offset_and_back(offset_and_back(island, width / 2), -width / 2));
   }
   return united(cleaned).size() == islands.size() ? cleaned : islands;

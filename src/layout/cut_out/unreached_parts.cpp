@@ -19,8 +19,9 @@ void remove_beyond(const PlacedLayer plane, int side, CutOut& cut, LayoutContext
     return side == 0 ? layer.top < plane.top - same_height : layer.bottom > plane.bottom + same_height;
   };
   if (std::erase_if(cut.layers, is_beyond) + std::erase_if(cut.insulators, is_beyond) > 0) {
-    context.notes.push_back(fmt::format("'{}' is a solid plane in this region, so the layers {} it are left out.",
-                                        plane.name(), side == 0 ? "below" : "above"));
+    context.notes.push_back(
+        fmt::format("'{}' is a solid plane in this region, so the layers {} it are left out.", plane.name(),
+                    side == 0 ? "below" : "above"));
   }
   const auto shorten = [&](PlacedLayer& layer) {
     if (layer.is(LayerType::metal)) return;
@@ -29,7 +30,9 @@ void remove_beyond(const PlacedLayer plane, int side, CutOut& cut, LayoutContext
   };
   std::ranges::for_each(cut.layers, shorten);
   std::ranges::for_each(cut.insulators, shorten);
-  const auto is_gone = [](const PlacedLayer& layer) { return !layer.is(LayerType::coating) && layer.thickness() < same_height; };
+  const auto is_gone = [](const PlacedLayer& layer) {
+    return !layer.is(LayerType::coating) && layer.thickness() < same_height;
+  };
   std::erase_if(cut.layers, is_gone);
   std::erase_if(cut.insulators, is_gone);
   cut.is_shielded[side] = true;
@@ -48,7 +51,8 @@ class UnusedPadFinder {
     const Box2 box = box_of(pad);
     const double width = box.sizes().maxCoeff();
     const auto is_other_metal = [&](const PolygonEdge* edge) {
-      return !is_bare_pad({pad.first, edge->polygon}) && (edge->nearest_to(box.center()) - box.center()).norm() < 1.5 * width;
+      return !is_bare_pad({pad.first, edge->polygon}) &&
+             (edge->nearest_to(box.center()) - box.center()).norm() < 1.5 * width;
     };
     if (std::ranges::any_of(indices_[pad.first].near(box, width), is_other_metal)) return false;
     // Every neighbouring layer must be a plane that the via joins, so that little field reaches the pad.
@@ -57,14 +61,17 @@ class UnusedPadFinder {
     for (const int layer : {pad.first - 1, pad.first + 1}) {
       if (layer < 0 || cut_.layers[layer].is_via()) continue;
       const auto plane = std::ranges::find(joined, layer, &IslandId::first);
-      if (plane == joined.end() || is_bare_pad(*plane) || box_of(*plane).sizes().minCoeff() < 2 * width) return false;
+      if (plane == joined.end() || is_bare_pad(*plane) || box_of(*plane).sizes().minCoeff() < 2 * width)
+        return false;
       has_plane = true;
     }
     return has_plane;
   }
 
  private:
-  Box2 box_of(const IslandId& island) const { return bounds_of(cut_.layers[island.first].islands[island.second].outer); }
+  Box2 box_of(const IslandId& island) const {
+    return bounds_of(cut_.layers[island.first].islands[island.second].outer);
+  }
 
   /// Whether an island is nothing but the pad of one plated hole.
   bool is_bare_pad(const IslandId& island) const {
@@ -87,7 +94,8 @@ double height_over_ground(const IslandId& id, const CutOut& cut, const Conductor
     if (distance == 0 || distance > height) continue;
     for (int island = 0; island < count_of(cut.layers[layer].islands); ++island) {
       if (conductors.of({layer, island}) != conductors.ground || cut.layers[layer].is_via()) continue;
-      if (difference({own.islands[id.second]}, {cut.layers[layer].islands[island]}).empty()) height = distance;
+      if (difference({own.islands[id.second]}, {cut.layers[layer].islands[island]}).empty())
+        height = distance;
     }
   }
   return height;
@@ -121,19 +129,26 @@ void remove_passing_lines(CutOut& cut, const std::vector<Vec2>& kept, LayoutCont
     for (int island = 0; island < count_of(cut.layers[layer].islands); ++island) {
       const Polygon& polygon = cut.layers[layer].islands[island];
       const auto is_on_cut = [&](const Vec2& corner) { return cut.region.is_on_cut(corner, corner); };
-      if (!conductors.touching({layer, island}).empty() || std::ranges::none_of(polygon.outer, is_on_cut)) continue;
+      if (!conductors.touching({layer, island}).empty() || std::ranges::none_of(polygon.outer, is_on_cut))
+        continue;
       const double reach = least_distance_in_heights * height_over_ground({layer, island}, cut, conductors);
-      const auto is_near = [&](const Vec2& point) { return (nearest_in(polygon, point) - point).norm() < reach; };
-      if (reach == infinity || std::ranges::any_of(kept, is_near) || has_neighbours({layer, island}, reach, cut, conductors)) continue;
+      const auto is_near = [&](const Vec2& point) {
+        return (nearest_in(polygon, point) - point).norm() < reach;
+      };
+      if (reach == infinity || std::ranges::any_of(kept, is_near) ||
+          has_neighbours({layer, island}, reach, cut, conductors))
+        continue;
       passing.emplace_back(layer, island);
     }
   }
   if (passing.empty()) return;
   context.notes.push_back(fmt::format(
-      "The region cuts {} other lines or pads, for example at {}. They lie far from all other metal, and are left out.",
+      "The region cuts {} other lines or pads, for example at {}. They lie far from all other metal, and are "
+      "left out.",
       passing.size(), context.text(cut.layers[passing[0].first].islands[passing[0].second].outer[0])));
   std::ranges::reverse(passing);
-  for (const auto& [layer, island] : passing) cut.layers[layer].islands.erase(cut.layers[layer].islands.begin() + island);
+  for (const auto& [layer, island] : passing)
+    cut.layers[layer].islands.erase(cut.layers[layer].islands.begin() + island);
 }
 
 bool is_solid_plane(const MetalLayer& layer, const CutOut& cut) {
@@ -172,7 +187,8 @@ void remove_unused_ground_pads(CutOut& cut, const std::vector<Vec2>& kept, Layou
     }
   }
   if (unused.empty()) return;
-  context.notes.push_back(fmt::format("{} pads of ground vias join nothing and lie over a ground plane. They are left out.", unused.size()));
+  context.notes.push_back(fmt::format(
+      "{} pads of ground vias join nothing and lie over a ground plane. They are left out.", unused.size()));
 
   std::erase_if(cut.layers, [](const MetalLayer& layer) { return layer.is_drilled; });
   std::map<std::pair<double, double>, MetalLayer> by_heights;

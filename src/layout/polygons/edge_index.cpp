@@ -67,7 +67,8 @@ std::vector<CoveredSpan> EdgeIndex::spans_along(const Vec2& origin, const Vec2& 
   std::ranges::sort(crossings);
   std::vector<CoveredSpan> spans;
   for (std::size_t k = 0; k + 1 < crossings.size(); k += 2)
-    spans.push_back({crossings[k].first, crossings[k + 1].first, *crossings[k].second, *crossings[k + 1].second});
+    spans.push_back(
+        {crossings[k].first, crossings[k + 1].first, *crossings[k].second, *crossings[k + 1].second});
   return spans;
 }
 

@@ -13,7 +13,8 @@ namespace {
 constexpr double corner_reach_in_widths = 0.2;
 
 CoveredSpan span_through(const EdgeIndex& index, const Vec2& point, const Vec2& direction) {
-  return std::ranges::min(index.spans_along(point, direction), {}, [](const CoveredSpan& span) { return span.distance_to(0); });
+  return std::ranges::min(index.spans_along(point, direction), {},
+                          [](const CoveredSpan& span) { return span.distance_to(0); });
 }
 
 /// The shortest chord of the metal through a point. It runs along an axis, or across or along a nearby edge.
@@ -55,7 +56,9 @@ Contour facing_chain(const Polygon& island, const PolygonEdge& edge, const Vec2&
   const Contour& contour = contour_of(island, edge.contour);
   const int count = count_of(contour);
   const auto corner = [&](int k) { return contour[(k % count + count) % count]; };
-  const auto faces = [&](int k) { return -left_of(corner(k + 1) - corner(k)).normalized().dot(normal) > facing_cosine; };
+  const auto faces = [&](int k) {
+    return -left_of(corner(k + 1) - corner(k)).normalized().dot(normal) > facing_cosine;
+  };
   int first = edge.corner;
   int last = edge.corner + 1;
   while (faces(first - 1)) --first;
@@ -69,7 +72,8 @@ Contour facing_chain(const Polygon& island, const PolygonEdge& edge, const Vec2&
 Contour part_of_chain(const Contour& chain, const Vec2& across, double low, double high, double reach) {
   const auto position = [&](const Vec2& point) { return across.dot(point); };
   const auto end_at = [&](double wanted) -> Vec2 {
-    const Vec2 corner = std::ranges::min(chain, {}, [&](const Vec2& point) { return std::abs(position(point) - wanted); });
+    const Vec2 corner =
+        std::ranges::min(chain, {}, [&](const Vec2& point) { return std::abs(position(point) - wanted); });
     if (std::abs(position(corner) - wanted) < reach) return corner;
     const auto next = std::ranges::lower_bound(chain, wanted, {}, position);
     const Vec2& before = *(next - 1);
@@ -91,7 +95,8 @@ std::array<Vec2, 2> upright_sheet(const Terminals& terminals, const CutOut& cut,
   const MetalLayer& own = cut.layers[cut.index_of(terminals.layer)];
   const MetalLayer& ground = cut.layers[cut.index_of(terminals.ground.value_or(""))];
   const double height = own.distance_to(ground);
-  if (height == 0) bad_input("{}: the layers '{}' and '{}' touch.", terminals.where, own.name(), ground.name());
+  if (height == 0)
+    bad_input("{}: the layers '{}' and '{}' touch.", terminals.where, own.name(), ground.name());
   std::array<Vec2, 2> ends = shortest_chord(EdgeIndex(own.islands), terminals.at);
   const double width = (ends[1] - ends[0]).norm();
   if (width > std::max(widest, 3 * height)) {
@@ -100,15 +105,19 @@ std::array<Vec2, 2> upright_sheet(const Terminals& terminals, const CutOut& cut,
     ends = {centre - half, centre + half};
   }
   if (covers_line(ground, ends) != true) {
-    bad_input("{}: '{}' has no metal under all of this terminal, which reaches from {} to {}. Move it, or name another layer.",
-              terminals.where, ground.name(), context.text(ends[0]), context.text(ends[1]));
+    bad_input(
+        "{}: '{}' has no metal under all of this terminal, which reaches from {} to {}. Move it, or name "
+        "another layer.",
+        terminals.where, ground.name(), context.text(ends[0]), context.text(ends[1]));
   }
   const double bottom = std::min(own.top, ground.top) + same_height;
   const double top = std::max(own.bottom, ground.bottom) - same_height;
   for (const MetalLayer& layer : cut.layers) {
     if (layer.top < bottom || layer.bottom > top || covers_line(layer, ends) == false) continue;
-    bad_input("{}: metal of '{}' lies between '{}' and '{}' at {}, and would short it. Move it, or name another layer.",
-              terminals.where, layer.name(), own.name(), ground.name(), context.text(terminals.at));
+    bad_input(
+        "{}: metal of '{}' lies between '{}' and '{}' at {}, and would short it. Move it, or name another "
+        "layer.",
+        terminals.where, layer.name(), own.name(), ground.name(), context.text(terminals.at));
   }
   return ends;
 }
@@ -121,10 +130,13 @@ Contour gap_sheet(const Terminals& terminals, const CutOut& cut, const LayoutCon
   const Vec2 along = line.normalized();
   std::vector<CoveredSpan> spans = EdgeIndex(islands).spans_along(terminals.at, along);
   std::erase_if(spans, [&](const CoveredSpan& span) { return span.to < 0 || span.from > line.norm(); });
-  if (spans.size() < 2) bad_input("{}: no gap lies between its two points. Put them on the two sides of one.", terminals.where);
+  if (spans.size() < 2)
+    bad_input("{}: no gap lies between its two points. Put them on the two sides of one.", terminals.where);
   if (spans.size() > 2) {
-    bad_input("{}: other metal lies between its two points, at {}, and would short it. Put them on the two sides of one gap.",
-              terminals.where, context.text(terminals.at + spans[1].from * along));
+    bad_input(
+        "{}: other metal lies between its two points, at {}, and would short it. Put them on the two sides "
+        "of one gap.",
+        terminals.where, context.text(terminals.at + spans[1].from * along));
   }
   const double gap = spans[1].from - spans[0].to;
   const Vec2 across = left_of(along);
@@ -135,8 +147,10 @@ Contour gap_sheet(const Terminals& terminals, const CutOut& cut, const LayoutCon
   const double low = std::max(across.dot(near.front()), across.dot(far.front()));
   const double high = std::min(across.dot(near.back()), across.dot(far.back()));
   if (high - low < gap / widest_gap_ratio) {
-    bad_input("{}: the edges between its two points hardly face each other. Put the points straight across the gap.",
-              terminals.where);
+    bad_input(
+        "{}: the edges between its two points hardly face each other. Put the points straight across the "
+        "gap.",
+        terminals.where);
   }
   const double least_half = std::min(high - low, gap) / 10;
   const double centre = std::clamp(across.dot(terminals.at), low + least_half, high - least_half);

@@ -21,7 +21,9 @@ struct SectionStrip {
   int layer;
   CoveredSpan span;  ///< in the coordinate along the side
 
-  bool operator==(const SectionStrip& other) const { return layer == other.layer && span.from == other.span.from; }
+  bool operator==(const SectionStrip& other) const {
+    return layer == other.layer && span.from == other.span.from;
+  }
 };
 
 std::vector<SectionStrip> section_of_side(const CutOut& cut, int side) {
@@ -30,7 +32,8 @@ std::vector<SectionStrip> section_of_side(const CutOut& cut, int side) {
   std::vector<SectionStrip> strips;
   for (int layer = 0; layer < count_of(cut.layers); ++layer) {
     if (cut.layers[layer].is_via()) continue;
-    for (const CoveredSpan& span : EdgeIndex(cut.layers[layer].islands).spans_along(origin, Vec2::Unit(1 - side / 2)))
+    for (const CoveredSpan& span :
+         EdgeIndex(cut.layers[layer].islands).spans_along(origin, Vec2::Unit(1 - side / 2)))
       strips.push_back({layer, span});
   }
   return strips;
@@ -55,17 +58,21 @@ Line find_line(const Terminals& terminals, const CutOut& cut, LayoutContext& con
   const double depth = cut.region.distance_to_side(terminals.at, side);
   const std::vector<SectionStrip> strips = section_of_side(cut, side);
   const auto found = std::ranges::find_if(strips, [&](const SectionStrip& strip) {
-    return strip.layer == cut.index_of(terminals.layer) && strip.span.distance_to(along) < strip.span.length() / 100;
+    return strip.layer == cut.index_of(terminals.layer) &&
+           strip.span.distance_to(along) < strip.span.length() / 100;
   });
   if (found == strips.end() || depth > found->span.length() / 10) {
-    bad_input("{}: a tem port lies where its line crosses the edge of the region, but {} is {} inside it. Move that edge of "
-              "layout.region to the port, or use a lumped port.",
-              terminals.where, context.text(terminals.at), context.unit.text(depth));
+    bad_input(
+        "{}: a tem port lies where its line crosses the edge of the region, but {} is {} inside it. Move "
+        "that edge of "
+        "layout.region to the port, or use a lumped port.",
+        terminals.where, context.text(terminals.at), context.unit.text(depth));
   }
   const auto slant = [&](const PolygonEdge& edge) { return std::abs(edge.direction()[1 - side / 2]); };
   if (std::max(slant(found->span.entry), slant(found->span.exit)) > largest_slant_sine) {
     context.warnings.push_back(terminals.where +
-        ": its line does not meet the edge of the region at a right angle, so the port reflects. Move that edge to a straight part.");
+                               ": its line does not meet the edge of the region at a right angle, so the "
+                               "port reflects. Move that edge to a straight part.");
   }
   return {side, *found};
 }
@@ -74,7 +81,11 @@ Line find_line(const Terminals& terminals, const CutOut& cut, LayoutContext& con
 class WindowFinder {
  public:
   WindowFinder(const Line& line, const CutOut& cut, const Conductors& conductors)
-      : cut_(cut), conductors_(conductors), side_(line.side), own_(line.strip), others_(section_of_side(cut, side_)) {
+      : cut_(cut),
+        conductors_(conductors),
+        side_(line.side),
+        own_(line.strip),
+        others_(section_of_side(cut, side_)) {
     std::erase(others_, own_);
     for (const SectionStrip& other : others_) {
       const bool is_under = other.span.distance_to((own_.span.from + own_.span.to) / 2) == 0;
@@ -103,15 +114,19 @@ class WindowFinder {
     for (const SectionStrip& other : others_) {
       const auto is_its_port = [&](const Line& line) { return line.side == side_ && line.strip == other; };
       const MetalLayer& metal = cut_.layers[other.layer];
-      if (metal.top < bottom || metal.bottom > top || is_ground(other) || std::ranges::any_of(lines, is_its_port)) continue;
+      if (metal.top < bottom || metal.bottom > top || is_ground(other) ||
+          std::ranges::any_of(lines, is_its_port))
+        continue;
       if (distance_to(other) < near_field_in_heights * height_) {
         crowded_by = other;
         continue;
       }
       // The window ends just short of the other line.
       constexpr double share_of_gap = 0.75;
-      if (other.span.to < own_.span.from) low = std::max(low, std::lerp(own_.span.from, other.span.to, share_of_gap));
-      if (other.span.from > own_.span.to) high = std::min(high, std::lerp(own_.span.to, other.span.from, share_of_gap));
+      if (other.span.to < own_.span.from)
+        low = std::max(low, std::lerp(own_.span.from, other.span.to, share_of_gap));
+      if (other.span.from > own_.span.to)
+        high = std::min(high, std::lerp(own_.span.to, other.span.from, share_of_gap));
     }
     const Vec2 first = point_in_side(cut_.region, side_, low);
     const Vec2 second = point_in_side(cut_.region, side_, high);
@@ -135,8 +150,8 @@ class WindowFinder {
 
   bool is_ground(const SectionStrip& other) const {
     constexpr double least_ground_in_widths = 3;
-    return conductors_.of({other.layer, other.span.entry.polygon}) == conductors_.ground || conductors_.ground < 0 ||
-           other.span.length() > least_ground_in_widths * own_.span.length();
+    return conductors_.of({other.layer, other.span.entry.polygon}) == conductors_.ground ||
+           conductors_.ground < 0 || other.span.length() > least_ground_in_widths * own_.span.length();
   }
 
   const CutOut& cut_;
@@ -155,8 +170,11 @@ void join_overlapping_windows(LinePorts& ports) {
     for (int earlier = 0; earlier < later; ++earlier) {
       // Windows on the two faces of one plane overlap within its thickness only.
       const Box common = windows[earlier].box.intersection(windows[later].box);
-      const double least_height = std::min(windows[earlier].box.sizes().z(), windows[later].box.sizes().z()) / 4;
-      if (windows[earlier].side != windows[later].side || common.isEmpty() || common.sizes().z() < least_height) continue;
+      const double least_height =
+          std::min(windows[earlier].box.sizes().z(), windows[later].box.sizes().z()) / 4;
+      if (windows[earlier].side != windows[later].side || common.isEmpty() ||
+          common.sizes().z() < least_height)
+        continue;
       windows[earlier].box.extend(windows[later].box);
       windows.erase(windows.begin() + later);
       for (LineCrossing& crossing : ports.crossings) {
@@ -171,8 +189,8 @@ void join_overlapping_windows(LinePorts& ports) {
 
 }  // namespace
 
-LinePorts place_line_ports(const std::vector<Terminals>& lines, const CutOut& cut, const Conductors& conductors,
-                           LayoutContext& context) {
+LinePorts place_line_ports(const std::vector<Terminals>& lines, const CutOut& cut,
+                           const Conductors& conductors, LayoutContext& context) {
   std::vector<Line> found;
   found.reserve(lines.size());
   for (const Terminals& terminals : lines) found.push_back(find_line(terminals, cut, context));
@@ -181,13 +199,17 @@ LinePorts place_line_ports(const std::vector<Terminals>& lines, const CutOut& cu
     const auto& [side, strip] = found[k];
     const WindowFinder finder(found[k], cut, conductors);
     if (!finder.has_return_conductor())
-      bad_input("{}: no second conductor crosses this edge of the region, so its line has no ground.", lines[k].where);
+      bad_input("{}: no second conductor crosses this edge of the region, so its line has no ground.",
+                lines[k].where);
     std::optional<SectionStrip> crowded_by;
     ports.windows.push_back({"port " + lines[k].label, side, finder.window(found, crowded_by)});
-    ports.crossings.push_back({k, {point_in_side(cut.region, side, strip.span.from), point_in_side(cut.region, side, strip.span.to)}});
+    ports.crossings.push_back(
+        {k,
+         {point_in_side(cut.region, side, strip.span.from), point_in_side(cut.region, side, strip.span.to)}});
     if (!crowded_by) continue;
     context.warnings.push_back(fmt::format(
-        "{}: the line on '{}' at {} is coupled to this one and has no port, so its end is not terminated. Give it a port.",
+        "{}: the line on '{}' at {} is coupled to this one and has no port, so its end is not terminated. "
+        "Give it a port.",
         lines[k].where, cut.layers[crowded_by->layer].name(),
         context.text(point_in_side(cut.region, side, (crowded_by->span.from + crowded_by->span.to) / 2))));
   }

@@ -24,7 +24,8 @@ std::optional<Circle> circle_through(const Vec2& a, const Vec2& b, const Vec2& c
 }
 
 /// The angle that the vertices sweep about the centre, if they follow the circle in one direction.
-std::optional<double> sweep_along(const Ring& ring, int first, int last, const Circle& circle, const SimplifyLimits& limits) {
+std::optional<double> sweep_along(const Ring& ring, int first, int last, const Circle& circle,
+                                  const SimplifyLimits& limits) {
   double sweep = 0;
   double travelled = 0;
   for (int k = first; k < last; ++k) {
@@ -32,9 +33,11 @@ std::optional<double> sweep_along(const Ring& ring, int first, int last, const C
     const Vec2 from = vertex.point - circle.centre;
     const Vec2 to = ring.at(k + 1).point - circle.centre;
     const double angle = std::atan2(cross(from, to), from.dot(to));
-    const bool is_on_circle = std::abs(from.norm() - circle.radius) <= limits.allowed(vertex_deviation, vertex.size) &&
+    const bool is_on_circle =
+        std::abs(from.norm() - circle.radius) <= limits.allowed(vertex_deviation, vertex.size) &&
         std::abs((from + to).norm() / 2 - circle.radius) <= limits.allowed(chord_deviation, vertex.size);
-    if (!is_on_circle || std::abs(angle) > longest_chord_angle || (k > first && vertex.is_fixed)) return std::nullopt;
+    if (!is_on_circle || std::abs(angle) > longest_chord_angle || (k > first && vertex.is_fixed))
+      return std::nullopt;
     sweep += angle;
     travelled += std::abs(angle);
   }
@@ -47,7 +50,9 @@ std::optional<double> sweep_along(const Ring& ring, int first, int last, const C
 std::optional<Circle> circle_of_run(const Ring& ring, int first, int last) {
   const Vec2& start = ring.at(first).point;
   const Vec2& end = ring.at(last).point;
-  const auto clearance = [&](int k) { return std::min((ring.at(k).point - start).norm(), (ring.at(k).point - end).norm()); };
+  const auto clearance = [&](int k) {
+    return std::min((ring.at(k).point - start).norm(), (ring.at(k).point - end).norm());
+  };
   int middle = first + 1;
   for (int k = first + 2; k < last; ++k) {
     if (clearance(k) > clearance(middle)) middle = k;
@@ -69,7 +74,8 @@ std::optional<ArcRun> longest_arc_from(const Ring& ring, int first, int limit, c
   int failures = 0;
   for (int last = first + fewest_chords; last <= limit && failures < most_failures; ++last) {
     const std::optional<Circle> circle = circle_of_run(ring, first, last);
-    const std::optional<double> sweep = circle ? sweep_along(ring, first, last, *circle, limits) : std::nullopt;
+    const std::optional<double> sweep =
+        circle ? sweep_along(ring, first, last, *circle, limits) : std::nullopt;
     failures = sweep ? 0 : failures + 1;
     if (circle && sweep && std::abs(*sweep) >= least_arc_angle) longest = {last, *circle, *sweep};
   }
@@ -77,7 +83,8 @@ std::optional<ArcRun> longest_arc_from(const Ring& ring, int first, int limit, c
 }
 
 /// Appends all but the last point.
-void append_arcs(const Vec2& start, const Circle& circle, double sweep, double size, std::vector<RingVertex>& vertices) {
+void append_arcs(const Vec2& start, const Circle& circle, double sweep, double size,
+                 std::vector<RingVertex>& vertices) {
   constexpr double rounding = 1e-6;
   const int pieces = static_cast<int>(std::ceil(std::abs(sweep) / (pi / 2) - rounding));
   for (int k = 0; k < pieces; ++k) {
@@ -90,7 +97,8 @@ void append_arcs(const Vec2& start, const Circle& circle, double sweep, double s
 
 std::optional<Circle> circle_of(const Ring& ring, const SimplifyLimits& limits) {
   const int count = ring.count();
-  const std::optional<Circle> circle = circle_through(ring.at(0).point, ring.at(count / 3).point, ring.at(2 * count / 3).point);
+  const std::optional<Circle> circle =
+      circle_through(ring.at(0).point, ring.at(count / 3).point, ring.at(2 * count / 3).point);
   if (!circle || !sweep_along(ring, 0, count, *circle, limits)) return std::nullopt;
   return circle;
 }

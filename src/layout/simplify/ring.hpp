@@ -7,8 +7,8 @@ namespace barywave {
 
 struct RingVertex {
   Vec2 point;
-  double size = 0;   ///< that of the cells which the gaps around it need
-  double sweep = 0;  ///< the angle by which the edge to the next vertex turns, if that is an arc
+  double size = 0;        ///< that of the cells which the gaps around it need
+  double sweep = 0;       ///< the angle by which the edge to the next vertex turns, if that is an arc
   bool is_fixed = false;  ///< it ends an arc, or lies in a cut side of the region
 };
 

@@ -29,7 +29,11 @@ double distance_to_chain(const Vec2& point, const std::vector<Vec2>& chain) {
 class EdgeRemover {
  public:
   EdgeRemover(const Ring& ring, const Region& region, const SimplifyLimits& limits)
-      : original_(ring), region_(region), limits_(limits), vertices_(ring.vertices), is_removed_(ring.vertices.size()),
+      : original_(ring),
+        region_(region),
+        limits_(limits),
+        vertices_(ring.vertices),
+        is_removed_(ring.vertices.size()),
         remaining_(ring.count()) {
     for (int k = 0; k < remaining_; ++k) {
       next_.push_back((k + 1) % remaining_);
@@ -86,14 +90,16 @@ class EdgeRemover {
   /// Whether a chain from the vertex `first` to the vertex `last` stays close to the original outline.
   bool accepts(const std::vector<Vec2>& chain, int first, int last, double allowed) {
     std::vector<Vec2> outline = {original_.at(first).point};
-    for (int k = first; k != last; k = (k + 1) % original_.count()) outline.push_back(original_.at(k + 1).point);
+    for (int k = first; k != last; k = (k + 1) % original_.count())
+      outline.push_back(original_.at(k + 1).point);
     // The original of an end that has moved may lie beside the next edge instead.
     std::vector<Vec2> extended = chain;
     extended.insert(extended.begin(), point(previous_[first]));
     extended.push_back(point(next_[last]));
     double error = 0;
     for (const Vec2& corner : outline) error = std::max(error, distance_to_chain(corner, extended));
-    for (std::size_t k = 1; k + 1 < chain.size(); ++k) error = std::max(error, distance_to_chain(chain[k], outline));
+    for (std::size_t k = 1; k + 1 < chain.size(); ++k)
+      error = std::max(error, distance_to_chain(chain[k], outline));
     if (!(error <= allowed)) return false;
     largest_error_ = std::max(largest_error_, error);
     return true;
@@ -103,7 +109,8 @@ class EdgeRemover {
     if (vertices_[k].is_fixed || remaining_ <= fewest_vertices) return false;
     const int before = previous_[k];
     const int after = next_[k];
-    if (!accepts({point(before), point(after)}, before, after, limits_.allowed(fraction, vertices_[k].size))) return false;
+    if (!accepts({point(before), point(after)}, before, after, limits_.allowed(fraction, vertices_[k].size)))
+      return false;
     unlink(k);
     return true;
   }
@@ -135,7 +142,9 @@ class EdgeRemover {
     const double share = after.norm() / (before.norm() + after.norm());
     const Vec2 start = point(a) + share * step;
     const Vec2 end = point(d) - (1 - share) * step;
-    const auto can_move = [&](int k, const Vec2& to) { return !vertices_[k].is_fixed || region_.is_on_cut(point(k), to); };
+    const auto can_move = [&](int k, const Vec2& to) {
+      return !vertices_[k].is_fixed || region_.is_on_cut(point(k), to);
+    };
     const double size = std::min({size_after(a), size_after(c)});
     if (!can_move(a, start) || !can_move(d, end)) return false;
     if (!accepts({start, end}, a, d, limits_.allowed(long_edge_error, size))) return false;
@@ -171,8 +180,10 @@ class EdgeRemover {
     if (vertices_[b].is_fixed || vertices_[c].is_fixed) return false;
     const Vec2 replacement = replacement_of(b);
     if (!replacement.allFinite() || !region_.box.contains(replacement)) return false;
-    if (!accepts({point(a), replacement, point(d)}, a, d, limits_.allowed(local_error, size_after(b)))) return false;
-    const bool keeps_b = (original_.at(b).point - replacement).norm() < (original_.at(c).point - replacement).norm();
+    if (!accepts({point(a), replacement, point(d)}, a, d, limits_.allowed(local_error, size_after(b))))
+      return false;
+    const bool keeps_b =
+        (original_.at(b).point - replacement).norm() < (original_.at(c).point - replacement).norm();
     vertices_[keeps_b ? b : c] = {replacement, size_after(b)};
     unlink(keeps_b ? c : b);
     return true;

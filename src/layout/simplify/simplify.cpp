@@ -27,7 +27,8 @@ void limit_growth_of_sizes(Ring& ring) {
       const int k = direction > 0 ? step % ring.count() : ring.count() - 1 - step % ring.count();
       const RingVertex& before = ring.at(k - direction);
       RingVertex& vertex = ring.vertices[k];
-      vertex.size = std::min(vertex.size, before.size + ring_size_growth * (vertex.point - before.point).norm());
+      vertex.size =
+          std::min(vertex.size, before.size + ring_size_growth * (vertex.point - before.point).norm());
     }
   }
 }
@@ -51,7 +52,8 @@ void share_sizes_at_common_points(LayerRings& layers) {
     for (std::vector<Ring>& rings : layers) {
       for (Ring& ring : rings) {
         for (RingVertex& vertex : ring.vertices) {
-          double& size = smallest.try_emplace({vertex.point.x(), vertex.point.y()}, vertex.size).first->second;
+          double& size =
+              smallest.try_emplace({vertex.point.x(), vertex.point.y()}, vertex.size).first->second;
           size = std::min(size, vertex.size);
           if (is_second_pass) vertex.size = size;
         }
@@ -95,10 +97,12 @@ std::optional<double> replace_by_prism(Ring& ring, const SimplifyLimits& limits)
   for (const int sides : {4, 8, 16}) {
     const double radius = circle->radius * equivalent_circumradius(sides);
     const double move = radius - circle->radius;
-    if (2 * radius * std::sin(pi / sides) > longest_side_in_cells * size || move > limits.allowed(0.2, size)) continue;
+    if (2 * radius * std::sin(pi / sides) > longest_side_in_cells * size || move > limits.allowed(0.2, size))
+      continue;
     ring.vertices.clear();
     for (int k = 0; k < sides; ++k)
-      ring.vertices.push_back({circle->centre + Eigen::Rotation2Dd((2 * k + 1) * pi / sides) * Vec2(radius, 0), size});
+      ring.vertices.push_back(
+          {circle->centre + Eigen::Rotation2Dd((2 * k + 1) * pi / sides) * Vec2(radius, 0), size});
     return move;
   }
   return std::nullopt;
@@ -110,8 +114,9 @@ class Simplifier {
       : cut_(cut), rules_(rules), gaps_(cut, rules.wavelength), board_index_(cut.board) {
     double thickness = 0;
     for (const PlacedLayer& layer : cut.insulators) thickness += layer.thickness();
-    rings_.push_back(rings_of_layer(-1, board_index_, cut.region,
-                                    [&](const PolygonEdge&) { return std::min(rules.largest_cell, thickness); }));
+    rings_.push_back(rings_of_layer(-1, board_index_, cut.region, [&](const PolygonEdge&) {
+      return std::min(rules.largest_cell, thickness);
+    }));
     for (int layer = 0; layer < count_of(cut.layers); ++layer) {
       rings_.push_back(rings_of_layer(layer, gaps_.edges_of(layer), cut.region, [&](const PolygonEdge& edge) {
         return gaps_.gap_at(layer, edge, rules.largest_cell * rules.cells_in_gap) / rules.cells_in_gap;
@@ -124,7 +129,8 @@ class Simplifier {
   /// A `scale` of zero leaves the outlines as they are.
   SimplifiedCutOut simplify(double scale) const {
     const SimplifyLimits limits{rules_.tolerance, scale};
-    SimplifiedCutOut result{cut_, {}, std::vector<std::vector<OutlinedArea>>(cut_.layers.size()), edge_sizes_};
+    SimplifiedCutOut result{
+        cut_, {}, std::vector<std::vector<OutlinedArea>>(cut_.layers.size()), edge_sizes_};
     result.cut.board.clear();
     for (MetalLayer& layer : result.cut.layers) layer.islands.clear();
     std::vector<Ring> settled;
@@ -137,7 +143,8 @@ class Simplifier {
       }
       settled.insert(settled.end(), group.begin(), group.end());
     }
-    std::ranges::stable_sort(settled, {}, [](const Ring& ring) { return std::pair(ring.layer, ring.island); });
+    std::ranges::stable_sort(settled, {},
+                             [](const Ring& ring) { return std::pair(ring.layer, ring.island); });
     for (const Ring& ring : settled) add_ring(ring, result);
     return result;
   }
@@ -145,13 +152,16 @@ class Simplifier {
   bool keeps_conductors(const CutOut& simplified) const {
     for (const MetalLayer& layer : simplified.layers) {
       const Polygons joined = united(layer.islands);
-      if (joined.size() != layer.islands.size() || contours_of(joined).size() != contours_of(layer.islands).size()) return false;
+      if (joined.size() != layer.islands.size() ||
+          contours_of(joined).size() != contours_of(layer.islands).size())
+        return false;
     }
     return find_conductors(simplified).by_island == gaps_.conductors().by_island;
   }
 
  private:
-  /// Each group is snapped to those before it: the board, the vias, the signals of each layer, and the ground.
+  /// Each group is snapped to those before it: the board, the vias, the signals of each layer, and the
+  /// ground.
   LayerRings groups_by_importance() const {
     std::map<std::pair<int, int>, std::vector<Ring>> groups;
     for (const std::vector<Ring>& rings : rings_) {
@@ -173,7 +183,9 @@ class Simplifier {
       if (const std::optional<double> move = replace_by_prism(ring, limits)) return *move;
     }
     const Ring drawn = ring;
-    recover_arcs(ring, limits, [&](int first, int last, const Circle& circle) { return suits_arc(drawn, first, last, circle); });
+    recover_arcs(ring, limits, [&](int first, int last, const Circle& circle) {
+      return suits_arc(drawn, first, last, circle);
+    });
     return remove_short_edges(ring, cut_.region, limits);
   }
 
@@ -189,7 +201,9 @@ class Simplifier {
     }
     if (2 * pi * circle.radius / rules_.cells_in_circle < shortest_facet_in_cells * size) return false;
     for (const auto& [layer, point] : rules_.terminals) {
-      if (layer == ring.layer && box.exteriorDistance(point) < terminal_reach_in_radii * circle.radius + 3 * size) return false;
+      if (layer == ring.layer &&
+          box.exteriorDistance(point) < terminal_reach_in_radii * circle.radius + 3 * size)
+        return false;
     }
     for (int k = first; k < last; ++k) {
       if (runs_beside_another_layer(ring, k, last - first == ring.count())) return false;
@@ -209,11 +223,13 @@ class Simplifier {
       const auto edges = (layer < 0 ? board_index_ : gaps_.edges_of(layer)).near(Box2(point), reach);
       const auto is_same_corner = [&](const PolygonEdge* edge) {
         const Polygons& islands = layer < 0 ? cut_.board : cut_.layers[layer].islands;
-        return edge->from == point && count_of(contour_of(islands[edge->polygon], edge->contour)) == ring.count();
+        return edge->from == point &&
+               count_of(contour_of(islands[edge->polygon], edge->contour)) == ring.count();
       };
       if (is_circle && std::ranges::any_of(edges, is_same_corner)) continue;
       const auto is_beside = [&](const PolygonEdge* edge) {
-        return (edge->nearest_to(point) - point).norm() < reach && std::abs(cross(edge->direction(), direction)) < parallel_sine;
+        return (edge->nearest_to(point) - point).norm() < reach &&
+               std::abs(cross(edge->direction(), direction)) < parallel_sine;
       };
       if (std::ranges::any_of(edges, is_beside)) return true;
     }
@@ -230,7 +246,8 @@ class Simplifier {
       if (vertex.sweep == 0) continue;
       const Vec2 centre = centre_of_arc(vertex.point, ring.at(k + 1).point, vertex.sweep);
       const Vec2 arm = vertex.point - centre;
-      const std::vector<Vec2> points = arc_points(centre, arm.norm(), std::atan2(arm.y(), arm.x()), vertex.sweep);
+      const std::vector<Vec2> points =
+          arc_points(centre, arm.norm(), std::atan2(arm.y(), arm.x()), vertex.sweep);
       contour.insert(contour.end(), points.begin() + 1, points.end() - 1);
     }
     Polygons& polygons = ring.layer < 0 ? result.cut.board : result.cut.layers[ring.layer].islands;

@@ -34,7 +34,8 @@ class Snapper {
       if (moved.at(k).point == moved.at(k + 1).point) continue;
       vertices.push_back(moved.at(k));
       if (moved.at(k).sweep != 0) continue;
-      for (const auto& entry : vertices_beside(moved, k)) vertices.push_back({entry.second, moved.at(k).size});
+      for (const auto& entry : vertices_beside(moved, k))
+        vertices.push_back({entry.second, moved.at(k).size});
     }
     if (vertices.size() >= 3) ring.vertices = std::move(vertices);
   }
@@ -54,7 +55,8 @@ class Snapper {
     const Vec2 move = target - vertex.point;
     if (move.norm() > limits_.allowed(snap_of_short_edges, std::min(vertex.size, other_size))) return false;
     for (int side = 0; side < 4; ++side) {
-      const bool is_in_side = region_.is_cut[side] && region_.distance_to_side(vertex.point, side) < same_height;
+      const bool is_in_side =
+          region_.is_cut[side] && region_.distance_to_side(vertex.point, side) < same_height;
       if (is_in_side && region_.distance_to_side(target, side) > same_height) return false;
     }
     return std::ranges::all_of(std::array{k - 1, k}, [&](int edge) {
@@ -68,7 +70,8 @@ class Snapper {
     const Vec2& point = ring.at(k).point;
     Vec2 best = point;
     std::pair<bool, double> best_rank = {true, infinity};
-    for (const int found : index_.near(flat_box(Box2(point)), limits_.allowed(snap_of_short_edges, ring.at(k).size))) {
+    for (const int found :
+         index_.near(flat_box(Box2(point)), limits_.allowed(snap_of_short_edges, ring.at(k).size))) {
       const auto& [start, end] = edges_[found];
       for (const bool is_edge : {false, true}) {
         if (is_edge && start.sweep != 0) continue;
@@ -96,7 +99,9 @@ class Snapper {
       const double distance = std::abs(cross(direction, vertex.point - from));
       // A vertex that is nearer to an end than to the edge belongs to the neighbouring edge.
       const double margin = std::max(distance, same_height);
-      if (along <= margin || along >= (to - from).norm() - margin || distance > freedom_of_edge(ring, k, vertex.size)) continue;
+      if (along <= margin || along >= (to - from).norm() - margin ||
+          distance > freedom_of_edge(ring, k, vertex.size))
+        continue;
       found[along] = vertex.point;
       largest_move_ = std::max(largest_move_, distance);
     }

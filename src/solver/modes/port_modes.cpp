@@ -36,7 +36,8 @@ std::vector<std::vector<int>> group_wave_ports(const std::vector<Port>& ports) {
 }
 
 /// The case's mesh with its materials and boundaries. `ports` receives the ports with their surfaces.
-Domain model_for_modes(const Case& description, const RunOptions& options, std::vector<Port>& ports, ModeResults& results) {
+Domain model_for_modes(const Case& description, const RunOptions& options, std::vector<Port>& ports,
+                       ModeResults& results) {
   const auto report_meshing = [&] {
     if (options.interrupted && options.interrupted()) run_failed("stopped while meshing.");
     if (options.on_progress) options.on_progress({"meshing"});

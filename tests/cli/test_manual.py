@@ -11,7 +11,7 @@ from conftest import ROOT, barywave
 
 README = ROOT / "README.md"
 TUTORIAL = ROOT / "docs" / "tutorial.md"
-PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [README, *sorted((ROOT / "docs").rglob("*.md"))]
 C0, ETA0 = 299792458.0, 376.730313668
 
 LISTING = re.compile(r"```(?:toml|c)\n(.*?)```", re.S)
@@ -100,6 +100,14 @@ def test_the_bend_is_lossless_and_delays_like_its_centre_line(run_example):
     # Well below the TE11 cutoff, a gentle bend is nearly a straight line as long as its centre line.
     centre = np.abs(hertz - 1.5e9).argmin()
     assert -np.angle(s[centre, 1, 0]) == pytest.approx(2 * math.pi * 1.5e9 * (math.pi / 2 * 0.040) / C0, rel=0.01)
+
+
+def test_the_bent_stub_of_the_kicad_board_is_a_quarter_wave_at_its_notch(run_example):
+    hertz, s = s_parameters_of(run_example("run docs/tutorial/notch.toml")[1])
+    notch = hertz[np.abs(s[:, 1, 0]).argmin()]
+    # From the edge of the line, around the arc, to the middle of the round end; and 0.2 mm for the fringing field.
+    length = 1e-3 * (3.45 + math.pi + 1.5 + 0.43 + 0.2)
+    assert notch == pytest.approx(C0 / (4 * length * math.sqrt(2.92)), rel=0.03)
 
 
 def test_the_notch_is_where_the_stub_is_a_quarter_wave(run_example):

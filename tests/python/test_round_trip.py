@@ -83,6 +83,28 @@ def random_keys(rng):
                        {"line": "coax", "dimensions": {"inner_radius": number(), "outer_radius": 10, "eps_r": number()}}]}
 
 
+def random_layout_keys(rng):
+    def number():
+        return round(rng.uniform(1.1, 9), 6)
+
+    def point():
+        return [number(), number()]
+
+    places = [{"layer": "top", "at": point(), "ground": "bottom"}, {"layer": "top", "at": point(), "to": point()},
+              {"pad": "R1.1", "to_pad": "R1.2"}]
+    drill = {"file": "a.drl", "offset": point(), "format": "2.4", "omitted_zeros": "trailing", "plated": False, "layers": ["a", "b"]}
+    return {
+        "units": "mil", "frequency": {"max": 1e9},
+        "layout": {"file": "a.gds", "cell": "TOP", "region": [[0, 0], point()], "nets": ["GND"], "outline": "edge.gbr",
+                   "tolerance": number(), "drills": [drill]},
+        "layers": [{"name": "top", "type": "metal", "thickness": number(), "sigma": number(), "roughness": number(),
+                    "file": "top.gbr", "gds": "1/0", "inside": "core", "z": number()},
+                   {"name": "core", "eps_r": number(), "loss_tangent": number() / 100, "at": 1e9 * number()}],
+        "ports": [{"name": "t", "type": "tem", "layer": "top", "at": point()},
+                  *({"name": f"p{k}", "type": "lumped", **place} for k, place in enumerate(places))],
+        "lumped": [{"resistance": number(), **place} for place in places]}
+
+
 def assert_holds(written, given, key):
     if isinstance(given, dict):
         for name, value in given.items():
@@ -96,9 +118,9 @@ def assert_holds(written, given, key):
         assert written == (pytest.approx(given, rel=1e-13, abs=0) if isinstance(given, float) else given), key
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_every_key_survives(seed):
-    keys = random_keys(random.Random(seed))
+@pytest.mark.parametrize("make_keys, seed", [*((random_keys, seed) for seed in range(12)), (random_layout_keys, 0)])
+def test_every_key_survives(make_keys, seed):
+    keys = make_keys(random.Random(seed))
     text = barywave.build(**keys).to_toml()
     assert_holds(tomllib.loads(text), keys, "case")
     assert barywave.Case(text, Path("case").absolute()).to_toml() == text

@@ -1,10 +1,12 @@
 """Runs the long studies and writes docs/validation.md and its figures. Given names, it rewrites only their sections."""
 import re
 import sys
+from pathlib import Path
 
 import boards
 import cavities
 import error_bars
+import measured
 import open_space
 import papers
 import random_lines
@@ -34,11 +36,13 @@ A "d" after a result marks a run that was unstable and was repeated with `solver
 
 def main(names: list[str]) -> int:
     sections = [study() for study in STUDIES if not names or study.__name__ in names]
+    if "measured" in names[:-1]:
+        sections.append(measured.measured(Path(names[names.index("measured") + 1]).resolve()))
     if not sections:
-        print("choose from:", *(study.__name__ for study in STUDIES), file=sys.stderr)
+        print("choose from:", *(study.__name__ for study in STUDIES), "'measured FOLDER'", file=sys.stderr)
         return 2
     page = ROOT / "docs" / "validation.md"
-    kept = re.split(r"(?m)^(?=## )", page.read_text())[1:] if names else []
+    kept = re.split(r"(?m)^(?=## )", page.read_text())[1:]
     by_heading = {text.split("\n")[0]: text.strip() + "\n" for text in [*kept, *(section.text for section in sections)]}
     page.write_text("\n".join([INTRODUCTION, *by_heading.values()]))
     failures = [claim for section in sections for claim in section.failures]

@@ -120,9 +120,17 @@ def draw_differential_vias() -> None:
     save(figure, "tutorial-differential-vias")
 
 
+def draw_notch() -> None:
+    chart = Chart("tutorial-notch", "Frequency (GHz)", "Magnitude (dB)", log_x=False, log_y=False)
+    hertz, s = stored(solve("run", "notch.toml"), "frequency", "s")
+    chart.curves += [("S11", hertz / 1e9, decibels(s[:, 0, 0]), "-"), ("S21", hertz / 1e9, decibels(s[:, 1, 0]), "-")]
+    chart.save()
+
+
 if __name__ == "__main__":
     draw_coax()
     draw_stripline()
     draw_bend()
     draw_board()
     draw_differential_vias()
+    draw_notch()

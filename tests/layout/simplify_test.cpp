@@ -16,11 +16,14 @@ namespace {
 
 constexpr double mm = 1e-3;
 
-Polygon block(double x0, double y0, double x1, double y1) { return rectangle(Box2(mm * Vec2(x0, y0), mm * Vec2(x1, y1))); }
+Polygon block(double x0, double y0, double x1, double y1) {
+  return rectangle(Box2(mm * Vec2(x0, y0), mm * Vec2(x1, y1)));
+}
 
 Polygon regular(int corners, double radius) {
   Polygon polygon;
-  for (int k = 0; k < corners; ++k) polygon.outer.emplace_back(Eigen::Rotation2Dd(2 * pi * k / corners) * Vec2(radius, 0));
+  for (int k = 0; k < corners; ++k)
+    polygon.outer.emplace_back(Eigen::Rotation2Dd(2 * pi * k / corners) * Vec2(radius, 0));
   return polygon;
 }
 
@@ -70,7 +73,9 @@ TEST(Simplify, KeepsTheAreaOfASmallPad) {
 TEST(Simplify, NeverJoinsOrPartsIslandsAndStaysWithinTheTolerance) {
   for (unsigned seed = 0; seed < 10; ++seed) {
     std::mt19937 random(seed);
-    const auto within = [&](double low, double high) { return mm * std::uniform_real_distribution(low, high)(random); };
+    const auto within = [&](double low, double high) {
+      return mm * std::uniform_real_distribution(low, high)(random);
+    };
     Polygons tracks;
     for (int k = 0; k < 25; ++k) {
       const Vec2 start{within(-4, 4), within(-4, 4)};

@@ -92,10 +92,28 @@ std::string roughness_clause(const Roughness& roughness) {
                      format_with_si_prefix(roughness.huray.radius, "m"), roughness.huray.surface_ratio);
 }
 
-/// Fits the admittance of one class, assigns it to the class's faces, and appends a line about the fit to
-/// `lines`. Returns the largest relative error of the fitted networks.
-double add_sheet_class(const SheetClass& sheet_class, const Boundary& boundary, const Band& band,
-                       Domain& domain, std::vector<std::string>& lines) {
+/// What the report says about the fits of one or more classes.
+struct SheetFits {
+  double thinnest = infinity;
+  double thickest = 0;
+  std::size_t faces = 0;
+  std::size_t most_branches = 0;
+  double largest_error = 0;  ///< relative
+};
+
+std::string sheet_fits_line(const SheetFits& fits, int sides, const Boundary& boundary,
+                            const LengthUnit& unit) {
+  std::string thickness = unit.text(fits.thickest);
+  if (fits.thinnest < fits.thickest) thickness = unit.text(fits.thinnest) + " to " + thickness;
+  return fmt::format("{} sheet of {} and {}{} on {} faces: {} branches, within {:.2g} % over the band",
+                     sides == 1 ? "outer" : "inner", format_with_si_prefix(boundary.sigma.value_or(0), "S/m"),
+                     thickness, roughness_clause(roughness_of(boundary)), fits.faces, fits.most_branches,
+                     100 * fits.largest_error);
+}
+
+/// Fits the admittance of one class, assigns it to the class's faces, and adds it to `fits`.
+void add_sheet_class(const SheetClass& sheet_class, const Boundary& boundary, const Band& band,
+                     Domain& domain, SheetFits& fits) {
   const double sigma = boundary.sigma.value_or(0);
   const double full_thickness = boundary.thickness.value_or(0);
   const Roughness roughness = roughness_of(boundary);
@@ -143,12 +161,9 @@ double add_sheet_class(const SheetClass& sheet_class, const Boundary& boundary, 
     };
   }
   for (const Face face : sheet_class.faces) domain.sheets[face] = sheet;
-  lines.push_back(
-      fmt::format("{} sheet of {} and {}{} on {} faces: {} branches, within {:.2g} % over the band",
-                  sheet_class.sides == 1 ? "outer" : "inner", format_with_si_prefix(sigma, "S/m"),
-                  domain.mesh.unit.text(sheet_class.thickness), roughness_clause(roughness),
-                  sheet_class.faces.size(), branch_count, 100 * largest_error));
-  return largest_error;
+  fits = {std::min(fits.thinnest, sheet_class.thickness), std::max(fits.thickest, sheet_class.thickness),
+          fits.faces + sheet_class.faces.size(), std::max(fits.most_branches, branch_count),
+          std::max(fits.largest_error, largest_error)};
 }
 
 }  // namespace
@@ -170,11 +185,15 @@ AdmittanceReport add_conducting_sheet(const Boundary& boundary, const std::vecto
   if (!outer.empty()) classes = classify_by_depth(domain, outer, sigma, thickness, band);
   if (!inner.empty()) classes.push_back({2, thickness, inner});
 
+  std::map<int, SheetFits> fits_by_sides;
+  for (const SheetClass& sheet_class : classes)
+    add_sheet_class(sheet_class, boundary, band, domain, fits_by_sides[sheet_class.sides]);
   AdmittanceReport report;
   double largest_error = 0;
-  for (const SheetClass& sheet_class : classes)
-    largest_error =
-        std::max(largest_error, add_sheet_class(sheet_class, boundary, band, domain, report.lines));
+  for (const auto& [sides, fits] : fits_by_sides) {
+    report.lines.push_back(sheet_fits_line(fits, sides, boundary, domain.mesh.unit));
+    largest_error = std::max(largest_error, fits.largest_error);
+  }
   if (largest_error > poor_sheet_fit_error) {
     report.warnings.push_back(fmt::format(
         "{}: the fit of the metal's surface impedance is off by up to {:.1f} % in the band, so its loss may "

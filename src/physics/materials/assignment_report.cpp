@@ -13,6 +13,7 @@ void describe_mesh_groups(const std::string& group_noun, const std::string& memb
                           const std::vector<Group<Id>>& groups, const TextOf& text_of,
                           std::vector<std::string>& lines) {
   for (const Group<Id>& group : groups) {
+    if (group.members.empty()) continue;  // A port's window can cover a whole side.
     std::set<std::string> texts;
     for (const Id id : group.members) texts.insert(id == Id::none ? "not on the cells" : text_of(id));
     lines.push_back(fmt::format("{} '{}' ({} {}): {}", group_noun, group.label(), group.members.size(),

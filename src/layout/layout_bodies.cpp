@@ -168,8 +168,9 @@ class BodyMaker {
         Boundary{{layer.name()}, BoundaryType::sheet, {}, layer.values.sigma, layer.values.thickness});
     boundary.roughness = layer.values.roughness;
     boundary.huray_roughness = layer.values.huray_roughness;
-    // A filled via conducts throughout.
+    // A filled via conducts throughout. It keeps its resistance where it was lengthened to reach a sheet.
     if (layer.is_via() && !layer.is_drilled) {
+      boundary.sigma = layer.values.sigma.value_or(0) * (meshed.top - meshed.bottom) / layer.thickness();
       for (const Polygon& via : layer.islands)
         boundary.thickness =
             std::max(boundary.thickness.value_or(0), bounds_of(via.outer).sizes().minCoeff() / 2);

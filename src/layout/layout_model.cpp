@@ -11,6 +11,7 @@
 #include "layout/ports/lumped_sheets.hpp"
 #include "layout/surroundings.hpp"
 #include "model/shapes.hpp"
+#include "physics/materials/rational_fit.hpp"
 
 namespace barywave {
 namespace {
@@ -50,7 +51,8 @@ void remove_unreached_parts(CutOut& cut, const std::vector<Terminals>& all, cons
   const bool has_other_parts =
       !description.shapes.empty() || !description.wires.empty() || !description.sources.empty();
   if (has_other_parts || all.empty()) return;
-  remove_shielded_layers(cut, std::ranges::min(layers), std::ranges::max(layers), context);
+  remove_shielded_layers(cut, std::ranges::min(layers), std::ranges::max(layers),
+                         lowest_frequency(description.frequency), context);
   remove_passing_lines(cut, points, context);
   remove_unused_ground_pads(cut, points, context);
 }
@@ -91,6 +93,29 @@ void add_entries(std::vector<Entry>& entries, const std::vector<Entry>& of_layou
   }
 }
 
+/// A material replaces all of a layer's values, which is easily mistaken for changing one.
+void warn_of_dropped_values(const std::vector<Material>& given, const std::vector<Material>& of_layers,
+                            LayoutContext& context) {
+  const Material vacuum;
+  for (int k = 0; k < count_of(given); ++k) {
+    const Material& material = given[k];
+    const bool has_poles = !material.debye.empty() || !material.lorentz.empty() || !material.drude.empty();
+    for (const Material& layer : of_layers) {
+      if (has_poles || std::ranges::count(material.regions, layer.regions.front()) == 0) continue;
+      const auto is_lossless = [&](const Material& own) {
+        return own.loss_tangent == 0 && own.sigma == vacuum.sigma;
+      };
+      const bool drops_permittivity = material.eps_r == vacuum.eps_r && layer.eps_r != vacuum.eps_r;
+      if (!drops_permittivity && (!is_lossless(material) || is_lossless(layer))) continue;
+      context.warnings.push_back(fmt::format(
+          "{}: this material replaces all the values of the layer '{}', which so has {}. To change single "
+          "values, use [[layers]] instead.",
+          context.locate(entry_key("materials", k)), layer.regions.front(),
+          drops_permittivity ? "an eps_r of 1" : "no loss"));
+    }
+  }
+}
+
 std::array<double, 2> pair_of(const Vec2& point) { return {point.x(), point.y()}; }
 
 LayoutView view_of(const CutOut& cut, bool y_down) {
@@ -113,11 +138,26 @@ void move_to_surface(Entry& entry, const std::string& surface) {
   entry.at = entry.to = std::nullopt;
 }
 
+/// Which sides of the region the case makes walls.
+std::array<bool, 4> closed_sides(const std::vector<Boundary>& boundaries) {
+  std::array<bool, 4> closed{};
+  for (const Boundary& boundary : boundaries) {
+    for (const GroupName& name : boundary.surfaces) {
+      for (int side = 0; side < 4; ++side) {
+        if (name == "outside" || name == "outside" + side_names()[side])
+          closed[side] = is_closed(boundary.type);
+      }
+    }
+  }
+  return closed;
+}
+
 void add_line_ports(const std::vector<Terminals>& all, const CutOut& cut,
                     const std::vector<MeshedMetal>& metal, LayoutModel& model, LayoutContext& context) {
   std::vector<Terminals> lines;
   std::ranges::copy_if(all, std::back_inserter(lines), &Terminals::is_line);
-  const LinePorts placed = place_line_ports(lines, cut, model.gaps->conductors(), context);
+  const LinePorts placed = place_line_ports(lines, cut, model.gaps->conductors(),
+                                            closed_sides(model.description.boundaries), context);
   model.windows = placed.windows;
   for (int k = 0; k < count_of(lines); ++k) {
     const auto& [window, edges] = placed.crossings[k];
@@ -205,6 +245,7 @@ LayoutModel make_layout_model(const Case& description, const FileCheck& check_fi
     if (!own.is_line) add_lumped_sheet(own, cut, made.metal, wavelength, model, context);
   }
   model.air = surround_cut_out(cut, *model.gaps, terminals, model.windows, model.description, context.locate);
+  warn_of_dropped_values(description.materials, made.materials, context);
   add_entries(model.description.materials, made.materials, &Material::regions, read.stack,
               description.shapes);
   add_entries(model.description.boundaries, made.boundaries, &Boundary::surfaces, read.stack,

@@ -146,6 +146,45 @@ def test_a_line_on_a_chip_has_its_resistance(tmp_path):
     assert 100 / abs(result.s[0, 1, 0]) - 100 == pytest.approx(ohms, rel=0.02)
 
 
+def test_a_via_between_thin_metals_has_its_resistance(tmp_path):
+    metal = {"type": "metal", "inside": "oxide", "thickness": 1, "sigma": 5e7}
+    polygons = {1: [box(-30, -30, 80, 30)], 2: [box(0, -4, 29, 4)], 3: [box(23, -2, 27, 2)], 4: [box(21, -4, 50, 4)]}
+    result = solve(
+        tmp_path, units="um", frequency={"max": 4e11, "points": 5},
+        layout={"file": gdsii(tmp_path, polygons), "region": [[-15, -18], [65, 18]]},
+        layers=[{"name": "oxide", "type": "dielectric", "thickness": 22, "eps_r": 4},
+                {"name": "upper", **metal, "gds": "2/0", "z": 17},
+                {"name": "via", **metal, "type": "via", "gds": "3/0", "z": 11, "thickness": 6, "sigma": 2e4},
+                {"name": "lower", **metal, "gds": "4/0", "z": 10}, {"name": "ground", **metal, "gds": "1/0", "z": 3}],
+        ports=[{"name": layer, "type": "lumped", "layer": layer, "at": [x, 0], "ground": "ground"}
+               for layer, x in [("upper", 0), ("lower", 50)]])
+    ohms = 6 / (16 * 0.02) + 50 / (8 * 50)
+    assert 100 / abs(result.s[0, 1, 0]) - 100 == pytest.approx(ohms, rel=0.03)
+
+
+@pytest.mark.parametrize("sigma, is_left_out", [(2e5, False), (5e7, True)])
+def test_only_an_opaque_plane_hides_what_lies_under_it(tmp_path, sigma, is_left_out):
+    metal = {"type": "metal", "inside": "oxide", "thickness": 1}
+    case = write_case(
+        tmp_path, units="um", frequency={"min": 1e10, "max": 2e11},
+        layout={"file": gdsii(tmp_path, {1: [box(-99, -99, 99, 99)], 2: [box(0, -5, 30, 5)]}), "region": [[-20, -25], [50, 25]]},
+        layers=[{"name": "oxide", "type": "dielectric", "thickness": 40, "eps_r": 4},
+                {"name": "strip", **metal, "gds": "2/0", "z": 37}, {"name": "plane", **metal, "gds": "1/0", "z": 30, "sigma": sigma}],
+        ports=[{"name": "p", "type": "lumped", "layer": "strip", "at": [0, 0], "ground": "plane"}])
+    assert ("below it are left out" in barywave("check", case).stderr) == is_left_out
+
+
+@pytest.mark.parametrize("change, words", [
+    (lambda keys, _: keys["layout"].update(region=[[0, -2], [12, 2]]), "impedance may be 10 % too high"),
+    (lambda keys, _: keys.update(materials=[{"regions": "core", "loss_tangent": 0.02}]), "an eps_r of 1"),
+    (lambda keys, _: keys.update(shapes=[{"name": "lid", "type": "box", "from": [0, 50, 0], "to": [2, 52, 1]}]), "far outside"),
+    (lambda keys, folder: keys.update(microstrip(folder, box(-1, 1.3, 13, 6.3))), "has no port")])
+def test_a_doubtful_model_gives_a_warning(tmp_path, change, words):
+    keys = microstrip(tmp_path)
+    change(keys, tmp_path)
+    assert words in barywave("check", write_case(tmp_path, **keys)).stdout
+
+
 def test_the_modes_of_a_layout_s_port_include_the_solder_mask(tmp_path):
     keys = microstrip(tmp_path)
     eps_eff = []

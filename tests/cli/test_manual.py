@@ -105,8 +105,9 @@ def test_the_bend_is_lossless_and_delays_like_its_centre_line(run_example):
 def test_the_bent_stub_of_the_kicad_board_is_a_quarter_wave_at_its_notch(run_example):
     hertz, s = s_parameters_of(run_example("run docs/tutorial/notch.toml")[1])
     notch = hertz[np.abs(s[:, 1, 0]).argmin()]
-    # From the edge of the line, around the arc, to the middle of the round end; and 0.2 mm for the fringing field.
-    length = 1e-3 * (3.45 + math.pi + 1.5 + 0.43 + 0.2)
+    # Hammerstad's T junction puts the stub's start 0.34 effective widths (2.3 mm) from the line's centre. The stub then runs
+    # around the arc to the middle of its round end, and the fringing field adds 0.2 mm.
+    length = 1e-3 * (4 - 0.34 * 2.3 + math.pi + 1.5 + 0.43 + 0.2)
     assert notch == pytest.approx(C0 / (4 * length * math.sqrt(2.92)), rel=0.03)
 
 

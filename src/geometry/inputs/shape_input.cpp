@@ -103,6 +103,24 @@ Geometry mesh_coaxial_line(const std::vector<CaseShape>& shapes, const Eigen::Is
   return geometry;
 }
 
+/// A shape far from the cut-out has probably been given in other coordinates.
+std::vector<std::string> warnings_of_distant_shapes(const LayoutModel& layout, const ShapeBoxes& shape_boxes,
+                                                    const KeyLocator& locate) {
+  const auto& [low, high] = layout.view.region;
+  const Box region(Vec3(low[0], low[1], -infinity), Vec3(high[0], high[1], infinity));
+  std::vector<std::string> warnings;
+  for (int k = 0; k < count_of(layout.description.shapes); ++k) {
+    const CaseShape& shape = layout.description.shapes[k];
+    if (!shape.subtract_from.empty() ||
+        region.exteriorDistance(shape_boxes.at(shape.name)) < region.sizes().head<2>().norm())
+      continue;
+    warnings.push_back(
+        locate(entry_key("shapes", k)) +
+        ": it lies far outside the layout's region. Give x and y as the layout's editor shows them.");
+  }
+  return warnings;
+}
+
 }  // namespace
 
 Geometry mesh_shapes(const std::vector<CaseShape>& shapes, const ShapeSettings& settings,
@@ -125,6 +143,8 @@ Geometry mesh_layout(const LayoutModel& layout, const ShapeSettings& settings, c
   Geometry geometry = mesh_bodies(make_bodies, CellChoice::prisms_if_layered, settings, request, shape_boxes);
   geometry.elements.thin_solids = layout.thin_solids;
   geometry.notes.insert(geometry.notes.begin(), layout.notes.begin(), layout.notes.end());
+  std::ranges::copy(warnings_of_distant_shapes(layout, shape_boxes, settings.locate),
+                    std::back_inserter(geometry.warnings));
   geometry.warnings.insert(geometry.warnings.begin(), layout.warnings.begin(), layout.warnings.end());
   return geometry;
 }

@@ -50,15 +50,19 @@ bool holds_fields(const std::vector<Body>& bodies, const BodyIndices& containing
 std::set<std::string> surface_names(const std::vector<Body>& bodies, BodyIndices containing,
                                     const std::array<BodyIndices, 2>& sides) {
   std::set<std::string> names;
+  bool on_shape = false;
   for (const BodyIndices& side : sides) {
     const Body* owner = owner_of(bodies, side);
     if (owner != nullptr && owner->metal) names.insert(owner->name);
+    on_shape = on_shape || (owner != nullptr && owner->metal && !owner->is_layer);
     containing.insert(side.begin(), side.end());
   }
   const bool on_metal_solid = !names.empty();
   for (const int body : containing) {
     if (bodies[body].is_solid() || !adds_material(bodies, containing, body)) continue;
-    // A metal sheet on a metal solid counts as part of that solid.
+    // A metal sheet on a metal solid counts as part of that solid, but a layout's foil covers the end of a
+    // via.
+    if (on_metal_solid && bodies[body].island && !on_shape) return {bodies[body].name};
     if (on_metal_solid && bodies[body].metal) continue;
     names.insert(bodies[body].name);
   }

@@ -336,6 +336,17 @@ std::map<double, double> usual_edge_sizes(const PlanCurves& survey, const PlanVi
   return sizes;
 }
 
+/// The side of a via counts as a cell, since thicker triangles around it would lose its inductance.
+double smallest_cell_of_layout(const PlanCurves& survey, const std::vector<SizeSource>& sources) {
+  double smallest = infinity;
+  for (const SizeSource& source : sources) {
+    const std::vector<Vec3>& points = survey.curves[source.curve].points;
+    const bool is_side_of_via = survey.layout_edges[source.curve].is_via && points.size() == 2;
+    smallest = std::min({smallest, source.size, is_side_of_via ? (points[1] - points[0]).norm() : infinity});
+  }
+  return smallest;
+}
+
 }  // namespace
 
 LayerSizes size_layers(const std::vector<Body>& bodies, const PlanView& plan, const CellSizer& sizer,
@@ -390,8 +401,7 @@ LayerSizes size_layers(const std::vector<Body>& bodies, const PlanView& plan, co
   if (sizes.grid) return sizes;
   if (is_layout && !sources.empty()) {
     keep_short_edges_whole(survey.curves, SizeField(sources, largest));
-    sizes.thinnest_triangle =
-        thinnest_triangle_in_cells * std::ranges::min(sources, {}, &SizeSource::size).size;
+    sizes.thinnest_triangle = thinnest_triangle_in_cells * smallest_cell_of_layout(survey, sources);
   }
   if (is_board) {
     sizes.has_edge_rows = size_board_triangles(survey.curves, is_metal_edge, sources, sizer, largest);

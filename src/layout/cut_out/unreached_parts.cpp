@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/constants.hpp"
 #include "core/ids.hpp"
 #include "layout/cut_out/conductors.hpp"
 #include "layout/polygons/booleans.hpp"
@@ -13,12 +14,24 @@ namespace {
 /// A via's pad is at most this many times as wide as its hole.
 constexpr double widest_pad_in_holes = 4;
 
+/// A plane screens the magnetic field of a current at the distance h if it is several skin depths thick, or
+/// if its resistance per square is well below omega mu0 h.
+bool is_opaque(const MetalLayer& plane, const MetalLayer& source, double frequency) {
+  constexpr double opaque_skin_depths = 3;
+  constexpr double least_reactance_ratio = 10;
+  const double sigma = plane.values.sigma.value_or(0);
+  const double omega = 2 * pi * frequency;
+  return plane.thickness() * std::sqrt(omega * mu0 * sigma / 2) > opaque_skin_depths ||
+         omega * mu0 * plane.distance_to(source) * sigma * plane.thickness() > least_reactance_ratio;
+}
+
 /// `side` is 0 for what lies below the plane, and 1 for what lies above.
 void remove_beyond(const PlacedLayer plane, int side, CutOut& cut, LayoutContext& context) {
   const auto is_beyond = [&](const PlacedLayer& layer) {
     return side == 0 ? layer.top < plane.top - same_height : layer.bottom > plane.bottom + same_height;
   };
-  if (std::erase_if(cut.layers, is_beyond) + std::erase_if(cut.insulators, is_beyond) > 0) {
+  const bool is_embedded = plane.values.inside.has_value();
+  if (std::erase_if(cut.layers, is_beyond) + std::erase_if(cut.insulators, is_beyond) > 0 || is_embedded) {
     context.notes.push_back(
         fmt::format("'{}' is a solid plane in this region, so the layers {} it are left out.", plane.name(),
                     side == 0 ? "below" : "above"));
@@ -156,13 +169,14 @@ bool is_solid_plane(const MetalLayer& layer, const CutOut& cut) {
   return layer.is(LayerType::metal) && area_of(layer.islands) > (1 - rounding) * cut.region.box.volume();
 }
 
-void remove_shielded_layers(CutOut& cut, int highest, int lowest, LayoutContext& context) {
+void remove_shielded_layers(CutOut& cut, int highest, int lowest, double frequency, LayoutContext& context) {
   if (std::ranges::count(cut.region.is_cut, false) > 0) return;
   std::array<std::optional<PlacedLayer>, 2> planes;
   for (int k = 0; k < count_of(cut.layers); ++k) {
     if (!is_solid_plane(cut.layers[k], cut)) continue;
-    if (k > lowest && !planes[0]) planes[0] = cut.layers[k];
-    if (k < highest) planes[1] = cut.layers[k];
+    if (k > lowest && !planes[0] && is_opaque(cut.layers[k], cut.layers[lowest], frequency))
+      planes[0] = cut.layers[k];
+    if (k < highest && is_opaque(cut.layers[k], cut.layers[highest], frequency)) planes[1] = cut.layers[k];
   }
   for (int side = 0; side < 2; ++side) {
     if (const auto& plane = planes[side]) remove_beyond(*plane, side, cut, context);

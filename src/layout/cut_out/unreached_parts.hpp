@@ -9,8 +9,9 @@ namespace barywave {
 bool is_solid_plane(const MetalLayer& layer, const CutOut& cut);
 
 /// Removes everything beyond the first solid plane above the layer `highest` and below the layer `lowest`,
-/// which bear the signal terminals of the ports. Does nothing if fields can pass around an edge of the board.
-void remove_shielded_layers(CutOut& cut, int highest, int lowest, LayoutContext& context);
+/// which bear the signal terminals of the ports. A plane that lets fields of this `frequency` through does
+/// not count. Does nothing if fields can pass around an edge of the board.
+void remove_shielded_layers(CutOut& cut, int highest, int lowest, double frequency, LayoutContext& context);
 
 /// Removes the ends of other lines that the region happens to cut, if they lie close over the ground and far
 /// from all other metal. Conductors at the `kept` points stay.

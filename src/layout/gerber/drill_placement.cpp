@@ -205,7 +205,9 @@ class DrillPlacement {
     if (fits_better && fits_most) throw InputError(off_centre);
     // In a regular row that is shifted by one place, most holes still lie on pads.
     const bool is_shifted_row = fit.hits == count && fit.hits >= fewest_convincing_hits;
-    if (fits_better || is_shifted_row || hits == 0) layout_.warnings.push_back(off_centre);
+    if (fits_better || is_shifted_row || hits == 0)
+      layout_.warnings.push_back(
+          off_centre + (bare.empty() && !fits_better ? " Vias that need no pads can stay as they are." : ""));
     if (!bare.empty())
       layout_.warnings.push_back(fmt::format("{} The first is at ({}) {}.",
                                              finding("the copper", bare.size()), pair_text(bare.front()),

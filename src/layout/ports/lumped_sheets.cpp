@@ -116,7 +116,7 @@ std::array<Vec2, 2> upright_sheet(const Terminals& terminals, const CutOut& cut,
     if (layer.top < bottom || layer.bottom > top || covers_line(layer, ends) == false) continue;
     bad_input(
         "{}: metal of '{}' lies between '{}' and '{}' at {}, and would short it. Move it, or name another "
-        "layer.",
+        "layer. At a plated hole, use `to` in place of `ground`, across the clearance around its pad.",
         terminals.where, layer.name(), own.name(), ground.name(), context.text(terminals.at));
   }
   return ends;

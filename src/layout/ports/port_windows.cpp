@@ -16,6 +16,9 @@ constexpr double window_reach_in_widths = 2;
 /// Within this many of those distances lies most of the line's field.
 constexpr double near_field_in_heights = 4;
 
+/// The run warns if a window that is cut short may raise the line's impedance by more than this fraction.
+constexpr double largest_window_error = 0.01;
+
 /// A conductor in the cross-section of a side.
 struct SectionStrip {
   int layer;
@@ -92,7 +95,8 @@ class WindowFinder {
       (is_under ? height_ : gap_) = std::min(is_under ? height_ : gap_, distance_to(other));
     }
     // A coplanar line's field reaches about as far as its slots are apart.
-    if (height_ == infinity) height_ = own_.span.length() / 2 + gap_;
+    is_over_metal_ = height_ < infinity;
+    if (!is_over_metal_) height_ = own_.span.length() / 2 + gap_;
     reach_ = window_reach_in_heights * height_ + window_reach_in_widths * own_.span.length();
   }
 
@@ -133,7 +137,43 @@ class WindowFinder {
     return {Vec3(first.x(), first.y(), bottom), Vec3(second.x(), second.y(), top)};
   }
 
+  /// An estimate of the fraction by which the sides of the window raise the line's impedance, where they are
+  /// nearer than they should be. The region's sides that the case makes `walls` are meant to be there.
+  double error_of(const Box& window, const std::array<bool, 4>& walls) const {
+    const int axis = 1 - side_ / 2;
+    double error = 0;
+    for (const int end : {0, 1}) {
+      const int side = 2 * axis + end;
+      const double edge = end == 0 ? own_.span.from : own_.span.to;
+      double clearance = std::abs((end == 0 ? window.min() : window.max())[axis] - edge);
+      const double to_side = std::abs(cut_.region.coordinate_of(side) - edge);
+      if (cut_.region.is_cut[side] && !walls[side]) clearance = std::min(clearance, to_side);
+      if (!has_ground_beside(end, clearance)) error += error_of_wall(clearance, window.sizes().z());
+    }
+    return error;
+  }
+
+  double reach() const { return reach_; }
+
  private:
+  /// Whether ground in the line's own layer takes its field before that gets so far.
+  bool has_ground_beside(int end, double distance) const {
+    return std::ranges::any_of(others_, [&](const SectionStrip& other) {
+      const bool is_on_that_side = (other.span.from > own_.span.from) == (end == 1);
+      return other.layer == own_.layer && is_on_that_side && is_ground(other) &&
+             distance_to(other) < distance;
+    });
+  }
+
+  /// For one magnetic wall at this distance from the strip's edge. Between two planes the field decays
+  /// exponentially. Over one it is that of a dipole, whose factor was fitted to microstrips.
+  double error_of_wall(double clearance, double window_height) const {
+    constexpr double dipole_factor = 0.08;
+    if (window_height < reach_) return std::exp(-2 * pi * clearance / window_height) / 4;
+    const double width = own_.span.length();
+    return dipole_factor * height_ * (width + 2 * height_) / square(clearance + width / 2);
+  }
+
   double distance_to(const SectionStrip& other) const {
     const double lateral = std::max({other.span.from - own_.span.to, own_.span.from - other.span.to, 0.0});
     return std::hypot(lateral, cut_.layers[other.layer].distance_to(cut_.layers[own_.layer]));
@@ -150,8 +190,12 @@ class WindowFinder {
 
   bool is_ground(const SectionStrip& other) const {
     constexpr double least_ground_in_widths = 3;
-    return conductors_.of({other.layer, other.span.entry.polygon}) == conductors_.ground ||
-           conductors_.ground < 0 || other.span.length() > least_ground_in_widths * own_.span.length();
+    const IslandId island(other.layer, other.span.entry.polygon);
+    if (conductors_.ground < 0 || conductors_.of(island) == conductors_.ground) return true;
+    if (other.span.length() < least_ground_in_widths * own_.span.length()) return false;
+    // A wide strip beside a line over ground is another line, unless it is a whole pour or has vias.
+    return !is_over_metal_ || other.span.length() > reach_ || other.layer != own_.layer ||
+           !conductors_.touching(island).empty();
   }
 
   const CutOut& cut_;
@@ -162,6 +206,7 @@ class WindowFinder {
   double height_ = infinity;  ///< the distance to the nearest metal straight above or below
   double gap_ = infinity;     ///< the distance to the nearest other metal
   double reach_ = 0;
+  bool is_over_metal_ = false;
 };
 
 void join_overlapping_windows(LinePorts& ports) {
@@ -190,7 +235,8 @@ void join_overlapping_windows(LinePorts& ports) {
 }  // namespace
 
 LinePorts place_line_ports(const std::vector<Terminals>& lines, const CutOut& cut,
-                           const Conductors& conductors, LayoutContext& context) {
+                           const Conductors& conductors, const std::array<bool, 4>& walls,
+                           LayoutContext& context) {
   std::vector<Line> found;
   found.reserve(lines.size());
   for (const Terminals& terminals : lines) found.push_back(find_line(terminals, cut, context));
@@ -206,10 +252,19 @@ LinePorts place_line_ports(const std::vector<Terminals>& lines, const CutOut& cu
     ports.crossings.push_back(
         {k,
          {point_in_side(cut.region, side, strip.span.from), point_in_side(cut.region, side, strip.span.to)}});
+    const double error = finder.error_of(ports.windows.back().box, walls);
+    if (error > largest_window_error) {
+      context.warnings.push_back(fmt::format(
+          "{}: the side of the region, or another line, is so close to this line that its impedance may be "
+          "{:.0f} % too high. Let layout.region reach {} beyond the line on both sides, and give any other "
+          "line "
+          "there a port.",
+          lines[k].where, 100 * error, format_with_si_prefix(finder.reach(), "m", 2)));
+    }
     if (!crowded_by) continue;
     context.warnings.push_back(fmt::format(
         "{}: the line on '{}' at {} is coupled to this one and has no port, so its end is not terminated. "
-        "Give it a port.",
+        "Give it a port. If it is meant to be ground, check that the layout has its vias.",
         lines[k].where, cut.layers[crowded_by->layer].name(),
         context.text(point_in_side(cut.region, side, (crowded_by->span.from + crowded_by->span.to) / 2))));
   }

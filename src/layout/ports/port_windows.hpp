@@ -27,6 +27,7 @@ struct LinePorts {
 
 /// Lines whose windows would overlap share one. Throws an InputError for a line that does not cross a side.
 LinePorts place_line_ports(const std::vector<Terminals>& lines, const CutOut& cut,
-                           const Conductors& conductors, LayoutContext& context);
+                           const Conductors& conductors, const std::array<bool, 4>& walls,
+                           LayoutContext& context);
 
 }  // namespace barywave

@@ -9,13 +9,26 @@ namespace {
 
 using Triangle3d = std::array<Vec3, 3>;
 
+/// Whether a face lies in the plane of a foil that was meshed as a sheet. It is then the end of a via,
+/// through which the current goes on, and takes none of the via's cross-section.
+bool lies_in_foil(const Mesh& mesh, Face face) {
+  constexpr double relative_rounding = 1e-6;
+  return std::ranges::any_of(mesh.thin_solids, [&](const ThinSolid& solid) {
+    const double rounding = relative_rounding * (solid.top - solid.bottom);
+    return solid.metal && std::ranges::all_of(mesh.face_nodes[face], [&](Node node) {
+             return mesh.points[node].z() > solid.bottom - rounding &&
+                    mesh.points[node].z() < solid.top + rounding;
+           });
+  });
+}
+
 /// The outer faces of a mesh, as triangles in a spatial index.
 class OuterSurface {
  public:
   explicit OuterSurface(const Mesh& mesh) {
     std::vector<Box> boxes;
     for (const Face face : mesh.faces()) {
-      if (!mesh.on_boundary(face)) continue;
+      if (!mesh.on_boundary(face) || lies_in_foil(mesh, face)) continue;
       const auto loop = mesh.face_nodes[face];
       for (std::size_t k = 2; k < loop.size(); ++k) {
         const Triangle3d corners = {mesh.points[loop[0]], mesh.points[loop[k - 1]], mesh.points[loop[k]]};
@@ -102,6 +115,7 @@ std::vector<double> metal_depths(const Domain& domain, const std::vector<Face>& 
   const OuterSurface surface(mesh);
   std::vector<double> depths(faces.size(), thickness);
   parallel_for(count_of(faces), [&](int i) {
+    if (lies_in_foil(mesh, faces[i])) return;
     const Vec3& centre = domain.dual.face_points[faces[i]];
     const Vec3 into_metal = domain.dual.face_areas[faces[i]].normalized();
     const Plane plane{into_metal, into_metal.dot(centre)};

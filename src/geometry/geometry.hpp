@@ -28,6 +28,7 @@ struct Geometry {
   /// boundaries and port surfaces of a layout.
   Case description{};
   LayoutView layout{};
+  std::vector<std::string> listing{};  ///< the solids of the parts' files, a line for each
 };
 
 /// The settings that apply to every kind of input.

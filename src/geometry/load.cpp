@@ -50,7 +50,9 @@ Geometry load_in_this_process(const Case& description, const LayoutModel* layout
   if (layout != nullptr) sizing.layout_gaps = layout->gaps.get();
   const std::optional<AirPadding> air =
       layout != nullptr ? layout->air : air_padding(description.boundaries, description.frequency);
-  const ShapeSettings shape_settings{sizing, description.wires, air, locate, thin_solid_rules(description)};
+  PartLibrary parts(request.unit, description.mesh.cells_in_circle, locate);
+  const ShapeSettings shape_settings{sizing, description.wires, air, locate, thin_solid_rules(description),
+                                     &parts};
 
   const GmshSession session;
   if (kind != InputKind::shapes && kind != InputKind::script) {
@@ -58,6 +60,9 @@ Geometry load_in_this_process(const Case& description, const LayoutModel* layout
     enter_sandbox({scratch, permissions.folder, request.origin + ": this file is damaged. Export it again."});
     // They declare no parameters.
     check_parameters(script, {});
+  } else if (has_file_parts(description.shapes)) {
+    enter_sandbox(
+        {scratch, permissions.folder, request.origin + ": a part's file is damaged. Export it again."});
   }
 
   Geometry geometry;
@@ -83,6 +88,9 @@ Geometry load_in_this_process(const Case& description, const LayoutModel* layout
       geometry = load_vtu_file(file, request);
       break;
   }
+  geometry.listing = parts.listing();
+  std::ranges::copy(parts.notes(), std::back_inserter(geometry.notes));
+  std::ranges::copy(parts.warnings(), std::back_inserter(geometry.warnings));
   Elements& elements = geometry.elements;
   const std::vector<SurfacePatch>& patches = elements.facet_patches;
   if (!patches.empty() && std::ranges::all_of(patches, &SurfacePatch::flat)) geometry.curves = Curves::none;
@@ -109,7 +117,7 @@ std::string serialize_with_fingerprint(Geometry geometry) {
   Archive thin_solids;
   if (!geometry.elements.thin_solids.empty()) thin_solids(geometry.elements.thin_solids);
   geometry.fingerprint = fingerprint(archive.bytes + thin_solids.bytes);
-  archive(geometry.fingerprint, geometry.warnings, geometry.elements.thin_solids);
+  archive(geometry.fingerprint, geometry.warnings, geometry.elements.thin_solids, geometry.listing);
   return std::move(archive.bytes);
 }
 
@@ -127,6 +135,9 @@ Geometry load_geometry(const Case& description, const ScriptPermissions& permiss
                        const std::function<void()>& while_waiting) {
   const bool has_file = !description.mesh.file.empty();
   if (has_file) permissions.check(description.mesh.file);
+  for (const CaseShape& shape : description.shapes) {
+    if (shape.type == ShapeType::file) permissions.check(shape.file);
+  }
   const std::filesystem::path& origin = has_file ? description.mesh.file : description.file;
   const MeshRequest request{.origin = origin.string(),
                             .case_file = description.file.string(),
@@ -154,7 +165,7 @@ Geometry load_geometry(const Case& description, const ScriptPermissions& permiss
   Geometry geometry;
   Archive archive(std::move(*bytes));
   archive(geometry.elements, geometry.curves, geometry.notes, geometry.fingerprint, geometry.warnings,
-          geometry.elements.thin_solids);
+          geometry.elements.thin_solids, geometry.listing);
   geometry.elements.origin = request.origin;
   geometry.elements.unit = request.unit;
   geometry.description = with_thickness_of_solids(with_metal_sheets(expanded));

@@ -47,7 +47,7 @@ void negate_each_y(Values&... values) {
 Case with_y_negated(Case description) {
   for (CaseShape& shape : description.shapes) {
     negate_each_y(shape.from, shape.to, shape.center, shape.normal, shape.points, shape.axis, shape.about,
-                  shape.move, shape.step);
+                  shape.move, shape.step, shape.crop);
   }
   for (SurfacePick& pick : description.surfaces) negate_each_y(pick.from, pick.to, pick.at);
   for (Wire& wire : description.wires) negate_each_y(wire.from, wire.to);

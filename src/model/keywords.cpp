@@ -24,11 +24,23 @@ const Choices& choices_of(ShapeType) {
        "A part of a disk or a ring, such as a radial stub.",
        {"center", "radius", "from_angle", "to_angle"},
        {"inner_radius", "thickness", "normal"}},
-      {"polygon", "A flat shape through its corners.", {"points"}, {"thickness", "normal"}},
+      {"polygon", "A flat shape through its corners.", {"points"}, {"thickness", "normal", "etch_angle"}},
       {"trace",
        "A strip along a centre line, with square ends and pointed bends. It is metal by default.",
        {"points", "width"},
-       {"thickness", "normal"}}};
+       {"thickness", "normal", "bevel", "etch_angle"}},
+      {"cone",
+       "A solid between the ends of its axis, with the `radius` at `from`.",
+       {"from", "to", "radius"},
+       {"end_radius"}},
+      {"sweep",
+       "A round rod or tube along a path of lines and arcs.",
+       {"points", "radius"},
+       {"inner_radius", "bend_radius"}},
+      {"revolution",
+       "The solid that a polygon sweeps out about the axis through `from` and `to`.",
+       {"from", "to", "profile"}},
+      {"file", "The solids of a CAD file.", {"file"}, {"solids", "crop", "sharp_angle"}}};
   return rows;
 }
 

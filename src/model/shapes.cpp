@@ -12,7 +12,7 @@ namespace {
 constexpr double sharpest_bend_cosine = -0.9;
 constexpr double out_of_plane_tolerance = 1e-9;
 
-bool is_flat_type(ShapeType type) { return type >= ShapeType::rectangle; }
+bool is_flat_type(ShapeType type) { return type >= ShapeType::rectangle && type <= ShapeType::trace; }
 
 std::string complaint_about_points(const CaseShape& shape) {
   const bool is_trace = shape.type == ShapeType::trace;
@@ -61,6 +61,10 @@ double default_largest_cell(double wavelength, double longest_side) {
   return std::min(wavelength / cells_per_wavelength, longest_side / fewest_cells_across_model);
 }
 
+bool has_file_parts(const std::vector<CaseShape>& shapes) {
+  return std::ranges::count(shapes, ShapeType::file, &CaseShape::type) > 0;
+}
+
 bool mixes_thin_layers(const Solver& solver) {
   return solver.edge_correction && solver.engine != EngineType::planar &&
          solver.engine != EngineType::dsi_classic;
@@ -85,6 +89,12 @@ std::string complaint_about_dimensions(const CaseShape& shape) {
       return axes_spanned == 2 ? "" : "from and to must differ along exactly two axes.";
     case ShapeType::ellipse:
       return std::min(shape.radius_x, shape.radius_y) > 0 ? "" : "its radii must be above zero.";
+    case ShapeType::file:
+      if (shape.crop.empty()) return "";
+      return shape.crop.size() == 2 &&
+                     (to_vec(shape.crop[0]) - to_vec(shape.crop[1])).cwiseAbs().minCoeff() > 0
+                 ? ""
+                 : "crop needs two opposite corners of a box, as in [[0, 0, 0], [10, 5, 2]].";
     case ShapeType::polygon:
     case ShapeType::trace:
       return complaint_about_points(shape);

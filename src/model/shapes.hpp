@@ -12,6 +12,8 @@ inline constexpr double thickest_foil_in_cells = 1.2;
 /// A twelfth of the shortest wavelength, but at most a quarter of the model's longest side.
 double default_largest_cell(double wavelength, double longest_side);
 
+bool has_file_parts(const std::vector<CaseShape>& shapes);
+
 /// Whether the solver can account for foil and coatings that have no cells of their own.
 bool mixes_thin_layers(const Solver& solver);
 

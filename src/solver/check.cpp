@@ -75,6 +75,7 @@ Inspection inspect(const Case& description, const RunOptions& options) {
 
   std::vector<std::string> lines = {
       fmt::format("extent: {} to {}", unit.text(bounds.min()), unit.text(bounds.max()))};
+  lines.insert(lines.end(), setup.part_listing.begin(), setup.part_listing.end());
   lines.insert(lines.end(), cells.lines.begin(), cells.lines.end());
   if (!description.far_field.frequencies.empty()) {
     const HuygensSurface surface =

@@ -172,6 +172,7 @@ Setup set_up(const Case& description, const RunOptions& options) {
   geometry.description.excitation = setup.resolved.excitation;
   setup.resolved = std::move(geometry.description);
   setup.layout = std::move(geometry.layout);
+  setup.part_listing = std::move(geometry.listing);
   setup.mesh_fingerprint = geometry.fingerprint;
   setup.meshing_seconds = watch.seconds();
   setup.curves = geometry.curves;

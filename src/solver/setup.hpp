@@ -19,6 +19,7 @@ struct Setup {
   Curves curves = Curves::none;
   std::string mesh_fingerprint{};  ///< a hash, by which a checkpoint recognises its mesh
   LayoutView layout{};
+  std::vector<std::string> part_listing{};  ///< see `Geometry::listing`
 };
 
 /// Validates and sets up a case, and passes the notes and warnings that are known by then to the callbacks of

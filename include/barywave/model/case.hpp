@@ -41,6 +41,8 @@ struct MeshSettings {
   std::vector<std::string> optional_parameters{};
   /// Whether thin metal solids and coatings among the shapes always get cells of their own.
   bool resolve_thin_layers = false;
+  /// Gaps and overlaps between parts from files and other solids are closed if they are narrower than this.
+  std::optional<double> tolerance{};
 };
 
 /// The kinds of shape. Those from `box` to `via` are solids. The others are flat, unless they have a
@@ -57,7 +59,11 @@ enum class ShapeType {
   ring,
   sector,
   polygon,
-  trace
+  trace,
+  cone,
+  sweep,
+  revolution,
+  file
 };
 
 /// One shape of the geometry. Solids become regions, and flat shapes become surfaces. Each type uses only
@@ -92,6 +98,21 @@ struct CaseShape {
   int count = 1;          ///< The number of copies.
   Triple step{};          ///< The translation from one copy to the next.
   double step_angle = 0;  ///< The rotation from one copy to the next, in degrees.
+
+  double end_radius = 0;   ///< A cone's radius at `to`.
+  double bend_radius = 0;  ///< The radius of the arcs that round the corners of a sweep's path.
+  /// The corners of the section of a solid of revolution: the distance along its axis from `from`, and the
+  /// radius.
+  std::vector<std::array<double, 2>> profile{};
+  double bevel = 0;       ///< The width over which each side of a thick strip tapers to a knife edge.
+  double etch_angle = 0;  ///< How far the sides of a thick strip lean inwards from its normal, in degrees.
+
+  std::filesystem::path file{};       ///< A STEP, BREP or STL file.
+  std::vector<std::string> solids{};  ///< The file's solids that are used, by name or number; empty for all.
+  /// Two opposite corners of the box outside which the file's solids are cut off, after they have been
+  /// placed.
+  std::vector<Triple> crop{};
+  double sharp_angle = 35;  ///< Facets of an STL file that meet at more degrees than this form an edge.
 };
 
 /// Gives a name to faces of the model, which are selected by a box or by a point.

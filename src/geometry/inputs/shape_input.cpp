@@ -91,9 +91,9 @@ Geometry mesh_coaxial_line(const std::vector<CaseShape>& shapes, const Eigen::Is
   const double metres = request.unit.metres;
   const auto make_bodies = [&] {
     // The sides of a shape are named by its box as it was drawn.
-    add_shape_boxes(build_shapes(shapes, metres), metres, shape_boxes);
+    add_shape_boxes(build_shapes(shapes, metres, *settings.parts), metres, shape_boxes);
     gmsh::clear();
-    return build_shapes(moved_onto_z_axis(shapes, motion), metres);
+    return build_shapes(moved_onto_z_axis(shapes, motion), metres, *settings.parts);
   };
   settings.sizing.is_coaxial = true;
   ShapeBoxes moved_boxes;
@@ -128,7 +128,7 @@ Geometry mesh_shapes(const std::vector<CaseShape>& shapes, const ShapeSettings& 
   const std::optional<Eigen::Isometry3d> motion = motion_onto_z_axis(shapes);
   if (motion && settings.wires.empty() && !settings.air)
     return mesh_coaxial_line(shapes, *motion, settings, request, shape_boxes);
-  const auto make_bodies = [&] { return build_shapes(shapes, request.unit.metres); };
+  const auto make_bodies = [&] { return build_shapes(shapes, request.unit.metres, *settings.parts); };
   return mesh_bodies(make_bodies, CellChoice::prisms_around_thin_solids, settings, request, shape_boxes);
 }
 
@@ -136,7 +136,7 @@ Geometry mesh_layout(const LayoutModel& layout, const ShapeSettings& settings, c
                      ShapeBoxes& shape_boxes) {
   const auto make_bodies = [&] {
     std::vector<Body> bodies = build_layout_bodies(layout.bodies, request.unit.metres);
-    std::ranges::copy(build_shapes(layout.description.shapes, request.unit.metres),
+    std::ranges::copy(build_shapes(layout.description.shapes, request.unit.metres, *settings.parts),
                       std::back_inserter(bodies));
     return bodies;
   };

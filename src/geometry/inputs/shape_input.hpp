@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "geometry/geometry.hpp"
+#include "geometry/parts/part_library.hpp"
 #include "geometry/shapes/air_box.hpp"
 #include "geometry/shapes/thin_solids.hpp"
 #include "geometry/sizing/sizing.hpp"
@@ -21,6 +22,7 @@ struct ShapeSettings {
   std::optional<AirPadding> air;  ///< absent where the case asks for no air box
   KeyLocator locate;
   std::optional<ThinSolidRules> thin_solids;  ///< absent where every solid must be meshed
+  PartLibrary* parts = nullptr;
 };
 
 // Each function builds its model in the open GmshSession, and adds the bounding box of each shape or solid to

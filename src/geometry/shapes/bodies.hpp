@@ -23,6 +23,8 @@ struct Body {
   int shape = -1;         ///< its index among the case's shapes; -1 if it is not one of them
   bool is_layer = false;  ///< whether it belongs to a layer of a layout
   std::optional<std::pair<int, int>> island{};  ///< for a layout's metal: its layer, and its index there
+  std::optional<std::string> part{};            ///< for a solid from a file: its `PlacedSolid::label`
+  double smooth_angle = 0;  ///< in radians; its flat faces that meet at less stand for one smooth surface
 
   bool is_solid() const { return entity.first == 3; }
   /// Whether it only cuts other bodies, and adds no material itself.

@@ -186,15 +186,25 @@ Eigen::Isometry3d placement_of(const CaseShape& shape, int copy) {
   return placement;
 }
 
-std::vector<Body> build_shapes(const std::vector<CaseShape>& shapes, double metres) {
+std::vector<Body> build_shapes(const std::vector<CaseShape>& shapes, double metres, PartLibrary& parts) {
   std::vector<Body> bodies;
   for (int index = 0; index < count_of(shapes); ++index) {
     const CaseShape& shape = shapes[index];
     for (int copy = 0; copy < shape.count; ++copy) {
       Eigen::Isometry3d placement = placement_of(shape, copy);
       placement.translation() /= metres;
-      const Entity entity = add_shape(shape, placement, metres);
-      bodies.push_back({shape.name, entity, shape.metal, shape.subtract_from, index});
+      Body body{shape.name, {}, shape.metal, shape.subtract_from, index};
+      if (shape.type != ShapeType::file) {
+        body.entity = add_shape(shape, placement, metres);
+        bodies.push_back(body);
+        continue;
+      }
+      for (const PlacedSolid& solid : parts.place(shape, index, placement)) {
+        body.entity = solid.entity;
+        body.part = solid.label;
+        body.smooth_angle = solid.is_faceted ? in_radians(shape.sharp_angle) : 0;
+        bodies.push_back(body);
+      }
     }
   }
   occ::synchronize();

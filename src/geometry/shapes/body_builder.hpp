@@ -5,6 +5,7 @@
 #include <Eigen/Geometry>
 
 #include "barywave/model/case.hpp"
+#include "geometry/parts/part_library.hpp"
 #include "geometry/shapes/bodies.hpp"
 
 namespace barywave {
@@ -12,8 +13,8 @@ namespace barywave {
 /// The rotation and translation, in metres, that take a shape as it is given to one of its copies.
 Eigen::Isometry3d placement_of(const CaseShape& shape, int copy);
 
-/// One body for each copy of each shape, in the case's order.
-std::vector<Body> build_shapes(const std::vector<CaseShape>& shapes, double metres);
+/// One body for each copy of each shape or of each solid in its file, in the case's order.
+std::vector<Body> build_shapes(const std::vector<CaseShape>& shapes, double metres, PartLibrary& parts);
 
 /// The solids are named 1, 2 and so on, in the file's order. A STEP file's solids are in millimetres.
 std::vector<Body> import_solids(const std::filesystem::path& file);

@@ -20,6 +20,7 @@ std::string canonical_text(Case description) {
   description.mesh.file = description.mesh.file.filename();
   for (std::filesystem::path* file : {&description.layout.file, &description.layout.outline})
     *file = file->filename();
+  for (CaseShape& shape : description.shapes) shape.file = shape.file.filename();
   for (StackLayer& layer : description.layers) layer.file = layer.file.filename();
   for (DrillFile& drill : description.layout.drills) drill.file = drill.file.filename();
   description.mesh.optional_parameters.clear();

@@ -1,6 +1,7 @@
 // The result of loading a case's geometry, and the settings that all kinds of input share.
 #pragma once
 
+#include <set>
 #include <string>
 #include <vector>
 
@@ -28,6 +29,7 @@ struct Geometry {
   /// boundaries and port surfaces of a layout.
   Case description{};
   LayoutView layout{};
+  std::set<std::string> left_out{};    ///< the regions and surfaces of the case that the fields cannot reach
   std::vector<std::string> listing{};  ///< the solids of the parts' files, a line for each
 };
 

@@ -51,8 +51,11 @@ Geometry load_in_this_process(const Case& description, const LayoutModel* layout
   const std::optional<AirPadding> air =
       layout != nullptr ? layout->air : air_padding(description.boundaries, description.frequency);
   PartLibrary parts(request.unit, description.mesh.cells_in_circle, locate);
-  const ShapeSettings shape_settings{sizing, description.wires, air, locate, thin_solid_rules(description),
-                                     &parts};
+  ShapeSettings shape_settings{sizing, description.wires,         air, locate, thin_solid_rules(description),
+                               &parts, description.mesh.tolerance};
+  shape_settings.is_assembly = layout != nullptr || has_parts_or_tapers(description.shapes);
+  if (has_file_parts(description.shapes)) shape_settings.uses = uses_if_driven_by_ports(description);
+  if (layout != nullptr) shape_settings.foils = layout->thin_solids;
 
   const GmshSession session;
   if (kind != InputKind::shapes && kind != InputKind::script) {
@@ -102,6 +105,10 @@ Geometry load_in_this_process(const Case& description, const LayoutModel* layout
   };
   SurfaceRequests surfaces{description.surfaces, uses_with(description.boundaries),
                            uses_with(with_metal_sheets(description).boundaries)};
+  std::erase_if(surfaces.needed, [&](const SurfaceUse& use) { return geometry.left_out.contains(use.name); });
+  for (const Port& port : description.ports) {
+    if (port.type != PortType::lumped) surfaces.wave_ports.push_back(port.surface);
+  }
   for (const GroupName& name : description.far_field.symmetry)
     surfaces.needed.push_back({name, "far_field.symmetry"});
   if (layout != nullptr) surfaces.windows = layout->windows;
@@ -117,7 +124,8 @@ std::string serialize_with_fingerprint(Geometry geometry) {
   Archive thin_solids;
   if (!geometry.elements.thin_solids.empty()) thin_solids(geometry.elements.thin_solids);
   geometry.fingerprint = fingerprint(archive.bytes + thin_solids.bytes);
-  archive(geometry.fingerprint, geometry.warnings, geometry.elements.thin_solids, geometry.listing);
+  std::vector<std::string> left_out(geometry.left_out.begin(), geometry.left_out.end());
+  archive(geometry.fingerprint, geometry.warnings, geometry.elements.thin_solids, geometry.listing, left_out);
   return std::move(archive.bytes);
 }
 
@@ -164,15 +172,18 @@ Geometry load_geometry(const Case& description, const ScriptPermissions& permiss
 
   Geometry geometry;
   Archive archive(std::move(*bytes));
+  std::vector<std::string> left_out;
   archive(geometry.elements, geometry.curves, geometry.notes, geometry.fingerprint, geometry.warnings,
-          geometry.elements.thin_solids, geometry.listing);
+          geometry.elements.thin_solids, geometry.listing, left_out);
   geometry.elements.origin = request.origin;
   geometry.elements.unit = request.unit;
   geometry.description = with_thickness_of_solids(with_metal_sheets(expanded));
-  if (layout) {
-    drop_absent_surfaces(geometry.description.boundaries, geometry.elements);
-    geometry.layout = std::move(layout->view);
+  for (const std::string& name : left_out) {
+    for (Boundary& boundary : geometry.description.boundaries) std::erase(boundary.surfaces, name);
+    for (Material& material : geometry.description.materials) std::erase(material.regions, name);
   }
+  if (layout || !left_out.empty()) drop_absent_surfaces(geometry.description.boundaries, geometry.elements);
+  if (layout) geometry.layout = std::move(layout->view);
   return geometry;
 }
 

@@ -66,6 +66,15 @@ bool would_damp_lines(const CutOut& cut, const MetalGaps& gaps, const std::vecto
   return loss > largest_loss;
 }
 
+/// Whether a wave port lies on this side of a shape, such as "ptfe.xmin". It must be on the outside of the
+/// model.
+bool has_port_of_shape(const Case& description, int side) {
+  return std::ranges::any_of(description.ports, [&](const Port& port) {
+    return port.type != PortType::lumped && !is_outside_name(port.surface) &&
+           port.surface.ends_with(side_names()[side]);
+  });
+}
+
 /// Replaces the name "outside" by those of its sides.
 void spell_out_sides(std::vector<Boundary>& boundaries) {
   for (Boundary& boundary : boundaries) {
@@ -100,7 +109,8 @@ std::array<double, 6> surround_cut_out(const CutOut& cut, const MetalGaps& gaps,
       if (is_given) std::erase(given->surfaces, name);
       continue;
     }
-    const bool has_window = std::ranges::count(windows, side, &PortWindow::side) > 0;
+    const bool has_connector = has_port_of_shape(description, side);
+    const bool has_window = has_connector || std::ranges::count(windows, side, &PortWindow::side) > 0;
     const bool adds_layers =
         !is_given || given->type == BoundaryType::pml || given->type == BoundaryType::graded;
     // Layers can only be added to a whole side.
@@ -111,7 +121,7 @@ std::array<double, 6> surround_cut_out(const CutOut& cut, const MetalGaps& gaps,
       const bool is_near = side < bottom_side && would_damp_lines(cut, gaps, terminals, side);
       (is_near || wants_far_field ? layered : absorbing).surfaces.push_back(name);
     }
-    if (side < bottom_side && cut.region.is_cut[side]) continue;
+    if (has_connector || (side < bottom_side && cut.region.is_cut[side])) continue;
     const bool is_wall = is_given && is_closed(given->type);
     padding[side] = is_wall ? 0 : default_padding(cut, description);
     if (is_given) padding[side] = given->padding.value_or(padding[side]);

@@ -65,6 +65,12 @@ bool has_file_parts(const std::vector<CaseShape>& shapes) {
   return std::ranges::count(shapes, ShapeType::file, &CaseShape::type) > 0;
 }
 
+bool has_parts_or_tapers(const std::vector<CaseShape>& shapes) {
+  return std::ranges::any_of(shapes, [](const CaseShape& shape) {
+    return shape.type > ShapeType::trace || shape.bevel > 0 || shape.etch_angle != 0;
+  });
+}
+
 bool mixes_thin_layers(const Solver& solver) {
   return solver.edge_correction && solver.engine != EngineType::planar &&
          solver.engine != EngineType::dsi_classic;

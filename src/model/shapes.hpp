@@ -14,6 +14,9 @@ double default_largest_cell(double wavelength, double longest_side);
 
 bool has_file_parts(const std::vector<CaseShape>& shapes);
 
+/// Whether there are parts from files, cones, sweeps, solids of revolution, or strips with slanted sides.
+bool has_parts_or_tapers(const std::vector<CaseShape>& shapes);
+
 /// Whether the solver can account for foil and coatings that have no cells of their own.
 bool mixes_thin_layers(const Solver& solver);
 

@@ -45,8 +45,8 @@ struct MeshSettings {
   std::optional<double> tolerance{};
 };
 
-/// The kinds of shape. Those from `box` to `via` are solids. The others are flat, unless they have a
-/// thickness.
+/// The kinds of shape. Those from `rectangle` to `trace` are flat, unless they have a
+/// thickness. The others are solids.
 enum class ShapeType {
   box,
   cylinder,

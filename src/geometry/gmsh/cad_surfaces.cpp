@@ -76,7 +76,7 @@ void snap_to_cad(Elements& elements, Node first_new, double metres) {
   }
 }
 
-void join_tangent_patches(Elements& elements) {
+void join_tangent_patches(Elements& elements, const std::map<int, double>& smooth_angles) {
   std::map<int, int> numbers;  // consecutive ones, by the surfaces' tags
   for (const SurfacePatch& patch : elements.facet_patches) numbers.try_emplace(patch.id, count_of(numbers));
   DisjointSets smooth_sets(count_of(numbers));
@@ -90,7 +90,9 @@ void join_tangent_patches(Elements& elements) {
       for (const int b : surfaces) {
         if (a >= b) continue;
         const double cosine = std::abs(normal_along(curve, a).dot(normal_along(curve, b)));
-        if (cosine > std::cos(tangent_angle)) smooth_sets.join(numbers[a], numbers[b]);
+        const bool are_facets = smooth_angles.contains(a) && smooth_angles.contains(b);
+        if (cosine > std::cos(are_facets ? smooth_angles.at(a) : tangent_angle))
+          smooth_sets.join(numbers[a], numbers[b]);
       }
     }
   }

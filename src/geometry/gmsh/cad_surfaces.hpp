@@ -2,6 +2,8 @@
 // patch id is the tag of its surface.
 #pragma once
 
+#include <map>
+
 #include "mesh/elements.hpp"
 
 namespace barywave {
@@ -16,6 +18,7 @@ void snap_to_cad(Elements& elements, Node first_new, double metres);
 
 /// Gives one patch id to surfaces of the open model that meet tangentially, so that the line between them is
 /// not taken for a sharp edge.
-void join_tangent_patches(Elements& elements);
+/// `smooth_angles` has, by their tags, the surfaces that count as tangent up to a larger angle, in radians.
+void join_tangent_patches(Elements& elements, const std::map<int, double>& smooth_angles);
 
 }  // namespace barywave

@@ -1,6 +1,8 @@
 // Copies the mesh of the open GmshSession's model, with its physical groups, into our own structures.
 #pragma once
 
+#include <map>
+
 #include "mesh/refine.hpp"
 
 namespace barywave {
@@ -22,6 +24,7 @@ struct GmshMesh {
   CurvedCells curved;
   int volumes_left_out = 0;  ///< because they are in no physical group
   double metres_per_model_unit = 1;
+  std::map<int, double> smooth_angles{};  ///< see `join_tangent_patches`
 };
 
 struct ReadOptions {

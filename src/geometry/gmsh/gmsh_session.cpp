@@ -17,6 +17,11 @@ GmshSession::GmshSession() : lock_(gmsh_mutex), threads_(omp_get_max_threads()) 
   // Gmsh is never finalised, since that would leave dangling pointers in its tables for pyramids.
   static std::once_flag started;
   std::call_once(started, [] { gmsh::initialize(0, nullptr, false); });
+  reset();
+}
+
+void GmshSession::reset() {
+  gmsh::model::mesh::removeSizeCallback();
   // Restore the default options. That turns printing on again, so it is turned off before and after.
   gmsh::option::setNumber("General.Terminal", 0);
   run_script("Delete Options;\n");

@@ -17,6 +17,9 @@ class GmshSession {
   GmshSession& operator=(const GmshSession&) = delete;
   ~GmshSession();
 
+  /// Empties the model, and restores the default options.
+  static void reset();
+
   /// Runs calls to Gmsh. An error that Gmsh throws, or only logs, becomes an InputError with the message
   /// made of `what`, Gmsh's own message and `cure`, which tells the user what to do.
   static void attempt(const std::string& what, const std::string& cure, const std::function<void()>& calls);

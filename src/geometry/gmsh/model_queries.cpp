@@ -27,10 +27,45 @@ std::vector<Vec3> points_along(int curve, int segments_if_curved) {
   return points;
 }
 
-Box model_box() {
+Box loose_box_of(const Entity& entity) {
   Vec3 low, high;
-  gmsh::model::getBoundingBox(-1, -1, low.x(), low.y(), low.z(), high.x(), high.y(), high.z());
+  gmsh::model::getBoundingBox(entity.first, entity.second, low.x(), low.y(), low.z(), high.x(), high.y(),
+                              high.z());
   return {low, high};
+}
+
+Box model_box() { return loose_box_of({-1, -1}); }
+
+std::vector<int> surfaces_of(const Entity& entity) {
+  gmsh::vectorpair surfaces = {entity};
+  if (entity.first == 3) gmsh::model::getBoundary({entity}, surfaces, false, false);
+  std::vector<int> tags;
+  for (const auto& [dimension, tag] : surfaces) {
+    if (dimension == 2) tags.push_back(std::abs(tag));
+  }
+  return tags;
+}
+
+std::vector<Entity> entities_of_dimension(int dimension) {
+  gmsh::vectorpair entities;
+  gmsh::model::getEntities(entities, dimension);
+  return entities;
+}
+
+bool is_plane(int surface) {
+  std::string type;
+  gmsh::model::getType(2, surface, type);
+  return type == "Plane";
+}
+
+double boolean_tolerance() {
+  double distance = 0;
+  gmsh::option::getNumber("Geometry.ToleranceBoolean", distance);
+  return distance;
+}
+
+void set_boolean_tolerance(double distance) {
+  gmsh::option::setNumber("Geometry.ToleranceBoolean", distance);
 }
 
 std::vector<int> curves_of(const Entity& entity) {

@@ -43,7 +43,7 @@ Geometry refine_volume_mesh(GmshMesh mesh, MeshSource source, const MeshRequest&
   mark_flat_patches(geometry.elements);
   if (from_cad) {
     if (request.follow_curves) snap_to_cad(geometry.elements, first_new, mesh.metres_per_model_unit);
-    join_tangent_patches(geometry.elements);
+    join_tangent_patches(geometry.elements, mesh.smooth_angles);
   }
   geometry.curves = from_cad || has_curved_cells ? Curves::known : Curves::unknown;
   return geometry;

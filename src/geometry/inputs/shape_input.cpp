@@ -3,87 +3,12 @@
 #include <gmsh.h>
 
 #include "core/files.hpp"
-#include "geometry/gmsh/gmsh_session.hpp"
-#include "geometry/gmsh/volume_mesh.hpp"
 #include "geometry/shapes/body_builder.hpp"
-#include "geometry/shapes/bounding_box.hpp"
 #include "geometry/shapes/coaxial_axis.hpp"
-#include "geometry/shapes/layer_meshing.hpp"
 #include "geometry/shapes/layout_builder.hpp"
-#include "geometry/shapes/solid_meshing.hpp"
-#include "mesh/slivers.hpp"
 
 namespace barywave {
 namespace {
-
-/// The last choice is like the second, but leaves thin solids unmeshed.
-enum class CellChoice { tetrahedra, prisms_if_layered, prisms_around_thin_solids };
-
-/// The model once its bodies have been joined.
-struct JoinedModel {
-  ShapeInventory inventory;
-  std::optional<Elements>
-      prisms{};  ///< the finished mesh of a layered model; others still need Gmsh's mesher
-};
-
-void add_shape_boxes(const std::vector<Body>& bodies, double metres, ShapeBoxes& shape_boxes) {
-  for (const Body& body : bodies) {
-    const Box box = box_of(body.entity);
-    shape_boxes[body.name].extend(Box(metres * box.min(), metres * box.max()));
-  }
-}
-
-/// Returns nothing if the thin solids turn out to need cells of their own.
-std::optional<JoinedModel> join_bodies(std::vector<Body> bodies, CellChoice cells,
-                                       const ShapeSettings& settings, const MeshRequest& request,
-                                       ShapeBoxes& shape_boxes) {
-  const double metres = request.unit.metres;
-  add_wire_lines(settings.wires, metres, bodies);
-  if (settings.air) add_air_box(*settings.air, metres, bodies);
-  if (std::ranges::none_of(bodies, [](const Body& body) { return body.is_solid() && !body.metal; }))
-    throw std::runtime_error("it has no solid for the fields to fill");
-  add_shape_boxes(bodies, metres, shape_boxes);
-  JoinedModel model{ShapeInventory(bodies, settings.locate)};
-  const CellSizer sizer(settings.sizing, settings.wires, metres);
-  if (cells != CellChoice::tetrahedra && are_layered(bodies)) {
-    std::vector<ThinStack> stacks;
-    if (cells == CellChoice::prisms_around_thin_solids && settings.thin_solids)
-      stacks = find_thin_stacks(bodies, *settings.thin_solids, sizer.largest_cell());
-    model.prisms = mesh_layers(std::move(bodies), stacks, sizer, request, model.inventory);
-    if (!model.prisms) return std::nullopt;
-  } else {
-    prepare_solids(bodies, sizer, model.inventory);
-  }
-  return model;
-}
-
-Geometry mesh_bodies(const std::function<std::vector<Body>()>& make_bodies, CellChoice cells,
-                     const ShapeSettings& settings, const MeshRequest& request, ShapeBoxes& shape_boxes) {
-  std::optional<JoinedModel> joined;
-  GmshSession::attempt(request.origin + ": Gmsh cannot build this geometry",
-                       "Check it for parts that are flat or cross themselves.", [&] {
-                         joined = join_bodies(make_bodies(), cells, settings, request, shape_boxes);
-                         if (joined) return;
-                         gmsh::clear();
-                         joined = join_bodies(make_bodies(), CellChoice::prisms_if_layered, settings, request,
-                                              shape_boxes);
-                       });
-  JoinedModel& model = joined.value();
-  const std::vector<std::string> unused_shapes = model.inventory.check_shapes();
-  Geometry geometry;
-  if (model.prisms) {
-    geometry = {std::move(*model.prisms), Curves::known, {}};
-    geometry.notes = thin_solid_notes(geometry.elements.thin_solids);
-  } else {
-    GmshMesh mesh = generate_volume_mesh(request);
-    // Thickening moves the nodes that lie on no facet, which would include those of a wire.
-    if (settings.wires.empty()) thicken_slivers(mesh.elements);
-    geometry = refine_volume_mesh(std::move(mesh), MeshSource::cad_model, request);
-  }
-  geometry.warnings = model.inventory.check_mesh(geometry.elements);
-  std::ranges::copy(unused_shapes, std::back_inserter(geometry.warnings));
-  return geometry;
-}
 
 /// Meshes a coaxial line along the z axis, to which `motion` takes it, and moves the mesh back.
 Geometry mesh_coaxial_line(const std::vector<CaseShape>& shapes, const Eigen::Isometry3d& motion,
@@ -97,7 +22,8 @@ Geometry mesh_coaxial_line(const std::vector<CaseShape>& shapes, const Eigen::Is
   };
   settings.sizing.is_coaxial = true;
   ShapeBoxes moved_boxes;
-  Geometry geometry = mesh_bodies(make_bodies, CellChoice::prisms_if_layered, settings, request, moved_boxes);
+  Geometry geometry =
+      mesh_bodies(make_bodies, CellChoice::layers_where_possible, settings, request, moved_boxes);
   const Eigen::Isometry3d back = motion.inverse();
   for (Vec3& point : geometry.elements.points) point = back * point;
   return geometry;
@@ -129,7 +55,7 @@ Geometry mesh_shapes(const std::vector<CaseShape>& shapes, const ShapeSettings& 
   if (motion && settings.wires.empty() && !settings.air)
     return mesh_coaxial_line(shapes, *motion, settings, request, shape_boxes);
   const auto make_bodies = [&] { return build_shapes(shapes, request.unit.metres, *settings.parts); };
-  return mesh_bodies(make_bodies, CellChoice::prisms_around_thin_solids, settings, request, shape_boxes);
+  return mesh_bodies(make_bodies, CellChoice::layers_around_thin_solids, settings, request, shape_boxes);
 }
 
 Geometry mesh_layout(const LayoutModel& layout, const ShapeSettings& settings, const MeshRequest& request,
@@ -140,7 +66,8 @@ Geometry mesh_layout(const LayoutModel& layout, const ShapeSettings& settings, c
                       std::back_inserter(bodies));
     return bodies;
   };
-  Geometry geometry = mesh_bodies(make_bodies, CellChoice::prisms_if_layered, settings, request, shape_boxes);
+  Geometry geometry =
+      mesh_bodies(make_bodies, CellChoice::layers_where_possible, settings, request, shape_boxes);
   geometry.elements.thin_solids = layout.thin_solids;
   geometry.notes.insert(geometry.notes.begin(), layout.notes.begin(), layout.notes.end());
   std::ranges::copy(warnings_of_distant_shapes(layout, shape_boxes, settings.locate),

@@ -4,31 +4,14 @@
 
 #include <filesystem>
 
-#include "geometry/geometry.hpp"
-#include "geometry/parts/part_library.hpp"
-#include "geometry/shapes/air_box.hpp"
-#include "geometry/shapes/thin_solids.hpp"
-#include "geometry/sizing/sizing.hpp"
-#include "geometry/surfaces/surface_selection.hpp"
+#include "geometry/shapes/body_meshing.hpp"
 #include "layout/layout_model.hpp"
-#include "model/key_location.hpp"
 
 namespace barywave {
-
-/// What automatic meshing needs beside the solids themselves.
-struct ShapeSettings {
-  SizingRules sizing;
-  std::vector<Wire> wires;        ///< the mesh must have edges along these
-  std::optional<AirPadding> air;  ///< absent where the case asks for no air box
-  KeyLocator locate;
-  std::optional<ThinSolidRules> thin_solids;  ///< absent where every solid must be meshed
-  PartLibrary* parts = nullptr;
-};
 
 // Each function builds its model in the open GmshSession, and adds the bounding box of each shape or solid to
 // `shape_boxes`.
 
-/// Shapes that form layers along z are meshed with prisms, and all others with tetrahedra.
 Geometry mesh_shapes(const std::vector<CaseShape>& shapes, const ShapeSettings& settings,
                      const MeshRequest& request, ShapeBoxes& shape_boxes);
 

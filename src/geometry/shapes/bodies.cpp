@@ -19,6 +19,16 @@ bool adds_material(const std::vector<Body>& bodies, const BodyIndices& containin
 
 }  // namespace
 
+std::string Body::label() const {
+  return "'" + name + "'" + (part.value_or("").empty() ? "" : " (solid '" + part.value_or("") + "')");
+}
+
+double area_of(const Body& body) {
+  double area = 0;
+  for (const int surface : surfaces_of(body.entity)) area += measure_of({2, surface});
+  return area;
+}
+
 std::map<Entity, BodyIndices> fragment(const std::vector<Entity>& entities, Originals originals) {
   std::vector<gmsh::vectorpair> fragments_of = {entities};
   gmsh::vectorpair unused;

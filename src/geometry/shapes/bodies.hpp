@@ -27,9 +27,14 @@ struct Body {
   double smooth_angle = 0;  ///< in radians; its flat faces that meet at less stand for one smooth surface
 
   bool is_solid() const { return entity.first == 3; }
+  /// In quotes, for messages.
+  std::string label() const;
   /// Whether it only cuts other bodies, and adds no material itself.
   bool is_cutter() const { return !subtract_from.empty(); }
 };
+
+/// The area of all of a body's faces.
+double area_of(const Body& body);
 
 /// The indices of the bodies that contain one fragment of a volume or a surface.
 using BodyIndices = std::set<int>;

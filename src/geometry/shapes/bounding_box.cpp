@@ -83,9 +83,9 @@ void extend_over(const Entity& entity, Box& box) {
   const ParameterBox range = parameter_range(entity);
   const std::vector<Sample> coarse = sample_evenly(entity, range, coarse_intervals);
   for (const Sample& sample : coarse) box.extend(sample.point);
-  Vec3 low, high;
-  gmsh::model::getBoundingBox(entity.first, entity.second, low.x(), low.y(), low.z(), high.x(), high.y(),
-                              high.z());
+  const Box loose = loose_box_of(entity);
+  const Vec3& low = loose.min();
+  const Vec3& high = loose.max();
   if (coarse.empty()) return;
   for (int side = 0; side < 6; ++side) {
     const int axis = side / 2;
@@ -128,10 +128,8 @@ Box box_of(const Entity& entity) {
     for (const Vec3& point : points) box.extend(point);
     if (points.size() > 2) extend_over({1, curve}, box);
   }
-  gmsh::vectorpair surfaces = {entity};
-  if (entity.first == 3) gmsh::model::getBoundary({entity}, surfaces, false, false);
-  for (const auto& [dimension, tag] : surfaces) {
-    if (dimension == 2 && may_bulge(std::abs(tag))) extend_over({2, std::abs(tag)}, box);
+  for (const int surface : surfaces_of(entity)) {
+    if (may_bulge(surface)) extend_over({2, surface}, box);
   }
   return box;
 }

@@ -154,6 +154,21 @@ PlanMesh mesh_plan(const PlanView& plan, LayerSizes sizes, int layers, const Mes
                             {halved(std::move(x), request.refine), halved(std::move(y), request.refine)});
 }
 
+Elements extrude_plan(const std::vector<Body>& bodies, const PlanView& plan, LayerSizes sizes,
+                      const MeshRequest& request, ShapeInventory& inventory) {
+  std::vector<double> heights = halved(sizes.heights, request.refine);
+  const PlanMesh mesh = mesh_plan(plan, std::move(sizes), count_of(heights), request);
+
+  Elements elements;
+  elements.origin = request.origin;
+  elements.unit = request.unit;
+  elements.patches_from_cad = true;
+  PrismExtruder extruder(bodies, plan, mesh.points, std::move(heights), elements, inventory);
+  for (const auto& [surface, polygons] : mesh.polygons) extruder.extrude_surface({2, surface}, polygons);
+  for (const auto& [curve, edges] : mesh.edges) extruder.extrude_curve({1, curve}, edges);
+  return elements;
+}
+
 }  // namespace
 
 std::optional<Elements> mesh_layers(std::vector<Body> bodies, const std::vector<ThinStack>& stacks,
@@ -171,18 +186,14 @@ std::optional<Elements> mesh_layers(std::vector<Body> bodies, const std::vector<
     return has_edges && edge_size->second < stack.least_edge_size;
   };
   if (std::ranges::any_of(stacks, needs_cells)) return std::nullopt;
-  std::vector<double> heights = halved(sizes.heights, request.refine);
-  const PlanMesh mesh = mesh_plan(plan, std::move(sizes), count_of(heights), request);
-
-  Elements elements;
-  elements.origin = request.origin;
-  elements.unit = request.unit;
-  elements.patches_from_cad = true;
+  Elements elements = extrude_plan(bodies, plan, std::move(sizes), request, inventory);
   elements.thin_solids = std::move(thin_solids);
-  PrismExtruder extruder(bodies, plan, mesh.points, std::move(heights), elements, inventory);
-  for (const auto& [surface, polygons] : mesh.polygons) extruder.extrude_surface({2, surface}, polygons);
-  for (const auto& [curve, edges] : mesh.edges) extruder.extrude_curve({1, curve}, edges);
   return elements;
+}
+
+Elements mesh_plan_in_layers(const std::vector<Body>& bodies, const PlanView& plan, const CellSizer& sizer,
+                             double largest, const MeshRequest& request, ShapeInventory& inventory) {
+  return extrude_plan(bodies, plan, size_layers(bodies, plan, sizer, largest), request, inventory);
 }
 
 }  // namespace barywave

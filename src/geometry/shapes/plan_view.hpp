@@ -27,6 +27,7 @@ struct PlanView {
   std::vector<HeightRange> heights;          ///< of each body
   std::map<Entity, BodyIndices> containing;  ///< for each fragment, the bodies whose footprints contain it
   std::vector<double> levels;  ///< the heights at which a body starts or ends, in ascending order
+  std::vector<Box> zones{};    ///< that have been cut out of it, to be filled with tetrahedra
 
   /// The bodies over a fragment that are present at the height z.
   BodyIndices bodies_at(const Entity& entity, double z) const;
@@ -35,8 +36,8 @@ struct PlanView {
 /// The extent along z of an entity of the open GmshSession's model.
 HeightRange heights_of(const Entity& entity);
 
-/// Whether all bodies are prisms along z, flat sheets across z, or upright rectangles.
-bool are_layered(const std::vector<Body>& bodies);
+/// Whether a body is a prism along z, a flat sheet across z, or an upright rectangle.
+bool is_layered(const Body& body);
 
 /// Replaces the bodies in the open GmshSession's model by their footprints. The bodies must be layered.
 /// Those in `new_heights` get that extent in place of their own, and those in `left_out` get no footprint.

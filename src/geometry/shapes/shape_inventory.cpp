@@ -28,7 +28,10 @@ double volume_of_cell(const Elements& elements, Cell cell) {
 ShapeInventory::ShapeInventory(std::vector<Body> bodies, KeyLocator locate)
     : locate_(std::move(locate)), bodies_(std::move(bodies)), tallies_(bodies_.size()) {
   for (std::size_t body = 0; body < bodies_.size(); ++body) {
-    if (bodies_[body].is_solid()) tallies_[body].drawn_volume = measure_of(bodies_[body].entity);
+    if (!bodies_[body].is_solid()) continue;
+    tallies_[body].drawn_volume = measure_of(bodies_[body].entity);
+    if (boolean_tolerance() > 0)
+      tallies_[body].uncertain_volume = boolean_tolerance() * area_of(bodies_[body]);
   }
 }
 
@@ -44,6 +47,12 @@ void ShapeInventory::add_volume(const BodyIndices& containing, double volume) {
       tally.covered_by.insert(owner->name);
     }
   }
+}
+
+void ShapeInventory::add_unreached_volume(const BodyIndices& containing, double volume) {
+  Tally& tally = tallies_[owner_of(bodies_, containing) - bodies_.data()];
+  add_volume(containing, volume);
+  tally.unreached_volume += volume;
 }
 
 void ShapeInventory::add_surface(const BodyIndices& containing, const std::array<BodyIndices, 2>& sides) {
@@ -71,12 +80,13 @@ std::vector<std::string> ShapeInventory::check_shapes() const {
   for (std::size_t k = 0; k < bodies_.size(); ++k) {
     const Body& body = bodies_[k];
     const Tally& tally = tallies_[k];
-    if (tally.drawn_volume > 0 &&
-        std::abs(tally.fragment_volume / tally.drawn_volume - 1) > cutting_tolerance) {
+    if (tally.drawn_volume > 0 && std::abs(tally.fragment_volume - tally.drawn_volume) >
+                                      cutting_tolerance * tally.drawn_volume + tally.uncertain_volume) {
       bad_input(
           "{}: it has {:.3g} % of its volume after it was joined with the other shapes. Look for faces "
-          "that almost touch, and make them meet or move them apart.",
-          location_of(body), 100 * tally.fragment_volume / tally.drawn_volume);
+          "that almost touch, and make them meet or move them apart.{}",
+          location_of(body), 100 * tally.fragment_volume / tally.drawn_volume,
+          body.part ? " For " + body.label() + ", another mesh.tolerance may help." : "");
     }
     if (body.shape < 0 || body.is_cutter()) continue;
     Tally& shape = shapes[body.shape];
@@ -113,11 +123,13 @@ std::vector<std::string> ShapeInventory::check_mesh(const Elements& elements) co
     const Body* first_body;
     double volume;
   };
+  constexpr double rounding = 1e-12;
   std::map<std::string, DrawnRegion> regions;
   for (std::size_t k = 0; k < bodies_.size(); ++k) {
-    if (bodies_[k].metal || tallies_[k].own_volume == 0) continue;
+    const double meshed_volume = tallies_[k].own_volume - tallies_[k].unreached_volume;
+    if (bodies_[k].metal || meshed_volume <= rounding * tallies_[k].own_volume) continue;
     DrawnRegion& region = regions.try_emplace(bodies_[k].name, DrawnRegion{&bodies_[k], 0}).first->second;
-    region.volume += tallies_[k].own_volume;
+    region.volume += meshed_volume;
   }
   std::vector<std::string> warnings;
   for (const auto& [name, drawn] : regions) {

@@ -19,6 +19,9 @@ class ShapeInventory {
   /// Records a surface fragment that borders the fields. `sides` are the volume fragments on its two sides.
   void add_surface(const BodyIndices& containing, const std::array<BodyIndices, 2>& sides);
 
+  /// Records a volume fragment that is left out, since no fields reach it.
+  void add_unreached_volume(const BodyIndices& containing, double volume);
+
   /// Records that this fraction of a body's volume is a thin solid, which is not meshed.
   void set_aside(int body, double fraction);
 
@@ -36,6 +39,8 @@ class ShapeInventory {
     double drawn_volume = 0;
     double fragment_volume = 0;        ///< the sum over its fragments
     double own_volume = 0;             ///< the part that no later shape has taken
+    double unreached_volume = 0;       ///< the part of that which is left out
+    double uncertain_volume = 0;       ///< by which closing gaps may change it
     bool touches_fields = false;       ///< it holds fields, or borders a volume that does
     std::set<std::string> covered_by;  ///< the names of the later shapes that replace some of it
   };

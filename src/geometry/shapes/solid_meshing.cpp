@@ -6,11 +6,12 @@
 
 namespace barywave {
 
-namespace {
-
-/// Makes the cells resolve the gaps beside the `features`, which are tags of curves, and beside all curves
-/// that are not straight.
-void size_tetrahedra(const std::set<int>& features, const CellSizer& sizer) {
+void size_tetrahedra(const SolidFragments& fragments, const CellSizer& sizer) {
+  std::set<int> features;
+  for (const FaceFragment& face : fragments.faces) {
+    if (!face.names.empty())
+      std::ranges::copy(curves_of({2, face.tag}), std::inserter(features, features.end()));
+  }
   const double largest = sizer.largest_cell();
   gmsh::vectorpair entities;
   gmsh::model::getEntities(entities, 1);
@@ -27,52 +28,42 @@ void size_tetrahedra(const std::set<int>& features, const CellSizer& sizer) {
                        CellSizer::View::solid);
 }
 
-}  // namespace
-
-void prepare_solids(const std::vector<Body>& bodies, const CellSizer& sizer, ShapeInventory& inventory) {
-  std::vector<Entity> entities;
-  entities.reserve(bodies.size());
-  for (const Body& body : bodies) entities.push_back(body.entity);
-  std::map<Entity, BodyIndices> containing = fragment(entities);
-  gmsh::vectorpair fragments;
-  gmsh::model::getEntities(fragments);
-
+void keep_field_fragments(const std::vector<Body>& bodies, const SolidFragments& fragments,
+                          ShapeInventory& inventory) {
   std::map<std::pair<int, std::string>, std::vector<int>> groups;  // tags, by dimension and name
-  gmsh::vectorpair without_fields;
-  std::set<int> features;  // the curves that bound named surfaces
-  for (const Entity& entity : fragments) {
-    const auto [dimension, tag] = entity;
-    const BodyIndices& own = containing[entity];
-    if (dimension == 3) {
-      inventory.add_volume(own, measure_of(entity));
-      if (holds_fields(bodies, own)) {
-        groups[{3, owner_of(bodies, own)->name}].push_back(tag);
-      } else {
-        without_fields.push_back(entity);
-      }
-    }
-    if (dimension != 2) continue;
-
-    std::vector<int> volumes, curves;
-    gmsh::model::getAdjacencies(2, tag, volumes, curves);
-    std::array<BodyIndices, 2> sides;
-    for (std::size_t k = 0; k < 2 && k < volumes.size(); ++k) sides[k] = containing[{3, volumes[k]}];
-    // A sheet that floats inside a volume bounds none, and is kept.
-    if (!volumes.empty() && !holds_fields(bodies, sides[0]) && !holds_fields(bodies, sides[1])) continue;
-    inventory.add_surface(own, sides);
-    for (const std::string& name : surface_names(bodies, own, sides)) {
-      groups[{2, name}].push_back(tag);
-      for (const int curve : curves) features.insert(std::abs(curve));
-    }
+  std::set<Entity> kept;
+  for (const auto& [tag, containing] : fragments.volumes) {
+    inventory.add_volume(containing, measure_of({3, tag}));
+    if (!holds_fields(bodies, containing)) continue;
+    groups[{3, owner_of(bodies, containing)->name}].push_back(tag);
+    kept.emplace(3, tag);
   }
-
-  gmsh::model::removeEntities(without_fields, true);
+  for (const FaceFragment& face : fragments.faces) {
+    inventory.add_surface(face.sheets, face.sides);
+    for (const std::string& name : face.names) groups[{2, name}].push_back(face.tag);
+    kept.emplace(2, face.tag);
+  }
+  for (const int dimension : {3, 2}) {
+    std::vector<Entity> others = entities_of_dimension(dimension);
+    std::erase_if(others, [&](const Entity& entity) { return kept.contains(entity); });
+    gmsh::model::removeEntities(others, true);
+  }
   for (const auto& [key, tags] : groups) {
     const auto& [dimension, name] = key;
     const int number = gmsh::model::addPhysicalGroup(dimension, tags);
     gmsh::model::setPhysicalName(dimension, number, name);
   }
-  size_tetrahedra(features, sizer);
+}
+
+std::map<int, double> smooth_angles_of(const std::vector<Body>& bodies, const SolidFragments& fragments) {
+  std::map<int, double> angles;
+  for (const FaceFragment& face : fragments.faces) {
+    for (const BodyIndices& side : face.sides) {
+      const Body* owner = owner_of(bodies, side);
+      if (owner != nullptr && owner->smooth_angle > 0) angles[face.tag] = owner->smooth_angle;
+    }
+  }
+  return angles;
 }
 
 }  // namespace barywave

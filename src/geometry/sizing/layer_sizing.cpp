@@ -44,12 +44,17 @@ struct ThicknessLimit {
   double thickness;
 };
 
-/// Metal that ends on the side of the model has no edge there that needs small cells.
-bool runs_along_a_side(int curve, const Box& model) {
+/// Metal that ends on the side of the model, or goes on into a zone, has no edge there that needs small
+/// cells.
+bool runs_along_a_side(int curve, const Box& model, const std::vector<Box>& zones) {
   constexpr double side_tolerance = 10 * height_tolerance;  // The model's box has Gmsh's margin.
   const Box box = box_of({1, curve});
   const Vec3 depth = (box.max() - model.min()).cwiseMin(model.max() - box.min());
-  return depth.head<2>().minCoeff() < side_tolerance;
+  const auto bounds_it = [&](const Box& zone) {
+    return zone.exteriorDistance(Vec3(box.center().x(), box.center().y(), zone.center().z())) <
+           side_tolerance;
+  };
+  return depth.head<2>().minCoeff() < side_tolerance || std::ranges::any_of(zones, bounds_it);
 }
 
 /// Whether one of `others` has the name and the heights of a body, and so continues it.
@@ -242,7 +247,7 @@ PlanCurves survey_plan(const std::vector<Body>& bodies, const PlanView& plan, co
   for (const auto& [dimension, tag] : entities) {
     SizingCurve curve = sizing_curve(tag, largest);
     std::vector<int> conductors;
-    if (!runs_along_a_side(tag, model))
+    if (!runs_along_a_side(tag, model, plan.zones))
       std::ranges::copy_if(edges[tag], std::back_inserter(conductors),
                            [&](int body) { return is_conductor(bodies[body]); });
     for (const int body : conductors) {

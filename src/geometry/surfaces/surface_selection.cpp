@@ -43,16 +43,6 @@ std::vector<int> facets_in(const std::vector<Box>& boxes, const Elements& elemen
   return facets;
 }
 
-/// One side of a box, as a box without thickness. The sides are numbered as in `side_names`.
-Box side_of_box(const Box& box, int side) {
-  const int axis = side / 2;
-  const double position = side % 2 == 0 ? box.min()[axis] : box.max()[axis];
-  Box flat = box;
-  flat.min()[axis] = position;
-  flat.max()[axis] = position;
-  return flat;
-}
-
 /// Adds the surface if its name is that of a side of a shape or a region, such as "air.zmax". The name
 /// "outside" stands for all six sides of the shape of that name.
 void add_side_surface(const std::string& name, const std::string& where, const ShapeBoxes& shape_boxes,
@@ -125,6 +115,17 @@ void add_window_surface(const PortWindow& window, const std::string& where, cons
   add_surface(window.name, std::move(facets), elements);
 }
 
+/// Where a connector ends in a side of the air box, its port is no part of that side's boundary.
+void take_out_of_air_sides(const GroupName& port_surface, Elements& elements) {
+  const Group<int>* port = look_up(elements.surfaces, port_surface);
+  if (port == nullptr || is_outside_name(port_surface)) return;
+  const std::set<int> facets(port->members.begin(), port->members.end());
+  for (Group<int>& surface : elements.surfaces) {
+    if (is_outside_name(surface.name))
+      std::erase_if(surface.members, [&](int facet) { return facets.contains(facet); });
+  }
+}
+
 /// Adds the group of all outer facets that are in none of the surfaces in `uses`.
 void add_unlisted_surface(const std::vector<SurfaceUse>& uses, const std::string& where, Elements& elements) {
   // Format 2 of a mesh file repeats a facet for each of its groups, so facets are compared by their nodes.
@@ -167,6 +168,15 @@ void add_unlisted_surface(const std::vector<SurfaceUse>& uses, const std::string
 
 }  // namespace
 
+Box side_of_box(const Box& box, int side) {
+  const int axis = side / 2;
+  const double position = side % 2 == 0 ? box.min()[axis] : box.max()[axis];
+  Box flat = box;
+  flat.min()[axis] = position;
+  flat.max()[axis] = position;
+  return flat;
+}
+
 std::vector<SurfaceUse> surfaces_with_roles(const std::vector<Boundary>& boundaries,
                                             const std::vector<Port>& ports, const std::vector<Lumped>& lumped,
                                             const std::vector<Wire>& wires) {
@@ -205,6 +215,7 @@ void select_surfaces(const SurfaceRequests& requests, const ShapeBoxes& shape_bo
     add_window_surface(window, locate("shapes"), shape_boxes, elements);
   for (const SurfaceUse& use : requests.needed)
     add_side_surface(use.name, locate(use.key), shape_boxes, elements);
+  for (const GroupName& name : requests.wave_ports) take_out_of_air_sides(name, elements);
   for (const SurfaceUse& use : requests.needed) {
     const bool is_covered_side =
         is_outside_name(use.name) && has_surface(elements, use.name) && !requests.windows.empty();

@@ -14,6 +14,9 @@ namespace barywave {
 /// The bounding box in metres of each shape, by its name, before later shapes covered parts of it.
 using ShapeBoxes = std::map<std::string, Box>;
 
+/// One side of a box, as a box without thickness. The sides are numbered as in `side_names`.
+Box side_of_box(const Box& box, int side);
+
 /// A surface's name, and the key at which the case gives it.
 struct SurfaceUse {
   GroupName name;
@@ -27,10 +30,11 @@ std::vector<SurfaceUse> surfaces_with_roles(const std::vector<Boundary>& boundar
                                             const std::vector<Wire>& wires);
 
 struct SurfaceRequests {
-  std::vector<SurfacePick> picks;     ///< the case's [[surfaces]]
-  std::vector<SurfaceUse> needed;     ///< the surfaces that must exist
-  std::vector<SurfaceUse> listed;     ///< the surfaces whose faces are not part of "unlisted"
-  std::vector<PortWindow> windows{};  ///< each takes its facets away from its side of "outside"
+  std::vector<SurfacePick> picks;       ///< the case's [[surfaces]]
+  std::vector<SurfaceUse> needed;       ///< the surfaces that must exist
+  std::vector<SurfaceUse> listed;       ///< the surfaces whose faces are not part of "unlisted"
+  std::vector<PortWindow> windows{};    ///< each takes its facets away from its side of "outside"
+  std::vector<GroupName> wave_ports{};  ///< their surfaces, which do likewise
 };
 
 /// Puts all cells in a region "all", if the mesh has no regions.

@@ -81,13 +81,6 @@ double usual_edge_size(const std::vector<Ring>& rings, const Region& region) {
   return infinity;
 }
 
-/// The circumradius of the regular polygon that has the capacitance and the inductance of a round wire of
-/// radius 1. See Polya and Szego, "Isoperimetric Inequalities in Mathematical Physics" (1951).
-double equivalent_circumradius(int sides) {
-  const double x = 1.0 / sides;
-  return std::tgamma(1 - x) * std::tgamma(1 + 2 * x) / std::tgamma(1 + x);
-}
-
 /// Replaces a round via by the prism of the fewest sides that its cells need. Returns how far that moves it.
 std::optional<double> replace_by_prism(Ring& ring, const SimplifyLimits& limits) {
   constexpr double longest_side_in_cells = 1.7;
@@ -270,6 +263,11 @@ class Simplifier {
 };
 
 }  // namespace
+
+double equivalent_circumradius(int sides) {
+  const double x = 1.0 / sides;
+  return std::tgamma(1 - x) * std::tgamma(1 + 2 * x) / std::tgamma(1 + x);
+}
 
 SimplifiedCutOut simplify_cut_out(const CutOut& cut, const SimplifyRules& rules) {
   const Simplifier simplifier(cut, rules);

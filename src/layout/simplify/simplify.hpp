@@ -37,4 +37,8 @@ struct SimplifiedCutOut {
 
 SimplifiedCutOut simplify_cut_out(const CutOut& cut, const SimplifyRules& rules);
 
+/// The circumradius of the regular polygon that has the capacitance and the inductance of a round wire of
+/// radius 1. See Polya and Szego, "Isoperimetric Inequalities in Mathematical Physics" (1951).
+double equivalent_circumradius(int sides);
+
 }  // namespace barywave

@@ -106,6 +106,24 @@ void warn_if_electrically_small(double highest_frequency, Discretisation& discre
   }
 }
 
+/// Where a period takes very many steps, as on a chip, each changes the fields by little more than their
+/// round-off. The results then wander by more than `solver.settle`, and the run would never meet it.
+void limit_settling_by_round_off(Case& description, double time_step, Discretisation& discretisation) {
+  constexpr double noise_per_step_in_period = 3e-8;  // half of the round-off of single precision
+  constexpr double loosest_tolerance = 1e-3;
+  const double noise =
+      std::min(noise_per_step_in_period / (description.frequency.max * time_step), loosest_tolerance);
+  Solver& solver = description.solver;
+  if (!allows_early_stopping(description) || solver.precision != Precision::float32 ||
+      solver.settle != Solver().settle || noise <= solver.settle)
+    return;
+  solver.settle = noise;
+  discretisation.notes.push_back(fmt::format(
+      "A period takes so many time steps that round-off limits S to about {:.0e}, and the run ends at that "
+      "accuracy. For more, set solver.precision = \"double\".",
+      noise));
+}
+
 /// Each MPI rank meshes the geometry for itself.
 void check_ranks_have_same_mesh(int cells) {
   if (min_over_ranks(cells) == cells) return;
@@ -189,6 +207,7 @@ Setup set_up(const Case& description, const RunOptions& options) {
   add_lumped_loads(setup.resolved, fitted_parts, discretisation, setup.instrumentation);
   const double time_step = choose_time_step(description.solver.time_step, description.frequency.max,
                                             discretisation, KeyLocator(description));
+  limit_settling_by_round_off(setup.resolved, time_step, discretisation);
   setup.schedule = choose_sampling_schedule(setup.instrumentation.excitations, time_step,
                                             description.output.snapshot_interval);
   setup.instrumentation.coupling.record_every = setup.schedule.record_every;

@@ -5,6 +5,7 @@
 #include "core/parallel.hpp"
 #include "model/key_location.hpp"
 #include "model/layouts.hpp"
+#include "model/shapes.hpp"
 #include "physics/boundaries/pml.hpp"
 #include "solver/checkpoints/resumable_run.hpp"
 #include "solver/early_stopping.hpp"
@@ -61,7 +62,7 @@ Monitors make_monitors(Setup& setup, bool writes_files, OutputFolder* folder) {
 
 /// The result files hold a case that can be run again. What a layout implies is not part of that.
 Case case_to_store(const Case& description, const Case& resolved) {
-  if (!has_layout(description)) return resolved;
+  if (!has_layout(description) && !has_file_parts(description.shapes)) return resolved;
   Case stored = description;
   stored.excitation = resolved.excitation;
   stored.solver = resolved.solver;

@@ -50,8 +50,8 @@ class MetalSurveyor {
       if (kind.conductor >= 0)
         areas[kind.conductor] += (corners[1] - corners[0]).cross(corners[2] - corners[0]).norm();
     }
-    if (areas.size() > 1)
-      result_.ground = std::ranges::max(areas, {}, &decltype(areas)::value_type::second).first;
+    const auto area_of_entry = [](const auto& entry) { return entry.second; };
+    if (areas.size() > 1) result_.ground = std::ranges::max_element(areas, {}, area_of_entry)->first;
     return std::move(result_);
   }
 

@@ -44,13 +44,14 @@ class SymmetryEquations {
     std::vector<Vec3> shifts(shift_maps_.size(), Vec3::Zero());
     const double goal = tolerance * std::sqrt(static_cast<double>(asymmetry_.size()));
     if (asymmetry_.norm() <= goal) return shifts;
-    const Vector unknowns = least_squares(take_matrix(), -asymmetry_, goal);
+    const std::vector<int> members = moving_members();
+    const Vector unknowns = least_squares(take_matrix(members), -asymmetry_, goal);
     // A shift is limited to this fraction of its member's size, since a longer one would make the matrices
     // ill-conditioned. The scheme is stable with any shifts.
     constexpr double max_relative_shift = 0.45;
-    for (std::size_t i = 0; i < shifts.size(); ++i) {
+    for (std::size_t i = 0; i < members.size(); ++i) {
       const Vec3 relative = unknowns.segment<3>(3 * static_cast<Eigen::Index>(i));
-      shifts[i] = shift_maps_[i] * relative / std::max(1.0, relative.norm() / max_relative_shift);
+      shifts[members[i]] = shift_maps_[members[i]] * relative / std::max(1.0, relative.norm() / max_relative_shift);
     }
     return shifts;
   }
@@ -62,15 +63,26 @@ class SymmetryEquations {
     Vec3 value;
   };
 
+  /// In ascending order. A large mesh may have only a few, and the others need no unknowns.
+  std::vector<int> moving_members() const {
+    std::vector<int> members;
+    for (int member = 0; member < count_of(shift_maps_); ++member) {
+      if (!shift_maps_[member].isZero(0)) members.push_back(member);
+    }
+    return members;
+  }
+
   /// Assembles the matrix of the equations, and frees each row's memory once it is copied.
-  Sparse take_matrix() {
-    Sparse matrix(count_of(rows_), 3 * count_of(shift_maps_));
+  Sparse take_matrix(const std::vector<int>& members) {
+    std::vector<int> places(shift_maps_.size());
+    for (int place = 0; place < count_of(members); ++place) places[members[place]] = place;
+    Sparse matrix(count_of(rows_), 3 * count_of(members));
     for (int row = 0; row < count_of(rows_); ++row) {
       matrix.startVec(row);
       std::ranges::sort(rows_[row], {}, &Slope::member);
       const std::vector<Slope> slopes = std::move(rows_[row]);
       for (const Slope& slope : slopes) {
-        for (int k = 0; k < 3; ++k) matrix.insertBack(row, 3 * slope.member + k) = slope.value[k];
+        for (int k = 0; k < 3; ++k) matrix.insertBack(row, 3 * places[slope.member] + k) = slope.value[k];
       }
     }
     matrix.finalize();

@@ -7,23 +7,9 @@
 namespace barywave {
 namespace {
 
-/// The columns are the vectors from the first node of a tetrahedron to the other three.
-Mat3 edge_vectors_of(const Elements& elements, Cell cell) {
-  const auto nodes = elements.cell_nodes[cell];
-  Mat3 edge_vectors;
-  for (int k = 0; k < 3; ++k) edge_vectors.col(k) = elements.points[nodes[k + 1]] - elements.points[nodes[0]];
-  return edge_vectors;
-}
-
-/// The stiffness of a tetrahedron: the sum of 1 / height^2 over its four heights, in 1/m^2. The frequency of
-/// the cell's fastest mode grows with it. It is infinite for a cell that is flat or inside out.
 double stiffness_of(const Elements& elements, Cell cell) {
-  const Mat3 edge_vectors = edge_vectors_of(elements, cell);
-  if (!(edge_vectors.determinant() > 0)) return std::numeric_limits<double>::infinity();
-  // The rows are the gradients of three barycentric coordinates, and the fourth gradient is minus their sum.
-  // The length of each is 1 / height.
-  const Mat3 gradients = edge_vectors.inverse();
-  return gradients.squaredNorm() + gradients.colwise().sum().squaredNorm();
+  const auto nodes = elements.cell_nodes[cell];
+  return stiffness_of_tetrahedron(elements.points, {nodes[0], nodes[1], nodes[2], nodes[3]});
 }
 
 /// Moves one node to reduce the stiffness of the cells `around` it, of which `stiffest` is the largest. It
@@ -59,6 +45,16 @@ void relax_node(Elements& elements, Node node, std::span<const Cell> around, dou
 }
 
 }  // namespace
+
+double stiffness_of_tetrahedron(const Table<Node, Vec3>& points, const std::array<Node, 4>& nodes) {
+  Mat3 edge_vectors;
+  for (int k = 0; k < 3; ++k) edge_vectors.col(k) = points[nodes[k + 1]] - points[nodes[0]];
+  if (!(edge_vectors.determinant() > 0)) return std::numeric_limits<double>::infinity();
+  // The rows are the gradients of three barycentric coordinates, and the fourth gradient is minus their sum.
+  // The length of each is 1 / height.
+  const Mat3 gradients = edge_vectors.inverse();
+  return gradients.squaredNorm() + gradients.colwise().sum().squaredNorm();
+}
 
 void thicken_slivers(Elements& elements) {
   if (std::ranges::count(elements.shapes, Shape::tetrahedron) != count_of(elements.shapes)) return;

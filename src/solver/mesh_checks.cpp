@@ -8,6 +8,7 @@
 #include "physics/ports/port_kinds.hpp"
 #include "physics/ports/section_mesh.hpp"
 #include "physics/space/groups.hpp"
+#include "core/disjoint_sets.hpp"
 
 namespace barywave {
 namespace {
@@ -112,19 +113,26 @@ std::optional<std::string> unresolved_gap_warning(const Space& space) {
     }
   });
   const std::vector<Box> intended_gaps = lumped_gaps(space.model());
+  // Around a part on a board, the gaps within the ground are left coarse on purpose.
+  const Mesh& mesh = space.model().mesh;
+  const bool is_hybrid = mesh.patches_from_cad && std::ranges::count(mesh.shapes, Shape::pyramid) > 0;
+  DisjointSets conductors(count_of(graph.points));
+  for (const Submesh::Link& edge : graph.edges) {
+    if (edge.metal && is_hybrid) conductors.join(edge.from, edge.to);
+  }
   double narrowest = infinity;
   Vec3 position = Vec3::Zero();
   for (const Submesh::Link& edge : graph.edges) {
     const Vec3 middle = (graph.points[edge.from] + graph.points[edge.to]) / 2;
     const double length = (graph.points[edge.to] - graph.points[edge.from]).norm();
-    if (edge.metal || length >= narrowest) continue;
+    if (edge.metal || length >= narrowest || conductors.root(edge.from) == conductors.root(edge.to)) continue;
     const bool is_in_absorber =
         space.properties().bounds_without_absorbers.exteriorDistance(middle) > length / 4;
     if (is_in_absorber) continue;
     if (are_joined_nearby(metal_neighbours, edge.from, edge.to)) continue;
     const auto is_near = [&](const Box& gap) { return gap.exteriorDistance(middle) < length; };
     if (std::ranges::any_of(intended_gaps, is_near)) continue;
-    if (narrowest == infinity && spans_parallel_plates(graph, metal_neighbours, edge, space.model().mesh))
+    if (narrowest == infinity && spans_parallel_plates(graph, metal_neighbours, edge, mesh))
       return std::nullopt;
     narrowest = length;
     position = middle;

@@ -5,6 +5,7 @@
 #include "geometry/assembly/closed_gaps.hpp"
 #include "geometry/assembly/common_planes.hpp"
 #include "geometry/assembly/foil_contacts.hpp"
+#include "geometry/assembly/sliver_collapse.hpp"
 #include "geometry/assembly/via_prisms.hpp"
 #include "geometry/gmsh/gmsh_session.hpp"
 #include "geometry/gmsh/volume_mesh.hpp"
@@ -128,17 +129,42 @@ class BodyMesher {
     return fragments;
   }
 
-  Geometry generate_tetrahedra(const SolidFragments& fragments, const MeshRequest& request) const {
+  void remove_small_detail(const SolidFragments& fragments, Elements& elements) {
+    constexpr double detail_in_smallest_cells = 0.3;
+    std::set<int> walls;
+    for (const FaceFragment& face : fragments.faces) {
+      if (face.is_zone_wall) walls.insert(face.tag);
+    }
+    const double detail = detail_in_smallest_cells * smallest_ * std::pow(0.5, request_.refine) * metres_;
+    const double move = collapse_slivers(elements, detail, walls);
+    thicken_slivers(elements);
+    if (move > detail / 100)
+      notes_.push_back(fmt::format("Detail that is much smaller than the cells was removed, which moved surfaces by at most {}.", format_with_si_prefix(move, "m", 3)));
+  }
+
+  /// An assembly is refined by smaller sizes, and not by splitting its cells. Its slivers would stay slivers, and
+  /// the walls of its zones have been refined already.
+  MeshRequest size_for_assembly(const BodyIndices& layered, const SolidFragments& fragments) {
+    smallest_ = size_assembly(bodies_, layered, fragments, sizer_, largest_);
+    gmsh::option::setNumber("Mesh.MeshSizeFactor", std::pow(0.5, request_.refine));
+    MeshRequest unrefined = request_;
+    unrefined.refine = 0;
+    return unrefined;
+  }
+
+  Geometry generate_tetrahedra(const SolidFragments& fragments, const MeshRequest& request) {
     GmshMesh mesh = generate_volume_mesh(request);
     mesh.smooth_angles = smooth_angles_of(bodies_, fragments);
     if (boolean_tolerance() > 0) move_into_common_planes(mesh.elements, boolean_tolerance() * metres_);
     // Thickening moves the nodes that lie on no facet, which would include those of a wire.
     if (settings_.wires.empty()) thicken_slivers(mesh.elements);
+    if (settings_.wires.empty() && smallest_ > 0) remove_small_detail(fragments, mesh.elements);
     return refine_volume_mesh(std::move(mesh), MeshSource::cad_model, request);
   }
 
   Geometry mesh_with_tetrahedra(const BodyIndices& layered, bool hybrid_has_failed) {
     SolidFragments fragments;
+    MeshRequest request = request_;
     build([&] {
       if (hybrid_has_failed) {
         draw();
@@ -147,12 +173,12 @@ class BodyMesher {
       }
       fragments = prepare_fragments({});
       if (settings_.is_assembly) {
-        size_assembly(bodies_, layered, fragments, sizer_, largest_);
+        request = size_for_assembly(layered, fragments);
       } else {
         size_tetrahedra(fragments, sizer_);
       }
     });
-    return generate_tetrahedra(fragments, request_);
+    return generate_tetrahedra(fragments, request);
   }
 
   /// Returns nothing without zones, or if the two halves do not fit together.
@@ -160,6 +186,7 @@ class BodyMesher {
     if (zones.empty()) return std::nullopt;
     LayersWithWalls layers;
     SolidFragments fragments;
+    MeshRequest unrefined;
     bool fits = false;
     build([&] {
       const PlanView plan = project_around_zones(bodies_, layered, zones);
@@ -167,14 +194,10 @@ class BodyMesher {
           mesh_plan_in_layers(bodies_, plan, sizer_, largest_, request_, *inventory_), zones);
       draw_bodies();
       fragments = prepare_fragments(zones);
-      size_assembly(bodies_, layered, fragments, sizer_, largest_);
-      // The tetrahedra cannot be split, since the walls have been refined already.
-      gmsh::option::setNumber("Mesh.MeshSizeFactor", std::pow(0.5, request_.refine));
+      unrefined = size_for_assembly(layered, fragments);
       fits = mesh_surfaces_with_walls(layers, fragments);
     });
     if (!fits) return std::nullopt;
-    MeshRequest unrefined = request_;
-    unrefined.refine = 0;
     std::optional<Elements> joined =
         join_at_walls(std::move(layers), generate_tetrahedra(fragments, unrefined).elements);
     if (!joined) return std::nullopt;
@@ -195,6 +218,7 @@ class BodyMesher {
 
   std::vector<Body> bodies_;
   double largest_ = 0;
+  double smallest_ = 0;  ///< the smallest wanted cell of an assembly
   std::unique_ptr<ShapeInventory> inventory_;
   std::vector<std::string> notes_;
   std::vector<std::string> unused_shapes_;  ///< warnings

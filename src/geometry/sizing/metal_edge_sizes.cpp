@@ -12,6 +12,8 @@ namespace {
 constexpr double metal_facing_cosine = 0.7;
 /// It must also lie in the fields' side of the edge. The faces of a right-angled edge itself have -0.7.
 constexpr double least_outward_cosine = -0.3;
+/// The gap from an edge to a face counts this many times. With more, single tetrahedra would span it.
+constexpr double face_gap_weight = 1.2;
 /// The second edge of a thick conductor's side makes the cells smaller by at most this factor.
 constexpr double most_refinement_by_own_edge = 2;
 /// A gap within the ground of a board is shorted nearby, and makes the cells smaller by at most this factor.
@@ -67,13 +69,13 @@ class EdgeSizer {
       return offset.norm() > rounding && std::abs(offset.normalized().dot(along)) < metal_facing_cosine;
     };
     double size = largest_;
-    for (const int k : triangles_.near(Box(point), cells_in_gap_ * largest_ / vertical_gap_weight)) {
+    for (const int k : triangles_.near(Box(point), cells_in_gap_ * largest_ / face_gap_weight)) {
       const MetalTriangle& triangle = metal_.triangles[k];
       const Vec3 offset = nearest_on_triangle(point, triangle.corners) - point;
       const double facing = -offset.normalized().dot(triangle.normal);
       if (is_across(offset) && (triangle.kind.is_sheet ? std::abs(facing) : facing) > metal_facing_cosine &&
           offset.normalized().dot(edge.outward) > least_outward_cosine)
-        size = std::min(size, size_for_gap(edge.kind, triangle.kind, vertical_gap_weight * offset.norm()));
+        size = std::min(size, size_for_gap(edge.kind, triangle.kind, face_gap_weight * offset.norm()));
     }
     double to_own_edge = infinity;
     for (const int k : edges_.near(Box(point), cells_in_gap_ * size)) {
@@ -118,22 +120,46 @@ double size_of_tightest_circle(int cells_in_circle) {
   return size;
 }
 
+/// The largest cell in each volume, and on its faces and curves. It is never less than `largest`.
+std::map<Entity, double> limits_by_material(const std::vector<Body>& bodies, const SolidFragments& fragments,
+                                            const CellSizer& sizer, double largest) {
+  std::map<std::string, double> of_regions;
+  std::map<Entity, double> limits;
+  for (const auto& [tag, containing] : fragments.volumes) {
+    if (!holds_fields(bodies, containing)) continue;
+    const std::string& region = owner_of(bodies, containing)->name;
+    if (!of_regions.contains(region)) of_regions[region] = std::max(largest, sizer.largest_cell_in(region));
+    const auto lower_limit = [&](const Entity& entity) {
+      double& limit = limits.try_emplace(entity, infinity).first->second;
+      limit = std::min(limit, of_regions.at(region));
+    };
+    lower_limit({3, tag});
+    for (const int surface : surfaces_of({3, tag})) lower_limit({2, surface});
+    for (const int curve : curves_of({3, tag})) lower_limit({1, curve});
+  }
+  return limits;
+}
+
 }  // namespace
 
-void size_assembly(const std::vector<Body>& bodies, const BodyIndices& board, const SolidFragments& fragments,
+double size_assembly(const std::vector<Body>& bodies, const BodyIndices& board, const SolidFragments& fragments,
                    const CellSizer& sizer, double largest) {
   constexpr double fillet_cells_in_largest = 8;
   double smallest =
       std::min(largest / fillet_cells_in_largest, size_of_tightest_circle(sizer.cells_in_circle()));
   gmsh::option::setNumber("Mesh.MeshSizeMin", smallest);
-  sizer.set_size_field({}, largest, CellSizer::View::solid);
+  const std::map<Entity, double> limits = limits_by_material(bodies, fragments, sizer, largest);
+  double coarsest = largest;
+  for (const auto& entry : limits) coarsest = std::max(coarsest, entry.second);
+  sizer.set_size_field({}, coarsest, CellSizer::View::solid, limits);
   const MetalSurface metal = survey_metal(bodies, board, fragments, sizer);
   const EdgeSizer edge_sizer(metal, sizer.cells_in_gap(), largest);
   std::vector<SizeSource> sources;
   for (const MetalEdge& edge : metal.edges) edge_sizer.add_sources(edge, edge.segment, sources);
   for (const SizeSource& source : sources) smallest = std::min(smallest, source.size);
   gmsh::option::setNumber("Mesh.MeshSizeMin", smallest);
-  sizer.set_size_field(std::move(sources), largest, CellSizer::View::solid);
+  sizer.set_size_field(std::move(sources), coarsest, CellSizer::View::solid, limits);
+  return smallest;
 }
 
 }  // namespace barywave

@@ -9,7 +9,8 @@
 namespace barywave {
 
 /// Gives Gmsh the size field. The model must hold only these fragments, and `board` are the layered bodies.
-void size_assembly(const std::vector<Body>& bodies, const BodyIndices& board, const SolidFragments& fragments,
+/// Returns the smallest cell size that it asks for.
+double size_assembly(const std::vector<Body>& bodies, const BodyIndices& board, const SolidFragments& fragments,
                    const CellSizer& sizer, double largest);
 
 }  // namespace barywave

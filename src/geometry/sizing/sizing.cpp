@@ -32,6 +32,7 @@ void add_wire_sources(const std::vector<Wire>& wires, double metres, bool is_pro
 SizingRules sizing_rules(const MeshSettings& mesh, const std::vector<Material>& materials, const Band& band) {
   double largest_index = 1;
   double outside_index = 1;
+  std::map<std::string, double> indices;
   const auto may_be_outside = [](const GroupName& region) {
     const bool is_number = region.find_first_not_of("0123456789") == std::string::npos;
     return region == "outside" || is_number;
@@ -42,9 +43,12 @@ SizingRules sizing_rules(const MeshSettings& mesh, const std::vector<Material>& 
     for (const LorentzPole& pole : material.lorentz) static_eps_r += pole.delta_eps;
     const double index = std::sqrt(static_eps_r * std::ranges::max(material.mu_r));
     largest_index = std::max(largest_index, index);
+    for (const GroupName& region : material.regions) indices[region] = index;
     if (std::ranges::any_of(material.regions, may_be_outside)) outside_index = std::max(outside_index, index);
   }
-  return {mesh.size, mesh.cells_in_gap, mesh.cells_in_circle, band.max, largest_index, outside_index};
+  SizingRules rules{mesh.size, mesh.cells_in_gap, mesh.cells_in_circle, band.max, largest_index, outside_index};
+  rules.indices = std::move(indices);
+  return rules;
 }
 
 CellSizer::CellSizer(const SizingRules& rules, std::vector<Wire> wires, double metres)
@@ -54,6 +58,12 @@ double CellSizer::largest_cell() const {
   if (rules_.size) return *rules_.size / metres_;
   const double wavelength = c0 / (rules_.largest_index * rules_.max_frequency * metres_);
   return default_largest_cell(wavelength, model_box().sizes().maxCoeff());
+}
+
+double CellSizer::largest_cell_in(const std::string& region) const {
+  if (rules_.size) return *rules_.size / metres_;
+  const double index = rules_.indices.contains(region) ? rules_.indices.at(region) : rules_.outside_index;
+  return default_largest_cell(c0 / (index * rules_.max_frequency * metres_), model_box().sizes().maxCoeff());
 }
 
 std::vector<CellSizer::PointSize> CellSizer::wire_joints() const {
@@ -81,14 +91,15 @@ double CellSizer::thickest_air_layer(double air_thickness, double largest) const
                   std::min(wavelength / air_layers_per_wavelength, air_thickness / fewest_air_layers));
 }
 
-void CellSizer::set_size_field(std::vector<SizeSource> sources, double largest, View view) const {
+void CellSizer::set_size_field(std::vector<SizeSource> sources, double largest, View view, const std::map<Entity, double>& limits) const {
   add_wire_sources(wires_, metres_, view == View::plan, sources);
   gmsh::option::setNumber("Mesh.MeshSizeMax", largest);
   gmsh::option::setNumber("Mesh.MeshSizeFromCurvature", rules_.cells_in_circle);
   gmsh::option::setNumber("Mesh.MeshSizeFromPoints", 0);
   const SizeField field(std::move(sources), largest);
-  gmsh::model::mesh::setSizeCallback([field](int, int, double x, double y, double z) {
-    return field({x, y, z});
+  gmsh::model::mesh::setSizeCallback([field, limits](int dimension, int tag, double x, double y, double z) {
+    const auto limit = limits.find({dimension, tag});
+    return std::min(field({x, y, z}), limit == limits.end() ? infinity : limit->second);
   });
 }
 

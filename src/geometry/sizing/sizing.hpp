@@ -9,6 +9,7 @@
 
 #include "barywave/model/case.hpp"
 #include "core/vectors.hpp"
+#include "geometry/gmsh/model_queries.hpp"
 #include "geometry/sizing/local_sizes.hpp"
 #include "layout/cut_out/metal_gaps.hpp"
 
@@ -26,6 +27,7 @@ struct SizingRules {
   std::set<std::string> lumped_surfaces{};  ///< the names of the surfaces of lumped ports and parts
   std::optional<double> brick_ratio{};      ///< in place of `brick_growth_ratio`
   const MetalGaps* layout_gaps = nullptr;   ///< for a model with a layout
+  std::map<std::string, double> indices{};  ///< the refractive index of each region that a material names
 };
 
 SizingRules sizing_rules(const MeshSettings& mesh, const std::vector<Material>& materials, const Band& band);
@@ -64,6 +66,9 @@ class CellSizer {
   /// The user's size; or else a twelfth of the shortest wavelength, but at most a quarter of the model.
   double largest_cell() const;
 
+  /// Likewise for one region, whose wavelength may be longer.
+  double largest_cell_in(const std::string& region) const;
+
   /// The ends of all wires and of their gaps.
   std::vector<PointSize> wire_joints() const;
 
@@ -76,8 +81,8 @@ class CellSizer {
   /// Whether Gmsh's model is the whole model, or its projection onto the plane z = 0.
   enum class View { solid, plan };
 
-  /// Gives Gmsh the size field of these sources, and of the wires.
-  void set_size_field(std::vector<SizeSource> sources, double largest, View view) const;
+  /// Gives Gmsh the size field of these sources, and of the wires. Some entities may have lower `limits`.
+  void set_size_field(std::vector<SizeSource> sources, double largest, View view, const std::map<Entity, double>& limits = {}) const;
 
  private:
   SizingRules rules_;

@@ -29,3 +29,13 @@ find_package(VTK 9 REQUIRED QUIET COMPONENTS CommonCore CommonDataModel IOXML)
 barywave_find_library(Gmsh::Gmsh gmsh.h gmsh)
 barywave_find_library(seccomp::seccomp seccomp.h seccomp)
 barywave_find_library(Clipper::Clipper polyclipping/clipper.hpp polyclipping)
+
+# Gmsh is handed OpenCASCADE's shapes, so both must use the same build of it.
+find_path(OpenCASCADE_INCLUDE_DIR STEPCAFControl_Reader.hxx PATH_SUFFIXES opencascade REQUIRED)
+add_library(OpenCASCADE::OpenCASCADE INTERFACE IMPORTED)
+target_include_directories(OpenCASCADE::OpenCASCADE INTERFACE ${OpenCASCADE_INCLUDE_DIR})
+foreach(toolkit IN ITEMS TKXDESTEP TKXCAF TKLCAF TKSTEP TKSTEPBase TKXSBase TKBO TKPrim TKShHealing TKTopAlgo TKGeomAlgo TKBRep TKGeomBase
+                         TKG3d TKG2d TKMath TKernel)
+  find_library(${toolkit}_LIBRARY ${toolkit} REQUIRED)
+  target_link_libraries(OpenCASCADE::OpenCASCADE INTERFACE ${${toolkit}_LIBRARY})
+endforeach()

@@ -51,7 +51,8 @@ class SymmetryEquations {
     constexpr double max_relative_shift = 0.45;
     for (std::size_t i = 0; i < members.size(); ++i) {
       const Vec3 relative = unknowns.segment<3>(3 * static_cast<Eigen::Index>(i));
-      shifts[members[i]] = shift_maps_[members[i]] * relative / std::max(1.0, relative.norm() / max_relative_shift);
+      shifts[members[i]] =
+          shift_maps_[members[i]] * relative / std::max(1.0, relative.norm() / max_relative_shift);
     }
     return shifts;
   }

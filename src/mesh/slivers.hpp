@@ -6,8 +6,8 @@
 
 namespace barywave {
 
-/// The sum of 1 / height^2 over the four heights, in 1/m^2. The frequency of the cell's fastest mode grows with
-/// it. It is infinite for a cell that is flat or inside out.
+/// The sum of 1 / height^2 over the four heights, in 1/m^2. The frequency of the cell's fastest mode grows
+/// with it. It is infinite for a cell that is flat or inside out.
 double stiffness_of_tetrahedron(const Table<Node, Vec3>& points, const std::array<Node, 4>& nodes);
 
 /// Moves interior nodes so that the thinnest tetrahedra become thicker. The nodes of facets stay fixed, so

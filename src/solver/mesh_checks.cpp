@@ -4,11 +4,11 @@
 
 #include <set>
 
+#include "core/disjoint_sets.hpp"
 #include "model/wires.hpp"
 #include "physics/ports/port_kinds.hpp"
 #include "physics/ports/section_mesh.hpp"
 #include "physics/space/groups.hpp"
-#include "core/disjoint_sets.hpp"
 
 namespace barywave {
 namespace {

@@ -36,11 +36,15 @@ struct Simplices {
   /// have in common lies in the simplices at their edge, and no two simplices become one.
   bool allow_collapse(Node from, Node to) const {
     std::set<Node> at_edge, at_target;
-    for (const int k : at[to]) (has(k, from) ? at_edge : at_target).insert(corners[k].begin(), corners[k].end());
+    for (const int k : at[to])
+      (has(k, from) ? at_edge : at_target).insert(corners[k].begin(), corners[k].end());
     const auto is_shared = [&](Node node) { return at_target.contains(node) && !at_edge.contains(node); };
     return !at_edge.empty() && std::ranges::none_of(at[from], [&](int k) {
-      const auto is_same = [&](int other) { return std::ranges::is_permutation(corners[other], with(k, from, to)); };
-      return std::ranges::any_of(corners[k], is_shared) || (!has(k, to) && std::ranges::any_of(at[to], is_same));
+      const auto is_same = [&](int other) {
+        return std::ranges::is_permutation(corners[other], with(k, from, to));
+      };
+      return std::ranges::any_of(corners[k], is_shared) ||
+             (!has(k, to) && std::ranges::any_of(at[to], is_same));
     });
   }
 
@@ -91,7 +95,8 @@ class SliverCollapser {
       if (is_sliver(cell)) slivers.emplace(stiffness(cells_.corners[cell]), cell);
     }
     bool has_changed = false;
-    for (const auto& entry : slivers) has_changed = (is_sliver(entry.second) && collapse_best_edge(entry.second)) || has_changed;
+    for (const auto& entry : slivers)
+      has_changed = (is_sliver(entry.second) && collapse_best_edge(entry.second)) || has_changed;
     return has_changed;
   }
 
@@ -105,7 +110,8 @@ class SliverCollapser {
     kept.facet_patches.clear();
     std::vector<int> new_cells, new_facets;
     for (int cell = 0; cell < count_of(cells_.corners); ++cell)
-      new_cells.push_back(cells_.is_collapsed(cell) ? -1 : to_int(kept.add(Shape::tetrahedron, cells_.corners[cell])));
+      new_cells.push_back(
+          cells_.is_collapsed(cell) ? -1 : to_int(kept.add(Shape::tetrahedron, cells_.corners[cell])));
     for (int facet = 0; facet < count_of(facets_.corners); ++facet) {
       new_facets.push_back(facets_.is_collapsed(facet) ? -1 : kept.facets.add(facets_.corners[facet]));
       if (new_facets.back() >= 0) kept.facet_patches.push_back(elements_.facet_patches[facet]);
@@ -116,8 +122,12 @@ class SliverCollapser {
   }
 
  private:
-  double stiffness(const std::array<Node, 4>& corners) const { return stiffness_of_tetrahedron(elements_.points, corners); }
-  bool is_sliver(int cell) const { return stiffness(cells_.corners[cell]) * square(detail_) > 1 && !cells_.is_collapsed(cell); }
+  double stiffness(const std::array<Node, 4>& corners) const {
+    return stiffness_of_tetrahedron(elements_.points, corners);
+  }
+  bool is_sliver(int cell) const {
+    return stiffness(cells_.corners[cell]) * square(detail_) > 1 && !cells_.is_collapsed(cell);
+  }
 
   Vec3 normal_of(const std::array<Node, 3>& corners) const {
     const Vec3& origin = elements_.points[corners[0]];
@@ -127,7 +137,9 @@ class SliverCollapser {
   /// Whether a facet has a cell on one side only.
   bool is_outer(int facet) const {
     const std::array<Node, 3>& corners = facets_.corners[facet];
-    return std::ranges::count_if(cells_.at[corners[0]], [&](int cell) { return cells_.has(cell, corners[1]) && cells_.has(cell, corners[2]); }) < 2;
+    return std::ranges::count_if(cells_.at[corners[0]], [&](int cell) {
+             return cells_.has(cell, corners[1]) && cells_.has(cell, corners[2]);
+           }) < 2;
   }
 
   /// How far the surfaces, and the curves between them, move. Infinite if the collapse is not allowed.
@@ -143,13 +155,17 @@ class SliverCollapser {
       const Vec3 normal = normal_of(facets_.corners[facet]);
       const double off_plane = std::abs(normal.dot(end - start));
       if (!is_named_[facet] && off_plane > rounding * detail_ && is_outer(facet)) return infinity;
-      if (!facets_.has(facet, to) && normal_of(facets_.with(facet, from, to)).dot(normal) < least_facet_cosine) return infinity;
+      if (!facets_.has(facet, to) &&
+          normal_of(facets_.with(facet, from, to)).dot(normal) < least_facet_cosine)
+        return infinity;
       move = std::max(move, off_plane);
-      for (const Node node : facets_.corners[facet]) patches_at_edges[node].push_back(elements_.facet_patches[facet].id);
+      for (const Node node : facets_.corners[facet])
+        patches_at_edges[node].push_back(elements_.facet_patches[facet].id);
     }
     for (const auto& [node, patches] : patches_at_edges) {
       const bool is_curve = patches.size() != 2 || patches[0] != patches[1];
-      if (is_curve && node != from && node != to) move = std::max(move, distance_to_segment(start, elements_.points[node], end));
+      if (is_curve && node != from && node != to)
+        move = std::max(move, distance_to_segment(start, elements_.points[node], end));
     }
     return move == 0 ? 0 : move + moves_[from];
   }
@@ -173,7 +189,9 @@ class SliverCollapser {
       for (const Node to : cells_.corners[cell]) {
         if (from == to || is_fixed_[from]) continue;
         const double change = change_in_stiffness(from, to);
-        if (!(change < best) || move_of_surfaces(from, to) > detail_ || !cells_.allow_collapse(from, to) || strands_a_facet(from, to)) continue;
+        if (!(change < best) || move_of_surfaces(from, to) > detail_ || !cells_.allow_collapse(from, to) ||
+            strands_a_facet(from, to))
+          continue;
         best = change;
         chosen = {from, to};
       }

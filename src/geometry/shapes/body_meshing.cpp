@@ -139,11 +139,13 @@ class BodyMesher {
     const double move = collapse_slivers(elements, detail, walls);
     thicken_slivers(elements);
     if (move > detail / 100)
-      notes_.push_back(fmt::format("Detail that is much smaller than the cells was removed, which moved surfaces by at most {}.", format_with_si_prefix(move, "m", 3)));
+      notes_.push_back(fmt::format(
+          "Detail that is much smaller than the cells was removed, which moved surfaces by at most {}.",
+          format_with_si_prefix(move, "m", 3)));
   }
 
-  /// An assembly is refined by smaller sizes, and not by splitting its cells. Its slivers would stay slivers, and
-  /// the walls of its zones have been refined already.
+  /// An assembly is refined by smaller sizes, and not by splitting its cells. Its slivers would stay slivers,
+  /// and the walls of its zones have been refined already.
   MeshRequest size_for_assembly(const BodyIndices& layered, const SolidFragments& fragments) {
     smallest_ = size_assembly(bodies_, layered, fragments, sizer_, largest_);
     gmsh::option::setNumber("Mesh.MeshSizeFactor", std::pow(0.5, request_.refine));

@@ -142,8 +142,8 @@ std::map<Entity, double> limits_by_material(const std::vector<Body>& bodies, con
 
 }  // namespace
 
-double size_assembly(const std::vector<Body>& bodies, const BodyIndices& board, const SolidFragments& fragments,
-                   const CellSizer& sizer, double largest) {
+double size_assembly(const std::vector<Body>& bodies, const BodyIndices& board,
+                     const SolidFragments& fragments, const CellSizer& sizer, double largest) {
   constexpr double fillet_cells_in_largest = 8;
   double smallest =
       std::min(largest / fillet_cells_in_largest, size_of_tightest_circle(sizer.cells_in_circle()));

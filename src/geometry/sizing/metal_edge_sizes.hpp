@@ -10,7 +10,7 @@ namespace barywave {
 
 /// Gives Gmsh the size field. The model must hold only these fragments, and `board` are the layered bodies.
 /// Returns the smallest cell size that it asks for.
-double size_assembly(const std::vector<Body>& bodies, const BodyIndices& board, const SolidFragments& fragments,
-                   const CellSizer& sizer, double largest);
+double size_assembly(const std::vector<Body>& bodies, const BodyIndices& board,
+                     const SolidFragments& fragments, const CellSizer& sizer, double largest);
 
 }  // namespace barywave

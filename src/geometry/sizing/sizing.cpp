@@ -46,7 +46,8 @@ SizingRules sizing_rules(const MeshSettings& mesh, const std::vector<Material>& 
     for (const GroupName& region : material.regions) indices[region] = index;
     if (std::ranges::any_of(material.regions, may_be_outside)) outside_index = std::max(outside_index, index);
   }
-  SizingRules rules{mesh.size, mesh.cells_in_gap, mesh.cells_in_circle, band.max, largest_index, outside_index};
+  SizingRules rules{mesh.size, mesh.cells_in_gap, mesh.cells_in_circle,
+                    band.max,  largest_index,     outside_index};
   rules.indices = std::move(indices);
   return rules;
 }
@@ -91,7 +92,8 @@ double CellSizer::thickest_air_layer(double air_thickness, double largest) const
                   std::min(wavelength / air_layers_per_wavelength, air_thickness / fewest_air_layers));
 }
 
-void CellSizer::set_size_field(std::vector<SizeSource> sources, double largest, View view, const std::map<Entity, double>& limits) const {
+void CellSizer::set_size_field(std::vector<SizeSource> sources, double largest, View view,
+                               const std::map<Entity, double>& limits) const {
   add_wire_sources(wires_, metres_, view == View::plan, sources);
   gmsh::option::setNumber("Mesh.MeshSizeMax", largest);
   gmsh::option::setNumber("Mesh.MeshSizeFromCurvature", rules_.cells_in_circle);

@@ -82,7 +82,8 @@ class CellSizer {
   enum class View { solid, plan };
 
   /// Gives Gmsh the size field of these sources, and of the wires. Some entities may have lower `limits`.
-  void set_size_field(std::vector<SizeSource> sources, double largest, View view, const std::map<Entity, double>& limits = {}) const;
+  void set_size_field(std::vector<SizeSource> sources, double largest, View view,
+                      const std::map<Entity, double>& limits = {}) const;
 
  private:
   SizingRules rules_;

@@ -17,11 +17,6 @@ GmshSession::GmshSession() : lock_(gmsh_mutex), threads_(omp_get_max_threads()) 
   // Gmsh is never finalised, since that would leave dangling pointers in its tables for pyramids.
   static std::once_flag started;
   std::call_once(started, [] { gmsh::initialize(0, nullptr, false); });
-  reset();
-}
-
-void GmshSession::reset() {
-  gmsh::model::mesh::removeSizeCallback();
   // Restore the default options. That turns printing on again, so it is turned off before and after.
   gmsh::option::setNumber("General.Terminal", 0);
   run_script("Delete Options;\n");
@@ -37,6 +32,15 @@ GmshSession::~GmshSession() {
   gmsh::model::mesh::removeSizeCallback();
   gmsh::clear();
   omp_set_num_threads(threads_);  // Gmsh has set the number of threads to one.
+}
+
+void GmshSession::reset() {
+  gmsh::model::mesh::removeSizeCallback();
+  gmsh::clear();
+  for (const char* option : {"Geometry.ToleranceBoolean", "Mesh.MeshSizeMin", "Mesh.MeshOnlyEmpty"})
+    gmsh::option::setNumber(option, 0);
+  for (const char* option : {"Mesh.MeshSizeFactor", "Mesh.MeshSizeExtendFromBoundary"})
+    gmsh::option::setNumber(option, 1);
 }
 
 void GmshSession::run_script(const std::string& text, const std::filesystem::path& folder) {

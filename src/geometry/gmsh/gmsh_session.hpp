@@ -17,7 +17,7 @@ class GmshSession {
   GmshSession& operator=(const GmshSession&) = delete;
   ~GmshSession();
 
-  /// Empties the model, and restores the default options.
+  /// Empties the model, and restores the options that automatic meshing does not always set.
   static void reset();
 
   /// Runs calls to Gmsh. An error that Gmsh throws, or only logs, becomes an InputError with the message

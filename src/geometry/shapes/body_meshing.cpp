@@ -18,6 +18,7 @@
 #include "geometry/sizing/metal_edge_sizes.hpp"
 #include "mesh/slivers.hpp"
 #include "model/shapes.hpp"
+#include "core/errors.hpp"
 
 namespace barywave {
 namespace {
@@ -26,11 +27,12 @@ namespace {
 class BodyMesher {
  public:
   BodyMesher(const std::function<std::vector<Body>()>& make_bodies, const ShapeSettings& settings,
-             const MeshRequest& request, ShapeBoxes& shape_boxes)
+             const MeshRequest& request, ShapeBoxes& shape_boxes, double tolerance_scale)
       : make_bodies_(make_bodies),
         settings_(settings),
         request_(request),
         shape_boxes_(shape_boxes),
+        tolerance_scale_(tolerance_scale),
         metres_(request.unit.metres),
         sizer_(settings.sizing, settings.wires, metres_) {}
 
@@ -80,7 +82,7 @@ class BodyMesher {
     if (std::ranges::none_of(bodies_, [](const Body& body) { return body.is_solid() && !body.metal; }))
       throw std::runtime_error("it has no solid for the fields to fill");
     largest_ = sizer_.largest_cell();
-    set_boolean_tolerance(settings_.tolerance ? *settings_.tolerance / metres_ : default_tolerance(bodies_));
+    set_boolean_tolerance(settings_.tolerance ? *settings_.tolerance / metres_ : tolerance_scale_ * default_tolerance(bodies_));
     notes_ = replace_vias_by_prisms(bodies_, largest_);
     add_foil_contacts(settings_.foils, metres_, bodies_);
   }
@@ -215,6 +217,7 @@ class BodyMesher {
   const ShapeSettings& settings_;
   const MeshRequest& request_;
   ShapeBoxes& shape_boxes_;
+  double tolerance_scale_;  ///< multiplies the default tolerance
   double metres_;
   CellSizer sizer_;
 
@@ -238,7 +241,18 @@ void add_shape_boxes(const std::vector<Body>& bodies, double metres, ShapeBoxes&
 
 Geometry mesh_bodies(const std::function<std::vector<Body>()>& make_bodies, CellChoice cells,
                      const ShapeSettings& settings, const MeshRequest& request, ShapeBoxes& shape_boxes) {
-  return BodyMesher(make_bodies, settings, request, shape_boxes).mesh(cells);
+  // A Boolean operation can fail where some detail is as small as its tolerance. The inventory notices that.
+  for (const double scale : {1.0, 0.1}) {
+    try {
+      return BodyMesher(make_bodies, settings, request, shape_boxes, scale).mesh(cells);
+    } catch (const InputError&) {
+      if (settings.tolerance || boolean_tolerance() == 0) throw;
+    }
+    GmshSession::reset();
+    shape_boxes.clear();
+  }
+  constexpr double last_scale = 0.005;
+  return BodyMesher(make_bodies, settings, request, shape_boxes, last_scale).mesh(cells);
 }
 
 }  // namespace barywave

@@ -104,6 +104,8 @@ class EdgeSizer {
 /// turn less, and would otherwise get very small cells.
 double size_of_tightest_circle(int cells_in_circle) {
   constexpr double least_turn = 0.9 * pi;
+  // The tip of a cone and the poles of a sphere are curves, which have a length only by rounding.
+  constexpr double point_length = 1e-7;
   double size = infinity;
   for (const Entity& curve : entities_of_dimension(1)) {
     const std::vector<Vec3> points = points_along(curve.second);
@@ -115,7 +117,8 @@ double size_of_tightest_circle(int cells_in_circle) {
       turn += std::atan2(before.cross(after).norm(), before.dot(after));
       length += after.norm();
     }
-    if (turn > least_turn && length > 0) size = std::min(size, 2 * pi * length / turn / cells_in_circle);
+    if (turn > least_turn && length > point_length)
+      size = std::min(size, 2 * pi * length / turn / cells_in_circle);
   }
   return size;
 }

@@ -3,6 +3,7 @@ function(barywave_embed_templates target)
   set(templates
       coax=coax/coax.toml
       zoned-coax=coax/zoned.toml
+      right-angle-coax=coax/right-angle.toml
       stripline=stripline/stripline.toml
       beveled-stripline=stripline/beveled.toml
       cavity=cavity/cylinder.toml

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "core/vectors.hpp"
+#include "model/outlines.hpp"
+#include "model/sweep_path.hpp"
 
 namespace barywave {
 namespace {
@@ -40,15 +42,61 @@ std::string complaint_about_round_shape(const CaseShape& shape) {
   const double sweep = shape.to_angle - shape.from_angle;
   if (shape.type == ShapeType::sector && (sweep <= 0 || sweep >= 360))
     return "to_angle must be above from_angle, by under 360.";
-  const bool has_axis = !is_flat_type(shape.type) && shape.type != ShapeType::sphere;
+  const bool has_axis =
+      !is_flat_type(shape.type) && shape.type != ShapeType::sphere && shape.type != ShapeType::sweep;
   return has_axis && shape.from == shape.to ? "from and to must differ." : "";
+}
+
+/// For a trace or a polygon whose points are valid.
+std::string complaint_about_slanted_sides(const CaseShape& shape) {
+  if (shape.bevel > 0 && shape.etch_angle != 0) return "it has both a bevel and an etch_angle. Remove one.";
+  const std::string key = shape.bevel > 0 ? "bevel" : "etch_angle";
+  if (shape.thickness == 0) return "its " + key + " needs a thickness. Give one, or remove the " + key + ".";
+  if (shape.type == ShapeType::trace && 2 * shape.bevel >= shape.width)
+    return "its bevel must be under half its width.";
+  const std::vector<Polyline> outlines = slanted_outlines(shape);
+  const Polyline& drawn = outlines[outlines.size() - 2];
+  const Polyline& top = outlines.back();
+  const auto is_finite = [](const Vec3& corner) { return corner.allFinite(); };
+  if (drawn.size() < 3 || !std::ranges::all_of(drawn, is_finite) || crosses_itself(drawn))
+    return "its outline crosses itself. List its points in order, and keep them apart.";
+  // A side that keeps less of its length than this has vanished, but for rounding.
+  constexpr double least_fraction = 1e-6;
+  bool loses_a_side = false;
+  for (std::size_t k = 0; k < drawn.size(); ++k) {
+    const std::size_t next = (k + 1) % drawn.size();
+    const Vec3 side = drawn[next] - drawn[k];
+    loses_a_side = loses_a_side || side.dot(top[next] - top[k]) < least_fraction * side.squaredNorm();
+  }
+  if (loses_a_side || crosses_itself(top))
+    return "its slanted sides meet below its top, or use up a short side. Lower its " + key +
+           (shape.bevel > 0 ? "." : " or its thickness.");
+  return "";
+}
+
+std::string complaint_about_profile(const CaseShape& shape) {
+  if (shape.from == shape.to) return "from and to must differ.";
+  if (shape.type == ShapeType::cone) {
+    const bool has_radius = shape.radius >= 0 && shape.radius + shape.end_radius > 0;
+    return has_radius ? "" : "its radius or its end_radius must be above zero, and neither may be negative.";
+  }
+  const Polyline profile = profile_of(shape);
+  if (std::ranges::any_of(profile, [](const Vec3& corner) { return corner.y() < 0; }))
+    return "its profile has a negative radius. Give the half of the section on one side of the axis.";
+  if (profile.size() < 3)
+    return "its profile needs at least 3 corners. For a full solid, start and end it at radius 0.";
+  if (crosses_itself(profile))
+    return "its profile crosses or touches itself. List the corners in order around the section, and for a "
+           "full solid start and end at radius 0.";
+  return "";
 }
 
 /// The thickness of a metal plate or of the wall of a metal tube; infinity for any other shape.
 double wall_thickness(const CaseShape& shape) {
   if (!shape.metal || shape.count > 1) return infinity;
   if (shape.type == ShapeType::box) return (to_vec(shape.to) - to_vec(shape.from)).cwiseAbs().minCoeff();
-  if (shape.type == ShapeType::tube) return shape.radius - shape.inner_radius;
+  const bool is_bent_tube = shape.type == ShapeType::sweep && shape.inner_radius > 0;
+  if (shape.type == ShapeType::tube || is_bent_tube) return shape.radius - shape.inner_radius;
   if (shape.thickness > 0) return shape.thickness;
   return infinity;
 }
@@ -67,7 +115,7 @@ bool has_file_parts(const std::vector<CaseShape>& shapes) {
 
 bool has_parts_or_tapers(const std::vector<CaseShape>& shapes) {
   return std::ranges::any_of(shapes, [](const CaseShape& shape) {
-    return shape.type > ShapeType::trace || shape.bevel > 0 || shape.etch_angle != 0;
+    return shape.type > ShapeType::trace || has_slanted_sides(shape);
   });
 }
 
@@ -102,8 +150,17 @@ std::string complaint_about_dimensions(const CaseShape& shape) {
                  ? ""
                  : "crop needs two opposite corners of a box, as in [[0, 0, 0], [10, 5, 2]].";
     case ShapeType::polygon:
-    case ShapeType::trace:
-      return complaint_about_points(shape);
+    case ShapeType::trace: {
+      const std::string complaint = complaint_about_points(shape);
+      return complaint.empty() && has_slanted_sides(shape) ? complaint_about_slanted_sides(shape) : complaint;
+    }
+    case ShapeType::cone:
+    case ShapeType::revolution:
+      return complaint_about_profile(shape);
+    case ShapeType::sweep: {
+      const std::string complaint = complaint_about_round_shape(shape);
+      return complaint.empty() ? complaint_about_sweep_path(shape) : complaint;
+    }
     default:
       return complaint_about_round_shape(shape);
   }

@@ -6,6 +6,10 @@
 
 #include "core/constants.hpp"
 #include "core/ids.hpp"
+#include "geometry/shapes/cad_primitives.hpp"
+#include "geometry/shapes/round_solids.hpp"
+#include "geometry/shapes/slanted_strips.hpp"
+#include "model/outlines.hpp"
 #include "model/wires.hpp"
 
 namespace barywave {
@@ -20,37 +24,6 @@ Entity subtract_entity(const Entity& whole, const Entity& hole) {
   std::vector<gmsh::vectorpair> unused;
   occ::cut({whole}, {hole}, remainder, unused);
   return remainder.at(0);
-}
-
-void rotate_entity(const Entity& entity, const Vec3& about, const Vec3& axis, double angle) {
-  if (angle != 0) occ::rotate({entity}, about.x(), about.y(), about.z(), axis.x(), axis.y(), axis.z(), angle);
-}
-
-Entity add_polygon_sheet(const std::vector<Vec3>& corners) {
-  std::vector<int> points;
-  points.reserve(corners.size());
-  for (const Vec3& corner : corners) points.push_back(occ::addPoint(corner.x(), corner.y(), corner.z()));
-  std::vector<int> lines;
-  lines.reserve(corners.size());
-  for (std::size_t k = 0; k < points.size(); ++k)
-    lines.push_back(occ::addLine(points[k], points[(k + 1) % points.size()]));
-  return {2, occ::addPlaneSurface({occ::addCurveLoop(lines)})};
-}
-
-/// The corners of a trace of constant width along a path. Its ends are square, and its bends come to a point.
-std::vector<Vec3> trace_outline(const std::vector<Vec3>& path, const Vec3& normal, double width) {
-  std::vector<Vec3> outline(2 * path.size());
-  const auto left_of_segment = [&](std::size_t k) -> Vec3 {
-    return normal.cross(path[k + 1] - path[k]).normalized();
-  };
-  for (std::size_t k = 0; k < path.size(); ++k) {
-    const Vec3 before = left_of_segment(k == 0 ? 0 : k - 1);
-    const Vec3 after = left_of_segment(std::min(k, path.size() - 2));
-    const Vec3 offset = (before + after) * width / (2 * (1 + before.dot(after)));
-    outline[k] = path[k] - offset;
-    outline[outline.size() - 1 - k] = path[k] + offset;
-  }
-  return outline;
 }
 
 /// A horizontal sector of a disk or a ring. The angles are in radians.
@@ -98,12 +71,6 @@ Entity add_round_sheet(const CaseShape& shape, const Vec3& at, double metres) {
   const Entity ellipse{2, occ::addDisk(at.x(), at.y(), at.z(), major_radius, minor_radius)};
   if (shape.radius_y > shape.radius_x) rotate_entity(ellipse, at, Vec3::UnitZ(), pi / 2);
   return ellipse;
-}
-
-/// Rotates an entity about one of its points.
-void turn_entity(const Entity& entity, const Vec3& about, const Mat3& rotation) {
-  const Eigen::AngleAxisd turn(rotation);
-  rotate_entity(entity, about, turn.axis(), turn.angle());
 }
 
 /// A flat shape: a sheet, or a solid if it has a thickness along its normal.
@@ -168,7 +135,13 @@ Entity add_shape(const CaseShape& shape, const Eigen::Isometry3d& placement, dou
       const Vec3 centre = placement * (to_vec(shape.center) / metres);
       return {3, occ::addSphere(centre.x(), centre.y(), centre.z(), shape.radius / metres)};
     }
+    case ShapeType::cone:
+    case ShapeType::revolution:
+      return add_revolution(shape, placement, metres);
+    case ShapeType::sweep:
+      return add_sweep(shape, placement, metres);
     default:
+      if (has_slanted_sides(shape)) return add_slanted_strip(shape, placement, metres);
       return add_flat_shape(shape, placement, metres);
   }
 }
@@ -186,12 +159,14 @@ Eigen::Isometry3d placement_of(const CaseShape& shape, int copy) {
   return placement;
 }
 
-std::vector<Body> build_shapes(const std::vector<CaseShape>& shapes, double metres, PartLibrary& parts) {
+std::vector<Body> build_shapes(const std::vector<CaseShape>& shapes, double metres, PartLibrary& parts,
+                               const std::optional<Eigen::Isometry3d>& motion) {
   std::vector<Body> bodies;
   for (int index = 0; index < count_of(shapes); ++index) {
     const CaseShape& shape = shapes[index];
     for (int copy = 0; copy < shape.count; ++copy) {
       Eigen::Isometry3d placement = placement_of(shape, copy);
+      if (motion) placement = *motion * placement;
       placement.translation() /= metres;
       Body body{shape.name, {}, shape.metal, shape.subtract_from, index};
       if (shape.type != ShapeType::file) {

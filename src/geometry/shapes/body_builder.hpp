@@ -13,8 +13,10 @@ namespace barywave {
 /// The rotation and translation, in metres, that take a shape as it is given to one of its copies.
 Eigen::Isometry3d placement_of(const CaseShape& shape, int copy);
 
-/// One body for each copy of each shape or of each solid in its file, in the case's order.
-std::vector<Body> build_shapes(const std::vector<CaseShape>& shapes, double metres, PartLibrary& parts);
+/// One body for each copy of each shape or of each solid in its file, in the case's order. They are all
+/// moved by any `motion`, whose translation is in metres.
+std::vector<Body> build_shapes(const std::vector<CaseShape>& shapes, double metres, PartLibrary& parts,
+                               const std::optional<Eigen::Isometry3d>& motion = std::nullopt);
 
 /// The solids are named 1, 2 and so on, in the file's order. A STEP file's solids are in millimetres.
 std::vector<Body> import_solids(const std::filesystem::path& file);

@@ -38,8 +38,21 @@ Entity revolve_to_solid(const Entity& face, const Vec3& about, const Vec3& axis,
   return std::ranges::max(solids);
 }
 
-/// Draws one solid for each line and arc of a sweep. The seams of their round faces continue one another, so
-/// that neighbours have the same edges where they meet.
+/// Seams that are less than this angle apart would leave a short edge between them. It is about one facet.
+constexpr double least_angle_between_seams = 0.2;
+
+/// From the centre of an arc to its start.
+Vec3 outside_of(const SweepPiece& arc) { return (arc.start - arc.centre).normalized(); }
+
+bool is_slightly_off(const Vec3& seam, const Vec3& other) {
+  constexpr double rounding = 1e-9;
+  const double angle = (seam - other).norm();
+  return angle > rounding && angle < least_angle_between_seams;
+}
+
+/// Draws one solid for each line and arc of a sweep. The seams of their round faces continue one another
+/// where they can. OpenCASCADE makes a true torus only with the seam on the outside of the bend, and
+/// otherwise a surface of revolution, which it cannot join to another of the same shape.
 class SweepDrawer {
  public:
   SweepDrawer(const CaseShape& shape, const Eigen::Isometry3d& placement, double metres)
@@ -60,10 +73,13 @@ class SweepDrawer {
     for (std::size_t k = 0; k < pieces_.size(); ++k) {
       const SweepPiece& piece = pieces_[k];
       if (piece.turn > 0) {
+        if (!is_slightly_off(seam, outside_of(piece))) seam = outside_of(piece);
         const Entity section = add_section(piece.start, piece.direction, seam);
         solids.push_back(revolve_to_solid(section, piece.centre, piece.rotation().axis(), piece.turn));
         seam = piece.rotation() * seam;
       } else {
+        const bool leads_to_arc = k + 1 < pieces_.size() && pieces_[k + 1].turn > 0;
+        if (leads_to_arc && is_slightly_off(seam, outside_of(pieces_[k + 1]))) seam = -seam;
         solids.push_back(add_line(k, seam));
         seam = Eigen::Quaterniond::FromTwoVectors(piece.direction, direction_after(k)) * seam;
       }
@@ -81,10 +97,10 @@ class SweepDrawer {
   /// On the outside of the first bend, where OpenCASCADE starts a torus or the ellipse of a mitre anyway.
   Vec3 first_seam() const {
     const SweepPiece& first = pieces_.front();
-    if (first.turn > 0) return (first.start - first.centre).normalized();
+    if (first.turn > 0) return outside_of(first);
     if (pieces_.size() == 1) return first.direction.unitOrthogonal();
     const SweepPiece& second = pieces_[1];
-    if (second.turn > 0) return (second.start - second.centre).normalized();
+    if (second.turn > 0) return outside_of(second);
     return second.direction.cross(first.direction).cross(first.direction).normalized();
   }
 

@@ -11,8 +11,7 @@
 namespace barywave {
 namespace {
 
-/// Twice the usual number of cells in a wavelength takes the reflection of a plain line from -34 dB to -48
-/// dB.
+/// Twice the usual cells in a wavelength take the reflection of a plain line from -34 dB to -48 dB.
 constexpr double strip_wavelength_refinement = 2;
 /// The cells at a strip are as small as if its gap were at most this fraction of its width, since the fields
 /// of its two edges interact however far away the walls are.

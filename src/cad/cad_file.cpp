@@ -7,9 +7,13 @@
 #include <BRepCheck_Analyzer.hxx>
 #include <BRepGProp.hxx>
 #include <BRepPrimAPI_MakeBox.hxx>
+#include <BRep_Builder.hxx>
+#include <BRep_Tool.hxx>
 #include <Bnd_Box.hxx>
 #include <GProp_GProps.hxx>
+#include <Geom_RectangularTrimmedSurface.hxx>
 #include <ShapeUpgrade_UnifySameDomain.hxx>
+#include <TopoDS.hxx>
 
 #include "cad/brep_reader.hpp"
 #include "cad/occt.hpp"
@@ -25,6 +29,33 @@ namespace {
 /// A Boolean operation on faces that only touch is fragile, so a crop this close to the solid's own box, as
 /// a fraction of its size, cuts nothing.
 constexpr double crop_round_off = 1e-7;
+
+/// Healing wraps the surfaces to which it adds seams, and Gmsh then no longer knows a cylinder for one.
+void unwrap_surfaces(const TopoDS_Shape& solid) {
+  const BRep_Builder builder;
+  for (const TopoDS_Shape& shape : subshapes(solid, TopAbs_FACE)) {
+    const TopoDS_Face face = TopoDS::Face(shape.Oriented(TopAbs_FORWARD));
+    TopLoc_Location location;
+    const auto wrapper = Handle(Geom_RectangularTrimmedSurface)::DownCast(BRep_Tool::Surface(face, location));
+    if (wrapper.IsNull()) continue;
+    const Handle(Geom_Surface) basis = wrapper->BasisSurface();
+    for (const TopoDS_Shape& side : subshapes(face, TopAbs_EDGE)) {
+      const TopoDS_Edge edge = TopoDS::Edge(side.Oriented(TopAbs_FORWARD));
+      double first = 0;
+      double last = 0;
+      const Handle(Geom2d_Curve) curve = BRep_Tool::CurveOnSurface(edge, face, first, last);
+      if (BRep_Tool::IsClosed(edge, face)) {
+        const Handle(Geom2d_Curve) other =
+            BRep_Tool::CurveOnSurface(TopoDS::Edge(edge.Reversed()), face, first, last);
+        builder.UpdateEdge(edge, curve, other, basis, location, 0);
+      } else {
+        builder.UpdateEdge(edge, curve, basis, location, 0);
+      }
+      builder.Range(edge, basis, location, first, last);
+    }
+    builder.UpdateFace(face, basis, location, BRep_Tool::Tolerance(face));
+  }
+}
 
 std::vector<TopoDS_Shape> pieces_within(const TopoDS_Shape& solid, const Box& crop) {
   const Box box = box_of_solid(solid);
@@ -100,6 +131,7 @@ std::vector<SharedShape> placed_copy(const TopoDS_Shape& solid, const Eigen::Iso
                      m(2, 2), m(2, 3));
     // Gmsh takes shapes that share their data for one entity, so the geometry is copied.
     const TopoDS_Shape moved = BRepBuilderAPI_Transform(solid, motion, true).Shape();
+    unwrap_surfaces(moved);
     for (const TopoDS_Shape& piece : crop ? pieces_within(moved, *crop) : std::vector{moved})
       pieces.push_back(std::make_shared<TopoDS_Shape>(piece));
   });

@@ -424,7 +424,7 @@ class CurvedPatchFinder {
     std::vector<int>& facets = accepted_[other].facets;
     const auto lies_on_patch = [&](int f) {
       return patch.surface.largest_distance(facets_[f].points) <= tolerance_ &&
-             (accepted_[other].surface.kind == patch.surface.kind || sag_of(f, patch.surface) <= 2 * sag);
+             sag_of(f, patch.surface) <= 2 * std::max(sag, sag_of(f, accepted_[other].surface));
     };
     if (!std::ranges::all_of(facets, lies_on_patch)) return false;
     for (const int f : facets) owners_[f] = index;

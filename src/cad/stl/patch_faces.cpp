@@ -1,5 +1,6 @@
 #include "cad/stl/patch_faces.hpp"
 
+#include <BRepBuilderAPI_Copy.hxx>
 #include <BRepBuilderAPI_MakeFace.hxx>
 #include <BRepGProp.hxx>
 #include <BRepLib.hxx>
@@ -15,8 +16,11 @@
 #include <Geom_Plane.hxx>
 #include <Geom_SphericalSurface.hxx>
 #include <Geom_ToroidalSurface.hxx>
+#include <ShapeAnalysis_Edge.hxx>
+#include <ShapeFix_Edge.hxx>
 #include <ShapeFix_Face.hxx>
 #include <ShapeFix_Shape.hxx>
+#include <ShapeFix_ShapeTolerance.hxx>
 #include <ShapeFix_Shell.hxx>
 #include <ShapeFix_Solid.hxx>
 #include <ShapeFix_Wire.hxx>
@@ -319,6 +323,25 @@ TopoDS_Shape completed_solid(const TopoDS_Solid& solid, double tolerance) {
   return fixer.Shape();
 }
 
+/// A copy whose tolerances are the true gaps. Healing leaves them far larger, and they widen bounding boxes
+/// and blur Boolean operations.
+TopoDS_Shape with_least_tolerances(const TopoDS_Shape& solid) {
+  constexpr double margin = 1.5;  // for the gaps between the points that are sampled
+  TopoDS_Shape copy = BRepBuilderAPI_Copy(solid).Shape();
+  ShapeFix_ShapeTolerance().SetTolerance(copy, Precision::Confusion());
+  for (const TopoDS_Shape& face : subshapes(copy, TopAbs_FACE)) {
+    for (const TopoDS_Shape& shape : subshapes(face, TopAbs_EDGE)) {
+      const TopoDS_Edge& edge = TopoDS::Edge(shape);
+      double gap = 0;
+      ShapeAnalysis_Edge().CheckSameParameter(edge, TopoDS::Face(face), gap, 101);
+      BRep_Builder().UpdateEdge(edge, margin * gap);
+      ShapeFix_Edge().FixVertexTolerance(edge, TopoDS::Face(face));
+    }
+  }
+  BRepLib::UpdateTolerances(copy);
+  return copy;
+}
+
 /// Whether the solid is the triangles, with the thin caps between them and their surfaces added.
 bool matches_patches(const TopoDS_Shape& solid, const Shell& shell, const std::vector<Patch>& patches,
                      double tolerance) {
@@ -352,9 +375,10 @@ std::optional<TopoDS_Shape> solid_of_patches(const Shell& shell, const std::vect
     const TopoDS_Shape fixed =
         completed_solid(FaceBuilder(shell, patches, tolerance, rounding).build(), tolerance);
     const std::vector<TopoDS_Shape> solids = subshapes(fixed, TopAbs_SOLID);
-    if (solids.size() == 1 && is_valid_solid(solids[0]) &&
-        matches_patches(solids[0], shell, patches, tolerance))
-      return solids[0];
+    if (solids.size() != 1 || !matches_patches(solids[0], shell, patches, tolerance)) return std::nullopt;
+    for (const TopoDS_Shape& solid : {with_least_tolerances(solids[0]), solids[0]}) {
+      if (is_valid_solid(solid)) return solid;
+    }
   } catch (const Standard_Failure&) {
     return std::nullopt;
   }

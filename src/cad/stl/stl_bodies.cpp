@@ -170,13 +170,13 @@ class BodyFinder {
     std::ranges::stable_sort(order, std::greater(), [&](int k) { return std::abs(shells_[k].volume); });
     for (std::size_t rank = 0; rank < order.size(); ++rank) {
       FoundShell& found = shells_[order[rank]];
-      if (found.volume > 0) continue;
       for (std::size_t larger = rank; larger-- > 0;) {
         const FoundShell& around = shells_[order[larger]];
         if (!lies_inside(found, around)) continue;
-        if (around.cavity_of < 0) found.cavity_of = order[larger];
+        if (around.cavity_of < 0) (found.volume < 0 ? found.cavity_of : found.lies_in) = order[larger];
         break;
       }
+      if (found.volume > 0) continue;
       found.shell.turn_inside_out();
       if (found.cavity_of < 0) result_.turned += found.shell.triangle_count();
     }
@@ -186,7 +186,12 @@ class BodyFinder {
       if (found.cavity_of < 0) bodies[k].name = found.name;
       bodies[found.cavity_of < 0 ? k : found.cavity_of].shells.push_back(std::move(found.shell));
     }
-    for (auto& [k, body] : bodies) result_.bodies.push_back(std::move(body));
+    for (auto& [k, body] : bodies) {
+      const int around = shells_[k].lies_in;
+      if (around >= 0 && shells_[around].name == body.name)
+        body.lies_in = static_cast<int>(std::distance(bodies.begin(), bodies.find(around)));
+      result_.bodies.push_back(std::move(body));
+    }
     return std::move(result_);
   }
 
@@ -197,6 +202,7 @@ class BodyFinder {
     double volume;  ///< as the file has it: negative if the triangles face inwards
     Box box;
     int cavity_of = -1;
+    int lies_in = -1;
   };
 
   std::string place(const Vec3& point) const { return unit_.text(Vec3(point * unit_.metres)); }

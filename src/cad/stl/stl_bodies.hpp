@@ -9,7 +9,8 @@ namespace barywave {
 
 struct StlBody {
   std::string name;
-  std::vector<Shell> shells;  ///< the outer one, and then its cavities
+  std::vector<Shell> shells;  ///< the outer one, and then its cavities, all facing outwards
+  int lies_in = -1;  ///< the index of a body of the same name in whose material it lies wholly, if any
 };
 
 struct StlBodies {

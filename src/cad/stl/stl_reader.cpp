@@ -2,11 +2,9 @@
 
 #include <BRep_Builder.hxx>
 #include <TopoDS_Solid.hxx>
-#include <set>
 
 #include "cad/occt.hpp"
-#include "cad/stl/patch_faces.hpp"
-#include "cad/stl/snapping.hpp"
+#include "cad/stl/shell_solid.hpp"
 #include "cad/stl/stl_bodies.hpp"
 #include "core/errors.hpp"
 #include "core/files.hpp"
@@ -14,70 +12,9 @@
 namespace barywave {
 namespace {
 
-/// How far corners may lie from their surfaces, in roundings. The second try is for exporters whose edges are
-/// only approximate, and for parts that were moved nearer to the origin after they had been rounded.
-constexpr std::array fit_roundings = {4.0, 40.0};
-
-/// A shell with more flat patches than this that join others smoothly is taken to have free-form surfaces.
-constexpr int most_smooth_flats = 48;
-
-struct RecoveredShell {
-  TopoDS_Shape solid;
-  std::array<int, 5> face_counts{};  ///< by SurfaceKind
-  double largest_move = 0;           ///< of the surface, from the triangles
-  int smooth_flats = 0;
-  bool is_faceted = false;
-};
-
-/// The number of flat patches that meet another at less than the sharp angle.
-int count_smooth_flats(const Shell& shell, const std::vector<Patch>& patches, double sharp_angle) {
-  const std::vector<int> patch_of = patch_of_triangles(shell, patches);
-  std::set<int> smooth;
-  for (int side = 0; side < shell.side_count(); ++side) {
-    const AnalyticSurface& own = patches[patch_of[side / 3]].surface;
-    const AnalyticSurface& other = patches[patch_of[shell.twins[side] / 3]].surface;
-    if (&own == &other || own.kind != SurfaceKind::plane) continue;
-    const bool is_left_over = patches[patch_of[side / 3]].triangles.size() == 1;
-    if (other.kind != SurfaceKind::plane && !is_left_over) continue;
-    if (angle_between_vectors(own.axis, shell.area_vector(shell.twins[side] / 3)) <= sharp_angle)
-      smooth.insert(patch_of[side / 3]);
-  }
-  return static_cast<int>(smooth.size());
-}
-
-std::optional<RecoveredShell> analytic_shell(const Shell& shell, double rounding, double sharp_angle) {
-  std::optional<RecoveredShell> best;
-  for (const double roundings : fit_roundings) {
-    const double tolerance = roundings * rounding;
-    // A looser fit must not swallow a thin part's thickness.
-    if (roundings > fit_roundings[0] && tolerance > 0.01 * shell.volume() / shell.area()) break;
-    std::vector<Patch> patches =
-        with_curved_patches(shell, flat_patches(shell, tolerance), tolerance, sharp_angle);
-    RecoveredShell result;
-    result.smooth_flats = count_smooth_flats(shell, patches, sharp_angle);
-    if (result.smooth_flats > (best ? best->smooth_flats / 2 : most_smooth_flats)) continue;
-    snap_surfaces(shell, rounding, patches);
-    const std::optional<TopoDS_Shape> solid = solid_of_patches(shell, patches, tolerance, rounding);
-    if (!solid) continue;
-    result.solid = *solid;
-    for (const Patch& patch : patches) {
-      ++result.face_counts[static_cast<int>(patch.surface.kind)];
-      for (const int t : patch.triangles)
-        result.largest_move = std::max(result.largest_move, triangle_sag(shell, t, patch.surface));
-    }
-    best = result;
-    if (result.smooth_flats == 0) break;
-  }
-  return best;
-}
-
-std::optional<RecoveredShell> faceted_shell(const Shell& shell, double rounding) {
-  const double tolerance = fit_roundings[0] * rounding;
-  const std::optional<TopoDS_Shape> solid =
-      solid_of_patches(shell, flat_patches(shell, tolerance), tolerance, 0);
-  if (!solid) return std::nullopt;
-  return RecoveredShell{.solid = *solid, .is_faceted = true};
-}
+/// Fewer flat faces that meet smoothly are chamfers and the like, and more are facets of a curved surface.
+constexpr int fewest_facets = 8;
+constexpr double notable_volume_change = 0.01;
 
 std::string counted(int count, const char* one, const char* several) {
   return fmt::format("{} {}", count, count == 1 ? one : several);
@@ -97,61 +34,121 @@ std::string surfaces_text(const std::array<int, 5>& counts) {
   return text;
 }
 
+/// Makes the solids of a file's bodies, and says what became of their triangles.
+class StlConverter {
+ public:
+  StlConverter(const std::filesystem::path& path, const CadSettings& settings, double rounding)
+      : path_(path), settings_(settings), rounding_(rounding) {}
+
+  void add_body(const StlBody& body) {
+    const std::string title = fmt::format("solid {}", file_.solids.size() + 1);
+    CadSolid result{.shape = nullptr, .name = body.name, .is_checked = true};
+    if (!body.name.empty()) result.names = {body.name};
+    TopoDS_Solid solid;
+    BRep_Builder().MakeSolid(solid);
+    for (const Shell& shell : body.shells) {
+      const std::optional<ShellSolid> made = solid_of_shell(shell, rounding_, settings_);
+      if (!made) {
+        bad_input(
+            "{}: no valid solid can be made of the surface through {}. Simplify the part, or export it as "
+            "STEP.",
+            path_.string(), settings_.unit.text(Vec3(shell.points.front() * settings_.unit.metres)));
+      }
+      const bool is_cavity = &shell != &body.shells.front();
+      const TopoDS_Shape faces = subshapes(made->solid, TopAbs_SHELL).front();
+      BRep_Builder().Add(solid, is_cavity ? faces.Reversed() : faces);
+      const bool is_analytic = made->method == ShellSolid::Method::analytic;
+      result.is_faceted = result.is_faceted || !is_analytic || made->smooth_flats >= fewest_facets;
+      const std::string subject = is_cavity ? "a cavity of " + title : title;
+      if (is_analytic) {
+        report_analytic(shell, *made, subject);
+      } else {
+        report_faceted(shell, *made, subject);
+      }
+    }
+    if (body.lies_in >= 0) {
+      file_.warnings.push_back(
+          fmt::format("{} lies inside solid {} and faces outwards, so it is not taken for a cavity. If it is "
+                      "one, choose it in a "
+                      "later shape with `solids`.",
+                      title, body.lies_in + 1));
+    }
+    result.shape = std::make_shared<TopoDS_Shape>(solid);
+    file_.solids.push_back(result);
+  }
+
+  CadFile finish(const StlBodies& found) {
+    if (analytic_triangles_ > 0) {
+      std::string note =
+          fmt::format("{} triangles became {}", analytic_triangles_, surfaces_text(face_counts_));
+      if (largest_move_ > 10 * rounding_)
+        note +=
+            fmt::format(", which moved the surface by up to {:.2g} {}", largest_move_, settings_.unit.name);
+      file_.notes.insert(file_.notes.begin(), note + ".");
+    }
+    if (found.dropped > 0) {
+      file_.notes.push_back(fmt::format("left out {}, repeated or without area.",
+                                        counted(found.dropped, "triangle", "triangles")));
+    }
+    if (found.turned > 0) {
+      file_.notes.push_back(
+          fmt::format("turned over {} that faced inwards.", counted(found.turned, "triangle", "triangles")));
+    }
+    return file_;
+  }
+
+ private:
+  void report_analytic(const Shell& shell, const ShellSolid& made, const std::string& subject) {
+    analytic_triangles_ += shell.triangle_count();
+    for (std::size_t k = 0; k < face_counts_.size(); ++k) face_counts_[k] += made.face_counts[k];
+    largest_move_ = std::max(largest_move_, made.largest_move);
+    if (made.smooth_flats < fewest_facets) return;
+    file_.notes.push_back(fmt::format(
+        "{} keeps {} flat faces that meet at less than `sharp_angle`, since no curved surface fits them.",
+        subject, made.smooth_flats));
+  }
+
+  void report_faceted(const Shell& shell, const ShellSolid& made, const std::string& subject) {
+    const std::string cause = subject + " is not made of planes, cylinders, cones, spheres and tori alone";
+    if (made.method == ShellSolid::Method::as_given) {
+      file_.warnings.push_back(
+          fmt::format("{}, and could not be remeshed. Its {} facets are kept, and thin ones shorten the time "
+                      "step. Export it as STEP.",
+                      cause, made.face_counts[0]));
+      return;
+    }
+    const double change = volume_of_solid(made.solid) / shell.volume() - 1;
+    const std::string message = fmt::format(
+        "{}. Its {} triangles were remeshed into {} flat faces, which changed its volume by {:+.2f} %.",
+        cause, shell.triangle_count(), made.face_counts[0], 100 * change);
+    if (std::abs(change) > notable_volume_change) {
+      file_.warnings.push_back(message + " Raise mesh.cells_in_circle, or export it as STEP.");
+    } else {
+      file_.notes.push_back(message);
+    }
+  }
+
+  const std::filesystem::path& path_;
+  const CadSettings& settings_;
+  double rounding_;
+  CadFile file_;
+  int analytic_triangles_ = 0;
+  std::array<int, 5> face_counts_{};
+  double largest_move_ = 0;
+};
+
 }  // namespace
 
 CadFile read_stl(const std::filesystem::path& path, const CadSettings& settings) {
-  if (std::filesystem::file_size(path) > most_stl_bytes)
+  if (std::filesystem::file_size(path) > most_stl_bytes) {
     bad_input("{}: it is over {} MB. Export it more coarsely, or as STEP.", path.string(),
               most_stl_bytes / 1'000'000);
+  }
   const StlFile stl = parse_stl(read_bytes(path, most_stl_bytes), path.string());
   const StlBodies found = find_stl_bodies(stl, path.string(), settings.unit);
-  const double sharp_angle = settings.sharp_angle * pi / 180;
-  const LengthUnit& unit = settings.unit;
-
-  CadFile file;
-  RecoveredShell total;
-  int analytic_triangles = 0;
-  for (const StlBody& body : found.bodies) {
-    TopoDS_Solid solid;
-    BRep_Builder().MakeSolid(solid);
-    bool is_faceted = false;
-    for (const Shell& shell : body.shells) {
-      std::optional<RecoveredShell> recovered = analytic_shell(shell, stl.rounding, sharp_angle);
-      if (!recovered) recovered = faceted_shell(shell, stl.rounding);
-      if (!recovered) {
-        bad_input("{}: no valid solid can be made of the surface through {}. Export the part as STEP.",
-                  path.string(), unit.text(Vec3(shell.points.front() * unit.metres)));
-      }
-      const TopoDS_Shape faces = subshapes(recovered->solid, TopAbs_SHELL).front();
-      BRep_Builder().Add(solid, &shell == &body.shells.front() ? faces : faces.Reversed());
-      is_faceted = is_faceted || recovered->is_faceted;
-      if (recovered->is_faceted) continue;
-      analytic_triangles += shell.triangle_count();
-      for (std::size_t k = 0; k < total.face_counts.size(); ++k)
-        total.face_counts[k] += recovered->face_counts[k];
-      total.largest_move = std::max(total.largest_move, recovered->largest_move);
-    }
-    CadSolid result{.shape = std::make_shared<TopoDS_Shape>(solid),
-                    .name = body.name,
-                    .is_faceted = is_faceted,
-                    .is_checked = true};
-    if (!body.name.empty()) result.names = {body.name};
-    file.solids.push_back(result);
-  }
-  if (analytic_triangles > 0) {
-    std::string note =
-        fmt::format("{} triangles became {}", analytic_triangles, surfaces_text(total.face_counts));
-    if (total.largest_move > fit_roundings[0] * stl.rounding)
-      note += fmt::format(", which moved the surface by up to {:.2g} {}", total.largest_move, unit.name);
-    file.notes.insert(file.notes.begin(), note + ".");
-  }
-  if (found.dropped > 0)
-    file.notes.push_back(fmt::format("left out {}, repeated or without area.",
-                                     counted(found.dropped, "triangle", "triangles")));
-  if (found.turned > 0)
-    file.notes.push_back(
-        fmt::format("turned over {} that faced inwards.", counted(found.turned, "triangle", "triangles")));
-  return file;
+  StlConverter converter(path, settings, stl.rounding);
+  for (const StlBody& body : found.bodies) converter.add_body(body);
+  return converter.finish(found);
 }
 
 }  // namespace barywave

@@ -140,13 +140,18 @@ WeldedTriangles weld_triangles(const std::vector<std::array<Vec3, 3>>& triangles
   open = open_sides_of(surface);
   if (open.empty()) return result;
 
-  join_near_points(surface, open, tolerance);
-  result.dropped += drop_flat_triangles(surface, least_height);
-  result.dropped += drop_repeated_triangles(surface, open_sides_of(surface));
-  open = open_sides_of(surface);
-  for (int side = 0; side < 3 && !open.empty(); ++side) {
-    split_at_junctions(surface, open, tolerance);
+  // Exporters that mesh each face by itself leave gaps as wide as the model's own tolerance.
+  constexpr double widest_gap = 1e-5;  // of the size
+  for (const double gap : {tolerance, std::max(tolerance, widest_gap * surface.box().diagonal().norm())}) {
+    join_near_points(surface, open, gap);
+    result.dropped += drop_flat_triangles(surface, least_height);
+    result.dropped += drop_repeated_triangles(surface, open_sides_of(surface));
     open = open_sides_of(surface);
+    for (int side = 0; side < 3 && !open.empty(); ++side) {
+      split_at_junctions(surface, open, gap);
+      open = open_sides_of(surface);
+    }
+    if (open.empty()) break;
   }
   return result;
 }

@@ -12,8 +12,8 @@ struct WeldedTriangles {
   std::vector<int> open_sides{};
 };
 
-/// Equal corners become one point. Where that leaves the surface open, corners within `tolerance` are joined
-/// too, and sides are split at the corners that lie on them.
+/// Equal corners become one point. Where that leaves the surface open, corners within about `tolerance` are
+/// joined too, and sides are split at the corners that lie on them.
 WeldedTriangles weld_triangles(const std::vector<std::array<Vec3, 3>>& triangles, double tolerance);
 
 /// For each edge, the sides that lie on it.

@@ -1,5 +1,6 @@
 #include "cad/stl/patch_faces.hpp"
 
+#include <BRepAdaptor_Curve.hxx>
 #include <BRepBuilderAPI_Copy.hxx>
 #include <BRepBuilderAPI_MakeFace.hxx>
 #include <BRepGProp.hxx>
@@ -332,8 +333,9 @@ TopoDS_Shape with_least_tolerances(const TopoDS_Shape& solid) {
   for (const TopoDS_Shape& face : subshapes(copy, TopAbs_FACE)) {
     for (const TopoDS_Shape& shape : subshapes(face, TopAbs_EDGE)) {
       const TopoDS_Edge& edge = TopoDS::Edge(shape);
+      const int samples = BRepAdaptor_Curve(edge).GetType() == GeomAbs_Line ? 3 : 101;
       double gap = 0;
-      ShapeAnalysis_Edge().CheckSameParameter(edge, TopoDS::Face(face), gap, 101);
+      ShapeAnalysis_Edge().CheckSameParameter(edge, TopoDS::Face(face), gap, samples);
       BRep_Builder().UpdateEdge(edge, margin * gap);
       ShapeFix_Edge().FixVertexTolerance(edge, TopoDS::Face(face));
     }
@@ -372,9 +374,11 @@ bool matches_patches(const TopoDS_Shape& solid, const Shell& shell, const std::v
 std::optional<TopoDS_Shape> solid_of_patches(const Shell& shell, const std::vector<Patch>& patches,
                                              double tolerance, double rounding) {
   try {
-    const TopoDS_Shape fixed =
-        completed_solid(FaceBuilder(shell, patches, tolerance, rounding).build(), tolerance);
-    const std::vector<TopoDS_Shape> solids = subshapes(fixed, TopAbs_SOLID);
+    const TopoDS_Solid built = FaceBuilder(shell, patches, tolerance, rounding).build();
+    const bool is_polyhedron = std::ranges::all_of(
+        patches, [](const Patch& patch) { return patch.surface.kind == SurfaceKind::plane; });
+    const std::vector<TopoDS_Shape> solids =
+        subshapes(is_polyhedron ? TopoDS_Shape(built) : completed_solid(built, tolerance), TopAbs_SOLID);
     if (solids.size() != 1 || !matches_patches(solids[0], shell, patches, tolerance)) return std::nullopt;
     for (const TopoDS_Shape& solid : {with_least_tolerances(solids[0]), solids[0]}) {
       if (is_valid_solid(solid)) return solid;

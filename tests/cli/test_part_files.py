@@ -1,148 +1,179 @@
-"""Parts from Touchstone files, across a parallel-plate line, where S21 = 2 Z / (2 Z + Z0)."""
+"""Parts from STEP, BREP and STL files, judged by the volumes and boxes that `check` lists."""
+import math
 import re
+import struct
+import subprocess
 
 import numpy as np
 import pytest
-from conftest import barywave, on_both_engines, solve, write_case
-from test_checkpoints import arrays, start, wait_for_checkpoint
-from test_circuits import Z0, delay, plates, window
+from conftest import barywave, shape, write_case
 
-F = np.geomspace(1e7, 1.2e10, 301)
-
-
-def inductor(f):
-    """A wound chip with skin loss, which resonates at 5 GHz."""
-    s = 2j * np.pi * f
-    return 1 / (1 / (0.1 + 2e-5 * np.sqrt(s) + 10e-9 * s) + 1e-13 * s)
+UNION = "BooleanUnion{Volume{1}; Delete;}{Volume{2}; Delete;}"
+CAN = "Cylinder(1) = {0, 0, 0, 0, 0, 3, 2};"
 
 
-def capacitor(f):
-    """A ceramic chip with dielectric loss, ESR and ESL, and a parallel resonance above its series one."""
-    s = 2j * np.pi * f
-    return 1 / (5e-12 * s * (s / 6e9) ** -0.006) + 0.2 + 2e-6 * np.sqrt(s) + 4e-10 * s + 1 / (1 / 150 + 1e10 / s + 5e-12 * s)
+def check(folder, file, status=0, units="mm", **more):
+    """What `check` prints for a case that reads the file, and meshes its solids as the air."""
+    part = {"name": "part", "type": "file", "file": file, **more}
+    case = write_case(folder, units=units, shapes=[part], frequency={"max": 1e9}, resonances={},
+                      mesh={"cells_in_circle": 12, "cells_in_gap": 1})
+    done = barywave("check", case, status=status)
+    return done.stdout + done.stderr
 
 
-def shorted_line(f):
-    """It has twelve resonances in the band."""
-    s = 2j * np.pi * f
-    return 50 * np.tanh(3e-10 * s + 4e-7 * np.sqrt(s))
+def listed(folder, file, **keys):
+    """The same for a case in which a later box covers the solids, so that there is little to mesh."""
+    part = {"name": "part", "type": "file", "file": file, "solids": [1], **keys}
+    case = write_case(folder, shapes=[part, shape("air", "box", [-20] * 3, [20] * 3)], frequency={"max": 1e9}, resonances={},
+                      mesh={"cells_in_circle": 12, "cells_in_gap": 1})
+    done = barywave("check", case)
+    return done.stdout + done.stderr
 
 
-def reflection(z, reference=50):
-    return (z - reference) / (z + reference)
+def volumes(text):
+    return [float(number) for number in re.findall(r"solid \d+.*?: (\S+) \w+\^3", text)]
 
 
-def table(f, *columns, pair=lambda value: (value.real, value.imag)):
-    rows = np.column_stack([f, *(part for column in columns for part in pair(column))])
-    return "".join(" ".join(f"{number:.10e}" for number in row) + "\n" for row in rows)
+def export(folder, file, script):
+    options = "Mesh.Binary = 1; Mesh.StlAngularDeflection = 0.5; Mesh.StlLinearDeflection = 0.05;"
+    (folder / "make.geo").write_text(f'SetFactory("OpenCASCADE"); {script} {options} Save "{file}";\n')
+    subprocess.run(["gmsh", "make.geo", "-parse_and_exit"], cwd=folder, capture_output=True, check=True)
+    return folder / file
 
 
-def polar(value):
-    return np.abs(value), np.angle(value, deg=True)
+def turned(profile, sides):
+    """The triangles of a polygon of (radius, height), from the bottom up, turned about the z axis."""
+    def at(corner, k):
+        angle = 2 * math.pi * (k % sides) / sides
+        return corner[0] * math.cos(angle), corner[0] * math.sin(angle), corner[1]
+    return np.array([triangle for a, b in zip(profile, profile[1:]) for k in range(sides)
+                     for triangle in ([at(a, k), at(a, k + 1), at(b, k + 1)], [at(a, k), at(b, k + 1), at(b, k)])])
 
 
-def decibels(value):
-    return 20 * np.log10(np.abs(value)), np.angle(value, deg=True)
+def prism(outline, height):
+    middle = np.mean(outline, axis=0)
+    return np.array([triangle for a, b in zip(outline, outline[1:] + outline[:1]) for triangle in (
+        [(*a, 0), (*b, 0), (*b, height)], [(*a, 0), (*b, height), (*a, height)],
+        [(*middle, 0), (*b, 0), (*a, 0)], [(*middle, height), (*a, height), (*b, height)])])
 
 
-def in_series(z, first=50, second=50):
-    total = z + first + second
-    through = 2 * np.sqrt(first * second) / total
-    return 1 - 2 * first / total, through, through, 1 - 2 * second / total
+CUBE = prism([(0, 0), (1, 0), (1, 1), (0, 1)], 1)
 
 
-def line_with(folder, name, text):
-    (folder / name).write_bytes(text if isinstance(text, bytes) else text.encode())
-    return plates(window(), lumped=[{"surface": "window", "direction": [0, 0, 1], "file": name}])
+def binary(triangles):
+    records = b"".join(struct.pack("<12fH", 0, 0, 0, *np.ravel(triangle), 0) for triangle in triangles)
+    return b"solid, but binary".ljust(80) + struct.pack("<I", len(triangles)) + records
 
 
-def error_of_s21(r, impedance):
-    z = impedance(r.f[1:])
-    return np.abs(r.s[1:, 1, 0] - delay(r.f[1:], 12) * 2 * z / (2 * z + Z0)).max()
+def text(triangles, name=""):
+    facets = "".join("facet normal 0 0 0\nouter loop\n" + "".join(f"vertex {x:g} {y:g} {z:g}\n" for x, y, z in triangle)
+                     + "endloop\nendfacet\n" for triangle in triangles)
+    return f"solid {name}\n{facets}endsolid {name}\n"
 
 
-OPTIONS = "# Hz S RI R 50\n"
-Z = inductor(F)
-ONE_PORT = OPTIONS + table(F, reflection(Z))
+def write_stl(folder, contents):
+    (folder / "a.stl").write_bytes(contents.encode() if isinstance(contents, str) else contents)
+    return "a.stl"
 
 
-@on_both_engines
-@pytest.mark.parametrize("impedance", [inductor, capacitor, shorted_line])
-def test_real_parts(tmp_path, engine, impedance):
-    r = solve(tmp_path, engine, **line_with(tmp_path, "part.s2p", OPTIONS + table(F, *in_series(impedance(F)))))
-    assert error_of_s21(r, impedance) < 0.005
-    note = next(note for note in r.summary["notes"] if "in series" in note)
-    assert float(re.search(r"within (\S+) %", note)[1]) < 0.5
+def test_step_states_its_unit_and_brep_does_not(tmp_path):
+    step = export(tmp_path, "a.step", CAN)
+    step.write_text(step.read_text().replace(".MILLI.", ".CENTI."))
+    assert "x -20 to 20, y -20 to 20, z 0 to 30 mm" in check(tmp_path, "a.step")
+    export(tmp_path, "a.brep", CAN)
+    assert "x -2 to 2, y -2 to 2, z 0 to 3 cm" in check(tmp_path, "a.brep", units="cm")
 
 
-def test_noisy_data_give_a_passive_part(tmp_path):
-    noise = 1e-3 * np.random.default_rng(1).normal(size=(len(F), 2)) @ [1, 1j]
-    r = solve(tmp_path, "yee", **line_with(tmp_path, "part.s1p", OPTIONS + table(F, reflection(Z) + noise)))
-    assert error_of_s21(r, inductor) < 0.007
-    assert np.linalg.svd(r.s[1:], compute_uv=False).max() < 1.001
+def test_names_in_a_step_assembly(tmp_path):
+    step = export(tmp_path, "a.step", "Box(1) = {0, 0, 0, 1, 2, 3}; Box(2) = {5, 0, 0, 2, 2, 2};")
+    names = iter(["plug", "pin", r"Geh\X2\00E4\X0\use"])
+    step.write_text(re.sub(r"PRODUCT\(\s*'[^']*',\s*'[^']*'", lambda _: "PRODUCT('id','" + next(names) + "'", step.read_text()))
+    output = check(tmp_path, "a.step", solids=["Gehäuse"])
+    assert "solid 1 'pin': 6 mm^3" in output and "solid 2 'Gehäuse': 8 mm^3, x 5 to 7" in output
+    assert "Did you mean 'pin'?" in check(tmp_path, "a.step", status=2, solids=["pim"])
+    assert "from 1 to 2" in check(tmp_path, "a.step", status=2, solids=[3])
+    assert "lie at x 0 to 7" in check(tmp_path, "a.step", status=2, solids=["plug"], crop=[[8, 0, 0], [9, 1, 1]])
 
 
-def version_2(options, keywords, data):
-    return f"[Version] 2.0\n{options}\n{keywords}\n[Number of Frequencies] {len(F)}\n[Network Data]\n{data}[End]\n"
+@pytest.mark.parametrize("file", ["a.step", "a.brep"])
+def test_surfaces_are_sewn_if_they_close(tmp_path, file):
+    faces = "Box(1) = {0, 0, 0, 1, 2, 3}; Delete { Volume{1}; }"
+    export(tmp_path, file, faces)
+    assert volumes(check(tmp_path, file)) == [6]
+    path = export(tmp_path, file, faces + "Delete { Surface{6}; }")
+    assert re.search(r"open at \(.*, 3\) mm", check(tmp_path, file, status=2))
+    path.write_bytes(path.read_bytes()[:1500])
+    assert "damaged" in check(tmp_path, file, status=2)
 
 
-SPELLINGS = {
-    "decibels.S1P": ("! 25 \N{DEGREE SIGN}C\n#mhz db s r 75\n" + table(F / 1e6, reflection(Z, 75), pair=decibels)).encode("utf-16"),
-    "defaults.txt": "#\r\n" + table(F / 1e9, reflection(Z), pair=polar).replace("\n", " ! remark\r\n").replace(" ", "\t"),
-    "impedance.s1p": "# kHz Z RI R 20\n" + table(F / 1e3, Z / 20),
-    "admittance.s2p": "# Hz Y RI R 50\n" + table(F, 50 / Z, -50 / Z, -50 / Z, 50 / Z) + "1e9 1.2 0.3 40 0.2\n",
-    "hybrid.s2p": "# Hz H RI R 1\n" + table(F, Z, -1 + 0 * Z, 1 + 0 * Z, 0 * Z),
-    "shunt.ts": version_2("# Hz Z RI R 50", "[Number of Ports] 2\n[Matrix Format] Upper", table(F, Z, Z, Z)),
-    "references.ts": version_2("# Hz S RI", "[Number of Ports] 2\n[Reference] 20\n75\n[Matrix Format] Lower",
-                               table(F, *in_series(Z, 20, 75)[:2], in_series(Z, 20, 75)[3])),
-    "comments.s1p": "# Hz S RI\n" + table(F, reflection(Z, 30 - 2j)).replace("\n", "\n! Port Impedance 30 -2\n"),
-}
+@pytest.mark.parametrize("script, surfaces, volume", [
+    ("Sphere(1) = {1, 2, 3, 2.5};", "1 sphere", 4 / 3 * math.pi * 2.5**3),
+    ("Cone(1) = {0, 0, 0, 0, 0, 3, 1, 0};", "1 plane and 1 cone", math.pi),
+    ("Torus(1) = {0, 0, 0, 5, 1, Pi / 2}; Cylinder(2) = {5, 0, 0, 0, -4, 0, 1};" + UNION,
+     "2 planes, 1 cylinder and 1 torus", math.pi * (4 + 2.5 * math.pi)),
+    ("Cylinder(1) = {-4, 0, 0, 8, 0, 0, 1}; Cylinder(2) = {0, 0, 0, 0, 0, 4, 1};" + UNION,
+     "3 planes and 2 cylinders", 12 * math.pi - 8 / 3),
+    ("Box(1) = {0, 0, 0, 3, 3, 3}; Fillet{1}{1:12}{1}", "6 planes, 12 cylinders and 8 spheres", 7 + 3 * math.pi + 4 / 3 * math.pi),
+])
+def test_surfaces_are_recovered_at_an_odd_angle(tmp_path, script, surfaces, volume):
+    export(tmp_path, "a.stl", script + "Rotate{{1, 2, 3}, {0, 0, 0}, 0.7}{Volume{:};}")
+    output = listed(tmp_path, "a.stl")
+    assert f"became {surfaces}," in output
+    assert volumes(output) == pytest.approx([volume], rel=1e-4)
 
 
-@pytest.mark.parametrize("name", SPELLINGS)
-def test_the_same_part_in_other_spellings(tmp_path, name):
-    assert error_of_s21(solve(tmp_path, "yee", **line_with(tmp_path, name, SPELLINGS[name])), inductor) < 0.005
+@pytest.mark.parametrize("triangles, surfaces, volume", [
+    (turned([(0, 0), (1, 0), (1, 1), (0, 1)], 6), "8 planes.", 1.5 * math.sqrt(3)),
+    (prism([(0, 0), (10, 0), (10, 1), (9, 1.2), (1, 1.2), (0, 1)], 3), "8 planes.", 35.4),
+    (turned([(0, 0), (0.9, 0), (1, 0.4), (1, 5), (0.9, 5.4), (0, 5.4)], 24), "2 planes, 1 cylinder and 2 cones,",
+     math.pi * (4.6 + 0.8 * 2.71 / 3)),
+], ids=["hexagon", "chamfers", "barrel"])
+def test_flats_and_chamfers_are_not_rounded(tmp_path, triangles, surfaces, volume):
+    output = listed(tmp_path, write_stl(tmp_path, text(triangles)))
+    assert f"became {surfaces}" in output
+    assert volumes(output) == pytest.approx([volume], rel=1e-4)
 
 
-REFUSED = [
-    ("a.s1p", OPTIONS + table(F, reflection(Z - 5)), "is of an active part"),
-    ("a.s1p", OPTIONS + table(F, reflection(Z.conj())), "cannot be fitted"),
-    ("a.s1p", OPTIONS + table(F / 2, reflection(Z)), "covers 5 MHz to 6 GHz"),
-    ("a.s1p", OPTIONS + table(F[-40:], reflection(Z[-40:])), "Set frequency.min"),
-    ("a.s2p", OPTIONS + table(F, 0 * Z, 0.5 + 0 * Z, 0.5 + 0 * Z, 0 * Z), "not of a two-terminal part"),
-    ("a.s2p", OPTIONS + table(F, 0 * Z, 1 + 0 * Z, 1 + 0 * Z, 0 * Z), "Draw a short as metal"),
-    ("a.s3p", OPTIONS + "1 0 0 0 0 0 0\n0 0 0 0 0 0\n0 0 0 0 0 0\n", "has 3 ports"),
-    ("a.s2p", ONE_PORT, "a.s2p:2: a frequency of a 2-port needs 9 numbers"),
-    ("a.s1p", OPTIONS + "1 0 0\n2 0\n", "a.s1p:3: a frequency of a 1-port needs 3 numbers"),
-    ("a.s1p", OPTIONS + "1 0 0\n2 0,5 0\n", "a.s1p:3: '0,5' is not a number"),
-    ("a.s1p", OPTIONS + "2 0 0\n1 0 0\n", "a.s1p:3: this frequency is lower"),
-    ("a.s1p", "1 0 0\n", "a.s1p:1: the data must follow an option line"),
-    ("a.ts", version_2("#", "[Number of Ports] 1", "1 0 0\n"), "[Number of Frequencies] is 301, but the file has 1"),
-]
+def test_bodies_that_touch_and_a_cavity(tmp_path):
+    inside_out = (CUBE + [6, 1, 1])[:, ::-1]
+    triangles = np.concatenate([CUBE, CUBE + [1, 0, 0], CUBE + [2, 1, 0], 3 * CUBE + [5, 0, 0], inside_out])
+    assert volumes(listed(tmp_path, write_stl(tmp_path, binary(triangles)))) == [1, 1, 1, 26]
+    assert "not taken for a cavity" in listed(tmp_path, write_stl(tmp_path, binary(np.concatenate([3 * CUBE, CUBE + 1]))))
 
 
-@pytest.mark.parametrize("name, text, message", REFUSED, ids=[entry[2] for entry in REFUSED])
-def test_a_file_that_is_refused(tmp_path, name, text, message):
-    error = barywave("check", write_case(tmp_path, **line_with(tmp_path, name, text)), status=2).stderr
-    assert "lumped.0.file" in error and message in error
+def test_flaws_are_mended(tmp_path):
+    triangles = CUBE.copy()
+    triangles[:3] = triangles[:3, ::-1]
+    triangles[5, 0, 0] += 1e-7
+    a, b, c = triangles[-1]
+    junction = [[a, (a + b) / 2, c], [(a + b) / 2, b, c], [a, a, b]]
+    output = listed(tmp_path, write_stl(tmp_path, binary([*triangles[:-1], *junction, triangles[8]])))
+    assert volumes(output) == [1]
+    assert "became 6 planes." in output and "turned over 3 triangles" in output and "left out 2 triangles" in output
 
 
-def test_a_part_does_not_cut_the_time_step(tmp_path):
-    with_part = barywave("check", write_case(tmp_path, **line_with(tmp_path, "part.s1p", ONE_PORT)))
-    without = barywave("check", write_case(tmp_path, **plates(window())))
-    assert re.search("time step: .*", with_part.stdout)[0] == re.search("time step: .*", without.stdout)[0]
-    assert "passive fit" in with_part.stdout + with_part.stderr
+def test_named_blocks_as_windows_writes_them(tmp_path):
+    contents = "\ufeff" + (text(CUBE, "pin") + text(2 * CUBE + 3, "outer body")).upper().replace("\n", "\r\n")
+    assert "solid 2 'OUTER BODY': 8 mm^3" in check(tmp_path, write_stl(tmp_path, contents), solids=["PIN"])
 
 
-def test_a_checkpoint_holds_the_state_of_the_part_and_notices_a_changed_file(tmp_path):
-    case = write_case(tmp_path, **line_with(tmp_path, "part.s1p", ONE_PORT), solver={"steps": 60000})
-    run = ["run", case, "--engine", "yee", "--threads", 1, "--out"]
-    barywave(*run, tmp_path / "whole")
-    with start(*run, tmp_path / "broken", "--checkpoint", 0.001) as process:
-        wait_for_checkpoint(tmp_path / "broken", process)
-        process.kill()
-    (tmp_path / "part.s1p").write_text(OPTIONS + table(F, reflection(2 * Z)))
-    assert "part.s1p (contents" in barywave(*run, tmp_path / "broken", "--resume", status=2).stderr
-    (tmp_path / "part.s1p").write_text(ONE_PORT)
-    barywave(*run, tmp_path / "broken", "--resume")
-    assert arrays(tmp_path / "broken") == arrays(tmp_path / "whole")
+def test_a_free_form_body_is_remeshed(tmp_path):
+    angles = np.linspace(0, math.pi, 41)[1:-1]
+    ball = turned([(0, -1), *zip(np.sin(angles), -np.cos(angles)), (0, 1)], 80)
+    output = listed(tmp_path, write_stl(tmp_path, binary(np.concatenate([CUBE + 5, ball * [1.5, 1.2, 1]]))))
+    assert "remeshed" in output
+    assert volumes(output)[1] == pytest.approx(4 / 3 * math.pi * 1.8, rel=0.01)
+
+
+@pytest.mark.parametrize("contents, words", [
+    (binary(CUBE[1:]), "open at the edge from ("),
+    (binary(np.where((CUBE == [0.5, 0.5, 1]).all(axis=2, keepdims=True), [0.5, 0.5, -1], CUBE)), "passes through itself at ("),
+    (binary([CUBE[0], CUBE[0, ::-1]]), "no thickness"),
+    (binary(CUBE)[:-20], "announces 16 triangles"),
+    (binary(CUBE * [1, math.nan, 1]), "byte 100"),
+    (text(CUBE).replace("vertex 1 0 0", "vertex 1 O 0", 1), "a.stl:5: it has 'O'"),
+    (text(CUBE)[:-30], "the file ends"),
+    (text([]), "no triangles"),
+], ids=range(8))
+def test_bad_stl_files_are_refused(tmp_path, contents, words):
+    assert words in check(tmp_path, write_stl(tmp_path, contents), status=2)

@@ -1,11 +1,12 @@
 // A libFuzzer target for the parsers that we wrote. The environment variable BARYWAVE_FUZZ chooses one: case,
-// script, touchstone, kicad, gerber, job, excellon or gdsii. Whatever the input, the only exception that they
-// may throw is an InputError.
+// script, touchstone, kicad, gerber, job, excellon, gdsii or stl. Whatever the input, the only exception that
+// they may throw is an InputError.
 #include <cstdlib>
 #include <map>
 
 #include "barywave/core/error.hpp"
 #include "barywave/io/case_file.hpp"
+#include "cad/stl/stl_bodies.hpp"
 #include "core/files.hpp"
 #include "core/text.hpp"
 #include "geometry/files/msh_file.hpp"
@@ -66,12 +67,16 @@ void read_excellon(std::string_view bytes) {
 
 void read_gdsii(std::string_view bytes) { parse_gdsii(bytes, "a.gds", std::nullopt, {}); }
 
+/// Exercises the STL parser, and the sorting of its triangles into bodies.
+void read_triangles(std::string_view bytes) { find_stl_bodies(parse_stl(bytes, "a.stl"), "a.stl", {}); }
+
 using FuzzedParser = void (*)(std::string_view);
 
 FuzzedParser chosen_parser() {
   const std::map<std::string_view, FuzzedParser> parsers = {
-      {"case", read_case},     {"script", read_script}, {"touchstone", read_network}, {"kicad", read_kicad},
-      {"gerber", read_gerber}, {"job", read_job},       {"excellon", read_excellon},  {"gdsii", read_gdsii}};
+      {"case", read_case},         {"script", read_script}, {"touchstone", read_network},
+      {"kicad", read_kicad},       {"gerber", read_gerber}, {"job", read_job},
+      {"excellon", read_excellon}, {"gdsii", read_gdsii},   {"stl", read_triangles}};
   const char* const name = std::getenv("BARYWAVE_FUZZ");
   return parsers.at(name != nullptr ? name : "case");
 }

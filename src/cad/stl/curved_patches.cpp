@@ -38,8 +38,11 @@ bool angles_prove_circle(std::vector<double> angles, double resolution) {
   std::ranges::sort(angles);
   angles.push_back(angles.front() + 2 * pi);
   std::vector<double> gaps;
-  for (std::size_t k = 1; k < angles.size(); ++k) {
-    if (angles[k] - angles[k - 1] > resolution) gaps.push_back(angles[k] - angles[k - 1]);
+  double last = angles.front();
+  for (const double angle : angles) {
+    if (angle - last <= resolution) continue;
+    gaps.push_back(angle - last);
+    last = angle;
   }
   std::ranges::sort(gaps);
   return gaps.size() > 4 || (gaps.size() == 4 && gaps[2] < most_uneven * gaps[0]);
@@ -131,7 +134,8 @@ class CurvedPatchFinder {
     const Facet& facet = facets_[f];
     const AnalyticSurface& surface = candidate.surface;
     constexpr double parallel_sine = 1e-3;
-    if (surface.kind == SurfaceKind::sphere && facet.points.size() > 4) return false;
+    if (surface.kind == SurfaceKind::sphere && facet.points.size() > 4 && sag_of(f, surface) > 4 * tolerance_)
+      return false;
     if (surface.kind == SurfaceKind::cone && facet.normal().cross(surface.axis).norm() < parallel_sine)
       return false;
     // A chord turns by half the angle to the next, and a diagonal one by somewhat more.
@@ -143,18 +147,24 @@ class CurvedPatchFinder {
     });
   }
 
-  /// Free facets around `first`, with at least `point_count` corners if there are as many.
+  /// Free facets around `first`, with at least `point_count` corners if there are as many. In a fine
+  /// tessellation it takes more for the curvature to stand out from the rounding.
   std::vector<int> seed_around(int first, SeedOrder order, std::size_t point_count) const {
     constexpr double unlike_area =
         2;  // the logarithm of a ratio; such a facet probably lies on another surface
+    constexpr double telling_turn = 0.1;  // in radians
+    constexpr std::size_t most_points = 200;
+    double turn = 0;
     std::vector<int> seed;
     std::set<int> corners;
     std::set<std::pair<double, int>> frontier = {{0, first}};
-    while (!frontier.empty() && (corners.size() < point_count || seed.size() < 3)) {
+    while (!frontier.empty() &&
+           (corners.size() < (turn < telling_turn ? most_points : point_count) || seed.size() < 3)) {
       const auto [cost, f] = *frontier.begin();
       frontier.erase(frontier.begin());
       if (std::ranges::count(seed, f) > 0) continue;
       seed.push_back(f);
+      turn = std::max(turn, angle_between_vectors(facets_[f].normal(), facets_[first].normal()));
       for (const int t : facets_[f].patch->triangles)
         corners.insert(shell_.triangles[t].begin(), shell_.triangles[t].end());
       for (const auto& [other, border] : facets_[f].neighbours) {
@@ -257,8 +267,8 @@ class CurvedPatchFinder {
     }
     candidate.facets.clear();
     for (const auto& [turn, f] : turns) {
-      if (turn <= unusual_turn * turns[median].first || facets_[f].points.size() == 3)
-        candidate.facets.push_back(f);
+      const bool is_usual = turn <= unusual_turn * turns[median].first || facets_[f].points.size() == 3;
+      if (is_usual || sag_of(f, candidate.surface) <= 4 * tolerance_) candidate.facets.push_back(f);
     }
   }
 
@@ -300,7 +310,7 @@ class CurvedPatchFinder {
     const std::vector<Vec3> points = points_of(candidate.facets);
     if (points.size() < parameters_of(surface.kind).count() + 2 || surface.radius <= 0) return false;
     if (surface.kind == SurfaceKind::sphere) return has_inner_corner(candidate.facets);
-    constexpr double resolution = 5e-3;  // in radians; finer than any tessellation, coarser than its errors
+    constexpr double resolution = 5e-3;  // in radians; corners that are nearer count as one
     const Mat3 frame = surface.frame();
     std::vector<double> around_axis;
     std::vector<double> around_tube;

@@ -26,9 +26,10 @@ std::optional<Vec3> self_intersection(const Shell& shell, double tolerance) {
       if (std::min(start_height, end_height) > -tolerance || std::max(start_height, end_height) < tolerance)
         continue;
       const Vec3 point = start + (end - start) * (start_height / (start_height - end_height));
-      // A point on the triangle's border does not count, since the edge may only graze a ridge there.
+      // The border counts, since in symmetric parts edges pass exactly through edges.
       const auto is_inside_of = [&](int k) {
-        return normals[t].dot(shell.along(3 * t + k).normalized().cross(point - corners[k])) > tolerance;
+        return normals[t].dot(shell.along(3 * t + k).normalized().cross(point - corners[k])) >
+               -1e-6 * tolerance;
       };
       if (is_inside_of(0) && is_inside_of(1) && is_inside_of(2)) return point;
     }

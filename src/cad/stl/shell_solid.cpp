@@ -80,13 +80,15 @@ std::optional<ShellSolid> solid_of_shell(const Shell& shell, double rounding, co
 
   Shell snapped = shell;
   for (Vec3& point : snapped.points) point = snapped_point(point, rounding);
-  // The new facets must not look like sharp edges. Finer ones are tried where a thin wall's sides would
-  // cross.
+  // The new facets must not look like sharp edges.
   const double facet_angle = std::min(2 * pi / settings.cells_in_circle, 0.7 * sharp_angle);
   constexpr double worst_volume_change = 0.1;
-  for (const int fineness : {1, 2}) {
+  // Finer facets help where a thin wall's sides would cross, and fewer sharp edges where a scan is rough.
+  constexpr double rough_angle = 80 * pi / 180;
+  for (const auto& [fineness, edge_angle] :
+       {std::pair(1, sharp_angle), std::pair(2, sharp_angle), std::pair(1, rough_angle)}) {
     const std::optional<Shell> remeshed =
-        remeshed_shell(snapped, sharp_angle, facet_angle / fineness, fineness * usual_flat_faces);
+        remeshed_shell(snapped, edge_angle, facet_angle / fineness, fineness * usual_flat_faces);
     if (!remeshed || std::abs(remeshed->volume() / shell.volume() - 1) > worst_volume_change) continue;
     if (self_intersection(*remeshed, rounding)) continue;
     if (std::optional<ShellSolid> solid = faceted_shell(*remeshed, rounding, ShellSolid::Method::remeshed))

@@ -52,7 +52,7 @@ void pair_around_edge(Shell& surface, const std::vector<int>& sides) {
 }
 
 /// The sets of triangles that twins connect. Each is made to face the way that most of its area does.
-std::vector<std::vector<int>> orient_connected_sets(Shell& surface, int& turned) {
+std::vector<std::vector<int>> orient_connected_sets(Shell& surface) {
   std::vector<std::vector<int>> sets;
   std::vector<bool> is_reached(surface.triangles.size());
   for (int first = 0; first < surface.triangle_count(); ++first) {
@@ -60,14 +60,14 @@ std::vector<std::vector<int>> orient_connected_sets(Shell& surface, int& turned)
     std::vector<int>& members = sets.emplace_back(1, first);
     is_reached[first] = true;
     double agreeing_area = surface.area_vector(first).norm();
-    int disagreeing = 0;
+
     for (std::size_t k = 0; k < members.size(); ++k) {
       for (int side = 3 * members[k]; side < 3 * members[k] + 3; ++side) {
         const int twin = surface.twins[side];
         if (twin < 0 || is_reached[twin / 3]) continue;
         const bool agrees = surface.from(twin) == surface.to(side);
         if (!agrees) surface.turn_over(twin / 3);
-        disagreeing += agrees ? 0 : 1;
+
         agreeing_area += (agrees ? 1 : -1) * surface.area_vector(twin / 3).norm();
         is_reached[twin / 3] = true;
         members.push_back(twin / 3);
@@ -76,14 +76,14 @@ std::vector<std::vector<int>> orient_connected_sets(Shell& surface, int& turned)
     if (agreeing_area < 0) {
       for (const int t : members) surface.turn_over(t);
     }
-    turned += agreeing_area < 0 ? static_cast<int>(members.size()) - disagreeing : disagreeing;
+
     std::ranges::sort(members);
   }
   return sets;
 }
 
 /// Gives each side its twin. Where only two sides meet, that does not depend on the way that they face.
-void find_twins(Shell& surface, int& turned) {
+void find_twins(Shell& surface) {
   surface.twins.assign(surface.side_count(), -1);
   bool bodies_touch = false;
   for (const std::vector<int>& sides : sides_by_edge(surface)) {
@@ -93,11 +93,8 @@ void find_twins(Shell& surface, int& turned) {
     surface.twins[sides[1]] = sides[0];
   }
   if (!bodies_touch) return;
-  orient_connected_sets(surface, turned);
-  if (surface.volume() < 0) {
-    surface.turn_inside_out();
-    turned += surface.triangle_count();
-  }
+  orient_connected_sets(surface);
+  if (surface.volume() < 0) surface.turn_inside_out();
   for (const std::vector<int>& sides : sides_by_edge(surface)) {
     if (sides.size() > 2) pair_around_edge(surface, sides);
   }
@@ -150,14 +147,17 @@ class BodyFinder {
                 place(surface.points[surface.to(side)]));
     }
     result_.dropped += welded.dropped;
-    find_twins(surface, result_.turned);
-    for (const std::vector<int>& members : orient_connected_sets(surface, result_.turned)) {
+    const std::vector<std::array<int, 3>> as_given = surface.triangles;
+    find_twins(surface);
+    for (const std::vector<int>& members : orient_connected_sets(surface)) {
       for (const int t : members) {
         for (int side = 3 * t; side < 3 * t + 3; ++side) {
           if (surface.from(surface.twins[side]) != surface.to(side)) refuse_crossing(surface.centre(t));
         }
       }
-      add_shell(shell_of(surface, members), name);
+      const auto is_turned = [&](int t) { return surface.triangles[t] != as_given[t]; };
+      add_shell(shell_of(surface, members), name,
+                static_cast<int>(std::ranges::count_if(members, is_turned)));
     }
   }
 
@@ -176,9 +176,9 @@ class BodyFinder {
         if (around.cavity_of < 0) (found.volume < 0 ? found.cavity_of : found.lies_in) = order[larger];
         break;
       }
-      if (found.volume > 0) continue;
-      found.shell.turn_inside_out();
-      if (found.cavity_of < 0) result_.turned += found.shell.triangle_count();
+      const bool is_inside_out = found.volume < 0 && found.cavity_of < 0;
+      result_.turned += is_inside_out ? found.shell.triangle_count() - found.turned : found.turned;
+      if (found.volume < 0) found.shell.turn_inside_out();
     }
     std::map<int, StlBody> bodies;
     for (const int k : order) {
@@ -201,6 +201,7 @@ class BodyFinder {
     std::string name;
     double volume;  ///< as the file has it: negative if the triangles face inwards
     Box box;
+    int turned;  ///< the number of triangles that were turned to agree with the others
     int cavity_of = -1;
     int lies_in = -1;
   };
@@ -212,7 +213,7 @@ class BodyFinder {
               file_name_, place(point));
   }
 
-  void add_shell(Shell shell, const std::string& name) {
+  void add_shell(Shell shell, const std::string& name, int turned) {
     if (const std::optional<Vec3> crossing = self_intersection(shell, tolerance_)) refuse_crossing(*crossing);
     const double volume = shell.volume();
     if (std::abs(volume) <= shell.area() * tolerance_ / 2) {
@@ -222,7 +223,7 @@ class BodyFinder {
     if (shells_.size() == most_stl_shells)
       bad_input("{}: it has over {} bodies. Export only those that are needed.", file_name_, most_stl_shells);
     const Box box = shell.box();
-    shells_.push_back({std::move(shell), name, volume, box});
+    shells_.push_back({std::move(shell), name, volume, box, turned});
   }
 
   /// Judged by a sample of the inner shell's triangles.

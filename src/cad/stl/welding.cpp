@@ -58,16 +58,16 @@ int drop_flat_triangles(Shell& surface, double height) {
   return static_cast<int>(kept.size()) - surface.triangle_count();
 }
 
-/// Two bodies may share a triangle, so a copy is dropped only where it leaves all its edges open.
+/// Two bodies may share a triangle, so a copy is dropped only where it leaves an edge open.
 int drop_repeated_triangles(Shell& surface, const std::vector<int>& open_sides) {
-  std::vector<int> open_count(surface.triangles.size());
-  for (const int side : open_sides) ++open_count[side / 3];
+  std::vector<bool> is_open(surface.triangles.size());
+  for (const int side : open_sides) is_open[side / 3] = true;
   std::set<std::array<int, 3>> seen;
   std::vector<std::array<int, 3>> kept;
   for (int t = 0; t < surface.triangle_count(); ++t) {
     std::array<int, 3> key = surface.triangles[t];
-    std::ranges::sort(key);
-    if (open_count[t] < 3 || seen.insert(key).second) kept.push_back(surface.triangles[t]);
+    std::rotate(key.begin(), std::ranges::min_element(key), key.end());
+    if (!is_open[t] || seen.insert(key).second) kept.push_back(surface.triangles[t]);
   }
   std::swap(kept, surface.triangles);
   return static_cast<int>(kept.size()) - surface.triangle_count();

@@ -11,7 +11,6 @@
 #include "core/names.hpp"
 
 namespace barywave {
-namespace {
 
 struct PartFile {
   std::filesystem::path path;
@@ -19,6 +18,8 @@ struct PartFile {
   CadFile contents;
   std::map<int, SharedShape> prepared{};  ///< the solids that have been chosen so far, by their index
 };
+
+namespace {
 
 std::vector<std::string> names_in(const CadFile& file) {
   std::vector<std::string> names;

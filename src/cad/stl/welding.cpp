@@ -58,16 +58,16 @@ int drop_flat_triangles(Shell& surface, double height) {
   return static_cast<int>(kept.size()) - surface.triangle_count();
 }
 
-/// Two bodies may share a triangle, so a copy is dropped only where it leaves all its edges open.
+/// Two bodies may share a triangle, so a copy is dropped only where it leaves an edge open.
 int drop_repeated_triangles(Shell& surface, const std::vector<int>& open_sides) {
-  std::vector<int> open_count(surface.triangles.size());
-  for (const int side : open_sides) ++open_count[side / 3];
+  std::vector<bool> is_open(surface.triangles.size());
+  for (const int side : open_sides) is_open[side / 3] = true;
   std::set<std::array<int, 3>> seen;
   std::vector<std::array<int, 3>> kept;
   for (int t = 0; t < surface.triangle_count(); ++t) {
     std::array<int, 3> key = surface.triangles[t];
-    std::ranges::sort(key);
-    if (open_count[t] < 3 || seen.insert(key).second) kept.push_back(surface.triangles[t]);
+    std::rotate(key.begin(), std::ranges::min_element(key), key.end());
+    if (!is_open[t] || seen.insert(key).second) kept.push_back(surface.triangles[t]);
   }
   std::swap(kept, surface.triangles);
   return static_cast<int>(kept.size()) - surface.triangle_count();
@@ -140,13 +140,18 @@ WeldedTriangles weld_triangles(const std::vector<std::array<Vec3, 3>>& triangles
   open = open_sides_of(surface);
   if (open.empty()) return result;
 
-  join_near_points(surface, open, tolerance);
-  result.dropped += drop_flat_triangles(surface, least_height);
-  result.dropped += drop_repeated_triangles(surface, open_sides_of(surface));
-  open = open_sides_of(surface);
-  for (int side = 0; side < 3 && !open.empty(); ++side) {
-    split_at_junctions(surface, open, tolerance);
+  // Exporters that mesh each face by itself leave gaps as wide as the model's own tolerance.
+  constexpr double widest_gap = 1e-5;  // of the size
+  for (const double gap : {tolerance, std::max(tolerance, widest_gap * surface.box().diagonal().norm())}) {
+    join_near_points(surface, open, gap);
+    result.dropped += drop_flat_triangles(surface, least_height);
+    result.dropped += drop_repeated_triangles(surface, open_sides_of(surface));
     open = open_sides_of(surface);
+    for (int side = 0; side < 3 && !open.empty(); ++side) {
+      split_at_junctions(surface, open, gap);
+      open = open_sides_of(surface);
+    }
+    if (open.empty()) break;
   }
   return result;
 }

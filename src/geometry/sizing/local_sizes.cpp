@@ -8,6 +8,7 @@ namespace {
 
 /// The cell size grows by this fraction of the distance from a source.
 constexpr double size_growth_rate = 0.35;
+constexpr std::size_t sources_in_leaf = 4;
 /// A segment is halved while it is longer than this many of the narrowest gaps beside it.
 constexpr double longest_piece_in_gaps = 2;
 /// Halves whose sizes agree to this ratio lie along a uniform gap, and are joined again.
@@ -131,26 +132,50 @@ std::vector<SizeSource> size_along_curves(const std::vector<SizingCurve>& curves
   return GapFinder(curves, gap_rule, cells_in_gap).sources();
 }
 
-SizeField::SizeField(std::vector<SizeSource> sources, double largest)
-    : sources_(std::move(sources)),
-      index_(index_of_sources(sources_)),
-      smallest_(largest),
-      largest_(largest) {
-  for (const SizeSource& source : sources_) smallest_ = std::min(smallest_, source.size);
+SizeField::SizeField(std::vector<SizeSource> sources, double largest) : sources_(std::move(sources)), largest_(largest) {
+  build_tree(0, sources_);
 }
 
-// The search widens until even the smallest source could not matter from further away.
+void SizeField::build_tree(std::size_t node, std::span<SizeSource> sources) {
+  SourceGroup group;
+  for (const SizeSource& source : sources) {
+    group.box.extend(segment_bounds(source.segment));
+    group.smallest = std::min(group.smallest, source.size);
+  }
+  tree_.resize(std::max(tree_.size(), node + 1));
+  tree_[node] = group;
+  if (sources.size() <= sources_in_leaf) return;
+  int axis = 0;
+  group.box.sizes().maxCoeff(&axis);
+  const std::size_t half = sources.size() / 2;
+  std::ranges::nth_element(sources, sources.begin() + count_of(sources) / 2, {},
+                           [&](const SizeSource& source) { return source.segment[0][axis] + source.segment[1][axis]; });
+  build_tree(2 * node + 1, sources.first(half));
+  build_tree(2 * node + 2, sources.subspan(half));
+}
+
+// Branch and bound: a group is skipped if even its smallest source could not matter from its nearest corner.
+void SizeField::lower_size(std::size_t node, std::span<const SizeSource> sources, const Vec3& point, double& size) const {
+  if (sources.size() <= sources_in_leaf) {
+    for (const SizeSource& source : sources)
+      size = std::min(size, source.size + size_growth_rate * distance_to_segment(point, source.segment[0], source.segment[1]));
+    return;
+  }
+  const auto bound = [&](std::size_t side) {
+    const SourceGroup& group = tree_[2 * node + 1 + side];
+    return group.smallest + size_growth_rate * group.box.exteriorDistance(point);
+  };
+  const std::array<double, 2> bounds = {bound(0), bound(1)};
+  const std::array halves = {sources.first(sources.size() / 2), sources.subspan(sources.size() / 2)};
+  const std::size_t nearer = bounds[1] < bounds[0] ? 1 : 0;
+  for (const std::size_t side : {nearer, 1 - nearer}) {
+    if (bounds[side] < size) lower_size(2 * node + 1 + side, halves[side], point, size);
+  }
+}
+
 double SizeField::operator()(const Vec3& point) const {
-  constexpr double widening = 3;
   double size = largest_;
-  double reach = smallest_;
-  do {
-    reach *= widening;
-    for (const int k : index_.near(Box(point), reach)) {
-      const auto& [start, end] = sources_[k].segment;
-      size = std::min(size, sources_[k].size + size_growth_rate * distance_to_segment(point, start, end));
-    }
-  } while (smallest_ + size_growth_rate * reach < size);
+  lower_size(0, sources_, point, size);
   return size;
 }
 

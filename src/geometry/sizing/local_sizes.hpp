@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <optional>
+#include <span>
 
 #include "core/box_index.hpp"
 
@@ -46,9 +47,18 @@ class SizeField {
   double triangles_in(double area) const;
 
  private:
+  /// A node of a binary tree over the sources. The children of node k are the nodes 2k + 1 and 2k + 2, which
+  /// have the two halves of its sources.
+  struct SourceGroup {
+    Box box;
+    double smallest = infinity;
+  };
+
+  void build_tree(std::size_t node, std::span<SizeSource> sources);
+  void lower_size(std::size_t node, std::span<const SizeSource> sources, const Vec3& point, double& size) const;
+
   std::vector<SizeSource> sources_;
-  BoxIndex index_;
-  double smallest_;
+  std::vector<SourceGroup> tree_;
   double largest_;
 };
 

@@ -71,6 +71,10 @@ class EdgeSizer {
     double size = largest_;
     for (const int k : triangles_.near(Box(point), cells_in_gap_ * largest_ / face_gap_weight)) {
       const MetalTriangle& triangle = metal_.triangles[k];
+      // The distance to its plane rules out most triangles quickly.
+      const double height = triangle.normal.dot(point - triangle.corners[0]);
+      const double least_gap = face_gap_weight * (triangle.kind.is_sheet ? std::abs(height) : height);
+      if (least_gap < rounding || size_for_gap(edge.kind, triangle.kind, least_gap) >= size) continue;
       const Vec3 offset = nearest_on_triangle(point, triangle.corners) - point;
       const double facing = -offset.normalized().dot(triangle.normal);
       if (is_across(offset) && (triangle.kind.is_sheet ? std::abs(facing) : facing) > metal_facing_cosine &&

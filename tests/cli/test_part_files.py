@@ -21,15 +21,6 @@ def check(folder, file, status=0, units="mm", **more):
     return done.stdout + done.stderr
 
 
-def listed(folder, file, **keys):
-    """The same for a case in which a later box covers the solids, so that there is little to mesh."""
-    part = {"name": "part", "type": "file", "file": file, "solids": [1], **keys}
-    case = write_case(folder, shapes=[part, shape("air", "box", [-20] * 3, [20] * 3)], frequency={"max": 1e9}, resonances={},
-                      mesh={"cells_in_circle": 12, "cells_in_gap": 1})
-    done = barywave("check", case)
-    return done.stdout + done.stderr
-
-
 def volumes(text):
     return [float(number) for number in re.findall(r"solid \d+.*?: (\S+) \w+\^3", text)]
 
@@ -114,10 +105,10 @@ def test_surfaces_are_sewn_if_they_close(tmp_path, file):
     ("Cylinder(1) = {-4, 0, 0, 8, 0, 0, 1}; Cylinder(2) = {0, 0, 0, 0, 0, 4, 1};" + UNION,
      "3 planes and 2 cylinders", 12 * math.pi - 8 / 3),
     ("Box(1) = {0, 0, 0, 3, 3, 3}; Fillet{1}{1:12}{1}", "6 planes, 12 cylinders and 8 spheres", 7 + 3 * math.pi + 4 / 3 * math.pi),
-])
+], ids=["ball", "tip", "bend", "tee", "fillets"])
 def test_surfaces_are_recovered_at_an_odd_angle(tmp_path, script, surfaces, volume):
     export(tmp_path, "a.stl", script + "Rotate{{1, 2, 3}, {0, 0, 0}, 0.7}{Volume{:};}")
-    output = listed(tmp_path, "a.stl")
+    output = check(tmp_path, "a.stl")
     assert f"became {surfaces}," in output
     assert volumes(output) == pytest.approx([volume], rel=1e-4)
 
@@ -129,7 +120,7 @@ def test_surfaces_are_recovered_at_an_odd_angle(tmp_path, script, surfaces, volu
      math.pi * (4.6 + 0.8 * 2.71 / 3)),
 ], ids=["hexagon", "chamfers", "barrel"])
 def test_flats_and_chamfers_are_not_rounded(tmp_path, triangles, surfaces, volume):
-    output = listed(tmp_path, write_stl(tmp_path, text(triangles)))
+    output = check(tmp_path, write_stl(tmp_path, text(triangles)))
     assert f"became {surfaces}" in output
     assert volumes(output) == pytest.approx([volume], rel=1e-4)
 
@@ -137,8 +128,9 @@ def test_flats_and_chamfers_are_not_rounded(tmp_path, triangles, surfaces, volum
 def test_bodies_that_touch_and_a_cavity(tmp_path):
     inside_out = (CUBE + [6, 1, 1])[:, ::-1]
     triangles = np.concatenate([CUBE, CUBE + [1, 0, 0], CUBE + [2, 1, 0], 3 * CUBE + [5, 0, 0], inside_out])
-    assert volumes(listed(tmp_path, write_stl(tmp_path, binary(triangles)))) == [1, 1, 1, 26]
-    assert "not taken for a cavity" in listed(tmp_path, write_stl(tmp_path, binary(np.concatenate([3 * CUBE, CUBE + 1]))))
+    assert volumes(check(tmp_path, write_stl(tmp_path, binary(triangles)), solids=[4])) == [1, 1, 1, 26]
+    nested = write_stl(tmp_path, binary(np.concatenate([3 * CUBE, CUBE + 1])))
+    assert "not taken for a cavity" in check(tmp_path, nested, solids=[2])
 
 
 def test_flaws_are_mended(tmp_path):
@@ -147,7 +139,7 @@ def test_flaws_are_mended(tmp_path):
     triangles[5, 0, 0] += 1e-7
     a, b, c = triangles[-1]
     junction = [[a, (a + b) / 2, c], [(a + b) / 2, b, c], [a, a, b]]
-    output = listed(tmp_path, write_stl(tmp_path, binary([*triangles[:-1], *junction, triangles[8]])))
+    output = check(tmp_path, write_stl(tmp_path, binary([*triangles[:-1], *junction, triangles[8]])))
     assert volumes(output) == [1]
     assert "became 6 planes." in output and "turned over 3 triangles" in output and "left out 2 triangles" in output
 
@@ -160,7 +152,7 @@ def test_named_blocks_as_windows_writes_them(tmp_path):
 def test_a_free_form_body_is_remeshed(tmp_path):
     angles = np.linspace(0, math.pi, 41)[1:-1]
     ball = turned([(0, -1), *zip(np.sin(angles), -np.cos(angles)), (0, 1)], 80)
-    output = listed(tmp_path, write_stl(tmp_path, binary(np.concatenate([CUBE + 5, ball * [1.5, 1.2, 1]]))))
+    output = check(tmp_path, write_stl(tmp_path, binary(np.concatenate([CUBE + 5, ball * [1.5, 1.2, 1]]))), solids=[1])
     assert "remeshed" in output
     assert volumes(output)[1] == pytest.approx(4 / 3 * math.pi * 1.8, rel=0.01)
 

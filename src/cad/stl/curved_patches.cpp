@@ -203,6 +203,9 @@ class CurvedPatchFinder {
       if (!start) continue;
       SurfaceCandidate candidate{fitted_surface(*start, points, parameters_of(kind)), seed};
       if (candidate.surface.largest_distance(points) > tolerance_) continue;
+      // A torus whose centre line shrinks to a point is a sphere.
+      constexpr double least_torus_ratio = 0.02;
+      if (candidate.surface.radius <= least_torus_ratio * candidate.surface.tube_radius) continue;
       candidate.is_reversed = candidate.surface.normal(samples[0].point).dot(samples[0].normal) < 0;
       if (std::ranges::all_of(seed, [&](int f) { return follows(f, candidate); })) return candidate;
     }
@@ -223,7 +226,8 @@ class CurvedPatchFinder {
     constexpr double near_miss =
         100;  // in tolerances; a surface fitted to a small seed strays so far beyond it
     std::set<int> members(candidate.facets.begin(), candidate.facets.end());
-    while (true) {
+    constexpr int most_rounds = 40;
+    for (int round = 0; round < most_rounds; ++round) {
       const std::size_t old_count = members.size();
       std::pair<double, int> nearest_miss = {near_miss * tolerance_, -1};
       for (std::size_t k = 0; k < candidate.facets.size(); ++k) {
@@ -309,6 +313,14 @@ class CurvedPatchFinder {
     if (candidate.facets.size() < 3) return false;
     const std::vector<Vec3> points = points_of(candidate.facets);
     if (points.size() < parameters_of(surface.kind).count() + 2 || surface.radius <= 0) return false;
+    if (surface.kind == SurfaceKind::sphere || surface.kind == SurfaceKind::torus) {
+      // A square and the first facets of the fillets around it lie on a sphere.
+      constexpr std::size_t fewest = 8;
+      constexpr double largest_share = 0.2;
+      const double largest_area = largest_share * area_of(candidate.facets);
+      const auto dominates = [&](int f) { return facets_[f].area > largest_area; };
+      if (candidate.facets.size() < fewest || std::ranges::any_of(candidate.facets, dominates)) return false;
+    }
     if (surface.kind == SurfaceKind::sphere) return has_inner_corner(candidate.facets);
     constexpr double resolution = 5e-3;  // in radians; corners that are nearer count as one
     const Mat3 frame = surface.frame();
@@ -353,11 +365,18 @@ class CurvedPatchFinder {
     // Every seed fails on a free-form surface, so they are taken further apart as the failures mount.
     constexpr int failures_per_stride = 300;
     constexpr std::size_t most_likely_axes = 8;
+    // A facet that a large surface has left out would only grow that surface once more.
+    constexpr std::size_t large_facet_count = 2000;
+    std::vector<AnalyticSurface> large_surfaces;
     std::vector<bool> is_covered = is_settled;
     int failures = 0;
     int to_skip = 0;
     for (int f = 0; f < static_cast<int>(facets_.size()); ++f) {
       if (owners_[f] >= 0 || is_covered[f] || facets_[f].neighbours.empty() || to_skip-- > 0) continue;
+      const auto holds_facet = [&](const AnalyticSurface& s) {
+        return s.largest_distance(facets_[f].points) <= tolerance_;
+      };
+      if (std::ranges::any_of(large_surfaces, holds_facet)) continue;
       const std::optional<SurfaceCandidate> candidate = candidate_around(f, kind);
       if (!candidate) {
         to_skip = square(++failures / failures_per_stride);
@@ -376,6 +395,7 @@ class CurvedPatchFinder {
       const auto is_parallel = [&](const Vec3& other) { return other.cross(axis).norm() < 1e-3; };
       if (likely_axes_.size() < most_likely_axes && std::ranges::none_of(likely_axes_, is_parallel))
         likely_axes_.push_back(axis);
+      if (members.size() > large_facet_count) large_surfaces.push_back(candidate->surface);
       candidates.push_back(*candidate);
     }
   }

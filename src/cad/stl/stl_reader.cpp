@@ -50,7 +50,8 @@ class StlConverter {
       const std::optional<ShellSolid> made = solid_of_shell(shell, rounding_, settings_);
       if (!made) {
         bad_input(
-            "{}: no valid solid can be made of the surface through {}. Simplify the part, or export it as "
+            "{}: no valid solid can be made of the surface through {}. Smooth or simplify it, or export it "
+            "as "
             "STEP.",
             path_.string(), settings_.unit.text(Vec3(shell.points.front() * settings_.unit.metres)));
       }

@@ -35,8 +35,13 @@ struct RimPoints {
   }
 };
 
-void join_near_points(Shell& surface, const std::vector<int>& open_sides, double tolerance) {
-  const RimPoints rim(surface, open_sides);
+/// Joins points on the edges that do not have two triangles, one each way.
+void join_near_points(Shell& surface, double tolerance) {
+  std::vector<int> unmatched;
+  for (const std::vector<int>& sides : sides_by_edge(surface)) {
+    if (sides.size() != 2 || surface.from(sides[0]) == surface.from(sides[1])) unmatched.push_back(sides[0]);
+  }
+  const RimPoints rim(surface, unmatched);
   DisjointSets same(static_cast<int>(surface.points.size()));
   for (const int point : rim.points) {
     if (same.root(point) != point) continue;
@@ -143,7 +148,7 @@ WeldedTriangles weld_triangles(const std::vector<std::array<Vec3, 3>>& triangles
   // Exporters that mesh each face by itself leave gaps as wide as the model's own tolerance.
   constexpr double widest_gap = 1e-5;  // of the size
   for (const double gap : {tolerance, std::max(tolerance, widest_gap * surface.box().diagonal().norm())}) {
-    join_near_points(surface, open, gap);
+    join_near_points(surface, gap);
     result.dropped += drop_flat_triangles(surface, least_height);
     result.dropped += drop_repeated_triangles(surface, open_sides_of(surface));
     open = open_sides_of(surface);

@@ -34,7 +34,7 @@ constexpr std::size_t most_step_solids = 20000;
 
 /// The name, or nothing if it is one that exporters and OpenCASCADE make up for things without a name.
 std::string meaningful_name(std::string_view text) {
-  const std::string name(trimmed(one_line(decoded(text))));
+  std::string name(trimmed(one_line(decoded(text))));
   for (const char* start : {"=>", "NAUO", "Open CASCADE STEP translator"}) {
     if (name.starts_with(start)) return "";
   }

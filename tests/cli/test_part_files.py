@@ -86,6 +86,22 @@ def test_names_in_a_step_assembly(tmp_path):
     assert "lie at x 0 to 7" in check(tmp_path, "a.step", status=2, solids=["plug"], crop=[[8, 0, 0], [9, 1, 1]])
 
 
+def test_an_external_reference_is_refused(tmp_path):
+    step = export(tmp_path, "a.step", CAN)
+    start, end, rest = step.read_text().rpartition("ENDSEC")
+    product = re.search(r"(#\d+) = PRODUCT_DEFINITION\(", start)[1]
+    step.write_text(f"""{start}#9001 = DOCUMENT_TYPE('');
+#9002 = DOCUMENT_FILE('other.step','',$,#9001,'','');
+#9003 = APPLIED_DOCUMENT_REFERENCE(#9002,'',({product}));
+{end}{rest}""")
+    assert "refers to another file, 'other.step'" in check(tmp_path, "a.step", status=2)
+
+
+def test_a_part_is_cropped_after_it_is_placed(tmp_path):
+    output = check(tmp_path, write_stl(tmp_path, binary(4 * CUBE)), move=[10, 0, 0], crop=[[11, -1, 0], [20, 3, 4]])
+    assert "extent: (11, 0, 0) mm to (14, 3, 4) mm" in output
+
+
 @pytest.mark.parametrize("file", ["a.step", "a.brep"])
 def test_surfaces_are_sewn_if_they_close(tmp_path, file):
     faces = "Box(1) = {0, 0, 0, 1, 2, 3}; Delete { Volume{1}; }"

@@ -379,7 +379,8 @@ class CurvedPatchFinder {
       if (std::ranges::any_of(large_surfaces, holds_facet)) continue;
       const std::optional<SurfaceCandidate> candidate = candidate_around(f, kind);
       if (!candidate) {
-        to_skip = square(++failures / failures_per_stride);
+        const int strides = ++failures / failures_per_stride;
+        to_skip = strides * strides;
         continue;
       }
       const std::set<int> members(candidate->facets.begin(), candidate->facets.end());

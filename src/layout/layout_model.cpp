@@ -169,6 +169,28 @@ void add_line_ports(const std::vector<Terminals>& all, const CutOut& cut,
   }
 }
 
+/// Where a line runs on past its lumped port into an absorber, that loads the port.
+void warn_if_line_runs_on(const Terminals& port, const CutOut& cut, const LayoutModel& model,
+                          LayoutContext& context) {
+  const int layer = cut.index_of(port.layer);
+  const int island = model.gaps->edges_of(layer).polygon_at(port.at);
+  const Conductors& conductors = model.gaps->conductors();
+  if (island < 0 || conductors.of({layer, island}) == conductors.ground) return;
+  const std::array<bool, 4> closed = closed_sides(model.description.boundaries);
+  for (const Vec2& corner : cut.layers[layer].islands[island].outer) {
+    const int side = cut.region.nearest_side(corner);
+    if (!cut.region.is_on_cut(corner, corner) || closed[side] ||
+        std::ranges::count(model.windows, side, &PortWindow::side) > 0)
+      continue;
+    context.warnings.push_back(
+        fmt::format("{}: its line runs on into the absorber at {}, which loads it in parallel with the port. "
+                    "To end the line at "
+                    "the port, move the edge of layout.region there and use a tem port.",
+                    port.where, context.text(corner)));
+    return;
+  }
+}
+
 void add_lumped_sheet(const Terminals& terminals, const CutOut& cut, const std::vector<MeshedMetal>& metal,
                       double wavelength, LayoutModel& model, LayoutContext& context) {
   const MeshedMetal& own = metal[cut.index_of(terminals.layer)];
@@ -243,6 +265,7 @@ LayoutModel make_layout_model(const Case& description, const FileCheck& check_fi
   add_line_ports(terminals, cut, made.metal, model, context);
   for (const Terminals& own : terminals) {
     if (!own.is_line) add_lumped_sheet(own, cut, made.metal, wavelength, model, context);
+    if (!own.is_line && own.is_port) warn_if_line_runs_on(own, cut, model, context);
   }
   model.air = surround_cut_out(cut, *model.gaps, terminals, model.windows, model.description, context.locate);
   warn_of_dropped_values(description.materials, made.materials, context);

@@ -178,6 +178,7 @@ def test_only_an_opaque_plane_hides_what_lies_under_it(tmp_path, sigma, is_left_
     (lambda keys, _: keys["layout"].update(region=[[0, -2], [12, 2]]), "impedance may be 10 % too high"),
     (lambda keys, _: keys.update(materials=[{"regions": "core", "loss_tangent": 0.02}]), "an eps_r of 1"),
     (lambda keys, _: keys.update(shapes=[{"name": "lid", "type": "box", "from": [0, 50, 0], "to": [2, 52, 1]}]), "far outside"),
+    (lambda keys, _: keys["ports"][0].update(type="lumped", at=[2, 0], ground="bottom"), "runs on into the absorber"),
     (lambda keys, folder: keys.update(microstrip(folder, box(-1, 1.3, 13, 6.3))), "has no port")])
 def test_a_doubtful_model_gives_a_warning(tmp_path, change, words):
     keys = microstrip(tmp_path)

@@ -46,8 +46,8 @@ def cases(data: Path) -> dict[str, Settings]:
             "frequency": {"min": 2e9, "max": 5e9, "points": 601}, "layout": {"file": board, "region": [[99.5, 116.5], [138.5, 135]]},
             "ports": ports("tem", "F.Cu", [99.5, 127.615], [138.5, 127.62], reference=50)},
         "stub": {
-            "frequency": {"max": 6e9, "points": 601}, "layout": {"file": board, "region": [[99.5, 83], [138.5, 92]]},
-            "ports": ports("lumped", "F.Cu", [100.8, 85.99], [137, 85.99], ground="In1.Cu")},
+            "frequency": {"max": 6e9, "points": 601}, "layout": {"file": board, "region": [[100.8, 83], [137, 92]]},
+            "ports": ports("tem", "F.Cu", [100.8, 85.99], [137, 85.99], reference=50)},
         "line": {
             "units": "um", "frequency": {"max": 60e9, "points": 121},
             "layout": {"file": str(data / "ihp-line" / "line_simple_viaport.gds")},
@@ -200,12 +200,18 @@ The larger differences have these causes:
 
 - **The filter's loss.** Its measured group delay is {delay * 1e9:.1f} ns. With the board file's loss tangent of 0.02, and nine tenths of the
   energy in the laminate, the dielectric alone would then take {dielectric_loss:.1f} dB. The real laminate must be better than the file says.
+  The higher loss also rounds the pass band. The measured null at 4.5 GHz is not reproduced.
 - **The loss of the line on silicon.** The GDSII file is a model with a ground 220 um wide, and not the chip's mask. For that cross-section,
   an independent solution with current filaments gives {line_losses[0]:.3f} and {line_losses[1]:.3f} dB.
 - **The stub.** It is 21.4 mm long with its pad, and the nominal stack-up gives it an effective permittivity of 3.03, so it is a quarter wave
   at {stub_notch:.3f} GHz. The measurement ended in a poor load, which causes its ripple.
 - **The inductor's self-resonance.** The model's oxide is flat. On the chip, part of the gap between the turns is air.
-- **The ring's peak levels.** The measurement includes connectors that are not in the layout, and its calibration is imperfect.
+- **The ring's second peak** is 5 dB low, and the cause is not known. The measurement includes connectors that are not in the layout, and
+  its calibration is imperfect.
+- **The stepped line at 12 GHz** is 2.2 % short in phase, against the 1.5 % that the measurement is good for. Finer cells recover a third of that.
+
+On two cores, the stepped line and the line on silicon take 12 s each, and the filter, the stub and the ring from 60 to 100 s. The inductor
+takes about seven minutes, because its 3 um gaps need 190,000 time steps.
 
 | Data | Designed and measured by | Source on GitHub | Licence |
 | --- | --- | --- | --- |

@@ -210,7 +210,7 @@ The larger differences have these causes:
   its calibration is imperfect.
 - **The stepped line at 12 GHz** is 2.2 % short in phase, against the 1.5 % that the measurement is good for. Finer cells recover a third of that.
 
-On two cores, the stepped line and the line on silicon take 12 s each, and the filter, the stub and the ring from 60 to 100 s. The inductor
+On two cores, the stepped line and the line on silicon take 12 s each, and the filter, the ring and the stub from one to three minutes. The inductor
 takes about seven minutes, because its 3 um gaps need 190,000 time steps.
 
 | Data | Designed and measured by | Source on GitHub | Licence |

@@ -6,6 +6,7 @@ from pathlib import Path
 import boards
 import cavities
 import error_bars
+import launch
 import measured
 import open_space
 import papers
@@ -37,7 +38,8 @@ A "d" after a result marks a run that was unstable and was repeated with `solver
 def main(names: list[str]) -> int:
     sections = [study() for study in STUDIES if not names or study.__name__ in names]
     if "measured" in names[:-1]:
-        sections.append(measured.measured(Path(names[names.index("measured") + 1]).resolve()))
+        data = Path(names[names.index("measured") + 1]).resolve()
+        sections += [measured.measured(data), launch.launch(data)]
     if not sections:
         print("choose from:", *(study.__name__ for study in STUDIES), "'measured FOLDER'", file=sys.stderr)
         return 2

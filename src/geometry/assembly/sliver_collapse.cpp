@@ -71,7 +71,7 @@ void renumber_members(std::vector<Group<Id>>& groups, const std::vector<int>& ne
 
 class SliverCollapser {
  public:
-  SliverCollapser(const Elements& elements, double detail, const std::set<int>& fixed_patches)
+  SliverCollapser(Elements& elements, double detail, const std::set<int>& fixed_patches)
       : elements_(elements),
         detail_(detail),
         cells_(elements.cell_nodes, elements.points.size()),
@@ -96,7 +96,9 @@ class SliverCollapser {
     }
     bool has_changed = false;
     for (const auto& entry : slivers)
-      has_changed = (is_sliver(entry.second) && collapse_best_edge(entry.second)) || has_changed;
+      has_changed =
+          (is_sliver(entry.second) && (collapse_best_edge(entry.second) || slide_corners(entry.second))) ||
+          has_changed;
     return has_changed;
   }
 
@@ -182,7 +184,6 @@ class SliverCollapser {
   }
 
   bool collapse_best_edge(int cell) {
-    constexpr double least_gain = 0.8;
     double best = least_gain;
     std::optional<std::pair<Node, Node>> chosen;
     for (const Node from : cells_.corners[cell]) {
@@ -204,6 +205,54 @@ class SliverCollapser {
     return true;
   }
 
+  /// The projection onto the directions in which a node can move without changing any surface.
+  Mat3 freedom_of(Node node) const {
+    constexpr double rounding = 1e-9;
+    const std::vector<int>& facets = facets_.at[node];
+    if (facets.empty()) return Mat3::Identity();
+    const Vec3 normal = normal_of(facets_.corners[facets[0]]);
+    std::map<Node, int> uses;
+    for (const int facet : facets) {
+      const bool is_same_patch = elements_.facet_patches[facet].id == elements_.facet_patches[facets[0]].id;
+      if (!is_same_patch || normal_of(facets_.corners[facet]).cross(normal).norm() > rounding)
+        return Mat3::Zero();
+      for (const Node corner : facets_.corners[facet]) ++uses[corner];
+    }
+    const bool is_on_rim = std::ranges::any_of(uses, [](const auto& entry) { return entry.second == 1; });
+    return is_on_rim ? Mat3::Zero() : Mat3(Mat3::Identity() - normal * normal.transpose());
+  }
+
+  double stiffest_at(Node node) const {
+    double stiffest = 0;
+    for (const int cell : cells_.at[node]) stiffest = std::max(stiffest, stiffness(cells_.corners[cell]));
+    return stiffest;
+  }
+
+  /// Moves each corner away from the opposite face. That mends a sliver whose corners all lie on flat
+  /// surfaces.
+  bool slide_corners(int cell) {
+    constexpr std::array steps_in_details = {3.0, 1.0, 0.3, 0.1};
+    const std::array<Node, 4> corners = cells_.corners[cell];
+    bool has_moved = false;
+    for (int k = 0; k < 4; ++k) {
+      const Node node = corners[k];
+      const Vec3 away = (k % 2 == 0 ? -1 : 1) *
+                        normal_of({corners[(k + 1) % 4], corners[(k + 2) % 4], corners[(k + 3) % 4]});
+      const Vec3 direction = (freedom_of(node) * away).normalized();
+      if (is_fixed_[node] || direction.isZero()) continue;
+      double best = stiffest_at(node);
+      for (const double step : steps_in_details) {
+        const Vec3 before =
+            std::exchange(elements_.points[node], elements_.points[node] + step * detail_ * direction);
+        const double trial = stiffest_at(node);
+        has_moved = has_moved || trial < least_gain * best;
+        if (trial >= best) elements_.points[node] = before;
+        best = std::min(best, trial);
+      }
+    }
+    return has_moved;
+  }
+
   /// Whether a facet would be left without any cell.
   bool strands_a_facet(Node from, Node to) const {
     return std::ranges::any_of(facets_.at[from], [&](int facet) {
@@ -217,10 +266,12 @@ class SliverCollapser {
     });
   }
 
+  /// A change must lower the stiffness by this factor to count.
+  static constexpr double least_gain = 0.8;
   /// A facet may turn by up to 60 degrees.
   static constexpr double least_facet_cosine = 0.5;
 
-  const Elements& elements_;
+  Elements& elements_;
   double detail_;
   Simplices<4> cells_;
   Simplices<3> facets_;

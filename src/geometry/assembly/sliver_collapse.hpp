@@ -1,5 +1,6 @@
 // Where the faces of two parts cross, or nearly meet, they leave steps and wedges that are much smaller than
-// any cell, and whose slivers would set the time step. This removes those slivers by collapsing edges.
+// any cell, and whose slivers would set the time step. This removes those slivers by collapsing edges,
+// and by sliding nodes within flat surfaces.
 #pragma once
 
 #include <set>

@@ -7,7 +7,8 @@
 namespace barywave {
 
 /// Replaces the upright metal cylinders that are thinner than the `largest` cell, if one shape has many and
-/// no other edge is near. Returns a note for each such shape.
+/// no other edge is near. Their pads become bodies of their own, unless they lie within other metal. Returns
+/// a note for each such shape.
 std::vector<std::string> replace_vias_by_prisms(std::vector<Body>& bodies, double largest);
 
 }  // namespace barywave

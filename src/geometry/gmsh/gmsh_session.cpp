@@ -5,6 +5,7 @@
 
 #include "core/errors.hpp"
 #include "core/files.hpp"
+#include "geometry/gmsh/model_queries.hpp"
 
 namespace barywave {
 namespace {
@@ -67,10 +68,19 @@ void GmshSession::attempt(const std::string& what, const std::string& cure,
   std::vector<std::string> log;
   gmsh::logger::get(log);
   gmsh::logger::stop();
+  int surface = 0;
   for (const std::string& line : log) {
+    const std::string meshing = "Info: Meshing surface ";
+    if (line.starts_with("Info: "))
+      surface = line.starts_with(meshing) ? std::stoi(line.substr(meshing.size())) : 0;
     // Gmsh goes on without a file that it cannot include or merge, and only warns.
     if (!line.starts_with("Error: ") && !line.starts_with("Warning: Unable to open file")) continue;
     error = line.substr(line.find(' ') + 1);
+    if (surface > 0) {
+      const Vec3 centre = loose_box_of({2, surface}).center();
+      error +=
+          fmt::format(", on the face around ({:.5g}, {:.5g}, {:.5g})", centre.x(), centre.y(), centre.z());
+    }
     break;
   }
   if (!error.empty()) bad_input("{}: {}. {}", what, error, cure);

@@ -16,12 +16,13 @@ constexpr int first_patch_of_zones = 2000000;
 double wall_tolerance() { return 2 * boolean_tolerance() + 10 * height_tolerance; }
 
 /// Whether all the nodes of a face lie in one wall of a zone.
-bool lies_in_wall(std::span<const Node> loop, const Elements& layers, const std::vector<Box>& zones) {
+bool lies_in_wall(std::span<const Node> loop, const Elements& layers, const std::vector<Box>& zones,
+                  double tolerance) {
   Box box;
   for (const Node node : loop) box.extend(Vec3(layers.points[node] / layers.unit.metres));
-  if (box.sizes().head<2>().minCoeff() > wall_tolerance() || box.sizes().z() < height_tolerance) return false;
+  if (box.sizes().head<2>().minCoeff() > tolerance || box.sizes().z() < height_tolerance) return false;
   return std::ranges::any_of(zones, [&](const Box& zone) {
-    return std::max(zone.exteriorDistance(box.min()), zone.exteriorDistance(box.max())) < wall_tolerance();
+    return std::max(zone.exteriorDistance(box.min()), zone.exteriorDistance(box.max())) < tolerance;
   });
 }
 
@@ -58,11 +59,12 @@ void divide_cell_at_wall(const Elements& layers, Cell cell, const std::vector<Bo
   Vec3 centre = Vec3::Zero();
   for (const Node node : layers.cell_nodes[cell])
     centre += layers.points[node] / count_of(layers.cell_nodes[cell]);
+  const double tolerance = wall_tolerance();
   const Node apex = result.elements.points.add(centre);
   layers.for_each_face(cell, [&](std::span<const Node> loop) {
     if (loop.size() == 3) {
       result.elements.add(Shape::tetrahedron, std::array{loop[0], loop[2], loop[1], apex});
-    } else if (!lies_in_wall(loop, layers, zones)) {
+    } else if (!lies_in_wall(loop, layers, zones, tolerance)) {
       result.elements.add(Shape::pyramid, std::array{loop[0], loop[3], loop[2], loop[1], apex});
     } else {
       for (const int k : {1, 2}) {
@@ -144,12 +146,21 @@ class WallMesher {
   /// Returns the number of triangles that it gave the surface.
   std::size_t mesh_surface(int surface) {
     const Box box = loose_box_of({2, surface});
+    const double tolerance = boolean_tolerance();
+    const int along = box.sizes().x() > box.sizes().y() ? 0 : 1;
+    std::vector<std::vector<Vec3>> sides;
+    for (const int curve : curves_of({2, surface})) sides.push_back(points_along(curve));
     std::vector<std::size_t> corners;
     for (const std::array<Node, 3>& triangle : layers_.wall_triangles) {
       const Vec3 centre =
           (nodes_.position(triangle[0]) + nodes_.position(triangle[1]) + nodes_.position(triangle[2])) / 3;
-      if (box.exteriorDistance(centre) > boolean_tolerance()) continue;
-      if (gmsh::model::isInside(2, surface, parameters_of({2, surface}, centre)) == 0) continue;
+      if (box.exteriorDistance(centre) > tolerance) continue;
+      // The sides are straight, and a ray upwards from an inner point crosses an odd number of them.
+      const auto is_above = [&](const std::vector<Vec3>& side) {
+        return side.front().z() > centre.z() &&
+               (side.front()[along] > centre[along]) != (side.back()[along] > centre[along]);
+      };
+      if (std::ranges::count_if(sides, is_above) % 2 == 0) continue;
       for (const Node node : triangle) corners.push_back(tag_on({2, surface}, node));
     }
     gmsh::model::mesh::addElementsByType(surface, gmsh_triangle_type, {}, corners);
@@ -157,10 +168,24 @@ class WallMesher {
   }
 
  private:
+  /// For a line or a plane, whose parameters are orthogonal. Gmsh's own search fails for a point that closing
+  /// a gap has left beside the entity.
   static std::vector<double> parameters_of(const Entity& entity, const Vec3& point) {
+    const auto point_at = [&](const std::vector<double>& parameters) {
+      std::vector<double> xyz;
+      gmsh::model::getValue(entity.first, entity.second, parameters, xyz);
+      return Vec3(xyz.data());
+    };
+    std::vector<double> low, high;
+    gmsh::model::getParametrizationBounds(entity.first, entity.second, low, high);
+    const Vec3 origin = point_at(low);
     std::vector<double> parameters;
-    gmsh::model::getParametrization(entity.first, entity.second, {point.x(), point.y(), point.z()},
-                                    parameters);
+    for (std::size_t k = 0; k < low.size(); ++k) {
+      std::vector<double> end = low;
+      end[k] = high[k];
+      const Vec3 span = point_at(end) - origin;
+      parameters.push_back(std::lerp(low[k], high[k], span.dot(point - origin) / span.squaredNorm()));
+    }
     return parameters;
   }
 
@@ -189,6 +214,7 @@ std::array<Node, 3> sorted_corners(std::span<const Node> loop) {
 }  // namespace
 
 LayersWithWalls triangulate_zone_walls(const Elements& layers, const std::vector<Box>& zones) {
+  const double tolerance = wall_tolerance();
   LayersWithWalls result;
   Elements& elements = result.elements;
   elements.origin = layers.origin;
@@ -201,7 +227,7 @@ LayersWithWalls triangulate_zone_walls(const Elements& layers, const std::vector
       const int first = count_of(elements.shapes);
       bool is_at_wall = false;
       layers.for_each_face(cell, [&](std::span<const Node> loop) {
-        is_at_wall = is_at_wall || lies_in_wall(loop, layers, zones);
+        is_at_wall = is_at_wall || lies_in_wall(loop, layers, zones, tolerance);
       });
       if (is_at_wall) {
         divide_cell_at_wall(layers, cell, zones, result);
@@ -212,7 +238,9 @@ LayersWithWalls triangulate_zone_walls(const Elements& layers, const std::vector
     }
     add_to_group(elements.regions, region.name, members);
   }
-  const auto is_off_walls = [&](std::span<const Node> loop) { return !lies_in_wall(loop, layers, zones); };
+  const auto is_off_walls = [&](std::span<const Node> loop) {
+    return !lies_in_wall(loop, layers, zones, tolerance);
+  };
   copy_facets(layers, is_off_walls, std::identity(), 0, elements);
   return result;
 }

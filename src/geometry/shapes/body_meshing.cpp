@@ -2,6 +2,7 @@
 
 #include <gmsh.h>
 
+#include "core/errors.hpp"
 #include "geometry/assembly/closed_gaps.hpp"
 #include "geometry/assembly/common_planes.hpp"
 #include "geometry/assembly/foil_contacts.hpp"
@@ -18,7 +19,6 @@
 #include "geometry/sizing/metal_edge_sizes.hpp"
 #include "mesh/slivers.hpp"
 #include "model/shapes.hpp"
-#include "core/errors.hpp"
 
 namespace barywave {
 namespace {
@@ -71,7 +71,8 @@ class BodyMesher {
  private:
   void build(const std::function<void()>& calls) const {
     GmshSession::attempt(request_.origin + ": Gmsh cannot build this geometry",
-                         "Check it for parts that are flat or cross themselves.", calls);
+                         "Check it for parts that are flat, cross themselves, or only just touch another.",
+                         calls);
   }
 
   void draw_bodies() {
@@ -82,7 +83,8 @@ class BodyMesher {
     if (std::ranges::none_of(bodies_, [](const Body& body) { return body.is_solid() && !body.metal; }))
       throw std::runtime_error("it has no solid for the fields to fill");
     largest_ = sizer_.largest_cell();
-    set_boolean_tolerance(settings_.tolerance ? *settings_.tolerance / metres_ : tolerance_scale_ * default_tolerance(bodies_));
+    set_boolean_tolerance(settings_.tolerance ? *settings_.tolerance / metres_
+                                              : tolerance_scale_ * default_tolerance(bodies_));
     notes_ = replace_vias_by_prisms(bodies_, largest_);
     add_foil_contacts(settings_.foils, metres_, bodies_);
   }

@@ -16,6 +16,7 @@ function(barywave_embed_templates target)
       annular=boards/annular.toml
       ring=boards/ring.toml
       launch=boards/launch.toml
+      board-connector=boards/connector.toml
       via=via/via.toml
       differential-vias=../docs/tutorial/differential-vias.toml
       dipole=antennas/dipole.toml

@@ -54,7 +54,8 @@ def test_a_ball_of_air_gets_tetrahedra_only_around_it_and_leaves_a_line_matched(
     result = solve(tmp_path, **microstrip_with({"name": "ball", "type": "sphere", "center": [0, 0.3, 2.2], "radius": 1}))
     assert np.abs(result.s[:, 0, 0]).max() < 0.01
     assert np.abs(result.s[:, 1, 0] - plain.s[:, 1, 0]).max() < 0.015
-    assert re.search(r"mesh: \d+ tetrahedra, \d+ pyramids, \d+ (prisms|hexahedra)", barywave("check", tmp_path / "case.toml").stdout)
+    printed = barywave("check", tmp_path / "case.toml").stdout
+    assert re.search(r"mesh: \d+ tetrahedra, \d+ pyramids, \d+ (prisms|hexahedra)", printed)
 
 
 def test_a_metal_ball_through_the_board_shorts_its_line(tmp_path):

@@ -169,7 +169,8 @@ def test_only_an_opaque_plane_hides_what_lies_under_it(tmp_path, sigma, is_left_
         tmp_path, units="um", frequency={"min": 1e10, "max": 2e11},
         layout={"file": gdsii(tmp_path, {1: [box(-99, -99, 99, 99)], 2: [box(0, -5, 30, 5)]}), "region": [[-20, -25], [50, 25]]},
         layers=[{"name": "oxide", "type": "dielectric", "thickness": 40, "eps_r": 4},
-                {"name": "strip", **metal, "gds": "2/0", "z": 37}, {"name": "plane", **metal, "gds": "1/0", "z": 30, "sigma": sigma}],
+                {"name": "strip", **metal, "gds": "2/0", "z": 37},
+                {"name": "plane", **metal, "gds": "1/0", "z": 30, "sigma": sigma}],
         ports=[{"name": "p", "type": "lumped", "layer": "strip", "at": [0, 0], "ground": "plane"}])
     assert ("below it are left out" in barywave("check", case).stderr) == is_left_out
 

@@ -6,7 +6,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from conftest import barywave, shape, write_case
+from conftest import barywave, write_case
 
 UNION = "BooleanUnion{Volume{1}; Delete;}{Volume{2}; Delete;}"
 CAN = "Cylinder(1) = {0, 0, 0, 0, 0, 3, 2};"

@@ -92,7 +92,8 @@ def random_layout_keys(rng):
 
     places = [{"layer": "top", "at": point(), "ground": "bottom"}, {"layer": "top", "at": point(), "to": point()},
               {"pad": "R1.1", "to_pad": "R1.2"}]
-    drill = {"file": "a.drl", "offset": point(), "format": "2.4", "omitted_zeros": "trailing", "plated": False, "layers": ["a", "b"]}
+    drill = {"file": "a.drl", "offset": point(), "format": "2.4", "omitted_zeros": "trailing",
+             "plated": False, "layers": ["a", "b"]}
     return {
         "units": "mil", "frequency": {"max": 1e9},
         "layout": {"file": "a.gds", "cell": "TOP", "region": [[0, 0], point()], "nets": ["GND"], "outline": "edge.gbr",

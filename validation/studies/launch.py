@@ -65,13 +65,15 @@ def launch(data: Path) -> Section:
         chart.curves.append((name, shown.hertz / 1e9, decibels(shown.values), "-"))
     section = Section(f"""## A measured connector on a board
 
-This is an SMA launch on a six-layer FR-4 board, designed and measured by Ammann (toammann/Multilayer_SMA2Microstrip on GitHub, CC0-1.0).
-`./dev validate measured FOLDER` builds it twice with default settings: from the designer's 22 [STL files](shapes.md#parts-from-cad-files), and
-from the connector's STEP file on the KiCad board. The metal of the parts is a perfect conductor.
+This is an SMA launch on a six-layer FR-4 board, designed and measured by Ammann (toammann/Multilayer_SMA2Microstrip on GitHub,
+CC0-1.0). `./dev validate measured FOLDER` builds it twice with default settings: from the designer's 22 [STL
+files](shapes.md#parts-from-cad-files), and from the connector's STEP file on the KiCad board. The metal of the parts is a perfect
+conductor.
 
 {table(["", "Phase delay at 10 GHz, ps", "Worst S11 up to 15 GHz, dB", "S21 at 10 GHz, dB"], rows)}
 {chart.save()}
-The connectors were soldered by hand, so the nulls of S11 are not repeatable. The model's coaxial end need not be the exact plane of the measurement.
+The connectors were soldered by hand, so the nulls of S11 are not repeatable. The model's coaxial end need not be the exact plane
+of the measurement.
 """)
     for name in list(curves)[1:]:
         section.need(abs(delays[name] / delays["measured"] - 1) < 0.05, f"the launch from {name} has its delay within 5 %")

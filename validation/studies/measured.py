@@ -43,7 +43,8 @@ def cases(data: Path) -> dict[str, Settings]:
             "layers": [{"name": "dielectric 1", "eps_r": 4.94, "at": 1.6e9}],
             "ports": ports("tem", "F.Cu", [105, 95], [165, 95], reference=50)},
         "filter": {
-            "frequency": {"min": 2e9, "max": 5e9, "points": 601}, "layout": {"file": board, "region": [[99.5, 116.5], [138.5, 135]]},
+            "frequency": {"min": 2e9, "max": 5e9, "points": 601},
+            "layout": {"file": board, "region": [[99.5, 116.5], [138.5, 135]]},
             "ports": ports("tem", "F.Cu", [99.5, 127.615], [138.5, 127.62], reference=50)},
         "stub": {
             "frequency": {"max": 6e9, "points": 601}, "layout": {"file": board, "region": [[100.8, 83], [137, 92]]},
@@ -145,7 +146,8 @@ def filament_loss(hertz: float, ground_width: float) -> float:
     in_strip = np.arange(len(x)) < len(strip)
     dx, dz = x[:, None] - x, z[:, None] - z
     mean_log = sum(sx * sz * log_integral(dx + sx * width / 2, dz + sz * height / 2) for sx in (-1, 1) for sz in (-1, 1))
-    impedance = np.diag(1 / (np.where(in_strip, 30.3e6, 21.64e6) * width * height)) - 4e-7j * np.pi * hertz * mean_log / (width * height)
+    impedance = np.diag(1 / (np.where(in_strip, 30.3e6, 21.64e6) * width * height)) + 0j
+    impedance -= 4e-7j * np.pi * hertz * mean_log / (width * height)
     members = np.stack([in_strip, ~in_strip], axis=1).astype(float)
     loop = np.array([1, -1]) @ np.linalg.inv(members.T @ np.linalg.solve(impedance, members)) @ np.array([1, -1])
     return float(-20 * np.log10(1 + 880e-6 * loop.real / 100))
@@ -161,7 +163,8 @@ def measured(data: Path) -> Section:
     peaks = [(1.3e9, 1.9e9), (2.8e9, 3.5e9), (4.3e9, 5e9)]
     figures: list[tuple[str, str, Any, float | None]] = [
         *(("step", f"Stepped line: phase lag at {f} GHz, degrees", lambda c, f=f: c.lag(f * 1e9), 0.015) for f in (4, 8, 12)),
-        *(("ring", f"Ring: resonance {k + 1}, GHz", lambda c, band=band: c.within(*band).band()[0], 0.025) for k, band in enumerate(peaks)),
+        *(("ring", f"Ring: resonance {k + 1}, GHz", lambda c, band=band: c.within(*band).band()[0], 0.025)
+          for k, band in enumerate(peaks)),
         *(("ring", f"Ring: peak {k + 1}, dB", lambda c, band=band: c.within(*band).top(), None) for k, band in enumerate(peaks)),
         ("filter", "Filter: centre, GHz", lambda c: c.within(2.5e9, 4.5e9).band()[0], 0.05),
         ("filter", "Filter: 3 dB width, GHz", lambda c: c.within(2.5e9, 4.5e9).band()[1], 0.2),
@@ -175,8 +178,9 @@ def measured(data: Path) -> Section:
     rows = [[label, f"{figure(ours[name]):.4g}", f"{figure(theirs[name]):.4g}"] for name, label, figure, _ in figures]
 
     pictures = ""
-    for name, label in [("step", "S21 of the stepped line (dB)"), ("ring", "S21 of the ring (dB)"), ("filter", "S21 of the filter (dB)"),
-                        ("stub", "S11 of the stub (dB)"), ("line", "S21 of the line on silicon (dB)"), ("inductor", "Q of the inductor")]:
+    for name, label in [("step", "S21 of the stepped line (dB)"), ("ring", "S21 of the ring (dB)"),
+                        ("filter", "S21 of the filter (dB)"), ("stub", "S11 of the stub (dB)"),
+                        ("line", "S21 of the line on silicon (dB)"), ("inductor", "Q of the inductor")]:
         chart = Chart(f"measured-{name}", "frequency (GHz)", label, log_x=False, log_y=False)
         for origin, curve in [("measured", theirs[name]), ("computed", ours[name])]:
             shown = curve.within(max(ours[name].hertz[0], theirs[name].hertz[0]), 2.6e9 if name == "stub" else ours[name].hertz[-1])
@@ -190,28 +194,30 @@ def measured(data: Path) -> Section:
     stub_notch = C0 / (4 * 21.4e-3 * np.sqrt(3.027)) / 1e9
     section = Section(f"""## Measured boards and chips
 
-Each structure is simulated from its [layout file](layouts.md) with default settings, and compared with a network analyser's measurement.
-`./dev validate measured FOLDER` needs the folder with that data, which is not part of Barywave. The stack-ups are the nominal ones, except
-that the permittivity of the stepped line comes from other lines of its board, and that of the ring from its bare first resonance.
+Each structure is simulated from its [layout file](layouts.md) with default settings, and compared with a network analyser's
+measurement. `./dev validate measured FOLDER` needs the folder with that data, which is not part of Barywave. The stack-ups are
+the nominal ones, except that the permittivity of the stepped line comes from other lines of its board, and that of the ring from
+its bare first resonance.
 
 {table(["Quantity", "Computed", "Measured"], rows)}
 {pictures}
 The larger differences have these causes:
 
-- **The filter's loss.** Its measured group delay is {delay * 1e9:.1f} ns. With the board file's loss tangent of 0.02, and nine tenths of the
-  energy in the laminate, the dielectric alone would then take {dielectric_loss:.1f} dB. The real laminate must be better than the file says.
-  The higher loss also rounds the pass band. The measured null at 4.5 GHz is not reproduced.
-- **The loss of the line on silicon.** The GDSII file is a model with a ground 220 um wide, and not the chip's mask. For that cross-section,
-  an independent solution with current filaments gives {line_losses[0]:.3f} and {line_losses[1]:.3f} dB.
-- **The stub.** It is 21.4 mm long with its pad, and the nominal stack-up gives it an effective permittivity of 3.03, so it is a quarter wave
-  at {stub_notch:.3f} GHz. The measurement ended in a poor load, which causes its ripple.
+- **The filter's loss.** Its measured group delay is {delay * 1e9:.1f} ns. With the board file's loss tangent of 0.02, and nine
+  tenths of the energy in the laminate, the dielectric alone would then take {dielectric_loss:.1f} dB. The real laminate must be
+  better than the file says. The higher loss also rounds the pass band. The measured null at 4.5 GHz is not reproduced.
+- **The loss of the line on silicon.** The GDSII file is a model with a ground 220 um wide, and not the chip's mask. For that
+  cross-section, an independent solution with current filaments gives {line_losses[0]:.3f} and {line_losses[1]:.3f} dB.
+- **The stub.** It is 21.4 mm long with its pad, and the nominal stack-up gives it an effective permittivity of 3.03, so it is a
+  quarter wave at {stub_notch:.3f} GHz. The measurement ended in a poor load, which causes its ripple.
 - **The inductor's self-resonance.** The model's oxide is flat. On the chip, part of the gap between the turns is air.
-- **The ring's second peak** is 5 dB low, and the cause is not known. The measurement includes connectors that are not in the layout, and
-  its calibration is imperfect.
-- **The stepped line at 12 GHz** is 2.2 % short in phase, against the 1.5 % that the measurement is good for. Finer cells recover a third of that.
+- **The ring's second peak** is 5 dB low, and the cause is not known. The measurement includes connectors that are not in the
+  layout, and its calibration is imperfect.
+- **The stepped line at 12 GHz** is 2.2 % short in phase, against the 1.5 % that the measurement is good for. Finer cells recover
+  a third of that.
 
-On two cores, the stepped line and the line on silicon take 12 s each, and the filter, the ring and the stub from one to three minutes. The inductor
-takes about seven minutes, because its 3 um gaps need 190,000 time steps.
+On two cores, the stepped line and the line on silicon take 12 s each, and the filter, the ring and the stub from one to three
+minutes. The inductor takes about seven minutes, because its 3 um gaps need 190,000 time steps.
 
 | Data | Designed and measured by | Source on GitHub | Licence |
 | --- | --- | --- | --- |
@@ -219,7 +225,8 @@ takes about seven minutes, because its 3 um gaps need 190,000 time steps.
 | Ring | The Microwave and Antenna Engineering Group of HWU | Microwave-Antenna-Engineering-Group-HWU/\
 Substrate-Permittivity-Extraction-Using-Ring-Resonator | MIT |
 | Filter and stub | Antmicro | antmicro/gerber2ems, antmicro/signal-integrity-test-board | Apache-2.0 |
-| Line and inductor on SG13G2 | IHP, with models by Volker Muehlhaus | IHP-GmbH/IHP-Open-PDK, VolkerMuehlhaus/openems_ihp_sg13g2 | Apache-2.0 |
+| Line and inductor on SG13G2 | IHP, with models by Volker Muehlhaus | IHP-GmbH/IHP-Open-PDK, \
+VolkerMuehlhaus/openems_ihp_sg13g2 | Apache-2.0 |
 """)
     for name, label, figure, tolerance in figures:
         if tolerance is not None:

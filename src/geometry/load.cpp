@@ -5,6 +5,7 @@
 #include "core/files.hpp"
 #include "core/names.hpp"
 #include "core/text.hpp"
+#include "geometry/assembly/undrawn_space.hpp"
 #include "geometry/gmsh/gmsh_session.hpp"
 #include "geometry/gmsh/sandbox.hpp"
 #include "geometry/inputs/msh_input.hpp"
@@ -113,6 +114,12 @@ Geometry load_in_this_process(const Case& description, const LayoutModel* layout
     surfaces.needed.push_back({name, "far_field.symmetry"});
   if (layout != nullptr) surfaces.windows = layout->windows;
   select_surfaces(surfaces, shape_boxes, locate, elements);
+  const auto is_metal_part = [](const CaseShape& shape) {
+    return shape.type == ShapeType::file && shape.metal;
+  };
+  if (std::ranges::any_of(description.shapes, is_metal_part)) {
+    if (const auto warning = undrawn_space_warning(elements)) geometry.warnings.push_back(*warning);
+  }
   return geometry;
 }
 

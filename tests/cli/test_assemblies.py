@@ -41,6 +41,16 @@ def test_small_gaps_are_closed_and_the_air_around_a_shield_is_left_out(tmp_path)
     assert len(re.findall("a gap or an overlap of (?:1 um|1e\\+03 nm).*It was closed", printed.stderr)) >= 2
 
 
+def test_a_break_in_a_pin_that_no_air_fills_gives_a_warning(tmp_path):
+    keys = grooved_coax(tmp_path, 0)
+    keys["shapes"] = [part(tmp_path, "ptfe", """Cylinder(1) = {0, 0, 0, 3, 0, 0, 1.5}; Cylinder(2) = {0, 0, 0, 3, 0, 0, 0.5};
+                           BooleanDifference(3) = { Volume{1}; Delete; }{ Volume{2}; Delete; };"""),
+                      part(tmp_path, "pin", "Cylinder(1) = {0, 0, 0, 1, 0, 0, 0.5}; Cylinder(2) = {2, 0, 0, 1, 0, 0, 0.5};",
+                           metal=True)]
+    del keys["boundaries"]
+    assert "No shape fills the space" in barywave("check", write_case(tmp_path, **keys)).stdout
+
+
 def microstrip_with(*more):
     return {"frequency": {"max": 1e10, "points": 11}, "mesh": {"cells_in_circle": 16},
             "shapes": [shape("air", "box", [-12, -6, 0], [12, 6, 5]), shape("board", "box", [-12, -6, 0], [12, 6, 0.762]),
@@ -61,6 +71,13 @@ def test_a_ball_of_air_gets_tetrahedra_only_around_it_and_leaves_a_line_matched(
 def test_a_metal_ball_through_the_board_shorts_its_line(tmp_path):
     ball = {"name": "ball", "type": "sphere", "center": [0, 0, 0.4], "radius": 0.6, "metal": True}
     assert solve(tmp_path, **microstrip_with(ball)).s[0, 0, 0] == pytest.approx(-1, abs=1e-3)
+
+
+def test_a_large_part_does_not_close_a_drawn_gap(tmp_path):
+    keys = microstrip_with(part(tmp_path, "lid", "Box(1) = {-40, -40, 4, 80, 80, 3};", metal=True),
+                           shape("gap", "box", [-0.02, -2, 0.5], [0.02, 2, 1], subtract_from="strip"))
+    keys["mesh"]["cells_in_gap"] = 1
+    assert "Gaps and overlaps of under 8 um are closed" in barywave("check", write_case(tmp_path, **keys)).stderr
 
 
 def test_a_block_that_rests_on_a_layout_s_copper_bridges_a_gap(tmp_path):

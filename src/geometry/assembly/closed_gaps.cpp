@@ -4,7 +4,9 @@
 #include <gmsh.h>
 
 #include "core/box_index.hpp"
+#include "core/distance.hpp"
 #include "core/ids.hpp"
+#include "geometry/shapes/bounding_box.hpp"
 
 namespace barywave {
 namespace {
@@ -56,6 +58,53 @@ double distance_to_parallel(const SurfacePoint& sample, int surface, double reac
                            std::abs(normal_at(surface, uv).dot(sample.normal)) > parallel_cosine &&
                            std::abs(offset.dot(sample.normal)) >= parallel_cosine * offset.norm();
   return is_parallel && gmsh::model::isInside(2, surface, uv) != 0 ? offset.norm() : infinity;
+}
+
+/// The least distance, up to `widest`, that the user has drawn between the sides or the corners of bodies
+/// that are no parts. A Boolean operation has one tolerance for all, and must not close these.
+double narrowest_drawn_gap(const std::vector<Body>& bodies, double widest) {
+  constexpr double touching = 1e-6;
+  constexpr double sag_per_chord = 0.04;  // of the polyline of a circle
+  double narrowest = widest;
+  const auto add_gap = [&](double gap, double rounding) {
+    if (gap > rounding) narrowest = std::min(narrowest, gap);
+  };
+  std::vector<Box> body_boxes, chord_boxes;
+  std::vector<std::tuple<Vec3, Vec3, double>> chords;  // with their rounding
+  std::vector<Vec3> corners;
+  for (const Body& body : bodies) {
+    if (body.part) continue;
+    body_boxes.push_back(box_of(body.entity));
+    for (const int curve : curves_of(body.entity)) {
+      const std::vector<Vec3> points = points_along(curve);
+      corners.insert(corners.end(), {points.front(), points.back()});
+      for (std::size_t k = 1; k < points.size(); ++k) {
+        const bool is_end_of_arc = points.size() > 2 && (k <= 2 || k + 2 >= points.size());
+        const double sag = points.size() > 2 ? sag_per_chord * (points[k] - points[k - 1]).norm() : 0;
+        if (is_end_of_arc) continue;  // It is close to its own corner.
+        chords.emplace_back(points[k - 1], points[k], touching + sag);
+        chord_boxes.push_back(Box(points[k - 1]).extend(points[k]));
+      }
+    }
+  }
+  const BoxIndex body_index(body_boxes);
+  for (const Box& box : body_boxes) {
+    for (const int k : body_index.near(box, widest)) {
+      const Box& other = body_boxes[k];
+      const std::array<Vec3, 2> offsets = {box.min() - other.max(), box.min() - other.min()};
+      for (const Vec3& offset : {offsets[0], offsets[1], Vec3(box.max() - other.max())})
+        add_gap(std::abs(offset.z()), touching);
+      add_gap(box.exteriorDistance(other), touching);
+    }
+  }
+  const BoxIndex chord_index(chord_boxes);
+  for (const Vec3& corner : corners) {
+    for (const int k : chord_index.near(Box(corner), widest)) {
+      const auto& [from, to, rounding] = chords[k];
+      add_gap(distance_to_segment(corner, from, to), rounding);
+    }
+  }
+  return narrowest;
 }
 
 struct Misfit {
@@ -112,22 +161,24 @@ double default_tolerance(const std::vector<Body>& bodies) {
     if (body.is_solid())
       tolerance = std::min(tolerance, tolerance_per_thickness * 2 * measure_of(body.entity) / area_of(body));
   }
-  return tolerance;
+  return tolerance_per_thickness * narrowest_drawn_gap(bodies, tolerance / tolerance_per_thickness);
 }
 
 std::vector<std::string> notes_on_gaps(const std::vector<Body>& bodies, double tolerance,
                                        const LengthUnit& unit) {
   if (tolerance == 0) return {};
   const auto length = [&](double value) { return format_with_si_prefix(value * unit.metres, "m", 3); };
-  std::vector<std::string> notes;
+  std::vector<std::string> notes = {
+      fmt::format("Gaps and overlaps of under {} are closed; see mesh.tolerance.", length(tolerance))};
   for (const auto& [pair, misfit] : find_misfits(bodies, tolerance)) {
     const auto& [first, second, is_closed] = pair;
-    notes.push_back(fmt::format(
-        "{} and {} have a gap or an overlap of {} at {}. {}", first, second, length(misfit.distance),
-        unit.text(Vec3(unit.metres * misfit.point)),
-        is_closed ? fmt::format("It was closed, since mesh.tolerance is {}.", length(tolerance))
-                  : fmt::format("It was kept. If they should touch, raise mesh.tolerance from {}.",
-                                length(tolerance))));
+    notes.push_back(
+        fmt::format("{} and {} have a gap or an overlap of {} at {}. {}", first, second,
+                    length(misfit.distance), unit.text(Vec3(unit.metres * misfit.point)),
+                    is_closed ? fmt::format("It was closed, since mesh.tolerance is {}.", length(tolerance))
+                              : fmt::format("It was kept, and is metal unless a shape fills it. If they "
+                                            "should touch, raise mesh.tolerance from {}.",
+                                            length(tolerance))));
   }
   return notes;
 }

@@ -1,5 +1,6 @@
 #include "geometry/assembly/foil_contacts.hpp"
 
+#include <fmt/format.h>
 #include <gmsh.h>
 
 #include "geometry/shapes/bounding_box.hpp"
@@ -24,9 +25,28 @@ std::vector<Entity> fill_under_face(int face, double z, const Entity& sheet, dou
   return extruded;
 }
 
+/// The height of a foil's sheet, if a body ends within that foil's thickness and does not reach the sheet.
+std::optional<double> level_of_missed_sheet(const Body& body, const ThinSolid& foil,
+                                            const std::vector<Body>& bodies, double metres,
+                                            double tolerance) {
+  const HeightRange heights = heights_of(body.entity);
+  if (!foil.metal || heights.distance_to(HeightRange{foil.bottom / metres, foil.top / metres}) > tolerance)
+    return std::nullopt;
+  for (const Body& sheet : bodies) {
+    if (!sheet.island || sheet.is_solid() || sheet.name != foil.name) continue;
+    const double level = heights_of(sheet.entity).bottom;
+    const double distance = heights.distance_to(level);
+    if (distance > tolerance &&
+        box_of(sheet.entity).exteriorDistance(box_of(body.entity)) < distance + tolerance)
+      return level;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
-void add_foil_contacts(const std::vector<ThinSolid>& thin_solids, double metres, std::vector<Body>& bodies) {
+std::vector<std::string> add_foil_contacts(const std::vector<ThinSolid>& thin_solids, double metres,
+                                           std::vector<Body>& bodies) {
   const double tolerance = boolean_tolerance() + 10 * height_tolerance;
   std::vector<Body> contacts;
   for (const Body& resting : bodies) {
@@ -54,9 +74,25 @@ void add_foil_contacts(const std::vector<ThinSolid>& thin_solids, double metres,
       }
     }
   }
-  if (contacts.empty()) return;
+  std::vector<std::string> warnings;
+  for (const Body& body : bodies) {
+    if (!body.metal || body.is_layer || body.is_cutter() ||
+        std::ranges::count(contacts, body.shape, &Body::shape) > 0)
+      continue;
+    for (const ThinSolid& foil : thin_solids) {
+      const std::optional<double> level = level_of_missed_sheet(body, foil, bodies, metres, tolerance);
+      if (!level) continue;
+      warnings.push_back(
+          fmt::format("{} reaches into the thickness of '{}', but has no flat face there, and so is not "
+                      "joined to it. To join them, "
+                      "draw solder between them, or let it reach beyond z = {:.6g}.",
+                      body.label(), foil.name, *level));
+    }
+  }
+  if (contacts.empty()) return warnings;
   bodies.insert(bodies.end(), contacts.begin(), contacts.end());
   gmsh::model::occ::synchronize();
+  return warnings;
 }
 
 }  // namespace barywave

@@ -9,6 +9,8 @@ namespace barywave {
 
 /// Appends a solid for each contact, named as the metal that rests there. `metres` is the length of the
 /// model's unit.
-void add_foil_contacts(const std::vector<ThinSolid>& thin_solids, double metres, std::vector<Body>& bodies);
+/// Returns a warning for each round body that reaches into a foil but not to its sheet.
+std::vector<std::string> add_foil_contacts(const std::vector<ThinSolid>& thin_solids, double metres,
+                                           std::vector<Body>& bodies);
 
 }  // namespace barywave

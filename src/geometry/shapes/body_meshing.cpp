@@ -64,6 +64,7 @@ class BodyMesher {
     std::ranges::copy(notes_, std::back_inserter(geometry.notes));
     geometry.warnings = inventory_->check_mesh(geometry.elements);
     std::ranges::copy(unused_shapes_, std::back_inserter(geometry.warnings));
+    std::ranges::copy(contact_warnings_, std::back_inserter(geometry.warnings));
     geometry.left_out = std::move(lost_names_);
     return geometry;
   }
@@ -86,7 +87,7 @@ class BodyMesher {
     set_boolean_tolerance(settings_.tolerance ? *settings_.tolerance / metres_
                                               : tolerance_scale_ * default_tolerance(bodies_));
     notes_ = replace_vias_by_prisms(bodies_, largest_);
-    add_foil_contacts(settings_.foils, metres_, bodies_);
+    contact_warnings_ = add_foil_contacts(settings_.foils, metres_, bodies_);
   }
 
   void draw() {
@@ -229,6 +230,7 @@ class BodyMesher {
   std::unique_ptr<ShapeInventory> inventory_;
   std::vector<std::string> notes_;
   std::vector<std::string> unused_shapes_;  ///< warnings
+  std::vector<std::string> contact_warnings_;
   std::set<std::string> lost_names_;
 };
 

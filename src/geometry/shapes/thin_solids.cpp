@@ -208,6 +208,8 @@ std::optional<ThinSolidRules> thin_solid_rules(const Case& description) {
   if (description.mesh.resolve_thin_layers || !mixes_thin_layers(description.solver)) return std::nullopt;
   // A layout decides for its own layers, and its shapes are always meshed.
   if (has_layout(description)) return std::nullopt;
+  // Closing gaps can move a part onto the foil, which must then be there to meet it.
+  if (has_file_parts(description.shapes)) return std::nullopt;
   // Whoever sets a cell size or refines the mesh wants to see the solids resolved.
   if (description.mesh.size || description.mesh.refine > 0) return std::nullopt;
 

@@ -5,6 +5,7 @@
 #include <unordered_map>
 
 #include "core/disjoint_sets.hpp"
+#include "geometry/assembly/undrawn_space.hpp"
 #include "geometry/shapes/plan_mesh.hpp"
 
 namespace barywave {
@@ -14,15 +15,6 @@ namespace {
 constexpr double least_edge_turn = 20 * pi / 180;
 
 using NodeTriple = std::array<std::size_t, 3>;
-
-bool ray_hits_triangle(const Vec3& origin, const Vec3& direction, const std::array<Vec3, 3>& corners) {
-  const Vec3 a = corners[0] - origin;
-  const Vec3 b = corners[1] - origin;
-  const Vec3 c = corners[2] - origin;
-  const double volume = a.dot(b.cross(c));
-  return direction.dot(a.cross(b)) * volume > 0 && direction.dot(b.cross(c)) * volume > 0 &&
-         direction.dot(c.cross(a)) * volume > 0;
-}
 
 class MetalSurveyor {
  public:

@@ -72,7 +72,7 @@ Contour facing_chain(const Polygon& island, const PolygonEdge& edge, const Vec2&
 Contour part_of_chain(const Contour& chain, const Vec2& across, double low, double high, double reach) {
   const auto position = [&](const Vec2& point) { return across.dot(point); };
   const auto end_at = [&](double wanted) -> Vec2 {
-    const Vec2 corner =
+    Vec2 corner =
         std::ranges::min(chain, {}, [&](const Vec2& point) { return std::abs(position(point) - wanted); });
     if (std::abs(position(corner) - wanted) < reach) return corner;
     const auto next = std::ranges::lower_bound(chain, wanted, {}, position);

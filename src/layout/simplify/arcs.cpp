@@ -97,7 +97,7 @@ void append_arcs(const Vec2& start, const Circle& circle, double sweep, double s
 
 std::optional<Circle> circle_of(const Ring& ring, const SimplifyLimits& limits) {
   const int count = ring.count();
-  const std::optional<Circle> circle =
+  std::optional<Circle> circle =
       circle_through(ring.at(0).point, ring.at(count / 3).point, ring.at(2 * count / 3).point);
   if (!circle || !sweep_along(ring, 0, count, *circle, limits)) return std::nullopt;
   return circle;

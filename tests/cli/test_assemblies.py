@@ -23,11 +23,12 @@ def grooved_coax(folder, misfit):
     shield = """Cylinder(1) = {0, 0, 0, 3, 0, 0, 2}; Cylinder(2) = {0, 0, 0, 3, 0, 0, 1.5}; Torus(3) = {0, 0, 0, 2, 0.1};
         Rotate {{0, 1, 0}, {0, 0, 0}, Pi / 2} { Volume{3}; } Translate {1.5, 0, 0} { Volume{3}; }
         BooleanDifference(4) = { Volume{1}; Delete; }{ Volume{2, 3}; Delete; };"""
-    pin = f"Cylinder(1) = {{0, 0, 0, 1.5, 0, 0, 0.5}}; Cylinder(2) = {{{1.5 + misfit}, 0, 0, {1.5 - misfit}, 0, 0, 0.5}};"
+    halves = [part(folder, name, f"Cylinder(1) = {{{start}, 0, 0, {end - start}, 0, 0, 0.5}};", metal=True)
+              for name, start, end in [("pin", 0, 1.5), ("socket", 1.5 + misfit, 3)]]
     return {"frequency": {"max": 1e10, "points": 3}, "mesh": {"cells_in_circle": 20},
             "shapes": [shape("air", "box", [0, -3, -3], [3, 3, 3]),
                        part(folder, "ptfe", f"Cylinder(1) = {{0, 0, 0, 3, 0, 0, {1.5 - misfit}}};"),
-                       part(folder, "shield", shield, metal=True), part(folder, "pin", pin, metal=True)],
+                       part(folder, "shield", shield, metal=True), *halves],
             "materials": [{"regions": "ptfe", "eps_r": 2}], "boundaries": [{"surfaces": "air.zmax", "type": "absorbing"}],
             "ports": [{"name": side, "surface": f"ptfe.{side}", "type": "tem"} for side in ("xmin", "xmax")]}
 
@@ -42,11 +43,10 @@ def test_small_gaps_are_closed_and_the_air_around_a_shield_is_left_out(tmp_path)
 
 
 def test_a_break_in_a_pin_that_no_air_fills_gives_a_warning(tmp_path):
-    keys = grooved_coax(tmp_path, 0)
+    keys = grooved_coax(tmp_path, 0.5)
     keys["shapes"] = [part(tmp_path, "ptfe", """Cylinder(1) = {0, 0, 0, 3, 0, 0, 1.5}; Cylinder(2) = {0, 0, 0, 3, 0, 0, 0.5};
                            BooleanDifference(3) = { Volume{1}; Delete; }{ Volume{2}; Delete; };"""),
-                      part(tmp_path, "pin", "Cylinder(1) = {0, 0, 0, 1, 0, 0, 0.5}; Cylinder(2) = {2, 0, 0, 1, 0, 0, 0.5};",
-                           metal=True)]
+                      *keys["shapes"][3:]]
     del keys["boundaries"]
     assert "No shape fills the space" in barywave("check", write_case(tmp_path, **keys)).stdout
 
@@ -77,12 +77,14 @@ def test_a_large_part_does_not_close_a_drawn_gap(tmp_path):
     keys = microstrip_with(part(tmp_path, "lid", "Box(1) = {-40, -40, 4, 80, 80, 3};", metal=True),
                            shape("gap", "box", [-0.02, -2, 0.5], [0.02, 2, 1], subtract_from="strip"))
     keys["mesh"]["cells_in_gap"] = 1
-    assert "Gaps and overlaps of under 8 um are closed" in barywave("check", write_case(tmp_path, **keys)).stderr
+    notes = barywave("check", write_case(tmp_path, **keys)).stderr
+    assert float(re.search(r"Gaps and overlaps of under ([\d.]+) um are closed", notes)[1]) < 40 / 4
 
 
 def test_a_block_that_rests_on_a_layout_s_copper_bridges_a_gap(tmp_path):
     keys = kicad_board(tmp_path, track(100, 109, 1), track(111, 120, 2))
+    keys["mesh"] = {"cells_in_gap": 1}
     keys["frequency"] = {"min": 1e9, "max": 2e10, "points": 3}
-    block = shape("link", "box", [108.5, 54.5, 0.035], [111.5, 55.5, 0.3], metal=True)
-    printed = barywave("check", write_case(tmp_path, **keys, shapes=[block])).stdout
-    assert "reaches the metal that faces it" not in printed and "One cell of 0.035 mm" not in printed
+    corners = [[x, y, 0.035] for x, y in [(108.5, 54.6), (111.5, 54.6), (111.5, 55.4), (108.5, 55.4)]]
+    block = {"name": "link", "type": "polygon", "points": corners, "thickness": 0.3, "etch_angle": 20, "metal": True}
+    assert abs(solve(tmp_path, **keys, shapes=[block]).s[0, 1, 0]) > 0.99

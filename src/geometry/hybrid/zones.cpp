@@ -12,6 +12,9 @@ namespace {
 constexpr double farthest_wall_in_margins = 3;
 /// Layers do not pay where zones cover more than this fraction of the plan view.
 constexpr double largest_zone_fraction = 0.75;
+/// Foil that is drawn as a solid makes the layers many and thin, and so they pay only beside smaller zones.
+constexpr double largest_zone_fraction_with_solid_foil = 0.25;
+constexpr double thickest_solid_foil_in_cells = 0.1;
 
 Box widened_in_plan(const Box& box, double distance) {
   return {box.min() - distance * Vec3(1, 1, 0), box.max() + distance * Vec3(1, 1, 0)};
@@ -135,10 +138,16 @@ std::vector<Box> choose_zones(const std::vector<Body>& bodies, const BodyIndices
   }
   std::vector<Box> parts;
   bool is_board = false;
+  double largest_fraction = largest_zone_fraction;
   for (int body = 0; body < count_of(bodies); ++body) {
     const bool is_flat = boxes[body].sizes().z() < boxes[body].sizes().head<2>().minCoeff();
     is_board =
         is_board || (layered.contains(body) && is_flat && (bodies[body].metal || !bodies[body].is_solid()));
+    const bool is_solid_foil = bodies[body].metal && bodies[body].is_solid() &&
+                               boxes[body].sizes().z() < thickest_solid_foil_in_cells * largest;
+    if (is_solid_foil &&
+        area_in_plan(boxes[body]) > largest_zone_fraction_with_solid_foil * area_in_plan(model))
+      largest_fraction = largest_zone_fraction_with_solid_foil;
     if (layered.contains(body)) continue;
     Box& part = parts.emplace_back(boxes[body]);
     part.min().z() = model.min().z();
@@ -157,7 +166,7 @@ std::vector<Box> choose_zones(const std::vector<Body>& bodies, const BodyIndices
     if (zone.isEmpty()) return {};
     area += area_in_plan(zone);
   }
-  if (area > largest_zone_fraction * area_in_plan(model)) return {};
+  if (area > largest_fraction * area_in_plan(model)) return {};
   return zones;
 }
 

@@ -73,7 +73,7 @@ conductor.
 {table(["", "Phase delay at 10 GHz, ps", "Worst S11 up to 15 GHz, dB", "S21 at 10 GHz, dB"], rows)}
 {chart.save()}
 The connectors were soldered by hand, so the nulls of S11 are not repeatable. The model's coaxial end need not be the exact plane
-of the measurement.
+of the measurement. The STL model has 242,000 cells and takes four minutes of one core, and the KiCad model 353,000 and twelve.
 """)
     for name in list(curves)[1:]:
         section.need(abs(delays[name] / delays["measured"] - 1) < 0.05, f"the launch from {name} has its delay within 5 %")

@@ -52,7 +52,7 @@ def test_a_break_in_a_pin_that_no_air_fills_gives_a_warning(tmp_path):
 
 
 def microstrip_with(*more):
-    return {"frequency": {"max": 1e10, "points": 11}, "mesh": {"cells_in_circle": 16},
+    return {"frequency": {"max": 1e10, "points": 11}, "mesh": {"cells_in_circle": 20},
             "shapes": [shape("air", "box", [-12, -6, 0], [12, 6, 5]), shape("board", "box", [-12, -6, 0], [12, 6, 0.762]),
                        {"name": "strip", "type": "trace", "points": [[-12, 0, 0.762], [12, 0, 0.762]], "width": 1.7}, *more],
             "materials": [{"regions": "board", "eps_r": 3.48}],
@@ -62,7 +62,7 @@ def microstrip_with(*more):
 def test_a_ball_of_air_gets_tetrahedra_only_around_it_and_leaves_a_line_matched(tmp_path):
     plain = solve(tmp_path, **microstrip_with())
     result = solve(tmp_path, **microstrip_with({"name": "ball", "type": "sphere", "center": [0, 0.3, 2.2], "radius": 1}))
-    assert np.abs(result.s[:, 0, 0]).max() < 0.01
+    assert np.abs(result.s[:, 0, 0]).max() < 0.01 and result.summary["warnings"] == []
     assert np.abs(result.s[:, 1, 0] - plain.s[:, 1, 0]).max() < 0.015
     printed = barywave("check", tmp_path / "case.toml").stdout
     assert re.search(r"mesh: \d+ tetrahedra, \d+ pyramids, \d+ (prisms|hexahedra)", printed)

@@ -10,6 +10,7 @@
 #include "geometry/assembly/via_prisms.hpp"
 #include "geometry/gmsh/gmsh_session.hpp"
 #include "geometry/gmsh/volume_mesh.hpp"
+#include "geometry/hybrid/gap_splitting.hpp"
 #include "geometry/hybrid/zone_walls.hpp"
 #include "geometry/hybrid/zones.hpp"
 #include "geometry/shapes/body_builder.hpp"
@@ -134,7 +135,7 @@ class BodyMesher {
     return fragments;
   }
 
-  void remove_small_detail(const SolidFragments& fragments, Elements& elements) {
+  void improve_cells(const SolidFragments& fragments, Elements& elements) {
     constexpr double detail_in_smallest_cells = 0.3;
     std::set<int> walls;
     for (const FaceFragment& face : fragments.faces) {
@@ -142,6 +143,7 @@ class BodyMesher {
     }
     const double detail = detail_in_smallest_cells * smallest_ * std::pow(0.5, request_.refine) * metres_;
     const double move = collapse_slivers(elements, detail, walls);
+    if (!walls.empty()) split_edges_across_gaps(elements, walls);
     thicken_slivers(elements);
     if (move > detail / 100)
       notes_.push_back(fmt::format(
@@ -165,7 +167,7 @@ class BodyMesher {
     if (boolean_tolerance() > 0) move_into_common_planes(mesh.elements, boolean_tolerance() * metres_);
     // Thickening moves the nodes that lie on no facet, which would include those of a wire.
     if (settings_.wires.empty()) thicken_slivers(mesh.elements);
-    if (settings_.wires.empty() && smallest_ > 0) remove_small_detail(fragments, mesh.elements);
+    if (settings_.wires.empty() && smallest_ > 0) improve_cells(fragments, mesh.elements);
     return refine_volume_mesh(std::move(mesh), MeshSource::cad_model, request);
   }
 

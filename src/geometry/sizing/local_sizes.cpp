@@ -132,7 +132,8 @@ std::vector<SizeSource> size_along_curves(const std::vector<SizingCurve>& curves
   return GapFinder(curves, gap_rule, cells_in_gap).sources();
 }
 
-SizeField::SizeField(std::vector<SizeSource> sources, double largest) : sources_(std::move(sources)), largest_(largest) {
+SizeField::SizeField(std::vector<SizeSource> sources, double largest)
+    : sources_(std::move(sources)), largest_(largest) {
   build_tree(0, sources_);
 }
 
@@ -148,17 +149,20 @@ void SizeField::build_tree(std::size_t node, std::span<SizeSource> sources) {
   int axis = 0;
   group.box.sizes().maxCoeff(&axis);
   const std::size_t half = sources.size() / 2;
-  std::ranges::nth_element(sources, sources.begin() + count_of(sources) / 2, {},
-                           [&](const SizeSource& source) { return source.segment[0][axis] + source.segment[1][axis]; });
+  std::ranges::nth_element(
+      sources, sources.begin() + count_of(sources) / 2, {},
+      [&](const SizeSource& source) { return source.segment[0][axis] + source.segment[1][axis]; });
   build_tree(2 * node + 1, sources.first(half));
   build_tree(2 * node + 2, sources.subspan(half));
 }
 
 // Branch and bound: a group is skipped if even its smallest source could not matter from its nearest corner.
-void SizeField::lower_size(std::size_t node, std::span<const SizeSource> sources, const Vec3& point, double& size) const {
+void SizeField::lower_size(std::size_t node, std::span<const SizeSource> sources, const Vec3& point,
+                           double& size) const {
   if (sources.size() <= sources_in_leaf) {
     for (const SizeSource& source : sources)
-      size = std::min(size, source.size + size_growth_rate * distance_to_segment(point, source.segment[0], source.segment[1]));
+      size = std::min(size, source.size + size_growth_rate * distance_to_segment(point, source.segment[0],
+                                                                                 source.segment[1]));
     return;
   }
   const auto bound = [&](std::size_t side) {

@@ -55,7 +55,8 @@ class SizeField {
   };
 
   void build_tree(std::size_t node, std::span<SizeSource> sources);
-  void lower_size(std::size_t node, std::span<const SizeSource> sources, const Vec3& point, double& size) const;
+  void lower_size(std::size_t node, std::span<const SizeSource> sources, const Vec3& point,
+                  double& size) const;
 
   std::vector<SizeSource> sources_;
   std::vector<SourceGroup> tree_;

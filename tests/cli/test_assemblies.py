@@ -88,3 +88,9 @@ def test_a_block_that_rests_on_a_layout_s_copper_bridges_a_gap(tmp_path):
     corners = [[x, y, 0.035] for x, y in [(108.5, 54.6), (111.5, 54.6), (111.5, 55.4), (108.5, 55.4)]]
     block = {"name": "link", "type": "polygon", "points": corners, "thickness": 0.3, "etch_angle": 20, "metal": True}
     assert abs(solve(tmp_path, **keys, shapes=[block]).s[0, 1, 0]) > 0.99
+
+
+def test_a_wire_that_only_rests_on_a_layout_s_copper_gives_a_warning(tmp_path):
+    keys = {**kicad_board(tmp_path, track(100, 109, 1), track(111, 120, 2)), "mesh": {"cells_in_gap": 1, "cells_in_circle": 12}}
+    wire = shape("link", "via", [108.5, 55, 0.33], [111.5, 55, 0.33], radius=0.3)
+    assert "is not joined to it" in barywave("check", write_case(tmp_path, **keys, shapes=[wire])).stdout

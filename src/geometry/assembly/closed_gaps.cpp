@@ -11,6 +11,7 @@
 namespace barywave {
 namespace {
 
+/// This is 8 um for an SMA connector: more than the misfit of its parts, and far less than its features.
 constexpr double tolerance_per_size = 1.0 / 2000;
 /// A Boolean operation fails unless its tolerance is well under the thickness of every solid.
 constexpr double tolerance_per_thickness = 1.0 / 5;
@@ -60,8 +61,8 @@ double distance_to_parallel(const SurfacePoint& sample, int surface, double reac
   return is_parallel && gmsh::model::isInside(2, surface, uv) != 0 ? offset.norm() : infinity;
 }
 
-/// The least distance, up to `widest`, that the user has drawn between the sides or the corners of bodies
-/// that are no parts. A Boolean operation has one tolerance for all, and must not close these.
+/// The least distance, up to `widest`, between the sides or the corners of the bodies that do not come from
+/// CAD files. A Boolean operation has one tolerance for all bodies, and must not close such an intended gap.
 double narrowest_drawn_gap(const std::vector<Body>& bodies, double widest) {
   constexpr double touching = 1e-6;
   constexpr double sag_per_chord = 0.04;  // of the polyline of a circle
@@ -91,9 +92,10 @@ double narrowest_drawn_gap(const std::vector<Body>& bodies, double widest) {
   for (const Box& box : body_boxes) {
     for (const int k : body_index.near(box, widest)) {
       const Box& other = body_boxes[k];
-      const std::array<Vec3, 2> offsets = {box.min() - other.max(), box.min() - other.min()};
-      for (const Vec3& offset : {offsets[0], offsets[1], Vec3(box.max() - other.max())})
-        add_gap(std::abs(offset.z()), touching);
+      for (const double z : {box.min().z(), box.max().z()}) {
+        for (const double other_z : {other.min().z(), other.max().z()})
+          add_gap(std::abs(z - other_z), touching);
+      }
       add_gap(box.exteriorDistance(other), touching);
     }
   }
@@ -157,7 +159,7 @@ double default_tolerance(const std::vector<Body>& bodies) {
   if (parts.isEmpty()) return 0;
   double tolerance = tolerance_per_size * parts.diagonal().norm();
   for (const Body& body : bodies) {
-    // Of a plate, this is the thickness.
+    // Twice the volume over the area is the thickness of a plate.
     if (body.is_solid())
       tolerance = std::min(tolerance, tolerance_per_thickness * 2 * measure_of(body.entity) / area_of(body));
   }

@@ -73,8 +73,8 @@ class BodyEdges {
   }
 
   /// Whether an edge of a body that `counts` passes a cylinder's axis at a distance in this range of radii.
-  bool pass_cylinder(const Box& box, const std::array<double, 2>& radii,
-                     const std::function<bool(int)>& counts) const {
+  bool has_edge_near_axis(const Box& box, const std::array<double, 2>& radii,
+                          const std::function<bool(int)>& counts) const {
     const double radius = box.sizes().x() / 2;
     const Vec3 margin = std::max(radii[1] - 1, 0.0) * radius * Vec3(1, 1, 0);
     return std::ranges::any_of(
@@ -88,7 +88,7 @@ class BodyEdges {
 
   /// Whether a point lies over or under a layered body with this bottom. A ray from there crosses its outline
   /// an odd number of times.
-  bool surround(int body, double bottom, const Vec3& point) const {
+  bool is_within_outline(int body, double bottom, const Vec3& point) const {
     bool is_inside = false;
     for (const auto& [a, b, own] : segments_) {
       if (own != body || std::max(a.z(), b.z()) > bottom + height_tolerance ||
@@ -116,8 +116,9 @@ bool is_within_a_plane(const Box& pad, const std::map<int, Box>& planes, const B
     const Box& box = plane.second;
     const double protrusion = std::max(box.min().z() - pad.min().z(), pad.max().z() - box.max().z());
     return protrusion < boolean_tolerance() + height_tolerance &&
-           edges.surround(plane.first, box.min().z(), pad.center()) &&
-           !edges.pass_cylinder(pad, {0, touching_radius}, [&](int body) { return body == plane.first; });
+           edges.is_within_outline(plane.first, box.min().z(), pad.center()) &&
+           !edges.has_edge_near_axis(pad, {0, touching_radius},
+                                     [&](int body) { return body == plane.first; });
   });
 }
 
@@ -155,7 +156,8 @@ std::vector<std::string> replace_vias_by_prisms(std::vector<Body>& bodies, doubl
   for (const auto& entry : arrays) {
     const std::size_t before = replaced.size();
     for (const Via& via : entry.second) {
-      if (edges.pass_cylinder(via.barrel, kept_clear_in_radii, [&](int body) { return body != via.body; }))
+      if (edges.has_edge_near_axis(via.barrel, kept_clear_in_radii,
+                                   [&](int body) { return body != via.body; }))
         continue;
       replaced.push_back(std::exchange(bodies[via.body].entity, add_square_post(via.barrel)));
       for (const Box& pad : via.pads) {

@@ -4,6 +4,7 @@
 
 #include "core/box_index.hpp"
 #include "core/distance.hpp"
+#include "geometry/named_groups.hpp"
 #include "geometry/shapes/plan_mesh.hpp"
 
 namespace barywave {
@@ -26,14 +27,6 @@ bool lies_in_wall(std::span<const Node> loop, const Elements& layers, const std:
   });
 }
 
-template <class Id>
-void add_to_group(std::vector<Group<Id>>& groups, const std::string& name, const std::vector<Id>& members) {
-  if (std::ranges::count(groups, name, &Group<Id>::name) == 0)
-    groups.push_back({name, count_of(groups) + 1, {}});
-  std::vector<Id>& own = std::ranges::find(groups, name, &Group<Id>::name)->members;
-  own.insert(own.end(), members.begin(), members.end());
-}
-
 /// Appends the facets that `keeps` accepts, with their patches and groups. `node_of` translates their nodes.
 void copy_facets(const Elements& source, const std::function<bool(std::span<const Node>)>& keeps,
                  const std::function<Node(Node)>& node_of, int first_patch, Elements& target) {
@@ -46,11 +39,10 @@ void copy_facets(const Elements& source, const std::function<bool(std::span<cons
     if (new_facets.back() >= 0) target.facet_patches.push_back({first_patch + patch.id, patch.flat});
   }
   for (const Group<int>& surface : source.surfaces) {
-    std::vector<int> members;
+    std::vector<int>& members = members_of_group(target.surfaces, surface.name);
     for (const int facet : surface.members) {
       if (new_facets[facet] >= 0) members.push_back(new_facets[facet]);
     }
-    add_to_group(target.surfaces, surface.name, members);
   }
 }
 
@@ -222,7 +214,7 @@ LayersWithWalls triangulate_zone_walls(const Elements& layers, const std::vector
   elements.points = layers.points;
   elements.patches_from_cad = true;
   for (const Group<Cell>& region : layers.regions) {
-    std::vector<Cell> members;
+    std::vector<Cell>& members = members_of_group(elements.regions, region.name);
     for (const Cell cell : region.members) {
       const int first = count_of(elements.shapes);
       bool is_at_wall = false;
@@ -236,7 +228,6 @@ LayersWithWalls triangulate_zone_walls(const Elements& layers, const std::vector
       }
       for (int added = first; added < count_of(elements.shapes); ++added) members.push_back(Cell{added});
     }
-    add_to_group(elements.regions, region.name, members);
   }
   const auto is_off_walls = [&](std::span<const Node> loop) {
     return !lies_in_wall(loop, layers, zones, tolerance);
@@ -278,7 +269,7 @@ std::optional<Elements> join_at_walls(LayersWithWalls layers, const Elements& te
 
   std::size_t shared_faces = 0;
   for (const Group<Cell>& region : tetrahedra.regions) {
-    std::vector<Cell> members;
+    std::vector<Cell>& members = members_of_group(joined.regions, region.name);
     for (const Cell cell : region.members) {
       std::vector<Node> corners;
       std::ranges::transform(tetrahedra.cell_nodes[cell], std::back_inserter(corners), node_of);
@@ -287,7 +278,6 @@ std::optional<Elements> join_at_walls(LayersWithWalls layers, const Elements& te
         shared_faces += walls.count(sorted_corners(loop));
       });
     }
-    add_to_group(joined.regions, region.name, members);
   }
   if (shared_faces != walls.size()) return std::nullopt;
   const auto is_off_walls = [&](std::span<const Node> loop) { return !walls.contains(sorted_corners(loop)); };

@@ -22,6 +22,7 @@ Box widened_in_plan(const Box& box, double distance) {
 
 double area_in_plan(const Box& box) { return box.sizes().head<2>().prod(); }
 
+/// The least distance from a part to the walls of its zone: one cell, or the size of a smaller part.
 double margin_of(const Box& part, double largest) {
   return std::min(largest, part.sizes().head<2>().maxCoeff());
 }
@@ -68,7 +69,8 @@ std::vector<Box> obstacles_to_walls(const std::vector<Body>& bodies, const BodyI
   return obstacles;
 }
 
-/// The coordinate of one wall. It is the middle of the widest stretch without obstacles.
+/// The coordinate of one wall. It lies in the widest stretch without obstacles, at most half a margin into
+/// it.
 double place_wall(const Box& part, int side, const std::vector<Box>& obstacles, const Box& model,
                   double margin) {
   const int axis = side / 2;
@@ -89,7 +91,7 @@ double place_wall(const Box& part, int side, const std::vector<Box>& obstacles, 
   }
   double free_from = margin;
   double widest = 0;
-  // Where all is blocked, an odd distance is at least unlikely to meet a corner exactly.
+  // Where all is blocked, an irrational multiple of the margin is unlikely to meet a corner exactly.
   double distance = std::sqrt(3.0) * margin;
   for (const auto& [from, to] : blocked) {
     if (std::min(from, farthest) - free_from > widest) {

@@ -91,6 +91,8 @@ class BodyMesher {
     contact_warnings_ = add_foil_contacts(settings_.foils, metres_, bodies_);
   }
 
+  /// Also starts a new inventory. The two halves of a hybrid mesh share one, so the second uses
+  /// `draw_bodies`.
   void draw() {
     draw_bodies();
     inventory_ = std::make_unique<ShapeInventory>(bodies_, settings_.locate);
@@ -210,7 +212,7 @@ class BodyMesher {
     std::optional<Elements> joined =
         join_at_walls(std::move(layers), generate_tetrahedra(fragments, unrefined).elements);
     if (!joined) return std::nullopt;
-    // The layers still have what the zones have lost.
+    // A region or surface that was left out of the zones may still be present in the layers around them.
     std::erase_if(lost_names_, [&](const std::string& name) {
       return is_outside_name(name) || look_up(joined->regions, name) != nullptr ||
              look_up(joined->surfaces, name) != nullptr;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "geometry/gmsh/memory_estimate.hpp"
+#include "geometry/named_groups.hpp"
 #include "geometry/shapes/thin_triangles.hpp"
 #include "geometry/shapes/triangle_pairs.hpp"
 #include "geometry/sizing/layer_sizing.hpp"
@@ -18,15 +19,6 @@ constexpr int first_horizontal_patch = 1000000;
 
 /// All curved walls form one patch, since a circle may have been split into several curves.
 constexpr SurfacePatch curved_walls_patch{0, false};
-
-/// The members of the group with this name, which is added if it is new.
-template <class Id>
-std::vector<Id>& members_of_group(std::vector<Group<Id>>& groups, const std::string& name) {
-  const auto found = std::ranges::find(groups, name, &Group<Id>::name);
-  if (found != groups.end()) return found->members;
-  groups.push_back({name, count_of(groups) + 1, {}});
-  return groups.back().members;
-}
 
 /// Builds the prisms and their facets from the meshed plan view. Plane k is at `heights[k]`, and layer k lies
 /// between the planes k and k + 1.
